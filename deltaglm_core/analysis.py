@@ -1,0 +1,141 @@
+"""A study joined to its files: the way to every result.
+
+    file → table → rows → records → two fits → index → scenarios
+
+Each stage is cached under the digests of its files and the choices that it depends on, so a change recomputes only what
+lies after it.
+"""
+
+from collections.abc import Hashable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from pathlib import Path
+
+from deltaglm_core.cache import cached, is_cached
+from deltaglm_core.errors import DeltaGLMError, located
+from deltaglm_core.files import Files, FolderFiles
+from deltaglm_core.indices.result import SeriesResult
+from deltaglm_core.indices.series import compute_series, ready_made_series
+from deltaglm_core.progress import Progress, silent
+from deltaglm_core.records import Records, Rows, build_records, prepare_rows
+from deltaglm_core.scenarios import ScenarioResult, compute_scenario
+from deltaglm_core.study import Series, Study, load_study
+from deltaglm_core.study.source import Source
+from deltaglm_core.tables import Table, append_tables, read_table
+
+_ROW_KEYS = ("steps", "year", "catch", "effort", "species", "record", "catches", "index", "se")
+_RECORD_KEYS = ("empty_catch",)
+_INDEX_KEYS = ("presence", "positive", "weights", "method", "strata", "bootstrap", "cv")
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The results of a study, computed on demand. Every method raises `DeltaGLMError` for a fault in the input."""
+
+    study: Study
+    files: Files
+
+    def series(self, name: str, *, progress: Progress = silent) -> SeriesResult:
+        """A series' index, with the models behind it."""
+        series = self._series(name)
+
+        def compute() -> SeriesResult:
+            if series.index is not None:
+                rows = self.rows(name)
+                with _in_series(name):
+                    return ready_made_series(rows, series)
+            records = self.records(name)
+            with _in_series(name):
+                return compute_series(records, series, progress=progress)
+
+        return cached(self.series_key(name), compute)
+
+    def scenario(self, name: str) -> ScenarioResult:
+        """A scenario's combined index. Changing a scenario never refits a model."""
+        if name not in self.study.scenarios:
+            raise DeltaGLMError("study.no_such_scenario", name=name, known=list(self.study.scenarios))
+        scenario = self.study.scenarios[name]
+        indices = {member: self.series(member).index for member in scenario.members}
+        commercial = {member for member in indices if self.study.series[member].kind == "commercial"}
+        with located("common.in_scenario", name=name):
+            return compute_scenario(scenario, indices, commercial=commercial)
+
+    def with_series(self, name: str, series: Series) -> "Analysis":
+        """The analysis with one series added or replaced: for variants and what-ifs."""
+        return Analysis(self.study.with_series(name, series), self.files)
+
+    def source(self, source: Source) -> Table:
+        """One file's table, as read."""
+        file = self.files.find(source.file)
+        return cached(self._source_key(source), lambda: read_table(file, sheet=source.sheet, read=source.read))
+
+    def table(self, name: str) -> Table:
+        """A series' main table, with the files appended to it."""
+        sources = self._series(name).sources
+        with _in_series(name):
+            if len(sources) == 1:
+                return self.source(sources[0])
+            key = ("table", *map(self._source_key, sources))
+            return cached(key, lambda: append_tables([self.source(source) for source in sources]))
+
+    def catches(self, name: str) -> Table | None:
+        """A series' second table, if it has one."""
+        source = self._series(name).catches
+        with _in_series(name):
+            return self.source(source) if source else None
+
+    def rows(self, name: str) -> Rows:
+        """A series' rows after its steps."""
+
+        def compute() -> Rows:
+            table, catches = self.table(name), self.catches(name)
+            with _in_series(name):
+                return prepare_rows(table, self._series(name), catches=catches)
+
+        return cached(self._rows_key(name), compute)
+
+    def records(self, name: str) -> Records:
+        """The records that a series' models see."""
+
+        def compute() -> Records:
+            rows = self.rows(name)
+            with _in_series(name):
+                return build_records(rows, self._series(name))
+
+        return cached(self.records_key(name), compute)
+
+    def is_computed(self, name: str) -> bool:
+        """Whether `series(name)` would return at once."""
+        return is_cached(self.series_key(name))
+
+    def records_key(self, name: str) -> Hashable:
+        """A cache key for anything computed from a series' records."""
+        series = self._series(name)
+        return ("records", self._rows_key(name), series.fingerprint(*_RECORD_KEYS), series.chosen_factors)
+
+    def series_key(self, name: str) -> Hashable:
+        """A cache key for anything computed from a series' result."""
+        return ("series", self.records_key(name), self._series(name).fingerprint(*_INDEX_KEYS))
+
+    def _rows_key(self, name: str) -> Hashable:
+        series = self._series(name)
+        with _in_series(name):
+            sources = [self._source_key(source) for source in (*series.sources, series.catches) if source]
+        return ("rows", *sources, series.fingerprint(*_ROW_KEYS))
+
+    def _source_key(self, source: Source) -> Hashable:
+        return ("source", self.files.find(source.file).digest, source.fingerprint("file", "sheet", "read"))
+
+    def _series(self, name: str) -> Series:
+        if name not in self.study.series:
+            raise DeltaGLMError("study.no_such_series", name=name, known=list(self.study.series))
+        return self.study.series[name]
+
+
+def _in_series(name: str) -> AbstractContextManager[None]:
+    return located("common.in_series", name=name)
+
+
+def open_study(path: str | Path) -> Analysis:
+    """Open a study file. The file names in it are taken from its own folder."""
+    return Analysis(load_study(path), FolderFiles(Path(path).parent))

@@ -1,0 +1,70 @@
+"""One bounded store of computed results for the whole process, keyed by content.
+
+A key holds the digests of whole files and every choice that the result depends on, so a caller can only be given what
+it could have computed itself.
+"""
+
+import threading
+from collections.abc import Callable, Hashable
+from dataclasses import is_dataclass
+from typing import Any, TypeVar
+from weakref import WeakValueDictionary
+
+import numpy as np
+import pandas as pd
+from cachetools import LRUCache
+
+T = TypeVar("T")
+
+LIMIT_BYTES = 1_000_000_000
+_OVERHEAD_BYTES = 200_000  # what is not counted in an entry; it also bounds the number of entries
+
+
+def _size(value: Any, depth: int = 0) -> int:
+    """The bytes in a result's arrays and frames, roughly."""
+    if isinstance(value, np.ndarray | pd.Series | pd.Categorical):
+        return value.nbytes
+    if isinstance(value, pd.DataFrame):
+        return int(value.memory_usage(index=False).sum())
+    if isinstance(value, bytes | str):
+        return len(value)
+    if depth < 6:
+        if is_dataclass(value):
+            value = getattr(value, "__dict__", {})
+        if isinstance(value, dict):
+            value = tuple(value.values())
+        if isinstance(value, tuple | list):
+            return sum(_size(item, depth + 1) for item in value)
+    return 0
+
+
+# An entry larger than the store takes half of it, so that a huge table is still read only once.
+_store: LRUCache[Hashable, Any] = LRUCache(
+    LIMIT_BYTES, getsizeof=lambda value: min(_size(value) + _OVERHEAD_BYTES, LIMIT_BYTES // 2)
+)
+_guard = threading.Lock()
+_computing: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
+
+
+def cached(key: Hashable, compute: Callable[[], T]) -> T:
+    """The stored result for `key`, computed if need be. Threads that want the same one wait for the first."""
+    with _guard:
+        lock = _computing.setdefault(key, threading.RLock())
+    with lock:
+        with _guard:
+            if key in _store:
+                return _store[key]
+        value = compute()
+        with _guard:
+            _store[key] = value
+        return value
+
+
+def is_cached(key: Hashable) -> bool:
+    with _guard:
+        return key in _store
+
+
+def clear_cache() -> None:
+    with _guard:
+        _store.clear()

@@ -1,0 +1,89 @@
+"""One look for every figure: a colour-blind-safe palette, whole years, and lines that break at missing years."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from deltaglm_core.arrays import Floats, Integers
+from deltaglm_core.locale import Translator
+
+# Okabe and Ito's colours, without the yellow that a projector washes out, then three of Paul Tol's.
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288", "#882255", "#999933")
+MAIN, ACCENT = PALETTE[:2]
+INK, MUTED, FAINT, GRID = "#1B2733", "#66727F", "#B9C2CB", "#E6EAEE"
+
+
+def colour(position: int) -> str:
+    """The colour of the series, scenario or level at that position in its own list."""
+    return PALETTE[position % len(PALETTE)]
+
+
+def translucent(hex_colour: str, opacity: float = 0.18) -> str:
+    red, green, blue = bytes.fromhex(hex_colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def new_figure(t: Translator, *, x_title: str, y_title: str, height: int = 380) -> go.Figure:
+    """An empty figure. Titles, like all text given to Plotly, must come from `t.html`."""
+    axis = {"automargin": True, "gridcolor": GRID, "linecolor": FAINT, "zerolinecolor": FAINT, "exponentformat": "none"}
+    return go.Figure(
+        layout={
+            "template": {"layout": {"colorway": PALETTE}},
+            "height": height,
+            "separators": ",\u202f" if t.language == "fr" else ".,",
+            "font": {"family": "Source Sans, Segoe UI, Helvetica, Arial, sans-serif", "size": 13, "color": INK},
+            "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
+            "paper_bgcolor": "white",
+            "plot_bgcolor": "white",
+            "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
+            "xaxis": {**axis, "title": {"text": x_title, "standoff": 8}, "showgrid": False},
+            "yaxis": {**axis, "title": {"text": y_title, "standoff": 8}, "hoverformat": ",.3r"},
+        }
+    )
+
+
+def yearly_figure(t: Translator, years: Sequence[int] | Integers, *, y_title: str, height: int = 380) -> go.Figure:
+    """An empty figure with whole years along x and a y axis that starts at 0."""
+    figure = new_figure(t, x_title=t("common.year"), y_title=y_title, height=height)
+    span = max(years) - min(years) if len(years) else 0
+    step = next((step for step in (1, 2, 5, 10, 20) if span <= 12 * step), 50)
+    figure.layout.xaxis.update(tickformat="d", hoverformat="d", tick0=0, dtick=step)
+    figure.layout.yaxis.rangemode = "tozero"
+    figure.layout.hovermode = "x unified"
+    return figure
+
+
+def on_calendar(years: Integers, values: Floats) -> tuple[Integers, Floats]:
+    """Every calendar year from the first to the last, NaN where there is no value."""
+    if not len(years):
+        return years, values
+    calendar = np.arange(years.min(), years.max() + 1)
+    filled = np.full(len(calendar), np.nan)
+    filled[years - calendar[0]] = values
+    return calendar, filled
+
+
+def yearly_line(
+    years: Integers, values: Floats, *, name: str, colour: str, dash: str = "solid", width: float = 2.5
+) -> go.Scatter:
+    """A line that breaks at missing years, with markers so that a lone year shows."""
+    x, y = on_calendar(years, values)
+    line = {"color": colour, "dash": dash, "width": width}
+    return go.Scatter(x=x, y=y, name=name, mode="lines+markers", line=line, marker={"size": 2 * width + 1})
+
+
+def yearly_band(years: Integers, lower: Floats, upper: Floats, *, name: str, colour: str) -> go.Scatter:
+    """A shaded interval that breaks at missing years; a lone year gets a narrow bar."""
+    known = np.flatnonzero(np.isfinite(lower) & np.isfinite(upper))
+    x: list[float | None] = []
+    y: list[float | None] = []
+    for run in np.split(known, np.flatnonzero(np.diff(years[known]) > 1) + 1):
+        shown = np.repeat(run, 2) if len(run) == 1 else run
+        along = years[shown] + (np.array([-0.2, 0.2]) if len(run) == 1 else 0.0)
+        x += [*along.tolist(), *along[::-1].tolist(), None]
+        y += [*upper[shown].tolist(), *lower[shown][::-1].tolist(), None]
+    fill = translucent(colour)
+    return go.Scatter(
+        x=x, y=y, name=name, mode="lines", line={"width": 0}, fill="toself", fillcolor=fill, hoverinfo="skip"
+    )

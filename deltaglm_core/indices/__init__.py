@@ -1,0 +1,1 @@
+"""From fitted models to a yearly index: grid, weights, uncertainty, and the simpler indices."""

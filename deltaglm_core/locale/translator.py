@@ -1,0 +1,135 @@
+"""Messages, and their wording in one language."""
+
+import html
+import math
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from numbers import Integral, Real
+from string import Formatter
+from typing import Any, Literal
+
+from babel import Locale
+from babel.lists import format_list
+from babel.numbers import format_decimal
+
+from deltaglm_core.locale.catalogue import template
+
+Language = Literal["en", "fr"]
+LANGUAGES: tuple[Language, ...] = ("en", "fr")
+
+_LOCALES = {language: Locale(language) for language in LANGUAGES}
+_LISTED_AT_MOST = 12
+
+
+def language_from(tag: str | None) -> Language:
+    """The language for a browser's or a system's tag, such as `fr-SN` or `en_GB.UTF-8`."""
+    return "fr" if (tag or "").lower().startswith("fr") else "en"
+
+
+class Message:
+    """Something to tell the user, not yet in any language: a catalogue key and its values."""
+
+    def __init__(self, key: str, /, **values: Any) -> None:
+        self.key = key
+        self.values = values
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Message) and (self.key, self.values) == (other.key, other.values)
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __repr__(self) -> str:
+        return f"Message({self.key!r}, {self.values!r})"
+
+    def __str__(self) -> str:
+        return Translator()(self)
+
+
+def escape_markdown(text: str) -> str:
+    """Make Streamlit's Markdown show the text as typed."""
+    # Links, emoji and directives are found after backslashes are resolved; a word joiner breaks them up unseen.
+    unlinked = re.sub(r"(:(?=\S)|@|(?<=www)(?=\.))", "\\1\u2060", " ".join(text.splitlines()), flags=re.IGNORECASE)
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", unlinked)
+
+
+def escape_html(text: str) -> str:
+    """Make HTML and Plotly show the text as typed. Quotes are left alone, so this does not suit an attribute."""
+    return html.escape(text, quote=False).replace("%{", "%&#123;")
+
+
+@dataclass(frozen=True)
+class Translator:
+    """Words messages and numbers in one language.
+
+    A template's field takes text (escaped by `escape`, since it may be the user's), a whole number (`{year}` plain,
+    `{count:n}` grouped), a real number (three significant digits, or `{share:.1f}`, `{change:+.0f}`), another
+    message, or a list of those (shortened when long, unless `{years:all}`).
+    """
+
+    language: Language = "en"
+    escape: Callable[[str], str] = str
+
+    def __call__(self, message: Message | str, /, **values: Any) -> str:
+        if isinstance(message, Message):
+            message, values = message.key, message.values
+        text = template(message, self.language)
+        if isinstance(text, dict):
+            text = text.get(_LOCALES[self.language].plural_form(int(values["count"])), text["other"])
+        return "".join(
+            literal + (self._field(values[name], spec or "") if name else "")
+            for literal, name, spec, _ in Formatter().parse(text)
+        )
+
+    @property
+    def plain(self) -> "Translator":
+        """For places that show text as it is: tables, drop-down options, files."""
+        return replace(self, escape=str)
+
+    @property
+    def markdown(self) -> "Translator":
+        return replace(self, escape=escape_markdown)
+
+    @property
+    def html(self) -> "Translator":
+        return replace(self, escape=escape_html)
+
+    def number(self, value: float, *, digits: int = 3) -> str:
+        """A number to `digits` significant digits; a dash for a missing one."""
+        if math.isnan(value):
+            return "–"
+        if math.isinf(value):
+            return "∞" if value > 0 else "−∞"
+        if value and not 1e-5 <= abs(value) < 1e12:
+            return self._with_decimal_mark(f"{value:.{digits - 1}e}")
+        rounded = Decimal(f"{value + 0.0:.{digits}g}")
+        return format_decimal(rounded, locale=_LOCALES[self.language], decimal_quantization=False)
+
+    def count(self, value: int) -> str:
+        """A whole number with its thousands grouped."""
+        return format_decimal(int(value), locale=_LOCALES[self.language])
+
+    def _with_decimal_mark(self, text: str) -> str:
+        return text.replace(".", ",") if self.language == "fr" else text
+
+    def _field(self, value: Any, spec: str) -> str:
+        if isinstance(value, Message):
+            return self(value)
+        if isinstance(value, Real) and not isinstance(value, bool):
+            if spec == "n":
+                return self.count(int(float(value)))
+            if spec not in ("", "all"):
+                return self._with_decimal_mark(format(value, spec))
+            return str(value) if isinstance(value, Integral) else self.number(float(value))
+        if isinstance(value, Iterable) and not isinstance(value, str):
+            return self._list(list(value), spec)
+        return self.escape(str(value))
+
+    def _list(self, items: list[Any], spec: str) -> str:
+        if spec != "all" and len(items) > _LISTED_AT_MOST:
+            shown = _LISTED_AT_MOST - 2
+            items = [*items[:shown], Message("common.others", count=len(items) - shown)]
+        locale = "fr" if self.language == "fr" else "en_GB"
+        return format_list([self._field(item, spec) for item in items], locale=locale)

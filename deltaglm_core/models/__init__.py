@@ -1,0 +1,1 @@
+"""Cells, designs, the two fits, ANOVA, selection and diagnostics."""

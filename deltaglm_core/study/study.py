@@ -1,0 +1,77 @@
+"""The study: every choice of an analysis."""
+
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.study.base import InvalidError, Name, Part
+from deltaglm_core.study.export import Export
+from deltaglm_core.study.scenario import Scenario
+from deltaglm_core.study.series import Series
+
+FORMAT = 1
+
+
+class Study(Part):
+    """Immutable: each method that edits it returns a new study."""
+
+    format: Literal[1] = 1
+    title: str = ""
+    series: dict[Name, Series] = Field(default_factory=dict)
+    scenarios: dict[Name, Scenario] = Field(default_factory=dict)
+    export: Export = Export()
+
+    @model_validator(mode="after")
+    def _scenarios_name_series(self) -> Self:
+        for name, scenario in self.scenarios.items():
+            for member in scenario.members:
+                if member not in self.series:
+                    raise InvalidError("study.scenario_series", scenario=name, name=member, known=list(self.series))
+        return self
+
+    @property
+    def file_names(self) -> tuple[str, ...]:
+        """Every file that the study reads."""
+        names = [name for series in self.series.values() for name in series.file_names]
+        return tuple(dict.fromkeys([*names, *self.export.file_names]))
+
+    def with_series(self, name: str, series: Series) -> "Study":
+        """Add a series, or replace the one of that name."""
+        return self.changed(series={**self.series, name: series})
+
+    def without_series(self, name: str) -> "Study":
+        """Remove a series from the study and from its scenarios."""
+        scenarios = {key: scenario.without(name) for key, scenario in self.scenarios.items()}
+        return self.changed(
+            series={key: series for key, series in self.series.items() if key != name},
+            scenarios={key: scenario for key, scenario in scenarios.items() if scenario},
+        )
+
+    def with_series_renamed(self, old: str, new: str) -> "Study":
+        scenarios = {key: scenario.renamed(old, new) for key, scenario in self.scenarios.items()}
+        return self.changed(series=_renamed(self.series, old, new), scenarios=scenarios)
+
+    def with_scenario(self, name: str, scenario: Scenario) -> "Study":
+        """Add a scenario, or replace the one of that name."""
+        return self.changed(scenarios={**self.scenarios, name: scenario})
+
+    def without_scenario(self, name: str) -> "Study":
+        return self.changed(scenarios={key: scenario for key, scenario in self.scenarios.items() if key != name})
+
+    def with_scenario_renamed(self, old: str, new: str) -> "Study":
+        return self.changed(scenarios=_renamed(self.scenarios, old, new))
+
+
+def _renamed(entries: dict[str, Any], old: str, new: str) -> dict[str, Any]:
+    if not new.strip():
+        raise DeltaGLMError("study.name_empty")
+    if new != old and new in entries:
+        raise DeltaGLMError("study.name_taken", name=new)
+    return {new if key == old else key: entry for key, entry in entries.items()}
+
+
+def free_name(wanted: str, taken: dict[str, Any]) -> str:
+    """`wanted`, or `wanted 2`, `wanted 3`… if that is taken."""
+    candidates = (wanted, *(f"{wanted} {number}" for number in range(2, len(taken) + 2)))
+    return next(name for name in candidates if name not in taken)
