@@ -1,11 +1,32 @@
 """Choices for the production-model files."""
 
-from deltaglm_core.study.base import Part
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from deltaglm_core.study.base import Name, Number, Part
+from deltaglm_core.study.source import Source
+
+LARGEST_CV = 10.0
+
+
+class CatchTable(Source):
+    """The stock's total catch by year: the columns `year` and `catch` of a table."""
+
+    year: Name
+    catch: Name
 
 
 class Export(Part):
-    """The `[export]` table."""
+    """The `[export]` table. `assumed_cv` stands in for the errors of an index that has none."""
+
+    indices: Literal["separate", "combined"] = "separate"
+    added_cv: Annotated[Number, Field(ge=0, le=LARGEST_CV)] = 0.0
+    least_cv: Annotated[Number, Field(ge=0, le=LARGEST_CV)] = 0.0
+    assumed_cv: Annotated[Number, Field(gt=0, le=LARGEST_CV)] = 0.2
+    stock: str = ""
+    catch: CatchTable | None = None
 
     @property
     def file_names(self) -> tuple[str, ...]:
-        return ()
+        return (self.catch.file,) if self.catch else ()
