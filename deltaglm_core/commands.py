@@ -1,0 +1,75 @@
+"""What `deltaglm example`, `run` and `export` do."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.console import say, warn
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.exports.folder import check_writable, write_folder
+from deltaglm_core.exports.opening import SavedFiles, opened_study
+from deltaglm_core.exports.tables import result_files, series_notes
+from deltaglm_core.locale import Message, Translator
+
+
+def example(folder: Path, t: Translator) -> None:
+    from deltaglm_core.example import write_example
+
+    with TemporaryDirectory() as draft:
+        write_example(Path(draft), t.language)
+        files = {path.name: path.read_bytes() for path in sorted(Path(draft).iterdir())}
+    _tell(write_folder(folder, files, as_results=False), t)
+    say(t("cli.example_written", folder=str(folder), study=str(folder / "study.toml")))
+
+
+def run(study: Path, out: Path, t: Translator) -> None:
+    check_writable(out)
+    with opened_study(study) as analysis:
+        _compute(analysis, t)
+        _write(result_files(analysis, t), out, analysis, study, t)
+
+
+def export(study: Path, out: Path, t: Translator) -> None:
+    from deltaglm_core.exports.everything import all_files, export_notes
+    from deltaglm_core.study.bundle import SAVED_STUDY
+
+    check_writable(out)
+    with opened_study(study) as analysis:
+        _compute(analysis, t)
+        _tell(export_notes(analysis), t)
+        files = all_files(analysis, t)
+        if (out / SAVED_STUDY).resolve() == study.resolve():
+            del files[SAVED_STUDY]
+        _write(files, out, analysis, study, t)
+
+
+def _compute(analysis: Analysis, t: Translator) -> None:
+    """Compute every series and scenario, telling their notes as they come."""
+    if not analysis.study.series:
+        raise DeltaGLMError("study.no_series")
+    if isinstance(analysis.files, SavedFiles):
+        _tell(analysis.files.changes(), t)
+    for name in analysis.study.series:
+        result = analysis.series(name)
+        say(t("cli.series_done", name=name, count=int(result.index.usable.sum())))
+        _tell((Message("common.in_series", name=name, message=note) for note in series_notes(analysis, name)), t)
+    for name in analysis.study.scenarios:
+        scenario = analysis.scenario(name)
+        say(t("cli.scenario_done", name=name, count=int(scenario.combined.usable.sum())))
+        _tell((Message("common.in_scenario", name=name, message=note) for note in scenario.notes), t)
+
+
+def _write(files: Mapping[str, bytes], out: Path, analysis: Analysis, study: Path, t: Translator) -> None:
+    inputs = [study]
+    for name in analysis.study.file_names:
+        with suppress(DeltaGLMError):  # a file that only a variant or the exports need
+            inputs.append(analysis.files.find(name).path)
+    _tell(write_folder(out, files, inputs=inputs), t)
+    say(t("cli.written", count=len(files), folder=str(out)))
+
+
+def _tell(notes: Iterable[Message], t: Translator) -> None:
+    for note in notes:
+        warn(t("cli.note", message=note))

@@ -1,0 +1,65 @@
+"""The tables that `deltaglm run` writes."""
+
+import pandas as pd
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.exports.csv_files import csv_bytes
+from deltaglm_core.exports.folder import WRITTEN_LIST
+from deltaglm_core.exports.names import distinct_names
+from deltaglm_core.locale import Message, Translator
+from deltaglm_core.study import Study
+from deltaglm_core.study.bundle import SAVED_STUDY
+
+_OTHER_NAMES = (
+    *("scenarios.csv", "drift.csv", "report.html", "report.docx", "results.xlsx", "check.R", "check_data", "exports"),
+    *(SAVED_STUDY, WRITTEN_LIST),
+)
+
+
+def series_folders(study: Study) -> dict[str, str]:
+    """The folder of each series: its name, if that can be one."""
+    return distinct_names(study.series, reserved=_OTHER_NAMES)
+
+
+def series_notes(analysis: Analysis, name: str) -> list[Message]:
+    """What reading, preparing and modelling a series had to say, each thing once."""
+    tables = (analysis.table(name), analysis.catches(name))
+    read = [note for table in tables if table for note in table.notes]
+    return list(dict.fromkeys([*read, *analysis.series(name).notes]))
+
+
+def series_tables(analysis: Analysis, name: str, t: Translator) -> dict[str, pd.DataFrame]:
+    """A series' tables, by file name. It has no table for a model that it does not have."""
+    result = analysis.series(name)
+    tables = {"index.csv": result.table(t)}
+    if result.model:
+        tables["models.csv"] = result.models_table()
+        for part in tables["models.csv"]["model"]:
+            tables[f"anova_{part}.csv"] = result.anova(part)
+    return tables | {"ledger.csv": result.ledger.table(t)}
+
+
+def scenarios_table(analysis: Analysis) -> pd.DataFrame:
+    return stacked({name: analysis.scenario(name).table() for name in analysis.study.scenarios}, "scenario")
+
+
+def drift_table(analysis: Analysis) -> pd.DataFrame:
+    return stacked({name: analysis.scenario(name).drift_table() for name in analysis.study.scenarios}, "scenario")
+
+
+def stacked(tables: dict[str, pd.DataFrame], column: str) -> pd.DataFrame:
+    """The tables one under another, with their names in a first column."""
+    filled = {name: table for name, table in tables.items() if len(table)} or tables
+    return pd.concat(filled, names=[column]).reset_index(level=0).reset_index(drop=True)
+
+
+def result_files(analysis: Analysis, t: Translator, *, french_excel: bool = False) -> dict[str, bytes]:
+    """Every table as CSV, by relative path."""
+    tables = {
+        f"{folder}/{file}": table
+        for name, folder in series_folders(analysis.study).items()
+        for file, table in series_tables(analysis, name, t).items()
+    }
+    if analysis.study.scenarios:
+        tables |= {"scenarios.csv": scenarios_table(analysis), "drift.csv": drift_table(analysis)}
+    return {path: csv_bytes(table, french_excel=french_excel) for path, table in tables.items()}
