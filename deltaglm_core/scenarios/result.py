@@ -1,0 +1,54 @@
+"""A scenario's combined index, and every stage on the way to it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from deltaglm_core.arrays import Floats
+from deltaglm_core.indices.yearly import YearlyIndex
+from deltaglm_core.locale import Message
+from deltaglm_core.scenarios.drift import Drift
+from deltaglm_core.scenarios.rescaling import Rescaling
+from deltaglm_core.study.scenario import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class ScenarioResult:
+    """Every index here holds only the years in which it has a positive value.
+
+    By series: `raw` is after exclusions, `corrected` after the drift, and `rescaled` (without errors) on the
+    reference's scale. `shares`, over the years of `combined`, is each series' weight in that year's mean.
+    """
+
+    scenario: Scenario
+    raw: Mapping[str, YearlyIndex]
+    drifts: Mapping[str, Drift]
+    corrected: Mapping[str, YearlyIndex]
+    rescalings: tuple[Rescaling, ...]
+    rescaled: Mapping[str, YearlyIndex]
+    weights: Mapping[str, float]
+    shares: Mapping[str, Floats]
+    combined: YearlyIndex
+    smoothed: YearlyIndex
+    notes: tuple[Message, ...] = ()
+
+    def table(self) -> pd.DataFrame:
+        """A row for each year with a value. `se_log`, `lower` and `upper` are those of `smoothed`."""
+        smoothed = self.smoothed
+        return pd.DataFrame(
+            {
+                "year": smoothed.years,
+                "combined": self.combined.values,
+                "smoothed": smoothed.values,
+                "se_log": smoothed.se_log,
+                "lower": smoothed.lower,
+                "upper": smoothed.upper,
+            }
+        )
+
+    def drift_table(self) -> pd.DataFrame:
+        """A row for each commercial series, with its rate outside any period."""
+        rows = [(name, drift.percent, drift.first_year) for name, drift in self.drifts.items()]
+        table = pd.DataFrame(rows, columns=["series", "percent", "first_year"])
+        return table.astype({"percent": float, "first_year": int})
