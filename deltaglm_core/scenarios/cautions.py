@@ -1,11 +1,10 @@
 """What could make a combined index mislead."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
 from deltaglm_core.arrays import Floats, Integers
-from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
 from deltaglm_core.scenarios.agreement import agreements
 from deltaglm_core.scenarios.drift import drift_notes
@@ -18,11 +17,11 @@ _FEW_SHARED_YEARS = 2
 _END_YEARS, _FEWEST_END_YEARS = 7, 5
 
 
-def cautions(result: ScenarioResult, indices: Mapping[str, YearlyIndex]) -> tuple[Message, ...]:
-    """A scenario's notes, the weightiest first. `indices` are its series before any year was left out."""
+def cautions(result: ScenarioResult) -> tuple[Message, ...]:
+    """A scenario's notes, the weightiest first."""
     return (
         *_conflicts(result),
-        *_years_without_catch(result, indices),
+        *_years_without_catch(result),
         *_jumps(result),
         *_dragged_ends(result),
         *_weak_links(result),
@@ -40,9 +39,8 @@ def _conflicts(result: ScenarioResult) -> Iterator[Message]:
             yield Message("scenarios.conflict_opposed", **names, correlation=pair.correlation)
 
 
-def _years_without_catch(result: ScenarioResult, indices: Mapping[str, YearlyIndex]) -> Iterator[Message]:
-    for name in result.raw:
-        index = indices[name]
+def _years_without_catch(result: ScenarioResult) -> Iterator[Message]:
+    for name, index in result.given.items():
         # Leaving out a year with no catch flatters the stock even when it was asked for.
         if years := index.years[index.values == 0].tolist():
             yield Message("scenarios.no_catch", name=name, years=years, count=len(years))

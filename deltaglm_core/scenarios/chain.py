@@ -23,7 +23,12 @@ def compute_scenario(
 ) -> ScenarioResult:
     """Combine a scenario's series, of which those in `commercial` drift, and say what to beware of."""
     result = combine(scenario, indices, commercial=commercial)
-    return replace(result, notes=cautions(result, indices))
+    return replace(result, notes=cautions(result))
+
+
+def with_rate(result: ScenarioResult, percent: float) -> ScenarioResult:
+    """The same scenario, without notes, had every fleet drifted at one rate."""
+    return combine(result.scenario.changed(drift=float(percent)), result.given, commercial=result.drifts)
 
 
 def combine(scenario: Scenario, indices: Mapping[str, YearlyIndex], *, commercial: Collection[str]) -> ScenarioResult:
@@ -54,6 +59,7 @@ def combine(scenario: Scenario, indices: Mapping[str, YearlyIndex], *, commercia
     whole = _blended(groups, scenario, inputs.years)
     return ScenarioResult(
         scenario=scenario,
+        given={name: indices[name] for name in raw},
         raw=raw,
         drifts=drifts,
         corrected=corrected,

@@ -15,13 +15,14 @@ from deltaglm_core.study.scenario import Scenario
 
 @dataclass(frozen=True, eq=False)
 class ScenarioResult:
-    """Every index here holds only the years in which it has a positive value.
+    """`given` holds the series as they came. Every other index has only the years in which it is positive.
 
-    By series: `raw` is after exclusions, `corrected` after the drift, and `rescaled` (without errors) on the
+    By series, `raw` is after exclusions, `corrected` after the drift, and `rescaled` (without errors) on the
     reference's scale. `shares`, over the years of `combined`, is each series' weight in that year's mean.
     """
 
     scenario: Scenario
+    given: Mapping[str, YearlyIndex]
     raw: Mapping[str, YearlyIndex]
     drifts: Mapping[str, Drift]
     corrected: Mapping[str, YearlyIndex]

@@ -18,6 +18,10 @@ class Level:
     value: float
     gradient: Floats
 
+    @property
+    def inverse(self) -> "Level":
+        return Level(1 / self.value, -self.gradient)
+
     def __truediv__(self, other: "Level") -> "Level":
         return Level(self.value / other.value, self.gradient - other.gradient)
 

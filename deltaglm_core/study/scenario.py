@@ -157,3 +157,9 @@ class Briefing(Part):
     baseline: Period | None = None
     today: Period | None = None
     trend_years: Annotated[int, Field(ge=3, le=50)] = 5
+
+    @model_validator(mode="after")
+    def _baseline_comes_first(self) -> Self:
+        if self.baseline and self.today and self.baseline[1] >= self.today[0]:
+            raise InvalidError("briefing.periods_overlap")
+        return self

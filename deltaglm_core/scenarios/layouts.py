@@ -1,0 +1,51 @@
+"""The scenarios that the working groups' reports publish, for any set of series."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+from deltaglm_core.study import Scenario, Series
+
+Layout = Literal["optimistic", "medium", "pessimistic", "combined", "commercial", "surveys"]
+_RATES: tuple[Layout, ...] = ("optimistic", "medium", "pessimistic")
+_WINDOW = 3
+
+
+def published_layouts(series: Mapping[str, Series]) -> dict[Layout, Scenario]:
+    """The layouts that these series allow. The reference is the first survey, or else the first fleet."""
+    names = _one_species(series)
+    surveys = [name for name in names if series[name].kind == "survey"]
+    fleets = [name for name in names if series[name].kind == "commercial"]
+
+    def scenario(entries: list, drift: str) -> Scenario:
+        return Scenario.checked(series=entries, reference=entries[0], drift=drift, smooth=_WINDOW)
+
+    if not fleets:
+        return {"surveys": scenario(surveys, "none")} if surveys else {}
+    layouts = {rate: scenario([*surveys, *fleets], rate) for rate in _RATES}
+    if surveys:
+        layouts["combined"] = scenario([*surveys, fleets if len(fleets) > 1 else fleets[0]], "medium")
+        layouts["commercial"] = scenario(fleets, "medium")
+    return layouts
+
+
+def starting_layouts(series: Mapping[str, Series]) -> dict[Layout, Scenario]:
+    """What to show of a study that has no scenario yet."""
+    return {name: layout for name, layout in published_layouts(series).items() if name in (*_RATES, "surveys")}
+
+
+def _one_species(series: Mapping[str, Series]) -> list[str]:
+    """Where one table gives series for several species, only those of one: a mean across species means nothing."""
+
+    def species(name: str) -> str:
+        chosen = series[name]
+        return str(chosen.species.target if chosen.species else chosen.catch).casefold()
+
+    by_table: dict[object, list[str]] = {}
+    for name, chosen in series.items():
+        by_table.setdefault(name if chosen.index else (chosen.file, chosen.sheet), []).append(name)
+    kept: list[str] = []
+    for names in by_table.values():
+        known = {species(name) for name in kept}
+        wanted = next((species(name) for name in names if species(name) in known), species(names[0]))
+        kept += [name for name in names if species(name) == wanted]
+    return [name for name in series if name in kept]
