@@ -1,10 +1,25 @@
 """The records that the models see."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
-from deltaglm_core.arrays import Floats, Mask
+from deltaglm_core.arrays import Floats, Integers, Mask
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.locale import Message
+from deltaglm_core.records.keys import agreed, codes_of
+from deltaglm_core.records.ledger import Ledger
+from deltaglm_core.records.rows import Rows
+from deltaglm_core.tables.levels import levels_of
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """The rows behind some records: `record_of_row` has an entry for each row of the file, −1 if it is in no record."""
+
+    rows: Rows
+    record_of_row: Integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,7 +28,8 @@ class Records:
 
     `factors` has a column for each chosen factor, the year first, under the table's own spelling of its name. Each is
     categorical, with text levels in their natural order, no empty cell and no unused level. The year's levels are
-    whole numbers, as text, in increasing order. `cpue` is 0 for an absence and NaN where catch or effort is unknown.
+    whole numbers, as text, in increasing order. `cpue` is NaN where catch or effort is unknown, and otherwise 0 for an
+    absence. `effort` is 1 where the catch is already a CPUE. Records made by hand need only the first five fields.
     """
 
     factors: pd.DataFrame
@@ -21,6 +37,11 @@ class Records:
     present: Mask
     in_presence: Mask
     in_positive: Mask
+    efforts: Floats | None = None
+    catches: Floats | None = None
+    ledger: Ledger = Ledger("", 0)
+    notes: tuple[Message, ...] = ()
+    origin: Origin | None = None
 
     def __len__(self) -> int:
         return len(self.cpue)
@@ -28,3 +49,59 @@ class Records:
     @property
     def year(self) -> str:
         return self.factors.columns[0]
+
+    @property
+    def effort(self) -> Floats:
+        return np.ones(len(self)) if self.efforts is None else self.efforts
+
+    @property
+    def catch(self) -> Floats:
+        return self.cpue if self.catches is None else self.catches
+
+    def values_of(self, column: str) -> pd.Series:
+        """Any column, record by record: empty where a record's rows leave it blank or disagree."""
+        if self.origin is None:
+            if column not in self.factors:
+                raise DeltaGLMError("records.no_such_factor", name=column, known=list(self.factors))
+            return self.factors[column]
+        cells = haul_column(self.origin.rows, column)
+        rows = np.flatnonzero(self.origin.record_of_row >= 0)
+        ids = self.origin.record_of_row[rows]
+        if len(rows) == len(self):
+            chosen = np.empty(len(self), dtype=np.intp)
+            chosen[ids] = rows
+        else:
+            first, differs = agreed(codes_of(cells)[rows], ids, len(self))
+            chosen = np.where(differs | (first < 0), -1, rows[first])
+        return pd.Series(cells.array.take(chosen, allow_fill=True), name=cells.name)
+
+    def levels_of(self, column: str) -> pd.Categorical:
+        """Any column as a factor, record by record. Unlike a chosen factor, it may have empty cells (code −1)."""
+        name = self.origin.rows.main.find(column) if self.origin and self.origin.rows.main.has(column) else column
+        return self.factors[name].array if name in self.factors else levels_of(self.values_of(column))
+
+    def subset(self, mask: Mask) -> "Records":
+        """Some of the records, without the levels that only the others had. The ledger stays that of them all."""
+        mask = np.asarray(mask, dtype=bool)
+        factors = pd.DataFrame({name: without_unused(levels.array[mask]) for name, levels in self.factors.items()})
+        origin = self.origin
+        if origin:
+            renumbered = np.append(np.where(mask, np.cumsum(mask) - 1, -1), -1).astype(np.int32)
+            origin = Origin(origin.rows, renumbered[origin.record_of_row])
+        names = ("cpue", "present", "in_presence", "in_positive", "efforts", "catches")
+        arrays = {name: getattr(self, name)[mask] for name in names if getattr(self, name) is not None}
+        return replace(self, factors=factors, origin=origin, **arrays)
+
+
+def without_unused(levels: pd.Categorical) -> pd.Categorical:
+    """A factor with no empty cell, less the levels that do not occur."""
+    used = np.bincount(levels.codes, minlength=len(levels.categories)) > 0
+    codes = (np.cumsum(used) - 1).astype(levels.codes.dtype)[levels.codes]
+    return pd.Categorical.from_codes(codes, levels.categories[used], ordered=levels.ordered, validate=False)
+
+
+def haul_column(rows: Rows, name: str) -> pd.Series:
+    """A column that describes a record. One of the catches cannot: an absence has no row there."""
+    if rows.catches is not None and not rows.main.has(name) and rows.catches.has(name):
+        raise DeltaGLMError("records.column_in_catches", name=name, file=rows.catches.name)
+    return rows.main.column(name)

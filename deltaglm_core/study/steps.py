@@ -1,69 +1,231 @@
-"""The steps that prepare a table's rows. A step is known by its first key."""
+"""The steps that prepare a table's rows. A step is known by its own key, which is written first."""
 
-from typing import Annotated, Any, Literal
+import math
+from difflib import get_close_matches
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Tag
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
 
-from deltaglm_core.study.base import Level, Name, Part
+from deltaglm_core.study.base import InvalidError, Level, Name, Number, Part
+from deltaglm_core.study.expression import expression_columns, parse_expression
+
+MAX_LEVELS = 5_000
+
+
+def _not_nan(value: float) -> float:
+    if math.isnan(value):
+        raise InvalidError("steps.bound_nan")
+    return value
+
+
+Bound = Annotated[float, Field(strict=True), AfterValidator(_not_nan)]
+"""A number, `inf` or `-inf`."""
+
+Levels = Annotated[tuple[Level, ...], Field(min_length=1)]
 
 
 class Derive(Part):
+    """A column computed from others."""
+
     derive: Name
     expression: str
 
+    @field_validator("expression")
+    @classmethod
+    def _parses(cls, expression: str) -> str:
+        parse_expression(expression)
+        return expression
+
 
 class Bin(Part):
+    """Classes of a number. Both outer edges are inside; beyond them is empty. Classes with one label are merged."""
+
     bin: Name
     into: Name
-    edges: tuple[float, ...]
+    edges: Annotated[tuple[Bound, ...], Field(max_length=MAX_LEVELS + 1)]
     labels: tuple[Level, ...] | None = None
     closed: Literal["left", "right"] = "right"
 
+    @model_validator(mode="after")
+    def _edges_and_labels_fit(self) -> Self:
+        if len(self.edges) < 2 or any(low >= high for low, high in pairwise(self.edges)):
+            raise InvalidError("steps.edges_order")
+        if self.labels is not None and len(self.labels) != len(self.edges) - 1:
+            raise InvalidError("steps.labels_count", classes=len(self.edges) - 1, labels=len(self.labels))
+        if any(not str(label).strip() for label in self.labels or ()):
+            raise InvalidError("steps.label_empty")
+        return self
+
 
 class Group(Part):
+    """Merge or rename levels: each new level lists its old ones."""
+
     group: Name
     into: Name | None = None
-    levels: dict[str, tuple[Level, ...]]
+    levels: dict[str, Levels]
     others: Literal["keep", "missing"] = "keep"
 
+    @field_validator("levels")
+    @classmethod
+    def _groups_are_named(cls, levels: dict[str, Levels]) -> dict[str, Levels]:
+        if not levels:
+            raise InvalidError("steps.no_group")
+        if any(not name.strip() for name in levels):
+            raise InvalidError("steps.label_empty")
+        return levels
 
-class Filter(Part):
-    values: tuple[Level, ...] | None = None
-    between: tuple[float, float] | None = None
-    where: dict[str, tuple[Level, ...]] | None = None
+
+class Match(Part):
+    """The rows whose cell is among `values`, or `between` two ends, within those that `where` names."""
+
+    values: Levels | None = None
+    between: tuple[Bound, Bound] | None = None
+    where: dict[Name, Levels] | None = None
+
+    @model_validator(mode="after")
+    def _one_test(self) -> Self:
+        if (self.values is None) == (self.between is None):
+            raise InvalidError("steps.one_of", first="values", second="between")
+        if self.between and self.between[0] > self.between[1]:
+            raise InvalidError("steps.between_order", low=self.between[0], high=self.between[1])
+        return self
+
+
+class Filter(Match):
     only: Literal["presence", "positive"] | None = None
 
 
-class Keep(Filter):
+# Fields are written in the reverse order of the bases, so a step's own key needs a base of its own to come first.
+class _KeepKey(Part):
     keep: Name
 
 
-class Drop(Filter):
+class _DropKey(Part):
     drop: Name
 
 
+class _BlankKey(Part):
+    blank: Name
+
+
+class Keep(Filter, _KeepKey):
+    """Keep the matching rows."""
+
+
+class Drop(Filter, _DropKey):
+    """Drop the matching rows."""
+
+
+class Blank(Match, _BlankKey):
+    """Empty the matching cells, and keep their rows."""
+
+
 class Rare(Part):
+    """Drop the levels with fewer rows than a count, or than a share of all. Rows of one record count once."""
+
     rare: Name
-    count: int | None = None
-    share: float | None = None
+    count: Annotated[int, Field(strict=True, ge=0)] | None = None
+    share: Annotated[Number, Field(ge=0, lt=1)] | None = None
+
+    @model_validator(mode="after")
+    def _one_threshold(self) -> Self:
+        if (self.count is None) == (self.share is None):
+            raise InvalidError("steps.one_of", first="count", second="share")
+        return self
 
 
 class Scale(Part):
+    """Intercalibration: multiply the catch of the named levels."""
+
     scale: Name
-    factors: dict[str, float]
+    factors: Annotated[dict[str, Annotated[Number, Field(gt=0)]], Field(min_length=1)]
 
 
-def _kind(step: Any) -> str | None:
-    return next((key for key in ("derive", "bin", "group", "keep", "drop", "rare", "scale") if key in dict(step)), None)
+class Distinct(Part):
+    """Keep the first of the rows that are the same in every column, in the main table or in the catches."""
+
+    distinct: Literal["rows", "catches"]
+
+
+class MaxCpue(Part):
+    """A record with a greater CPUE counts as a presence of unknown size. It acts once records are formed."""
+
+    max_cpue: Annotated[Number, Field(gt=0)]
+
+
+class Pool(Part):
+    """Merge the records that share these columns and the chosen factors. It acts last."""
+
+    pool: Annotated[tuple[Name, ...], Field(min_length=1)]
+
+
+AnyStep = Derive | Bin | Group | Keep | Drop | Blank | Rare | Scale | Distinct | MaxCpue | Pool
+
+STEP_KINDS: dict[str, type[AnyStep]] = {next(iter(kind.model_fields)): kind for kind in AnyStep.__args__}
+
+
+def step_kind(step: AnyStep | dict[str, Any]) -> str:
+    """The step's own key."""
+    return next(key for key in dict(step) if key in STEP_KINDS)
+
+
+def columns_read(step: AnyStep) -> tuple[str, ...]:
+    """The columns that a step reads, its own first."""
+    if isinstance(step, Derive):
+        return expression_columns(step.expression)
+    if isinstance(step, Pool):
+        return step.pool
+    if isinstance(step, Distinct | MaxCpue):
+        return ()
+    where = step.where if isinstance(step, Match) else None
+    return (getattr(step, step_kind(step)), *(where or ()))
+
+
+def column_made(step: AnyStep) -> str | None:
+    """The column that a step adds or rewrites, the catch of an intercalibration aside."""
+    if isinstance(step, Derive):
+        return step.derive
+    if isinstance(step, Bin | Group):
+        return step.into or columns_read(step)[0]
+    return step.blank if isinstance(step, Blank) else None
+
+
+def _of_one_kind(step: Any) -> Any:
+    if isinstance(step, AnyStep):
+        return step
+    if not isinstance(step, dict) or not step:
+        raise InvalidError("steps.not_a_step", known=list(STEP_KINDS))
+    kinds = [key for key in step if key in STEP_KINDS]
+    if len(kinds) > 1:
+        raise InvalidError("steps.several_kinds", kinds=kinds)
+    if not kinds:
+        options = {key for kind in STEP_KINDS.values() for key in kind.model_fields}
+        key = next((str(key) for key in step if key not in options), None)
+        if key is None:
+            raise InvalidError("steps.not_a_step", known=list(STEP_KINDS))
+        nearest = get_close_matches(key.lower(), STEP_KINDS, n=1, cutoff=0)[0]
+        raise InvalidError("steps.unknown_step", key=key, nearest=nearest)
+    return step
+
+
+def _tag(step: Any) -> str:
+    # Unlike every key, so that the place of a fault does not take it for one.
+    return f"{step_kind(step)} step"
 
 
 Step = Annotated[
-    Annotated[Derive, Tag("derive")]
-    | Annotated[Bin, Tag("bin")]
-    | Annotated[Group, Tag("group")]
-    | Annotated[Keep, Tag("keep")]
-    | Annotated[Drop, Tag("drop")]
-    | Annotated[Rare, Tag("rare")]
-    | Annotated[Scale, Tag("scale")],
-    Discriminator(_kind),
+    Annotated[Derive, Tag("derive step")]
+    | Annotated[Bin, Tag("bin step")]
+    | Annotated[Group, Tag("group step")]
+    | Annotated[Keep, Tag("keep step")]
+    | Annotated[Drop, Tag("drop step")]
+    | Annotated[Blank, Tag("blank step")]
+    | Annotated[Rare, Tag("rare step")]
+    | Annotated[Scale, Tag("scale step")]
+    | Annotated[Distinct, Tag("distinct step")]
+    | Annotated[MaxCpue, Tag("max_cpue step")]
+    | Annotated[Pool, Tag("pool step")],
+    Discriminator(_tag),
+    BeforeValidator(_of_one_kind),
 ]

@@ -1,0 +1,227 @@
+"""From rows to records: the rules for zeros, blanks and impossible values."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from deltaglm_core.arrays import Floats, Integers, Mask
+from deltaglm_core.errors import DeltaGLMError, located
+from deltaglm_core.locale import Message
+from deltaglm_core.records.catch import catch_notes, read_catch
+from deltaglm_core.records.forming import Gathering, gather
+from deltaglm_core.records.keys import codes_of
+from deltaglm_core.records.ledger import Line
+from deltaglm_core.records.pooling import pooled
+from deltaglm_core.records.records import Origin, Records, haul_column, without_unused
+from deltaglm_core.records.rows import Rows
+from deltaglm_core.records.wording import describe_step
+from deltaglm_core.study import Series
+from deltaglm_core.study.steps import MAX_LEVELS, MaxCpue, Pool
+from deltaglm_core.tables.levels import level_text, levels_of
+
+_LAST_YEAR = 9_999
+
+
+@dataclass
+class _Sieve:
+    """Sets records aside, rule after rule, and counts each one's rows under the first rule that it breaks."""
+
+    sizes: Integers
+    left: Mask
+    lines: list[Line] = field(default_factory=list)
+
+    def set_aside(self, records: Mask, key: str, **values: object) -> None:
+        going = self.left & records
+        if going.any():
+            self.lines.append(Line("set_aside", Message(key, **values), int(self.sizes[going].sum())))
+            self.left = self.left & ~going
+
+
+def build_records(rows: Rows, series: Series) -> Records:
+    """The records of a series, with a ledger that accounts for every row of its file."""
+    if series.year is None:
+        raise DeltaGLMError("records.no_year_column")
+    catch_rows = read_catch(rows, series)
+    gathering = gather(rows, series)
+    factors = _factors(rows, series, gathering)
+    effort, disagreements = _effort(rows, series, gathering)
+    disagreements |= {name: differs for name, (_, differs) in factors.items()}
+    catch = gathering.total(catch_rows, catch_rows.amount)
+    with np.errstate(all="ignore"):
+        cpue = catch / effort
+    notes = [*rows.notes, *gathering.notes]
+
+    sieve = _Sieve(gathering.sizes, gathering.sizes > 0)
+    if keyless := len(rows) - len(gathering.members):
+        sieve.lines.append(Line("set_aside", Message("ledger.no_key"), keyless))
+        notes.append(Message("records.no_key", count=keyless))
+    for name, differs in disagreements.items():
+        if count := int((differs & sieve.left).sum()):
+            notes.append(Message("records.disagree", count=count, column=name))
+        sieve.set_aside(differs, "ledger.disagree", column=name)
+    sieve.set_aside((effort <= 0) | np.isinf(effort), "ledger.bad_effort", column=series.effort)
+    bad_catch = (gathering.total(catch_rows, catch_rows.invalid) > 0) | np.isinf(cpue)
+    sieve.set_aside(bad_catch, "ledger.bad_catch", column=series.catch)
+    if series.species is None:
+        if count := int((np.isnan(catch) & sieve.left).sum()):
+            notes.append(Message("records.empty_set_aside", count=count, column=series.catch))
+        sieve.set_aside(np.isnan(catch), "ledger.empty_catch", column=series.catch)
+    for name, (levels, _) in factors.items():
+        sieve.set_aside(levels.codes < 0, "ledger.empty_factor", column=name)
+    pools = [(number, step) for number, step in enumerate(series.steps, 1) if isinstance(step, Pool)]
+    pool_codes = [_pool_codes(rows, gathering, sieve, *pool) for pool in pools]
+
+    limit_lines = []
+    for number, step in enumerate(series.steps, 1):
+        if isinstance(step, MaxCpue):
+            extreme = sieve.left & (cpue > step.max_cpue)
+            cpue = np.where(extreme, np.nan, cpue)
+            reason = Message("ledger.records_touched", step=describe_step(step), count=int(extreme.sum()))
+            limit_lines.append(Line("changed", reason, 0, number))
+    in_presence = ~gathering.barred(rows, catch_rows, "presence")
+    may_be_positive = ~gathering.barred(rows, catch_rows, "positive")
+    in_positive = may_be_positive & (cpue > 0)
+    # In a pool, an absence that is left to the positive model alone still brings its effort.
+    sieve.set_aside(~in_presence & ~(may_be_positive if pools else in_positive), "ledger.neither_model")
+
+    kept = sieve.left
+    _refuse_if_none(kept, sieve.lines)
+    lines = [*sieve.lines, *limit_lines]
+    if merged := int(gathering.sizes[kept].sum() - kept.sum()):
+        lines.append(Line("merged", Message("ledger.same_record"), merged))
+    number_of_record = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1).astype(np.int32)
+    records = Records(
+        pd.DataFrame({name: without_unused(levels[kept]) for name, (levels, _) in factors.items()}),
+        cpue[kept],
+        catch[kept] != 0,
+        in_presence[kept],
+        in_positive[kept],
+        effort[kept] if series.effort else None,
+        catch[kept],
+        origin=Origin(rows, np.where(rows.main.kept, number_of_record[gathering.of_row], -1)),
+    )
+    if pools:
+        records = _pool(
+            records, pools, [codes[kept] for pool in pool_codes for codes in pool], may_be_positive[kept], lines
+        )
+    _refuse_unusable(records, series)
+    notes += catch_notes(catch_rows, series, rows, gathering.of_catch, kept)
+    notes += _years_without_catch_rows(rows, gathering, factors[records.year][0], kept)
+    return replace(records, ledger=rows.ledger.continued(*lines, *_kept_lines(records)), notes=tuple(notes))
+
+
+def _factors(rows: Rows, series: Series, gathering: Gathering) -> dict[str, tuple[pd.Categorical, Mask]]:
+    """Each chosen factor, record by record, and the records whose rows disagree on it."""
+    factors: dict[str, tuple[pd.Categorical, Mask]] = {}
+    for name in series.chosen_factors:
+        column = haul_column(rows, name)
+        if column.name in factors:
+            continue
+        if factors:
+            _refuse_many_levels(column, gathering.members)
+        cells = column.where(rows.main.kept) if column.dtype.kind in "fM" else column
+        levels = levels_of(cells) if factors else _year_levels(rows, str(column.name))
+        codes, differs = gathering.once(levels.codes, -1)
+        factors[str(column.name)] = pd.Categorical.from_codes(codes, dtype=levels.dtype, validate=False), differs
+    return factors
+
+
+def _refuse_many_levels(column: pd.Series, members: Integers) -> None:
+    count = column.iloc[members].nunique()
+    if count > MAX_LEVELS:
+        raise DeltaGLMError("records.too_many_levels", column=column.name, count=count, limit=MAX_LEVELS)
+
+
+def _year_levels(rows: Rows, name: str) -> pd.Categorical:
+    codes, years = pd.factorize(np.where(rows.main.kept, rows.main.years(name), np.nan), sort=True)
+    for wrong, key in (
+        ((years < 0) | (years > _LAST_YEAR), "records.impossible_years"),
+        (years != np.floor(years), "records.years_not_whole"),
+    ):
+        if wrong.any():
+            raise DeltaGLMError(key, column=name, values=[level_text(year) for year in years[wrong][:5]])
+    return pd.Categorical.from_codes(codes, pd.Index([level_text(year) for year in years], dtype="str"))
+
+
+def _effort(rows: Rows, series: Series, gathering: Gathering) -> tuple[Floats, dict[str, Mask]]:
+    if series.effort is None:
+        return np.ones(len(gathering)), {}
+    name = str(haul_column(rows, series.effort).name)
+    effort, differs = gathering.once(rows.main.numbers(name), np.nan)
+    return effort, {name: differs}
+
+
+def _pool_codes(rows: Rows, gathering: Gathering, sieve: _Sieve, number: int, step: Pool) -> list[Integers]:
+    pool_codes = []
+    for name in step.pool:
+        with located("steps.in_step", number=number, step=describe_step(step)):
+            codes, differs = gathering.once(codes_of(haul_column(rows, name)), -1)
+        sieve.set_aside(differs, "ledger.disagree", column=name)
+        sieve.set_aside(codes < 0, "ledger.empty_factor", column=name)
+        pool_codes.append(codes.astype(np.int64))
+    return pool_codes
+
+
+def _pool(
+    records: Records, pools: list[tuple[int, Pool]], by: list[Integers], may_be_positive: Mask, lines: list[Line]
+) -> Records:
+    (number, step), *more = pools
+    if more:
+        with located("steps.in_step", number=more[0][0], step=describe_step(more[0][1])):
+            raise DeltaGLMError("steps.second_pool", number=number)
+    merged = pooled(records, by, may_be_positive)
+    lines.append(Line("merged", describe_step(step), len(records) - len(merged), number))
+    used = merged.in_presence | merged.in_positive
+    if not used.all():
+        lines.append(Line("set_aside", Message("ledger.neither_model"), int((~used).sum())))
+    _refuse_if_none(used, lines)
+    return merged.subset(used)
+
+
+def _refuse_if_none(kept: Mask, lines: list[Line]) -> None:
+    if not kept.any():
+        taken = [line for line in lines if line.outcome == "set_aside"]
+        if not taken:
+            raise DeltaGLMError("records.no_rows")
+        reasons = [Message("records.rows_for", count=line.rows, reason=line.reason) for line in taken]
+        raise DeltaGLMError("records.none_left", reasons=reasons)
+
+
+def _refuse_unusable(records: Records, series: Series) -> None:
+    if not records.present.any():
+        if series.species:
+            raise DeltaGLMError("records.target_gone", target=level_text(series.species.target))
+        raise DeltaGLMError("records.no_catch", column=series.catch)
+    for model, inside in (("presence", records.in_presence), ("positive", records.in_positive)):
+        if not inside.any():
+            numbers = [number for number, step in enumerate(series.steps, 1) if getattr(step, "only", None) == model]
+            if numbers:
+                name = Message(f"common.{model}")
+                raise DeltaGLMError("records.model_emptied", model=name, numbers=numbers, count=len(numbers))
+            raise DeltaGLMError("records.no_cpue")
+    years = records.factors[records.year].cat.categories
+    if len(years) == 1:
+        raise DeltaGLMError("records.single_year", year=years[0], column=records.year)
+
+
+def _years_without_catch_rows(rows: Rows, gathering: Gathering, years: pd.Categorical, kept: Mask) -> list[Message]:
+    """A table of catches that stops before the hauls do would pass for a collapse of the stock."""
+    if rows.catches is None:
+        return []
+    covered = years.codes[gathering.of_catch[gathering.of_catch >= 0]]
+    bare = years.categories[np.setdiff1d(years.codes[kept], covered)]
+    return [Message("records.years_bare", years=list(bare), file=rows.catches.name)] if len(bare) else []
+
+
+def _kept_lines(records: Records) -> list[Line]:
+    presence_only = records.in_presence & ~records.in_positive
+    unknown = np.isnan(records.cpue)
+    kinds = {
+        "ledger.kept_positive": records.in_presence & records.in_positive,
+        "ledger.kept_absence": presence_only & ~records.present & ~unknown,
+        "ledger.kept_unknown": presence_only & unknown,
+        "ledger.kept_presence_only": presence_only & records.present & ~unknown,
+        "ledger.kept_positive_only": ~records.in_presence,
+    }
+    return [Line("kept", Message(key), int(mask.sum())) for key, mask in kinds.items() if mask.any()]

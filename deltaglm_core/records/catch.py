@@ -1,0 +1,122 @@
+"""Each record's catch of the target, and what its zeros and blanks mean."""
+
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+import numpy as np
+
+from deltaglm_core.arrays import Floats, Integers, Mask
+from deltaglm_core.errors import DeltaGLMError, located
+from deltaglm_core.locale import Message
+from deltaglm_core.records.rows import Rows
+from deltaglm_core.records.sheet import Sheet
+from deltaglm_core.study import Series
+from deltaglm_core.study.steps import MAX_LEVELS
+from deltaglm_core.tables.levels import level_text, match_level
+
+
+@dataclass(frozen=True, eq=False)
+class CatchRows:
+    """The table that holds the catch, row by row, whether or not a step took the row.
+
+    `amount` is 0 in other species' rows and NaN where the target's catch is unknown. `zeroed` marks the empty cells
+    that are read as 0.
+    """
+
+    sheet: Sheet
+    target: Mask
+    amount: Floats
+    zeroed: Mask
+
+    @property
+    def invalid(self) -> Mask:
+        return (self.amount < 0) | np.isinf(self.amount)
+
+    @property
+    def caught(self) -> Mask:
+        """The rows that are not a known zero."""
+        return self.amount != 0
+
+
+def read_catch(rows: Rows, series: Series) -> CatchRows:
+    if series.catch is None:
+        raise DeltaGLMError("records.no_catch_column")
+    if rows.catches is None:
+        return _read(rows.main, series, series.catch)
+    with located("common.in_file", name=rows.catches.name):
+        return _read(rows.catches, series, series.catch)
+
+
+def _read(sheet: Sheet, series: Series, column: str) -> CatchRows:
+    target = _target_rows(sheet, series)
+    amount = np.where(target, sheet.numbers(column, target & sheet.kept), 0.0)
+    zeroed = np.zeros(len(sheet), dtype=bool)
+    if series.species is None:
+        # The whole column decides, so that a filter cannot change what a blank means.
+        rule = series.empty_catch
+        if rule == "zero" or (rule == "auto" and not (amount == 0).any()):
+            zeroed = np.isnan(amount)
+    return CatchRows(sheet, target, np.where(zeroed, 0.0, amount), zeroed)
+
+
+def _target_rows(sheet: Sheet, series: Series) -> Mask:
+    if series.species is None:
+        return np.ones(len(sheet), dtype=bool)
+    levels = sheet.levels(series.species.column)
+    names, wanted = list(levels.categories), level_text(series.species.target)
+    position = match_level(names, series.species.target)
+    if position is None:
+        folded = {name.casefold(): name for name in names[:MAX_LEVELS]}
+        nearest = [folded[name] for name in get_close_matches(wanted.casefold(), folded, n=5, cutoff=0)]
+        key = "records.target_absent" if names else "records.species_empty"
+        raise DeltaGLMError(key, target=wanted, column=series.species.column, nearest=nearest)
+    return levels.codes == position
+
+
+def catch_notes(catch: CatchRows, series: Series, rows: Rows, record_of_row: Integers, in_use: Mask) -> list[Message]:
+    """What was assumed about zeros, and the ways in which steps may have made or removed absences.
+
+    `record_of_row` gives the record of each row of the catch's table, taken or not, and `in_use` the records kept.
+    """
+    sheet, notes = catch.sheet, []
+    used = np.append(in_use, False)[record_of_row]
+    if zeroed := int((catch.zeroed & sheet.kept & used).sum()):
+        made = sheet.find(series.catch or "") in sheet.made and any(_writes_catch(step) for step in series.steps)
+        key = "records.made_empty_as_zero" if made else "records.empty_as_zero"
+        notes.append(Message(key, count=zeroed, column=series.catch))
+    lost = used & catch.caught & ~sheet.kept
+    lost &= ~np.isin(record_of_row, record_of_row[used & catch.caught & sheet.kept]) if lost.any() else False
+    for number in np.unique(sheet.taken[lost]):
+        count = len(np.unique(record_of_row[lost & (sheet.taken == number)]))
+        notes.append(_at_step(number, Message("records.made_absences", count=count)))
+    if rows.catches is None:
+        for number in rows.by_catch:
+            gone = (sheet.taken == number) | (sheet.barred["presence"] == number)
+            stays = sheet.kept & (sheet.barred["presence"] == 0)
+            if count := len(np.setdiff1d(record_of_row[gone], record_of_row[stays | catch.caught])):
+                notes.append(_at_step(number, Message("records.removed_absences", count=count)))
+    return notes + _species_notes(catch, series, rows)
+
+
+def _writes_catch(step: object) -> bool:
+    return hasattr(step, "derive") or hasattr(step, "blank") or hasattr(step, "group")
+
+
+def _species_notes(catch: CatchRows, series: Series, rows: Rows) -> list[Message]:
+    if series.species is None:
+        return []
+    levels, kept = catch.sheet.levels(series.species.column), catch.sheet.kept
+    target = levels.categories[levels.codes[catch.target.argmax()]]
+    others = [levels.categories[code] for code in np.flatnonzero(np.bincount(levels.codes[kept] + 1)[1:])]
+    others = [name for name in others if name != target]
+    notes = []
+    if alike := [name for name in others if "".join(name.casefold().split()) == "".join(target.casefold().split())]:
+        notes.append(Message("records.target_spellings", target=target, others=alike))
+    if others and not series.record and rows.catches is None:
+        count = int((kept & ~catch.target & (levels.codes >= 0)).sum())
+        notes.append(Message("records.no_record_key", count=count))
+    return notes
+
+
+def _at_step(number: int, note: Message) -> Message:
+    return Message("steps.note", number=int(number), note=note)

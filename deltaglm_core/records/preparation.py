@@ -1,0 +1,243 @@
+"""What each kind of step does to the rows."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from deltaglm_core.arrays import Floats, Integers, Mask
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.locale import Message
+from deltaglm_core.records.columns import classed, computed, grouped, positions_named
+from deltaglm_core.records.keys import Link, codes_of, combined, first_of_each, link_tables, record_ids
+from deltaglm_core.records.ledger import Line
+from deltaglm_core.records.sheet import Sheet
+from deltaglm_core.records.wording import describe_step
+from deltaglm_core.study import Series, steps
+from deltaglm_core.study.base import Level
+from deltaglm_core.tables.columns import find_column
+from deltaglm_core.tables.levels import level_text
+
+Side = Literal["main", "catches"]
+
+
+@dataclass
+class Preparation:
+    """The state of a run of steps. A step that reads a column of the catches acts on the catches' rows."""
+
+    series: Series
+    main: Sheet
+    catches: Sheet | None
+    lines: dict[Side, list[Line]] = field(default_factory=lambda: {"main": [], "catches": []})
+    notes: list[Message] = field(default_factory=list)
+    by_catch: list[int] = field(default_factory=list)
+    _from_catch: set[str] = field(default_factory=set)
+    _link: Link | None = None
+    _number: int = 0
+
+    def link(self) -> Link:
+        assert self.catches is not None and self.series.catches is not None
+        self._link = self._link or link_tables(self.main, self.catches, self.series.catches.on)
+        return self._link
+
+    def run(self, step: steps.AnyStep, number: int) -> None:
+        if isinstance(step, steps.Pool | steps.MaxCpue):
+            return
+        self._number = number
+        names = steps.columns_read(step)
+        if isinstance(step, steps.Scale) and self._measure:
+            names = (*names, self._measure)
+        if step == steps.Distinct(distinct="catches") and self.catches is None:
+            raise DeltaGLMError("steps.no_catches")
+        sides = {name: self._side_of(name) for name in names}
+        side: Side = "catches" if "catches" in sides.values() or getattr(step, "distinct", "") == "catches" else "main"
+        before: Sheet = getattr(self, side)
+        view = self._with_haul_columns([name for name in names if sides[name] != side]) if side == "catches" else before
+        after = self._apply(step, view, side)
+        made = {name: column for name, column in after.made.items() if column is not view.made.get(name)}
+        after = replace(after, made={**before.made, **made})
+        if len(before) and not after.kept.any():
+            raise DeltaGLMError("steps.nothing_left", count=int(before.kept.sum()))
+        setattr(self, side, after)
+        self.lines[side].append(_line(step, number, before, after))
+        if any(self._tells_of_catch(view, name) for name in names):
+            self._from_catch |= made.keys()
+            self.by_catch += [number] if side == "main" and not made else []
+        if side == "main" and made and self.catches is None:
+            self._note_merged_records(before, after, made)
+
+    def _apply(self, step: steps.AnyStep, sheet: Sheet, side: Side) -> Sheet:
+        match step:
+            case steps.Derive():
+                values, undefined = computed(sheet, step.expression)
+                self._note_count("steps.not_finite", undefined & sheet.kept, column=step.derive)
+                return sheet.with_column(step.derive, values)
+            case steps.Bin():
+                return sheet.with_column(step.into, classed(self._numbers(sheet, step.bin), step))
+            case steps.Group():
+                levels = sheet.levels(step.group)
+                members = self._named(sheet, step.group, levels, step.levels.values())
+                ordered = bool(getattr(sheet.column(step.group).dtype, "ordered", False))
+                into = step.into or sheet.find(step.group)
+                return sheet.with_column(into, grouped(levels, step, members, ordered=ordered))
+            case steps.Keep() | steps.Drop():
+                within, matches = self._match(sheet, step)
+                going = within & (~matches if isinstance(step, steps.Keep) else matches)
+                return sheet.without_rows(going, step=self._number, only=step.only)
+            case steps.Blank():
+                within, matches = self._match(sheet, step)
+                return sheet.with_column(sheet.find(step.blank), sheet.column(step.blank).mask(within & matches))
+            case steps.Rare():
+                return sheet.without_rows(_rare(sheet, step, self._record_of_row(side)), step=self._number)
+            case steps.Scale():
+                return self._scaled(sheet, step)
+        return sheet.without_rows(repeated_rows(sheet), step=self._number)
+
+    def _match(self, sheet: Sheet, step: steps.Keep | steps.Drop | steps.Blank) -> tuple[Mask, Mask]:
+        """The rows that `where` confines the step to, and those that match its test."""
+        within = np.ones(len(sheet), dtype=bool)
+        for name, values in (step.where or {}).items():
+            within &= self._among(sheet, name, values)
+        name = steps.columns_read(step)[0]
+        if step.between is None:
+            return within, self._among(sheet, name, step.values or ())
+        numbers = self._numbers(sheet, name, within & sheet.kept)
+        return within, (numbers >= step.between[0]) & (numbers <= step.between[1])
+
+    def _among(self, sheet: Sheet, name: str, values: Iterable[Level]) -> Mask:
+        levels = sheet.levels(name)
+        return np.isin(levels.codes, self._named(sheet, name, levels, [values])[0])
+
+    def _scaled(self, sheet: Sheet, step: steps.Scale) -> Sheet:
+        levels = sheet.levels(step.scale)
+        factors = np.ones(len(levels.categories) + 1)
+        named = self._named(sheet, step.scale, levels, [[level] for level in step.factors])
+        for positions, factor in zip(named, step.factors.values(), strict=True):
+            factors[positions] = factor
+        if not self._measure:
+            return sheet
+        # Where a record's vessel is written on one of its rows only, it holds for all of them.
+        codes = _filled(levels.codes, sheet, self.series.record) if self.catches is None else levels.codes
+        return sheet.with_column(sheet.find(self._measure), sheet.numbers(self._measure) * factors[codes])
+
+    def _named(
+        self, sheet: Sheet, name: str, levels: pd.Categorical, lists: Iterable[Iterable[Level]]
+    ) -> list[list[int]]:
+        """The positions of the levels in each list of values, with a note on the values that name none."""
+        texts = list(levels.categories)
+        years = self._years_of_levels(sheet, name, levels)
+        found = [{value: positions_named(texts, value, years) for value in values} for values in lists]
+        if absent := [level_text(value) for named in found for value, positions in named.items() if not positions]:
+            nearest = get_close_matches(absent[0], texts[: steps.MAX_LEVELS], n=1, cutoff=0.8)
+            key = "steps.level_absent_near" if nearest and not absent[0].isdecimal() else "steps.level_absent"
+            self._note(key, column=name, levels=absent, count=len(absent), nearest=nearest)
+        return [[position for positions in named.values() for position in positions] for named in found]
+
+    def _years_of_levels(self, sheet: Sheet, name: str, levels: pd.Categorical) -> Floats | None:
+        if not self._is_spelt_year(sheet, name):
+            return None
+        try:
+            return np.append(sheet.years(name), np.nan)[first_of_each(levels.codes + 1, len(levels.categories) + 1)[1:]]
+        except DeltaGLMError:
+            return None  # the step may be the very one that removes the stray text
+
+    def _numbers(self, sheet: Sheet, name: str, among: Mask | None = None) -> Floats:
+        return sheet.years(name) if self._is_spelt_year(sheet, name) else sheet.numbers(name, among)
+
+    def _is_spelt_year(self, sheet: Sheet, name: str) -> bool:
+        """Whether the column is the year's, and holds seasons or dates."""
+        return _same(sheet, name, self.series.year) and not pd.api.types.is_numeric_dtype(sheet.column(name))
+
+    @property
+    def _measure(self) -> str | None:
+        return self.series.catch or self.series.index
+
+    @property
+    def _catch_columns(self) -> list[str]:
+        return [name for name in (self.series.catch, self.series.species and self.series.species.column) if name]
+
+    def _tells_of_catch(self, sheet: Sheet, name: str) -> bool:
+        return sheet.find(name) in self._from_catch or any(_same(sheet, name, other) for other in self._catch_columns)
+
+    def _side_of(self, name: str) -> Side:
+        """A name that both tables have means the hauls' column, unless it is the catch or the species."""
+        if self.catches is None:
+            return "main"
+        if not self.catches.has(name):
+            find_column(pd.DataFrame(columns=list({*self.main.columns, *self.catches.columns})), name)
+            return "main"
+        own = self.catches.find(name) in self.catches.made or self._tells_of_catch(self.catches, name)
+        return "catches" if own or not self.main.has(name) else "main"
+
+    def _with_haul_columns(self, names: list[str]) -> Sheet:
+        assert self.catches is not None
+        view = self.catches
+        for name in names:
+            cells = self.main.column(name).array.take(self._record_of_row("catches"), allow_fill=True)
+            view = view.with_column(view.find(name) if view.has(name) else name, cells)
+        return view
+
+    def _record_of_row(self, side: Side) -> Integers:
+        if side == "catches":
+            return self.link().haul_of_catch(self.main.kept)
+        return record_ids(self.main, self.series.record if self.catches is None else ())
+
+    def _note_merged_records(self, before: Sheet, after: Sheet, made: dict[str, pd.Series]) -> None:
+        key = self.series.record
+        if all(map(before.has, key)) and any(before.find(name) in made for name in key):
+            counts = [len(pd.unique(record_ids(sheet, key)[sheet.kept])) for sheet in (before, after)]
+            if counts[0] > counts[1]:
+                self._note("steps.records_merged", count=counts[0] - counts[1], column=list(made))
+
+    def _note_count(self, key: str, rows: Mask, **values: object) -> None:
+        if rows.any():
+            self._note(key, count=int(rows.sum()), **values)
+
+    def _note(self, key: str, **values: object) -> None:
+        self.notes.append(Message("steps.note", number=self._number, note=Message(key, **values)))
+
+
+def repeated_rows(sheet: Sheet) -> Mask:
+    """The kept rows that repeat an earlier one in every column of the file."""
+    kept = np.flatnonzero(sheet.kept)
+    ids = combined([codes_of(column)[kept] for column in sheet.read.values()])
+    repeated = sheet.kept
+    repeated[kept[first_of_each(ids, ids.max(initial=-1) + 1)]] = False
+    return repeated
+
+
+def _rare(sheet: Sheet, step: steps.Rare, record_of_row: Integers) -> Mask:
+    codes = codes_of(sheet.column(step.rare)) + 1
+    counted = sheet.kept & (record_of_row >= 0)
+    width = int(codes.max(initial=0)) + 1
+    counts = np.bincount(pd.unique(record_of_row[counted] * width + codes[counted]) % width, minlength=width)
+    if step.share is None:
+        rare = counts < (step.count or 0)
+    else:
+        rare = counts / max(len(pd.unique(record_of_row[counted])), 1) < step.share
+    going = rare[codes] & (codes > 0)
+    # A row that leaves the level blank follows the other rows of its record.
+    return going | ((codes == 0) & np.isin(record_of_row, record_of_row[going & counted]))
+
+
+def _filled(codes: Integers, sheet: Sheet, key: tuple[str, ...]) -> Integers:
+    if not key or (codes >= 0).all() or not all(map(sheet.has, key)):
+        return codes
+    of_record = pd.Series(codes).groupby(record_ids(sheet, key)).transform("max").to_numpy()
+    return np.where(codes < 0, of_record, codes)
+
+
+def _same(sheet: Sheet, name: str, other: str | None) -> bool:
+    return other is not None and sheet.has(other) and sheet.find(other) == sheet.find(name)
+
+
+def _line(step: steps.AnyStep, number: int, before: Sheet, after: Sheet) -> Line:
+    reason = describe_step(step)
+    if isinstance(step, steps.Filter) and step.only:
+        count = int((after.barred[step.only] == number).sum())
+        return Line("changed", Message("ledger.one_model", step=reason, count=count), 0, number)
+    takes_rows = isinstance(step, steps.Filter | steps.Rare | steps.Distinct)
+    return Line("set_aside" if takes_rows else "changed", reason, int(before.kept.sum() - after.kept.sum()), number)

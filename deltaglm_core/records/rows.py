@@ -1,0 +1,82 @@
+"""A series' steps, run in order on the rows of its table."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from deltaglm_core.errors import DeltaGLMError, located
+from deltaglm_core.locale import Message
+from deltaglm_core.records.joining import join_report
+from deltaglm_core.records.keys import Link
+from deltaglm_core.records.ledger import Ledger, Line
+from deltaglm_core.records.preparation import Preparation
+from deltaglm_core.records.sheet import Sheet
+from deltaglm_core.records.wording import describe_step
+from deltaglm_core.study import Series
+from deltaglm_core.tables import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """A table after its steps, with its table of catches if it has one.
+
+    `by_catch` numbers the filters that looked at the catch or the species, or at a column made from them.
+    """
+
+    main: Sheet
+    catches: Sheet | None
+    link: Link | None
+    ledger: Ledger
+    notes: tuple[Message, ...]
+    by_catch: tuple[int, ...]
+
+    def __len__(self) -> int:
+        return int(self.main.kept.sum())
+
+    @property
+    def columns(self) -> list[str]:
+        """The main table's columns, then those that the steps made."""
+        return self.main.columns
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """The remaining rows, copied afresh at each call. For a few columns of a large table, `select` is quicker."""
+        return self.main.frame(self.main.kept).reset_index(drop=True)
+
+    def select(self, *columns: str) -> pd.DataFrame:
+        """Some columns of the remaining rows."""
+        return self.main.frame(self.main.kept, columns).reset_index(drop=True)
+
+
+def prepare_rows(table: Table, series: Series, *, catches: Table | None = None) -> Rows:
+    """Run a series' steps. Its year and catch need not be chosen yet."""
+    if len(series.steps) > np.iinfo(np.int16).max:
+        raise DeltaGLMError("steps.too_many", limit=np.iinfo(np.int16).max)
+    work = Preparation(series, Sheet.of(table), Sheet.of(catches) if catches is not None else None)
+    for number, step in enumerate(series.steps, 1):
+        with located("steps.in_step", number=number, step=describe_step(step)):
+            work.run(step, number)
+    ledger = _closed(work.main, work.lines["main"])
+    link = None
+    if work.catches is not None:
+        link = work.link()
+        lines, notes = join_report(work.main, work.catches, link, series)
+        work.notes += notes
+        second = Ledger(work.catches.name, len(work.catches), (*work.lines["catches"], *lines))
+        ledger = Ledger(ledger.file, ledger.total, ledger.lines, second)
+    return Rows(work.main, work.catches, link, ledger, tuple(work.notes), tuple(work.by_catch))
+
+
+def _closed(sheet: Sheet, lines: list[Line]) -> Ledger:
+    return Ledger(sheet.name, len(sheet), (*lines, Line("kept", Message("ledger.rows_left"), int(sheet.kept.sum()))))
+
+
+def failed_step(error: DeltaGLMError) -> int | None:
+    """The number of the step in which a fault lies, if it lies in one."""
+    message: object = error.message
+    while isinstance(message, Message):
+        if message.key == "steps.in_step":
+            return message.values["number"]
+        message = message.values.get("message")
+    return None

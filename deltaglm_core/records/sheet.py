@@ -1,0 +1,100 @@
+"""A table on its way through the steps."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from deltaglm_core.arrays import Floats, Integers, Mask
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.tables import Table
+from deltaglm_core.tables.columns import as_dates, as_numbers, as_years, find_column
+from deltaglm_core.tables.levels import levels_of
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """No row is ever copied or moved: every column has one cell for each row of the file.
+
+    `read` is shared with the table, and `made` holds what the steps wrote. `taken` is the number of the step that took
+    each row, or 0; `barred` is the same, for each model, for the filters that concern one model only.
+    """
+
+    name: str
+    read: Mapping[str, pd.Series]
+    made: dict[str, pd.Series]
+    taken: Integers
+    barred: dict[str, Integers]
+
+    @classmethod
+    def of(cls, table: Table) -> "Sheet":
+        untouched = np.zeros(len(table.frame), dtype=np.int16)
+        barred = dict.fromkeys(("presence", "positive"), untouched)
+        return cls(table.name, MappingProxyType(dict(table.frame.items())), {}, untouched, dict(barred))
+
+    def __len__(self) -> int:
+        return len(self.taken)
+
+    @property
+    def kept(self) -> Mask:
+        return self.taken == 0
+
+    @property
+    def columns(self) -> list[str]:
+        return list(dict.fromkeys([*self.read, *self.made]))
+
+    def find(self, name: str) -> str:
+        """The column's name as the table spells it."""
+        if name in self.made or name in self.read:
+            return name
+        return find_column(pd.DataFrame(columns=self.columns), name)
+
+    def has(self, name: str) -> bool:
+        try:
+            self.find(name)
+        except DeltaGLMError:
+            return False
+        return True
+
+    def column(self, name: str) -> pd.Series:
+        name = self.find(name)
+        return self.made[name] if name in self.made else self.read[name]
+
+    def frame(self, positions: Integers | Mask, names: Sequence[str] | None = None) -> pd.DataFrame:
+        """Some rows, indexed by their position in the file."""
+        found = self.columns if names is None else map(self.find, names)
+        return pd.DataFrame({name: self.column(name) for name in found}, copy=False).iloc[positions]
+
+    def levels(self, name: str) -> pd.Categorical:
+        return levels_of(self.column(name))
+
+    def numbers(self, name: str, among: Mask | None = None) -> Floats:
+        return self._converted(as_numbers, name, among)
+
+    def years(self, name: str) -> Floats:
+        return self._converted(as_years, name, None)
+
+    def dates(self, name: str) -> pd.Series:
+        return self._converted(as_dates, name, None)
+
+    def _converted(self, convert: Callable[[pd.DataFrame, str], Any], name: str, among: Mask | None) -> Any:
+        """Stray text is a fault only in the rows that matter: those still kept, unless `among` names others."""
+        name = self.find(name)
+        column = self.column(name)
+        try:
+            return convert(column.to_frame(name), name)
+        except DeltaGLMError:
+            column = column.where(self.kept if among is None else among)
+            return convert(column.to_frame(name), name)
+
+    def with_column(self, name: str, values: Any) -> "Sheet":
+        return replace(self, made={**self.made, name: pd.Series(values, name=name, copy=False)})
+
+    def without_rows(self, rows: Mask, *, step: int, only: str | None = None) -> "Sheet":
+        """Mark rows as taken by a step, from both models or from one."""
+        marks = (self.barred[only] if only else self.taken).copy()
+        marks[rows & self.kept & (marks == 0)] = step
+        return replace(self, barred={**self.barred, only: marks}) if only else replace(self, taken=marks)

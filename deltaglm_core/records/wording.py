@@ -1,0 +1,84 @@
+"""Steps in words, for the ledger, the pages and the report."""
+
+import math
+from itertools import pairwise
+
+from deltaglm_core.locale import Message
+from deltaglm_core.study import steps
+from deltaglm_core.tables.levels import level_text
+
+
+def describe_step(step: steps.AnyStep) -> Message:
+    """One line that says what a step does."""
+    match step:
+        case steps.Derive():
+            return Message("steps.is_derive", column=step.derive, expression=step.expression)
+        case steps.Bin():
+            labels = list(dict.fromkeys(class_labels(step)))
+            return Message("steps.is_bin", column=step.bin, into=step.into, labels=labels)
+        case steps.Group():
+            groups = [
+                Message("steps.one_group", name=name, members=[level_text(member) for member in members])
+                if len(members) <= 2
+                else Message("steps.one_large_group", name=name, count=len(members))
+                for name, members in step.levels.items()
+            ]
+            key = "steps.is_group" if step.into in (None, step.group) else "steps.is_group_into"
+            said = Message(key, column=step.group, into=step.into, groups=groups)
+            return Message("steps.others_missing", step=said) if step.others == "missing" else said
+        case steps.Keep() | steps.Drop() | steps.Blank():
+            return _describe_match(step)
+        case steps.Rare(share=float(share)):
+            return Message("steps.is_rare_share", column=step.rare, percent=100 * share)
+        case steps.Rare():
+            return Message("steps.is_rare_count", column=step.rare, count=step.count)
+        case steps.Scale():
+            factors = [Message("steps.one_factor", level=name, factor=_exact(x)) for name, x in step.factors.items()]
+            return Message("steps.is_scale", column=step.scale, factors=factors)
+        case steps.Distinct():
+            return Message(f"steps.is_distinct_{step.distinct}")
+        case steps.MaxCpue():
+            return Message("steps.is_max_cpue", limit=_exact(step.max_cpue))
+        case steps.Pool():
+            return Message("steps.is_pool", columns=step.pool)
+
+
+def _describe_match(step: steps.Keep | steps.Drop | steps.Blank) -> Message:
+    column = steps.columns_read(step)[0]
+    if step.between is None:
+        test = _among(column, step.values or ())
+    else:
+        low, high = step.between
+        form = {(True, True): "known", (True, False): "at_most", (False, True): "at_least", (False, False): "between"}
+        key = f"steps.test_{form[low == -math.inf, high == math.inf]}"
+        test = Message(key, column=column, low=_exact(low), high=_exact(high))
+    said = Message(f"steps.does_{steps.step_kind(step)}", test=test)
+    if step.where:
+        said = Message("steps.where", step=said, tests=[_among(name, values) for name, values in step.where.items()])
+    if isinstance(step, steps.Filter) and step.only:
+        said = Message(f"steps.only_{step.only}", step=said)
+    return said
+
+
+def _among(column: str, values: tuple[object, ...]) -> Message:
+    return Message("steps.test_values", column=column, values=list(map(level_text, values)), count=len(values))
+
+
+def _exact(number: float) -> Message:
+    return Message("steps.number", value=number)
+
+
+def class_labels(step: steps.Bin) -> list[str]:
+    """The step's labels, or else labels such as `≤5`, `5-10` and `>10`."""
+    if step.labels is not None:
+        return [level_text(label) for label in step.labels]
+    below, above = ("≤", ">") if step.closed == "right" else ("<", "≥")
+    dash = "-" if min(edge for edge in (*step.edges, 0) if edge > -math.inf) >= 0 else " … "
+    return [
+        f"{below}{high:.12g}"
+        if low == -math.inf
+        else f"{above}{low:.12g}"
+        if high == math.inf
+        else f"{low:.12g}{dash}{high:.12g}"
+        for low, high in pairwise(step.edges)
+    ]
