@@ -1,0 +1,147 @@
+"""Start the pages' server."""
+
+import errno
+import hashlib
+import ipaddress
+import socket
+import sys
+import threading
+import time
+import tomllib
+import webbrowser
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.locale import Language, Translator
+from deltaglm_core.server.blas import pin_blas
+from deltaglm_core.server.settings import data_folder, settings, store_for
+from deltaglm_core.workspaces import Limits, Store, Workspace
+
+USUAL_PORTS = range(8501, 8601)
+_TIDY_SECONDS = 600
+
+
+def web_folder() -> Path:
+    """Where app.py is: inside the package once installed, beside it in a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "_web" if (package / "_web").is_dir() else package.parent
+
+
+def serve(
+    *,
+    port: int | None = None,
+    browser: bool = True,
+    share: bool = False,
+    study: Path | None = None,
+    language: Language | None = None,
+    t: Translator | None = None,
+) -> None:
+    """Serve the pages until interrupted: on loopback, or with `share` to whoever has the access code.
+
+    Each new visitor gets a copy of `study`, and starts in `language` if there is one. `t` words what is printed.
+    """
+    import uvicorn
+
+    pin_blas()
+    t = t or Translator(language or "en")
+    with _listening(port, share=share) as listener:
+        port = listener.getsockname()[1]
+        settings.shared, settings.language = share, language
+        settings.template = _template(study, port) if study else None
+        app = _application(port)
+        print(t("server.running", address=f"http://localhost:{port}"))
+        if share:
+            app = _shared(app, port, t)
+        print(t("server.kept_in", folder=str(store_for(shared=share).root)), flush=True)
+        if browser:
+            threading.Thread(target=webbrowser.open, args=[f"http://localhost:{port}"], daemon=True).start()
+        config = uvicorn.Config(
+            app,
+            log_level="warning",
+            ws="websockets-sansio",
+            ws_max_size=50_000_000,
+            ws_ping_timeout=60,
+            ws_per_message_deflate=share,  # a room's Wi-Fi is slower than the compression
+            timeout_graceful_shutdown=2,
+        )
+        uvicorn.Server(config).run(sockets=[listener])
+
+
+def _listening(port: int | None, *, share: bool) -> socket.socket:
+    """A socket on `port`, or on the first free one of the usual ports."""
+    for candidate in (port,) if port else USUAL_PORTS:
+        try:
+            return socket.create_server(("0.0.0.0" if share else "127.0.0.1", candidate), backlog=512)
+        except OSError as error:
+            if port and error.errno == errno.EACCES:
+                raise DeltaGLMError("server.port_forbidden", port=port) from None
+    raise DeltaGLMError("server.port_taken", port=port or USUAL_PORTS[0])
+
+
+def _template(path: Path, port: int) -> Workspace:
+    """The trainer's study, copied so that editing or unplugging the original changes nothing."""
+    from deltaglm_core.exports.opening import opened_study
+
+    store, token = Store(data_folder() / "handouts"), hashlib.sha256(str(port).encode()).hexdigest()[:32]
+    with opened_study(path) as analysis:
+        contents = {name: analysis.files.find(name).path.read_bytes() for name in analysis.study.file_names}
+        store.delete(token)
+        template = Workspace(store, token)
+        template.open(analysis.study, contents)
+    return template
+
+
+def _application(port: int) -> Any:
+    """Streamlit's ASGI application, with our settings above those of the user's own Streamlit files."""
+    import streamlit as st
+    from streamlit.runtime.pages_manager import PagesManager
+    from streamlit.web.bootstrap import load_config_options
+
+    from deltaglm_core.server.access import SameOrigin
+
+    folder = web_folder()
+    sys.path.insert(0, str(folder))
+    app = st.App(folder / "app.py")
+    options: dict[str, Any] = {"server.port": port, "server.headless": True}
+    for section, values in tomllib.loads((folder / ".streamlit" / "config.toml").read_text(encoding="utf-8")).items():
+        options |= {f"{section}.{key}": value for key, value in values.items() if section != "theme"}
+    if not settings.shared:
+        options["server.allowedHosts"] = ["localhost", "127.0.0.1"]
+    load_config_options(options)
+    PagesManager.uses_pages_directory = False  # or else a first visit would skip app.py
+    return SameOrigin(app)
+
+
+def _shared(app: Any, port: int, t: Translator) -> Any:
+    """Put the access code before the application, and say how to reach it."""
+    from deltaglm_core.server.access import Gate, Room
+
+    store, room_file = store_for(shared=True), data_folder() / "room.json"
+    room = Room.kept_in(room_file)
+
+    def tidy() -> None:
+        while True:
+            Room.keep(room_file)
+            store.expire()
+            time.sleep(_TIDY_SECONDS)
+
+    threading.Thread(target=tidy, name="tidy", daemon=True).start()
+    lines = [t("server.room_address", address=f"http://{address}:{port}") for address in _network_addresses()]
+    lines = [*(lines or [t("server.no_network")]), t("server.room_code", code=room.code)]
+    print("", *(f"    {line}" for line in lines), "", t("server.expiry", days=Limits().days), sep="\n")
+    return Gate(app, room=room, assets=web_folder() / "assets", language=settings.language)
+
+
+def _network_addresses() -> list[str]:
+    """This machine's addresses on its networks, read from its own interfaces: a room may have no route out."""
+    addresses = []
+    with suppress(OSError):
+        states = psutil.net_if_stats()
+        for name, entries in psutil.net_if_addrs().items():
+            if name not in states or states[name].isup:
+                addresses += [ipaddress.ip_address(e.address) for e in entries if e.family == socket.AF_INET]
+    return [str(found) for found in sorted(addresses, key=lambda found: found.is_link_local) if not found.is_loopback]

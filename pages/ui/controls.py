@@ -1,0 +1,251 @@
+"""Widgets that show the study and change it.
+
+Each shows the `value` that it is given and calls `on_change` with a new one, so it holds no state that undo, another
+page or another language could put out of step. If `on_change` fails, the page says why and the widget goes back.
+
+Without `on_change`, a widget is a choice of what to look at: `value` is its default, and the visit remembers the choice.
+
+Labels are Markdown. `format_func` gives plain text. Other keywords go to Streamlit's widget.
+"""
+
+import zlib
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any, TypeVar
+
+import pandas as pd
+import streamlit as st
+
+from deltaglm_core.locale.translator import escape_markdown
+from pages.ui.visit import Visit
+
+T = TypeVar("T")
+OnChange = Callable[[Any], object] | None
+
+
+def _bound(
+    visit: Visit,
+    widget: Callable[..., Any],
+    *,
+    value: Any,
+    on_change: OnChange,
+    key: str,
+    shape: object = None,
+    admits: Callable[[Any], bool] = lambda _: True,
+) -> Any:
+    """Draw `widget` at `value`. A change of `shape`, such as its options, makes it a new widget."""
+    if on_change is None:
+        on_change = partial(visit.view.__setitem__, key)
+        if key in visit.view and admits(visit.view[key]):
+            value = visit.view[key]
+    if shape is not None:
+        key = f"{key}__{zlib.crc32(repr(shape).encode()):x}"
+
+    def changed() -> None:
+        entered = st.session_state[key]
+        visit.shown[key] = entered
+        visit.attempt(on_change, entered)
+
+    if key in st.session_state and st.session_state[key] != visit.shown.get(key, st.session_state[key]):
+        changed()  # a quick second click cut its callback short
+        st.rerun()
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    visit.shown[key] = value
+    visit.shown[key] = widget(key=key, on_change=changed)
+    return visit.shown[key]
+
+
+def _choice(
+    widget: Callable[..., Any],
+    escape: Callable[[str], str],
+    visit: Visit,
+    label: str,
+    options: Iterable[Any],
+    *,
+    key: str,
+    value: Any = None,
+    on_change: OnChange = None,
+    format_func: Callable[[Any], str] = str,
+    **more: Any,
+) -> Any:
+    options = list(options)
+    labels = _distinct_labels(options, lambda option: escape(format_func(option)))
+    if value not in options:
+        value = options[0] if options and on_change is None and "placeholder" not in more else None
+    if widget is st.selectbox:
+        more.setdefault("placeholder", visit.t("frame.choose"))
+    if widget in (st.selectbox, st.radio) and (value is None or more.pop("clearable", False)):
+        more["index"] = None
+    more.pop("clearable", None)
+    if widget is st.segmented_control:
+        more.setdefault("required", True)
+    drawn = partial(widget, label, options, format_func=labels, **more)
+    shape = ([*map(labels, options)], options)
+    return _bound(visit, drawn, value=value, on_change=on_change, key=key, shape=shape, admits=options.__contains__)
+
+
+def _distinct_labels(options: Sequence[Any], label: Callable[[Any], str]) -> Callable[[Any], str]:
+    """Streamlit knows an option by its label, so options that read alike get an unseen difference."""
+    seen: dict[str, int] = {}
+    labels = {}
+    for option in options:
+        text = label(option)
+        labels[repr(option)] = text + "\u2060" * seen.get(text, 0)
+        seen[text] = seen.get(text, 0) + 1
+    return lambda option: labels[repr(option)] if repr(option) in labels else label(option)
+
+
+def selectbox(visit: Visit, label: str, options: Iterable[Any], *, key: str, **more: Any) -> Any:
+    """One of `options`, from a list. A `value` that is not among them shows as nothing chosen yet."""
+    return _choice(st.selectbox, str, visit, label, options, key=key, **more)
+
+
+def radio(visit: Visit, label: str, options: Iterable[Any], *, key: str, **more: Any) -> Any:
+    return _choice(st.radio, escape_markdown, visit, label, options, key=key, **more)
+
+
+def segmented(visit: Visit, label: str, options: Iterable[Any], *, key: str, **more: Any) -> Any:
+    return _choice(st.segmented_control, escape_markdown, visit, label, options, key=key, **more)
+
+
+def select_slider(
+    visit: Visit, label: str, options: Iterable[Any], *, value: Any, key: str, on_change: OnChange = None, **more: Any
+) -> Any:
+    """One of `options`, or a range of them if `value` is a pair."""
+    options = list(options)
+    plain = more.pop("format_func", str)
+    labels = _distinct_labels(options, lambda option: escape_markdown(plain(option)))
+
+    def admits(chosen: Any) -> bool:
+        return all(end in options for end in (chosen if isinstance(chosen, tuple) else (chosen,)))
+
+    drawn = partial(st.select_slider, label, options, value, format_func=labels, **more)
+    shape = [*map(labels, options)]
+    return _bound(visit, drawn, value=value, on_change=on_change, key=key, shape=shape, admits=admits)
+
+
+def multiselect(
+    visit: Visit,
+    label: str,
+    options: Iterable[T],
+    *,
+    key: str,
+    value: Iterable[T] = (),
+    on_change: OnChange = None,
+    format_func: Callable[[Any], str] = str,
+    **more: Any,
+) -> list[T]:
+    """Some of `options`. Values that are not among them are offered too, so that none is dropped unseen."""
+    chosen, offered = list(value), list(options)
+    offered += [item for item in chosen if item not in offered]
+    labels = _distinct_labels(offered, format_func)
+    more = {"placeholder": visit.t("frame.choose"), "select_all": False, **more}
+    drawn = partial(st.multiselect, label, offered, format_func=labels, **more)
+    shape = ([*map(labels, offered)], offered)
+
+    def admits(items: list[T]) -> bool:
+        return all(item in offered for item in items)
+
+    return _bound(visit, drawn, value=chosen, on_change=on_change, key=key, shape=shape, admits=admits)
+
+
+def slider(visit: Visit, label: str, *, value: Any, key: str, on_change: OnChange = None, **more: Any) -> Any:
+    """A number, or a range if `value` is a pair. The scale stretches to hold a `value` that lies beyond it."""
+    ends = _ends(value)
+    low = more["min_value"] = min(more.get("min_value", 0 * ends[0]), *ends)
+    high = more["max_value"] = max(more.get("max_value", 100 + 0 * ends[0]), *ends)
+    return _bound(
+        visit,
+        partial(st.slider, label, value=value, **more),
+        value=value,
+        on_change=on_change,
+        key=key,
+        shape=(low, high, more.get("step")),
+        admits=lambda chosen: all(low <= end <= high for end in _ends(chosen)),
+    )
+
+
+def _ends(value: Any) -> tuple[Any, ...]:
+    return tuple(value) if isinstance(value, tuple | list) else (value,)
+
+
+def number(visit: Visit, label: str, *, value: Any, key: str, on_change: OnChange = None, **more: Any) -> Any:
+    """A number. With a `placeholder`, it can be emptied, which gives None."""
+    for bound, widest in (("min_value", min), ("max_value", max)):
+        if value is not None and more.get(bound) is not None:
+            more[bound] = widest(more[bound], value)
+    drawn = partial(st.number_input, label, value=None if "placeholder" in more else value, **more)
+    return _bound(visit, drawn, value=value, on_change=on_change, key=key)
+
+
+def text(visit: Visit, label: str, *, key: str, value: str = "", on_change: OnChange = None, **more: Any) -> str:
+    return _bound(visit, partial(st.text_input, label, **more), value=value, on_change=on_change, key=key)
+
+
+def text_area(visit: Visit, label: str, *, key: str, value: str = "", on_change: OnChange = None, **more: Any) -> str:
+    return _bound(visit, partial(st.text_area, label, **more), value=value, on_change=on_change, key=key)
+
+
+def toggle(visit: Visit, label: str, *, key: str, value: bool = False, on_change: OnChange = None, **more: Any) -> bool:
+    return _bound(visit, partial(st.toggle, label, **more), value=value, on_change=on_change, key=key)
+
+
+def checkbox(
+    visit: Visit, label: str, *, key: str, value: bool = False, on_change: OnChange = None, **more: Any
+) -> bool:
+    return _bound(visit, partial(st.checkbox, label, **more), value=value, on_change=on_change, key=key)
+
+
+def button(visit: Visit, label: str, *, key: str, on_click: Callable[[], object] | None = None, **more: Any) -> bool:
+    return st.button(label, key=key, on_click=partial(visit.attempt, on_click) if on_click else None, **more)
+
+
+def download(
+    visit: Visit, label: str, *, data: bytes | Callable[[], bytes], file_name: str, key: str, **more: Any
+) -> None:
+    """A download. A callable runs only on a click, in another thread: it must not call Streamlit or read `visit`."""
+    more = {"icon": ":material/download:", **more}
+    st.download_button(label, data, file_name, key=key, on_click="ignore", **more)
+
+
+def uploader(
+    visit: Visit,
+    label: str,
+    *,
+    on_upload: Callable[[list[tuple[str, bytes]]], object],
+    key: str,
+    multiple: bool = False,
+    **more: Any,
+) -> None:
+    """A place to drop files. It hands their names and contents to `on_upload`, then empties."""
+    widget_key = _one_use_key(visit, key)
+
+    def uploaded() -> None:
+        found = st.session_state.get(widget_key)
+        if found and widget_key == _one_use_key(visit, key):
+            _use_up(visit, key)
+            visit.attempt(on_upload, [(file.name, file.getvalue()) for file in (found if multiple else [found])])
+
+    if st.file_uploader(label, accept_multiple_files=multiple, key=widget_key, on_change=uploaded, **more):
+        uploaded()  # a quick second click cut its callback short
+        st.rerun()
+
+
+def editor(
+    visit: Visit, frame: pd.DataFrame, *, on_change: Callable[[pd.DataFrame], object], key: str, **more: Any
+) -> None:
+    """A table to edit. `on_change` gets the whole edited frame."""
+    edited = st.data_editor(frame, key=_one_use_key(visit, key), **{"hide_index": True, "placeholder": "", **more})
+    if any(st.session_state[_one_use_key(visit, key)].values()):
+        _use_up(visit, key)
+        visit.attempt(on_change, edited)
+        st.rerun()
+
+
+def _one_use_key(visit: Visit, key: str) -> str:
+    return f"{key}__{visit.shown.get(key, 0)}"
+
+
+def _use_up(visit: Visit, key: str) -> None:
+    visit.shown[key] = visit.shown.get(key, 0) + 1

@@ -1,0 +1,96 @@
+"""What surrounds every page: the sidebar, the heading, what went wrong, and the link to the next step."""
+
+import html
+
+import streamlit as st
+
+from deltaglm_core.figures.theme import colour
+from deltaglm_core.locale import Message
+from deltaglm_core.server.blas import pin_blas
+from deltaglm_core.workspaces import ConflictError
+from pages.ui import controls
+from pages.ui.arrival import current_visit, publish_address
+from pages.ui.chrome import asset, show_chrome
+from pages.ui.sidebar import save_button, show_sidebar
+from pages.ui.sitemap import ABOUT_ONE_SERIES, WALK_THROUGH, page_named, page_title, requested_page
+from pages.ui.visit import Visit
+
+_FRAMED = "frame"
+
+
+def show_app() -> None:
+    """Run the page that the address asks for, in its frame."""
+    pin_blas()
+    visit = current_visit()
+    name, page = requested_page(visit.t)
+    if visit.destination:
+        destination, visit.destination = visit.destination, None
+        st.switch_page(page_named(destination, visit.t), query_params=visit.address)
+    publish_address(visit)
+    st.set_page_config(f"{page_title(name, visit.t)} · DeltaGLM", asset("icon.svg"), layout="wide")
+    show_chrome(visit.language)
+    with st.sidebar:
+        show_sidebar(visit)
+    _show_alerts(visit)
+    visit.drawn[_FRAMED] = 1
+    try:
+        with visit.explained():
+            page.run()
+            _show_next_step(visit, name)
+    finally:
+        visit.drawn.pop(_FRAMED, None)
+
+
+def open_page(name: str, *, sidebar: bool = True, heading: bool = True) -> Visit:
+    """Begin a page, and return its visit. With `sidebar=False`, the sidebar is folded away on arrival."""
+    visit: Visit | None = st.session_state.get("visit")
+    if visit is None or _FRAMED not in visit.drawn:
+        # On the first visit after a start, Streamlit runs a page's script without app.py.
+        show_app()
+        st.stop()
+    st.set_page_config(initial_sidebar_state=220 if sidebar else "collapsed")
+    if heading:
+        _show_heading(visit, name)
+    return visit
+
+
+def _show_heading(visit: Visit, name: str) -> None:
+    t, series = visit.t.html, ""
+    if name in ABOUT_ONE_SERIES and visit.series_name:
+        dot = colour(list(visit.study.series).index(visit.series_name))
+        series = f'<span><i style="background:{dot}"></i>{html.escape(visit.series_name)}</span>'
+    question = t(f"frame.question_{name}")
+    st.html(f'<div class="page-heading"><h1>{page_title(name, t)}</h1><p>{question}</p>{series}</div>')
+
+
+def _show_alerts(visit: Visit) -> None:
+    t, problem = visit.t, visit.problem
+    with st.container(key="alerts"):
+        if isinstance(problem, ConflictError):
+            st.warning(t(problem.message), icon=":material/tab:")
+            controls.button(
+                visit, t("workspace.keep_mine"), on_click=lambda: visit.workspace.restore(problem.wanted), key="mine"
+            )
+        elif problem:
+            st.error(
+                t(problem.cause if problem.message.key == "study.at_key" else problem.message), icon=":material/error:"
+            )
+        if visit.workspace.unsaved:
+            st.warning(t(Message("workspace.unsaved", reason=visit.workspace.unsaved.message)), icon=":material/save:")
+            save_button(visit, key="rescue", type="primary")
+        for message in visit.news:
+            st.toast(t(message))
+    visit.problem, visit.news = None, []
+
+
+def _show_next_step(visit: Visit, name: str) -> None:
+    if name in WALK_THROUGH[:-1] and visit.study.series:
+        following = WALK_THROUGH[WALK_THROUGH.index(name) + 1]
+        with st.container(key="next_step", horizontal=True, horizontal_alignment="right"):
+            st.page_link(
+                page_named(following, visit.t),
+                label=visit.t("frame.next_step", page=page_title(following, visit.t)),
+                icon=":material/arrow_forward:",
+                icon_position="right",
+                query_params=visit.address,
+            )

@@ -1,0 +1,88 @@
+"""Long computations on a page: they queue, show their progress and can be stopped."""
+
+from collections.abc import Callable, Hashable
+from typing import TypeVar
+
+import streamlit as st
+
+from deltaglm_core.cache import cached, is_cached
+from deltaglm_core.indices.result import SeriesResult
+from deltaglm_core.progress import Progress, silent
+from deltaglm_core.server.queue import Job, queue
+from pages.ui import controls
+from pages.ui.visit import Visit
+
+T = TypeVar("T")
+
+_GRACE_SECONDS = 0.3  # a job that ends this soon shows no progress bar
+_POLL_SECONDS = 0.5
+_REMEMBERED_JOBS = 8
+
+
+def job(
+    visit: Visit,
+    key: Hashable,
+    compute: Callable[[Progress], T],
+    *,
+    label: str,
+    on_stop: Callable[[], object] | None = None,
+) -> T | None:
+    """The result cached under `key`, or None while the page shows a progress bar in its place.
+
+    `compute` runs in another thread: it must not call Streamlit or read `visit`. Its error is raised here. After Stop,
+    `on_stop` is called; without one, the page offers to start again.
+    """
+    jobs: dict[Hashable, Job | None] = visit.view.setdefault("jobs", {})  # None for one that was stopped
+    if is_cached(key):
+        jobs.pop(key, None)
+        return cached(key, lambda: compute(silent))
+    if key in jobs and jobs[key] is None:
+        st.info(visit.t("frame.job_stopped"), icon=":material/pause_circle:")
+        restart = visit.unique("restart_job")
+        controls.button(visit, visit.t("frame.job_restart"), on_click=lambda: jobs.pop(key, None), key=restart)
+        return None
+    running = jobs.get(key)
+    if running is None or running.stopped:
+        running = jobs[key] = queue.submit(key, compute, watcher=id(visit))
+        for old in list(jobs)[:-_REMEMBERED_JOBS]:
+            del jobs[old]
+    if running.finished.wait(_GRACE_SECONDS) and not running.stopped:
+        if running.error:
+            raise running.error
+        return running.result
+
+    def stop() -> None:
+        queue.withdraw(running, watcher=id(visit))
+        jobs[key] = None
+        if on_stop:
+            del jobs[key]
+            on_stop()
+
+    name = visit.unique("job")
+    with st.container(key=name, horizontal=True, vertical_alignment="bottom", border=True):
+        with st.container():
+            _show_progress(visit, running, label)
+        controls.button(visit, visit.t("frame.job_stop"), on_click=stop, key=f"stop_{name}", icon=":material/stop:")
+    return None
+
+
+@st.fragment(run_every=_POLL_SECONDS)
+def _show_progress(visit: Visit, running: Job, label: str) -> None:
+    if running.finished.is_set():
+        st.rerun()
+    if ahead := queue.ahead_of(running, watcher=id(visit)):
+        label = f"{label} {visit.t('frame.job_waiting', count=ahead)}"
+    st.progress(running.share, label)
+
+
+def series_result(visit: Visit, name: str) -> SeriesResult:
+    """A series' result. One that needs a search or a bootstrap goes through the queue, and the page ends meanwhile."""
+    analysis = visit.analysis
+    series = analysis.study.series.get(name)
+    if not series or not (series.bootstrap or "auto" in (series.presence.terms, series.positive.terms)):
+        return analysis.series(name)
+    label = visit.t("frame.job_series", name=name)
+    result = job(visit, analysis.series_key(name), lambda report: analysis.series(name, progress=report), label=label)
+    if result is None:
+        st.stop()
+    return result

@@ -1,0 +1,162 @@
+"""One browser tab: its language, its workspace and the series that it is looking at."""
+
+import logging
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import streamlit as st
+
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.locale import Language, Message, Translator
+from deltaglm_core.study import Series, Study
+from deltaglm_core.workspaces import Workspace
+from pages.ui.sitemap import ICONS, page_named, page_title
+
+if TYPE_CHECKING:
+    from deltaglm_core.analysis import Analysis
+
+_log = logging.getLogger("deltaglm")
+
+
+class Visit:
+    """What a page reads and changes. Every change to the study is saved, and can be undone."""
+
+    def __init__(self, workspace: Workspace, language: Language) -> None:
+        self.workspace = workspace
+        self.language = language
+        self.view: dict[str, Any] = {}  # choices of what to look at, which are no part of the study
+        self.shown: dict[str, Any] = {}  # the value last shown by each widget
+        self.problem: DeltaGLMError | None = None  # why the last action failed
+        self.news: list[Message] = []
+        self.destination: str | None = None
+        self.published: dict[str, str] = {}  # what was last written in the address
+        self.drawn: dict[str, int] = {}  # how often each key has been asked for in this run
+        self._series_name: str | None = None
+
+    @property
+    def t(self) -> Translator:
+        """Words messages for Markdown. Use `t.plain` for tables and options, and `t.html` for figures."""
+        return Translator(self.language).markdown
+
+    @property
+    def study(self) -> Study:
+        return self.workspace.study
+
+    @property
+    def analysis(self) -> "Analysis":
+        from deltaglm_core.analysis import Analysis  # not before it is needed, so that Home opens sooner
+
+        return Analysis(self.study, self.workspace.files)
+
+    @property
+    def missing_files(self) -> list[str]:
+        """The files that the study names and that nobody has uploaded."""
+        return [name for name in self.study.file_names if name not in self.workspace.history.current.files]
+
+    @property
+    def series_name(self) -> str:
+        """The current series' name; empty if the study has none."""
+        return self._series_name if self._series_name in self.study.series else next(iter(self.study.series), "")
+
+    @property
+    def series(self) -> Series:
+        """The current series. Call `require_series` first."""
+        return self.study.series[self.series_name]
+
+    @property
+    def address(self) -> dict[str, str]:
+        """The query that brings a browser back to this visit."""
+        series = {"series": self.series_name} if self.series_name != next(iter(self.study.series), "") else {}
+        return {"w": self.workspace.token, "lang": self.language, **series}
+
+    def require_series(self) -> Series:
+        """The current series. Without one, or without its files, say so, link to the remedy and stop the page."""
+        if not self.study.series:
+            self.stop(Message("frame.no_series"), "data", "home")
+        if missing := [name for name in self.series.file_names if name in self.missing_files]:
+            self.stop(Message("frame.files_missing", count=len(missing), names=missing), "home")
+        return self.series
+
+    def stop(self, reason: Message, *pages: str) -> NoReturn:
+        """End a page that was reached too early, with links to the pages that come first."""
+        st.info(self.t(reason), icon=":material/info:")
+        with st.container(horizontal=True):
+            for page in pages:
+                self.link(page)
+        st.stop()
+
+    def change(self, study: Study) -> None:
+        self.workspace.change(study)
+
+    def change_series(self, **values: Any) -> None:
+        """Change keys of the current series."""
+        self.change(self.study.with_series(self.series_name, self.series.changed(**values)))
+
+    def select_series(self, name: str) -> None:
+        self._series_name = name
+
+    def add_file(self, name: str, content: bytes) -> str:
+        """Keep an uploaded file. The study must use the name returned, which differs if `name` is another file's."""
+        return self.workspace.add_file(name, content)
+
+    def open(self, study: Study, contents: Mapping[str, bytes]) -> None:
+        """Turn to another study, losing nothing of this one.
+
+        On a private machine it gets a workspace of its own, and this one stays among the recent studies. A shared
+        server lists none, so there it takes this one's place, as a step that can be undone.
+        """
+        store = self.workspace.store
+        in_place = store.limits or self.workspace.unsaved or not self.workspace.exists
+        workspace = self.workspace if in_place else Workspace(store)
+        workspace.open(study, contents)
+        self.enter(workspace)
+
+    def enter(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self.view.clear()
+        self._series_name = None
+
+    def tell(self, message: Message) -> None:
+        """From a callback: show a passing word of confirmation."""
+        self.news.append(message)
+
+    def go(self, page: str) -> None:
+        """From a callback: turn to another page."""
+        self.destination = page
+
+    def link(self, page: str, label: str | None = None) -> None:
+        """A link to another page that stays in this workspace."""
+        label = label or self.t("frame.go_to", page=page_title(page, self.t))
+        with st.container(key=self.unique(f"link_{page}"), width="content"):
+            st.page_link(page_named(page, self.t), label=label, icon=ICONS[page], query_params=self.address)
+
+    def unique(self, key: str) -> str:
+        """`key`, numbered if this run has already used it."""
+        self.drawn[key] = self.drawn.get(key, 0) + 1
+        return key if self.drawn[key] == 1 else f"{key}_{self.drawn[key]}"
+
+    def attempt(self, action: Callable[..., object], *arguments: Any) -> None:
+        """Run a callback. If it fails, the top of the page says why."""
+        try:
+            action(*arguments)
+        except Exception as error:
+            self.problem = explanation(error)
+
+    @contextmanager
+    def explained(self) -> Iterator[None]:
+        """Show a fault in the user's language, in place of the rest of the block."""
+        try:
+            yield
+        except Exception as error:
+            st.error(self.t(explanation(error).message), icon=":material/error:")
+
+
+def explanation(error: Exception) -> DeltaGLMError:
+    """The error as a user should hear of it. One that is not their doing goes to the server's log."""
+    if isinstance(error, DeltaGLMError):
+        return error
+    if isinstance(error, MemoryError):
+        return DeltaGLMError("frame.out_of_memory")
+    _log.error("Unexpected error", exc_info=error)
+    return DeltaGLMError("frame.unexpected")
