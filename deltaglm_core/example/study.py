@@ -36,7 +36,9 @@ def example_study(language: Language = "en") -> Study:
     scenarios = {
         t(f"example.scenario_{drift}"): {**layout, "drift": drift} for drift in ("optimistic", "medium", "pessimistic")
     }
-    return Study.checked(title=t("example.title"), series=series, scenarios=scenarios)
+    landings = {"file": t("example.file_landings"), "year": column("year"), "catch": column("landings")}
+    export = {"stock": t("example.stock"), "catch": landings}
+    return Study.checked(title=t("example.title"), series=series, scenarios=scenarios, export=export)
 
 
 def _survey(column: Naming, level: Naming) -> Keys:
