@@ -25,9 +25,10 @@ class DriftEstimate:
     def verdict(self) -> Verdict:
         if self.rate is None:
             return "too_short"
-        if self.rate.direction == "down":
+        cautious = yearly_trend(self.ratio)
+        if cautious.direction == "down":
             return "negative"
-        return "too_noisy" if self.rate.upper - self.rate.lower > WIDEST_INTERVAL else "usable"
+        return "too_noisy" if cautious.upper - cautious.lower > WIDEST_INTERVAL else "usable"
 
     @property
     def fitted(self) -> YearlyIndex:
@@ -40,4 +41,4 @@ class DriftEstimate:
 def estimate_drift(fleet: YearlyIndex, survey: YearlyIndex) -> DriftEstimate:
     """If both follow one stock and the survey's power is constant, the trend of fleet ÷ survey is the fleet's drift."""
     gain = ratio(fleet.only(fleet.usable), survey.only(survey.usable))
-    return DriftEstimate(gain, yearly_trend(gain) if len(gain.years) >= FEWEST_SHARED_YEARS else None)
+    return DriftEstimate(gain, yearly_trend(gain, cautious=False) if len(gain.years) >= FEWEST_SHARED_YEARS else None)

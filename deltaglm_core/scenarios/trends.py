@@ -12,6 +12,7 @@ from deltaglm_core.indices.yearly import Z_95, YearlyIndex
 Direction = Literal["up", "down", "uncertain"]
 FEWEST_YEARS = 3
 _LARGEST_LOG = 50.0
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -52,30 +53,27 @@ def change_between(index: YearlyIndex, before: tuple[int, int], after: tuple[int
     return Change.from_log(np.log(ratio), Z_95 * np.sqrt(np.maximum(variance, 0)))
 
 
-def yearly_trend(index: YearlyIndex) -> Change:
+def yearly_trend(index: YearlyIndex, *, cautious: bool = True) -> Change:
     """The least-squares trend of the log index, in % a year, over at least `FEWEST_YEARS` years.
 
-    The interval comes from the scatter about the line. Known errors say how that scatter is shared among the years, and
-    the interval is never narrower than they alone would make it. Without them it is that of R's `lm`.
+    The interval comes from the scatter about the line; known errors only say how the years share that scatter. Without
+    them it is that of R's `lm`. Imprecise values can line up by luck, so a `cautious` interval, the one to judge by, is
+    never narrower than the known errors alone would make it.
     """
     count = len(index.years)
     centred = index.years - index.years.mean()
     contrast = centred / (centred @ centred)
     to_residuals = np.eye(count) - 1 / count - np.outer(centred, contrast)
-    logs = np.log(index.values)
-    scatter = float(np.sum((to_residuals @ logs) ** 2))
+    logs, known = np.log(index.values), _known_covariance(index)
+    scatter = np.sum((to_residuals @ logs) ** 2)
 
-    sampling = _known_covariance(index)
-    unexplained = max(scatter - np.sum(to_residuals * sampling), 0) / (count - 2)
-    covariance = sampling + max(unexplained, 1e-20) * np.eye(count)
+    unexplained = max((scatter - np.sum(to_residuals * known)) / (count - 2), _ROUNDING)
+    covariance = known + unexplained * np.eye(count)
     of_residuals = to_residuals @ covariance @ to_residuals
-    expected = np.trace(of_residuals)
-    margin = Z_95 * np.sqrt(max(contrast @ sampling @ contrast, 0))
-    if expected > 0:
-        freedom = expected**2 / np.sum(of_residuals**2)  # Satterthwaite's
-        variance = max(contrast @ covariance @ contrast, 0) * scatter / expected
-        margin = max(margin, stdtrit(freedom, 0.975) * np.sqrt(variance))
-    return Change.from_log(contrast @ logs, max(margin, 1e-12))
+    freedom = np.trace(of_residuals) ** 2 / np.sum(of_residuals**2)  # Satterthwaite's
+    margin = stdtrit(freedom, 0.975) * np.sqrt(contrast @ covariance @ contrast * scatter / np.trace(of_residuals))
+    least = Z_95 * np.sqrt(max(contrast @ known @ contrast, 0)) if cautious else 0
+    return Change.from_log(contrast @ logs, max(margin, least, _ROUNDING))
 
 
 def ratio(numerator: YearlyIndex, denominator: YearlyIndex) -> YearlyIndex:

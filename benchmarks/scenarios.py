@@ -1,0 +1,89 @@
+"""How quickly scenarios follow a slider: in the core, and from key press to new line in Chromium.
+
+    python -m benchmarks.scenarios [STUDY]
+
+It uses the built-in example unless given a study, with the five published layouts. It exits 1 if a target is missed.
+"""
+
+import sys
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+from typing import Any
+from unittest.mock import patch
+
+from deltaglm_core import analysis as analysis_module
+from deltaglm_core.analysis import Analysis, open_study
+from deltaglm_core.example import write_example
+from deltaglm_core.scenarios.layouts import published_layouts
+from tests.browser.driver import running_app
+
+CORE_TARGET, BROWSER_TARGET = 0.05, 0.5
+CORE_RUNS, SLIDER_MOVES = 50, 20
+
+# The seconds from the next key press to the first frame in which the first chart's lines differ.
+_WATCH = """() => {
+  const lines = () => [...document.querySelector(".js-plotly-plot")?.querySelectorAll(".js-line") ?? []]
+    .map((line) => line.getAttribute("d")).join();
+  const before = lines();
+  window.redrawn = new Promise((resolve) => addEventListener("keydown", ({ timeStamp }) => {
+    const look = () => lines() && lines() !== before
+      ? resolve((performance.now() - timeStamp) / 1000) : requestAnimationFrame(look);
+    look();
+  }, { once: true, capture: true }));
+}"""
+
+
+def seconds(compute: Callable[[str], object], names: Iterable[str]) -> float:
+    start = time.perf_counter()
+    for name in names:
+        compute(name)
+    return time.perf_counter() - start
+
+
+def recomputing(analysis: Analysis) -> list[float]:
+    """The time to compute every scenario under a new rate, with its intervals and cautions. No model may be fitted."""
+    study, times = analysis.study, []
+    with patch.object(analysis_module, "compute_series", side_effect=AssertionError("a model was fitted again")):
+        for run in range(CORE_RUNS):
+            scenarios = {name: scenario.changed(drift=run / 10) for name, scenario in study.scenarios.items()}
+            moved = Analysis(study.changed(scenarios=scenarios), analysis.files)
+            times.append(seconds(moved.scenario, scenarios))
+    return times
+
+
+def redrawing(app: Any, slider: str) -> list[float]:
+    times = []
+    for _ in range(SLIDER_MOVES):
+        app.page.evaluate(_WATCH)
+        app.slide(slider, 1)
+        times.append(app.page.evaluate("window.redrawn"))
+    return times
+
+
+def measure(path: Path) -> bool:
+    opened = open_study(path)
+    study = opened.study.changed(scenarios=published_layouts(opened.study.series))
+    analysis = Analysis(study, opened.files)
+    fitting = seconds(analysis.series, study.series)
+    core = recomputing(analysis)
+    print(f"Reading and fitting the series takes {fitting / median(core):.0f} times as long as the scenarios.")
+
+    rows = [(f"recomputing {len(study.scenarios)} scenarios", core, CORE_TARGET)]
+    with running_app() as app:
+        app.open(study, {name: opened.files.find(name).path.read_bytes() for name in study.file_names}, "scenarios")
+        app.finish_jobs()
+        rows.append(("redrawing the Scenarios chart", redrawing(app, "drift_0"), BROWSER_TARGET))
+        app.go("briefing")
+        rows.append(("redrawing the Briefing chart", redrawing(app, "what_if"), BROWSER_TARGET))
+    for label, times, target in rows:
+        typical, slowest = 1000 * median(times), 1000 * max(times)
+        print(f"{label:30} median {typical:4.0f} ms, slowest {slowest:4.0f} ms, target {1000 * target:.0f} ms")
+    return all(median(times) < target for _, times, target in rows)
+
+
+if __name__ == "__main__":
+    with TemporaryDirectory() as folder:
+        sys.exit(0 if measure(Path(sys.argv[1]) if sys.argv[1:] else write_example(Path(folder))) else 1)

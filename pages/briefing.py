@@ -1,0 +1,23 @@
+"""Briefing: what should a manager take away?"""
+
+import streamlit as st
+
+from deltaglm_core.locale import Message
+from deltaglm_core.scenarios.briefing import brief, featured
+from pages.ui.briefing.sheet import show_heading, show_sheet
+from pages.ui.briefing.switches import show_options, show_switches
+from pages.ui.frame import open_page
+from pages.ui.scenarios.board import open_board
+
+visit = open_page("briefing", sidebar=False, heading=False)
+show_heading(visit)
+board = open_board(visit)
+if not board.results:
+    visit.stop(Message("briefing.no_scenario"), "scenarios")
+
+choices = visit.study.briefing
+with st.container(key="briefing_controls", horizontal=True, vertical_alignment="bottom", gap="medium"):
+    what_if = show_switches(board, featured(board.results, choices.scenario))
+    found = brief(board.results, choices, what_if=what_if)
+    show_options(board, found)
+show_sheet(board, found)

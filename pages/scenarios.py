@@ -1,0 +1,21 @@
+"""Scenarios: what if the fleets grew more efficient?"""
+
+import streamlit as st
+
+from pages.ui.frame import open_page
+from pages.ui.scenarios.board import open_board
+from pages.ui.scenarios.chart import show_chart
+from pages.ui.scenarios.membership import show_broken_series, show_unused_series
+from pages.ui.scenarios.panel import show_panel
+from pages.ui.scenarios.sections import show_sections
+
+board = open_board(open_page("scenarios"))
+left, right = st.columns([3, 8], gap="medium")
+with left:
+    show_panel(board)
+with right:
+    with st.container():
+        show_chart(board)
+    show_broken_series(board)
+    show_unused_series(board)
+show_sections(board)

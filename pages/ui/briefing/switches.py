@@ -1,0 +1,76 @@
+"""The briefing's few controls."""
+
+from statistics import fmean
+
+import streamlit as st
+
+from deltaglm_core.scenarios.briefing import Brief
+from deltaglm_core.scenarios.trends import FEWEST_YEARS
+from pages.ui import controls
+from pages.ui.scenarios.board import Board
+from pages.ui.scenarios.period_picker import show_period_picker
+
+_MOST_BUTTONS = 5
+_PRINT = """<button type="button" class="print-briefing">{label}</button>
+<script>document.querySelector(".print-briefing").onclick = () => window.print()</script>"""
+
+
+def show_switches(board: Board, name: str) -> float | None:
+    """The scenario switch and the drift slider. Returns the rate being tried, which is no part of the study."""
+    visit, t, result = board.visit, board.visit.t, board.results[name]
+
+    def switch(chosen: str) -> None:
+        visit.view.pop("what_if", None)
+        board.change_briefing(scenario=chosen)
+
+    def try_rate(percent: float) -> None:
+        visit.view["what_if"] = (name, round(percent, 6))
+
+    switcher = controls.segmented if len(board.results) <= _MOST_BUTTONS else controls.selectbox
+    switcher(visit, t("common.scenario"), board.results, value=name, on_change=switch, key="briefing_scenario")
+    if not result.drifts:
+        st.space("stretch")
+        return None
+
+    tried_on, tried = visit.view.get("what_if", (None, None))
+    what_if = tried if tried_on == name else None
+    usual = round(fmean(drift.percent for drift in result.drifts.values()), 1)
+    controls.slider(
+        visit,
+        t("briefing.slider"),
+        value=usual if what_if is None else what_if,
+        on_change=try_rate,
+        key="what_if",
+        min_value=min(0.0, usual),
+        max_value=max(10.0, usual),
+        step=0.1,
+        format="localized",
+    )
+    controls.button(
+        visit,
+        t("briefing.reset"),
+        on_click=lambda: visit.view.pop("what_if", None),
+        key="reset_what_if",
+        disabled=what_if is None,
+        help=t("briefing.reset_help"),
+        type="tertiary",
+        icon=":material/restart_alt:",
+    )
+    return what_if
+
+
+def show_options(board: Board, found: Brief) -> None:
+    visit, t = board.visit, board.visit.t
+    with st.container(horizontal=True, gap="xsmall", width="content", wrap=False):
+        with st.popover(t("briefing.periods"), key="periods"), st.container(width=380):
+            show_period_picker(board, found.shown.combined, found.periods)
+            controls.slider(
+                visit,
+                t("briefing.trend_years"),
+                value=visit.study.briefing.trend_years,
+                on_change=lambda count: board.change_briefing(trend_years=count),
+                key="trend_years",
+                min_value=FEWEST_YEARS,
+                max_value=15,
+            )
+        st.html(_PRINT.format(label=t.html("briefing.print")), unsafe_allow_javascript=True, width="content")

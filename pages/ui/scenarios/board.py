@@ -1,0 +1,130 @@
+"""A study's scenarios as the Scenarios and Briefing pages see them: computed, and ready to be changed."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.indices.yearly import YearlyIndex
+from deltaglm_core.locale import Message
+from deltaglm_core.scenarios import ScenarioResult, compute_scenario
+from deltaglm_core.scenarios.briefing import featured
+from deltaglm_core.scenarios.layouts import starting_layouts
+from deltaglm_core.study import Scenario, Study
+from pages.ui.jobs import series_result
+from pages.ui.visit import Visit, explanation
+
+
+@dataclass(frozen=True)
+class Board:
+    """`scenarios` are the study's or, while it has none, the published ones, which the first change puts into it.
+
+    `results` are computed without the `broken` series. A scenario that cannot be computed is in `faults`.
+    """
+
+    visit: Visit
+    scenarios: Mapping[str, Scenario]
+    indices: Mapping[str, YearlyIndex]
+    broken: Mapping[str, DeltaGLMError]
+    results: Mapping[str, ScenarioResult]
+    faults: Mapping[str, DeltaGLMError]
+    name: str
+
+    @property
+    def scenario(self) -> Scenario:
+        """The scenario being edited."""
+        return self.scenarios[self.name]
+
+    @property
+    def result(self) -> ScenarioResult | None:
+        return self.results.get(self.name)
+
+    @property
+    def study(self) -> Study:
+        """The study with these scenarios in it."""
+        study = self.visit.study
+        return study if study.scenarios else study.changed(scenarios=self.scenarios)
+
+    @property
+    def fleets(self) -> list[str]:
+        """The study's commercial series."""
+        return _fleets(self.visit.study)
+
+    @property
+    def rates(self) -> dict[str, float]:
+        """The yearly drift of each fleet that counts in the scenario. Empty if the scenario has a fault."""
+        return {name: drift.percent for name, drift in self.result.drifts.items()} if self.result else {}
+
+    def choose(self, name: str) -> None:
+        self.visit.view["scenario"] = (name, list(self.study.scenarios).index(name))
+
+    def put(self, scenario: Scenario) -> None:
+        """Replace the scenario being edited."""
+        self.visit.change(self.study.with_scenario(self.name, scenario))
+        self.choose(self.name)
+
+    def change(self, **values: Any) -> None:
+        self.put(self.study.scenarios[self.name].changed(**values))
+
+    def rates_with(self, name: str, percent: float) -> dict[str, float]:
+        """A drift table in which one fleet has a new rate, and the others keep theirs."""
+        drift = self.study.scenarios[self.name].drift
+        return {**self.rates, **(drift if isinstance(drift, dict) else {}), name: round(float(percent), 6)}
+
+    def change_briefing(self, **values: Any) -> None:
+        study = self.study
+        self.visit.change(study.changed(briefing=study.briefing.changed(**values)))
+
+
+def open_board(visit: Visit) -> Board:
+    """Compute the scenarios. With no series that works, say so and end the page."""
+    study = visit.study
+    if not study.series:
+        visit.require_series()
+    used = {member for scenario in study.scenarios.values() for member in scenario.members} or set(study.series)
+    outcomes = {name: _index_or_fault(visit, name) for name in study.series if name in used}
+    indices = {name: outcome for name, outcome in outcomes.items() if isinstance(outcome, YearlyIndex)}
+    broken = {name: outcome for name, outcome in outcomes.items() if isinstance(outcome, DeltaGLMError)}
+
+    layouts = starting_layouts({name: study.series[name] for name in indices})
+    scenarios = study.scenarios or {visit.t.plain(f"scenario_page.layout_{key}"): layouts[key] for key in layouts}
+    if not scenarios:
+        visit.stop(Message("scenario_page.nothing_works", fault=next(iter(broken.values())).message), "data", "index")
+
+    results, faults = {}, {}
+    for name, scenario in scenarios.items():
+        working = scenario.without(*broken) if broken else scenario
+        try:
+            if working is None:
+                raise DeltaGLMError("scenario_page.all_broken")
+            results[name] = compute_scenario(working, indices, commercial=_fleets(study))
+        except DeltaGLMError as fault:
+            faults[name] = fault
+    return Board(visit, scenarios, indices, broken, results, faults, _chosen(visit, list(scenarios), results))
+
+
+def _fleets(study: Study) -> list[str]:
+    return [name for name, series in study.series.items() if series.kind == "commercial"]
+
+
+def _chosen(visit: Visit, names: list[str], results: Mapping[str, ScenarioResult]) -> str:
+    """The scenario last chosen. Its position finds it again after an undone renaming, or in another language."""
+    if "scenario" in visit.view:
+        name, position = visit.view["scenario"]
+        return name if name in names else names[min(position, len(names) - 1)]
+    return featured(results, visit.study.briefing.scenario) if results else names[0]
+
+
+def _index_or_fault(visit: Visit, name: str) -> YearlyIndex | DeltaGLMError:
+    """A series that failed is remembered, so that moving a slider does not try to fit it again."""
+    failures: dict[str, tuple[Hashable, DeltaGLMError]] = visit.view.setdefault("failed_series", {})
+    key = None
+    try:
+        key = visit.analysis.series_key(name)
+        if name in failures and failures[name][0] == key:
+            return failures[name][1]
+        index = series_result(visit, name).index
+    except Exception as error:
+        failures[name] = (key, explanation(error).with_traceback(None))
+        return failures[name][1]
+    return index if index.usable.any() else DeltaGLMError("scenarios.no_index", name=name)

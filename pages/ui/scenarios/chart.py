@@ -1,0 +1,63 @@
+"""The page's main chart: every scenario overlaid, or one stage of the chosen one."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+import streamlit as st
+
+from deltaglm_core.exports.csv_files import csv_bytes
+from deltaglm_core.figures.scenarios import STAGES, on_log_scale, overlay_figure, stage_figure
+from deltaglm_core.locale import Message
+from deltaglm_core.scenarios import ScenarioResult
+from pages.ui import controls, display
+from pages.ui.scenarios.board import Board
+from pages.ui.scenarios.remedies import show_caution
+
+_OVERLAY = "overlay"
+_HEIGHT = 390
+
+
+def show_chart(board: Board) -> None:
+    visit, t, result = board.visit, board.visit.t, board.result
+    if result is None:
+        show_caution(board, board.faults[board.name].message, key="fault", is_error=True)
+        return
+    view = controls.segmented(
+        visit,
+        t("scenario_page.view"),
+        [_OVERLAY, *STAGES],
+        format_func=lambda view: t.plain(f"scenario_page.view_{view}"),
+        key="stage",
+        label_visibility="collapsed",
+        width="stretch",
+    )
+    place = st.container()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        logarithmic = controls.toggle(visit, t("scenario_page.log_scale"), key="log_scale")
+        st.space("stretch")
+        if not visit.study.scenarios:
+            keep = t("scenario_page.keep")
+            controls.button(
+                visit,
+                keep,
+                on_click=lambda: visit.change(board.study),
+                key="keep",
+                help=t("scenario_page.keep_help"),
+                type="primary",
+            )
+        results = board.results
+        label = t("common.download_csv")
+        controls.download(visit, label, data=lambda: _csv(results), file_name="scenarios.csv", key="download_scenarios")
+    if view == _OVERLAY:
+        figure = overlay_figure(board.results, board.name, t, order=list(board.scenarios), height=_HEIGHT)
+    else:
+        figure = stage_figure(result, view, t, order=list(visit.study.series), height=_HEIGHT)
+    with place:
+        display.chart(visit, on_log_scale(figure) if logarithmic else figure, name="scenarios")
+    if board.faults:
+        display.notes(visit, [Message("scenario_page.not_shown", names=list(board.faults))])
+
+
+def _csv(results: Mapping[str, ScenarioResult]) -> bytes:
+    tables = pd.concat({name: result.table() for name, result in results.items()}, names=["scenario"])
+    return csv_bytes(tables.reset_index("scenario"))

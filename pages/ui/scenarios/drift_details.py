@@ -1,0 +1,96 @@
+"""Exact rates, rates by period, and one-off steps."""
+
+from functools import partial
+
+import streamlit as st
+
+from deltaglm_core.scenarios.periods import period_text
+from deltaglm_core.study.scenario import DriftPeriod, DriftStep
+from pages.ui import controls
+from pages.ui.scenarios.board import Board
+from pages.ui.scenarios.panel import set_rate
+
+
+def show_drift_details(board: Board) -> None:
+    visit, t = board.visit, board.visit.t
+    if not board.rates:
+        st.info(t("scenario_page.no_fleet"), icon=":material/info:")
+        return
+    rates, periods, steps = st.columns([2, 3, 3], border=True)
+    with rates:
+        st.markdown(f"**{t('scenario_page.exact_rates')}**")
+        for name, percent in board.rates.items():
+            label, key = t("scenario_page.slider", name=name), f"rate_{board.fleets.index(name)}"
+            controls.number(visit, label, value=percent, on_change=partial(set_rate, board, name), key=key, step=0.1)
+    with periods:
+        _show_periods(board)
+    with steps:
+        _show_steps(board)
+
+
+def _show_periods(board: Board) -> None:
+    visit, t, periods = board.visit, board.visit.t, board.scenario.drift_periods
+    st.markdown(f"**{t('scenario_page.periods')}**", help=t("scenario_page.periods_help"))
+    for position, period in enumerate(periods):
+        text = t(
+            "scenario_page.period_row", name=period.series, years=period_text(period.years), percent=period.percent
+        )
+        _show_row(board, text, "drift_periods", position)
+    name, years = _ask_fleet(board, "period")
+    first, last, rate = st.columns(3, gap="xsmall")
+    with first:
+        start = controls.selectbox(visit, t("scenario_page.from_year"), years, key="period_first")
+    with last:
+        later = [year for year in years if year >= start]
+        end = controls.selectbox(visit, t("scenario_page.to_year"), later, value=later[:5][-1], key="period_last")
+    with rate:
+        percent = controls.number(
+            visit, t("scenario_page.percent_a_year"), value=6.0, key="period_percent", step=0.5, format="%g"
+        )
+
+    def add() -> None:
+        board.change(drift_periods=(*periods, DriftPeriod.checked(series=name, years=(start, end), percent=percent)))
+
+    controls.button(visit, t("scenario_page.add_period"), on_click=add, key="add_period", icon=":material/add:")
+
+
+def _show_steps(board: Board) -> None:
+    visit, t, steps = board.visit, board.visit.t, board.scenario.drift_steps
+    st.markdown(f"**{t('scenario_page.steps')}**", help=t("scenario_page.steps_help"))
+    for position, step in enumerate(steps):
+        text = t("scenario_page.step_row", name=step.series, year=step.year, percent=step.percent)
+        _show_row(board, text, "drift_steps", position)
+    name, years = _ask_fleet(board, "step")
+    when, size = st.columns(2, gap="xsmall")
+    with when:
+        year = controls.selectbox(visit, t("common.year"), years, key="step_year")
+    with size:
+        percent = controls.number(visit, t("scenario_page.gain"), value=20.0, key="step_percent", step=5.0, format="%g")
+
+    def add() -> None:
+        board.change(drift_steps=(*steps, DriftStep.checked(series=name, year=year, percent=percent)))
+
+    controls.button(visit, t("scenario_page.add_step"), on_click=add, key="add_step", icon=":material/add:")
+
+
+def _ask_fleet(board: Board, key: str) -> tuple[str, list[int]]:
+    """A fleet, and the years in which it can gain on the year before."""
+    name = controls.selectbox(board.visit, board.visit.t("scenario_page.fleet"), board.rates, key=f"{key}_fleet")
+    first, last = board.indices[name].years[[0, -1]].tolist()
+    return name, list(range(first + 1, last + 1)) or [last]
+
+
+def _show_row(board: Board, text: str, key: str, position: int) -> None:
+    rows = getattr(board.scenario, key)
+    remove = partial(board.change, **{key: (*rows[:position], *rows[position + 1 :])})
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.markdown(text, width="stretch")
+        label = board.visit.t("scenario_page.remove")
+        controls.button(
+            board.visit,
+            label,
+            on_click=remove,
+            key=f"remove_{key}_{position}",
+            type="tertiary",
+            icon=":material/close:",
+        )

@@ -1,0 +1,54 @@
+"""Series that the scenarios cannot use, or do not use yet."""
+
+from functools import partial
+
+import streamlit as st
+
+from deltaglm_core.scenarios.editing import with_member
+from pages.ui import controls
+from pages.ui.scenarios.board import Board
+
+
+def show_broken_series(board: Board) -> None:
+    visit, t = board.visit, board.visit.t
+    for position, (name, fault) in enumerate(board.broken.items()):
+        st.warning(t("scenario_page.broken", name=name, fault=fault.cause), icon=":material/warning:")
+        with st.container(horizontal=True):
+            controls.button(
+                visit, t("scenario_page.mend", name=name), on_click=partial(_mend, board, name), key=f"mend_{position}"
+            )
+            if visit.study.scenarios:
+                label = t("scenario_page.drop_everywhere")
+                controls.button(visit, label, on_click=partial(_drop, board, name), key=f"drop_{position}")
+
+
+def _mend(board: Board, name: str) -> None:
+    board.visit.select_series(name)
+    board.visit.go("index")
+
+
+def _drop(board: Board, name: str) -> None:
+    rest = {key: scenario.without(name) for key, scenario in board.study.scenarios.items()}
+    board.visit.change(board.study.changed(scenarios={key: scenario for key, scenario in rest.items() if scenario}))
+
+
+def show_unused_series(board: Board) -> None:
+    """Offer each series that is in no scenario, such as one added since they were made."""
+    visit, t = board.visit, board.visit.t
+    used = {name for scenario in board.scenarios.values() for name in scenario.members}
+    if unused := [name for name in visit.study.series if name not in used and name not in board.broken]:
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.caption(t("scenario_page.unused"), width="content")
+            for position, name in enumerate(unused):
+                bring = partial(_bring_in, board, name)
+                label = t("scenario_page.bring_in", name=name)
+                controls.button(visit, label, on_click=bring, key=f"bring_in_{position}", icon=":material/add:")
+
+
+def _bring_in(board: Board, name: str) -> None:
+    """Add a series to every scenario. Those that were made without the surveys stay without."""
+    scenarios, fleets = board.study.scenarios, set(board.fleets)
+    with_survey = [key for key, scenario in scenarios.items() if set(scenario.members) - fleets]
+    taking = with_survey if with_survey and name not in fleets else list(scenarios)
+    grown = {key: with_member(scenarios[key], name, fleets=fleets) for key in taking}
+    board.visit.change(board.study.changed(scenarios={**scenarios, **grown}))

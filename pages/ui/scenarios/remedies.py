@@ -1,0 +1,96 @@
+"""A scenario's cautions and faults, each with what can be done about it."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import streamlit as st
+
+from deltaglm_core.locale import Message
+from deltaglm_core.scenarios.editing import with_steady_drift, with_years_excluded
+from pages.ui import controls
+from pages.ui.scenarios.board import Board
+
+Remedy = tuple[Message, Callable[[], object]]
+_USUAL_CV = 0.3
+
+
+def show_cautions(board: Board) -> None:
+    if not board.result:
+        return
+    if not board.result.notes:
+        st.success(board.visit.t("scenario_page.no_caution"), icon=":material/check:")
+    with st.container(gap="xsmall"):
+        for position, note in enumerate(board.result.notes):
+            show_caution(board, note, key=f"remedy_{position}")
+
+
+def show_caution(board: Board, note: Message, *, key: str, is_error: bool = False) -> None:
+    visit = board.visit
+    words, buttons = (
+        (st.container(), st.container()) if is_error else st.columns([3, 1], gap="xsmall", vertical_alignment="center")
+    )
+    if is_error:
+        words.error(visit.t(note), icon=":material/error:")
+    else:
+        words.warning(visit.t(note), icon=":material/warning:")
+    with buttons, st.container(horizontal=True, gap="xxsmall"):
+        for position, (label, action) in enumerate(_remedies(board, note)):
+            controls.button(
+                visit,
+                visit.t(label),
+                on_click=action,
+                key=f"{key}_{position}",
+                width="content" if is_error else "stretch",
+            )
+
+
+def _remedies(board: Board, note: Message) -> Iterator[Remedy]:
+    values, scenario = note.values, board.scenario
+
+    def look(**view: str) -> Callable[[], None]:
+        return lambda: board.visit.view.update(view)
+
+    def take_out(*names: str) -> Iterator[Remedy]:
+        if rest := scenario.without(*names):
+            yield Message("scenario_page.take_out", names=names), partial(board.put, rest)
+
+    match note.key:
+        case "scenarios.conflict_trend" | "scenarios.conflict_opposed":
+            yield Message("scenario_page.compare"), look(stage="rescaled")
+        case "scenarios.jumps" | "scenarios.later_round" | "scenarios.few_shared":
+            yield Message("scenario_page.see_workings"), look(stage="averaged", section="workings")
+        case "scenarios.dragged_end" | "scenarios.dragged_start":
+            years = sorted({*scenario.exclude_years, values["year"]})
+            yield Message("scenario_page.leave_out", year=values["year"]), partial(board.change, exclude_years=years)
+        case "scenarios.no_errors":
+            yield from _cv_remedy(board, values["names"])
+        case "scenarios.weights_need_errors":
+            yield Message("scenario_page.use_equal_weights"), partial(board.change, weights="equal")
+            yield from _cv_remedy(board, [values["name"]])
+        case "scenarios.no_rate" | "scenarios.span_unfitted" | "scenarios.change_outside":
+            yield Message("scenario_page.set_drift"), look(section="drift")
+        case "scenarios.no_overlap":
+            yield from take_out(*values["names"])
+        case "scenarios.no_common_year":
+            yield Message("scenario_page.use_shared_years"), partial(board.change, rescale_on="shared_years")
+        case "scenarios.all_excluded":
+            whole = with_years_excluded(scenario, values["name"], ()).changed(exclude_years=())
+            yield Message("scenario_page.restore_years"), partial(board.put, whole)
+            yield from take_out(values["name"])
+        case "scenarios.drift_on_survey":
+            table = scenario.drift if isinstance(scenario.drift, dict) else None
+            steady = with_steady_drift(scenario, values["name"], {})
+            drift = scenario.drift if table is None else {name: table[name] for name in table if name != values["name"]}
+            yield Message("scenario_page.remove_drift"), partial(board.put, steady.changed(drift=drift))
+
+
+def _cv_remedy(board: Board, names: list[str]) -> Iterator[Remedy]:
+    if ready_made := [name for name in names if board.visit.study.series[name].index]:
+        yield Message("scenario_page.assume_cv", cv=_USUAL_CV), partial(_assume_cv, board, ready_made)
+
+
+def _assume_cv(board: Board, names: list[str]) -> None:
+    series = board.visit.study.series
+    given = {name: series[name].changed(cv=_USUAL_CV) for name in names}
+    board.visit.change(board.visit.study.changed(series={**series, **given}))
+    board.visit.view["section"] = "series"

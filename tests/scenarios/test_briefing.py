@@ -1,0 +1,117 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.figures.briefing import briefing_figure
+from deltaglm_core.locale import LANGUAGES, Translator
+from deltaglm_core.scenarios.break_even import break_even
+from deltaglm_core.scenarios.briefing import brief
+from deltaglm_core.scenarios.periods import Periods, compared_periods
+from deltaglm_core.study.scenario import Briefing
+from tests.scenarios.making import growing, index, run
+
+RISING = {"fleet": growing(2.5, se=0.02)}
+THREE = {name: run(RISING, drift=drift) for name, drift in (("low", 1), ("mid", "medium"), ("high", 5))}
+PERIODS = Periods((2000, 2004), (2017, 2019))
+
+
+def words(found, language="en"):
+    return " ".join(map(Translator(language), found.sentences)).replace("\u00a0", " ")
+
+
+def values(found):
+    return [str(figure.value) for figure in found.figures]
+
+
+def test_the_break_even_rate_of_a_lone_fleet_is_its_growth():
+    found = break_even(THREE["high"], PERIODS)
+    assert found.rate == approx(2.5)
+    assert "becomes a decline if the fleets gain more than 2.5 %" in str(found.finding)
+    assert break_even(run({"fleet": growing(3)}), PERIODS).rate == approx(3, abs=1e-5)
+
+
+def test_there_may_be_no_break_even_rate():
+    for indices, key in (
+        ({"fleet": growing(-1)}, "always_decline"),
+        ({"fleet": growing(0)}, "always_decline"),
+        ({"fleet": growing(30)}, "always_rise"),
+        ({"survey": growing(1), "fleet": growing(1, start=2008, years=4)}, "break_even_flat"),
+    ):
+        found = break_even(run(indices), PERIODS)
+        assert (found.rate, found.finding.key) == (None, f"scenarios.{key}")
+
+
+def test_periods_default_to_the_ends_and_fall_back_when_they_do_not_fit():
+    years = growing(0)
+    assert compared_periods(years, Briefing()) == PERIODS
+    assert compared_periods(years, Briefing(baseline=(1990, 2017))) == Periods((2000, 2017), (2018, 2019))
+    assert compared_periods(years, Briefing(baseline=(1980, 1990))) == Periods((2000, 2004), (2017, 2019), True)
+    assert compared_periods(index([1, 2]), Briefing()) == Periods((2000, 2000), (2001, 2001))
+    with pytest.raises(DeltaGLMError, match="single year"):
+        compared_periods(index([1]), Briefing())
+
+
+def test_the_figures_are_made_from_the_numbers():
+    found = brief(THREE, Briefing(scenario="high"))
+    level = (1.025 / 1.05) ** np.arange(20)
+    assert found.changes[0].percent == approx(100 * level[-3:].mean() / level[:5].mean() - 100)
+    assert values(found) == ["−32 %", "−2.4 % a year", "No"]
+    assert found.curve.values == approx(100 * level / level[:5].mean())
+    assert "about 32 % lower than in 2000–2004" in words(found)
+    assert "inférieure de 32 %" in words(found, "fr")
+    assert "The direction depends on the scenario" in words(found)
+    assert "reverses at an efficiency gain of 2.5 %" in words(found)
+
+
+def test_it_features_the_medium_scenario_and_follows_a_rate_being_tried():
+    assert brief(THREE, Briefing()).name == "mid"
+    assert "higher" in words(brief(THREE, Briefing(), what_if=0))
+    level = brief(THREE, Briefing(), what_if=2.5)
+    assert words(level).count("direction is uncertain") == 2
+    assert list(level.others) == ["low", "mid", "high"]
+
+
+def test_scenarios_that_agree_say_so_and_say_when_none_is_clear():
+    assert values(brief({name: run(RISING, drift=rate) for name, rate in (("a", 6), ("b", 8))}, Briefing()))[2] == "Yes"
+    vague = {name: run({"fleet": growing(0, se=0.5)}, drift=rate) for name, rate in (("a", 1), ("b", 2))}
+    assert values(brief(vague, Briefing()))[2] == "Yes, weakly"
+
+
+def test_without_errors_no_direction_is_claimed_for_the_change():
+    found = brief({"a": run({"survey": growing(-5)})}, Briefing())
+    assert "how sure this is cannot be said" in words(found)
+    assert values(found)[2] == "Not known"
+
+
+def test_the_range_is_free_of_units_and_leaves_out_scenarios_that_miss_a_period():
+    results = {
+        "survey": run({"survey": growing(1)}),
+        "tonnes": run({"survey": growing(1).divided_by(1000)}),
+        "late": run({"survey": growing(1, start=2004, years=16)}),
+    }
+    found = brief(results, Briefing())
+    assert found.others["tonnes"].values == approx(found.curve.values)
+    assert found.left_out == ("late",)
+
+
+def test_the_band_is_free_of_the_error_common_to_all_years():
+    survey = growing(0, se=0.1)
+    survey.covariance[:] += 4
+    assert brief({"a": run({"survey": survey})}, Briefing()).curve.se_log[-1] == approx(0.1 * np.sqrt(1 + 1 / 5))
+
+
+@given(
+    st.dictionaries(st.integers(2000, 2020), st.floats(1e-3, 1e3), min_size=2),
+    st.none() | st.floats(0, 2),
+    st.none() | st.floats(0, 10),
+)
+def test_any_series_is_put_into_words_and_drawn(by_year, se, what_if):
+    results = {name: run({"fleet": index(by_year, se=se)}, drift=name, smooth=3) for name in ("none", "medium")}
+    found = brief(results, Briefing(), what_if=what_if)
+    for t in map(Translator, LANGUAGES):
+        texts = [*map(t, found.sentences), *(t(part) for f in found.figures for part in (f.label, f.value, f.detail))]
+        assert not any(word in text for text in texts for word in ("{", " nan", "– %", "None"))
+    assert np.nanmax(briefing_figure(found, t).data[-1].y) == found.curve.values.max()
