@@ -9,13 +9,16 @@ lies after it.
 from collections.abc import Hashable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from deltaglm_core.cache import cached, is_cached
 from deltaglm_core.errors import DeltaGLMError, located
 from deltaglm_core.files import Files, FolderFiles
+from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.indices.ready_made import ready_made_series
 from deltaglm_core.indices.result import SeriesResult
-from deltaglm_core.indices.series import compute_series, ready_made_series
+from deltaglm_core.indices.series import compute_series, fit_series
 from deltaglm_core.progress import Progress, silent
 from deltaglm_core.records import Records, Rows, build_records, prepare_rows
 from deltaglm_core.scenarios import ScenarioResult, compute_scenario
@@ -25,7 +28,8 @@ from deltaglm_core.tables import Table, append_tables, read_table
 
 _ROW_KEYS = ("steps", "year", "catch", "effort", "species", "record", "catches", "index", "se")
 _RECORD_KEYS = ("empty_catch",)
-_INDEX_KEYS = ("presence", "positive", "weights", "method", "strata", "bootstrap", "cv")
+_MODEL_KEYS = ("factors", "presence", "positive", "weights", "strata")
+_INDEX_KEYS = ("method", "bootstrap", "cv")
 
 
 @dataclass(frozen=True)
@@ -46,9 +50,15 @@ class Analysis:
                     return ready_made_series(rows, series)
             records = self.records(name)
             with _in_series(name):
-                return compute_series(records, series, progress=progress)
+                return compute_series(records, series, partial(self._fitted, name, records), progress=progress)
 
         return cached(self.series_key(name), compute)
+
+    def model(self, name: str, *, progress: Progress = silent) -> DeltaModel:
+        """A series' two fits, even where they give no year an index and `series` refuses them."""
+        records = self.records(name)
+        with _in_series(name):
+            return self._fitted(name, records, progress)
 
     def scenario(self, name: str) -> ScenarioResult:
         """A scenario's combined index. Changing a scenario never refits a model."""
@@ -113,9 +123,16 @@ class Analysis:
         series = self._series(name)
         return ("records", self._rows_key(name), series.fingerprint(*_RECORD_KEYS), series.chosen_factors)
 
+    def model_key(self, name: str) -> Hashable:
+        """A cache key for anything computed from a series' fits."""
+        return ("model", self.records_key(name), self._series(name).fingerprint(*_MODEL_KEYS))
+
     def series_key(self, name: str) -> Hashable:
         """A cache key for anything computed from a series' result."""
-        return ("series", self.records_key(name), self._series(name).fingerprint(*_INDEX_KEYS))
+        return ("series", self.model_key(name), self._series(name).fingerprint(*_INDEX_KEYS))
+
+    def _fitted(self, name: str, records: Records, progress: Progress) -> DeltaModel:
+        return cached(self.model_key(name), lambda: fit_series(records, self._series(name), progress=progress))
 
     def _rows_key(self, name: str) -> Hashable:
         series = self._series(name)
@@ -136,6 +153,11 @@ def _in_series(name: str) -> AbstractContextManager[None]:
     return located("common.in_series", name=name)
 
 
+def analyse(study: Study, folder: str | Path = ".") -> Analysis:
+    """The analysis of a study whose file names are taken from `folder`."""
+    return Analysis(study, FolderFiles(Path(folder)))
+
+
 def open_study(path: str | Path) -> Analysis:
-    """Open a study file. The file names in it are taken from its own folder."""
-    return Analysis(load_study(path), FolderFiles(Path(path).parent))
+    """The analysis of a TOML study file, whose file names are taken from its own folder."""
+    return analyse(load_study(path), Path(path).parent)

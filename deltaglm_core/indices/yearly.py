@@ -21,6 +21,13 @@ class YearlyIndex:
     values: Floats
     covariance: Floats | None = None
 
+    @classmethod
+    def of(cls, years: Integers, values: Floats, covariance: Floats | None) -> "YearlyIndex":
+        """The index, with the covariance blanked for the years that have no positive value."""
+        if covariance is not None:
+            covariance = np.where(np.outer(values > 0, values > 0), covariance, np.nan)
+        return cls(years, values, covariance)
+
     @property
     def usable(self) -> Mask:
         """The years with a positive index: the only ones that enter combinations and exports."""

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.study.base import InvalidError, Name, Part
 from deltaglm_core.study.export import Export
-from deltaglm_core.study.scenario import Scenario
+from deltaglm_core.study.scenario import Briefing, Scenario
 from deltaglm_core.study.series import Series
 
 FORMAT = 1
@@ -20,6 +20,7 @@ class Study(Part):
     title: str = ""
     series: dict[Name, Series] = Field(default_factory=dict)
     scenarios: dict[Name, Scenario] = Field(default_factory=dict)
+    briefing: Briefing = Briefing()
     export: Export = Export()
 
     @model_validator(mode="after")
@@ -43,10 +44,8 @@ class Study(Part):
     def without_series(self, name: str) -> "Study":
         """Remove a series from the study and from its scenarios."""
         scenarios = {key: scenario.without(name) for key, scenario in self.scenarios.items()}
-        return self.changed(
-            series={key: series for key, series in self.series.items() if key != name},
-            scenarios={key: scenario for key, scenario in scenarios.items() if scenario},
-        )
+        study = self._with_only({key: scenario for key, scenario in scenarios.items() if scenario})
+        return study.changed(series={key: series for key, series in self.series.items() if key != name})
 
     def with_series_renamed(self, old: str, new: str) -> "Study":
         scenarios = {key: scenario.renamed(old, new) for key, scenario in self.scenarios.items()}
@@ -57,10 +56,15 @@ class Study(Part):
         return self.changed(scenarios={**self.scenarios, name: scenario})
 
     def without_scenario(self, name: str) -> "Study":
-        return self.changed(scenarios={key: scenario for key, scenario in self.scenarios.items() if key != name})
+        return self._with_only({key: scenario for key, scenario in self.scenarios.items() if key != name})
 
     def with_scenario_renamed(self, old: str, new: str) -> "Study":
-        return self.changed(scenarios=_renamed(self.scenarios, old, new))
+        briefing = self.briefing.changed(scenario=new) if self.briefing.scenario == old else self.briefing
+        return self.changed(scenarios=_renamed(self.scenarios, old, new), briefing=briefing)
+
+    def _with_only(self, scenarios: dict[str, Scenario]) -> "Study":
+        briefing = self.briefing if self.briefing.scenario in scenarios else self.briefing.changed(scenario=None)
+        return self.changed(scenarios=scenarios, briefing=briefing)
 
 
 def _renamed(entries: dict[str, Any], old: str, new: str) -> dict[str, Any]:

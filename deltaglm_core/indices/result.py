@@ -1,0 +1,72 @@
+"""A series' result, and its tables."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from deltaglm_core.arrays import Floats, Integers
+from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.indices.yearly import YearlyIndex
+from deltaglm_core.locale import Message, Translator
+from deltaglm_core.models.anova import AnovaType, anova
+from deltaglm_core.models.families import Half
+from deltaglm_core.models.terms import formula
+from deltaglm_core.records.ledger import Ledger
+
+_ENGLISH = Translator()
+_MODEL_COLUMNS = ["model", "terms", "records", "df_residual", "deviance", "aic", "dispersion", "family", "correction"]
+
+
+@dataclass(frozen=True, eq=False)
+class SeriesResult:
+    """A series' index and what lies behind it. The arrays have an entry for each of the index's years.
+
+    A ready-made series has no `model`, `nominal`, `records` or `positives`. `area` is the sum of the weights, if they
+    are areas.
+    """
+
+    index: YearlyIndex
+    ledger: Ledger
+    notes: tuple[Message, ...] = ()
+    year_notes: dict[int, tuple[Message, ...]] = field(default_factory=dict)
+    model: DeltaModel | None = None
+    nominal: Floats | None = None
+    records: Integers | None = None
+    positives: Integers | None = None
+    area: float | None = None
+
+    def table(self, t: Translator = _ENGLISH) -> pd.DataFrame:
+        """The columns of `index.csv`, with notes in the language of `t`, and `total` if the weights are areas."""
+        index, relative = self.index, self.index.relative()
+        blank = np.full(len(index.years), np.nan)
+        table = pd.DataFrame(
+            {
+                "year": index.years,
+                "index": index.values,
+                "se_log": index.se_log,
+                "lower": index.lower,
+                "upper": index.upper,
+                "relative": relative.values,
+                "se_log_relative": relative.se_log,
+                "nominal": blank if self.nominal is None else self.nominal,
+                "records": pd.array(blank if self.records is None else self.records, dtype="Int64"),
+                "positives": pd.array(blank if self.positives is None else self.positives, dtype="Int64"),
+                "note": [" ".join(map(t.plain, self.year_notes.get(year, ()))) for year in index.years.tolist()],
+            }
+        )
+        return table if self.area is None else table.assign(total=index.values * self.area)
+
+    def models_table(self) -> pd.DataFrame:
+        """The columns of `models.csv`: a row for each fitted model."""
+        rows = []
+        for half, fit in self.model.fits.items() if self.model else ():
+            correction = self.model.specification.correction if self.model and fit.family.name == "lognormal" else ""
+            figures = fit.records, fit.df_residual, fit.deviance, fit.aic, fit.dispersion
+            rows.append((half, formula(fit.terms), *figures, fit.family.name, correction))
+        return pd.DataFrame(rows, columns=_MODEL_COLUMNS)
+
+    def anova(self, half: Half, *, kind: AnovaType = "I") -> pd.DataFrame | None:
+        """One model's analysis of deviance; None if the series has no such model."""
+        fit = self.model.fits.get(half) if self.model else None
+        return None if fit is None else anova(fit, kind=kind)

@@ -1,0 +1,136 @@
+"""From a series' records and choices to its result."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.indices.bootstrap import bootstrapped
+from deltaglm_core.indices.delta import DeltaModel, fit_delta
+from deltaglm_core.indices.gaps import why_no_index
+from deltaglm_core.indices.grid import cell_name
+from deltaglm_core.indices.methods import METHODS, Estimate, model_estimate, nominal
+from deltaglm_core.indices.result import SeriesResult
+from deltaglm_core.indices.search import with_selected_terms
+from deltaglm_core.indices.specification import model_factors, specify
+from deltaglm_core.locale import Message
+from deltaglm_core.models.cells import Tally
+from deltaglm_core.models.families import HALVES
+from deltaglm_core.progress import Progress, portion, silent
+from deltaglm_core.records import Records
+from deltaglm_core.study import Series
+
+_SEARCH_SHARES = {"presence": (0.0, 0.75), "positive": (0.75, 1.0)}
+
+
+def fit_series(records: Records, series: Series, *, progress: Progress = silent) -> DeltaModel:
+    """Fit both models, searching for the terms of those that ask for it: presence first."""
+    tally = Tally(records)
+    model = fit_delta(tally.cells(), specify(tally, series))
+    for half in HALVES:
+        if (choice := getattr(series, half)).terms == "auto":
+            stage = (
+                portion(progress, *_SEARCH_SHARES[half]) if series.presence.terms == series.positive.terms else progress
+            )
+            model = with_selected_terms(model, half, model_factors(tally, series), choice, progress=stage)
+    return model
+
+
+def compute_series(
+    records: Records,
+    series: Series,
+    fitted: Callable[[Progress], DeltaModel] | None = None,
+    *,
+    progress: Progress = silent,
+) -> SeriesResult:
+    """The series' index by its chosen method. `fitted` supplies the models, for a caller that keeps them."""
+    tally = Tally(records)
+    searching = 0.5 if series.bootstrap else 1.0
+    stage = portion(progress, 0, searching)
+    model: DeltaModel | None
+    try:
+        model = fitted(stage) if fitted else fit_series(records, series, progress=stage)
+    except DeltaGLMError:
+        if series.method not in ("nominal", "stratified"):
+            raise
+        model = None
+    specification = model.specification if model else specify(tally, series)
+    notes = list(records.notes)
+
+    if model is not None and series.method == "delta":
+        if not any(model.year in fit.factors for fit in model.fits.values()):
+            raise DeltaGLMError("models.no_year", year=model.year)
+        estimate = model_estimate(model)
+        if not estimate.index.usable.any():
+            cause = why_no_index(model)
+            if not model.selections:
+                raise DeltaGLMError(cause.key, **cause.values)
+            notes.append(Message("index.none_selected", cause=cause))
+        notes += _model_notes(model)
+    else:
+        estimate = METHODS[series.method](tally, specification, None)
+        if not estimate.index.usable.any():
+            reason = next(iter(estimate.gaps.values()), Message("index.none_caught"))
+            raise DeltaGLMError("index.none_by_method", reason=reason)
+
+    index = estimate.index
+    notes += _empty_year_notes(estimate, searched=bool(model and model.selections))
+    if series.bootstrap and index.usable.any():
+        stage = portion(progress, searching if model and model.selections else 0, 1)
+        index, few = bootstrapped(index, METHODS[series.method], tally, specification, series.bootstrap, progress=stage)
+        notes += few
+    return SeriesResult(
+        index,
+        ledger=records.ledger,
+        notes=tuple(notes),
+        year_notes=_year_notes(estimate, model if series.method == "delta" else None),
+        model=model,
+        nominal=nominal(tally, specification).index.values,
+        records=tally.totals(records.in_presence, [records.year]).astype(int),
+        positives=tally.totals(records.in_positive, [records.year]).astype(int),
+        area=specification.area,
+    )
+
+
+def _model_notes(model: DeltaModel) -> Iterator[Message]:
+    for half, fit in model.fits.items():
+        if not fit.converged:
+            yield Message("models.not_converged", model=Message(f"common.{half}"))
+    if model.presence is None:
+        yield Message("models.no_absence_at_all")
+        return
+    separated = list(model.presence.separation.named(model.cells.levels))
+    for probability, key in enumerate(("models.levels_no_catch", "models.levels_no_absence")):
+        by_term: dict[tuple[str, ...], list[str]] = defaultdict(list)
+        for level in separated:
+            if level.probability == probability:
+                by_term[tuple(level.levels)].append(" × ".join(level.levels.values()))
+        for factors, levels in by_term.items():
+            if probability or factors != (model.year,):  # a year with no catch has a note of its own
+                yield Message(key, factor=" × ".join(factors), levels=levels, count=len(levels))
+    if model.presence.separation.direction is not None:
+        yield Message("models.joint_separation", cell=cell_name(model.presence.jointly_separated_cell()))
+    if model.yearly_means.conflicted.any():
+        yield Message("models.separation_conflict")
+
+
+def _empty_year_notes(estimate: Estimate, *, searched: bool) -> Iterator[Message]:
+    index = estimate.index
+    if zero := index.years[index.values == 0].tolist():
+        yield Message("index.years_no_catch", years=zero, count=len(zero))
+    if index.usable.any() and (empty := index.years[np.isnan(index.values)].tolist()):
+        key = "index.years_empty_selected" if searched else "index.years_empty"
+        yield Message(key, years=empty, count=len(empty), total=len(index.years))
+
+
+def _year_notes(estimate: Estimate, model: DeltaModel | None) -> dict[int, tuple[Message, ...]]:
+    notes: dict[int, tuple[Message, ...]] = {}
+    for code, (year, value) in enumerate(zip(estimate.index.years.tolist(), estimate.index.values, strict=True)):
+        if value == 0:
+            notes[year] = (Message("index.year_no_catch"),)
+        elif np.isnan(value):
+            notes[year] = (estimate.gaps.get(year, Message("index.gap_no_weight")),)
+        elif model is not None and model.yearly_means.conflicted[code]:
+            notes[year] = (Message("models.separation_conflict"),)
+    return notes
