@@ -8,7 +8,7 @@ import pandas as pd
 from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.errors import DeltaGLMError, located
 from deltaglm_core.locale import Message
-from deltaglm_core.records.catch import catch_notes, read_catch
+from deltaglm_core.records.catch import CatchRows, catch_notes, read_catch
 from deltaglm_core.records.forming import Gathering, gather
 from deltaglm_core.records.keys import codes_of
 from deltaglm_core.records.ledger import Line
@@ -30,11 +30,13 @@ class _Sieve:
     sizes: Integers
     left: Mask
     lines: list[Line] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
 
-    def set_aside(self, records: Mask, key: str, **values: object) -> None:
+    def set_aside(self, records: Mask, reason: str, *, column: str | None = None, note: str | None = None) -> None:
         going = self.left & records
         if going.any():
-            self.lines.append(Line("set_aside", Message(key, **values), int(self.sizes[going].sum())))
+            self.lines.append(Line("set_aside", Message(reason, column=column), int(self.sizes[going].sum())))
+            self.notes += [Message(note, column=column, count=int(going.sum()))] if note else []
             self.left = self.left & ~going
 
 
@@ -44,93 +46,82 @@ def build_records(rows: Rows, series: Series) -> Records:
         raise DeltaGLMError("records.no_year_column")
     catch_rows = read_catch(rows, series)
     gathering = gather(rows, series)
-    factors = _factors(rows, series, gathering)
-    effort, disagreements = _effort(rows, series, gathering)
-    disagreements |= {name: differs for name, (_, differs) in factors.items()}
-    catch = gathering.total(catch_rows, catch_rows.amount)
-    with np.errstate(all="ignore"):
-        cpue = catch / effort
-    notes = [*rows.notes, *gathering.notes]
-
-    sieve = _Sieve(gathering.sizes, gathering.sizes > 0)
-    if keyless := len(rows) - len(gathering.members):
-        sieve.lines.append(Line("set_aside", Message("ledger.no_key"), keyless))
-        notes.append(Message("records.no_key", count=keyless))
-    for name, differs in disagreements.items():
-        if count := int((differs & sieve.left).sum()):
-            notes.append(Message("records.disagree", count=count, column=name))
-        sieve.set_aside(differs, "ledger.disagree", column=name)
-    sieve.set_aside((effort <= 0) | np.isinf(effort), "ledger.bad_effort", column=series.effort)
-    bad_catch = (gathering.total(catch_rows, catch_rows.invalid) > 0) | np.isinf(cpue)
-    sieve.set_aside(bad_catch, "ledger.bad_catch", column=series.catch)
-    if series.species is None:
-        if count := int((np.isnan(catch) & sieve.left).sum()):
-            notes.append(Message("records.empty_set_aside", count=count, column=series.catch))
-        sieve.set_aside(np.isnan(catch), "ledger.empty_catch", column=series.catch)
-    for name, (levels, _) in factors.items():
+    sieve = _first_sieve(rows, gathering)
+    factors = _factors(rows, series, gathering, sieve)
+    effort = _effort(rows, series, gathering, sieve)
+    catch = _catch(catch_rows, series, gathering, sieve, effort)
+    for name, levels in factors.items():
         sieve.set_aside(levels.codes < 0, "ledger.empty_factor", column=name)
-    pools = [(number, step) for number, step in enumerate(series.steps, 1) if isinstance(step, Pool)]
-    pool_codes = [_pool_codes(rows, gathering, sieve, *pool) for pool in pools]
+    pool = _pool_step(series)
+    pool_codes = _pool_codes(rows, gathering, sieve, *pool) if pool else []
+    cpue = _cpue(catch, effort, series, sieve)
 
-    limit_lines = []
-    for number, step in enumerate(series.steps, 1):
-        if isinstance(step, MaxCpue):
-            extreme = sieve.left & (cpue > step.max_cpue)
-            cpue = np.where(extreme, np.nan, cpue)
-            reason = Message("ledger.records_touched", step=describe_step(step), count=int(extreme.sum()))
-            limit_lines.append(Line("changed", reason, 0, number))
     in_presence = ~gathering.barred(rows, catch_rows, "presence")
     may_be_positive = ~gathering.barred(rows, catch_rows, "positive")
     in_positive = may_be_positive & (cpue > 0)
     # In a pool, an absence that is left to the positive model alone still brings its effort.
-    sieve.set_aside(~in_presence & ~(may_be_positive if pools else in_positive), "ledger.neither_model")
-
-    kept = sieve.left
-    _refuse_if_none(kept, sieve.lines)
-    lines = [*sieve.lines, *limit_lines]
+    sieve.set_aside(~in_presence & ~(may_be_positive if pool else in_positive), "ledger.neither_model")
+    kept, lines = sieve.left, sieve.lines
+    _refuse_if_none(kept, lines)
     if merged := int(gathering.sizes[kept].sum() - kept.sum()):
         lines.append(Line("merged", Message("ledger.same_record"), merged))
+
     number_of_record = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1).astype(np.int32)
     records = Records(
-        pd.DataFrame({name: without_unused(levels[kept]) for name, (levels, _) in factors.items()}),
-        cpue[kept],
-        catch[kept] != 0,
-        in_presence[kept],
-        in_positive[kept],
-        effort[kept] if series.effort else None,
-        catch[kept],
+        factors=pd.DataFrame({name: without_unused(levels[kept]) for name, levels in factors.items()}),
+        cpue=cpue[kept],
+        present=catch[kept] != 0,
+        in_presence=in_presence[kept],
+        in_positive=in_positive[kept],
+        efforts=effort[kept] if series.effort else None,
+        catches=catch[kept],
         origin=Origin(rows, np.where(rows.main.kept, number_of_record[gathering.of_row], -1)),
     )
-    if pools:
-        records = _pool(
-            records, pools, [codes[kept] for pool in pool_codes for codes in pool], may_be_positive[kept], lines
-        )
+    if pool:
+        records = _pooled(records, *pool, [codes[kept] for codes in pool_codes], may_be_positive[kept], lines)
     _refuse_unusable(records, series)
-    notes += catch_notes(catch_rows, series, rows, gathering.of_catch, kept)
-    notes += _years_without_catch_rows(rows, gathering, factors[records.year][0], kept)
-    return replace(records, ledger=rows.ledger.continued(*lines, *_kept_lines(records)), notes=tuple(notes))
+    notes = (
+        *rows.notes,
+        *sieve.notes,
+        *catch_notes(catch_rows, series, rows, gathering.of_catch, kept),
+        *_years_without_catch_rows(rows, gathering, factors[records.year], kept),
+    )
+    return replace(records, ledger=rows.ledger.continued(*lines, *_kept_lines(records)), notes=notes)
 
 
-def _factors(rows: Rows, series: Series, gathering: Gathering) -> dict[str, tuple[pd.Categorical, Mask]]:
-    """Each chosen factor, record by record, and the records whose rows disagree on it."""
-    factors: dict[str, tuple[pd.Categorical, Mask]] = {}
-    for name in series.chosen_factors:
-        column = haul_column(rows, name)
-        if column.name in factors:
-            continue
-        if factors:
-            _refuse_many_levels(column, gathering.members)
-        cells = column.where(rows.main.kept) if column.dtype.kind in "fM" else column
-        levels = levels_of(cells) if factors else _year_levels(rows, str(column.name))
-        codes, differs = gathering.once(levels.codes, -1)
-        factors[str(column.name)] = pd.Categorical.from_codes(codes, dtype=levels.dtype, validate=False), differs
+def _first_sieve(rows: Rows, gathering: Gathering) -> _Sieve:
+    sieve = _Sieve(gathering.sizes, gathering.sizes > 0, notes=list(gathering.notes))
+    if keyless := len(rows) - len(gathering.members):
+        sieve.lines.append(Line("set_aside", Message("ledger.no_key"), keyless))
+        sieve.notes.append(Message("records.no_key", count=keyless))
+    return sieve
+
+
+def _once(cells: np.ndarray, name: str, gathering: Gathering, sieve: _Sieve) -> np.ndarray:
+    """Each record's one number or code. A record whose rows give two is set aside."""
+    values, differs = gathering.once(cells, np.nan if cells.dtype.kind == "f" else -1)
+    sieve.set_aside(differs, "ledger.disagree", column=name, note="records.disagree")
+    return values
+
+
+def _factors(rows: Rows, series: Series, gathering: Gathering, sieve: _Sieve) -> dict[str, pd.Categorical]:
+    """Each chosen factor, the year first, record by record."""
+    factors: dict[str, pd.Categorical] = {}
+    for column in (haul_column(rows, name) for name in series.chosen_factors):
+        if (name := str(column.name)) not in factors:
+            levels = _factor_levels(column, rows.main.kept) if factors else _year_levels(rows, name)
+            codes = _once(levels.codes, name, gathering, sieve)
+            factors[name] = pd.Categorical.from_codes(codes, dtype=levels.dtype, validate=False)
     return factors
 
 
-def _refuse_many_levels(column: pd.Series, members: Integers) -> None:
-    count = column.iloc[members].nunique()
-    if count > MAX_LEVELS:
-        raise DeltaGLMError("records.too_many_levels", column=column.name, count=count, limit=MAX_LEVELS)
+def _factor_levels(column: pd.Series, kept: Mask) -> pd.Categorical:
+    is_coded = isinstance(column.dtype, pd.CategoricalDtype)
+    if not is_coded or len(column.cat.categories) > MAX_LEVELS:
+        column = column.where(kept)
+        if (count := column.nunique()) > MAX_LEVELS:
+            raise DeltaGLMError("records.too_many_levels", column=column.name, count=count, limit=MAX_LEVELS)
+    return levels_of(column)
 
 
 def _year_levels(rows: Rows, name: str) -> pd.Categorical:
@@ -144,32 +135,58 @@ def _year_levels(rows: Rows, name: str) -> pd.Categorical:
     return pd.Categorical.from_codes(codes, pd.Index([level_text(year) for year in years], dtype="str"))
 
 
-def _effort(rows: Rows, series: Series, gathering: Gathering) -> tuple[Floats, dict[str, Mask]]:
+def _effort(rows: Rows, series: Series, gathering: Gathering, sieve: _Sieve) -> Floats:
     if series.effort is None:
-        return np.ones(len(gathering)), {}
+        return np.ones(len(gathering))
     name = str(haul_column(rows, series.effort).name)
-    effort, differs = gathering.once(rows.main.numbers(name), np.nan)
-    return effort, {name: differs}
+    effort = _once(rows.main.numbers(name), name, gathering, sieve)
+    sieve.set_aside((effort <= 0) | np.isinf(effort), "ledger.bad_effort", column=name)
+    return effort
+
+
+def _catch(catch_rows: CatchRows, series: Series, gathering: Gathering, sieve: _Sieve, effort: Floats) -> Floats:
+    """Each record's catch of the target: NaN if a row names the target and gives no catch."""
+    catch = gathering.total(catch_rows, catch_rows.amount)
+    with np.errstate(all="ignore"):
+        invalid = (gathering.total(catch_rows, catch_rows.invalid) > 0) | np.isinf(catch / effort)
+    sieve.set_aside(invalid, "ledger.bad_catch", column=series.catch)
+    if series.species is None:
+        sieve.set_aside(np.isnan(catch), "ledger.empty_catch", column=series.catch, note="records.empty_set_aside")
+    return catch
+
+
+def _cpue(catch: Floats, effort: Floats, series: Series, sieve: _Sieve) -> Floats:
+    with np.errstate(all="ignore"):
+        cpue = catch / effort
+    for number, step in enumerate(series.steps, 1):
+        if isinstance(step, MaxCpue):
+            extreme = sieve.left & (cpue > step.max_cpue)
+            cpue[extreme] = np.nan
+            reason = Message("ledger.records_touched", step=describe_step(step), count=int(extreme.sum()))
+            sieve.lines.append(Line("changed", reason, 0, number))
+    return cpue
+
+
+def _pool_step(series: Series) -> tuple[int, Pool] | None:
+    pools = [(number, step) for number, step in enumerate(series.steps, 1) if isinstance(step, Pool)]
+    for number, step in pools[1:]:
+        with located("steps.in_step", number=number, step=describe_step(step)):
+            raise DeltaGLMError("steps.second_pool", number=pools[0][0])
+    return pools[0] if pools else None
 
 
 def _pool_codes(rows: Rows, gathering: Gathering, sieve: _Sieve, number: int, step: Pool) -> list[Integers]:
-    pool_codes = []
+    pool_codes: list[Integers] = []
     for name in step.pool:
         with located("steps.in_step", number=number, step=describe_step(step)):
-            codes, differs = gathering.once(codes_of(haul_column(rows, name)), -1)
-        sieve.set_aside(differs, "ledger.disagree", column=name)
-        sieve.set_aside(codes < 0, "ledger.empty_factor", column=name)
-        pool_codes.append(codes.astype(np.int64))
+            pool_codes.append(_once(codes_of(haul_column(rows, name)), name, gathering, sieve))
+        sieve.set_aside(pool_codes[-1] < 0, "ledger.empty_factor", column=name)
     return pool_codes
 
 
-def _pool(
-    records: Records, pools: list[tuple[int, Pool]], by: list[Integers], may_be_positive: Mask, lines: list[Line]
+def _pooled(
+    records: Records, number: int, step: Pool, by: list[Integers], may_be_positive: Mask, lines: list[Line]
 ) -> Records:
-    (number, step), *more = pools
-    if more:
-        with located("steps.in_step", number=more[0][0], step=describe_step(more[0][1])):
-            raise DeltaGLMError("steps.second_pool", number=number)
     merged = pooled(records, by, may_be_positive)
     lines.append(Line("merged", describe_step(step), len(records) - len(merged), number))
     used = merged.in_presence | merged.in_positive

@@ -10,8 +10,9 @@ from deltaglm_core.errors import DeltaGLMError, located
 from deltaglm_core.locale import Message
 from deltaglm_core.records.rows import Rows
 from deltaglm_core.records.sheet import Sheet
+from deltaglm_core.records.wording import at_step
 from deltaglm_core.study import Series
-from deltaglm_core.study.steps import MAX_LEVELS
+from deltaglm_core.study.steps import MAX_LEVELS, column_made
 from deltaglm_core.tables.levels import level_text, match_level
 
 
@@ -81,25 +82,22 @@ def catch_notes(catch: CatchRows, series: Series, rows: Rows, record_of_row: Int
     sheet, notes = catch.sheet, []
     used = np.append(in_use, False)[record_of_row]
     if zeroed := int((catch.zeroed & sheet.kept & used).sum()):
-        made = sheet.find(series.catch or "") in sheet.made and any(_writes_catch(step) for step in series.steps)
+        written = {sheet.find(name) for name in map(column_made, series.steps) if name and sheet.has(name)}
+        made = sheet.find(series.catch or "") in written
         key = "records.made_empty_as_zero" if made else "records.empty_as_zero"
         notes.append(Message(key, count=zeroed, column=series.catch))
     lost = used & catch.caught & ~sheet.kept
     lost &= ~np.isin(record_of_row, record_of_row[used & catch.caught & sheet.kept]) if lost.any() else False
     for number in np.unique(sheet.taken[lost]):
         count = len(np.unique(record_of_row[lost & (sheet.taken == number)]))
-        notes.append(_at_step(number, Message("records.made_absences", count=count)))
+        notes.append(at_step(number, Message("records.made_absences", count=count)))
     if rows.catches is None:
         for number in rows.by_catch:
             gone = (sheet.taken == number) | (sheet.barred["presence"] == number)
             stays = sheet.kept & (sheet.barred["presence"] == 0)
             if count := len(np.setdiff1d(record_of_row[gone], record_of_row[stays | catch.caught])):
-                notes.append(_at_step(number, Message("records.removed_absences", count=count)))
+                notes.append(at_step(number, Message("records.removed_absences", count=count)))
     return notes + _species_notes(catch, series, rows)
-
-
-def _writes_catch(step: object) -> bool:
-    return hasattr(step, "derive") or hasattr(step, "blank") or hasattr(step, "group")
 
 
 def _species_notes(catch: CatchRows, series: Series, rows: Rows) -> list[Message]:
@@ -116,7 +114,3 @@ def _species_notes(catch: CatchRows, series: Series, rows: Rows) -> list[Message
         count = int((kept & ~catch.target & (levels.codes >= 0)).sum())
         notes.append(Message("records.no_record_key", count=count))
     return notes
-
-
-def _at_step(number: int, note: Message) -> Message:
-    return Message("steps.note", number=int(number), note=note)

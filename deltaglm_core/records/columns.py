@@ -9,7 +9,6 @@ from deltaglm_core.arrays import Floats, Mask
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.records.sheet import Sheet
 from deltaglm_core.records.wording import class_labels
-from deltaglm_core.study.base import Level
 from deltaglm_core.study.expression import parse_expression
 from deltaglm_core.study.steps import Bin, Group
 from deltaglm_core.tables.levels import level_text, levels_of, match_level
@@ -54,9 +53,14 @@ def classed(numbers: Floats, step: Bin) -> pd.Categorical:
     return pd.Categorical.from_codes(codes, list(labels), ordered=True)
 
 
-def grouped(levels: pd.Categorical, step: Group, members: Sequence[Sequence[int]], *, ordered: bool) -> pd.Categorical:
-    """The levels under their new names. `members` holds each group's old levels, by position."""
-    old = list(levels.categories)
+def grouped(
+    levels: pd.Categorical, step: Group, members: Sequence[Sequence[int]], *, of_numbers: bool
+) -> pd.Categorical | Floats:
+    """The levels under their new names. `members` holds each group's old levels, by position.
+
+    Classes keep their order, and numbers that are only renamed to numbers stay numbers.
+    """
+    old, ordered = list(levels.categories), levels.ordered
     renamed: dict[int, str] = {}
     for name, positions in zip(step.levels, members, strict=True):
         same = match_level(old, name) if step.others == "keep" else None
@@ -68,13 +72,9 @@ def grouped(levels: pd.Categorical, step: Group, members: Sequence[Sequence[int]
     in_first_order = pd.Categorical(new, categories=list(dict.fromkeys(filter(None, new))), ordered=ordered)
     new_of_old = levels_of(pd.Series(in_first_order))
     codes = np.append(new_of_old.codes, -1)[levels.codes]
+    names = list(new_of_old.categories)
+    if of_numbers:
+        numbers = pd.to_numeric(np.array(names, dtype=object), errors="coerce").astype(float)
+        if np.isfinite(numbers).all() and list(map(level_text, numbers)) == names:
+            return np.append(numbers, np.nan)[codes]
     return pd.Categorical.from_codes(codes, new_of_old.categories, ordered=ordered)
-
-
-def positions_named(levels: Sequence[str], value: Level, years: Floats | None) -> list[int]:
-    """The levels that a study's value names. In the year's column, 2007 also names `2007-2008` and 2007's dates."""
-    position = match_level(levels, value)
-    found = [] if position is None else [position]
-    if years is not None and level_text(value).isdecimal():
-        found += np.flatnonzero(years == float(level_text(value))).tolist()
-    return found

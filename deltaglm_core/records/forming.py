@@ -12,6 +12,7 @@ from deltaglm_core.records.catch import CatchRows
 from deltaglm_core.records.keys import agreed, as_read, codes_of, key_text, record_ids
 from deltaglm_core.records.rows import Rows
 from deltaglm_core.study import Series
+from deltaglm_core.study.steps import Distinct
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,7 @@ class Gathering:
     def __len__(self) -> int:
         return len(self.sizes)
 
-    def once(self, cells: Floats | Integers, empty: float) -> tuple[Floats, Mask]:
+    def once(self, cells: np.ndarray, empty: float) -> tuple[np.ndarray, Mask]:
         """Each record's one value, from whichever of its rows gives it, and whether its rows disagree."""
         ids, cells = self.of_row[self.members], cells[self.members]
         if self.sizes.max(initial=0) <= 1:
@@ -44,7 +45,7 @@ class Gathering:
     def total(self, catch: CatchRows, values: Floats | Mask) -> Floats:
         """The sum of each record's kept catch rows."""
         counted = catch.sheet.kept & (self.of_catch >= 0)
-        return np.bincount(self.of_catch[counted], values[counted], minlength=len(self))
+        return np.bincount(self.of_catch[counted], values[counted], minlength=len(self)).astype(float)
 
     def barred(self, rows: Rows, catch: CatchRows, model: str) -> Mask:
         """A record leaves one model with all of its rows, or with any row that holds a catch of the target."""
@@ -88,7 +89,7 @@ def _haul_key_notes(rows: Rows, series: Series, of_catch: Integers) -> list[Mess
         raise DeltaGLMError("records.haul_keys_repeat", count=len(repeated), on=on, keys=examples, file=hauls.name)
     if not (of_catch >= 0).any():
         raise DeltaGLMError("records.nothing_joins", on=on, hauls=hauls.name, catches=rows.catches.name)
-    copies = [number for number, step in enumerate(series.steps, 1) if hasattr(step, "distinct")]
+    copies = [number for number, step in enumerate(series.steps, 1) if isinstance(step, Distinct)]
     shared = candidates[np.isin(keys[candidates], keys[~kept & ~np.isin(rows.main.taken, copies)])]
     if len(shared):
         return [Message("records.haul_keys_shared", count=len(shared), keys=key_text(hauls, on, shared))]

@@ -25,7 +25,7 @@ def combined(codes: Sequence[Integers]) -> Integers:
         width = int(part.max(initial=0)) + 2
         if (int(ids.max(initial=0)) + 1) * width > 2**62:
             ids = pd.factorize(ids)[0]
-        ids = ids * width + part + 1
+        ids = ids * width + part.astype(np.int64) + 1
     return pd.factorize(ids)[0]
 
 
@@ -50,6 +50,21 @@ def record_ids(sheet: Sheet, key: Sequence[str]) -> Integers:
         return np.arange(len(sheet))
     codes = [codes_of(sheet.column(name)) for name in key]
     return np.where(np.maximum.reduce(codes) < 0, -1, combined(codes))
+
+
+def copies_of(sheet: Sheet) -> Integers:
+    """For each kept row that repeats an earlier one in every column of the file, that row's position; otherwise −1."""
+    rows = np.flatnonzero(sheet.kept)
+    ids: Integers = np.zeros(len(rows), dtype=np.int64)
+    columns = list(sheet.read.values())
+    for start in range(0, len(columns), 5):  # a row found to be unique is not looked at again
+        ids = combined([ids, *(codes_of(column.array[rows]) for column in columns[start : start + 5])])
+        shared = np.bincount(ids)[ids] > 1
+        rows, ids = rows[shared], ids[shared]
+    first = rows[first_of_each(ids, ids.max(initial=-1) + 1)[ids]]
+    original = np.full(len(sheet), -1)
+    original[rows[rows != first]] = first[rows != first]
+    return original
 
 
 def key_text(sheet: Sheet, key: Sequence[str], positions: Integers, *, at_most: int = 5) -> list[str]:

@@ -21,7 +21,7 @@ def pooled(records: Records, by: list[Integers], may_be_positive: Mask) -> Recor
     known = ~np.isnan(records.cpue)
 
     def total(values: Floats) -> Floats:
-        return np.bincount(ids[known], values[known], minlength=len(first))
+        return np.bincount(ids[known], values[known], minlength=len(first)).astype(float)
 
     catch, effort = total(records.catch), total(records.effort)
     present = np.bincount(ids, records.present) > 0

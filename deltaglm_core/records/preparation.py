@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
 from typing import Literal
 
 import numpy as np
@@ -11,15 +10,16 @@ import pandas as pd
 from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
-from deltaglm_core.records.columns import classed, computed, grouped, positions_named
-from deltaglm_core.records.keys import Link, codes_of, combined, first_of_each, link_tables, record_ids
+from deltaglm_core.records.columns import classed, computed, grouped
+from deltaglm_core.records.keys import Link, codes_of, copies_of, link_tables, record_ids
 from deltaglm_core.records.ledger import Line
+from deltaglm_core.records.naming import LevelFinder
 from deltaglm_core.records.sheet import Sheet
-from deltaglm_core.records.wording import describe_step
+from deltaglm_core.records.wording import at_step, describe_step
 from deltaglm_core.study import Series, steps
 from deltaglm_core.study.base import Level
 from deltaglm_core.tables.columns import find_column
-from deltaglm_core.tables.levels import level_text
+from deltaglm_core.tables.names import fitting_columns
 
 Side = Literal["main", "catches"]
 
@@ -45,17 +45,14 @@ class Preparation:
 
     def run(self, step: steps.AnyStep, number: int) -> None:
         if isinstance(step, steps.Pool | steps.MaxCpue):
-            return
+            return  # these act on records
         self._number = number
         names = steps.columns_read(step)
         if isinstance(step, steps.Scale) and self._measure:
+            self._refuse_if_overwritten(self._measure)
             names = (*names, self._measure)
-        if step == steps.Distinct(distinct="catches") and self.catches is None:
-            raise DeltaGLMError("steps.no_catches")
-        sides = {name: self._side_of(name) for name in names}
-        side: Side = "catches" if "catches" in sides.values() or getattr(step, "distinct", "") == "catches" else "main"
+        side, view = self._view_for(step, names)
         before: Sheet = getattr(self, side)
-        view = self._with_haul_columns([name for name in names if sides[name] != side]) if side == "catches" else before
         after = self._apply(step, view, side)
         made = {name: column for name, column in after.made.items() if column is not view.made.get(name)}
         after = replace(after, made={**before.made, **made})
@@ -66,23 +63,43 @@ class Preparation:
         if any(self._tells_of_catch(view, name) for name in names):
             self._from_catch |= made.keys()
             self.by_catch += [number] if side == "main" and not made else []
-        if side == "main" and made and self.catches is None:
+        if made and self.catches is None:
             self._note_merged_records(before, after, made)
+
+    def _view_for(self, step: steps.AnyStep, names: tuple[str, ...]) -> tuple[Side, Sheet]:
+        """The table that a step acts on. The catches come with the hauls' columns that the step reads."""
+        of_hauls = [name for name in names if self._side_of(name) == "main"]
+        if len(of_hauls) == len(names) and step != steps.Distinct(distinct="catches"):
+            return "main", self.main
+        if self.catches is None:
+            raise DeltaGLMError("steps.no_catches")
+        view = self.catches
+        for name in of_hauls:
+            cells = self.main.column(name).array.take(self._record_of_row("catches"), allow_fill=True)
+            view = view.with_column(view.find(name) if view.has(name) else name, cells)
+        return "catches", view
+
+    def _refuse_if_overwritten(self, measure: str) -> None:
+        for number, later in enumerate(self.series.steps[self._number :], self._number + 1):
+            if isinstance(later, steps.Derive) and later.derive == measure:
+                if not fitting_columns(steps.columns_read(later), measure):
+                    raise DeltaGLMError("steps.scale_too_early", column=measure, number=number)
+                return
 
     def _apply(self, step: steps.AnyStep, sheet: Sheet, side: Side) -> Sheet:
         match step:
             case steps.Derive():
                 values, undefined = computed(sheet, step.expression)
-                self._note_count("steps.not_finite", undefined & sheet.kept, column=step.derive)
+                if count := int((undefined & sheet.kept).sum()):
+                    self._note(Message("steps.not_finite", count=count, column=step.derive))
                 return sheet.with_column(step.derive, values)
             case steps.Bin():
                 return sheet.with_column(step.into, classed(self._numbers(sheet, step.bin), step))
             case steps.Group():
-                levels = sheet.levels(step.group)
-                members = self._named(sheet, step.group, levels, step.levels.values())
-                ordered = bool(getattr(sheet.column(step.group).dtype, "ordered", False))
+                levels, members = self._named(sheet, step.group, step.levels.values())
+                of_numbers = sheet.column(step.group).dtype.kind == "f"
                 into = step.into or sheet.find(step.group)
-                return sheet.with_column(into, grouped(levels, step, members, ordered=ordered))
+                return sheet.with_column(into, grouped(levels, step, members, of_numbers=of_numbers))
             case steps.Keep() | steps.Drop():
                 within, matches = self._match(sheet, step)
                 going = within & (~matches if isinstance(step, steps.Keep) else matches)
@@ -94,7 +111,7 @@ class Preparation:
                 return sheet.without_rows(_rare(sheet, step, self._record_of_row(side)), step=self._number)
             case steps.Scale():
                 return self._scaled(sheet, step)
-        return sheet.without_rows(repeated_rows(sheet), step=self._number)
+        return sheet.without_rows(copies_of(sheet) >= 0, step=self._number)
 
     def _match(self, sheet: Sheet, step: steps.Keep | steps.Drop | steps.Blank) -> tuple[Mask, Mask]:
         """The rows that `where` confines the step to, and those that match its test."""
@@ -108,13 +125,12 @@ class Preparation:
         return within, (numbers >= step.between[0]) & (numbers <= step.between[1])
 
     def _among(self, sheet: Sheet, name: str, values: Iterable[Level]) -> Mask:
-        levels = sheet.levels(name)
-        return np.isin(levels.codes, self._named(sheet, name, levels, [values])[0])
+        levels, (positions,) = self._named(sheet, name, [values])
+        return np.isin(levels.codes, positions)
 
     def _scaled(self, sheet: Sheet, step: steps.Scale) -> Sheet:
-        levels = sheet.levels(step.scale)
+        levels, named = self._named(sheet, step.scale, [[level] for level in step.factors])
         factors = np.ones(len(levels.categories) + 1)
-        named = self._named(sheet, step.scale, levels, [[level] for level in step.factors])
         for positions, factor in zip(named, step.factors.values(), strict=True):
             factors[positions] = factor
         if not self._measure:
@@ -124,25 +140,14 @@ class Preparation:
         return sheet.with_column(sheet.find(self._measure), sheet.numbers(self._measure) * factors[codes])
 
     def _named(
-        self, sheet: Sheet, name: str, levels: pd.Categorical, lists: Iterable[Iterable[Level]]
-    ) -> list[list[int]]:
-        """The positions of the levels in each list of values, with a note on the values that name none."""
-        texts = list(levels.categories)
-        years = self._years_of_levels(sheet, name, levels)
-        found = [{value: positions_named(texts, value, years) for value in values} for values in lists]
-        if absent := [level_text(value) for named in found for value, positions in named.items() if not positions]:
-            nearest = get_close_matches(absent[0], texts[: steps.MAX_LEVELS], n=1, cutoff=0.8)
-            key = "steps.level_absent_near" if nearest and not absent[0].isdecimal() else "steps.level_absent"
-            self._note(key, column=name, levels=absent, count=len(absent), nearest=nearest)
-        return [[position for positions in named.values() for position in positions] for named in found]
-
-    def _years_of_levels(self, sheet: Sheet, name: str, levels: pd.Categorical) -> Floats | None:
-        if not self._is_spelt_year(sheet, name):
-            return None
-        try:
-            return np.append(sheet.years(name), np.nan)[first_of_each(levels.codes + 1, len(levels.categories) + 1)[1:]]
-        except DeltaGLMError:
-            return None  # the step may be the very one that removes the stray text
+        self, sheet: Sheet, name: str, lists: Iterable[Iterable[Level]]
+    ) -> tuple[pd.Categorical, list[list[int]]]:
+        """A column's levels, and the positions of those in each list of values."""
+        finder = LevelFinder(sheet, name, as_years=self._is_spelt_year(sheet, name))
+        positions = [finder.positions(values) for values in lists]
+        if note := finder.note():
+            self._note(note)
+        return finder.levels, positions
 
     def _numbers(self, sheet: Sheet, name: str, among: Mask | None = None) -> Floats:
         return sheet.years(name) if self._is_spelt_year(sheet, name) else sheet.numbers(name, among)
@@ -167,18 +172,11 @@ class Preparation:
         if self.catches is None:
             return "main"
         if not self.catches.has(name):
-            find_column(pd.DataFrame(columns=list({*self.main.columns, *self.catches.columns})), name)
+            if not self.main.has(name):  # the fault names the nearest columns of both tables
+                find_column(pd.DataFrame(columns=list(dict.fromkeys(self.main.columns + self.catches.columns))), name)
             return "main"
         own = self.catches.find(name) in self.catches.made or self._tells_of_catch(self.catches, name)
         return "catches" if own or not self.main.has(name) else "main"
-
-    def _with_haul_columns(self, names: list[str]) -> Sheet:
-        assert self.catches is not None
-        view = self.catches
-        for name in names:
-            cells = self.main.column(name).array.take(self._record_of_row("catches"), allow_fill=True)
-            view = view.with_column(view.find(name) if view.has(name) else name, cells)
-        return view
 
     def _record_of_row(self, side: Side) -> Integers:
         if side == "catches":
@@ -190,23 +188,10 @@ class Preparation:
         if all(map(before.has, key)) and any(before.find(name) in made for name in key):
             counts = [len(pd.unique(record_ids(sheet, key)[sheet.kept])) for sheet in (before, after)]
             if counts[0] > counts[1]:
-                self._note("steps.records_merged", count=counts[0] - counts[1], column=list(made))
+                self._note(Message("steps.records_merged", count=counts[0] - counts[1], column=list(made)))
 
-    def _note_count(self, key: str, rows: Mask, **values: object) -> None:
-        if rows.any():
-            self._note(key, count=int(rows.sum()), **values)
-
-    def _note(self, key: str, **values: object) -> None:
-        self.notes.append(Message("steps.note", number=self._number, note=Message(key, **values)))
-
-
-def repeated_rows(sheet: Sheet) -> Mask:
-    """The kept rows that repeat an earlier one in every column of the file."""
-    kept = np.flatnonzero(sheet.kept)
-    ids = combined([codes_of(column)[kept] for column in sheet.read.values()])
-    repeated = sheet.kept
-    repeated[kept[first_of_each(ids, ids.max(initial=-1) + 1)]] = False
-    return repeated
+    def _note(self, note: Message) -> None:
+        self.notes.append(at_step(self._number, note))
 
 
 def _rare(sheet: Sheet, step: steps.Rare, record_of_row: Integers) -> Mask:

@@ -1,6 +1,6 @@
 """The records that the models see."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -39,7 +39,7 @@ class Records:
     in_positive: Mask
     efforts: Floats | None = None
     catches: Floats | None = None
-    ledger: Ledger = Ledger("", 0)
+    ledger: Ledger = field(default_factory=lambda: Ledger("", 0))
     notes: tuple[Message, ...] = ()
     origin: Origin | None = None
 

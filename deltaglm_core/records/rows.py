@@ -14,6 +14,7 @@ from deltaglm_core.records.preparation import Preparation
 from deltaglm_core.records.sheet import Sheet
 from deltaglm_core.records.wording import describe_step
 from deltaglm_core.study import Series
+from deltaglm_core.study.steps import column_made, columns_read
 from deltaglm_core.tables import Table
 
 
@@ -57,6 +58,9 @@ def prepare_rows(table: Table, series: Series, *, catches: Table | None = None) 
     for number, step in enumerate(series.steps, 1):
         with located("steps.in_step", number=number, step=describe_step(step)):
             work.run(step, number)
+    for name in _essential_columns(series):
+        for source in filter(None, (table, catches)):
+            source.require_everywhere(name)
     ledger = _closed(work.main, work.lines["main"])
     link = None
     if work.catches is not None:
@@ -66,6 +70,16 @@ def prepare_rows(table: Table, series: Series, *, catches: Table | None = None) 
         second = Ledger(work.catches.name, len(work.catches), (*work.lines["catches"], *lines))
         ledger = Ledger(ledger.file, ledger.total, ledger.lines, second)
     return Rows(work.main, work.catches, link, ledger, tuple(work.notes), tuple(work.by_catch))
+
+
+def _essential_columns(series: Series) -> set[str]:
+    """The columns whose blanks have a meaning, and those from which steps make them."""
+    roles = (series.year, series.catch, series.effort, series.index, series.species and series.species.column)
+    names = {name for name in roles if name}
+    for step in reversed(series.steps):
+        if (made := column_made(step)) in names:
+            names = names - {made} | set(columns_read(step))
+    return names
 
 
 def _closed(sheet: Sheet, lines: list[Line]) -> Ledger:

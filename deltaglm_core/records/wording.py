@@ -1,6 +1,7 @@
 """Steps in words, for the ledger, the pages and the report."""
 
 import math
+from collections.abc import Iterable
 from itertools import pairwise
 
 from deltaglm_core.locale import Message
@@ -41,6 +42,16 @@ def describe_step(step: steps.AnyStep) -> Message:
             return Message("steps.is_max_cpue", limit=_exact(step.max_cpue))
         case steps.Pool():
             return Message("steps.is_pool", columns=step.pool)
+
+
+def at_step(number: int, note: Message) -> Message:
+    """A note about one step."""
+    return Message("steps.note", number=int(number), note=note)
+
+
+def step_notes(notes: Iterable[Message], number: int) -> list[Message]:
+    """Those of the notes that are about one step."""
+    return [note for note in notes if note.key == "steps.note" and note.values["number"] == number]
 
 
 def _describe_match(step: steps.Keep | steps.Drop | steps.Blank) -> Message:

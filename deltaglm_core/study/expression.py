@@ -88,7 +88,8 @@ class _Parser:
             start = len(self.output)
             self.signed(depth + 1)
             exponent = self.output[start:]
-            if any(part.name == "**" or part.number > MAX_EXPONENT for part in exponent):
+            is_constant = not any(part.column for part in exponent)
+            if any(part.name == "**" or (is_constant and part.number > MAX_EXPONENT) for part in exponent):
                 raise InvalidError("steps.expression_power", limit=MAX_EXPONENT)
             self.output.append(Operation("operator", "**"))
 

@@ -1,0 +1,61 @@
+"""Counts and means of the records, by the levels of any column."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from deltaglm_core.arrays import Integers, Mask
+from deltaglm_core.records.records import Records
+
+THIN = 5
+"""A cell with fewer records than this is thin."""
+
+
+def by_level(records: Records, levels: pd.Categorical) -> pd.DataFrame:
+    """One row a level: `presences`, `absences`, and the `mean` of the known CPUE, zeros included, with its `se`."""
+    codes, width = levels.codes.astype(np.intp) + 1, len(levels.categories) + 1
+    known = ~np.isnan(records.cpue)
+    cpue = np.where(known, records.cpue, 0.0)
+
+    def total(values: np.ndarray) -> np.ndarray:
+        return np.bincount(codes, values, minlength=width)
+
+    with np.errstate(all="ignore"):
+        count = total(known)
+        mean = total(cpue) / count
+        se = np.sqrt(total(np.where(known, cpue - mean[codes], 0.0) ** 2) / (count - 1) / count)
+    presences, absences = total(records.present).astype(int), total(~records.present).astype(int)
+    columns = {"presences": presences[1:], "absences": absences[1:], "mean": mean[1:], "se": se[1:]}
+    return pd.DataFrame(columns, index=levels.categories)
+
+
+@dataclass(frozen=True, eq=False)
+class Coverage:
+    """`counts` has a row for each level and a column for each year that has a record."""
+
+    years: list[str]
+    levels: list[str]
+    counts: Integers
+
+    @property
+    def empty(self) -> Mask:
+        return self.counts == 0
+
+    @property
+    def thin(self) -> Mask:
+        return (self.counts > 0) & (self.counts < THIN)
+
+    @property
+    def years_with_holes(self) -> list[str]:
+        return [year for year, hole in zip(self.years, self.empty.any(axis=0), strict=True) if hole]
+
+
+def coverage(records: Records, levels: pd.Categorical, *, positives: bool = False) -> Coverage:
+    """The records of the presence model, or of the positive one, in each year and level."""
+    years = records.factors[records.year].array
+    counted = (records.in_positive if positives else records.in_presence) & (levels.codes >= 0)
+    shape = len(levels.categories), len(years.categories)
+    cells = levels.codes[counted].astype(np.intp) * shape[1] + years.codes[counted]
+    counts = np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
+    return Coverage(list(years.categories), list(levels.categories), counts)

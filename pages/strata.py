@@ -1,0 +1,24 @@
+"""Are there enough records everywhere? Factors and steps, beside pictures that follow each change."""
+
+import streamlit as st
+
+from pages.ui.frame import open_page
+from pages.ui.strata.draft import current_draft
+from pages.ui.strata.editor import show_editor
+from pages.ui.strata.factors import show_factors
+from pages.ui.strata.pictures import show_pictures
+from pages.ui.strata.step_list import show_steps
+
+visit = open_page("strata")
+series = visit.require_series()
+left, right = st.columns((38, 62), gap="medium")
+preview = None
+with left:
+    if draft := current_draft(visit):
+        preview = show_editor(visit, draft)
+    else:
+        if series.index is None:
+            show_factors(visit)
+        show_steps(visit)
+with right:
+    show_pictures(visit, preview)

@@ -1,0 +1,80 @@
+"""The data check and the ledger of the current series."""
+
+from contextlib import suppress
+from functools import partial
+
+import streamlit as st
+
+from deltaglm_core.cache import cached
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.locale import Message
+from deltaglm_core.records import Records, Rows
+from deltaglm_core.records.checks import Finding, Remedy, check_data
+from deltaglm_core.records.checks.finding import SAMPLE_ROWS
+from pages.ui import controls, display
+from pages.ui.visit import Visit
+
+
+def findings(visit: Visit) -> tuple[Finding, ...]:
+    """What the check finds; nothing if the steps cannot run."""
+    rows, records = _prepared(visit)
+    if rows is None:
+        return ()
+    key = ("checks", visit.analysis.records_key(visit.series_name))
+    return cached(key, lambda: check_data(rows, records, visit.series))
+
+
+def show_checks(visit: Visit) -> None:
+    """Each finding with its remedies. A fault that prevents the records is left for the caller to show."""
+    rows, records = _prepared(visit)
+    found = findings(visit)
+    for finding in found:
+        _show_finding(visit, finding, key=visit.unique(f"check_{finding.kind}"))
+    if rows is not None and not found:
+        st.success(visit.t("checks.rows_clear" if records is None else "checks.all_clear"), icon=":material/check:")
+
+
+def show_ledger(visit: Visit) -> None:
+    """Where the file's rows went: as far as the records, or as far as the steps if there are none."""
+    rows, records = _prepared(visit)
+    if rows is None:
+        return
+    t, ledger = visit.t, rows.ledger if records is None else records.ledger
+    merged = ledger.rows("merged")
+    key = "checks.ledger_summary_merged" if merged else "checks.ledger_summary"
+    st.markdown(
+        t(key, total=ledger.total, kept=ledger.rows("kept"), merged=merged, aside=ledger.rows("set_aside")),
+        help=t("help.ledger"),
+    )
+    display.table(visit, ledger.display_table(t), name="ledger", saved=ledger.table(t), height="content")
+
+
+def apply_remedy(visit: Visit, remedy: Remedy) -> None:
+    visit.change(visit.study.with_series(visit.series_name, remedy.apply(visit.series)))
+    visit.tell(Message("checks.applied"))
+
+
+def _prepared(visit: Visit) -> tuple[Rows | None, Records | None]:
+    rows = records = None
+    with suppress(DeltaGLMError):
+        rows = visit.analysis.rows(visit.series_name)
+        records = visit.analysis.records(visit.series_name)
+    return rows, records
+
+
+def _show_finding(visit: Visit, finding: Finding, *, key: str) -> None:
+    t = visit.t
+    with st.container(border=True, key=key, gap="xsmall"):
+        st.markdown(f":orange[:material/warning:] {t(finding.message)}")
+        opened = False
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            for position, remedy in enumerate(finding.remedies, 1):
+                apply = partial(apply_remedy, visit, remedy)
+                controls.button(visit, t(remedy.label), on_click=apply, key=f"{key}_remedy_{position}")
+            if finding.sample is not None:
+                opened = controls.toggle(visit, t("checks.see_rows"), key=f"{key}_rows")
+        if opened and finding.sample is not None:
+            shown = finding.sample.copy()
+            shown.insert(0, t.plain("checks.row_number") + "\u2060", shown.index)
+            display.table(visit, shown, name=finding.kind, height=min(250, 38 + 35 * len(shown)), digits=6)
+            st.caption(t("checks.sample_caption", limit=SAMPLE_ROWS))

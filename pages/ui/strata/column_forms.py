@@ -1,0 +1,170 @@
+"""The forms of the steps that make a column. Each returns its step, or raises the reason why there is none yet."""
+
+import math
+from contextlib import suppress
+from functools import partial
+from itertools import count, pairwise
+
+import numpy as np
+import streamlit as st
+
+from deltaglm_core.arrays import Floats
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.records.columns import classed, computed
+from deltaglm_core.records.recipes import equal_count_edges, free_column
+from deltaglm_core.records.wording import class_labels
+from deltaglm_core.study.base import Level
+from deltaglm_core.study.expression import DATE_FUNCTIONS, NUMBER_FUNCTIONS, quoted
+from deltaglm_core.study.steps import Bin, Derive, Group
+from pages.ui import controls
+from pages.ui.strata.draft import FIELD
+from pages.ui.strata.fields import Form, UnfinishedError
+from pages.ui.strata.typed import read_numbers, written
+
+_MOST_NAMED_CLASSES = 40
+
+
+def derive_form(form: Form, start: Derive | None) -> Derive:
+    visit, t = form.visit, form.visit.t
+    name = form.text(t("strata.new_column"), "into", start.derive if start else "")
+    form.warn_if_replacing(name)
+    example = "abs(latitude) + 0.25 * abs(longitude)"
+    expression = form.text(t("strata.expression"), "expression", start.expression if start else "", placeholder=example)
+    controls.selectbox(
+        visit,
+        t("strata.insert_column"),
+        form.columns,
+        on_change=lambda column: form.set(
+            "expression", f"{form.get('expression', expression)} {quoted(column)}".strip()
+        ),
+        key=f"{FIELD}insert",
+        label_visibility="collapsed",
+        placeholder=t.plain("strata.insert_column"),
+    )
+    st.caption(t("strata.expression_help", numbers=NUMBER_FUNCTIONS, dates=DATE_FUNCTIONS))
+    if not expression:
+        raise UnfinishedError("strata.needs_expression")
+    step = Derive.checked(derive=name or "?", expression=expression)
+    with suppress(DeltaGLMError):  # running the step names the fault
+        form.describe(computed(form.rows.main, expression)[0][form.rows.main.kept])
+    if not name:
+        raise UnfinishedError("strata.needs_name")
+    return step
+
+
+def bin_form(form: Form, start: Bin | None) -> Bin:
+    visit, t = form.visit, form.visit.t
+    with st.container(horizontal=True):
+        column = form.column(t("strata.column_to_cut"), start and start.bin, form.number_columns)
+        suggested = start.into if start else free_column(t.plain("strata.class_of", name=column), form.columns)
+        into = form.text(t("strata.new_column"), "into", suggested)
+    form.warn_if_replacing(into)
+    numbers = form.numbers(column)
+    form.describe(numbers)
+    same = start if start and form.spelt(start.bin) == column else None
+    edges = _edges(form, numbers, same.edges if same else ())
+    sides = {side: t.plain(f"strata.closed_{side}") for side in ("right", "left")}
+    closed = form.choice(t("strata.closed"), "closed", sides, start.closed if start else "right")
+    if len(edges) < 2:
+        raise UnfinishedError("strata.needs_edges")
+    step = Bin.checked(bin=column, into=into or "?", edges=edges, closed=closed)
+    labels = same.labels if same and len(same.edges) == len(edges) else None
+    if len(edges) <= _MOST_NAMED_CLASSES + 1:
+        labels = _labels(form, step, numbers, class_labels(same) if same and labels else [])
+    if outside := int((~np.isnan(numbers) & (classed(numbers, step).codes < 0)).sum()):
+        st.caption(visit.t("strata.outside", count=outside))
+    if not into:
+        raise UnfinishedError("strata.needs_name")
+    return step.changed(labels=labels)
+
+
+def _edges(form: Form, numbers: Floats, start: tuple[float, ...]) -> list[float]:
+    visit, t = form.visit, form.visit.t
+
+    def as_text(edges: list[float] | tuple[float, ...]) -> str:
+        return "; ".join(written(edge, visit.language) for edge in edges if math.isfinite(edge))
+
+    def share_equally(classes: int) -> None:
+        form.set("edges", as_text(equal_count_edges(numbers, classes)) + ";")
+        for key, value in (("below", True), ("above", True), ("closed", "right")):
+            form.set(key, value)
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        text = form.text(t("strata.edges"), "edges", as_text(start), placeholder="5; 10; 15; 30")
+        controls.selectbox(
+            visit,
+            t("strata.equal_counts"),
+            range(2, 13),
+            on_change=share_equally,
+            format_func=lambda classes: t.plain("strata.classes", count=classes),
+            key=f"{FIELD}equal",
+            width=150,
+        )
+    with st.container(horizontal=True):
+        below = controls.checkbox(visit, t("strata.open_below"), value=-math.inf in start, key=f"{FIELD}below")
+        above = controls.checkbox(visit, t("strata.open_above"), value=math.inf in start, key=f"{FIELD}above")
+    typed = read_numbers(text, visit.language)
+    return sorted({*typed, *([-math.inf] if below and typed else []), *([math.inf] if above and typed else [])})
+
+
+def _labels(form: Form, step: Bin, numbers: Floats, start: list[str]) -> list[str] | None:
+    """A field for each class's name, under its limits and its count."""
+    t, usual = form.visit.t, class_labels(step)
+    codes = classed(numbers, step.changed(labels=list(range(len(usual))))).codes
+    sizes = np.bincount(codes + 1, minlength=len(usual) + 1)[1:]
+    typed = []
+    with st.container(horizontal=True, gap="xsmall"):
+        for position, (low, high) in enumerate(pairwise(step.edges)):
+            left = "≤" if step.closed == "left" or position == 0 else "<"
+            right = "≤" if step.closed == "right" or position == len(usual) - 1 else "<"
+            lower = f"{written(low, t.language)} {left} " if low > -math.inf else ""
+            upper = f" {right} {written(high, t.language)}" if high < math.inf else ""
+            label = t("strata.class_rows", limits=f"{lower}x{upper}", count=int(sizes[position]))
+            value = start[position] if start else ""
+            typed.append(form.text(label, f"label_{position + 1}", value, placeholder=usual[position], width=172))
+    return [name or default for name, default in zip(typed, usual, strict=True)] if any(typed) else None
+
+
+def group_form(form: Form, start: Group | None) -> Group:
+    t = form.visit.t
+    with st.container(horizontal=True):
+        column = form.column(t("strata.column_to_group"), start and start.group)
+        into = form.text(
+            t("strata.new_column"), "into", (start and start.into) or "", placeholder=t.plain("strata.same")
+        )
+    form.warn_if_replacing(into, source=column)
+    levels = form.levels(column)
+    initial = list(start.levels.items()) if start and form.spelt(start.group) == column else []
+    rows = _group_rows(form, levels, initial)
+    grouped = {level for _, members in rows for level in members}
+    groups: dict[str, list[Level]] = {}
+    for number, (name, members) in enumerate(rows, 1):
+        offered = [level for level in levels if level in members or level not in grouped]
+        hidden = {"label_visibility": "collapsed" if number > 1 else "visible"}
+        with st.container(horizontal=True, gap="xsmall"):
+            name_label, members_label = t("strata.group_name"), t("strata.group_members")
+            typed = form.text(
+                name_label, f"name_{number}", name, width=110, placeholder=t.plain("strata.name"), **hidden
+            )
+            if chosen := form.pick(members_label, f"members_{number}", offered, members, **hidden):
+                groups.setdefault(typed, []).extend(chosen)
+    if left := [level for level in levels if level not in grouped]:
+        st.caption(t("strata.ungrouped", levels=left, count=len(left)))
+    fates = {fate: t.plain(f"strata.others_{fate}") for fate in ("keep", "missing")}
+    others = form.choice(t("strata.others"), "others", fates, start.others if start else "keep")
+    if not groups or "" in groups:
+        raise UnfinishedError("strata.needs_groups")
+    return Group.checked(group=column, into=into if into != column and into else None, levels=groups, others=others)
+
+
+def _group_rows(
+    form: Form, levels: list[str], initial: list[tuple[str, tuple[Level, ...]]]
+) -> list[tuple[str, list[str]]]:
+    """Each group's name and members as they stand, then a blank row for the next."""
+    rows, picked = [], partial(form.picked, levels=levels)
+    for number in count(1):
+        name, members = initial[number - 1] if number <= len(initial) else ("", ())
+        rows.append((form.get(f"name_{number}", name), picked(f"members_{number}", start=members)))
+        if number > len(initial) and form.get(f"members_{number}", None) is None:
+            break
+    return rows

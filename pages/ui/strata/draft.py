@@ -1,0 +1,78 @@
+"""The step being written. It stays out of the study until it is known to run."""
+
+from dataclasses import dataclass
+
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.records import Rows
+from deltaglm_core.records.rows import failed_step
+from deltaglm_core.study import Series
+from deltaglm_core.study.factors import with_factor_replaced
+from deltaglm_core.study.steps import AnyStep, column_made
+from pages.ui.visit import Visit
+
+FIELD = "step_"
+"""How the key of each of a form's widgets starts."""
+
+_DRAFT = "strata_draft"
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A form of some `kind`, filled from `start`. Without a `position`, it adds a step at the end."""
+
+    series_name: str
+    kind: str
+    start: AnyStep | None = None
+    position: int | None = None
+
+    def earlier_steps(self, series: Series) -> tuple[AnyStep, ...]:
+        return series.steps[: self.position]
+
+    def placed(self, step: AnyStep, series: Series, before: Rows) -> Series:
+        """The series with the step in its place. If the step's new column was renamed, its uses follow."""
+        later = () if self.position is None else series.steps[self.position + 1 :]
+        series = series.changed(steps=(*self.earlier_steps(series), step, *later))
+        old = column_made(self.start) if self.start and self.position is not None else None
+        new = column_made(step)
+        if old and new and old != new and not before.main.has(old):
+            roles = {role: new for role in ("catch", "effort") if getattr(series, role) == old}
+            return with_factor_replaced(series, old, new).changed(**roles)
+        return series
+
+
+def open_draft(visit: Visit, kind: str, start: AnyStep | None = None, position: int | None = None) -> None:
+    close_draft(visit)
+    visit.view[_DRAFT] = Draft(visit.series_name, kind, start, position)
+
+
+def close_draft(visit: Visit) -> None:
+    for key in [key for key in visit.view if key.startswith(FIELD) or key == _DRAFT]:
+        del visit.view[key]
+
+
+def current_draft(visit: Visit) -> Draft | None:
+    """The open form, unless undo or a change of series has taken away the step that it edits."""
+    draft: Draft | None = visit.view.get(_DRAFT)
+    if draft is None:
+        return None
+    moved = draft.position is not None and visit.series.steps[draft.position : draft.position + 1] != (draft.start,)
+    if draft.series_name != visit.series_name or moved:
+        close_draft(visit)
+        return None
+    return draft
+
+
+def rows_after(visit: Visit, steps: tuple[AnyStep, ...]) -> Rows:
+    """The current series' rows after other steps than its own."""
+    name = visit.series_name
+    return visit.analysis.with_series(name, visit.series.changed(steps=steps)).rows(name)
+
+
+def sound_rows(visit: Visit, steps: tuple[AnyStep, ...]) -> tuple[Rows, DeltaGLMError | None]:
+    """The rows after the steps, or just before the first that fails, with its fault."""
+    try:
+        return rows_after(visit, steps), None
+    except DeltaGLMError as error:
+        if not steps:
+            raise
+        return rows_after(visit, steps[: (failed_step(error) or 1) - 1]), error

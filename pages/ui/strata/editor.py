@@ -1,0 +1,99 @@
+"""The form of one step. The pictures preview the step as it is typed."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.locale import Message
+from deltaglm_core.records import Rows
+from deltaglm_core.records.wording import step_notes
+from deltaglm_core.study import Series
+from deltaglm_core.study.steps import AnyStep, Bin, Filter, Group, Rare, Scale, column_made, columns_read, step_kind
+from pages.ui import controls, display
+from pages.ui.strata import column_forms, row_forms
+from pages.ui.strata.draft import Draft, close_draft, rows_after, sound_rows
+from pages.ui.strata.fields import Form, UnfinishedError
+from pages.ui.visit import Visit
+
+VIEWED = "strata_viewed"
+"""The key of the column that the pictures are about."""
+
+FORMS: dict[str, Callable[[Form, Any], AnyStep]] = {
+    "bin": column_forms.bin_form,
+    "group": column_forms.group_form,
+    "derive": column_forms.derive_form,
+    "filter": row_forms.filter_form,
+    "rare": row_forms.rare_form,
+    "scale": row_forms.scale_form,
+    "pool": row_forms.pool_form,
+    "max_cpue": row_forms.max_cpue_form,
+    "distinct": row_forms.distinct_form,
+}
+
+
+@dataclass(frozen=True)
+class Preview:
+    """The series as it would be with the step, and the column that shows the step's effect."""
+
+    series: Series
+    column: str | None
+
+
+def form_of(step: AnyStep) -> str:
+    return step_kind(step) if step_kind(step) in FORMS else "filter"
+
+
+def show_editor(visit: Visit, draft: Draft) -> Preview | None:
+    """Draw the form. A step that cannot run stays in it, with the reason, and never reaches the study."""
+    t, earlier = visit.t, draft.earlier_steps(visit.series)
+    preview = fault = None
+    with st.container(border=True, key="editor", gap="xsmall"):
+        st.markdown(f"**{t('strata.step_title', number=len(earlier) + 1, kind=Message(f'strata.kind_{draft.kind}'))}**")
+        with st.container(gap="xsmall"), visit.explained():
+            before, earlier_fault = sound_rows(visit, earlier)
+            try:
+                step = FORMS[draft.kind](Form(visit, before), draft.start)
+                if earlier_fault is None:
+                    _show_effect(visit, rows_after(visit, (*earlier, step)), len(earlier) + 1)
+                preview = Preview(draft.placed(step, visit.series, before), _telling_column(step))
+            except DeltaGLMError as error:
+                fault = error
+        verdict = st.container()
+        with st.container(horizontal=True):
+            label = t("strata.add" if draft.position is None else "strata.save")
+            # Not a callback: a field left by this very click must be read first.
+            confirmed = controls.button(visit, label, key="confirm_step", type="primary")
+            controls.button(visit, t("strata.cancel"), on_click=partial(close_draft, visit), key="cancel_step")
+    if fault and (confirmed or not isinstance(fault, UnfinishedError)):
+        verdict.error(t(fault.cause), icon=":material/error:")
+    if confirmed and preview:
+        visit.attempt(_confirm, visit, preview, step)
+        st.rerun()
+    return preview
+
+
+def _confirm(visit: Visit, preview: Preview, step: AnyStep) -> None:
+    visit.change(visit.study.with_series(visit.series_name, preview.series))
+    close_draft(visit)
+    if isinstance(step, Bin | Group):
+        visit.view[VIEWED] = preview.column
+
+
+def _telling_column(step: AnyStep) -> str | None:
+    if isinstance(step, Bin | Group):
+        return column_made(step)
+    by_level = isinstance(step, Rare | Scale) or (isinstance(step, Filter) and step.values is not None)
+    return columns_read(step)[0] if by_level else None
+
+
+def _show_effect(visit: Visit, rows: Rows, number: int) -> None:
+    for ledger in filter(None, (rows.ledger, rows.ledger.catches)):
+        for line in ledger.lines:
+            if line.step == number and line.outcome == "set_aside":
+                left = ledger.total - sum(other.rows for other in ledger.lines if other.step)
+                st.markdown(visit.t("strata.effect", count=line.rows, left=left))
+    display.notes(visit, step_notes(rows.notes, number))

@@ -1,0 +1,93 @@
+"""The choice of factors, and what the chosen ones suggest."""
+
+import re
+from contextlib import suppress
+from functools import partial
+
+import streamlit as st
+
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.locale import Message
+from deltaglm_core.records import Rows
+from deltaglm_core.records.recipes import spelling_variants, variants_message, with_spellings_merged
+from deltaglm_core.study import Series
+from deltaglm_core.study.factors import with_factors
+from deltaglm_core.study.steps import MAX_LEVELS
+from deltaglm_core.tables.levels import levels_of
+from deltaglm_core.tables.names import name_key
+from pages.ui import controls
+from pages.ui.strata.draft import FIELD, open_draft, sound_rows
+from pages.ui.strata.editor import VIEWED
+from pages.ui.visit import Visit
+
+_MOST_PLAIN_NUMBERS = 31
+_CODES = re.compile(r"code|(?<![a-z])(id|no|num)(?![a-z])|navire|vessel|embarc|bateau|boat|strat|station|port")
+
+
+def own_factors(series: Series) -> list[str]:
+    return [name for name in series.chosen_factors if name != series.year]
+
+
+def candidates(series: Series, rows: Rows) -> list[str]:
+    """The columns that could be factors, those made by a step first."""
+    roles = (series.catch, series.effort, series.species and series.species.column, *series.chosen_factors)
+    used = {rows.main.find(name) for name in roles if name and rows.main.has(name)}
+    return sorted((name for name in rows.columns if name not in used), key=lambda name: name not in rows.main.made)
+
+
+def set_factors(visit: Visit, factors: list[str]) -> None:
+    before = visit.series
+    after = with_factors(before, factors)
+    visit.change(visit.study.with_series(visit.series_name, after))
+    if added := [name for name in factors if name not in before.chosen_factors]:
+        visit.view[VIEWED] = added[-1]
+    if before.weights and not after.weights:
+        visit.tell(Message("strata.weights_removed"))
+
+
+def show_factors(visit: Visit) -> None:
+    t, series, offered = visit.t, visit.series, []
+    rows = None
+    with suppress(DeltaGLMError):  # the pictures' side says what is wrong
+        rows, _ = sound_rows(visit, series.steps)
+        offered = candidates(series, rows)
+    controls.multiselect(
+        visit,
+        f"**{t('strata.factors')}**",
+        [*own_factors(series), *offered],
+        value=own_factors(series),
+        on_change=partial(set_factors, visit),
+        key="factors",
+        help=t("help.factor"),
+        placeholder=t.plain("strata.choose_factors"),
+        filter_mode="contains",
+        wrap=True,
+    )
+    for position, name in enumerate(own_factors(series)):
+        if rows is not None and rows.main.has(name):
+            _suggest(visit, rows, name, position)
+
+
+def _suggest(visit: Visit, rows: Rows, name: str, position: int) -> None:
+    t, cells = visit.t, rows.main.column(name)[rows.main.kept]
+    levels = cells.nunique()
+    if cells.dtype.kind == "f" and levels > _MOST_PLAIN_NUMBERS and not _CODES.search(name_key(name)):
+        with st.container(border=True, gap="xsmall"):
+            st.caption(t("strata.many_numbers", name=name, count=levels))
+            cut = partial(_cut_instead, visit, name, rows.main.find(name))
+            controls.button(visit, t("strata.cut_instead"), on_click=cut, key=f"cut_{position}")
+    elif cells.dtype.kind == "O" and levels <= MAX_LEVELS and (variants := spelling_variants(levels_of(cells))):
+
+        def merge() -> None:
+            merged = with_spellings_merged(visit.series, rows, name, variants)
+            visit.change(visit.study.with_series(visit.series_name, merged))
+
+        with st.container(border=True, gap="xsmall"):
+            st.caption(t(variants_message(name, variants)))
+            controls.button(visit, t("checks.merge_spellings"), on_click=merge, key=f"merge_{position}")
+
+
+def _cut_instead(visit: Visit, name: str, column: str) -> None:
+    set_factors(visit, [other for other in own_factors(visit.series) if other != name])
+    open_draft(visit, "bin")
+    visit.view[f"{FIELD}column"] = column

@@ -1,0 +1,39 @@
+"""Numbers as people type them, in either language."""
+
+import math
+import re
+
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.locale import Language
+
+_NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|inf)", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?")
+
+
+def read_number(text: str, language: Language) -> float:
+    """A comma is a decimal mark, except between an English speaker's thousands."""
+    plain = "".join(text.split()).lower().replace("−", "-").replace("∞", "inf")
+    plain = plain.replace(",", "" if language == "en" and _GROUPED.fullmatch(plain) else ".")
+    if not _NUMBER.fullmatch(plain):
+        raise DeltaGLMError("strata.not_a_number", text=text.strip())
+    return float(plain)
+
+
+def read_numbers(text: str, language: Language) -> list[float]:
+    """Numbers between semicolons; without any, between spaces or commas."""
+    if ";" in text:
+        parts = text.split(";")
+    elif len(text.split()) > 1:
+        parts = [part.rstrip(",") for part in text.split()]
+    else:
+        one_number = text.count(",") == 1 and "." not in text if language == "fr" else _GROUPED.fullmatch(text.strip())
+        parts = [text] if one_number else text.split(",")
+    return [read_number(part, language) for part in parts if part.strip()]
+
+
+def written(number: float | None, language: Language) -> str:
+    """A number for a field, with every digit; nothing for an open end."""
+    if number is None or math.isinf(number):
+        return ""
+    text = repr(float(number)).removesuffix(".0")
+    return text.replace(".", ",") if language == "fr" else text

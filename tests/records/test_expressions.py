@@ -1,0 +1,98 @@
+import math
+
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.study.expression import MAX_DEPTH, MAX_LENGTH, expression_columns, quoted
+from deltaglm_core.study.steps import Derive
+from tests.records.making import cells, note_keys, rows_of
+
+DATA = {"a": [2], "n.total": [3], "durée (h)": [4], "date": pd.to_datetime(["1999-08-15"]), "season": ["2007-2008"]}
+
+
+def derived(expression, data=DATA):
+    return rows_of(data, {"derive": "result", "expression": expression})
+
+
+@pytest.mark.parametrize(
+    ("expression", "expected"),
+    [
+        ("1 + a * 3", 7),
+        ("(1 + a) * 3", 9),
+        ("10 - a - 3", 5),
+        ("12 / a / 3", 2),
+        ("-a ** 2", -4),
+        ("a ^ -1", 0.5),
+        ("(a ** 2) ** 3", 64),
+        ("4 ** (a / 400) * 0", 0),
+        ("1e2 + .5", 100.5),
+        ("0.1 + 0.2", 0.30000000000000004),
+        ("n.total * `durée (h)`", 12),
+        ("abs(-A) + sqrt(9) + floor(2.9)", 7),
+        ("log(a)", math.log(2)),
+        ("year(date) + month(date) / 100", 1999.08),
+        ("quarter(date)", 3),
+        ("decade(date)", 1990),
+        ("year(season)", 2007),
+    ],
+)
+def test_arithmetic_is_that_of_r(expression, expected):
+    assert cells(derived(expression).frame["result"]) == [expected]
+
+
+@pytest.mark.parametrize("expression", ["1 / x", "log(x)", "sqrt(x - 1)", "x / x", "10 ** (400 - 400 * x)"])
+def test_a_result_that_is_not_finite_is_empty_and_noted(expression):
+    rows = derived(expression, {"x": [0, 1, None]})
+    assert rows.frame["result"].isna().tolist() == [True, False, True]
+    assert note_keys(rows) == ["steps.not_finite"]
+    assert rows.notes[0].values["note"].values["count"] == 1
+
+
+@pytest.mark.parametrize(
+    ("expression", "key"),
+    [
+        ("", "unfinished"),
+        ("(a", "unfinished"),
+        ("a b", "unexpected"),
+        ("0,25 * a", "unexpected"),
+        ("a > 1", "unexpected"),
+        ("a[0]", "unexpected"),
+        ("'text'", "unexpected"),
+        ("1e999", "unexpected"),
+        ("print(a)", "function"),
+        ("a.real()", "function"),
+        ("year(a + 1)", "date"),
+        ("9 ** 9 ** 9", "power"),
+        ("a ** 1000", "power"),
+        ("(" * (MAX_DEPTH + 1) + "a" + ")" * (MAX_DEPTH + 1), "deep"),
+        ("-" * 1000 + "a", "deep"),
+        ("a" + "+a" * MAX_LENGTH, "long"),
+    ],
+)
+def test_anything_else_is_refused_when_the_study_is_read(expression, key):
+    with pytest.raises(DeltaGLMError) as caught:
+        Derive.checked(derive="x", expression=expression)
+    assert caught.value.cause.key == f"steps.expression_{key}"
+
+
+def test_the_longest_and_deepest_expressions_allowed_do_run():
+    assert cells(derived("a" + "+a" * (MAX_LENGTH // 2 - 1)).frame["result"]) == [MAX_LENGTH]
+    assert cells(derived("abs(" * MAX_DEPTH + "a" + ")" * MAX_DEPTH).frame["result"]) == [2]
+
+
+@given(st.text(min_size=1, max_size=20))
+def test_any_name_can_be_spelt(name):
+    assert expression_columns(f"abs({quoted(name)}) + 1") == (name,)
+
+
+@given(st.text("a1.e+-*/^()` ,", max_size=12))
+def test_any_text_gives_a_column_or_a_message(expression):
+    try:
+        result = derived(expression).frame["result"]
+    except DeltaGLMError as error:
+        assert error.text("fr") != error.text("en")
+    else:
+        assert not result.abs().eq(math.inf).any()
