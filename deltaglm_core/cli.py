@@ -70,7 +70,7 @@ def _commands(t: Translator, language: Language | None) -> typer.Typer:
     ) -> None:
         from deltaglm_core.server.launch import serve
 
-        serve(port=port, browser=not no_browser, share=share, study=study, language=language)
+        serve(port=port, browser=not no_browser, share=share, study=study, language=language, t=t)
 
     @cli.command(help=t("cli.help_example"), epilog=epilog)
     def example(folder: Annotated[Path, typer.Argument(metavar="DIR", help=t("cli.help_out"))]) -> None:

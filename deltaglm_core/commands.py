@@ -1,7 +1,6 @@
 """What `deltaglm example`, `run` and `export` do."""
 
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -12,6 +11,7 @@ from deltaglm_core.exports.folder import check_writable, write_folder
 from deltaglm_core.exports.opening import SavedFiles, opened_study
 from deltaglm_core.exports.tables import result_files, series_notes
 from deltaglm_core.locale import Message, Translator
+from deltaglm_core.study.bundle import SAVED_STUDY, files_at_hand
 
 
 def example(folder: Path, t: Translator) -> None:
@@ -32,13 +32,13 @@ def run(study: Path, out: Path, t: Translator) -> None:
 
 
 def export(study: Path, out: Path, t: Translator) -> None:
-    from deltaglm_core.exports.everything import all_files, export_notes
-    from deltaglm_core.study.bundle import SAVED_STUDY
+    from deltaglm_core.exports.everything import all_files
+    from deltaglm_core.exports.production import production_notes
 
     check_writable(out)
     with opened_study(study) as analysis:
         _compute(analysis, t)
-        _tell(export_notes(analysis), t)
+        _tell(production_notes(analysis), t)
         files = all_files(analysis, t)
         if (out / SAVED_STUDY).resolve() == study.resolve():
             del files[SAVED_STUDY]
@@ -62,10 +62,7 @@ def _compute(analysis: Analysis, t: Translator) -> None:
 
 
 def _write(files: Mapping[str, bytes], out: Path, analysis: Analysis, study: Path, t: Translator) -> None:
-    inputs = [study]
-    for name in analysis.study.file_names:
-        with suppress(DeltaGLMError):  # a file that only a variant or the exports need
-            inputs.append(analysis.files.find(name).path)
+    inputs = [study, *(file.path for file in files_at_hand(analysis.study, analysis.files).values())]
     _tell(write_folder(out, files, inputs=inputs), t)
     say(t("cli.written", count=len(files), folder=str(out)))
 

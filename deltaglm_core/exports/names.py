@@ -8,6 +8,7 @@ from itertools import count
 _FORBIDDEN = re.compile(r'[<>:"/\\|?*]|^[. ]+|[. ]+$')
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)
 _LONGEST_BYTES = 80
+_LONGEST_IDENTIFIER = 40
 
 
 def safe_name(text: str) -> str:
@@ -16,6 +17,12 @@ def safe_name(text: str) -> str:
     short = unicodedata.normalize("NFC", printable).encode()[:_LONGEST_BYTES].decode(errors="ignore")
     name = _FORBIDDEN.sub("_", short) or "_"
     return f"_{name}" if _WINDOWS_DEVICE.fullmatch(name) else name
+
+
+def ascii_name(text: str) -> str:
+    """Unaccented letters, digits and underscores alone, for other programs' identifiers. It may be empty."""
+    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    return re.sub(r"\W+", "_", plain)[:_LONGEST_IDENTIFIER].strip("_")
 
 
 def distinct_names(

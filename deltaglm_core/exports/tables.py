@@ -3,10 +3,15 @@
 import pandas as pd
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.cache import cached
 from deltaglm_core.exports.csv_files import csv_bytes
 from deltaglm_core.exports.folder import WRITTEN_LIST
 from deltaglm_core.exports.names import distinct_names
+from deltaglm_core.indices.specification import Specification, specify
 from deltaglm_core.locale import Message, Translator
+from deltaglm_core.models.anova import anova
+from deltaglm_core.models.cells import Tally
+from deltaglm_core.models.families import Half
 from deltaglm_core.study import Study
 from deltaglm_core.study.bundle import SAVED_STUDY
 
@@ -28,14 +33,26 @@ def series_notes(analysis: Analysis, name: str) -> list[Message]:
     return list(dict.fromkeys([*read, *analysis.series(name).notes]))
 
 
+def specification_of(analysis: Analysis, name: str) -> Specification:
+    """A modelled series' choices as they were applied, with any terms that a search found."""
+    model = analysis.series(name).model
+    return model.specification if model else specify(Tally(analysis.records(name)), analysis.study.series[name])
+
+
+def anova_tables(analysis: Analysis, name: str) -> dict[Half, pd.DataFrame]:
+    """The sequential table of each of a series' models, computed once for all the files that show it."""
+    model = analysis.series(name).model
+    fits = model.fits if model else {}
+    return cached(("anova tables", analysis.series_key(name)), lambda: {half: anova(fits[half]) for half in fits})
+
+
 def series_tables(analysis: Analysis, name: str, t: Translator) -> dict[str, pd.DataFrame]:
     """A series' tables, by file name. It has no table for a model that it does not have."""
     result = analysis.series(name)
     tables = {"index.csv": result.table(t)}
     if result.model:
         tables["models.csv"] = result.models_table()
-        for part in tables["models.csv"]["model"]:
-            tables[f"anova_{part}.csv"] = result.anova(part)
+        tables |= {f"anova_{half}.csv": table for half, table in anova_tables(analysis, name).items()}
     return tables | {"ledger.csv": result.ledger.table(t)}
 
 
@@ -47,13 +64,23 @@ def drift_table(analysis: Analysis) -> pd.DataFrame:
     return stacked({name: analysis.scenario(name).drift_table() for name in analysis.study.scenarios}, "scenario")
 
 
+def scenario_index_table(analysis: Analysis, name: str, *, smoothed: bool) -> pd.DataFrame:
+    """One scenario's index, smoothed or not, in the columns of a series' index."""
+    result = analysis.scenario(name)
+    index = result.smoothed if smoothed else result.combined
+    relative = index.relative()
+    bounds = {"se_log": index.se_log, "lower": index.lower, "upper": index.upper}
+    ratio = {"relative": relative.values, "se_log_relative": relative.se_log}
+    return pd.DataFrame({"year": index.years, "index": index.values, **bounds, **ratio})
+
+
 def stacked(tables: dict[str, pd.DataFrame], column: str) -> pd.DataFrame:
     """The tables one under another, with their names in a first column."""
     filled = {name: table for name, table in tables.items() if len(table)} or tables
     return pd.concat(filled, names=[column]).reset_index(level=0).reset_index(drop=True)
 
 
-def result_files(analysis: Analysis, t: Translator, *, french_excel: bool = False) -> dict[str, bytes]:
+def result_files(analysis: Analysis, t: Translator) -> dict[str, bytes]:
     """Every table as CSV, by relative path."""
     tables = {
         f"{folder}/{file}": table
@@ -62,4 +89,4 @@ def result_files(analysis: Analysis, t: Translator, *, french_excel: bool = Fals
     }
     if analysis.study.scenarios:
         tables |= {"scenarios.csv": scenarios_table(analysis), "drift.csv": drift_table(analysis)}
-    return {path: csv_bytes(table, french_excel=french_excel) for path, table in tables.items()}
+    return {path: csv_bytes(table) for path, table in tables.items()}

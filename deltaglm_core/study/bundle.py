@@ -13,6 +13,7 @@ import json
 import zipfile
 import zlib
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import PureWindowsPath
 
 from pydantic import BaseModel
@@ -20,7 +21,7 @@ from pydantic import BaseModel
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.archive import zip_bytes
 from deltaglm_core.exports.names import safe_name
-from deltaglm_core.files import Files
+from deltaglm_core.files import DataFile, Files
 from deltaglm_core.study.storage import parse_study, study_text
 from deltaglm_core.study.study import Study
 
@@ -49,20 +50,29 @@ def base_name(name: str) -> str:
 
 def save_bundle(study: Study, files: Files, *, with_data: bool = True) -> bytes:
     """The saved study. A file that is not at hand is left out, so that unfinished work can always be saved."""
+    if with_data and not fits_in_bundle(study, files):
+        raise DeltaGLMError("bundle.too_large_to_save", limit=LARGEST_UNPACKED // 1_000_000)
     entries, data = {}, {}
-    for number, name in enumerate(study.file_names, start=1):
-        try:
-            file = files.find(name)
-        except DeltaGLMError:
-            continue
+    for number, (name, file) in enumerate(files_at_hand(study, files).items(), start=1):
         member = f"data/{number}-{safe_name(base_name(name))}" if with_data else None
         entries[name] = {"sha256": file.digest, "member": member}
         if member:
             data[member] = file.path.read_bytes()
-    members = {_STUDY: study_text(study).encode(), _CONTENTS: json.dumps({"files": entries}, indent=1).encode(), **data}
-    if sum(map(len, members.values())) > LARGEST_UNPACKED:
-        raise DeltaGLMError("bundle.too_large_to_save", limit=LARGEST_UNPACKED // 1_000_000)
-    return zip_bytes(members)
+    contents = json.dumps({"files": entries}, indent=1)
+    return zip_bytes({_STUDY: study_text(study).encode(), _CONTENTS: contents.encode(), **data})
+
+
+def files_at_hand(study: Study, files: Files) -> dict[str, DataFile]:
+    """The study's files that can be found. One that only a variant or the exports need may be missing."""
+    found = {}
+    for name in study.file_names:
+        with suppress(DeltaGLMError):
+            found[name] = files.find(name)
+    return found
+
+
+def fits_in_bundle(study: Study, files: Files) -> bool:
+    return sum(file.path.stat().st_size for file in files_at_hand(study, files).values()) <= LARGEST_UNPACKED
 
 
 def is_bundle(content: bytes) -> bool:

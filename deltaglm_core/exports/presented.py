@@ -1,0 +1,68 @@
+"""Tables for people: titled columns that know what kind of value they hold. The report and the workbook share them."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import pandas as pd
+from babel.numbers import format_decimal
+
+from deltaglm_core.locale import Translator
+
+Kind = Literal["text", "whole", "count", "number", "fixed", "exact", "p"]
+"""`whole` is a year or a rank, `number` has three significant digits, `fixed` one decimal, and `exact` all of them."""
+
+SMALLEST_P = 0.001
+
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    values: tuple[Any, ...]
+    kind: Kind = "text"
+
+    def texts(self, t: Translator) -> list[str]:
+        """The values as a reader of that language writes them."""
+        return ["" if pd.isna(value) else self._text(value, t) for value in self.values]
+
+    def _text(self, value: Any, t: Translator) -> str:
+        match self.kind:
+            case "whole":
+                return str(int(value))
+            case "count":
+                return t.count(value)
+            case "number":
+                return t.number(value)
+            case "fixed":
+                return format_decimal(value, "#,##0.0", locale=t.language) if math.isfinite(value) else t.number(value)
+            case "exact":
+                return t.number(value, digits=12)
+            case "p":
+                return f"<\u00a0{t.number(SMALLEST_P)}" if value < SMALLEST_P else t.number(value, digits=2)
+        return str(value)
+
+
+def column(title: str, values: Iterable[Any], kind: Kind = "text") -> Column:
+    return Column(title, tuple(values), kind)
+
+
+def columns_of(frame: pd.DataFrame) -> list[Column]:
+    """A frame whose headers are worded already, its kinds taken from its types."""
+    columns = []
+    for title, values in frame.items():
+        kind: Kind = "text"
+        if pd.api.types.is_integer_dtype(values):
+            kind = "count"
+        elif pd.api.types.is_float_dtype(values):
+            kind = "number"
+        columns.append(column(str(title), values, kind))
+    return columns
+
+
+def xml_text(text: str) -> str:
+    """The text without the control codes that Word and Excel files cannot hold."""
+    return _NOT_XML.sub("\ufffd", text)

@@ -1,0 +1,59 @@
+"""The stock's total catch by year."""
+
+import numpy as np
+import pandas as pd
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.arrays import Floats
+from deltaglm_core.errors import DeltaGLMError, located
+from deltaglm_core.study.export import CatchTable
+from deltaglm_core.study.source import Source
+from deltaglm_core.tables.columns import as_numbers, as_years
+
+_POSSIBLE_YEARS = (1500, 2200)
+
+
+def yearly_catch(analysis: Analysis) -> pd.Series | None:
+    """The catch of every calendar year from the table's first catch to its last, NaN in gaps; None without a table."""
+    source = analysis.study.export.catch
+    if source is None:
+        return None
+    frame = analysis.source(source).frame
+    with located("production.in_catch_table", name=source.file):
+        years, catches = as_years(frame, source.year), as_numbers(frame, source.catch)
+        known = ~np.isnan(catches)
+        years, catches = years[known], catches[known]
+        if not known.any():
+            raise DeltaGLMError("production.catch_empty", column=source.catch)
+        if not _are_years(years):
+            raise DeltaGLMError("production.catch_without_year", column=source.year)
+        catch = pd.Series(catches, index=years.astype(int)).sort_index()
+        if catch.index.has_duplicates:
+            raise DeltaGLMError(
+                "production.catch_repeated", years=catch.index[catch.index.duplicated()].unique().tolist()
+            )
+        if (impossible := (catch < 0) | np.isinf(catch)).any():
+            raise DeltaGLMError("production.catch_negative", years=catch.index[impossible].tolist())
+    return catch.reindex(range(catch.index[0], catch.index[-1] + 1))
+
+
+def guess_catch_table(analysis: Analysis, source: Source) -> CatchTable:
+    """The table with its first column of years, and its total: the other column of numbers with the largest sum."""
+    frame = analysis.source(source).frame
+    year = next((name for name in frame.columns if _holds_years(frame, name)), None)
+    totals = frame.select_dtypes("number").drop(columns=[year], errors="ignore").sum()
+    if year is None or totals.empty:
+        raise DeltaGLMError("production.not_a_catch_table", name=source.file)
+    return CatchTable.checked(**dict(source), year=year, catch=totals.idxmax())
+
+
+def _holds_years(frame: pd.DataFrame, name: str) -> bool:
+    try:
+        years = pd.Series(as_years(frame, name)).dropna()
+    except DeltaGLMError:
+        return False
+    return len(years) > 0 and _are_years(years.to_numpy())
+
+
+def _are_years(values: Floats) -> bool:
+    return bool(((values >= _POSSIBLE_YEARS[0]) & (values <= _POSSIBLE_YEARS[1]) & (values % 1 == 0)).all())

@@ -1,0 +1,56 @@
+"""The folder of production-model files for each scenario."""
+
+from collections.abc import Iterable
+from textwrap import fill
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.exports.names import distinct_names
+from deltaglm_core.exports.production.inputs import Inputs, model_inputs, subjects
+from deltaglm_core.exports.production.layouts import MODELS, Model, files_for
+from deltaglm_core.locale import Message, Translator
+from deltaglm_core.study.export import Export
+
+
+def production_files(analysis: Analysis, t: Translator) -> dict[str, bytes]:
+    """Every model's files for every scenario, by relative path."""
+    return {
+        f"exports/{folder}/{path}": content
+        for name, folder in distinct_names(_with_an_index(analysis)).items()
+        for path, content in subject_files(analysis, name, t).items()
+    }
+
+
+def production_notes(analysis: Analysis) -> list[Message]:
+    """The warnings about those files, each once."""
+    return list(dict.fromkeys(note for name in _with_an_index(analysis) for note in model_inputs(analysis, name).notes))
+
+
+def subject_files(analysis: Analysis, name: str, t: Translator, models: Iterable[Model] = MODELS) -> dict[str, bytes]:
+    """One scenario's files: unsmoothed, and again under `smoothed/` if the scenario is smoothed."""
+    scenario = analysis.study.scenarios.get(name)
+    forms = {"": model_inputs(analysis, name)}
+    if scenario and scenario.smooth > 1:
+        forms["smoothed/"] = model_inputs(analysis, name, smoothed=True)
+    files = {
+        folder + file: content
+        for model in models
+        for folder, inputs in forms.items()
+        for file, content in files_for(model, inputs, t).items()
+    }
+    return files | {"README.txt": _readme(name, forms, analysis.study.export, t.plain).encode("utf-8-sig")}
+
+
+def _with_an_index(analysis: Analysis) -> list[str]:
+    study = analysis.study
+    return [name for name in subjects(study) if study.scenarios or analysis.series(name).index.usable.any()]
+
+
+def _readme(name: str, forms: dict[str, Inputs], options: Export, t: Translator) -> str:
+    paragraphs = [
+        t("production.readme", name=name, indices=list(forms[""].indices)),
+        t("production.readme_errors", added=options.added_cv, least=options.least_cv),
+        *([t("production.why_unsmoothed")] if len(forms) > 1 else []),
+        *(t(note) for note in dict.fromkeys(note for inputs in forms.values() for note in inputs.notes)),
+        t("production.not_run"),
+    ]
+    return "\n\n".join(fill(paragraph, 100) for paragraph in paragraphs) + "\n"

@@ -1,0 +1,51 @@
+"""The report as one HTML file, with its style and Plotly inside, so that it needs no network."""
+
+import json
+from importlib.resources import files
+from typing import Any
+
+import plotly.graph_objects as go
+from jinja2 import Environment, StrictUndefined
+from plotly.offline import get_plotlyjs
+
+from deltaglm_core.exports.report.document import Document, Figure, Heading
+from deltaglm_core.locale import Translator
+
+_TEXT_WIDTH = 680  # pixels: the 180 mm between the margins of an A4 page
+
+
+def html_bytes(document: Document, t: Translator) -> bytes:
+    blocks = list(document.numbered(t))
+    panels = {block.label: _panels(block) for block in blocks if isinstance(block, Figure)}
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    page = environment.from_string(_resource("report.html")).render(
+        document=document,
+        blocks=[(type(block).__name__, block) for block in blocks],
+        headings=[block for block in blocks if isinstance(block, Heading)],
+        panels=panels,
+        style=_resource("report.css"),
+        plotly=get_plotlyjs(),
+        t=t,
+    )
+    return page.encode(errors="replace")
+
+
+def _resource(name: str) -> str:
+    return (files(__package__) / name).read_text(encoding="utf-8")
+
+
+def _panels(figure: Figure) -> list[dict[str, Any]]:
+    """The panels, two to a row, at the size that they have on paper: a printed chart is never redrawn."""
+    drawn = figure.panels()
+    width = _TEXT_WIDTH // min(len(drawn), 2)
+    return [_panel(panel, width) for panel in drawn]
+
+
+def _panel(figure: go.Figure, width: int) -> dict[str, Any]:
+    panel = json.loads(figure.to_json())
+    panel["layout"].update(width=width, height=panel["layout"].get("height", 380), autosize=False)
+    panel["layout"].setdefault("font", {})["size"] = 11
+    for trace in panel["data"]:
+        if trace.get("type") == "scattergl":  # a browser holds few WebGL canvases, and prints them badly
+            trace["type"] = "scatter"
+    return panel

@@ -1,0 +1,97 @@
+"""A Plotly chart of lines over the years, redrawn as one of Word's own, since a picture would need a browser."""
+
+import html
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import plotly.graph_objects as go
+from docx.opc.constants import CONTENT_TYPE, RELATIONSHIP_TYPE
+from docx.opc.part import Part
+from docx.oxml import parse_xml
+from docx.oxml.ns import nsdecls, qn
+from docx.shared import Length
+from docx.text.paragraph import Paragraph
+from openpyxl.chart import ScatterChart
+from openpyxl.chart.data_source import AxDataSource, NumData, NumDataSource, NumVal
+from openpyxl.chart.legend import LegendEntry
+from openpyxl.chart.series import SeriesLabel, XYSeries
+from openpyxl.drawing.line import LineProperties
+from openpyxl.xml.functions import tostring
+from plotly.colors import unlabel_rgb
+
+from deltaglm_core.arrays import Floats
+from deltaglm_core.exports.office_charts import styled, yearly_chart
+from deltaglm_core.exports.presented import xml_text
+from deltaglm_core.figures.theme import MUTED
+
+_DRAWING = f"""\
+<w:drawing {nsdecls("w", "wp", "a", "c", "r")}><wp:inline>
+<wp:extent cx="{{width}}" cy="{{height}}"/><wp:docPr id="{{number}}" name="Chart {{number}}"/>
+<a:graphic><a:graphicData uri="http://schemas.openxmlformats.org/drawingml/2006/chart">
+<c:chart r:id="{{relation}}"/></a:graphicData></a:graphic>
+</wp:inline></w:drawing>"""
+
+
+def add_chart(paragraph: Paragraph, figure: go.Figure, *, width: Length, description: str) -> None:
+    document = paragraph.part
+    name = document.package.next_partname("/word/charts/chart%d.xml")
+    part = Part(name, CONTENT_TYPE.DML_CHART, tostring(_redrawn(figure)._write()), document.package)
+    relation = document.relate_to(part, RELATIONSHIP_TYPE.CHART)
+    drawing = parse_xml(_DRAWING.format(width=width, height=width // 2, number=document.next_id, relation=relation))
+    next(drawing.iter(qn("wp:docPr"))).set("descr", xml_text(description))
+    paragraph.add_run()._r.append(drawing)
+
+
+def _redrawn(figure: go.Figure) -> ScatterChart:
+    traces = [trace for trace in figure.data if isinstance(trace, go.Scatter) and trace.x is not None and len(trace.x)]
+    years = np.concatenate([np.array(trace.x, dtype=float) for trace in traces])
+    titles = {f"{axis}_title": _plain(figure.layout[f"{axis}axis"].title.text) for axis in "xy"}
+    chart = yearly_chart([np.nanmin(years), np.nanmax(years)], **titles)
+    unlisted = []
+    for trace in traces:
+        band = trace.fill == "toself"
+        colour = _hex(trace.fillcolor if band else trace.line.color or trace.marker.color)
+        for position, (x, y) in enumerate(_lines(trace)):
+            if position or trace.showlegend is False:
+                unlisted.append(LegendEntry(idx=len(chart.series), delete=True))
+            series = XYSeries(
+                tx=SeriesLabel(v=_plain(trace.name)),
+                xVal=AxDataSource(numLit=_numbers(np.where(np.isnan(x), np.nanmin(x), x))),
+                yVal=NumDataSource(numLit=_numbers(y)),
+            )
+            styled(series, colour, bound=band, dashed=trace.line.dash not in (None, "solid"))
+            if trace.mode == "markers":
+                series.graphicalProperties.line = LineProperties(noFill=True)
+            chart.series.append(series)
+    chart.legend.legendEntry = unlisted
+    return chart
+
+
+def _lines(trace: go.Scatter) -> Iterator[tuple[Floats, Floats]]:
+    """A line as it is, or a band's upper and lower bounds. Each piece of a band runs out, back, then has a gap."""
+    x, y = np.array(trace.x, dtype=float), np.array(trace.y, dtype=float)
+    if trace.fill != "toself":
+        yield x, y
+        return
+    pieces = [piece for piece in np.split(np.arange(len(x)), np.flatnonzero(np.isnan(x)) + 1) if len(piece)]
+    upper = np.concatenate([[*piece[: len(piece) // 2], piece[-1]] for piece in pieces])
+    lower = np.concatenate([piece[len(piece) // 2 :] for piece in pieces])
+    yield from ((x[bound], y[bound]) for bound in (upper, lower))
+
+
+def _numbers(values: Floats) -> NumData:
+    points = [
+        NumVal(idx=position, v=repr(value)) for position, value in enumerate(values.tolist()) if np.isfinite(value)
+    ]
+    return NumData(formatCode="General", ptCount=len(values), pt=points)
+
+
+def _plain(text: str | None) -> str:
+    return xml_text(html.unescape(re.sub(r"<[^>]*>", " ", text or "")))
+
+
+def _hex(colour: object) -> str:
+    if not isinstance(colour, str) or not colour.startswith(("#", "rgb")):
+        return MUTED
+    return colour if colour.startswith("#") else "#" + bytes(map(int, unlabel_rgb(colour))).hex()

@@ -1,0 +1,124 @@
+"""The downloads that need no set-up. Each is built only when it is asked for."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+
+import streamlit as st
+
+from deltaglm_core.exports import everything
+from deltaglm_core.exports.csv_files import csv_bytes
+from deltaglm_core.exports.names import safe_name
+from deltaglm_core.exports.tables import scenario_index_table
+from deltaglm_core.study.bundle import SUFFIX, save_bundle
+from pages.ui import controls
+from pages.ui.export.readiness import Readiness
+from pages.ui.visit import Visit
+
+
+@contextmanager
+def card(title: str, about: str) -> Iterator[None]:
+    with st.container(border=True, gap="xsmall"):
+        st.subheader(title, anchor=False)
+        st.caption(about)
+        yield
+
+
+def show_archive(visit: Visit, ready: Readiness) -> None:
+    t = visit.t
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        controls.download(
+            visit,
+            t("export.archive"),
+            data=partial(everything.archive, visit.analysis, t.plain),
+            file_name=_named(visit, ".zip"),
+            key="export_archive",
+            type="primary",
+            disabled=not ready.everything,
+        )
+        st.caption(t("export.archive_about"))
+
+
+def show_report(visit: Visit, ready: Readiness) -> None:
+    t = visit.t
+    with card(t("export.report"), t("export.report_about")), st.container(horizontal=True, gap="xsmall"):
+        for suffix, label, build in (
+            ("html", t("export.html"), everything.report_html),
+            ("docx", t("export.docx"), everything.report_docx),
+            ("xlsx", t("export.xlsx"), everything.workbook),
+        ):
+            controls.download(
+                visit,
+                label,
+                data=partial(build, visit.analysis, t.plain),
+                file_name=_named(visit, f".{suffix}"),
+                key=f"export_{suffix}",
+                disabled=not ready.results,
+            )
+
+
+def show_index_csv(visit: Visit, ready: Readiness) -> None:
+    t, analysis = visit.t, visit.analysis
+    options = [*(("series", name) for name in ready.series), *(("scenario", name) for name in ready.scenarios)]
+    if not options:
+        return
+    with card(t("export.csv"), t("export.csv_about")):
+        kind, name = controls.selectbox(
+            visit,
+            t("export.csv_of"),
+            options,
+            value=("series", visit.series_name),
+            format_func=lambda option: t.plain(f"export.option_{option[0]}", name=option[1]),
+            key="export_csv_of",
+            label_visibility="collapsed",
+        )
+        with st.container(horizontal=True, vertical_alignment="center"):
+            button = st.container(width="content")
+            french = controls.toggle(
+                visit, t("export.french"), value=t.language == "fr", key="export_french", help=t("export.french_help")
+            )
+            smoothed = kind == "scenario" and visit.study.scenarios[name].smooth > 1
+            smoothed = smoothed and controls.toggle(visit, t("export.smoothed"), key="export_smoothed")
+
+        def build() -> bytes:
+            if kind == "series":
+                return csv_bytes(analysis.series(name).table(t.plain), french_excel=french)
+            return csv_bytes(scenario_index_table(analysis, name, smoothed=smoothed), french_excel=french)
+
+        with button:
+            file_name = f"{safe_name(name)}_{'smoothed' if smoothed else 'index'}.csv"
+            controls.download(visit, t("common.download_csv"), data=build, file_name=file_name, key="export_csv")
+
+
+def show_check(visit: Visit, ready: Readiness) -> None:
+    t = visit.t
+    with card(t("export.check"), t("export.check_about")):
+        controls.download(
+            visit,
+            t("export.check_download"),
+            data=partial(everything.check_archive, visit.analysis, t.plain),
+            file_name=_named(visit, "_R.zip"),
+            key="export_check",
+            disabled=not ready.results,
+        )
+
+
+def show_saving(visit: Visit) -> None:
+    t = visit.t
+    with card(t("export.saving"), t("export.saving_about")), st.container(horizontal=True, vertical_alignment="center"):
+        button = st.container(width="content")
+        with_data = controls.toggle(
+            visit, t("export.with_data"), value=True, key="export_with_data", help=t("export.with_data_help")
+        )
+        with button:
+            controls.download(
+                visit,
+                t("export.save"),
+                data=partial(save_bundle, visit.study, visit.analysis.files, with_data=with_data),
+                file_name=_named(visit, SUFFIX),
+                key="export_study",
+            )
+
+
+def _named(visit: Visit, ending: str) -> str:
+    return safe_name(visit.study.title or visit.t.plain("frame.study_file")) + ending

@@ -1,0 +1,129 @@
+"""The files for production models, and their options."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.exports.everything import model_archive
+from deltaglm_core.exports.names import safe_name
+from deltaglm_core.exports.production import MODELS, Inputs, loading_text, model_inputs
+from deltaglm_core.exports.production.catch import guess_catch_table
+from deltaglm_core.study.export import LARGEST_CV
+from deltaglm_core.study.source import Source
+from pages.ui import controls, display
+from pages.ui.export.files import card
+from pages.ui.export.readiness import Readiness
+from pages.ui.visit import Visit
+
+
+def show_production(visit: Visit, ready: Readiness) -> None:
+    t, study = visit.t, visit.study
+    names = ready.scenarios if study.scenarios else ready.series
+    with card(t("export.production"), t("export.production_about")):
+        inputs = _show_downloads(visit, names) if names else None
+        with st.expander(t("export.catch_table")):
+            _show_catch_table(visit)
+        with st.expander(t("export.errors")):
+            _show_error_options(visit)
+        if inputs:
+            with st.expander(t("export.loading")):
+                model = controls.segmented(visit, t("export.model"), MODELS, format_func=MODELS.get, key="export_model")
+                st.code(loading_text(model, inputs, t), language="r", wrap_lines=True)
+                st.caption(t("production.not_run"))
+
+
+def _show_downloads(visit: Visit, names: list[str]) -> Inputs | None:
+    t, study = visit.t, visit.study
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        label = t("common.scenario") if study.scenarios else t("common.series")
+        name = controls.selectbox(visit, label, names, key="export_subject")
+        if study.scenarios:
+            controls.segmented(
+                visit,
+                t("export.indices"),
+                ("separate", "combined"),
+                value=study.export.indices,
+                on_change=partial(_change, visit, "indices"),
+                format_func=lambda choice: t.plain(f"export.indices_{choice}"),
+                key="export_indices",
+                help=t("export.indices_help"),
+            )
+    try:
+        inputs = model_inputs(visit.analysis, name)
+    except DeltaGLMError as error:
+        st.warning(t(error.message), icon=":material/warning:")
+        return None
+    with st.container(horizontal=True, gap="xsmall"):
+        for model, title in MODELS.items():
+            controls.download(
+                visit,
+                title,
+                data=partial(model_archive, visit.analysis, name, model, t.plain),
+                file_name=f"{safe_name(name)}_{model}.zip",
+                key=f"export_{model}",
+            )
+    display.notes(visit, inputs.notes)
+    if not study.scenarios:
+        visit.link("scenarios")
+    elif study.scenarios[name].smooth > 1:
+        st.caption(t("production.why_unsmoothed"))
+    return inputs
+
+
+def _show_catch_table(visit: Visit) -> None:
+    t, table = visit.t, visit.study.export.catch
+
+    def use(uploads: list[tuple[str, bytes]]) -> None:
+        source = Source(file=visit.add_file(*uploads[0]))
+        _change(visit, "catch", guess_catch_table(visit.analysis, source))
+
+    if table is None:
+        controls.uploader(visit, t("export.catch_upload"), on_upload=use, key="export_catch_upload")
+    else:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(t("export.catch_file", name=table.file))
+            remove = partial(_change, visit, "catch", None)
+            controls.button(visit, t("export.catch_remove"), on_click=remove, key="export_catch_remove")
+        with visit.explained(), st.container(horizontal=True):
+            columns = list(visit.analysis.source(table).frame.columns)
+            for key, label in (("year", t("common.year")), ("catch", t("export.catch_column"))):
+                controls.selectbox(
+                    visit,
+                    label,
+                    dict.fromkeys([*columns, getattr(table, key)]),
+                    value=getattr(table, key),
+                    on_change=lambda column, key=key: _change(visit, "catch", table.changed(**{key: column})),
+                    key=f"export_catch_{key}",
+                )
+    controls.text(
+        visit,
+        t("export.stock"),
+        value=visit.study.export.stock,
+        on_change=partial(_change, visit, "stock"),
+        key="export_stock",
+        placeholder=t.plain("export.stock_default"),
+    )
+
+
+def _show_error_options(visit: Visit) -> None:
+    t = visit.t
+    st.caption(t("export.errors_about"))
+    for column, key in zip(st.columns(3), ("added_cv", "least_cv", "assumed_cv"), strict=True):
+        with column:
+            controls.number(
+                visit,
+                t(f"export.label_{key}"),
+                value=getattr(visit.study.export, key),
+                on_change=partial(_change, visit, key),
+                key=f"export_{key}",
+                min_value=0.0,
+                max_value=LARGEST_CV,
+                step=0.05,
+                help=t(f"export.help_{key}"),
+            )
+
+
+def _change(visit: Visit, key: str, value: Any) -> None:
+    visit.change(visit.study.changed(export=visit.study.export.changed(**{key: value})))

@@ -1,0 +1,52 @@
+"""What can be exported now. A download is built after its click, too late to explain a fault, so faults show here."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import streamlit as st
+
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.exports.production import production_notes
+from pages.ui.jobs import series_result
+from pages.ui.visit import Visit
+
+
+@dataclass(frozen=True)
+class Readiness:
+    """The series and scenarios that compute. `results` if they all do; `everything` if the catch table fits too."""
+
+    series: list[str]
+    scenarios: list[str]
+    results: bool
+    everything: bool
+
+
+def check_readiness(visit: Visit) -> Readiness:
+    study, analysis = visit.study, visit.analysis
+    faults: list[DeltaGLMError] = []
+    series = [name for name in study.series if _works(partial(series_result, visit, name), faults)]
+    scenarios = [
+        name
+        for name, scenario in study.scenarios.items()
+        if set(scenario.members) <= set(series) and _works(partial(analysis.scenario, name), faults)
+    ]
+    if faults:
+        listed = "\n".join(f"- {visit.t(fault.message)}" for fault in faults)
+        st.error(f"{visit.t('export.not_ready')}\n{listed}", icon=":material/error:")
+        with st.container(horizontal=True):
+            for page in ("data", "models") if len(series) < len(study.series) else ("scenarios",):
+                visit.link(page)
+        return Readiness(series, scenarios, results=False, everything=False)
+    if not _works(partial(production_notes, analysis), faults):
+        st.error(visit.t(faults[0].message), icon=":material/error:")
+    return Readiness(series, scenarios, results=True, everything=not faults)
+
+
+def _works(compute: Callable[[], object], faults: list[DeltaGLMError]) -> bool:
+    try:
+        compute()
+    except DeltaGLMError as error:
+        faults.append(error)
+        return False
+    return True

@@ -1,0 +1,73 @@
+import hashlib
+import json
+from pathlib import Path
+
+import pytest
+
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.exports.folder import WRITTEN_LIST, write_folder
+
+FIRST = {"a/index.csv": b"1", "b/index.csv": b"2", "exports/x/cmsy.csv": b"3", "report.docx": b"4"}
+SECOND = {"a/index.csv": b"10", "c/index.csv": b"20"}
+
+
+def contents(folder):
+    return {path.relative_to(folder).as_posix(): path.is_file() and path.read_bytes() for path in folder.rglob("*")}
+
+
+def test_stale_results_go_and_the_users_files_stay(tmp_path):
+    write_folder(tmp_path, FIRST)
+    (tmp_path / "b" / "mine.txt").write_bytes(b"mine")
+    assert write_folder(tmp_path, SECOND) == []
+    found = contents(tmp_path)
+    del found[WRITTEN_LIST]
+    assert found == {**SECOND, "b/mine.txt": b"mine", "a": False, "b": False, "c": False}
+
+
+def test_an_edited_result_is_never_lost(tmp_path):
+    write_folder(tmp_path, FIRST)
+    for name in ("a/index.csv", "report.docx"):
+        (tmp_path / name).write_bytes(b"edited")
+    notes = write_folder(tmp_path, SECOND)
+    found = contents(tmp_path)
+    assert (found["a/index.csv"], found["a/index.kept-1.csv"], found["report.docx"]) == (b"10", b"edited", b"edited")
+    assert [note.key for note in notes] == ["cli.edited_stale", "cli.kept"]
+
+
+@pytest.mark.parametrize("failing", range(8))
+def test_a_file_locked_at_any_moment_leaves_the_folder_as_it_was(tmp_path, monkeypatch, failing):
+    write_folder(tmp_path, FIRST)
+    before, calls, rename = contents(tmp_path), iter(range(100)), Path.rename
+
+    def locked(source, target):
+        if next(calls) == failing:
+            raise PermissionError(13, "in use", str(source))
+        return rename(source, target)
+
+    monkeypatch.setattr(Path, "rename", locked)
+    with pytest.raises(DeltaGLMError, match="left as it was"):
+        write_folder(tmp_path, SECOND)
+    assert contents(tmp_path) == before
+
+
+def test_an_input_is_neither_replaced_nor_cleared_away(tmp_path):
+    write_folder(tmp_path, FIRST)
+    with pytest.raises(DeltaGLMError, match="which the study reads"):
+        write_folder(tmp_path, SECOND, inputs=[tmp_path / "a" / "index.csv"])
+    write_folder(tmp_path, SECOND, inputs=[tmp_path / "b" / "index.csv"])
+    assert contents(tmp_path)["b/index.csv"] == b"2"
+
+
+def test_the_list_cannot_name_a_file_outside_the_folder(tmp_path):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "mine").write_bytes(b"mine")
+    (tmp_path / "out" / WRITTEN_LIST).write_text(json.dumps({"../mine": hashlib.sha256(b"mine").hexdigest()}))
+    write_folder(tmp_path / "out", SECOND)
+    assert (tmp_path / "mine").read_bytes() == b"mine"
+
+
+def test_a_file_where_a_folder_is_needed_is_named(tmp_path):
+    (tmp_path / "c").write_bytes(b"mine")
+    with pytest.raises(DeltaGLMError, match="where a folder is needed"):
+        write_folder(tmp_path, SECOND)
+    assert contents(tmp_path) == {"c": b"mine"}
