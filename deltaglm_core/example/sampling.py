@@ -1,5 +1,7 @@
 """What a survey and two fleets bring back from the example's shelf, as the tables that an institute would hold."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -54,7 +56,7 @@ def survey(t: Translator) -> pd.DataFrame:
 
 def artisanal(t: Translator) -> pd.DataFrame:
     """One row for each species of a trip. Canoes move to the rich north and take up the seine, at its best there."""
-    dice = Dice(2)
+    dice = Dice(3)
     year = np.repeat(np.arange(2005, 2024), 320)
     count = len(year)
     month = 1 + dice.choice(count, np.ones(12))
@@ -86,7 +88,7 @@ def artisanal(t: Translator) -> pd.DataFrame:
 
 def industrial(t: Translator) -> pd.DataFrame:
     """One row a fishing day. Trawlers move north too, and the stronger ones take over."""
-    dice = Dice(3)
+    dice = Dice(10)
     year = np.repeat(np.arange(2000, 2023), 300)
     count = len(year)
     month = 1 + dice.choice(count, np.ones(12))
@@ -96,7 +98,8 @@ def industrial(t: Translator) -> pd.DataFrame:
     latitude, longitude, metres = world.place(dice, zone, depth)
     hours = dice.uniform(count, 6, 16).round(1)
     density = world.density(year, zone, depth)
-    catchability = 0.1 * (_TRAWLER_POWERS[vessel] / 800) ** 0.6 * np.where(np.isin(month, DRY_MONTHS), 1.15, 0.85)
+    power_class = np.digitize(_TRAWLER_POWERS[vessel], POWER_EDGES)
+    catchability = np.take([0.075, 0.1, 0.13], power_class) * np.where(np.isin(month, DRY_MONTHS), 1.15, 0.85)
     power = world.fishing_power(year, percent=world.TRUE_DRIFT["industrial"])
     catch = world.catches(dice, density * catchability * power * hours, world.chance_of_catch(density, even_at=70))
     table = {
@@ -121,5 +124,5 @@ def landings(t: Translator) -> pd.DataFrame:
     return _named({"year": world.YEARS, "landings": tonnes.round().astype(int)}, t)
 
 
-def _named(columns: dict[str, object], t: Translator) -> pd.DataFrame:
+def _named(columns: dict[str, Any], t: Translator) -> pd.DataFrame:
     return pd.DataFrame({t(f"example.column_{name}"): values for name, values in columns.items()})

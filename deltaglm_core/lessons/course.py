@@ -1,0 +1,55 @@
+"""The lessons in order, each with the settings of its one control."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from deltaglm_core.cache import cached
+from deltaglm_core.example.world import ZONES
+from deltaglm_core.lessons import means, models
+from deltaglm_core.lessons.outcome import Outcome
+from deltaglm_core.locale import Message
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """`name` is also the end of the lesson's keys in `messages/learn.toml`."""
+
+    name: str
+    compute: Callable[[Any], Outcome]
+    settings: tuple[Any, ...]
+    default: Any
+    label: Callable[[Any], Message]
+
+    def outcome(self, setting: Any) -> Outcome:
+        return cached(("lesson", self.name, setting), lambda: self.compute(setting))
+
+
+def _times(factor: float) -> Message:
+    return Message("learn.setting_times", factor=factor)
+
+
+def _percent(percent: float) -> Message:
+    return Message("learn.setting_percent", percent=percent)
+
+
+def _years(count: int) -> Message:
+    return Message("learn.setting_years", count=count)
+
+
+def _zone(zone: str) -> Message:
+    return Message(f"example.level_{zone}") if zone in ZONES else Message("learn.setting_no_zone")
+
+
+LESSONS = {
+    lesson.name: lesson
+    for lesson in (
+        Lesson("catchability", means.catchability, (0.5, 0.75, 1.0, 1.25, 1.5, 1.75, 2.0, 2.5), 2.0, _times),
+        Lesson("shift", means.shift, (5, 15, 25, 35, 45, 55, 65, 75, 85, 95), 85, _percent),
+        Lesson("strata", means.strata, ("none", *ZONES), "none", _zone),
+        Lesson("robson", models.robson, (1.0, 1.5, 2.0, 2.5, 3.0), 2.0, _times),
+        Lesson("zeros", models.zeros, (0, 10, 20, 30, 40, 50), 30, _percent),
+        Lesson("overlap", models.overlap, (0, 1, 2, 4, 6), 4, _years),
+        Lesson("drift", models.drift, tuple(half / 2 for half in range(15)), 1.0, _percent),
+    )
+}
