@@ -1,22 +1,34 @@
 """Where a series' tables are, and how to read them."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from deltaglm_core.study.base import Level, Name, Part
+from deltaglm_core.study.base import InvalidError, Level, Name, Part
 
 
 class Reading(Part):
-    """How to read a file. Whatever is left out is detected."""
+    """How to read a file. Whatever is left out is detected.
 
-    encoding: str | None = None
-    separator: str | None = None
+    `header_row` is 0 for a table without a header. The codes in `missing` apply to the columns of `missing_in`, or to
+    all. The columns of `as_text` are kept exactly as typed.
+    """
+
+    encoding: Name | None = None
+    separator: Literal[",", ";", "\t", " ", "|", ":"] | None = None
     decimal: Literal[".", ","] | None = None
     thousands: Literal["", " ", ".", ","] | None = None
-    header_row: Annotated[int, Field(ge=1)] | None = None
+    header_row: Annotated[int, Field(ge=0)] | None = None
     missing: tuple[Level, ...] = ()
+    missing_in: tuple[Name, ...] = ()
     dates: Literal["day_first", "month_first"] | None = None
+    as_text: tuple[Name, ...] = ()
+
+    @model_validator(mode="after")
+    def _marks_differ(self) -> Self:
+        if self.decimal is not None and self.decimal == self.thousands:
+            raise InvalidError("reading.same_marks", mark=self.decimal)
+        return self
 
 
 class Source(Part):

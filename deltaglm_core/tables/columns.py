@@ -6,12 +6,12 @@ import pyarrow as pa
 
 from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.locale import Message
 from deltaglm_core.study.source import Reading
 from deltaglm_core.tables.dates import NO_DATE, DateReadings, dates_from_numbers, season_year, years_of
 from deltaglm_core.tables.levels import level_text
 from deltaglm_core.tables.names import find_column
 from deltaglm_core.tables.numbers import NumberStyle, Spellings
+from deltaglm_core.tables.questions import quoted
 from deltaglm_core.tables.texts import Texts, matching
 from deltaglm_core.tables.words import NO_NUMBER
 
@@ -105,8 +105,6 @@ class _TextColumn:
     def refuse(self, faulty: Mask, key: str, *, unused_too: bool = False) -> None:
         faulty = faulty & (~self._blank if unused_too else self.used)
         if faulty.any():
-            values = [
-                Message("tables.quoted", text=text[:40]) for text in self.texts.filter(faulty)[:_EXAMPLES].to_pylist()
-            ]
+            values = quoted(self.texts.filter(faulty)[:_EXAMPLES].to_pylist())
             count = max(int(self._counts[faulty].sum()), len(values))
             raise DeltaGLMError(key, name=self.name, values=values, count=count, example=self.first(faulty)[:40])

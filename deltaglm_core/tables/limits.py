@@ -7,7 +7,9 @@ MOST_BYTES = MOST_MEGABYTES * 2**20
 MOST_ROWS = 5_000_000
 MOST_COLUMNS = 2_000
 MOST_CELLS = 250_000_000
-MOST_SHEET_CELLS = 50_000_000
+MOST_SHEET_CELLS = 30_000_000
+MARGIN_ROWS = 1_000
+"""Rows allowed for titles, headers and totals while a file's lines are only counted."""
 
 
 def check_size(*, unpacked: int = 0, rows: int = 0, columns: int = 0, most_cells: int = MOST_CELLS) -> None:

@@ -6,7 +6,7 @@ is left unread.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -104,6 +104,23 @@ class NumberStyle:
         """What each mark means in a column's unclear spellings."""
         return {mark: self._role(mark, column) if column.unclear[mark].any() else None for mark in OTHER_MARK}
 
+    def settled(self, columns: Sequence[Spellings]) -> Reading:
+        """The study's keys with the file's decimal and thousands marks, if one pair of marks suits every column."""
+        roles = [self.roles(column) for column in columns]
+
+        def only(role: Role) -> Mark | None:
+            marks = [m for m in OTHER_MARK if role in self.shown[m] or any(column[m] == role for column in roles)]
+            return marks[0] if len(marks) == 1 else None
+
+        decimal = self.read.decimal or only("decimal")
+        thousands = self.read.thousands
+        if thousands is None:
+            thousands = only("thousands") or (" " if self.spaced else None)
+        if decimal is not None and decimal == thousands:
+            return self.read
+        style = replace(self, read=self.read.changed(decimal=decimal, thousands=thousands))
+        return style.read if [style.roles(column) for column in columns] == roles else self.read
+
     def _role(self, mark: Mark, column: Spellings) -> Role | None:
         other = OTHER_MARK[mark]
         if len(own := column.shown_roles(mark)) == 1:
@@ -116,7 +133,8 @@ class NumberStyle:
             alone = len(self.shown[mark]) == 1 and not self.shown[mark] & self.shown[other]
             return next(iter(self.shown[mark])) if alone or self._usual(mark) else None
         if "decimal" in self.shown[other]:
-            return "thousands" if column.looks_like_counts(mark) and not self.spaced else None
+            grouped = column.looks_like_counts(mark) and not self.spaced and not self._usual(mark)
+            return "thousands" if grouped else None
         return "decimal" if self.spaced or "thousands" in self.shown[other] or self._usual(mark) else None
 
     def _usual(self, mark: Mark) -> bool:

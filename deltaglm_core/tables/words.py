@@ -31,6 +31,8 @@ NO_NUMBER = (
     r"nd|n[./]?[crs]\.?|s[./]?[do]\.?|none|nil|missing|manquante?|inconnue?|unknown|\?+|\.+|…|[+-]?(inf(inity)?|∞)"
 )
 """No value among numbers or dates. Among words, the same letters may be a real code."""
+FIGURES = r"[+−–-]?[.,]?\d[\d.,:/\pZ'TZ+–-]*(e[+-]?\d+)?"
+"""Roughly, a number or a date: enough to tell a row of data from a header."""
 
 
 def folded(text: str) -> str:

@@ -1,0 +1,157 @@
+"""CSV and other delimited text, to a grid.
+
+Arrow reads the regular body of a file. Python's slower reader takes the first rows, where titles lie, and the whole of
+a file whose rows differ in length.
+"""
+
+import csv
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice, zip_longest
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv as arrow_csv
+
+from deltaglm_core.arrays import Integers
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.study.source import Reading
+from deltaglm_core.tables.dialect import Dialect, detect_dialect
+from deltaglm_core.tables.encodings import to_utf8
+from deltaglm_core.tables.grid import Cells, Grid
+from deltaglm_core.tables.limits import MARGIN_ROWS, check_size
+
+_HEAD_ROWS = 100
+_BLOCK_ROWS = 20_000
+_BLOCK_BYTES = 4 * 2**20
+_TEXT = pa.dictionary(pa.int32(), pa.string())
+_SEPARATOR_LINE = re.compile(rb'"?sep=([\t ,;|:])"?[\t,;]*(?=[\r\n])', re.IGNORECASE)
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_MARKUP = re.compile(
+    rb"\s*(<[?!]?(xml|html|doctype|table|meta)|\{\\rtf|%PDF|[\[{]\s*[\[{]\s*\"|\{\s*\"[^\"]*\"\s*:)", re.I
+)
+
+
+@dataclass(frozen=True)
+class _Block:
+    """Some rows: their columns of text, and how many fields each row had."""
+
+    columns: list[pa.ChunkedArray]
+    widths: Integers
+
+
+def text_grid(content: bytes, read: Reading) -> Grid:
+    decoded = to_utf8(content, read.encoding)
+    content = _checked_text(decoded.utf8)
+    separator = read.separator
+    if declared := _SEPARATOR_LINE.match(content):
+        separator, content = separator or declared[1].decode(), content[declared.end() :]
+    dialect = detect_dialect(content, separator)
+    if b"\\" in content and re.search(rb'\\"[^\r\n%s]' % re.escape(dialect.separator.encode()), content):
+        content = content.replace(b'\\"', b'""')  # R's write.table escapes quotation marks with a backslash
+    blocks, quoted_start = _blocks(content, dialect)
+    widths = np.concatenate([block.widths for block in blocks])
+    grid = Grid.of(
+        [_joined(blocks, position) for position in range(widths.max())],
+        read.changed(encoding=decoded.encoding, separator=dialect.separator),
+        widths=widths,
+        quoted_start=quoted_start,
+        unfinished=not content.endswith((b"\n", b"\r")),
+        notes=decoded.notes,
+        questions=decoded.questions,
+    )
+    _refuse_open_quotes(grid, content, dialect)
+    return grid
+
+
+def _checked_text(content: bytes) -> bytes:
+    content = content.removesuffix(b"\x1a")  # the end-of-file mark of DOS programs
+    if not content or content.isspace():
+        raise DeltaGLMError("reading.empty")
+    if _MARKUP.match(content[:200]):
+        raise DeltaGLMError("reading.not_a_table")
+    if len(_CONTROL.findall(content[:1000])) > 2:
+        raise DeltaGLMError("reading.not_a_table")
+    if b"\0" in content:
+        raise DeltaGLMError("reading.corrupt")
+    return content.replace(b"\r\r\n", b"\n") if b"\r\r\n" in content[:65536] else content
+
+
+def _blocks(content: bytes, dialect: Dialect) -> tuple[list[_Block], bool]:
+    lines = content.count(b"\n" if b"\n" in content else b"\r")
+    check_size(rows=lines - MARGIN_ROWS)
+    rows = _rows(content, dialect)
+    head = list(islice(rows, _HEAD_ROWS))
+    check_size(rows=lines - MARGIN_ROWS, columns=max(len(row) for row, _ in head))
+    blocks = [_block([row for row, _ in head])]
+    quoted_start = len(head) > 1 and content.startswith(b'"', head[len(head) // 2 - 1][1])
+    (last, end), width = head[-1], int(np.median(blocks[0].widths))
+    if end < len(content) and len(last) == width > 0 and (body := _regular_block(content, end, width, dialect)):
+        return [*blocks, body], quoted_start
+    while some := [row for row, _ in islice(rows, _BLOCK_ROWS)]:
+        check_size(rows=lines - MARGIN_ROWS, columns=max(map(len, some)))
+        blocks.append(_block(some))
+    return blocks, quoted_start
+
+
+def _rows(content: bytes, dialect: Dialect) -> Iterator[tuple[list[str], int]]:
+    line = 0
+    try:
+        for row in dialect.rows(content):
+            line += 1
+            yield row
+    except csv.Error:
+        raise DeltaGLMError("reading.open_quote", line=line + 1) from None
+
+
+def _block(rows: list[list[str]]) -> _Block:
+    columns = [pa.array(cells, pa.string()).dictionary_encode() for cells in zip_longest(*rows, fillvalue="")]
+    return _Block([pa.chunked_array([column]) for column in columns], np.array([len(row) for row in rows], np.int16))
+
+
+def _regular_block(content: bytes, start: int, width: int, dialect: Dialect) -> _Block | None:
+    """The rows from `start` on, if they all have `width` fields."""
+    if dialect.padded:
+        return None
+    names = [str(position) for position in range(width)]
+    try:
+        table = arrow_csv.read_csv(
+            pa.py_buffer(content).slice(start),
+            arrow_csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES),
+            arrow_csv.ParseOptions(delimiter=dialect.separator, newlines_in_values=True, ignore_empty_lines=False),
+            arrow_csv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(names, _TEXT)),
+        )
+    except pa.ArrowInvalid:
+        return None
+    return _Block(table.columns, np.full(len(table), width, np.int16))
+
+
+def _joined(blocks: list[_Block], position: int) -> Cells:
+    chunks = []
+    for block in blocks:
+        if position < len(block.columns):
+            chunks += block.columns[position].chunks
+        else:
+            chunks.append(pa.DictionaryArray.from_arrays(np.zeros(len(block.widths), np.int32), pa.array([""])))
+    column = pa.chunked_array(chunks, _TEXT).combine_chunks()
+    return Cells.of_texts(column.indices.to_numpy(), column.dictionary)
+
+
+def _refuse_open_quotes(grid: Grid, content: bytes, dialect: Dialect) -> None:
+    """A quotation mark that is never closed takes the rows after it into one cell, or shows that the file was cut."""
+    assert grid.widths is not None
+    separator = f"\\x{{{ord(dialect.separator):x}}}"
+    fields = max(int(np.median(grid.widths)) - 1, 1)
+    whole_row = rf"[\r\n]([^\r\n{separator}]*{separator}){{{min(fields, 100)}}}"
+    if dialect.separator == " " or fields < 3:  # a remark of two lines could pass for that
+        whole_row = rf"{whole_row}[^\r\n]*\r?{whole_row}"
+    for column in grid.columns:
+        swallowing = pc.match_substring_regex(column.texts, whole_row).to_numpy(zero_copy_only=False)
+        if swallowing.any():
+            raise DeltaGLMError("reading.open_quote", line=int(swallowing[column.codes].argmax()) + 1)
+    if grid.unfinished:
+        last_line = content[max(content.rfind(b"\n"), content.rfind(b"\r")) + 1 :].decode()
+        if last_line.count('"') % 2 and re.search(f'(^|{re.escape(dialect.separator)})"[^"]+$', last_line):
+            raise DeltaGLMError("reading.cut_line", line=len(grid))

@@ -1,0 +1,150 @@
+"""A file's cells before anything is made of them: the common ground of every format.
+
+Each column is kept as its distinct cells and a code for each row, so that a spelling is examined once however many rows
+hold it.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, time, timedelta
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from deltaglm_core.arrays import Floats, Integers, Mask
+from deltaglm_core.locale import Message
+from deltaglm_core.study.source import Reading
+from deltaglm_core.tables.levels import level_text
+from deltaglm_core.tables.table import Form, Question
+from deltaglm_core.tables.texts import Texts, matching
+
+_PADDING = " \t\r\n\v\f\u00a0\u2007\u2009\u202f\u200b\u200e\u200f\ufeff"
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """One column. `texts[codes]` are its cells; `stored` holds those that the file stores as numbers, else NaN."""
+
+    codes: Integers
+    texts: Texts
+    stored: Floats
+
+    @classmethod
+    def of_texts(cls, codes: Integers, texts: Texts, stored: Floats | None = None) -> "Cells":
+        texts = pc.utf8_trim(texts, _PADDING)
+        if not pc.all(pc.string_is_ascii(texts)).as_py():
+            texts = pc.utf8_normalize(pc.replace_substring(texts, "\u00a0", " "), "NFC")
+        if pc.any(pc.starts_with(texts, '="')).as_py():  # how exports keep Excel from dropping a code's zeros
+            texts = pc.replace_substring_regex(texts, '^="([^"]*)"$', r"\1")
+        return cls(codes, texts, np.full(len(texts), np.nan) if stored is None else stored)
+
+    @classmethod
+    def of_arrow(cls, column: pa.Array | pa.ChunkedArray) -> "Cells":
+        """From a typed column."""
+        if pa.types.is_null(column.type):
+            column = column.cast(pa.string())
+        if pa.types.is_floating(column.type) and column.type != pa.float64():
+            column = column.cast(pa.string()).cast(pa.float64())  # 0.1 in single precision means 0.1
+        encoded = pc.dictionary_encode(column)
+        encoded = encoded.combine_chunks() if isinstance(encoded, pa.ChunkedArray) else encoded
+        values = encoded.dictionary
+        texts = pa.concat_arrays([values.cast(pa.string()).fill_null(""), pa.array([""])])
+        codes = encoded.indices.cast(pa.int32()).fill_null(len(values)).to_numpy()
+        if not (pa.types.is_floating(values.type) or pa.types.is_decimal(values.type)):
+            return cls.of_texts(codes, texts)
+        stored = np.append(texts[:-1].cast(pa.float64()).to_numpy(), np.nan)
+        return cls(codes, pc.if_else(np.isnan(stored), "", texts), np.where(np.isinf(stored), np.nan, stored))
+
+    @classmethod
+    def of_values(cls, values: Sequence[Any]) -> "Cells":
+        """From a spreadsheet's column, where every cell has its own type."""
+        seen: dict[Any, int] = {}
+        # True and 1 are one key to a dictionary.
+        codes = [seen.setdefault(level_text(v) if v is True or v is False else v, len(seen)) for v in values]
+        stored = [value if isinstance(value, int | float) and abs(value) < np.inf else np.nan for value in seen]
+        texts = pa.array([_cell_text(value) for value in seen], pa.string())
+        return cls.of_texts(np.array(codes, dtype=np.int32), texts, np.array(stored, dtype=float))
+
+    @cached_property
+    def filled(self) -> Mask:
+        """Which rows hold something."""
+        return pc.not_equal(self.texts, "").to_numpy(zero_copy_only=False)[self.codes]
+
+    @cached_property
+    def counts(self) -> Integers:
+        """How many rows hold each text."""
+        return np.bincount(self.codes, minlength=len(self.texts))
+
+    def matching(self, pattern: str) -> Mask:
+        """Which rows match a pattern."""
+        found = matching(self.texts, pattern)
+        return found[self.codes] if found.any() else np.zeros(len(self.codes), dtype=bool)
+
+    def at(self, rows: Any) -> list[str]:
+        return self.texts.take(self.codes[rows]).to_pylist()
+
+    def taking(self, rows: Any) -> "Cells":
+        return Cells(self.codes[rows], self.texts, self.stored)
+
+    def compacted(self) -> "Cells":
+        """Without the texts that no row holds."""
+        used = self.counts > 0
+        codes = (np.cumsum(used, dtype=np.int32) - 1)[self.codes]
+        return Cells(codes, self.texts.filter(used), self.stored[used])
+
+
+def _cell_text(value: Any) -> str:
+    if isinstance(value, time | timedelta):
+        return str(value)
+    if isinstance(value, date):
+        return str(value).removesuffix(" 00:00:00")
+    return value if isinstance(value, str) else level_text(value)
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Columns of equal length. Without `names`, the header is still among the rows.
+
+    `lines` numbers the rows as the file does. For a text file, `widths` counts each row's fields, `quoted_start` says
+    whether the first rows of data begin with a quotation mark, and `unfinished` whether the last line has no end.
+    """
+
+    columns: list[Cells]
+    lines: Integers
+    reading: Reading
+    names: list[str] | None = None
+    widths: Integers | None = None
+    quoted_start: bool = False
+    unfinished: bool = False
+    notes: tuple[Message, ...] = ()
+    questions: tuple[Question, ...] = ()
+
+    @classmethod
+    def of(cls, columns: list[Cells], reading: Reading, **more: Any) -> "Grid":
+        return cls(columns, np.arange(1, len(columns[0].codes) + 1 if columns else 1), reading, **more)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def row(self, position: int) -> list[str]:
+        return [column.texts[column.codes[position]].as_py() for column in self.columns]
+
+    def taking(self, rows: Any) -> "Grid":
+        widths = None if self.widths is None else self.widths[rows]
+        return replace(self, columns=[c.taking(rows) for c in self.columns], lines=self.lines[rows], widths=widths)
+
+    def noting(self, *notes: Message) -> "Grid":
+        return replace(self, notes=(*self.notes, *notes))
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One thing in a file that may be a table: a sheet, an R object, a member of an archive, or the file itself."""
+
+    name: str
+    form: Form
+    load: Callable[[Reading], Grid] = field(repr=False)
+    hidden: bool = False

@@ -1,0 +1,173 @@
+"""Deciding what each column holds: numbers, dates or text."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from deltaglm_core.arrays import Floats, Integers, Mask
+from deltaglm_core.locale import Message
+from deltaglm_core.study.source import Reading
+from deltaglm_core.tables.dates import DateReadings, Order, dates_from_numbers
+from deltaglm_core.tables.grid import Cells, Grid
+from deltaglm_core.tables.levels import level_text
+from deltaglm_core.tables.names import fitting_columns
+from deltaglm_core.tables.numbers import OTHER_MARK, NumberStyle, Spellings
+from deltaglm_core.tables.questions import about_dates, about_numbers, about_stray_text, gathered, quoted
+from deltaglm_core.tables.table import Question, Table
+from deltaglm_core.tables.texts import matching
+from deltaglm_core.tables.words import BOOLEANS, NO_NUMBER, NO_VALUE
+
+_CODE = r"0\d+|\d{16,}|(?-i:\d+E\d\d?)"  # 007; more digits than a double holds; a rectangle such as 37E8
+_SHORT_TRIPLE = r"\d\d?[-.]\d\d?[-.]\d\d"  # 10-12-14 is as likely a code as a date
+_MOSTLY = 0.8
+
+
+@dataclass
+class _Column:
+    """One column's distinct cells, sorted into those without a value, numbers, dates and words."""
+
+    name: str
+    cells: Cells
+    read: Reading
+    verbatim: bool
+    coded: bool
+    lines: Integers
+    missing: Mask = field(init=False)
+
+    def __post_init__(self) -> None:
+        texts = self.cells.texts
+        self.is_stored = ~np.isnan(self.cells.stored)
+        self.blank = pc.equal(texts, "").to_numpy(zero_copy_only=False)
+        self.spellings = Spellings.of(pc.if_else(self.is_stored, "0", texts))
+        self.declared = np.zeros(len(texts), dtype=bool)
+        if self.coded:
+            self.declare(self._numbers(NumberStyle.of([self.spellings], self.read)))
+        self.missing = self.blank | self.declared
+        if not self.verbatim:
+            self.missing |= matching(texts, NO_VALUE)
+            valued = ~self.missing & ~matching(texts, NO_NUMBER)
+            if self.is_mostly(self.spellings.is_number, valued) or self.is_mostly(self.is_date, valued):
+                self.missing = ~valued
+
+    def declare(self, numbers: Floats) -> None:
+        codes = pa.array([level_text(code).lower() for code in self.read.missing], pa.string())
+        self.declared |= pc.is_in(pc.utf8_lower(self.cells.texts), codes).to_numpy(zero_copy_only=False)
+        self.declared |= np.isin(numbers, Spellings.of(codes).values({".": "decimal", ",": "decimal"}))
+
+    def is_mostly(self, kind: Mask, among: Mask) -> bool:
+        """Whether few of the cells, or few of their spellings, are of another kind."""
+        fitting, others = self.cells.counts[kind & among].sum(), self.cells.counts[~kind & among]
+        return fitting > 0 and fitting >= (0.5 if len(others) <= 2 else _MOSTLY) * (fitting + others.sum())
+
+    @cached_property
+    def dates(self) -> DateReadings:
+        return DateReadings.of(self.cells.texts)
+
+    @cached_property
+    def is_date(self) -> Mask:
+        if self.read.dates is None and self.dates.is_date.any():
+            return self.dates.is_date & ~matching(self.cells.texts, _SHORT_TRIPLE)
+        return self.dates.is_date
+
+    @cached_property
+    def has_numbers(self) -> bool:
+        return not self.verbatim and self.is_mostly(self.spellings.is_number, ~self.missing)
+
+    @cached_property
+    def has_dates(self) -> bool:
+        return not (self.verbatim or self.has_numbers) and self.is_mostly(self.is_date, ~self.missing)
+
+    def _numbers(self, style: NumberStyle) -> Floats:
+        return np.where(self.is_stored, self.cells.stored, self.spellings.values(style.roles(self.spellings)))
+
+    def as_numbers(self, style: NumberStyle) -> tuple[pd.Series, Question | None]:
+        valued, numbers = ~self.missing, self._numbers(style)
+        for mark, unclear in self.spellings.unclear.items():
+            if (unread := unclear & valued & np.isnan(numbers)).any():
+                # Written with the same mark, the stored numbers would seem to settle what it means.
+                texts = pc.replace_substring(self.cells.texts, ".", OTHER_MARK[mark])
+                text = self.as_text(pc.if_else(self.is_stored, texts, self.cells.texts))
+                return text, about_numbers(self.name, self.examples(unread)[0], mark)
+        if (stray := valued & np.isnan(numbers)).any():
+            return self.as_text(), self._stray(stray)
+        typed = self.cells.texts.filter(valued & ~self.is_stored)
+        if matching(typed, _CODE).any() and matching(typed, rf"\d+|{_CODE}").all():
+            return self.as_text(), None
+        return pd.Series(np.where(valued, numbers + 0.0, np.nan)[self.cells.codes]), None
+
+    def as_dates(self, order: Order | None) -> tuple[pd.Series, Question | None]:
+        valued, own = ~self.missing, self.dates.shown_orders
+        numbered = dates_from_numbers(self._numbers(NumberStyle.of([], Reading())))
+        if (stray := valued & ~self.dates.is_date & np.isnat(numbered)).any():
+            return self.as_text(), self._stray(stray)
+        order = own.pop() if len(own) == 1 else order
+        if order is None and (unclear := self.dates.unclear & valued).any():
+            return self.as_text(), about_dates(self.name, self.examples(unclear)[0])
+        dates = np.where(self.dates.is_date, self.dates.values(order), numbered)
+        return pd.Series(np.where(valued, dates, np.datetime64("NaT", "us"))[self.cells.codes]), None
+
+    def as_text(self, texts: pa.Array | None = None) -> pd.Series:
+        texts = (self.cells.texts if texts is None else texts).filter(~self.missing)
+        if not self.verbatim and len(texts) and matching(texts, "|".join(BOOLEANS)).all():
+            texts = pa.array([BOOLEANS[text.lower()] for text in texts.to_pylist()])
+        distinct = pc.unique(texts).sort()
+        codes = np.full(len(self.missing), -1, dtype=np.int32)
+        codes[~self.missing] = pc.index_in(texts, distinct).to_numpy()
+        categories = pd.Index(distinct.to_pandas(), dtype="str")
+        return pd.Series(pd.Categorical.from_codes(codes[self.cells.codes], categories, validate=False))
+
+    def examples(self, among: Mask) -> list[str]:
+        return self.cells.texts.filter(among)[:50].to_pylist()
+
+    def _stray(self, stray: Mask) -> Question:
+        lines = self.lines[stray[self.cells.codes]]
+        return about_stray_text(self.name, self.examples(stray), lines, self.read)
+
+
+def typed_table(name: str, grid: Grid) -> Table:
+    """The table that a grid of named columns holds."""
+    assert grid.names is not None
+    read = grid.reading
+    verbatim, coded = (
+        {column for wanted in names for column in fitting_columns(grid.names, wanted)}
+        for names in (read.as_text, read.missing_in or (grid.names if read.missing else ()))
+    )
+    columns = [
+        _Column(title, cells.compacted(), read, title in verbatim, title in coded, grid.lines)
+        for title, cells in zip(grid.names, grid.columns, strict=True)
+    ]
+    numeric = [column.spellings for column in columns if column.has_numbers]
+    style = NumberStyle.of(numeric, read)
+    orders = {order for column in columns if column.has_dates for order in column.dates.shown_orders}
+    order = read.dates or (orders.pop() if len(orders) == 1 else None)
+    frame, asked = {}, list(grid.questions)
+    for column in columns:
+        if column.has_numbers or (column.missing.all() and not column.verbatim):
+            frame[column.name], question = column.as_numbers(style)
+        elif column.has_dates:
+            frame[column.name], question = column.as_dates(order)
+        else:
+            frame[column.name], question = column.as_text(), None
+        asked += [question] if question else []
+    notes = (*grid.notes, *_emptied(columns))
+    reading = style.settled(numeric).changed(dates=order)
+    return Table(name, pd.DataFrame(frame, copy=False), reading, notes, gathered(asked))
+
+
+def _emptied(columns: list[_Column]) -> list[Message]:
+    """Notes on the cells that held something and are read as empty."""
+    notes = []
+    for key, masks in (
+        ("reading.markers", [column.missing & ~column.blank & ~column.declared for column in columns]),
+        ("reading.declared", [column.declared & ~column.blank for column in columns]),
+    ):
+        if found := [(column, mask) for column, mask in zip(columns, masks, strict=True) if mask.any()]:
+            texts = dict.fromkeys(text for column, mask in found for text in column.examples(mask))
+            count = sum(int(column.cells.counts[mask].sum()) for column, mask in found)
+            names = [column.name for column, _ in found]
+            notes.append(Message(key, count=count, values=quoted(texts), columns=names))
+    return notes

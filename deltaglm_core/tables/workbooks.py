@@ -1,0 +1,81 @@
+"""The sheets of .xlsx, .xls and .ods workbooks, to grids."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from io import BytesIO
+from typing import Any
+from zipfile import ZipFile
+
+from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.locale import Message
+from deltaglm_core.study.source import Reading
+from deltaglm_core.tables.grid import Cells, Entry, Grid
+from deltaglm_core.tables.limits import MOST_SHEET_CELLS, check_size
+from deltaglm_core.tables.workbook_scans import scan_ods, scan_xlsx_sheet
+
+_ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
+
+
+def workbook_entries(content: bytes, archive: ZipFile | None) -> list[Entry]:
+    """`archive` is the workbook's own zip file; an .xls has none."""
+    is_xlsx = archive is not None and "xl/workbook.xml" in archive.namelist()
+    if archive is None and _ENCRYPTED in content:
+        raise DeltaGLMError("reading.password")
+    with _reading():
+        if archive is not None and not is_xlsx:
+            scan_ods(archive)
+        book = CalamineWorkbook.from_filelike(BytesIO(content))
+    return [
+        Entry(
+            sheet.name,
+            "workbook",
+            partial(_grid, book, sheet.name, archive if is_xlsx else None),
+            hidden=sheet.visible != SheetVisibleEnum.Visible,
+        )
+        for sheet in book.sheets_metadata
+        if sheet.typ == SheetTypeEnum.WorkSheet
+    ]
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
+    try:
+        yield
+    except PasswordError:
+        raise DeltaGLMError("reading.password") from None
+    except BaseException as error:
+        # A panic in calamine's Rust arrives as an exception that is no `Exception` and cannot be imported.
+        damaged = isinstance(error, Exception) or type(error).__name__ == "PanicException"
+        if isinstance(error, DeltaGLMError | MemoryError) or not damaged:
+            raise
+        raise DeltaGLMError("reading.corrupt") from None
+
+
+def _grid(book: CalamineWorkbook, name: str, xlsx: ZipFile | None, read: Reading) -> Grid:
+    with _reading():
+        notes = scan_xlsx_sheet(xlsx, name) if xlsx else []
+        sheet = book.get_sheet_by_name(name)
+        if sheet.end is None:
+            raise DeltaGLMError("reading.empty")
+        check_size(rows=sheet.end[0] + 1, columns=sheet.end[1] + 1, most_cells=MOST_SHEET_CELLS)
+        rows = sheet.to_python(skip_empty_area=False)
+        merged = sheet.merged_cell_ranges or []
+    if filled := _fill_merged(rows, merged):
+        notes.append(Message("reading.merged", count=filled))
+    columns = [Cells.of_values([row[position] for row in rows]) for position in range(len(rows[0]))]
+    return Grid.of(columns, read, notes=tuple(notes))
+
+
+def _fill_merged(rows: list[list[Any]], merged: list[Any]) -> int:
+    """Repeat the value of a cell that was merged down a column, as a year over its hauls. Gives the cells filled."""
+    filled = 0
+    for (top, left), (bottom, right) in merged:
+        if left == right < len(rows[0]) and top < len(rows) and rows[top][left] != "":
+            for row in rows[top + 1 : bottom + 1]:
+                row[left] = rows[top][left]
+                filled += 1
+        check_size(unpacked=16 * filled)
+    return filled
