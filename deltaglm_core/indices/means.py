@@ -92,7 +92,7 @@ def weighted_means(
         for fit, gradient in gradients.items():
             slope = share * np.nan_to_num(1 - probability) if fit is presence else share
             for columns in fit.design.columns(codes):
-                gradient += _sum_by(slope, group * gradient.shape[1] + columns, gradient.size).reshape(gradient.shape)
+                gradient.reshape(-1)[:] += _sum_by(slope, group * gradient.shape[1] + columns, gradient.size)
 
     values = np.divide(total, total_weight, out=np.full(groups, np.nan), where=total_weight > 0)
     values[list(unknown)] = np.nan

@@ -64,6 +64,10 @@ class YearlyIndex:
             covariance[np.ix_(known, known)] = centring @ self.covariance[np.ix_(known, known)] @ centring.T
         return YearlyIndex(self.years, values, covariance)
 
+    def with_zeros_of(self, other: "YearlyIndex") -> "YearlyIndex":
+        """A rescaled index, showing again the years in which the original had no catch."""
+        return replace(self, values=np.where(other.values == 0, 0.0, self.values))
+
     def only(self, keep: Mask) -> "YearlyIndex":
         covariance = None if self.covariance is None else self.covariance[np.ix_(keep, keep)]
         return YearlyIndex(self.years[keep], self.values[keep], covariance)

@@ -103,16 +103,20 @@ class Translator:
         if math.isinf(value):
             return "∞" if value > 0 else "−∞"
         if value and not 1e-5 <= abs(value) < 1e12:
-            return self._with_decimal_mark(f"{value:.{digits - 1}e}")
+            return self._typeset(f"{value:.{digits - 1}e}")
         rounded = Decimal(f"{value + 0.0:.{digits}g}")
-        return format_decimal(rounded, locale=_LOCALES[self.language], decimal_quantization=False)
+        return format_decimal(rounded, locale=_LOCALES[self.language], decimal_quantization=False).replace("-", "−")
 
     def count(self, value: int) -> str:
         """A whole number with its thousands grouped."""
         return format_decimal(int(value), locale=_LOCALES[self.language])
 
-    def _with_decimal_mark(self, text: str) -> str:
-        return text.replace(".", ",") if self.language == "fr" else text
+    def _typeset(self, number: str) -> str:
+        """Python's spelling of a number, with the language's decimal mark, a true minus, and no sign on a zero."""
+        if not number.strip("+-0."):
+            number = number.lstrip("+-")
+        number = re.sub("^-", "−", number)
+        return number.replace(".", ",") if self.language == "fr" else number
 
     def _field(self, value: Any, spec: str) -> str:
         if isinstance(value, Message):
@@ -121,7 +125,7 @@ class Translator:
             if spec == "n":
                 return self.count(int(float(value)))
             if spec not in ("", "all"):
-                return self._with_decimal_mark(format(value, spec))
+                return self._typeset(format(value, spec))
             return str(value) if isinstance(value, Integral) else self.number(float(value))
         if isinstance(value, Iterable) and not isinstance(value, str):
             return self._list(list(value), spec)

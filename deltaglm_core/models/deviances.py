@@ -18,7 +18,7 @@ _FAR = 30.0  # stands for an infinite linear predictor
 
 
 class Trial(NamedTuple):
-    """`link` has a value for each cell. If the fit was given up, `deviance` is only known to exceed what it had to beat."""
+    """`link` has a value for each cell. Unless `finished`, `deviance` is only known to exceed what it had to beat."""
 
     deviance: float
     rank: int

@@ -101,7 +101,7 @@ class Span:
         return self.matrix.only(self.columns)
 
     def coefficients(self, link: Floats) -> Floats:
-        """Coefficients that give `link`, which lies in the span. Aliased ones are 0, so only estimable sums mean anything."""
+        """Coefficients that give `link`, which lies in the span. Aliased ones are 0: only estimable sums have meaning."""
         scale = self._scale[self._kept]
         right = self.matrix.transposed_times(link)[self._kept] * scale
         coefficients = np.zeros(self.matrix.shape[1])

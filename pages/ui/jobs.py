@@ -5,6 +5,7 @@ from typing import TypeVar
 
 import streamlit as st
 
+from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached, is_cached
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.progress import Progress, silent
@@ -75,14 +76,18 @@ def _show_progress(visit: Visit, running: Job, label: str) -> None:
     st.progress(running.share, label)
 
 
-def series_result(visit: Visit, name: str) -> SeriesResult:
-    """A series' result. One that needs a search or a bootstrap goes through the queue, and the page ends meanwhile."""
-    analysis = visit.analysis
+def series_when_ready(visit: Visit, analysis: Analysis, name: str) -> SeriesResult | None:
+    """A series' result. One that needs a search or a bootstrap goes through the queue, and is None meanwhile."""
     series = analysis.study.series.get(name)
     if not series or not (series.bootstrap or "auto" in (series.presence.terms, series.positive.terms)):
         return analysis.series(name)
     label = visit.t("frame.job_series", name=name)
-    result = job(visit, analysis.series_key(name), lambda report: analysis.series(name, progress=report), label=label)
+    return job(visit, analysis.series_key(name), lambda report: analysis.series(name, progress=report), label=label)
+
+
+def series_result(visit: Visit, name: str) -> SeriesResult:
+    """The result of one of the study's series. The page ends here while it is being computed."""
+    result = series_when_ready(visit, visit.analysis, name)
     if result is None:
         st.stop()
     return result

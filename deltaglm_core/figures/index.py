@@ -1,0 +1,138 @@
+"""The index and its comparisons."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from deltaglm_core.arrays import Integers
+from deltaglm_core.figures import theme
+from deltaglm_core.indices.stability import Run
+from deltaglm_core.indices.views import Scaled
+from deltaglm_core.indices.yearly import YearlyIndex
+from deltaglm_core.locale import Translator
+from deltaglm_core.models.families import Half
+
+_DASHES = ("solid", "dash", "dot", "dashdot")
+_HIGHLIGHTED = 5
+
+
+def index_figure(
+    shown: Scaled,
+    t: Translator,
+    *,
+    colour: str = theme.MAIN,
+    periods: Mapping[str, Integers] | None = None,
+    height: int = 400,
+) -> go.Figure:
+    """The index and its band against the nominal CPUE, with a strip for each vessel's `periods` underneath."""
+    t, index = t.html, shown.index
+    figure = theme.yearly_figure(
+        t, index.years, y_title=t(f"index_page.axis_{shown.scale}", year=shown.year), height=height
+    )
+    _add_index(figure, index, t, name=t("common.index"), colour=colour)
+    if shown.nominal is not None:
+        name = t("common.nominal")
+        line = theme.yearly_line(
+            index.years, shown.nominal.values, name=name, colour=theme.MUTED, dash="dot", width=1.5
+        )
+        figure.add_trace(line)
+    for years, symbol, key in (
+        (index.years[index.values == 0], "circle-open", "index_page.no_catch"),
+        (index.years[np.isnan(index.values)], "x-thin-open", "index_page.no_index"),
+    ):
+        if len(years):
+            marker = {"symbol": symbol, "size": 11, "color": theme.INK, "line": {"width": 2}}
+            mark = {
+                "mode": "markers",
+                "marker": marker,
+                "cliponaxis": False,
+                "hovertemplate": f"{t(key)}<extra></extra>",
+            }
+            figure.add_scatter(x=years, y=np.zeros(len(years)), name=t(key), **mark)
+    if periods:
+        _add_periods(figure, periods, t)
+    return figure
+
+
+def _add_index(
+    figure: go.Figure, index: YearlyIndex, t: Translator, *, name: str, colour: str, top: float = np.inf
+) -> None:
+    line = theme.yearly_line(index.years, index.values, name=name, colour=colour)
+    if np.isfinite(index.se_log).any():
+        upper = np.minimum(index.upper, top)
+        figure.add_trace(theme.yearly_band(index.years, index.lower, upper, name=t("common.interval"), colour=colour))
+        bounds = (theme.on_calendar(index.years, bound)[1] for bound in (index.lower, upper))
+        line.text = [
+            f"({t.number(low)} – {t.number(high)})" if low > 0 else "" for low, high in zip(*bounds, strict=True)
+        ]
+        line.hovertemplate = "%{y} %{text}"
+        line.legendrank = 1
+    figure.add_trace(line)
+
+
+def _add_periods(figure: go.Figure, periods: Mapping[str, Integers], t: Translator) -> None:
+    share = min(0.05 * len(periods) + 0.02, 0.35)
+    names = [t.escape(name) for name in periods]
+    rows = {"tickvals": list(range(len(names))), "ticktext": names, "range": [len(names) - 0.4, -0.6]}
+    figure.update_layout(
+        yaxis={"domain": [share + 0.03, 1]},
+        yaxis2={"domain": [0, share], "showgrid": False, "zeroline": False, "automargin": True, **rows},
+        xaxis={"anchor": "y2"},
+    )
+    for row, (name, years) in enumerate(zip(names, periods.values(), strict=True)):
+        strip = theme.yearly_line(years, np.full(len(years), float(row)), name=name, colour=theme.MUTED, width=7)
+        figure.add_trace(
+            strip.update(yaxis="y2", showlegend=False, hoverinfo="skip", marker={"symbol": "square", "size": 7})
+        )
+
+
+def trend_figure(trend: YearlyIndex, half: Half, t: Translator, *, colour: str = theme.MAIN) -> go.Figure:
+    """One model's mean prediction by year."""
+    t = t.html
+    figure = theme.yearly_figure(t, trend.years, y_title=t(f"index_page.axis_{half}"), height=300)
+    _add_index(figure, trend, t, name=t(f"common.{half}"), colour=colour, top=1 if half == "presence" else np.inf)
+    return figure
+
+
+def overlay_figure(
+    indices: Mapping[str, YearlyIndex], t: Translator, *, y_title: str, bands: bool = False
+) -> go.Figure:
+    """Several indices under their plain-text names."""
+    t = t.html
+    years = np.concatenate([index.years for index in indices.values()])
+    figure = theme.yearly_figure(t, years, y_title=y_title)
+    for position, (name, index) in enumerate(indices.items()):
+        label, colour = t.escape(name), theme.colour(position)
+        if bands:
+            band = theme.yearly_band(index.years, index.lower, index.upper, name=label, colour=colour)
+            figure.add_trace(band.update(showlegend=False, legendgroup=str(position)))
+        dash = _DASHES[position // len(theme.PALETTE) % len(_DASHES)]
+        line = theme.yearly_line(index.years, index.values, name=label, colour=colour, dash=dash, width=2)
+        figure.add_trace(line.update(legendgroup=str(position), showlegend=True))
+    return figure
+
+
+def errors_figure(errors: Mapping[str, YearlyIndex], t: Translator) -> go.Figure:
+    """The relative index's log-scale error by year, under each method of estimating it."""
+    as_lines = {name: YearlyIndex(index.years, index.relative().se_log) for name, index in errors.items()}
+    return overlay_figure(as_lines, t, y_title=t.html("index_page.axis_error")).update_layout(height=320)
+
+
+def runs_figure(whole: YearlyIndex, runs: Sequence[Run], t: Translator, *, label: str) -> go.Figure:
+    """The whole index over its runs, the first few in colour. `label` is the message that names a run."""
+    t = t.html
+    figure = theme.yearly_figure(t, whole.years, y_title=t("common.index"))
+    if rest := runs[_HIGHLIGHTED:]:
+        lines = [theme.on_calendar(run.index.years, run.index.values) for run in rest]
+        x, y = (np.concatenate([np.append(line[axis], np.nan) for line in lines]) for axis in (0, 1))
+        style = {"mode": "lines", "line": {"color": theme.FAINT, "width": 1}, "hoverinfo": "skip"}
+        figure.add_scatter(x=x, y=y, name=t("common.others", count=len(rest)), legendrank=2000, **style)
+    all_records = theme.yearly_line(
+        whole.years, whole.values, name=t("index_page.all_records"), colour=theme.INK, width=3
+    )
+    figure.add_trace(all_records)
+    for position, run in enumerate(runs[:_HIGHLIGHTED]):
+        name, colour = t(label, name=run.label), theme.colour(position)
+        figure.add_trace(theme.yearly_line(run.index.years, run.index.values, name=name, colour=colour, width=1.5))
+    return figure

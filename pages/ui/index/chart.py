@@ -1,0 +1,116 @@
+"""The index against the nominal CPUE, its notes, and its download."""
+
+import streamlit as st
+from pages.ui.models.remedies import show_gap_remedies
+
+from deltaglm_core.arrays import Integers
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.exports.csv_files import csv_bytes
+from deltaglm_core.exports.names import safe_name
+from deltaglm_core.figures.index import index_figure
+from deltaglm_core.figures.theme import colour
+from deltaglm_core.indices.result import SeriesResult
+from deltaglm_core.indices.views import Scale, periods_of, scaled
+from deltaglm_core.locale import Message
+from deltaglm_core.tables.words import folded
+from pages.ui import controls, display, jobs
+from pages.ui.visit import Visit
+
+_MOST_PERIODS = 8
+_VESSEL_WORDS = ("vessel", "navire", "bateau", "ship")
+
+
+def series_colour(visit: Visit) -> str:
+    return colour(list(visit.study.series).index(visit.series_name))
+
+
+def show_index(visit: Visit) -> SeriesResult | None:
+    """The chart, or why there is none, with the remedies."""
+    result = None
+    with visit.explained():
+        result = jobs.series_when_ready(visit, visit.analysis, visit.series_name)
+        if result is None:
+            return None
+        if result.index.usable.any():
+            _show_chart(visit, result)
+        own = [note for note in result.notes if note.key.startswith("index.") or note.key == "models.not_converged"]
+        display.notes(visit, own)
+    _show_remedies(visit, result)
+    return result
+
+
+def _show_remedies(visit: Visit, result: SeriesResult | None) -> None:
+    if visit.series.index is not None or visit.series.method != "delta":
+        return
+    try:
+        model = result.model if result else visit.analysis.model(visit.series_name)
+    except DeltaGLMError:
+        return
+    if model is not None:
+        show_gap_remedies(visit, model)
+
+
+def _show_chart(visit: Visit, result: SeriesResult) -> None:
+    t, name = visit.t, visit.series_name
+    scales: list[Scale] = ["cpue", "mean", "year", *(["total"] if result.area else [])]  # type: ignore[list-item]
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        scale = controls.selectbox(
+            visit,
+            t("index_page.scale"),
+            scales,
+            format_func=lambda scale: t.plain(f"index_page.scale_{scale}"),
+            key="scale",
+            help=t("help.relative"),
+        )
+        year = None
+        if scale == "year":
+            years = result.index.years[result.index.usable].tolist()
+            year = controls.selectbox(visit, t("index_page.reference_year"), years, key="reference_year", width=130)
+        periods = _chosen_periods(visit) if visit.series.index is None else None
+        controls.download(
+            visit,
+            t("common.download_csv"),
+            data=lambda: csv_bytes(result.table(t)),
+            file_name=f"{safe_name(name)}_index.csv",
+            key="index_csv",
+            type="primary",
+        )
+    figure = index_figure(scaled(result, scale, year=year), t, colour=series_colour(visit), periods=periods)
+    display.chart(visit, figure, name=f"{name}_index")
+    if visit.series.index is None:
+        st.caption(t(_method_in_words(visit)), help=t("help.index"))
+
+
+def _chosen_periods(visit: Visit) -> dict[str, Integers] | None:
+    """A change of survey vessel can pass for a change in abundance, so a survey's vessels are marked unasked."""
+    t, name = visit.t, visit.series_name
+    records, columns = visit.analysis.records(name), visit.analysis.rows(name).columns
+    vessels = [column for column in columns if any(word in folded(column) for word in _VESSEL_WORDS)]
+    few = (column for column in vessels if 1 < len(periods_of(records, column)) <= _MOST_PERIODS)
+    column = controls.selectbox(
+        visit,
+        t("index_page.periods"),
+        [None, *(column for column in columns if column != records.year)],
+        value=next(few, None) if visit.series.kind == "survey" else None,
+        format_func=lambda column: t.plain("index_page.nothing") if column is None else column,
+        key=f"periods_{name}",
+        help=t("index_page.periods_help"),
+        placeholder=t("index_page.nothing"),
+    )
+    periods = periods_of(records, column) if column else None
+    if periods and len(periods) > _MOST_PERIODS:
+        st.caption(t("index_page.too_many_periods", name=column, count=len(periods), most=_MOST_PERIODS))
+        return None
+    return periods
+
+
+def _method_in_words(visit: Visit) -> Message:
+    series = visit.series
+    method = Message(f"index_page.method_{series.method}")
+    if series.method not in ("nominal", "stratified"):
+        gamma = series.positive.family == "gamma" and series.method != "robson"
+        family = Message(f"index_page.family_{'gamma' if gamma else series.positive.correction}")
+        method = Message("index_page.method_and_family", method=method, family=family)
+    if series.bootstrap is None:
+        return Message("index_page.with_delta_method", method=method)
+    return Message("index_page.with_bootstrap", method=method, count=series.bootstrap.replicates)

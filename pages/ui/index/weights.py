@@ -1,0 +1,166 @@
+"""The weights table."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from math import prod
+
+import pandas as pd
+import streamlit as st
+
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.indices.weight_tables import Stratum, WeightTable, weights_from
+from deltaglm_core.models.cells import Levels
+from deltaglm_core.tables import read_content
+from deltaglm_core.tables.columns import find_column
+from pages.ui import controls
+from pages.ui.visit import Visit
+
+Change = Callable[[dict[Stratum, float | None]], None]
+
+_MOST_STRATA = 20_000
+_MOST_ROWS, _MOST_COLUMNS = 8, 3  # of fields; a larger table gets an editor
+
+
+def show_weights(visit: Visit) -> None:
+    t, weights = visit.t, visit.series.weights
+    st.markdown(f"**{t('index_page.weights')}**", help=t("help.weights"))
+    try:
+        factors = visit.analysis.records(visit.series_name).factors
+    except DeltaGLMError:
+        if weights:  # they may name the column that is gone
+            controls.button(visit, t("index_page.equal"), on_click=lambda: _set_factors(visit, {}, []), key="equal")
+        return
+    levels = {name: tuple(column.cat.categories) for name, column in factors.items()}
+    by = [find_column(factors, name) for name in weights.by] if weights else []
+    offered = list(levels)[1:]
+    if not offered and not by:
+        st.caption(t("index_page.no_factor"))
+        visit.link("strata")
+        return
+    controls.multiselect(
+        visit,
+        t("index_page.weights_by"),
+        offered,
+        value=by,
+        on_change=partial(_set_factors, visit, levels),
+        key="weights_by",
+        placeholder=t("index_page.equal"),
+    )
+    if weights:
+        _show_table(visit, WeightTable.of(levels, by, weights.rows), levels)
+    else:
+        st.caption(t("index_page.equal_caption"))
+    _show_import(visit, levels)
+
+
+def _set_factors(visit: Visit, levels: Levels, by: list[str]) -> None:
+    if (strata := prod(len(levels[factor]) for factor in by)) > _MOST_STRATA:
+        raise DeltaGLMError("index.grid_too_large", factors=by, cells=strata, most=_MOST_STRATA)
+    _store(visit, WeightTable.of(levels, by) if by else None, areas=False)
+
+
+def _store(visit: Visit, table: WeightTable | None, *, areas: bool) -> None:
+    visit.change_series(weights=table and table.as_weights(areas=areas))
+
+
+def _show_table(visit: Visit, table: WeightTable, levels: Levels) -> None:
+    t = visit.t
+    areas = bool(visit.series.weights and visit.series.weights.areas)
+
+    def change(changed: dict[Stratum, float | None]) -> None:
+        _store(visit, replace(table, weights={**table.weights, **changed}), areas=areas)
+
+    down, *across = (levels[factor] for factor in table.by)
+    if len(down) <= _MOST_ROWS and len(across) <= 1 and all(len(each) <= _MOST_COLUMNS for each in across):
+        _show_fields(visit, table, down, [(level,) for level in across[0]] if across else [()], change)
+    else:
+        _show_editor(visit, table, change)
+    if table.orphans:
+        label = t("index_page.drop_orphans", count=len(table.orphans))
+        controls.button(
+            visit, label, on_click=lambda: _store(visit, replace(table, orphans=()), areas=areas), key="orphans"
+        )
+    controls.checkbox(
+        visit,
+        t("index_page.areas"),
+        value=areas,
+        on_change=lambda areas: _store(visit, table, areas=areas),
+        key="areas",
+        help=t("index_page.areas_help"),
+    )
+
+
+def _show_fields(
+    visit: Visit, table: WeightTable, down: tuple[str, ...], across: list[Stratum], change: Change
+) -> None:
+    t = visit.t
+    widths = [1.0, *[1.1] * len(across)]
+    with st.container(gap="xxsmall", key="weight_fields"):
+        if across != [()]:
+            for column, (level,) in zip(st.columns(widths, gap="xxsmall")[1:], across, strict=True):
+                column.caption(t.escape(level))
+        for row, level in enumerate(down):
+            heading, *columns = st.columns(widths, gap="xxsmall", vertical_alignment="center")
+            heading.markdown(t.escape(level))
+            for position, (column, rest) in enumerate(zip(columns, across, strict=True)):
+                stratum = (level, *rest)
+                with column:
+                    controls.number(
+                        visit,
+                        t.escape(" × ".join(stratum)),
+                        value=table.weights[stratum],
+                        on_change=lambda weight, stratum=stratum: change({stratum: weight}),  # type: ignore[misc]
+                        key=f"weight_{row}_{position}",
+                        step=1.0,
+                        format="%g",
+                        placeholder="?",
+                        label_visibility="collapsed",
+                    )
+
+
+def _show_editor(visit: Visit, table: WeightTable, change: Change) -> None:
+    columns = {
+        f"factor_{position}": st.column_config.TextColumn(name, disabled=True) for position, name in enumerate(table.by)
+    }
+    frame = pd.DataFrame(list(table.weights), columns=list(columns)).assign(
+        weight=pd.array(list(table.weights.values()), dtype=float)
+    )
+
+    def edited(frame: pd.DataFrame) -> None:
+        weights = (None if pd.isna(weight) else float(weight) for weight in frame["weight"])
+        change(dict(zip(table.weights, weights, strict=True)))
+
+    weight = st.column_config.NumberColumn(visit.t.plain("index_page.weight"), min_value=0.0)
+    height = min(35 * len(frame) + 38, 285)
+    controls.editor(
+        visit, frame, on_change=edited, key="weights", column_config={**columns, "weight": weight}, height=height
+    )
+
+
+def _show_import(visit: Visit, levels: Levels) -> None:
+    t = visit.t
+
+    def use(frame: pd.DataFrame) -> None:
+        weights = weights_from(frame, levels, areas=bool(visit.series.weights and visit.series.weights.areas))
+        visit.change_series(weights=weights)
+
+    def pasted(text: str) -> None:
+        if text.strip():
+            use(read_content(text).frame)
+
+    with st.popover(t("index_page.import"), icon=":material/content_paste:", width="stretch"):
+        st.caption(t("index_page.import_help"))
+        text = controls.text_area(visit, t("index_page.paste"), key="weights_text")
+        controls.button(
+            visit,
+            t("index_page.use_pasted"),
+            on_click=lambda: pasted(visit.view.get("weights_text", text)),
+            key="weights_use",
+        )
+        controls.uploader(
+            visit,
+            t("index_page.upload"),
+            on_upload=lambda files: use(read_content(files[0][1], name=files[0][0]).frame),
+            key="weights_file",
+        )

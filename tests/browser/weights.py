@@ -1,0 +1,28 @@
+"""Give a series its weights on the Index page, and download its index."""
+
+import io
+
+import pandas as pd
+
+
+def paste_weights(app, by, rows):
+    """Paste the table as a spreadsheet would give it. The app must be in English."""
+    app.unfold("Paste or upload weights")
+    app.fill("weights_text", "\n".join("\t".join(map(str, row)) for row in [(*by, "area"), *rows]))
+    app.click("weights_use")
+    app.page.keyboard.press("Escape")
+
+
+def type_weights(app, by, rows):
+    """Choose the factors, then type each weight in its field."""
+    app.choose("weights_by", *by)
+    for *levels, weight in rows:
+        field = app.page.get_by_label(" × ".join(levels), exact=True)
+        if field.input_value() != str(weight):
+            with app.rerun():
+                field.fill(str(weight))
+                field.blur()
+
+
+def downloaded_index(app):
+    return pd.read_csv(io.BytesIO(app.download("index_csv")))
