@@ -102,7 +102,11 @@ def _add_band(figure: go.Figure, index: YearlyIndex, t: Translator, colour: str)
 
 def on_log_scale(figure: go.Figure) -> go.Figure:
     """The figure with a logarithmic y axis, on which equal ratios look equal."""
-    return figure.update_yaxes(type="log", minorloglabels="complete", tickformat=",~r")
+    values = np.concatenate([np.array(trace.y, dtype=float) for trace in figure.data])
+    decades = np.log10(np.nanmax(values) / np.nanmin(values))
+    # Plotly's own choice labels every digit of a decade, and they overlap. "D2" is 1, 2 and 5.
+    step = None if decades < 0.6 else "D2" if decades < 3.5 else 1
+    return figure.update_yaxes(type="log", dtick=step, minorloglabels="complete", tickformat=",~r")
 
 
 def shares_figure(result: ScenarioResult, t: Translator, *, order: Sequence[str] = ()) -> go.Figure:

@@ -118,7 +118,8 @@ def _in_percent(result: ScenarioResult, baseline: Period) -> YearlyIndex:
     return inputs.index(smoothed.times(track.mean(in_period(index, baseline)).inverse)).divided_by(0.01)
 
 
-def _interval(change: Change, key: str) -> Message:
+def _interval(change: Change) -> Message:
+    key = "briefing.unsure" if change.direction == "uncertain" else "briefing.likely"
     return Message(key, lower=_signed(change.lower), upper=_signed(change.upper))
 
 
@@ -135,7 +136,7 @@ def _size(percent: float) -> float:
 def _change_figure(brief: Brief) -> KeyFigure:
     change, periods = brief.changes[0], brief.periods
     label = Message("briefing.change_label", today=period_text(periods.today), baseline=period_text(periods.baseline))
-    detail = _interval(change, "briefing.likely") if change.has_interval else Message("briefing.no_margin")
+    detail = _interval(change) if change.has_interval else Message("briefing.no_margin")
     return KeyFigure(label, _signed(change.percent), detail)
 
 
@@ -144,8 +145,11 @@ def _trend_figure(brief: Brief) -> KeyFigure:
     if not brief.trends:
         return KeyFigure(label, Message("briefing.unknown"), Message("briefing.too_few_years"))
     trend = brief.trends[0]
-    detail = _interval(trend, "briefing.unsure" if trend.direction == "uncertain" else "briefing.likely")
-    return KeyFigure(label, Message("briefing.per_year", percent=_signed(trend.percent)), detail)
+    rate = Message("briefing.per_year", percent=_signed(trend.percent))
+    if trend.direction == "uncertain":  # in large type, the rate would be remembered without its doubt
+        detail = Message("briefing.but_between", rate=rate, lower=_signed(trend.lower), upper=_signed(trend.upper))
+        return KeyFigure(label, Message("briefing.uncertain"), detail)
+    return KeyFigure(label, rate, _interval(trend))
 
 
 def _agreement_figure(brief: Brief) -> KeyFigure:
@@ -167,6 +171,8 @@ def _change_sentence(brief: Brief) -> Message:
     way = Message("briefing.higher" if change.percent > 0 else "briefing.lower", size=_size(change.percent))
     outcome = change.direction if change.has_interval else "unmeasured"
     key = "briefing.change_clear" if outcome in ("up", "down") else f"briefing.change_{outcome}"
+    if not _size(change.percent):
+        key = "briefing.change_none"
     return Message(key, way=way, today=period_text(periods.today), baseline=period_text(periods.baseline))
 
 

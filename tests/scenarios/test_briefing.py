@@ -61,7 +61,7 @@ def test_the_figures_are_made_from_the_numbers():
     assert values(found) == ["−32 %", "−2.4 % a year", "No"]
     assert found.curve.values == approx(100 * level / level[:5].mean())
     assert "about 32 % lower than in 2000–2004" in words(found)
-    assert "inférieure de 32 %" in words(found, "fr")
+    assert "inférieure d’environ 32 %" in words(found, "fr")
     assert "The direction depends on the scenario" in words(found)
     assert "reverses at an efficiency gain of 2.5 %" in words(found)
 

@@ -12,7 +12,7 @@ from pages.ui.sitemap import page_title
 from pages.ui.visit import Visit
 
 _STYLE = Path(__file__).with_name("sheet.css").read_text(encoding="utf-8")
-_PAPER_WIDTH, _PAPER_HEIGHT = 680, 380
+_PAPER_WIDTH, _PAPER_HEIGHT = 680, 440
 
 
 def show_heading(visit: Visit) -> None:

@@ -60,17 +60,23 @@ def show_switches(board: Board, name: str) -> float | None:
 
 
 def show_options(board: Board, found: Brief) -> None:
-    visit, t = board.visit, board.visit.t
+    t = board.visit.t
     with st.container(horizontal=True, gap="xsmall", width="content", wrap=False):
-        with st.popover(t("briefing.periods"), key="periods"), st.container(width=380):
-            show_period_picker(board, found.shown.combined, found.periods)
-            controls.slider(
-                visit,
-                t("briefing.trend_years"),
-                value=visit.study.briefing.trend_years,
-                on_change=lambda count: board.change_briefing(trend_years=count),
-                key="trend_years",
-                min_value=FEWEST_YEARS,
-                max_value=15,
-            )
+        popover = st.popover(t("briefing.periods"), key="periods", on_change="rerun")
+        if popover.open:
+            with popover, st.container(width=380):
+                _show_periods(board, found)
         st.html(_PRINT.format(label=t.html("briefing.print")), unsafe_allow_javascript=True, width="content")
+
+
+def _show_periods(board: Board, found: Brief) -> None:
+    show_period_picker(board, found.shown.combined, found.periods)
+    controls.slider(
+        board.visit,
+        board.visit.t("briefing.trend_years"),
+        value=board.visit.study.briefing.trend_years,
+        on_change=lambda count: board.change_briefing(trend_years=count),
+        key="trend_years",
+        min_value=FEWEST_YEARS,
+        max_value=15,
+    )

@@ -14,7 +14,8 @@ from pages.ui.scenarios.board import Board
 from pages.ui.scenarios.remedies import show_caution
 
 _OVERLAY = "overlay"
-_HEIGHT = 390
+_HEIGHT = 400
+_WIDE_RANGE = 20
 
 
 def show_chart(board: Board) -> None:
@@ -31,6 +32,8 @@ def show_chart(board: Board) -> None:
         label_visibility="collapsed",
         width="stretch",
     )
+    # Where the index spans a wide range, a linear axis flattens the very years that the drift changes.
+    visit.view.setdefault("log_scale", bool(result.smoothed.values.max() > _WIDE_RANGE * result.smoothed.values.min()))
     place = st.container()
     with st.container(horizontal=True, vertical_alignment="center"):
         logarithmic = controls.toggle(visit, t("scenario_page.log_scale"), key="log_scale")

@@ -13,30 +13,36 @@ from pages.ui.scenarios.board import Board
 
 
 def show_management(board: Board) -> None:
+    popover = st.popover(board.visit.t("scenario_page.manage"), key="manage", on_change="rerun")
+    if popover.open:
+        with popover:
+            _show_actions(board)
+
+
+def _show_actions(board: Board) -> None:
     visit, t = board.visit, board.visit.t
     layouts = published_layouts(
         {name: series for name, series in visit.study.series.items() if name not in board.broken}
     )
-    with st.popover(t("scenario_page.manage"), key="manage"):
-        controls.text(visit, t("scenario_page.name"), value=board.name, on_change=partial(_rename, board), key="name")
-        with st.container(horizontal=True, gap="xsmall"):
-            blank = next(iter(layouts.values()), board.scenario).changed(drift="none")
-            new = partial(_add, board, t.plain("scenario_page.new_name"), blank)
-            copy = partial(_add, board, board.name, board.scenario)
-            controls.button(visit, t("scenario_page.new"), on_click=new, key="new_scenario", icon=":material/add:")
-            controls.button(
-                visit, t("scenario_page.copy"), on_click=copy, key="copy_scenario", icon=":material/content_copy:"
-            )
-            delete = partial(_delete, board)
-            controls.button(
-                visit, t("scenario_page.delete"), on_click=delete, key="delete_scenario", icon=":material/delete:"
-            )
-        st.caption(t("scenario_page.add_layout"))
-        with st.container(horizontal=True, gap="xsmall"):
-            for key, layout in layouts.items():
-                name = t.plain(f"scenario_page.layout_{key}")
-                add = partial(_add_layout, board, name, layout)
-                controls.button(visit, name, on_click=add, key=f"layout_{key}", help=t(f"scenario_page.about_{key}"))
+    controls.text(visit, t("scenario_page.name"), value=board.name, on_change=partial(_rename, board), key="name")
+    with st.container(horizontal=True, gap="xsmall"):
+        blank = next(iter(layouts.values()), board.scenario).changed(drift="none")
+        new = partial(_add, board, t.plain("scenario_page.new_name"), blank)
+        copy = partial(_add, board, board.name, board.scenario)
+        controls.button(visit, t("scenario_page.new"), on_click=new, key="new_scenario", icon=":material/add:")
+        controls.button(
+            visit, t("scenario_page.copy"), on_click=copy, key="copy_scenario", icon=":material/content_copy:"
+        )
+        delete = partial(_delete, board)
+        controls.button(
+            visit, t("scenario_page.delete"), on_click=delete, key="delete_scenario", icon=":material/delete:"
+        )
+    st.caption(t("scenario_page.add_layout"))
+    with st.container(horizontal=True, gap="xsmall"):
+        for key, layout in layouts.items():
+            name = t.plain(f"scenario_page.layout_{key}")
+            add = partial(_add_layout, board, name, layout)
+            controls.button(visit, name, on_click=add, key=f"layout_{key}", help=t(f"scenario_page.about_{key}"))
 
 
 def _add(board: Board, wanted: str, scenario: Scenario) -> None:

@@ -1,5 +1,6 @@
 """The controls beside the chart: which scenario, its drift, and its few main choices."""
 
+import math
 from functools import partial
 
 import streamlit as st
@@ -79,8 +80,8 @@ def _show_drift(board: Board) -> None:
             value=round(fleet.percent, 1),
             on_change=partial(set_rate, board, name),
             key=f"drift_{board.fleets.index(name)}",
-            min_value=0.0,
-            max_value=10.0,
+            min_value=float(min(0, math.floor(fleet.percent))),
+            max_value=float(max(10, math.ceil(fleet.percent))),
             step=0.1,
             format="localized",
         )

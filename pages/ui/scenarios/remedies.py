@@ -27,7 +27,7 @@ def show_cautions(board: Board) -> None:
 def show_caution(board: Board, note: Message, *, key: str, is_error: bool = False) -> None:
     visit = board.visit
     words, buttons = (
-        (st.container(), st.container()) if is_error else st.columns([3, 1], gap="xsmall", vertical_alignment="center")
+        (st.container(), st.container()) if is_error else st.columns([4, 1], gap="xsmall", vertical_alignment="center")
     )
     if is_error:
         words.error(visit.t(note), icon=":material/error:")

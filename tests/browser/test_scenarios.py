@@ -1,0 +1,134 @@
+"""The Scenarios and Briefing pages, on ready-made series whose combination is worked out longhand."""
+
+import io
+import re
+
+import numpy as np
+import pandas as pd
+from pytest import approx
+
+from deltaglm_core.study import Study
+from tests.scenarios import longhand
+
+YEARS = np.arange(2000, 2020)
+WOBBLE = np.exp(0.03 * np.sin(YEARS * 2.0))
+TABLE = pd.DataFrame(
+    {
+        "year": YEARS,
+        "survey": np.where(YEARS < 2012, 100 * WOBBLE, np.nan),
+        "canoes": 2 * 1.03 ** (YEARS - 2000),
+        "<b>*boats*": np.where(YEARS > 2003, 7 * 1.04 ** (YEARS - 2000) / WOBBLE, np.nan),
+    }
+)
+FILES = {"indices.csv": TABLE.to_csv(index=False).encode()}
+SURVEY, CANOES, BOATS = (TABLE.set_index("year")[name].dropna().to_dict() for name in TABLE.columns[1:])
+
+
+def ready_made(column, **keys):
+    kind = "survey" if column == "survey" else "commercial"
+    return {"file": "indices.csv", "kind": kind, "year": "year", "index": column, **keys}
+
+
+def downloaded(app):
+    tables = pd.read_csv(io.BytesIO(app.download("download_scenarios")))
+    return {name: table.set_index("year") for name, table in tables.groupby("scenario", sort=False)}
+
+
+def test_a_group_argues_over_the_scenarios(app):
+    app.open(Study.checked(series={name: ready_made(name) for name in ("canoes", "survey")}), FILES, "scenarios")
+    assert list(downloaded(app)) == ["Optimistic", "Medium", "Pessimistic"]
+    assert "There is no interval, because survey and canoes come without errors" in app.text
+
+    app.click("Assume a CV of 0.3")
+    app.fill("cv_0", 0.05)
+    app.fill("cv_1", 0.05)
+    app.choose("exclude_0", "2005")
+    app.choose("exclude_years", "2010")
+    app.choose("smooth", "5")
+    app.choose("section", "Drift from the data")
+    app.click("use_estimate_0")
+    rate = app.study.scenarios["Medium"].drift["canoes"]
+    shared = [year for year in SURVEY if year not in (2005, 2010)]
+    slope = np.polyfit(shared, [np.log(CANOES[year] / SURVEY[year]) for year in shared], 1)[0]
+    assert rate == round(100 * np.expm1(slope), 2)
+
+    app.choose("section", "Drift by period")
+    app.choose("step_year", "2015")
+    app.click("add_step")
+    canoes = {y: value / (1.2 if y >= 2015 else 1) for y, value in CANOES.items() if y not in (2005, 2010)}
+    survey = {year: value for year, value in SURVEY.items() if year != 2010}
+    medium = downloaded(app)["Medium"]
+    expected = longhand.smoothed(longhand.combined(survey, [longhand.corrected(canoes, rate)]), 5)
+    assert medium["smoothed"].to_dict() == approx(expected)
+    assert ((medium["lower"] < medium["smoothed"]) & (medium["smoothed"] < medium["upper"])).all()
+
+    app.click("remove_drift_steps_0")
+    app.choose("section", "Break-even drift")
+    assert "becomes a decline if the fleets gain more than 3.0 % a year" in app.text
+    app.choose("stage", "3 · Rescaled")
+    app.choose("section", "Workings")
+    app.speak("fr")
+    assert "Séries qui alimentent chaque année" in app.text
+    assert not app.errors
+
+
+def test_scenarios_are_managed_and_survive_a_broken_or_a_late_series(app):
+    series = {name: ready_made(name) for name in TABLE.columns[1:]} | {"lost": ready_made("nowhere")}
+    scenarios = {"mine": {"series": ["survey", "canoes", "lost"], "reference": "survey", "drift": {"survey": 1}}}
+    app.open(Study.checked(series=series, scenarios=scenarios), FILES, "scenarios")
+    assert "it is a survey" in app.errors[0]
+    app.click("Remove its drift")
+    assert "shown without “lost”" in app.text
+    assert downloaded(app)["mine"]["combined"].to_dict() == approx(longhand.combined(SURVEY, [CANOES]))
+
+    app.click("Bring in “<b>*boats*”")
+    app.click("Take it out of every scenario")
+    app.choose("section", "Series and weights")
+    app.choose("group_2", "canoes")
+    expected = longhand.combined(SURVEY, [longhand.combined(CANOES, [BOATS])])
+    assert downloaded(app)["mine"]["combined"].to_dict() == approx(expected)
+
+    app.click("manage")
+    assert app.widget("name").locator("input").input_value() == "mine"
+    app.click("copy_scenario")
+    app.fill("name", "mine")
+    assert "already in use" in app.errors[0]
+    app.fill("name", "theirs")
+    app.click("layout_commercial")
+    app.click("new_scenario")
+    app.click("delete_scenario")
+    assert list(app.study.scenarios) == ["mine", "theirs", "Commercial"]
+    assert app.study.scenarios["theirs"] == app.study.scenarios["mine"]
+
+
+def test_the_briefing_follows_its_controls_fits_the_screen_and_prints_on_one_page(app):
+    study = Study.checked(title="<i>Hake", series={"canoes": ready_made("canoes", cv=0.02)})
+    app.open(study, FILES, "briefing")
+    assert "<i>Hake" in app.text
+    assert "not a statement of stock status" in app.text
+    assert "the direction is uncertain" in app.text
+    assert app.page.get_by_test_id("stExpandSidebarButton").is_visible()
+
+    app.choose("briefing_scenario", "Optimistic")
+    level = (1.03 / 1.01) ** np.arange(20)
+    assert f"about {100 * level[-3:].mean() / level[:5].mean() - 100:.0f} % higher than in 2000–2004" in app.text
+    saved = app.study
+    with app.rerun():
+        app.widget("what_if").get_by_role("slider").press("End")
+    assert "it fell by about 6.4 % a year" in app.text
+    assert "gain 10 % in efficiency" in app.text
+    assert app.study == saved
+
+    box = app.page.locator(".briefing-disclaimer").bounding_box()
+    assert box["y"] + box["height"] < 768
+    app.page.evaluate("window.print = () => { window.printed = true }; null")
+    app.page.get_by_role("button", name="Print").click()
+    assert app.page.evaluate("window.printed")
+    paper = app.page.pdf(prefer_css_page_size=True)
+    assert len(re.findall(rb"/Type /Page\b", paper)) == 1
+    assert re.search(rb"/MediaBox \[0 0 59[45][.\d]* 84[12]", paper)
+
+    app.click("periods")
+    app.slide("baseline", 1, thumb=1)
+    assert "than in 2000–2005" in app.text
+    assert app.study.briefing.baseline == (2000, 2005)
