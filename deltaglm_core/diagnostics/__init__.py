@@ -1,0 +1,1 @@
+"""What the fitted models say, and whether to trust them."""

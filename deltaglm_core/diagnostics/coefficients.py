@@ -1,0 +1,120 @@
+"""Coefficients under treatment contrasts, as R prints them, where the records determine them."""
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.special import ndtr, stdtr
+
+from deltaglm_core.arrays import Floats, Integers, Mask
+from deltaglm_core.indices.yearly import Z_95
+from deltaglm_core.models.cells import Cells
+from deltaglm_core.models.families import BINOMIAL
+from deltaglm_core.models.fit import Fit
+from deltaglm_core.models.separation import NEVER
+from deltaglm_core.models.terms import Term, term_name
+
+INTERCEPT = "(Intercept)"
+ESTIMABLE_TOLERANCE = 1e-6
+_ROWS_AT_ONCE = 500
+
+
+def finite_cells(fit: Fit) -> Cells:
+    """A fit's cells, less those that separation takes to a probability of 0 or 1."""
+    return fit.cells.where(np.isfinite(fit.link(fit.cells.codes))) if fit.separation else fit.cells
+
+
+def reference_levels(fit: Fit, factor: str) -> list[str]:
+    """The levels that others can be measured against: those that have records and are not separated."""
+    codes = np.unique(finite_cells(fit).codes[factor])
+    return [fit.cells.levels[factor][code] for code in (codes if len(codes) else np.unique(fit.cells.codes[factor]))]
+
+
+def coefficients(fit: Fit, references: Mapping[str, str] | None = None) -> pd.DataFrame:
+    """A row for the intercept, each level of a main effect, and each combination of an interaction that has records.
+
+    The columns are `term`, `level`, `records`, `estimate`, `se`, `statistic`, `p`, then `ratio`, the estimate's
+    exponential, between `lower` and `upper`. `note` is empty, `reference`, `no_catch`, `no_absence` or `not_estimable`.
+    A factor's reference is the first of its `reference_levels`, unless `references` names another.
+    """
+    chosen = {factor: (references or {}).get(factor) or reference_levels(fit, factor)[0] for factor in fit.factors}
+    baseline = {factor: fit.cells.levels[factor].index(level) for factor, level in chosen.items()}
+    table = pd.concat([_rows(fit, term, baseline) for term in ((), *fit.terms)], ignore_index=True)
+    statistic = table["estimate"] / table["se"].where(table["se"] > 0)
+    tail = ndtr(-statistic.abs()) if fit.family is BINOMIAL else stdtr(fit.df_residual, -statistic.abs())
+    ratio, reach = np.exp(table["estimate"]), np.exp(Z_95 * table["se"])
+    table = table.assign(statistic=statistic, p=2 * tail, ratio=ratio, lower=ratio / reach, upper=ratio * reach)
+    return table.assign(note=table.pop("note"))
+
+
+def _rows(fit: Fit, term: Term, baseline: dict[str, int]) -> pd.DataFrame:
+    grouping = fit.cells.grouped(term[::-1])  # as in R, the first factor varies fastest
+    cells = fit.cells.merged(grouping, term)
+    contrasted = _contrasted(term, fit.terms)
+    at_baseline = [cells.codes[factor] == baseline[factor] for factor in contrasted or term]
+    is_reference = np.broadcast_to((np.any if contrasted else np.all)(at_baseline, axis=0) & bool(term), len(cells))
+    listed = ~is_reference | (len(term) == 1)
+    cells, is_reference = cells.where(listed), is_reference[listed]
+    codes = {factor: cells.codes.get(factor, np.full(len(cells), code)) for factor, code in baseline.items()}
+
+    # Each coefficient is a difference of predictions: a double one where both of its factors take contrasts.
+    steps = [(factor,) for factor in contrasted] or ([term] if term else [])
+    estimate, se = _estimates(fit, *_differences(fit, codes, baseline, steps, rows=len(cells)))
+    to_zero, to_one = (
+        _separated(tables, term, codes) for tables in (fit.separation.no_catch, fit.separation.no_absence)
+    )
+    cases = {"reference": is_reference, "": ~np.isnan(estimate), "no_catch": to_zero, "no_absence": to_one}
+    names = [[cells.levels[factor][code] for code in cells.codes[factor]] for factor in term]
+    return pd.DataFrame(
+        {
+            "term": term_name(term) or INTERCEPT,
+            "level": [":".join(levels) for levels in zip(*names, strict=True)] if term else [""],
+            "records": fit.family.records(cells).round().astype(int),
+            "estimate": np.where(is_reference, 0.0, estimate),
+            "se": np.where(is_reference, np.nan, se),
+            "note": np.select(list(cases.values()), list(cases), "not_estimable"),
+        }
+    )
+
+
+def _contrasted(term: Term, terms: Sequence[Term]) -> Term:
+    """R's rule: a factor takes contrasts if the rest of the term is already in the model."""
+    earlier = ((), *terms[: terms.index(term)]) if term else ()
+    return tuple(factor for factor in term if any(set(term) - {factor} <= set(other) for other in earlier))
+
+
+def _differences(
+    fit: Fit, codes: Mapping[str, Integers], baseline: dict[str, int], steps: Sequence[Term], *, rows: int
+) -> tuple[sparse.csr_array, Mask]:
+    """Design rows, differenced from the baseline along each of `steps`, and which of them need a cell never seen."""
+    width = fit.design.width
+    contrasts, unseen = sparse.csr_array((rows, width + 1)), np.zeros(rows, dtype=bool)
+    for back in product((False, True), repeat=len(steps)):
+        reset = [factor for step, taken in zip(steps, back, strict=True) if taken for factor in step]
+        corner = {**codes, **{factor: np.full(rows, baseline[factor]) for factor in reset}}
+        for block, columns in zip(fit.design.terms, fit.design.columns(corner), strict=True):
+            if all(set(step) & set(block) for step in steps):  # any other block cancels out
+                entries = np.full(rows, (-1.0) ** sum(back)), (np.arange(rows), np.broadcast_to(columns, rows))
+                contrasts += sparse.csr_array(entries, shape=contrasts.shape)
+                unseen |= columns == width
+    return contrasts[:, :width], unseen
+
+
+def _estimates(fit: Fit, contrasts: sparse.csr_array, unseen: Mask) -> tuple[Floats, Floats]:
+    estimable = ~unseen & (np.abs(contrasts @ fit.finite_span.probes.T) < ESTIMABLE_TOLERANCE).all(axis=1)
+    se = np.full(len(unseen), np.nan)
+    for first in range(0, len(se), _ROWS_AT_ONCE):
+        rows = slice(first, first + _ROWS_AT_ONCE)
+        se[rows] = np.linalg.norm(fit.error_loadings(contrasts[rows].toarray()), axis=1)
+    return np.where(estimable, contrasts @ fit.coefficients, np.nan), np.where(estimable, se, np.nan)
+
+
+def _separated(tables: Mapping[Term, Integers], term: Term, codes: Mapping[str, Integers]) -> Mask:
+    """The rows whose own levels have no catch, or no absence."""
+    found = np.zeros((), dtype=bool)
+    for part, rounds in tables.items():
+        if set(part) <= set(term):
+            found = found | (rounds[tuple(codes[factor] for factor in part)] < NEVER)
+    return found

@@ -1,0 +1,109 @@
+"""Changes to a series' terms and levels that keep the rest of it in step."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.models.families import HALVES, Half
+from deltaglm_core.models.terms import Term, main_effects, term_name
+from deltaglm_core.records import Records
+from deltaglm_core.records.recipes import as_typed, with_spellings_merged
+from deltaglm_core.study.base import Level
+from deltaglm_core.study.series import Series, split_term
+from deltaglm_core.study.steps import Drop, Group
+from deltaglm_core.tables.levels import match_level
+from deltaglm_core.tables.names import fitting_columns
+
+
+def with_choice(series: Series, half: Half, **values: object) -> Series:
+    """The series with other keys for one of its models."""
+    return series.changed(**{half: getattr(series, half).changed(**values)})
+
+
+def with_terms(series: Series, terms: Mapping[Half, Sequence[Term]]) -> Series:
+    """The series with these terms written out. A factor that leaves the terms stays chosen, so the records stay too."""
+    changed = with_factors_listed(series)
+    for half, listed in terms.items():
+        if not listed:
+            raise DeltaGLMError("diagnostics.no_term")
+        names = [term_name(tuple(_as_in_study(series, factor) for factor in term)) for term in listed]
+        changed = with_choice(changed, half, terms=tuple(names))
+    if lost := [factor for factor in series.chosen_factors if factor not in changed.chosen_factors]:
+        for half in HALVES:
+            if getattr(changed, half).terms is None:
+                changed = with_choice(changed, half, terms=tuple(map(term_name, _terms_of(changed, half))))
+        changed = changed.changed(factors=(*changed.factors, *lost))
+    return changed
+
+
+def with_factors_listed(series: Series) -> Series:
+    """The same series, with factors that no longer depend on its terms."""
+    return series if series.factors else series.changed(factors=series.chosen_factors)
+
+
+def with_search_settled(series: Series, model: DeltaModel) -> Series:
+    """The series with the terms that `model`'s searches found written out."""
+    return with_terms(series, {half: model.fits[half].terms for half in model.selections})
+
+
+def without_terms_of(series: Series, factor: str) -> Series:
+    """The series without any term that holds `factor`. A search is left as it is."""
+    name, year = _as_in_study(series, factor), series.chosen_factors[:1]
+    staying = {
+        half: [term for term in _terms_of(series, half) if name not in term] or [year]
+        for half in HALVES
+        if getattr(series, half).terms != "auto"
+    }
+    return with_terms(series, staying)
+
+
+def without_levels(series: Series, records: Records, factor: str, levels: Sequence[str]) -> Series:
+    """The series with a step that drops some levels, and without the weights of any level that goes with them."""
+    step = Drop(drop=_as_in_study(series, factor), values=tuple(map(as_typed, levels)))
+    series = series.changed(steps=(*series.steps, step))
+    left = records.subset(~records.factors[factor].isin(levels).to_numpy()).factors
+    for name in left:
+        staying = set(left[name].cat.categories)
+        series = _reweighted(series, records, name, lambda level, staying=staying: level if level in staying else None)  # type: ignore[misc]
+    return series
+
+
+def with_levels_merged(series: Series, records: Records, factor: str, groups: dict[str, list[str]]) -> Series:
+    """The series with a step that merges each group of levels under its name. Their weights add up."""
+    merged = {level: name for name, levels in groups.items() for level in levels}
+    series = _reweighted(series, records, factor, lambda level: merged.get(level, level))
+    column = _as_in_study(series, factor)
+    if records.origin is None:
+        return series.changed(steps=(*series.steps, Group.checked(group=column, levels=groups)))
+    return with_spellings_merged(series, records.origin.rows, column, groups)
+
+
+def _reweighted(series: Series, records: Records, factor: str, becomes: Callable[[str], str | None]) -> Series:
+    """Give each weight to what its level becomes, or to nothing."""
+    weights, name = series.weights, _as_in_study(series, factor)
+    if weights is None or name not in weights.by:
+        return series
+    axis, levels = weights.by.index(name), list(records.factors[factor].cat.categories)
+    totals: dict[tuple[Level, ...], float] = defaultdict(float)
+    for *cell, weight in weights.rows:
+        if (position := match_level(levels, cell[axis])) is not None:
+            if (level := becomes(levels[position])) is None:
+                continue
+            cell[axis] = as_typed(level)
+        totals[tuple(cell)] += float(weight)
+    return series.changed(weights=weights.changed(rows=[(*cell, total) for cell, total in totals.items()]))
+
+
+def _terms_of(series: Series, half: Half) -> tuple[Term, ...]:
+    choice, chosen = getattr(series, half), series.chosen_factors
+    if choice.terms is None:
+        return main_effects(dict.fromkeys((*chosen[:1], *(series.factors or chosen))))
+    return tuple(split_term(term, set(chosen)) for term in choice.listed)
+
+
+def _as_in_study(series: Series, factor: str) -> str:
+    """A study may spell a column in another case than the table does."""
+    if factor in series.chosen_factors:
+        return factor
+    return next((name for name in series.chosen_factors if fitting_columns([factor], name)), factor)

@@ -1,0 +1,115 @@
+"""The records by pair of factors: their counts, their means, and what a model makes of them."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from deltaglm_core.arrays import Floats, Integers
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.indices.delta import DeltaModel, years_of
+from deltaglm_core.indices.search import Candidate
+from deltaglm_core.models.anova import p_value
+from deltaglm_core.models.cells import Cells
+from deltaglm_core.models.families import BINOMIAL, LOGNORMAL, Family, Half
+from deltaglm_core.models.fit import Fit, fit_model
+from deltaglm_core.models.terms import Term
+from deltaglm_core.progress import Progress, silent
+
+FEW_LEVELS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Interaction:
+    """Each array has an axis for each factor, and the means are NaN where there is no record.
+
+    The means are the share of records with a catch, or the positive CPUE's mean: geometric under the lognormal.
+    `fitted` is the same mean of the model's values for the same records, so it differs from `observed` only by what
+    the model misses. `yearly` says that the first factor is the year.
+    """
+
+    factors: tuple[str, ...]
+    levels: tuple[tuple[str, ...], ...]
+    family: Family
+    counts: Integers
+    observed: Floats
+    fitted: Floats | None
+    yearly: bool
+
+    def table(self) -> pd.DataFrame:
+        """A row for each combination of levels."""
+        columns = {"records": self.counts, "observed": self.observed, "fitted": self.fitted}
+        index = pd.MultiIndex.from_product(self.levels, names=self.factors)
+        frame = pd.DataFrame({name: values.ravel() for name, values in columns.items() if values is not None}, index)
+        return frame.reset_index(allow_duplicates=True)
+
+
+def interaction(cells: Cells, factors: Sequence[str], family: Family, *, fit: Fit | None = None) -> Interaction:
+    """One model's records by two factors. The year comes first, or else the larger factor if it has many levels."""
+    sizes = {factor: max(len(cells.levels[factor]), FEW_LEVELS) for factor in factors}
+    factors = sorted(factors, key=lambda factor: (factor != cells.year, -sizes[factor]))
+    cells = cells.where(family.records(cells) > 0)
+    records = family.records(cells)
+    counts = cells.totals(records, factors)
+
+    def mean(by_cell: Floats) -> Floats:
+        values = cells.totals(records * by_cell, factors) / np.where(counts > 0, counts, np.nan)
+        return np.exp(values) if family is LOGNORMAL else values
+
+    return Interaction(
+        factors=tuple(factors),
+        levels=tuple(cells.levels[factor] for factor in factors),
+        family=family,
+        counts=counts.round().astype(int),
+        observed=mean(family.response(cells)),
+        fitted=None if fit is None else mean(fitted_response(fit, cells)),
+        yearly=factors[0] == cells.year,
+    )
+
+
+def fitted_response(fit: Fit, cells: Cells) -> Floats:
+    """Each cell's probability of presence, mean log CPUE, or mean CPUE, according to the family."""
+    link = fit.link(cells.codes)
+    return link if fit.family is LOGNORMAL else expit(link) if fit.family is BINOMIAL else np.exp(link)
+
+
+def with_decades(cells: Cells, name: str) -> Cells:
+    """The cells with one more factor, `name`, whose levels are the decades, cut to the years with records."""
+    years = years_of(cells)
+    _, decade = np.unique(years // 10, return_inverse=True)
+    spans = [years[decade == code] for code in range(decade.max() + 1)]
+    levels = tuple(f"{span[0]}–{span[-1]}" if len(span) > 1 else str(span[0]) for span in spans)
+    codes = {**cells.codes, name: decade[cells.codes[cells.year]]}
+    return replace(cells, levels={**cells.levels, name: levels}, codes=codes)
+
+
+def gain_from(term: Term, fit: Fit, cells: Cells) -> Candidate:
+    """Try a term on the side, with no regard to the index. `cells` may have more factors, such as decades."""
+    larger = fit_model(cells, (*fit.terms, term), fit.family, solver="sparse")
+    null = fit_model(cells, (), fit.family, solver="sparse").deviance
+    df, deviance = larger.rank - fit.rank, max(fit.deviance - larger.deviance, 0.0)
+    counts = cells.totals(fit.family.records(cells), term)
+    return Candidate(
+        term=term,
+        df=df,
+        percent=100 * deviance / null if null else 0.0,
+        aic_change=larger.aic - fit.aic,
+        p=p_value(larger, df=df, deviance=deviance),
+        empty_cells=int((counts == 0).sum()),
+        cells=counts.size,
+        years_lost=(),
+    )
+
+
+def rank_by_decade(model: DeltaModel, half: Half, name: str, *, progress: Progress = silent) -> tuple[Candidate, ...]:
+    """Each factor's interaction with the decade, called `name`, by falling share of the deviance."""
+    cells, factors = with_decades(model.cells, name), list(model.cells.levels)[1:]
+    candidates = []
+    for position, factor in enumerate(factors):
+        progress(position / len(factors))
+        with suppress(DeltaGLMError):  # too large to fit
+            candidates.append(gain_from((name, factor), model.fits[half], cells))
+    return tuple(sorted(candidates, key=lambda candidate: -candidate.percent))

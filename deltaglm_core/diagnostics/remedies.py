@@ -1,0 +1,210 @@
+"""Ways to give an index to the years that lack one. Each is tried on the cells before it is offered."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import combinations
+
+import numpy as np
+
+from deltaglm_core.arrays import Integers, Mask
+from deltaglm_core.diagnostics import editing
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.indices.delta import DeltaModel, fit_delta
+from deltaglm_core.indices.gaps import Gap, gaps, unlinked_levels, why_no_index
+from deltaglm_core.indices.grid import Grid
+from deltaglm_core.locale import Message
+from deltaglm_core.models.families import Half
+from deltaglm_core.models.terms import Term, outermost, term_name
+from deltaglm_core.records import Records
+from deltaglm_core.records.checks import Remedy
+from deltaglm_core.study import Series
+
+_MOST_LEVELS_TO_MERGE = 24  # beyond it, levels are vessels or stations, whose neighbours in a list have nothing alike
+
+
+@dataclass(frozen=True, eq=False)
+class GapRemedy(Remedy):
+    """`years` is how many years would then have an index. It is None for a new search, whose outcome is unknown."""
+
+    kind: str
+    years: int | None
+
+
+def describe_gaps(model: DeltaModel) -> Message | None:
+    """Which years have no index, and one cause; None if no year lacks one."""
+    found = gaps(model)
+    if not found:
+        return None
+    if not model.index.usable.any():
+        return why_no_index(model)
+    years = list(found)
+    cause = found[years[0]].message
+    return Message("diagnostics.gaps", years=years, count=len(years), total=len(model.years), cause=cause)
+
+
+def gap_remedies(records: Records, model: DeltaModel) -> tuple[GapRemedy, ...]:
+    """The changes that leave fewer years without an index. They keep the terms that a search has found."""
+    found = gaps(model)
+    if not found:
+        return ()
+    remedies = []
+    for kind, propose in (("terms", _dropping_terms), ("merge", _merging), ("leave_out", _leaving_out)):
+        with suppress(DeltaGLMError):  # the changed model cannot be fitted
+            for label, change, trial in propose(records, model, found):
+                if (years := int(trial.indexed_years.sum())) > 1 and len(gaps(trial)) < len(found):
+                    remedies.append(GapRemedy(label, partial(_settled_then, change, model), kind, years))
+                    break
+    return tuple(remedies)
+
+
+def searching_again(series: Series) -> GapRemedy | None:
+    """The remedy for a search that may cost years: the same search under `keep_years`."""
+    choices = {"presence": series.presence, "positive": series.positive}
+    free = {half: choice for half, choice in choices.items() if choice.terms == "auto" and not choice.keep_years}
+    changes = {half: choice.changed(keep_years=True) for half, choice in free.items()}
+    label = Message("diagnostics.remedy_keep_years")
+    return GapRemedy(label, lambda series: series.changed(**changes), "search", None) if free else None
+
+
+Change = Callable[[Series], Series]
+Proposals = Iterator[tuple[Message, Change, DeltaModel]]
+
+
+def _settled_then(change: Change, model: DeltaModel, series: Series) -> Series:
+    return change(editing.with_search_settled(series, model) if model.selections else series)
+
+
+def _dropping_terms(records: Records, model: DeltaModel, found: dict[int, Gap]) -> Proposals:
+    trial = model
+    while culprits := _culprits(trial, found):
+        for half, terms in culprits.items():
+            staying = [term for term in trial.fits[half].terms if not any(set(bad) <= set(term) for bad in terms)]
+            trial = trial.with_terms(half, staying or [(model.year,)], solver="sparse")
+        found = gaps(trial)
+    kept = {half: fit.terms for half, fit in trial.fits.items() if fit.terms != model.fits[half].terms}
+    gone = dict.fromkeys(term_name(term) for half in kept for term in model.fits[half].terms if term not in kept[half])
+    if gone:
+        key = "diagnostics.remedy_drop_terms" if len(gone) <= 3 else "diagnostics.remedy_drop_many_terms"
+        yield Message(key, terms=list(gone), count=len(gone)), partial(editing.with_terms, terms=kept), trial
+
+
+def _culprits(model: DeltaModel, found: dict[int, Gap]) -> dict[Half, set[Term]]:
+    """The terms with an empty cell; failing those, a factor that is tied to another, or the costliest interaction."""
+    culprits: dict[Half, set[Term]] = {}
+    for gap in found.values():
+        if gap.term is not None and set(gap.cell) != {model.year}:
+            culprits.setdefault(gap.half, set()).add(gap.term)
+    confounded = [gap.half for gap in found.values() if gap.term is None]
+    if culprits or not confounded:
+        return culprits
+    half = confounded[0]
+    fit = model.fits[half]
+    for first, second in combinations(sorted(fit.factors, key=lambda factor: factor != model.year), 2):
+        if unlinked_levels(fit, first, second):
+            # Of two nested factors the coarser goes, since the finer holds all that it says.
+            coarser = min(second, first, key=lambda factor: len(model.cells.levels[factor]))
+            return {half: {(second if first == model.year else coarser,)}}
+
+    def years_without(term: Term) -> tuple[int, int]:
+        others = [other for other in fit.terms if other != term] or [(model.year,)]
+        return int(model.with_terms(half, others, solver="sparse").indexed_years.sum()), len(term)
+
+    suspects = [term for term in reversed(outermost(fit.terms)) if term != (model.year,)]
+    return {half: {max(suspects, key=years_without)}} if suspects else {}
+
+
+def _merging(records: Records, model: DeltaModel, found: dict[int, Gap]) -> Proposals:
+    blamed = Counter(factor for gap in found.values() if gap.term for factor in gap.cell if factor != model.year)
+    proposals = []
+    for factor, _ in blamed.most_common(3):
+        levels = model.cells.levels[factor]
+        if not 2 < len(levels) <= _MOST_LEVELS_TO_MERGE:
+            continue
+        group = _neighbours_to_merge(model, factor)
+        members = [[levels[code] for code in np.flatnonzero(group == number)] for number in range(group.max() + 1)]
+        groups = {" + ".join(names): names for names in members if len(names) > 1}
+        if groups and not set(groups) & set(levels):
+            label = Message("diagnostics.remedy_merge", factor=factor, groups=list(groups))
+            change = partial(editing.with_levels_merged, records=records, factor=factor, groups=groups)
+            proposals.append((label, change, _merged(model, factor, group, [" + ".join(names) for names in members])))
+    yield from sorted(proposals, key=lambda proposal: -proposal[2].indexed_years.sum())
+
+
+def _neighbours_to_merge(model: DeltaModel, factor: str) -> Integers:
+    """A group for each level. Neighbours join, those that fill most empty cells first, down to two groups at least."""
+    tables = []
+    for fit in model.fits.values():
+        for term in (term for term in outermost(fit.terms) if factor in term):
+            axes = (factor, *(other for other in term if other != factor))
+            counts = fit.cells.totals(fit.family.records(fit.cells), axes)
+            needed = model.specification.grid.totals(axes) > 0
+            tables.append(np.stack([counts, needed]).reshape(2, len(counts), -1))
+    counts, needed = np.concatenate(tables, axis=2)
+
+    def cost(starts: list[int]) -> tuple[int, float]:
+        """The empty cells that are left, then how unequal the groups are."""
+        merged = np.add.reduceat(counts, starts)
+        return int(((merged == 0) & (np.add.reduceat(needed, starts) > 0)).sum()), (merged.sum(axis=1) ** 2).sum()
+
+    starts = list(range(len(counts)))
+    while len(starts) > 2:
+        joined = min((starts[:position] + starts[position + 1 :] for position in range(1, len(starts))), key=cost)
+        if cost(joined)[0] >= cost(starts)[0]:
+            break
+        starts = joined
+    return np.searchsorted(starts, np.arange(len(counts)), side="right") - 1
+
+
+def _merged(model: DeltaModel, factor: str, group: Integers, names: Sequence[str]) -> DeltaModel:
+    cells, starts = model.cells, np.unique(group, return_index=True)[1]
+    levels = {**cells.levels, factor: tuple(names)}
+    tables = tuple(
+        (factors, np.add.reduceat(table, starts, axis=factors.index(factor)) if factor in factors else table)
+        for factors, table in model.specification.grid.tables
+    )
+    cells = replace(cells, levels=levels, codes={**cells.codes, factor: group[cells.codes[factor]]})
+    return fit_delta(cells, replace(model.specification, grid=Grid(levels, tables)), solver="sparse")
+
+
+def _leaving_out(records: Records, model: DeltaModel, found: dict[int, Gap]) -> Proposals:
+    candidates = [(model.year, [str(year) for year in found])] if model.index.usable.any() else []
+    for fit in model.fits.values():
+        for factor in (factor for factor in fit.factors if factor != model.year):
+            if model.year in fit.factors:
+                candidates.append((model.year, unlinked_levels(fit, model.year, factor)))
+            unseen = fit.cells.totals(fit.family.records(fit.cells), [factor]) == 0
+            candidates.append((factor, [model.cells.levels[factor][code] for code in np.flatnonzero(unseen)]))
+    for factor, levels in candidates:
+        if levels:
+            remedy = leaving_out(records, factor, levels)
+            trial = _without(model, ~np.isin(model.cells.levels[factor], levels)[model.cells.codes[factor]])
+            if trial is not None:
+                yield remedy.label, remedy.apply, trial
+
+
+def leaving_out(records: Records, factor: str, levels: Sequence[str]) -> Remedy:
+    """The remedy that drops the records of some years, or of some levels of another factor."""
+    label = Message("diagnostics.remedy_leave_out_levels", factor=factor, levels=levels)
+    if factor == records.year:
+        key = "diagnostics.remedy_leave_out_years" if len(levels) <= 6 else "diagnostics.remedy_leave_out_many_years"
+        label = Message(key, years=levels, count=len(levels))
+    return Remedy(label, partial(editing.without_levels, records=records, factor=factor, levels=levels))
+
+
+def _without(model: DeltaModel, keep: Mask) -> DeltaModel | None:
+    """The model on some of its cells; None if one of its factors would be left with a single level."""
+    cells = model.cells.where(keep)
+    used = {factor: np.unique(codes) for factor, codes in cells.codes.items()}
+    if any(len(used[factor]) < 2 for fit in model.fits.values() for factor in fit.factors):
+        return None
+    levels = {factor: tuple(cells.levels[factor][code] for code in used[factor]) for factor in used}
+    codes = {factor: np.searchsorted(used[factor], cells.codes[factor]) for factor in used}
+    tables = tuple(
+        (factors, table[np.ix_(*(used[factor] for factor in factors))])
+        for factors, table in model.specification.grid.tables
+    )
+    specification = replace(model.specification, grid=Grid(levels, tables))
+    return fit_delta(replace(cells, levels=levels, codes=codes), specification, solver="sparse")

@@ -1,0 +1,109 @@
+"""Residuals, leverage and Cook's distance, record by record, and the presence model's calibration."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, gammainc, gammaincc, ndtri
+
+from deltaglm_core.arrays import Floats, Integers, Mask
+from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.indices.yearly import Z_95
+from deltaglm_core.models.cells import Tally
+from deltaglm_core.models.families import BINOMIAL, LOGNORMAL, Half
+from deltaglm_core.records import Records
+
+_SEED = 1
+_TINY = 1e-300
+_CALIBRATION_GROUPS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """An entry for each record of one model; `positions` are theirs among all the records.
+
+    `values` follow a standard normal law if the model is right: standardised residuals of log CPUE for the lognormal,
+    quantile residuals for the Gamma, and randomised quantile residuals for presence. `fitted` is the probability of
+    presence, or the exponential of the linear predictor. A record that has a coefficient to itself has no Cook's
+    distance, nor a residual in the positive model.
+    """
+
+    half: Half
+    positions: Integers
+    fitted: Floats
+    values: Floats
+    leverage: Floats
+    cooks_distance: Floats
+
+
+def residuals(records: Records, model: DeltaModel, half: Half) -> Residuals:
+    """The residuals of one of the two models that were fitted to `records`."""
+    fit, codes = model.fits[half], model.cells.codes
+    positions = np.flatnonzero(records.in_presence if half == "presence" else records.in_positive)
+    cell = Tally(records).cell[positions]
+    link, link_variance = fit.link(codes)[cell], fit.link_variance(codes)[cell]
+    dispersion = fit.dispersion if fit.dispersion > 1e-12 else np.nan
+    if fit.family is BINOMIAL:
+        fitted, present = expit(link), records.present[positions]
+        variance = fitted * expit(-link)
+        leverage = variance * link_variance
+        pearson = (present - fitted) / np.sqrt(np.where(variance > 0, variance, np.inf))
+    else:
+        fitted, leverage = np.exp(link), link_variance / dispersion
+        ratio = records.cpue[positions] / fitted
+        pearson = (np.log(ratio) if fit.family is LOGNORMAL else ratio - 1) / np.sqrt(dispersion)
+    freedom = np.where(leverage < 1 - 1e-8, 1 - leverage, np.nan)
+    if fit.family is BINOMIAL:
+        values = _randomised_quantiles(present, fitted)
+    elif fit.family is LOGNORMAL:
+        values = pearson / np.sqrt(freedom)
+    else:
+        values = np.where(freedom > 0, _gamma_quantiles(ratio, shape=1 / dispersion), np.nan)
+    return Residuals(half, positions, fitted, values, leverage, (pearson / freedom) ** 2 * leverage / fit.rank)
+
+
+def _randomised_quantiles(present: Mask, probability: Floats) -> Floats:
+    """Dunn and Smyth's: an absence is drawn from the lowest 1 − p of the normal law, a presence from the highest p."""
+    draw = np.random.default_rng(_SEED).uniform(size=len(present))
+    tail = draw * np.where(present, probability, 1 - probability)
+    return np.where(present, -1, 1) * ndtri(np.maximum(tail, _TINY))
+
+
+def _gamma_quantiles(ratio: Floats, *, shape: float) -> Floats:
+    below, above = (np.maximum(tail(shape, shape * ratio), _TINY) for tail in (gammainc, gammaincc))
+    return np.where(below < above, ndtri(below), -ndtri(above))
+
+
+def most_influential(records: Records, found: Residuals, *, count: int = 10) -> pd.DataFrame:
+    """The records with the greatest Cook's distance, indexed by their levels.
+
+    `row` is the number, from 1, of the record's first row in the table.
+    """
+    top = np.argsort(-np.nan_to_num(found.cooks_distance), kind="stable")[:count]
+    positions = found.positions[top]
+    rows = [
+        (position if records.origin is None else np.argmax(records.origin.record_of_row == position)) + 1
+        for position in positions
+    ]
+    columns = {
+        "row": rows,
+        "cpue": records.cpue[positions],
+        "fitted": found.fitted[top],
+        "residual": found.values[top],
+        "cooks_distance": found.cooks_distance[top],
+    }
+    return pd.DataFrame(columns, pd.MultiIndex.from_frame(records.factors.iloc[positions].astype(str)))
+
+
+def calibration(records: Records, found: Residuals) -> pd.DataFrame:
+    """The presence model's records in up to ten groups of rising probability.
+
+    For each: `records`, their mean `predicted` probability, the share `observed`, and Wilson's interval for that share.
+    """
+    edges = np.quantile(found.fitted, np.arange(1, _CALIBRATION_GROUPS) / _CALIBRATION_GROUPS)
+    by_record = pd.DataFrame({"predicted": found.fitted, "observed": records.present[found.positions]})
+    groups = by_record.groupby(np.searchsorted(edges, found.fitted))
+    table = groups.mean().assign(records=groups.size()).reset_index(drop=True)
+    share, pull = table["observed"], Z_95**2 / table["records"]
+    reach = np.sqrt(pull * share * (1 - share) + pull**2 / 4)
+    return table.assign(lower=(share + pull / 2 - reach) / (1 + pull), upper=(share + pull / 2 + reach) / (1 + pull))

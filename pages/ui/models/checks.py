@@ -1,0 +1,39 @@
+"""The sanity panel."""
+
+from functools import partial
+
+import streamlit as st
+
+from deltaglm_core.diagnostics.sanity import sanity
+from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.locale import Message
+from pages.ui import controls
+from pages.ui.checks import apply_remedy
+from pages.ui.models.bench import Bench
+from pages.ui.models.fields import HALF, SECTION
+from pages.ui.models.remedies import show_gap_remedies
+
+_HELP = {"gaps": "help.estimability", "separation": "help.separation", "extremes": "help.cooks_distance"}
+
+
+def show_sanity(bench: Bench, model: DeltaModel) -> None:
+    visit, t = bench.visit, bench.visit.t
+    for verdict in bench.kept(partial(sanity, bench.records, model), "sanity"):
+        text = t("model_page.verdict", check=Message(f"model_page.check_{verdict.check}"), message=verdict.message)
+        help_text = t(_HELP[verdict.check]) if verdict.check in _HELP else None
+        if verdict.passed:
+            st.markdown(f":green[:material/check_circle:] {text}", help=help_text)
+            continue
+        key = visit.unique(f"verdict_{verdict.check}")
+        with st.container(border=True, key=key, gap="xsmall"):
+            st.markdown(f":orange[:material/warning:] {text}", help=help_text)
+            if key == "verdict_gaps":
+                show_gap_remedies(visit, model, explain=False)
+            if verdict.remedies or verdict.check == "extremes":
+                with st.container(horizontal=True, gap="xsmall"):
+                    if verdict.check == "extremes":
+                        look = partial(visit.view.update, {SECTION: "residuals", HALF: "positive"})
+                        controls.button(visit, t("model_page.see_extremes"), on_click=look, key="see_extremes")
+                    for position, remedy in enumerate(verdict.remedies, 1):
+                        apply = partial(apply_remedy, visit, remedy)
+                        controls.button(visit, t(remedy.label), on_click=apply, key=f"{key}_remedy_{position}")

@@ -1,0 +1,44 @@
+"""One factor's predicted effect on presence, on density, and on both together."""
+
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from deltaglm_core.diagnostics.effects import factor_effect
+from deltaglm_core.figures.models import effect_figure
+from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.models.families import Half
+from pages.ui import controls, display
+from pages.ui.models.bench import Bench
+from pages.ui.models.fields import csv_button, title
+
+
+def show_effects(bench: Bench, model: DeltaModel) -> None:
+    visit, t = bench.visit, bench.visit.t
+    if not model.index.usable.any():
+        st.info(t("model_page.effects_need_index"), icon=":material/info:")
+        return
+    used = [factor for factor in bench.factors if any(factor in fit.factors for fit in model.fits.values())]
+    left, right = st.columns([1, 3], vertical_alignment="bottom")
+    with left:
+        first = next((factor for factor in used if factor != model.year), None)
+        factor = controls.selectbox(
+            visit, t("model_page.factor"), used, value=first, key="effect_of", help=t("help.effect")
+        )
+    right.caption(t("model_page.effects_caption"))
+    halves: list[Half | None] = [*model.fits, None] if model.presence else ["positive"]
+    for half, column in zip(halves, st.columns(len(halves)), strict=True):
+        with column, st.container(gap="xsmall"):
+            title(t(f"common.{half}" if half else "model_page.both_models"))
+            if half and factor not in model.fits[half].factors:
+                st.caption(t("model_page.not_in_model", factor=factor))
+                continue
+            effect = bench.kept(partial(factor_effect, model, factor, half), "effect", factor, half)
+            name = f"effect_{half or 'both'}"
+            display.chart(visit, effect_figure(effect, t), name=name)
+            if unknown := [effect.levels[code] for code in np.flatnonzero(np.isnan(effect.values))]:
+                st.caption(t("model_page.effect_unknown", levels=unknown))
+            if effect.narrowed:
+                st.caption(t("model_page.effect_narrowed"))
+            csv_button(visit, effect.table(), name=name)

@@ -1,0 +1,68 @@
+"""Choices and wording that several sections share."""
+
+import math
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from deltaglm_core.exports.csv_files import csv_bytes
+from deltaglm_core.figures.levels import LEVELS_A_PAGE
+from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.locale import Translator
+from deltaglm_core.models.anova import stars
+from deltaglm_core.models.families import Half
+from pages.ui import controls
+from pages.ui.visit import Visit
+
+SECTION = "model_section"
+HALF = "model_half"
+ROW_HEIGHT = 28
+
+
+def choose_half(visit: Visit, model: DeltaModel) -> Half:
+    """One of the two models. The choice holds from one section to the next."""
+    t = visit.t
+    return controls.segmented(
+        visit,
+        t("model_page.model"),
+        model.fits,
+        value="positive",
+        format_func=lambda half: t.plain(f"common.{half}"),
+        key=HALF,
+    )
+
+
+def choose_page(visit: Visit, levels: int, *, key: str) -> int:
+    """Which of a factor's many levels to draw. A factor with few needs no choice."""
+    if levels <= LEVELS_A_PAGE:
+        return 0
+
+    def worded(page: int) -> str:
+        first, last = page * LEVELS_A_PAGE + 1, min((page + 1) * LEVELS_A_PAGE, levels)
+        return visit.t.plain("model_page.levels_range", first=first, last=last)
+
+    pages = range(math.ceil(levels / LEVELS_A_PAGE))
+    return controls.selectbox(visit, visit.t("model_page.levels_shown"), pages, format_func=worded, key=key, width=230)
+
+
+def control_row() -> DeltaGenerator:
+    return st.container(horizontal=True, vertical_alignment="bottom")
+
+
+def title(text: str, *, help: str | None = None) -> None:
+    st.markdown(f"**{text}**", help=help)
+
+
+def worded_p(p: float, t: Translator) -> str:
+    """A p-value with R's stars."""
+    number = f"< {t.number(0.001)}" if p < 0.001 else t.number(p, digits=2)
+    return f"{number} {stars(p)}".strip()
+
+
+def csv_button(visit: Visit, frame: pd.DataFrame, *, name: str) -> None:
+    """The numbers behind a figure, to save."""
+    with st.container(horizontal_alignment="right"):
+        data, label = partial(csv_bytes, frame), visit.t("common.download_csv")
+        controls.download(visit, label, data=data, file_name=f"{name}.csv", key=f"csv_{name}", type="tertiary")

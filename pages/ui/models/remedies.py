@@ -1,0 +1,41 @@
+"""Years with no index, and the buttons that give them one."""
+
+from functools import partial
+
+import streamlit as st
+
+from deltaglm_core.cache import cached
+from deltaglm_core.diagnostics.remedies import describe_gaps, gap_remedies, searching_again
+from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.locale import Message
+from pages.ui import controls
+from pages.ui.checks import apply_remedy
+from pages.ui.models.bench import Bench
+from pages.ui.visit import Visit
+
+
+def show_gap_remedies(visit: Visit, model: DeltaModel, *, explain: bool = True) -> None:
+    """If some years of the current series' `model` have no index: why, unless not to `explain`, and the remedies."""
+    t, analysis, name = visit.t, visit.analysis, visit.series_name
+    if (cause := describe_gaps(model)) is None:
+        return
+    records = analysis.records(name)
+    remedies = cached(("gap remedies", analysis.model_key(name)), lambda: gap_remedies(records, model))
+    with st.container(key=visit.unique("gaps"), gap="xsmall"):
+        if explain:
+            st.warning(t(cause), icon=":material/warning:")
+        with st.container(horizontal=True, gap="xsmall"):
+            for remedy in filter(None, (searching_again(visit.series), *remedies)):
+                label = remedy.label
+                if remedy.years is not None:
+                    label = Message("model_page.outcome", remedy=label, count=remedy.years)
+                apply = partial(apply_remedy, visit, remedy)
+                controls.button(visit, t(label), on_click=apply, key=visit.unique(f"remedy_{remedy.kind}"))
+
+
+def show_missing_year(bench: Bench, model: DeltaModel) -> None:
+    if not any(model.year in fit.factors for fit in model.fits.values()):
+        t = bench.visit.t
+        st.warning(t("models.no_year", year=model.year), icon=":material/warning:")
+        add = partial(bench.set_terms, {half: ((model.year,), *fit.terms) for half, fit in model.fits.items()})
+        controls.button(bench.visit, t("model_page.add_year"), on_click=add, key="add_year")
