@@ -20,6 +20,7 @@ from deltaglm_core.study.scenario import Briefing
 
 DISCLAIMER = Message("briefing.disclaimer")
 _PLAUSIBLE_RATE = 10
+_LATE_START = 3
 _CONFLICTS = ("scenarios.conflict_trend", "scenarios.conflict_opposed")
 
 
@@ -35,7 +36,8 @@ class Brief:
     """One scenario, set among the others.
 
     `curve` is its smoothed index and `others` theirs, each in % of its own mean over the baseline. `changes` and
-    `trends` hold those of every scenario that covers the years, the shown one first.
+    `trends` hold those of every scenario that covers the years, the shown one first. `earliest` is the first year of
+    any scenario.
     """
 
     name: str
@@ -45,6 +47,7 @@ class Brief:
     recent: Period
     curve: YearlyIndex
     others: Mapping[str, YearlyIndex]
+    earliest: int
     left_out: tuple[str, ...]
     changes: tuple[Change, ...]
     trends: tuple[Change, ...]
@@ -76,7 +79,8 @@ def brief(results: Mapping[str, ScenarioResult], choices: Briefing, *, what_if: 
     shown = results[name] if what_if is None else with_rate(results[name], what_if)
     index = shown.combined
     periods = compared_periods(index, choices)
-    recent = (int(index.years[index.years > index.years[-1] - choices.trend_years][0]), int(index.years[-1]))
+    span = (int(index.years[0]), int(index.years[-1]))
+    recent = (int(index.years[index.years > span[1] - choices.trend_years][0]), span[1])
 
     others = {key: result for key, result in results.items() if result is not shown}
     comparable = {
@@ -84,6 +88,7 @@ def brief(results: Mapping[str, ScenarioResult], choices: Briefing, *, what_if: 
         for key, result in others.items()
         if all(_covers(result.combined, index, period) for period in (periods.baseline, periods.today))
     }
+    curves = {key: _in_percent(result, periods.baseline) for key, result in comparable.items()}
     lately = [result.combined.only(in_period(result.combined, recent)) for result in (shown, *others.values())]
     has_trend = len(lately[0].years) >= FEWEST_YEARS
     return Brief(
@@ -93,7 +98,8 @@ def brief(results: Mapping[str, ScenarioResult], choices: Briefing, *, what_if: 
         periods=periods,
         recent=recent,
         curve=_in_percent(shown, periods.baseline),
-        others={key: _in_percent(result, periods.baseline) for key, result in comparable.items()},
+        others={key: curve.only(in_period(curve, span)) for key, curve in curves.items()},
+        earliest=min(int(result.combined.years[0]) for result in results.values()),
         left_out=tuple(key for key in others if key not in comparable),
         changes=tuple(
             change_between(result.combined, periods.baseline, periods.today) for result in (shown, *comparable.values())
@@ -161,9 +167,11 @@ def _agreement_figure(brief: Brief) -> KeyFigure:
     if 0 < up < count:
         return KeyFigure(label, Message("briefing.no"), Message("briefing.split", up=up, down=count - up))
     way = Message("briefing.all_up" if up else "briefing.all_down", count=count)
-    if all(trend.direction == "uncertain" for trend in brief.trends):
-        return KeyFigure(label, Message("briefing.yes_weakly"), Message("briefing.none_clear", way=way))
-    return KeyFigure(label, Message("briefing.yes"), way)
+    clear = sum(trend.direction != "uncertain" for trend in brief.trends)
+    if clear == count:
+        return KeyFigure(label, Message("briefing.yes"), way)
+    detail = Message("briefing.some_clear", way=way, clear=clear) if clear else Message("briefing.none_clear", way=way)
+    return KeyFigure(label, Message("briefing.yes_weakly"), detail)
 
 
 def _change_sentence(brief: Brief) -> Message:
@@ -213,5 +221,8 @@ def _caution_sentences(brief: Brief) -> Iterator[Message]:
     for note in brief.notes:
         if note.key == "scenarios.dragged_end":
             yield Message("briefing.dragged_end", year=note.values["year"])
+    # A late start can hide an earlier decline, and make a rise of what is only a partial recovery.
+    if (first := int(brief.curve.years[0])) - brief.earliest >= _LATE_START:
+        yield Message("briefing.starts_late", first=first, earliest=brief.earliest)
     if brief.periods.replaced:
         yield Message("briefing.periods_replaced")

@@ -71,7 +71,8 @@ def yearly_trend(index: YearlyIndex, *, cautious: bool = True) -> Change:
     covariance = known + unexplained * np.eye(count)
     of_residuals = to_residuals @ covariance @ to_residuals
     freedom = np.trace(of_residuals) ** 2 / np.sum(of_residuals**2)  # Satterthwaite's
-    margin = stdtrit(freedom, 0.975) * np.sqrt(contrast @ covariance @ contrast * scatter / np.trace(of_residuals))
+    variance = max(contrast @ covariance @ contrast * scatter / np.trace(of_residuals), 0)
+    margin = stdtrit(freedom, 0.975) * np.sqrt(variance)
     least = Z_95 * np.sqrt(max(contrast @ known @ contrast, 0)) if cautious else 0
     return Change.from_log(contrast @ logs, max(margin, least, _ROUNDING))
 

@@ -37,7 +37,7 @@ def downloaded(app):
 def test_a_group_argues_over_the_scenarios(app):
     app.open(Study.checked(series={name: ready_made(name) for name in ("canoes", "survey")}), FILES, "scenarios")
     assert list(downloaded(app)) == ["Optimistic", "Medium", "Pessimistic"]
-    assert "There is no interval, because survey and canoes come without errors" in app.text
+    assert "There is no interval, because survey and canoes come without standard errors" in app.text
 
     app.click("Assume a CV of 0.3")
     app.fill("cv_0", 0.05)
@@ -107,7 +107,7 @@ def test_the_briefing_follows_its_controls_fits_the_screen_and_prints_on_one_pag
     assert "<i>Hake" in app.text
     assert "not a statement of stock status" in app.text
     assert "the direction is uncertain" in app.text
-    assert app.page.get_by_test_id("stExpandSidebarButton").is_visible()
+    app.page.get_by_test_id("stExpandSidebarButton").wait_for(timeout=20_000)
 
     app.choose("briefing_scenario", "Optimistic")
     level = (1.03 / 1.01) ** np.arange(20)

@@ -95,6 +95,9 @@ def test_the_range_is_free_of_units_and_leaves_out_scenarios_that_miss_a_period(
     found = brief(results, Briefing())
     assert found.others["tonnes"].values == approx(found.curve.values)
     assert found.left_out == ("late",)
+    late = brief(results, Briefing(scenario="late"))
+    assert late.others["survey"].years.tolist() == late.curve.years.tolist()
+    assert "starts only in 2004. Others go back to 2000" in words(late)
 
 
 def test_the_band_is_free_of_the_error_common_to_all_years():

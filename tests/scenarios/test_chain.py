@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from deltaglm_core.analysis import Analysis, open_study
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.example import write_example
 from deltaglm_core.scenarios.drift import medium_rate, pessimistic_rate
 from tests.scenarios.making import by_year, growing, index, note, run
 
@@ -176,3 +178,12 @@ def test_smoothing_goes_by_calendar_years_and_keeps_gaps():
     assert by_year(run({"s": survey}, smooth=3).smoothed) == approx({2000: 4, 2001: 7, 2002: 10, 2004: 40, 2005: 50})
     assert by_year(run({"s": survey}, smooth=5).smoothed)[2002] == approx((3 + 6 + 12 + 12 + 30) / 5)
     assert by_year(run({"s": survey}, smooth=3, exclude_years=[2001]).smoothed)[2002] == approx(12)
+
+
+def test_changing_a_scenario_never_refits_a_model(tmp_path, monkeypatch):
+    analysis = open_study(write_example(tmp_path))
+    name, scenario = next(iter(analysis.study.scenarios.items()))
+    before = analysis.scenario(name).smoothed.values
+    monkeypatch.setattr("deltaglm_core.analysis.compute_series", lambda *_, **__: pytest.fail("fitted again"))
+    study = analysis.study.with_scenario(name, scenario.changed(drift=9, exclude_years=[2005]))
+    assert Analysis(study, analysis.files).scenario(name).smoothed.values[-1] < before[-1]

@@ -32,6 +32,7 @@ def show_sheet(board: Board, found: Brief) -> None:
     sentences = [t(sentence) for sentence in found.sentences]
     if board.broken:
         sentences.append(t("briefing.without_series", names=list(board.broken)))
+    items = "".join(f"<li>{text}</li>" for text in sentences).replace(" %", "&nbsp;%")
     with st.container(key="briefing_body", horizontal=True, wrap=False):
         with st.container(key="briefing_screen"):
             figure = briefing_figure(found, t).update_layout(height=None)
@@ -41,7 +42,7 @@ def show_sheet(board: Board, found: Brief) -> None:
             figure = briefing_figure(found, t, height=_PAPER_HEIGHT, text_size=13)
             st.plotly_chart(figure, theme=None, width=_PAPER_WIDTH, config={"staticPlot": True}, key="paper_chart")
         with st.container(key="briefing_words"):
-            st.html(f'<ul class="briefing-sentences">{"".join(f"<li>{text}</li>" for text in sentences)}</ul>')
+            st.html(f'<ul class="briefing-sentences">{items}</ul>')
 
     footnote = t("briefing.source", name=found.name, series=found.shown.scenario.members)
     if left_out := [*found.left_out, *board.faults]:

@@ -13,7 +13,10 @@ from pages.ui.scenarios.remedies import show_cautions
 
 
 def show_sections(board: Board) -> None:
-    t = board.visit.t
+    if board.result is None:
+        show_composition(board)
+        return
+    t, count = board.visit.t, len(board.result.notes)
     sections = {
         "cautions": show_cautions,
         "series": show_composition,
@@ -22,11 +25,10 @@ def show_sections(board: Board) -> None:
         "break_even": show_break_even,
         "workings": _show_workings,
     }
-    count = len(board.result.notes) if board.result else 0
     section = controls.segmented(
         board.visit,
         t("scenario_page.section"),
-        sections if board.result else ["series"],
+        sections,
         format_func=lambda section: t.plain(f"scenario_page.section_{section}", count=count),
         key="section",
         label_visibility="collapsed",
