@@ -98,9 +98,9 @@ def development_tools() -> "list[str]":
 def start(arguments: "list[str]") -> int:
     """Hand over to the environment's Python, which finds DeltaGLM in this folder."""
     command, variables = [str(PYTHON), *arguments], {**os.environ, "PYTHONPATH": str(ROOT)}
-    if os.name == "nt":  # where exec would give the prompt back at once
-        return subprocess.call(command, env=variables)
-    os.execve(PYTHON, command, variables)
+    if os.name != "nt":  # on Windows, exec would give the prompt back at once
+        os.execve(PYTHON, command, variables)
+    return subprocess.call(command, env=variables)
 
 
 if __name__ == "__main__":

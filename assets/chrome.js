@@ -1,7 +1,8 @@
-// What Streamlit has no setting for: its own English words, and saving a chart as PNG or SVG.
+// What Streamlit has no setting for: its own English words, saving a chart as PNG or SVG, folding the sidebar.
 // pages/ui/chrome.py calls this once for each language, with the words to use.
 (words) => {
   document.documentElement.lang = words.language;
+  for (const name of ["lost", "drop"]) document.documentElement.style.setProperty(`--${name}`, JSON.stringify(words[name]));
   window.deltaglmObserver?.disconnect();
 
   const addSaveButtons = (chart) => {
@@ -22,10 +23,57 @@
     chart.appendChild(buttons);
   };
 
+  // Only these parts of the page hold Streamlit's words, so that a level named "Search" is left alone.
+  const TEXTS = `[data-testid="stFileUploader"] section, [data-testid="stTooltipContent"], .gdg-search-status,
+    [data-testid="stTooltipErrorContent"], [data-testid="stDataFrameColumnMenu"] [role="menuitem"],
+    [data-testid="stDataFrameColumnVisibilityMenu"] label:first-of-type, [role="listbox"][data-empty],
+    [role="option"][data-key^="__"], [data-testid="stDialog"], [data-testid^="stSkip"]`;
+  const LABELS = `button[aria-label], [data-testid="stSidebar"], [data-testid="stMultiSelect"] [role="group"][aria-label]`;
+
+  const phrases = words.phrases.map(([english, local]) => {
+    const pattern = english.replace(/[.*+?^()|[\]\\]/g, "\\$&").replace(/\$\d/g, "(.+)");
+    return [new RegExp(`^${pattern}$`), local];
+  });
+  const translated = (english) => {
+    const phrase = phrases.find(([pattern]) => pattern.test(english));
+    return phrase ? english.replace(...phrase) : english;
+  };
+  // The English is remembered on the node, for when the language changes back.
+  const translate = (node) => {
+    if (node.nodeValue !== node.shown) node.english = node.nodeValue;
+    else if (node.language === words.language) return;
+    Object.assign(node, { shown: translated(node.english), language: words.language });
+    if (node.nodeValue !== node.shown) node.nodeValue = node.shown;
+  };
+
+  // A page may ask for the whole window. The sidebar is folded once on arrival, and unfolded on leaving.
+  const placeSidebar = () => {
+    if (!document.querySelector('.stApp[data-test-script-state="notRunning"] [data-testid="stSidebar"]')) return;
+    const away = document.querySelector(".st-key-without_sidebar") !== null;
+    if (away === (window.deltaglmFolded ?? localStorage.deltaglmFolded === "true")) return;
+    window.deltaglmFolded = localStorage.deltaglmFolded = away;
+    const fold = '[data-testid="stSidebarCollapseButton"] button';
+    document.querySelector(away ? fold : '[data-testid="stExpandSidebarButton"]')?.click();
+  };
+
   const update = () => {
+    placeSidebar();
+    for (const part of document.querySelectorAll(TEXTS)) {
+      const texts = document.createTreeWalker(part, NodeFilter.SHOW_TEXT);
+      while (texts.nextNode()) translate(texts.currentNode);
+    }
+    for (const part of document.querySelectorAll(LABELS)) {
+      if (part.hasAttribute("aria-label")) translate(part.getAttributeNode("aria-label"));
+    }
+    // Streamlit's own advice is to check the internet. The style sheet shows ours in its place.
+    for (const dialog of document.querySelectorAll('[data-testid="stDialog"]')) {
+      dialog.classList.toggle("connection-lost", dialog.textContent.startsWith("Connection error"));
+    }
     document.querySelectorAll('[data-testid="stPlotlyChart"]').forEach(addSaveButtons);
   };
   window.deltaglmObserver = new MutationObserver(update);
-  window.deltaglmObserver.observe(document.body, { childList: true, subtree: true, characterData: true });
+  window.deltaglmObserver.observe(document.body, {
+    subtree: true, childList: true, characterData: true, attributeFilter: ["data-test-script-state"],
+  });
   update();
 }

@@ -19,6 +19,7 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from deltaglm_core.locale import Language, Translator, language_from
+from deltaglm_core.server.entry import PAGE_PATH
 from deltaglm_core.workspaces.atomic import write_atomically
 
 COOKIE = "deltaglm_access"
@@ -101,7 +102,7 @@ class Gate:
         return is_health_check or _same(connection.cookies.get(COOKIE, ""), self.room.ticket)
 
     async def _answer(self, request: Request) -> Response:
-        if request.method not in ("GET", "POST") or not re.fullmatch(r"/\w*", request.scope["path"]):
+        if request.method not in ("GET", "POST") or not PAGE_PATH.fullmatch(request.scope["path"]):
             return Response(status_code=403)
         asked = request.query_params.get("lang") or self.language or request.headers.get("accept-language")
         t = Translator(language_from(asked)).html

@@ -102,6 +102,7 @@ def _application(port: int) -> Any:
     from streamlit.web.bootstrap import load_config_options
 
     from deltaglm_core.server.access import SameOrigin
+    from deltaglm_core.server.entry import EntryPage
 
     folder = web_folder()
     sys.path.insert(0, str(folder))
@@ -113,7 +114,7 @@ def _application(port: int) -> Any:
         options["server.allowedHosts"] = ["localhost", "127.0.0.1"]
     load_config_options(options)
     PagesManager.uses_pages_directory = False  # or else a first visit would skip app.py
-    return SameOrigin(app)
+    return SameOrigin(EntryPage(app))
 
 
 def _shared(app: Any, port: int, t: Translator) -> Any:

@@ -107,7 +107,8 @@ class Workspace:
     def open(self, study: Study, contents: Mapping[str, bytes]) -> None:
         """Replace the study and its files, as one step that can be undone."""
         with self._adding_files():
-            self.restore(Snapshot.of(study, {name: self._keep(content) for name, content in contents.items()}))
+            opened = Snapshot.of(study, {name: self._keep(content) for name, content in contents.items()})
+            self._commit(History((opened,)) if self.history == History() else self.history.then(opened))
 
     def copy(self, other: "Workspace") -> None:
         """Start from another workspace's study. Files are linked where the disk allows, since they never change."""
@@ -182,9 +183,9 @@ class Workspace:
                     path.unlink()
 
     def _saved_revision(self) -> str | None:
-        with _reading(), suppress(FileNotFoundError, NotADirectoryError), self._lock():
-            with (self.folder / STATE_FILE).open("rb") as file:
-                return json.loads(file.readline())["revision"]
+        path = self.folder / STATE_FILE
+        with _reading(), suppress(FileNotFoundError, NotADirectoryError), self._lock(), path.open("rb") as file:
+            return json.loads(file.readline())["revision"]
         return None
 
     @contextmanager

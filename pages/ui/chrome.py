@@ -6,6 +6,7 @@ from functools import cache
 import streamlit as st
 
 from deltaglm_core.locale import Language, Translator
+from deltaglm_core.locale.catalogue import area
 from pages.ui.sitemap import ROOT
 
 
@@ -24,5 +25,14 @@ def show_chrome(language: Language) -> None:
 @cache
 def _script(language: Language) -> str:
     t = Translator(language)
-    words = {"language": language, "save": {kind: t("frame.save_chart", kind=kind.upper()) for kind in ("png", "svg")}}
+    words = {
+        "language": language,
+        "save": {kind: t("frame.save_chart", kind=kind.upper()) for kind in ("png", "svg")},
+        "lost": t("frame.connection_lost"),
+        "drop": t("frame.drop_hint"),
+        "phrases": [
+            [speaker(f"streamlit.{name}", it="$1", other="$2") for speaker in (Translator("en"), t)]
+            for name in area("streamlit")
+        ],
+    }
     return f"<script>({asset('chrome.js')})({json.dumps(words)})</script>"

@@ -3,12 +3,11 @@
 Each shows the `value` that it is given and calls `on_change` with a new one, so it holds no state that undo, another
 page or another language could put out of step. If `on_change` fails, the page says why and the widget goes back.
 
-Without `on_change`, a widget is a choice of what to look at: `value` is its default, and the visit remembers the choice.
+Without `on_change`, a widget chooses what to look at: `value` is its default, and the visit remembers the choice.
 
 Labels are Markdown. `format_func` gives plain text. Other keywords go to Streamlit's widget.
 """
 
-import zlib
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any, TypeVar
@@ -17,43 +16,10 @@ import pandas as pd
 import streamlit as st
 
 from deltaglm_core.locale.translator import escape_markdown
+from pages.ui.binding import OnChange, bound, fresh_key
 from pages.ui.visit import Visit
 
 T = TypeVar("T")
-OnChange = Callable[[Any], object] | None
-
-
-def _bound(
-    visit: Visit,
-    widget: Callable[..., Any],
-    *,
-    value: Any,
-    on_change: OnChange,
-    key: str,
-    shape: object = None,
-    admits: Callable[[Any], bool] = lambda _: True,
-) -> Any:
-    """Draw `widget` at `value`. A change of `shape`, such as its options, makes it a new widget."""
-    if on_change is None:
-        on_change = partial(visit.view.__setitem__, key)
-        if key in visit.view and admits(visit.view[key]):
-            value = visit.view[key]
-    if shape is not None:
-        key = f"{key}__{zlib.crc32(repr(shape).encode()):x}"
-
-    def changed() -> None:
-        entered = st.session_state[key]
-        visit.shown[key] = entered
-        visit.attempt(on_change, entered)
-
-    if key in st.session_state and st.session_state[key] != visit.shown.get(key, st.session_state[key]):
-        changed()  # a quick second click cut its callback short
-        st.rerun()
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    visit.shown[key] = value
-    visit.shown[key] = widget(key=key, on_change=changed)
-    return visit.shown[key]
 
 
 def _choice(
@@ -75,14 +41,25 @@ def _choice(
         value = options[0] if options and on_change is None and "placeholder" not in more else None
     if widget is st.selectbox:
         more.setdefault("placeholder", visit.t("frame.choose"))
-    if widget in (st.selectbox, st.radio) and (value is None or more.pop("clearable", False)):
-        more["index"] = None
-    more.pop("clearable", None)
-    if widget is st.segmented_control:
-        more.setdefault("required", True)
-    drawn = partial(widget, label, options, format_func=labels, **more)
-    shape = ([*map(labels, options)], options)
-    return _bound(visit, drawn, value=value, on_change=on_change, key=key, shape=shape, admits=options.__contains__)
+    clearable = more.pop("clearable", False)
+
+    def draw(start: Any, **binding: Any) -> Any:
+        if widget is st.segmented_control:
+            binding |= {"default": start, "required": not clearable}
+        else:
+            binding["index"] = options.index(start) if start in options else None
+        return widget(label, options, format_func=labels, **binding | more)
+
+    return bound(
+        visit,
+        draw,
+        value=value,
+        on_change=on_change,
+        key=key,
+        shape=([*map(labels, options)], options),
+        admits=options.__contains__,
+        starts_empty=clearable and widget is st.selectbox,
+    )
 
 
 def _distinct_labels(options: Sequence[Any], label: Callable[[Any], str]) -> Callable[[Any], str]:
@@ -120,9 +97,9 @@ def select_slider(
     def admits(chosen: Any) -> bool:
         return all(end in options for end in (chosen if isinstance(chosen, tuple) else (chosen,)))
 
-    drawn = partial(st.select_slider, label, options, value, format_func=labels, **more)
+    drawn = partial(st.select_slider, label, options, format_func=labels, **more)
     shape = [*map(labels, options)]
-    return _bound(visit, drawn, value=value, on_change=on_change, key=key, shape=shape, admits=admits)
+    return bound(visit, drawn, value=value, on_change=on_change, key=key, shape=shape, admits=admits)
 
 
 def multiselect(
@@ -147,17 +124,17 @@ def multiselect(
     def admits(items: list[T]) -> bool:
         return all(item in offered for item in items)
 
-    return _bound(visit, drawn, value=chosen, on_change=on_change, key=key, shape=shape, admits=admits)
+    return bound(visit, drawn, value=chosen, on_change=on_change, key=key, shape=shape, admits=admits)
 
 
 def slider(visit: Visit, label: str, *, value: Any, key: str, on_change: OnChange = None, **more: Any) -> Any:
     """A number, or a range if `value` is a pair. The scale stretches to hold a `value` that lies beyond it."""
     ends = _ends(value)
-    low = more["min_value"] = min(more.get("min_value", 0 * ends[0]), *ends)
-    high = more["max_value"] = max(more.get("max_value", 100 + 0 * ends[0]), *ends)
-    return _bound(
+    low = min(more.pop("min_value", 0 * ends[0]), *ends)
+    high = max(more.pop("max_value", 100 + 0 * ends[0]), *ends)
+    return bound(
         visit,
-        partial(st.slider, label, value=value, **more),
+        partial(st.slider, label, low, high, **more),
         value=value,
         on_change=on_change,
         key=key,
@@ -172,29 +149,29 @@ def _ends(value: Any) -> tuple[Any, ...]:
 
 def number(visit: Visit, label: str, *, value: Any, key: str, on_change: OnChange = None, **more: Any) -> Any:
     """A number. With a `placeholder`, it can be emptied, which gives None."""
-    for bound, widest in (("min_value", min), ("max_value", max)):
-        if value is not None and more.get(bound) is not None:
-            more[bound] = widest(more[bound], value)
-    drawn = partial(st.number_input, label, value=None if "placeholder" in more else value, **more)
-    return _bound(visit, drawn, value=value, on_change=on_change, key=key)
+    low, high = more.pop("min_value", None), more.pop("max_value", None)
+    if value is not None:
+        low, high = (None if low is None else min(low, value)), (None if high is None else max(high, value))
+    drawn = partial(st.number_input, label, low, high, **more)
+    return bound(visit, drawn, value=value, on_change=on_change, key=key, starts_empty="placeholder" in more)
 
 
 def text(visit: Visit, label: str, *, key: str, value: str = "", on_change: OnChange = None, **more: Any) -> str:
-    return _bound(visit, partial(st.text_input, label, **more), value=value, on_change=on_change, key=key)
+    return bound(visit, partial(st.text_input, label, **more), value=value, on_change=on_change, key=key)
 
 
 def text_area(visit: Visit, label: str, *, key: str, value: str = "", on_change: OnChange = None, **more: Any) -> str:
-    return _bound(visit, partial(st.text_area, label, **more), value=value, on_change=on_change, key=key)
+    return bound(visit, partial(st.text_area, label, **more), value=value, on_change=on_change, key=key)
 
 
 def toggle(visit: Visit, label: str, *, key: str, value: bool = False, on_change: OnChange = None, **more: Any) -> bool:
-    return _bound(visit, partial(st.toggle, label, **more), value=value, on_change=on_change, key=key)
+    return bound(visit, partial(st.toggle, label, **more), value=value, on_change=on_change, key=key)
 
 
 def checkbox(
     visit: Visit, label: str, *, key: str, value: bool = False, on_change: OnChange = None, **more: Any
 ) -> bool:
-    return _bound(visit, partial(st.checkbox, label, **more), value=value, on_change=on_change, key=key)
+    return bound(visit, partial(st.checkbox, label, **more), value=value, on_change=on_change, key=key)
 
 
 def button(visit: Visit, label: str, *, key: str, on_click: Callable[[], object] | None = None, **more: Any) -> bool:
@@ -244,8 +221,8 @@ def editor(
 
 
 def _one_use_key(visit: Visit, key: str) -> str:
-    return f"{key}__{visit.shown.get(key, 0)}"
+    return visit.shown.setdefault(key, fresh_key(key))
 
 
 def _use_up(visit: Visit, key: str) -> None:
-    visit.shown[key] = visit.shown.get(key, 0) + 1
+    del visit.shown[key]

@@ -15,7 +15,7 @@ from pages.ui.sidebar import save_button, show_sidebar
 from pages.ui.sitemap import ABOUT_ONE_SERIES, WALK_THROUGH, page_named, page_title, requested_page
 from pages.ui.visit import Visit
 
-_FRAMED = "frame"
+_SIDEBAR_WIDTH = 235
 
 
 def show_app() -> None:
@@ -27,28 +27,29 @@ def show_app() -> None:
         destination, visit.destination = visit.destination, None
         st.switch_page(page_named(destination, visit.t), query_params=visit.address)
     publish_address(visit)
-    st.set_page_config(f"{page_title(name, visit.t)} · DeltaGLM", asset("icon.svg"), layout="wide")
+    st.set_page_config(f"{page_title(name, visit.t)} · DeltaGLM", asset("icon.svg"), "wide", _SIDEBAR_WIDTH)
     show_chrome(visit.language)
     with st.sidebar:
         show_sidebar(visit)
     _show_alerts(visit)
-    visit.drawn[_FRAMED] = 1
+    visit.page, visit.framing = name, True
     try:
         with visit.explained():
             page.run()
             _show_next_step(visit, name)
     finally:
-        visit.drawn.pop(_FRAMED, None)
+        visit.framing = False
 
 
 def open_page(name: str, *, sidebar: bool = True, heading: bool = True) -> Visit:
     """Begin a page, and return its visit. With `sidebar=False`, the sidebar is folded away on arrival."""
     visit: Visit | None = st.session_state.get("visit")
-    if visit is None or _FRAMED not in visit.drawn:
+    if visit is None or not visit.framing:
         # On the first visit after a start, Streamlit runs a page's script without app.py.
         show_app()
         st.stop()
-    st.set_page_config(initial_sidebar_state=220 if sidebar else "collapsed")
+    if not sidebar:
+        st.container(key="without_sidebar").html("<hr>")  # assets/chrome.js looks for this
     if heading:
         _show_heading(visit, name)
     return visit

@@ -25,6 +25,8 @@ class Visit:
     def __init__(self, workspace: Workspace, language: Language) -> None:
         self.workspace = workspace
         self.language = language
+        self.page = ""  # the page being drawn, or last drawn
+        self.framing = False  # whether the frame is running that page now
         self.view: dict[str, Any] = {}  # choices of what to look at, which are no part of the study
         self.shown: dict[str, Any] = {}  # the value last shown by each widget
         self.problem: DeltaGLMError | None = None  # why the last action failed

@@ -110,6 +110,15 @@ class App:
         with self.rerun():
             self.page.locator(".st-key-menu a").nth(list(ICONS).index(page)).dispatch_event("click")
 
+    def enter(self, code, page=""):
+        """Type a shared server's address, then its access code."""
+        self.page.goto(f"{self.server.url}/{page}")
+        self.page.locator("#code").fill(code)
+        with self.page.expect_navigation():
+            self.page.keyboard.press("Enter")
+        if not self.page.locator("#code").count():
+            self.idle()
+
     def reload(self):
         self.page.reload()
         self.idle()
@@ -234,6 +243,18 @@ class App:
     def errors(self):
         """The texts of the error boxes."""
         return self.page.locator('[data-testid="stAlertContentError"], [data-testid="stException"]').all_inner_texts()
+
+    @property
+    def foreign_requests(self):
+        """What the page has asked of anything but its own server."""
+        own = urlsplit(self.server.url).netloc
+        return [url for url in self.requests if not url.startswith(("blob:", "data:")) and urlsplit(url).netloc != own]
+
+    @property
+    def chart_data(self):
+        """The values that the first chart draws, trace by trace."""
+        first = self.page.locator(".js-plotly-plot").first
+        return first.evaluate("(plot) => plot._fullData.map((trace) => Array.from(trace.y, String))")
 
     def screenshot(self, path, *, whole=False):
         """What the window shows, or with `whole` the page down to its foot."""

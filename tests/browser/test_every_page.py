@@ -1,0 +1,41 @@
+import io
+import re
+
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from deltaglm_core.locale import Translator
+from pages.ui.sitemap import ICONS, WALK_THROUGH, page_title
+
+
+@pytest.mark.parametrize("language", ["en", "fr"])
+def test_a_journey_through_every_page_asks_no_other_host_and_logs_no_error(new_app, language):
+    app, t = new_app(language=language), Translator(language)
+    app.visit()
+    app.click("open_example")
+    token, study = app.token, app.study
+    for page in (*WALK_THROUGH, "learn", "home"):
+        assert app.page.title() == f"{page_title(page, t)} · DeltaGLM"
+        assert (app.errors, app.token) == ([], token), page
+        assert not re.search(r"\{\w+\}|\bnan\b|Choose an? option", app.text), page
+        sidebar = app.page.get_by_test_id("stSidebar")
+        expect(sidebar).to_have_attribute("data-collapsed", "true" if page == "briefing" else "false")
+        if page in WALK_THROUGH[:-1]:
+            app.click("next_step")
+        else:
+            app.go("learn" if page == "export" else "home" if page == "learn" else "index")
+    app.reload()
+    assert app.study == study
+    assert (app.foreign_requests, app.console_errors) == ([], [])
+    assert len(app.requests) > len(ICONS)
+
+
+def test_a_chart_saves_as_png_and_svg(app):
+    app.open_example("scenarios")
+    picture = Image.open(io.BytesIO(app.save_chart("png")))
+    assert (picture.format, app.downloaded) == ("PNG", "scenarios.png")
+    assert picture.width > 2000
+    assert len(picture.getcolors(1 << 24)) > 100
+    assert b">Pessimistic<" in app.save_chart("svg")
+    assert app.downloaded == "scenarios.svg"

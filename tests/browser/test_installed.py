@@ -1,0 +1,72 @@
+"""The other ways to start the app: Streamlit's own command, a wheel, and a git URL."""
+
+import shutil
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+from tests.browser.server import ROOT, Server
+
+SOURCES = ("app.py", "pages", "assets", ".streamlit", "deltaglm_core", "pyproject.toml", "README.md", "LICENSE")
+
+
+def call(*command, cwd):
+    done = subprocess.run(command, cwd=cwd, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+def listens_on(server):
+    sockets = psutil.Process(server.process.pid).net_connections()
+    return {found.laddr.ip for found in sockets if found.status == psutil.CONN_LISTEN}
+
+
+def test_streamlit_run_has_the_same_safe_defaults_and_opens_on_any_page(new_app, tmp_path):
+    command = (sys.executable, "-m", "streamlit", "run", ROOT / "app.py", "--server.headless=true", "--server.port")
+    with Server(tmp_path, command=command, cwd=tmp_path) as server:
+        app = new_app(server)
+        app.open_example("index")
+        assert app.page.locator(".js-plotly-plot").count()
+        assert app.page.locator(".st-key-menu").is_visible()
+        assert not app.page.get_by_role("dialog").count()
+        assert (app.errors, app.foreign_requests) == ([], [])
+        assert listens_on(server) == {"127.0.0.1"}
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_copy_runs_the_app_and_the_commands(new_app, tmp_path, monkeypatch, source):
+    clone, site = tmp_path / "clone", tmp_path / "site"
+    clone.mkdir()
+    for name in SOURCES:
+        if (ROOT / name).is_dir():
+            shutil.copytree(ROOT / name, clone / name, ignore=shutil.ignore_patterns("__pycache__"))
+        else:
+            shutil.copy(ROOT / name, clone)
+    if source == "wheel":
+        call(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=clone)
+        (package,) = tmp_path.glob("*.whl")
+    else:
+        for words in (["init"], ["add", "."], ["-c", "user.name=test", "-c", "user.email=", "commit", "-m", "All"]):
+            call("git", *words, cwd=clone)
+        package = f"git+{clone.as_uri()}"
+    options = ("--no-deps", "--no-index", "--no-build-isolation", "--target", site)
+    call(sys.executable, "-m", "pip", "install", *options, package, cwd=tmp_path)
+    assert {path.name for path in site.iterdir() if path.suffix != ".dist-info"} == {"deltaglm_core", "bin"}
+
+    monkeypatch.setenv("PYTHONPATH", str(site))
+    deltaglm = shutil.which("deltaglm", path=site / "bin")
+    call(deltaglm, "example", "example", cwd=tmp_path)
+    call(deltaglm, "export", "example/study.toml", "--out", "out", cwd=tmp_path)
+    assert (tmp_path / "out" / "report.html").is_file()
+    with (site / "deltaglm_core" / "_web" / "pages" / "home.py").open("a") as home:
+        home.write("\nst.text('The installed copy')\n")
+    with Server(tmp_path / "home", command=(deltaglm, "app", "--no-browser", "--port"), cwd=tmp_path) as server:
+        app = new_app(server)
+        app.visit()
+        assert "The installed copy" in app.text
+        button = app.widget("open_example").locator("button")
+        assert button.evaluate("(button) => getComputedStyle(button).backgroundColor") == "rgb(11, 99, 152)"
+        app.click("open_example")
+        assert (len(app.study.series), app.errors) == (3, [])
+        assert listens_on(server) == {"127.0.0.1"}

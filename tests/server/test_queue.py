@@ -1,0 +1,70 @@
+import threading
+import uuid
+
+import pytest
+
+from deltaglm_core.cache import is_cached
+from deltaglm_core.server import queue as queue_module
+from deltaglm_core.server.queue import JobQueue
+
+
+class Work:
+    """A computation that reports half done until it is released."""
+
+    def __init__(self):
+        self.key, self.started, self.released = uuid.uuid4(), threading.Event(), threading.Event()
+
+    def __call__(self, progress):
+        progress(0.5)
+        self.started.set()
+        while not self.released.wait(0.005):
+            progress(0.5)
+        return "done"
+
+
+@pytest.fixture
+def queue():
+    return JobQueue()
+
+
+def submit(queue, watcher="me"):
+    work = Work()
+    return work, queue.submit(work.key, work, watcher=watcher)
+
+
+def test_jobs_run_one_at_a_time_in_order(queue):
+    (first, first_job), (second, second_job) = submit(queue), submit(queue)
+    assert first.started.wait(30)
+    assert (first_job.share, second.started.is_set()) == (0.5, False)
+    assert [queue.ahead_of(job, watcher="me") for job in (first_job, second_job)] == [0, 1]
+    first.released.set()
+    second.released.set()
+    assert second_job.finished.wait(30)
+    assert (first_job.result, is_cached(first.key)) == ("done", True)
+
+
+def test_a_shared_job_stops_only_when_nobody_wants_it(queue):
+    work, job = submit(queue)
+    assert queue.submit(work.key, work, watcher="you") is job
+    queue.withdraw(job, watcher="me")
+    assert not job.stopped
+    queue.withdraw(job, watcher="you")
+    assert job.finished.wait(30)
+    assert not is_cached(work.key)
+
+
+def test_a_failure_is_handed_over_and_the_queue_goes_on(queue):
+    failing = queue.submit(uuid.uuid4(), lambda _: 1 / 0, watcher="me")
+    following = queue.submit(uuid.uuid4(), lambda _: 2, watcher="me")
+    assert following.finished.wait(30)
+    assert (type(failing.error), following.result) == (ZeroDivisionError, 2)
+
+
+def test_a_job_that_nobody_watches_gives_way_only_to_another(queue, monkeypatch):
+    monkeypatch.setattr(queue_module, "_UNWATCHED_SECONDS", -1)
+    work, abandoned = submit(queue)
+    assert work.started.wait(30)
+    assert not abandoned.stopped
+    following = queue.submit(uuid.uuid4(), lambda _: 2, watcher="you")
+    assert following.finished.wait(30)
+    assert (abandoned.stopped, following.result) == (True, 2)

@@ -1,0 +1,54 @@
+"""run.py, on a stand-in project with one tiny requirement, and with pip cut off from every index."""
+
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+
+from tests.browser.server import ROOT
+
+
+def pin(project, version):
+    for name in ("requirements.txt", "packaging/requirements.lock"):
+        (project / name).write_text(f"sardine=={version}\n")
+
+
+def write_wheel(folder, version):
+    folder.mkdir()
+    with zipfile.ZipFile(folder / f"sardine-{version}-py3-none-any.whl", "w") as wheel:
+        about = f"sardine-{version}.dist-info"
+        wheel.writestr("sardine.py", f"VERSION = {version}")
+        wheel.writestr(f"{about}/METADATA", f"Metadata-Version: 2.1\nName: sardine\nVersion: {version}\n")
+        wheel.writestr(f"{about}/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n")
+        wheel.writestr(f"{about}/RECORD", "")
+
+
+def test_it_installs_from_wheels_once_and_passes_its_arguments_on(tmp_path):
+    project = tmp_path / "clé USB"
+    for folder in ("packaging", "deltaglm_core"):
+        (project / folder).mkdir(parents=True)
+    shutil.copy(ROOT / "run.py", project)
+    (project / "deltaglm_core" / "__init__.py").touch()
+    main = "import os, sys, sardine; print(sardine.VERSION, sys.argv[1:], os.path.isdir('stick')); sys.exit(2)"
+    (project / "deltaglm_core" / "__main__.py").write_text(main)
+
+    def run(*arguments):
+        command, offline = [sys.executable, project / "run.py", *arguments], {**os.environ, "PIP_NO_INDEX": "1"}
+        return subprocess.run(command, cwd=tmp_path, env=offline, capture_output=True, encoding="latin-1", check=False)
+
+    pin(project, 1)
+    failed = run("app")
+    assert (failed.returncode, "The installation failed" in failed.stderr) == (1, True)
+
+    write_wheel(tmp_path / "stick", 1)
+    first = run("--wheels", "stick", "run", "a b.toml")
+    assert (first.returncode, first.stdout) == (2, "1 ['run', 'a b.toml'] True\n")
+
+    shutil.rmtree(tmp_path / "stick")
+    later = run()
+    assert (later.stdout, later.stderr) == ("1 [] False\n", "")
+
+    pin(project, 2)
+    write_wheel(project / "wheels", 2)
+    assert run().stdout == "2 [] False\n"
