@@ -1,0 +1,60 @@
+"""New series, from uploaded files or a pasted table."""
+
+from functools import partial
+
+import streamlit as st
+
+from deltaglm_core.locale import Message
+from deltaglm_core.proposals.series import propose_series
+from deltaglm_core.study.study import free_name
+from deltaglm_core.tables.limits import MOST_MEGABYTES, MOST_ROWS
+from pages.ui import controls
+from pages.ui.data.pasted import paste_box
+from pages.ui.data.sources import Uploads, kept_tables
+from pages.ui.visit import Visit
+
+
+def show_welcome(visit: Visit) -> None:
+    """The page before there is any series."""
+    t = visit.t
+    left, right = st.columns((58, 42), gap="large")
+    with left:
+        st.subheader(t("data.welcome"))
+        show_ways_to_add(visit)
+    with right, st.container(border=True):
+        st.markdown(t("data.what_is_needed"))
+        st.caption(t("data.limits", megabytes=MOST_MEGABYTES, rows=MOST_ROWS))
+        visit.link("home", t("data.try_example"))
+
+
+def show_ways_to_add(visit: Visit) -> None:
+    t = visit.t
+    controls.uploader(visit, t("data.upload"), on_upload=partial(_add, visit), key="data_files", multiple=True)
+    st.caption(t("data.formats"))
+    with st.expander(t("data.paste_instead")):
+        paste_box(visit, key="pasted", on_text=partial(_add_pasted, visit), placeholder=t.plain("data.paste_example"))
+
+
+def _add_pasted(visit: Visit, text: str) -> None:
+    _add(visit, [(visit.t.plain("data.pasted_name") + ".txt", text.encode())])
+    del visit.view["pasted_text"]
+
+
+def _add(visit: Visit, uploads: Uploads) -> None:
+    tables = kept_tables(visit, uploads)
+    study, names = visit.study, []
+    for wanted, series in propose_series(tables, year_name=visit.t.plain("strata.column_year")):
+        names.append(free_name(wanted, study.series))
+        study = study.with_series(names[-1], series)
+    visit.change(study)
+    visit.select_series(names[0])
+    visit.view["adding"] = False
+    visit.tell(Message("data.added", names=names, count=len(names)))
+    used = {
+        (source.file, source.sheet)
+        for name in names
+        for source in (*study.series[name].sources, study.series[name].catches)
+        if source
+    }
+    if unused := [table.title for table in tables if (table.source.file, table.source.sheet) not in used]:
+        visit.tell(Message("data.unused", names=unused, count=len(unused)))

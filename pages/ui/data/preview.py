@@ -1,0 +1,59 @@
+"""A table's first rows, as they were understood."""
+
+import pandas as pd
+import streamlit as st
+
+from deltaglm_core.locale import Translator
+from deltaglm_core.study import Series
+from deltaglm_core.tables import Table
+from deltaglm_core.tables.describe import column_summary
+from deltaglm_core.tables.levels import level_text
+from deltaglm_core.tables.names import fitting_columns
+from pages.ui import display
+from pages.ui.visit import Visit
+
+_ROWS = 100
+_COLUMNS = 100
+_HEIGHT = 248
+
+
+def show_preview(visit: Visit, table: Table) -> None:
+    """The columns that have a role come first, and are labelled with it."""
+    t, frame = visit.t.plain, table.frame
+    roles = _roles(visit.series, frame, t)
+    order = list(dict.fromkeys([*roles, *frame.columns]))[:_COLUMNS]
+    shown = pd.DataFrame({name: _written(frame[name].head(_ROWS), t) for name in order})
+    columns = {
+        name: st.column_config.Column(
+            t("data.with_role", role=roles[name], name=name) if name in roles else name,
+            alignment="right" if frame[name].dtype.kind == "f" else "left",
+        )
+        for name in order
+    }
+    display.table(
+        visit, shown, name="data", saved=frame, column_config=columns, height=min(_HEIGHT, 38 + 35 * len(shown))
+    )
+
+
+def show_columns(visit: Visit, table: Table) -> None:
+    summary = column_summary(table, visit.t.plain)
+    display.table(visit, summary, name="columns", height=min(_HEIGHT, 38 + 35 * len(summary)))
+
+
+def _roles(series: Series, frame: pd.DataFrame, t: Translator) -> dict[str, str]:
+    roles = (
+        (series.year, "common.year"),
+        (series.index, "data.index"),
+        (series.species and series.species.column, "data.species"),
+        (series.catch, "data.catch"),
+        (series.effort, "data.effort"),
+    )
+    return {column: t(key) for name, key in roles if name for column in fitting_columns(frame.columns, name)[:1]}
+
+
+def _written(column: pd.Series, t: Translator) -> list[str]:
+    """With no thousands mark, so that a misread number is plain to see."""
+    if column.dtype.kind != "f":
+        return ["" if pd.isna(cell) else level_text(cell) if column.dtype.kind == "M" else cell for cell in column]
+    mark = t.number(0.5)[1]
+    return ["" if pd.isna(x) else level_text(x) if x.is_integer() else f"{x:.7g}".replace(".", mark) for x in column]

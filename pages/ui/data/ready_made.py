@@ -1,0 +1,54 @@
+"""The columns of an index computed elsewhere."""
+
+from streamlit.delta_generator import DeltaGenerator
+
+from deltaglm_core.proposals.index_errors import SCALES, Scale, errors_of, with_errors
+from pages.ui import controls
+from pages.ui.data.pickers import column_picker
+from pages.ui.data.sources import set_series
+from pages.ui.visit import Visit
+
+
+def show_index_roles(visit: Visit, columns: list[str], *, beside: DeltaGenerator) -> None:
+    """`beside` is the place next to the year."""
+    t, series = visit.t, visit.series
+    error, scale = errors_of(series)
+    columns = [name for name in columns if scale == "log" or name != series.se]
+
+    def change(index: str = series.index or "", error: str | None = error, scale: Scale = scale) -> None:
+        set_series(visit, with_errors(series, error, scale, columns, index=index))
+
+    with beside:
+        column_picker(visit, t("data.index"), columns, value=series.index, on_change=change, key="role_index")
+    column_picker(
+        visit,
+        t("data.errors"),
+        columns,
+        value=error,
+        on_change=lambda name: change(error=name),
+        key="role_errors",
+        none=t.plain("data.no_errors"),
+        help=t("data.errors_help"),
+    )
+    if error:
+        controls.radio(
+            visit,
+            t("data.scale"),
+            SCALES,
+            value=scale,
+            on_change=lambda chosen: change(scale=chosen),
+            format_func=lambda option: t.plain(f"data.scale_{option}"),
+            key="error_scale",
+        )
+    else:
+        controls.number(
+            visit,
+            t("data.cv"),
+            value=series.cv,
+            on_change=lambda cv: visit.change_series(cv=cv or None),
+            key="index_cv",
+            min_value=0.0,
+            step=0.05,
+            placeholder=t.plain("data.no_cv"),
+            help=t("help.cv"),
+        )

@@ -1,0 +1,58 @@
+"""Hauls in one table and their catches in another."""
+
+from functools import partial
+
+import pandas as pd
+
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.proposals.keys import common_columns, join_key
+from deltaglm_core.proposals.series import Upload
+from deltaglm_core.proposals.shapes import with_catches
+from deltaglm_core.study.source import Source
+from pages.ui import controls
+from pages.ui.data.pickers import spelled
+from pages.ui.data.sources import Uploads, kept_tables, label_of, other_sheets, set_series
+from pages.ui.visit import Visit
+
+
+def ask_for_catches(visit: Visit, hauls: pd.DataFrame) -> None:
+    t = visit.t
+    controls.uploader(visit, t("data.catches_file"), on_upload=partial(_uploaded, visit, hauls), key="catches_file")
+    if sheets := other_sheets(visit):
+        chosen = partial(_chosen, visit, hauls)
+        controls.selectbox(
+            visit, t("data.or_sheet"), sheets, on_change=chosen, format_func=label_of, key="catches_sheet"
+        )
+
+
+def _uploaded(visit: Visit, hauls: pd.DataFrame, uploads: Uploads) -> None:
+    tables = kept_tables(visit, uploads)
+    _join(visit, hauls, next((table for table in tables if join_key(hauls, table.frame)), tables[0]))
+
+
+def _chosen(visit: Visit, hauls: pd.DataFrame, source: Source) -> None:
+    _join(visit, hauls, Upload.of(visit.analysis.source(source)))
+
+
+def _join(visit: Visit, hauls: pd.DataFrame, catches: Upload) -> None:
+    set_series(visit, with_catches(visit.series, hauls, catches.source, catches.frame))
+
+
+def show_join(visit: Visit, hauls: pd.DataFrame, catches: pd.DataFrame) -> None:
+    source, common = visit.series.catches, common_columns(hauls, catches)
+    assert source is not None
+
+    def join_on(names: list[str]) -> None:
+        if not names:
+            raise DeltaGLMError("data.join_needed")
+        visit.change_series(catches=source.changed(on=names))
+
+    controls.multiselect(
+        visit,
+        visit.t("data.join"),
+        common,
+        value=[spelled(name, common) for name in source.on],
+        on_change=join_on,
+        key="role_join",
+        help=visit.t("data.join_help"),
+    )

@@ -1,0 +1,66 @@
+"""The row above the page: which series, and adding, renaming, copying and removing one."""
+
+from functools import partial
+
+import streamlit as st
+
+from deltaglm_core.locale import Message
+from deltaglm_core.study.study import free_name
+from pages.ui import controls
+from pages.ui.data.adding import show_ways_to_add
+from pages.ui.visit import Visit
+
+_LONGEST_ROW = 60  # characters of series' names that fit side by side
+
+
+def show_series_bar(visit: Visit) -> None:
+    t, names = visit.t, list(visit.study.series)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        if len(names) > 1:
+            in_a_row = sum(len(name) + 4 for name in names) <= _LONGEST_ROW
+            (controls.segmented if in_a_row else controls.selectbox)(
+                visit,
+                t("common.series"),
+                names,
+                value=visit.series_name,
+                on_change=visit.select_series,
+                key="data_series",
+                label_visibility="collapsed",
+                width="content" if in_a_row else 300,
+            )
+        with st.popover(t("data.manage"), icon=":material/edit:"):
+            controls.text(
+                visit, t("data.name"), value=visit.series_name, on_change=partial(_rename, visit), key="series_name"
+            )
+            copy, remove = partial(_copy, visit), partial(_remove, visit)
+            controls.button(visit, t("data.copy"), on_click=copy, key="copy_series", icon=":material/content_copy:")
+            controls.button(visit, t("data.remove"), on_click=remove, key="remove_series", icon=":material/delete:")
+        adding = visit.view.get("adding", False)
+        controls.button(
+            visit,
+            t("data.cancel_add" if adding else "data.add"),
+            on_click=partial(visit.view.__setitem__, "adding", not adding),
+            key="add_series",
+            icon=":material/close:" if adding else ":material/add:",
+        )
+    if adding:
+        with st.container(border=True, gap="xsmall"):
+            show_ways_to_add(visit)
+
+
+def _rename(visit: Visit, name: str) -> None:
+    visit.change(visit.study.with_series_renamed(visit.series_name, name.strip()))
+    visit.select_series(name.strip())
+
+
+def _copy(visit: Visit) -> None:
+    name = free_name(visit.series_name, visit.study.series)
+    visit.change(visit.study.with_series(name, visit.series))
+    visit.select_series(name)
+    visit.tell(Message("data.added", names=[name], count=1))
+
+
+def _remove(visit: Visit) -> None:
+    name = visit.series_name
+    visit.change(visit.study.without_series(name))
+    visit.tell(Message("data.removed", name=name))

@@ -1,0 +1,121 @@
+"""How a file was read, with a control to overrule each thing that was detected."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from deltaglm_core.proposals.series import Upload
+from deltaglm_core.study.source import Reading
+from deltaglm_core.tables import Table, tables_in
+from deltaglm_core.tables.describe import mark_name
+from deltaglm_core.tables.dialect import SEPARATORS
+from deltaglm_core.tables.encodings import ENCODINGS
+from deltaglm_core.tables.levels import level_text
+from pages.ui import controls
+from pages.ui.data.pickers import spelled
+from pages.ui.data.sources import Slot, reread, set_series
+from pages.ui.visit import Visit
+
+_UNSET = "unset"
+_USUAL_CODES = ("-1", "-9", "-99", "-999", "-9999", "99", "999", "9999")
+
+
+def show_settings(visit: Visit, slot: Slot, table: Table | None) -> None:
+    """`table` is None if the file cannot be read as the study says."""
+    t, read = visit.t, table.reading if table else slot.source.read
+
+    def choice(label: str, key: str, options: Iterable[str], wording: Callable[[str], str], **resets: None) -> None:
+        value = getattr(read, key)
+        controls.selectbox(
+            visit,
+            t(label),
+            dict.fromkeys([_UNSET, *options, _UNSET if value is None else value]),
+            value=_UNSET if value is None else value,
+            on_change=lambda new: reread(visit, slot, **resets, **_keys(read, key, None if new == _UNSET else new)),
+            format_func=lambda option: t.plain("data.automatic") if option == _UNSET else wording(option),
+            key=f"read_{key}",
+        )
+
+    def mark(option: str) -> str:
+        return t.plain(mark_name(option))
+
+    _show_sheet(visit, slot)
+    cells = iter([cell for _ in range(2) for cell in st.columns(3, gap="xsmall")])
+    if table is None or table.form == "text":
+        with next(cells):
+            choice("reading.label_encoding", "encoding", ENCODINGS, lambda name: ENCODINGS.get(name, name))
+        with next(cells):
+            choice("reading.label_separator", "separator", SEPARATORS, mark, header_row=None)
+    if table is None or table.form in ("text", "workbook"):
+        with next(cells):
+            controls.number(
+                visit,
+                t("reading.label_header"),
+                value=read.header_row,
+                on_change=lambda line: reread(visit, slot, header_row=line),
+                key="read_header",
+                min_value=0,
+                step=1,
+                help=t("data.header_help"),
+            )
+    with next(cells):
+        choice("reading.label_decimal", "decimal", (".", ","), mark)
+    with next(cells):
+        choice("reading.label_thousands", "thousands", ("", " ", ".", ","), mark)
+    with next(cells):
+        choice("reading.label_dates", "dates", ("day_first", "month_first"), lambda o: t.plain(f"reading.order_{o}"))
+    _show_codes(visit, slot, list(table.frame.columns) if table else [])
+    detected = dict.fromkeys(("encoding", "separator", "header_row", "decimal", "thousands", "dates"))
+    controls.button(visit, t("data.detect"), on_click=partial(reread, visit, slot, **detected), key="detect_again")
+
+
+def _keys(read: Reading, key: str, value: str | None) -> dict[str, Any]:
+    """The key to set; a mark chosen for one use is freed from the other."""
+    other = {"decimal": "thousands", "thousands": "decimal"}.get(key)
+    return {key: value, **({other: None} if other and getattr(read, other) == value else {})}
+
+
+def _show_sheet(visit: Visit, slot: Slot) -> None:
+    def turn_to(sheet: str) -> None:
+        kept = Reading.checked(**slot.source.read.model_dump(include={"missing", "missing_in", "as_text"}))
+        table = visit.analysis.source(slot.source.changed(sheet=sheet, read=kept))
+        set_series(visit, slot.filled(visit.series, Upload.of(table).source))
+
+    sheets = tables_in(visit.workspace.files.find(slot.source.file))
+    if len(sheets) > 1 or (sheets and slot.source.sheet not in (None, *sheets)):
+        label, value = visit.t("reading.label_sheet"), slot.source.sheet and spelled(slot.source.sheet, sheets)
+        controls.selectbox(visit, label, sheets, value=value, on_change=turn_to, key="read_sheet")
+
+
+def _show_codes(visit: Visit, slot: Slot, columns: list[str]) -> None:
+    t, read = visit.t, slot.source.read
+
+    def set_columns(key: str, names: list[str]) -> None:
+        reread(visit, slot, **{key: names})
+
+    codes, within, as_text = st.columns(3, gap="xsmall")
+    with codes:
+        controls.multiselect(
+            visit,
+            t("data.missing"),
+            _USUAL_CODES,
+            value=map(level_text, read.missing),
+            on_change=lambda new: reread(visit, slot, missing=new),
+            key="read_missing",
+            accept_new_options=True,
+            placeholder=t.plain("data.missing_example"),
+            help=t("data.missing_help"),
+        )
+    for place, key, empty in ((within, "missing_in", "data.all_columns"), (as_text, "as_text", "data.no_column")):
+        with place:
+            controls.multiselect(
+                visit,
+                t(f"data.read_{key}"),
+                columns,
+                value=[spelled(name, columns) for name in getattr(read, key)],
+                on_change=partial(set_columns, key),
+                key=f"read_{key}",
+                placeholder=t.plain(empty),
+            )

@@ -1,0 +1,79 @@
+"""The tables that the current series reads, and the changes to them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from deltaglm_core.proposals.series import Upload, settled_reading
+from deltaglm_core.study import Series
+from deltaglm_core.study.bundle import base_name
+from deltaglm_core.study.source import Source
+from deltaglm_core.tables import Table, tables_in
+from pages.ui.visit import Visit
+
+Uploads = list[tuple[str, bytes]]
+
+
+@dataclass(frozen=True)
+class Slot:
+    """A source's place in a series: 0 for the main table, then the appended ones; None for the catches."""
+
+    position: int | None
+    source: Source
+
+    @property
+    def label(self) -> str:
+        return label_of(self.source)
+
+    @property
+    def key(self) -> str:
+        return "catches" if self.position is None else str(self.position)
+
+    def filled(self, series: Series, source: Source) -> Series:
+        """The series with another source in this place."""
+        keys = {"file": source.file, "sheet": source.sheet, "read": source.read}
+        if self.position is None:
+            return series.changed(catches=series.catches and series.catches.changed(**keys))
+        if self.position == 0:
+            return series.changed(**keys)
+        return series.changed(append=[*series.append[: self.position - 1], source, *series.append[self.position :]])
+
+
+def label_of(source: Source) -> str:
+    name = base_name(source.file)
+    return f"{name} › {source.sheet}" if source.sheet else name
+
+
+def slots(series: Series) -> list[Slot]:
+    found = [Slot(position, source) for position, source in enumerate(series.sources)]
+    if catches := series.catches:
+        found.append(Slot(None, Source(file=catches.file, sheet=catches.sheet, read=catches.read)))
+    return found
+
+
+def kept_tables(visit: Visit, uploads: Uploads) -> list[Upload]:
+    """Keep uploaded files, and read every table in them."""
+    names = [visit.add_file(name, content) for name, content in sorted(uploads)]
+    return [Upload.of(table) for name in names for table in tables_of(visit, name)]
+
+
+def tables_of(visit: Visit, name: str) -> list[Table]:
+    sheets: list[str | None] = [*tables_in(visit.workspace.files.find(name))] or [None]
+    return [visit.analysis.source(Source(file=name, sheet=sheet)) for sheet in sheets]
+
+
+def other_sheets(visit: Visit) -> list[Source]:
+    """The tables in the current series' files that it does not read yet."""
+    used = [(slot.source.file, slot.source.sheet) for slot in slots(visit.series)]
+    files = dict.fromkeys(file for file, sheet in used if sheet)
+    listed = [(file, sheet) for file in files for sheet in tables_in(visit.workspace.files.find(file))]
+    return [Source(file=file, sheet=sheet) for file, sheet in listed if (file, sheet) not in used]
+
+
+def reread(visit: Visit, slot: Slot, **keys: Any) -> None:
+    """Read a table with other keys of `read`. If it cannot be read so, the study stays as it was."""
+    table = visit.analysis.source(slot.source.changed(read=slot.source.read.changed(**keys)))
+    set_series(visit, slot.filled(visit.series, slot.source.changed(read=settled_reading(table))))
+
+
+def set_series(visit: Visit, series: Series) -> None:
+    visit.change(visit.study.with_series(visit.series_name, series))
