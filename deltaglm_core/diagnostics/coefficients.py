@@ -14,7 +14,7 @@ from deltaglm_core.models.cells import Cells
 from deltaglm_core.models.families import BINOMIAL
 from deltaglm_core.models.fit import Fit
 from deltaglm_core.models.separation import NEVER
-from deltaglm_core.models.terms import Term, term_name
+from deltaglm_core.models.terms import Term, main_effects, term_name
 
 INTERCEPT = "(Intercept)"
 ESTIMABLE_TOLERANCE = 1e-6
@@ -60,7 +60,7 @@ def _rows(fit: Fit, term: Term, baseline: dict[str, int]) -> pd.DataFrame:
     codes = {factor: cells.codes.get(factor, np.full(len(cells), code)) for factor, code in baseline.items()}
 
     # Each coefficient is a difference of predictions: a double one where both of its factors take contrasts.
-    steps = [(factor,) for factor in contrasted] or ([term] if term else [])
+    steps = main_effects(contrasted) or ((term,) if term else ())
     estimate, se = _estimates(fit, *_differences(fit, codes, baseline, steps, rows=len(cells)))
     to_zero, to_one = (
         _separated(tables, term, codes) for tables in (fit.separation.no_catch, fit.separation.no_absence)

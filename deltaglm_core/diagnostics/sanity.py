@@ -109,9 +109,11 @@ def _confounding(records: Records, model: DeltaModel) -> Findings:
                 continue
             if apart or association(fit, first, second) >= STRONG_ASSOCIATION:
                 told.add(frozenset((first, second)))
-                key = "diagnostics.confounded" if apart else "diagnostics.associated"
-                remedies = tuple(_dropping(factor) for factor in (first, second) if factor != model.year)
-                yield Message(key, first=first, second=second), remedies
+                if first == model.year:
+                    yield Message("diagnostics.associated_with_year", factor=second), ()
+                else:
+                    key = "diagnostics.confounded" if apart else "diagnostics.associated"
+                    yield Message(key, first=first, second=second), (_dropping(first), _dropping(second))
         if not tied and _main_effects_overlap(fit):
             yield Message("diagnostics.aliased", model=Message(f"common.{half}"), factors=fit.factors), ()
 

@@ -1,4 +1,4 @@
-"""Pictures of the residuals. None draws more than about 2,000 points, and each keeps the extremes."""
+"""Pictures of the residuals. None draws more than 2,000 points, and each keeps the extremes."""
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,8 @@ from deltaglm_core.figures.levels import level_ticks, page_of_levels
 from deltaglm_core.figures.models import log_axis
 from deltaglm_core.figures.theme import ACCENT, INK, MAIN, new_figure, translucent, yearly_figure
 from deltaglm_core.locale import Translator
+
+MOST_POINTS = 2_000
 
 _HEIGHT = 270
 _SAMPLED, _EXTREMES = 1_500, 100
@@ -161,7 +163,7 @@ def calibration_figure(table: pd.DataFrame, t: Translator, *, height: int = _HEI
 def _thinned(*axes: Floats) -> Integers:
     """A seeded sample of the points, with those at both ends of each axis."""
     count = len(axes[0])
-    if count <= _SAMPLED + 2 * _EXTREMES:
+    if count <= MOST_POINTS:
         return np.arange(count)
     kept = [np.random.default_rng(1).choice(count, _SAMPLED, replace=False)]
     for values, many in zip(axes, (_EXTREMES, _EXTREMES // 10), strict=False):

@@ -26,7 +26,7 @@ from deltaglm_core.indices.yearly import Z_95, YearlyIndex
 from deltaglm_core.locale import Translator
 from deltaglm_core.models.terms import term_name
 
-_PANELS_ACROSS, _PANEL_HEIGHT = 3, 190
+_PANELS_ACROSS, _PANEL_HEIGHT = 3, 210
 _MOST_BUBBLES = 4_000
 _DOTTED = {"color": INK, "width": 1, "dash": "dot"}
 
@@ -34,7 +34,7 @@ _DOTTED = {"color": INK, "width": 1, "dash": "dot"}
 def step_figure(steps: Sequence[Step], t: Translator) -> go.Figure:
     """A panel for each term: the index once it has entered, against the step before and the nominal CPUE."""
     t = t.html
-    years, across = steps[0].index.years, min(len(steps) - 1, _PANELS_ACROSS)
+    years, across = steps[0].index.years, 2 if len(steps) == 5 else min(len(steps) - 1, _PANELS_ACROSS)
     down = -(-(len(steps) - 1) // across)
     figure = yearly_figure(t, years, y_title=t("diagnostics.relative_index"), height=90 + _PANEL_HEIGHT * down)
     x_axis, y_axis = figure.layout.xaxis.to_plotly_json(), figure.layout.yaxis.to_plotly_json()

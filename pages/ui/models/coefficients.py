@@ -33,6 +33,8 @@ def show_coefficients(bench: Bench, model: DeltaModel) -> None:
         for factor in term:
             label = t("model_page.reference_of", factor=factor)
             controls.selectbox(visit, label, offered[factor], key=keys[factor], width=260)
+        if not term:
+            st.caption(t("model_page.choose_term"), width="content")
     references = {factor: visit.view[key] for factor, key in keys.items() if visit.view.get(key) in offered[factor]}
     table = bench.kept(partial(coefficients, fit, references), "coefficients", half, *references.items())
     st.caption(t(f"model_page.coefficients_{half}"), help=t("help.coefficient"))
@@ -59,5 +61,5 @@ def _show_table(bench: Bench, table: pd.DataFrame, half: Half) -> None:
     labels = {column: t.plain(f"model_page.{column}") for column in named}
     labels |= {"records": t.plain("common.records"), "statistic": "z" if half == "presence" else "t"}
     height = "content" if len(table) <= _MOST_ROWS_IN_SIGHT else (_MOST_ROWS_IN_SIGHT + 1) * ROW_HEIGHT
-    look = {"labels": labels, "row_height": ROW_HEIGHT, "height": height}
-    display.table(bench.visit, shown, name=f"coefficients_{half}", saved=table, **look)
+    name = f"coefficients_{half}"
+    display.table(bench.visit, shown, name=name, saved=table, labels=labels, row_height=ROW_HEIGHT, height=height)
