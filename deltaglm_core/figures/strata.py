@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from deltaglm_core.arrays import Floats
-from deltaglm_core.figures.theme import ACCENT, FAINT, INK, MAIN, MUTED, PALETTE, colour, new_figure
+from deltaglm_core.figures.theme import FAINT, INK, MAIN, PALETTE, colour, new_figure
 from deltaglm_core.locale import Translator
 from deltaglm_core.records.positions import plausible_range, strays
 from deltaglm_core.records.summaries import THIN, Coverage
@@ -18,7 +18,7 @@ MOST_LEVELS = 60
 _HEIGHT = 250
 _MOST_POINTS = 2_000
 _LONGEST_LABEL = 18
-_EMPTY, _THIN = ACCENT, "#F7D488"
+_EMPTY, _THIN = "#E98F5B", "#FBE3A8"
 _BLUES = ((0, "#E4F0F8"), (1, "#7DB7DC"))
 
 
@@ -58,7 +58,7 @@ def _figure_by_level(
 ) -> tuple[go.Figure, pd.DataFrame]:
     shown = table.iloc[_most_sampled((table["presences"] + table["absences"]).to_numpy())]
     figure = new_figure(t, x_title=_axis_title(name, len(table), t), y_title=y_title, height=height)
-    figure.layout.xaxis.update(_ticks(list(shown.index), t, at_most=13))
+    figure.layout.xaxis.update(_ticks(list(shown.index), t, at_most=13), zeroline=False)
     figure.layout.yaxis.update(rangemode="tozero", tickformat=",~r")
     return figure, shown
 
@@ -78,11 +78,11 @@ def coverage_figure(coverage: Coverage, name: str, t: Translator, *, height: int
     roomy = len(coverage.years) <= 32 and len(levels) <= 32
     text = [[_cell_text(count, t, roomy=roomy) for count in row] for row in counts]
     layers = (
-        (~empty & ~thin, _BLUES, INK, t("strata.cell_enough", count=THIN)),
-        (thin, ((0, _THIN), (1, _THIN)), INK, t("strata.cell_thin", count=THIN - 1)),
-        (empty, ((0, _EMPTY), (1, _EMPTY)), "white", t("strata.cell_empty")),
+        (~empty & ~thin, _BLUES, t("strata.cell_enough", count=THIN)),
+        (thin, ((0, _THIN), (1, _THIN)), t("strata.cell_thin", count=THIN - 1)),
+        (empty, ((0, _EMPTY), (1, _EMPTY)), t("strata.cell_empty")),
     )
-    for cells, scale, ink, label in layers:
+    for cells, scale, label in layers:
         key = {"symbol": "square", "size": 12, "color": scale[1][1]}
         figure.add_trace(go.Scatter(x=[None], y=[None], mode="markers", marker=key, name=label))
         if cells.any():
@@ -94,7 +94,7 @@ def coverage_figure(coverage: Coverage, name: str, t: Translator, *, height: int
                 ygap=1,
                 text=np.where(cells, text, "").tolist(),
                 texttemplate="%{text}" if len(levels) <= 32 else "",
-                textfont={"size": 10 if len(coverage.years) > 18 else 11, "color": ink},
+                textfont={"size": 10 if len(coverage.years) > 18 else 11, "color": INK},
                 hovertext=hover,
                 hovertemplate="%{hovertext}<extra></extra>",
                 hoverongaps=False,
@@ -127,13 +127,17 @@ def histogram_figure(cpue: Floats, t: Translator, *, height: int = _HEIGHT) -> g
         width=np.diff(edges),
         marker={"color": MAIN, "line": {"color": "white", "width": 0.5}},
         name=t("strata.zeros_not_shown", count=int((cpue == 0).sum())),
-        showlegend=True,
+        showlegend=bool((cpue == 0).any()),
         customdata=[f"{t.number(10**low)} – {t.number(10**high)}" for low, high in pairwise(edges)],
         hovertemplate="%{customdata}<br>%{y:,d}<extra></extra>",
     )
     span = edges[-1] - edges[0]
-    powers = range(int(np.floor(edges[0])), int(np.ceil(edges[-1])) + 1, int(span // 6) + 1)
-    ticks = [multiple * 10.0**power for power in powers for multiple in ((1, 2, 5) if span < 2.2 else (1,))]
+    powers = range(int(np.floor(edges[0])), int(np.ceil(edges[-1])) + 1, int(span // 7) + 1)
+    ticks = [
+        multiple * 10.0**power
+        for power in powers
+        for multiple in ((1, 2, 5) if span < 1.5 else (1, 3) if span < 2.5 else (1,))
+    ]
     figure.layout.xaxis.update(tickvals=np.log10(ticks), ticktext=[t.number(tick) for tick in ticks], zeroline=False)
     figure.layout.yaxis.tickformat = ",~r"
     return figure.add_trace(bars)
@@ -154,16 +158,23 @@ def positions_figure(
     named = np.sort(largest[: len(PALETTE) - 3] if many else largest)
     groups = [(t("strata.other_levels" if many else "strata.no_level"), FAINT, ~np.isin(codes, named))]
     groups += [(_short(levels.categories[code], t), colour(rank), codes == code) for rank, code in enumerate(named)]
-    for label, fill, members in groups:
+    # The largest group is drawn first, so that it hides no other.
+    for rank, (label, fill, members) in sorted(enumerate(groups), key=lambda group: -group[1][2].sum()):
         if members.any():
             points = {"x": east[shown[members]].astype("f4"), "y": north[shown[members]].astype("f4")}
             marker = {"color": fill, "size": 4}
-            figure.add_trace(go.Scatter(**points, name=label, mode="markers", marker=marker, showlegend=True))
+            figure.add_trace(
+                go.Scatter(**points, name=label, mode="markers", marker=marker, showlegend=True, legendrank=rank or 99)
+            )
     middle = float(np.median(north[shown])) if len(shown) else 0.0
     stretch = 1 / np.cos(np.radians(middle)) if abs(middle) < 85 else 1
     figure.layout.yaxis.update(scaleanchor="x", scaleratio=stretch, hoverformat=".3f", zeroline=False)
     figure.layout.xaxis.update(showgrid=True, hoverformat=".3f", zeroline=False)
-    figure.layout.legend.update(itemsizing="constant", font={"color": MUTED})
+    for axis, values in ((figure.layout.xaxis, east[usable]), (figure.layout.yaxis, north[usable])):
+        if len(values) > 200:  # open on the bulk of the positions; a double click shows them all
+            low, high = np.quantile(values, (0.005, 0.995))
+            axis.range = (low - 0.06 * (high - low), high + 0.06 * (high - low)) if high > low else None
+    figure.layout.legend.itemsizing = "constant"
     return figure
 
 

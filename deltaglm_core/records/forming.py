@@ -49,6 +49,8 @@ class Gathering:
 
     def barred(self, rows: Rows, catch: CatchRows, model: str) -> Mask:
         """A record leaves one model with all of its rows, or with any row that holds a catch of the target."""
+        if not (rows.main.barred[model].any() or catch.sheet.barred[model].any()):
+            return np.zeros(len(self), dtype=bool)
         open_rows = self.members[rows.main.barred[model][self.members] == 0]
         none_open = np.bincount(self.of_row[open_rows], minlength=len(self)) == 0
         return none_open | (self.total(catch, catch.caught & (catch.sheet.barred[model] > 0)) > 0)

@@ -17,13 +17,14 @@ from deltaglm_core.study import Series
 from deltaglm_core.study.base import Level
 from deltaglm_core.study.expression import quoted
 from deltaglm_core.study.factors import with_factor_replaced
-from deltaglm_core.study.steps import Derive, Group
+from deltaglm_core.study.steps import Derive, Group, Rare
 from deltaglm_core.tables.names import fitting_columns, name_key
 from deltaglm_core.tables.words import folded, month_number
 
 WET_MONTHS = range(5, 11)
 """May to October, the rains of tropical West Africa. The step lists the months, so other seasons are one edit away."""
 
+_CRUISE_COLUMN = re.compile(r"campa[gi]{1,2}n|campana|cruise|crucero")
 _MONTH_COLUMN = re.compile(r"(?<![a-z])(month|mois|mes)(?![a-z])")
 
 
@@ -63,6 +64,13 @@ def shortcuts(rows: Rows, series: Series, t: Translator) -> list[Shortcut]:
         for result in ("year", "month", "quarter"):
             derived(column, result)
     return found
+
+
+def cruise_column(rows: Rows, series: Series) -> str | None:
+    """The column that names a survey's cruises, unless a step already asks a least number of hauls of each."""
+    named = [name for name in rows.columns if _CRUISE_COLUMN.search(name_key(name))]
+    done = any(isinstance(step, Rare) and fitting_columns(named, step.rare) for step in series.steps)
+    return named[0] if named and not done else None
 
 
 def _months(rows: Rows, column: str) -> dict[str, int]:

@@ -13,6 +13,7 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.tables import Table
 from deltaglm_core.tables.columns import as_dates, as_numbers, as_years, find_column
 from deltaglm_core.tables.levels import levels_of
+from deltaglm_core.tables.names import fitting_columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,16 +49,11 @@ class Sheet:
 
     def find(self, name: str) -> str:
         """The column's name as the table spells it."""
-        if name in self.made or name in self.read:
-            return name
-        return find_column(pd.DataFrame(columns=self.columns), name)
+        fitting = fitting_columns(self.columns, name)
+        return fitting[0] if len(fitting) == 1 else find_column(pd.DataFrame(columns=self.columns), name)
 
     def has(self, name: str) -> bool:
-        try:
-            self.find(name)
-        except DeltaGLMError:
-            return False
-        return True
+        return len(fitting_columns(self.columns, name)) == 1
 
     def column(self, name: str) -> pd.Series:
         name = self.find(name)

@@ -1,6 +1,7 @@
 """The data check and the ledger of the current series."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -11,6 +12,7 @@ from deltaglm_core.locale import Message
 from deltaglm_core.records import Records, Rows
 from deltaglm_core.records.checks import Finding, Remedy, check_data
 from deltaglm_core.records.checks.finding import SAMPLE_ROWS
+from deltaglm_core.records.checks.structure import lost_years
 from pages.ui import controls, display
 from pages.ui.visit import Visit
 
@@ -32,6 +34,15 @@ def show_checks(visit: Visit) -> None:
         _show_finding(visit, finding, key=visit.unique(f"check_{finding.kind}"))
     if rows is not None and not found:
         st.success(visit.t("checks.rows_clear" if records is None else "checks.all_clear"), icon=":material/check:")
+
+
+def show_lost_years(visit: Visit) -> None:
+    """The one check that a choice of factors or steps most often sets off."""
+    rows, records = _prepared(visit)
+    if rows is not None and records is not None:
+        key = ("lost years", visit.analysis.records_key(visit.series_name))
+        for finding in cached(key, lambda: tuple(lost_years(rows, records, visit.series))):
+            _show_finding(visit, replace(finding, sample=None), key=visit.unique("lost_years"))
 
 
 def show_ledger(visit: Visit) -> None:

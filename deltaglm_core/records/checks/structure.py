@@ -2,9 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from deltaglm_core.arrays import Mask
 from deltaglm_core.errors import DeltaGLMError
@@ -136,7 +138,7 @@ def lost_years(rows: Rows, records: Records, series: Series) -> Iterator[Finding
         return
     remaining = records.factors[records.year].cat.categories.astype(float)
     causes: dict[int | str, list[float]] = {}
-    for year in np.setdiff1d(years[np.isfinite(years)], remaining):
+    for year in np.setdiff1d(pd.unique(years[np.isfinite(years)]), remaining):
         if (cause := _cause(rows, series, records, years == year)) is not None:
             causes.setdefault(cause, []).append(year)
     for cause, lost in causes.items():
@@ -151,7 +153,8 @@ def lost_years(rows: Rows, records: Records, series: Series) -> Iterator[Finding
             message, remedies = Message("checks.lost_to_rules", **values), []
             columns = tuple(name for name in (series.effort, series.catch) if name)
         if all(year.is_integer() for year in lost):
-            remedies.append(leaving_out(series, list(map(level_text, lost))))
+            confirm = leaving_out(series, list(map(level_text, lost)))
+            remedies.append(replace(confirm, label=Message("checks.confirm_drop")))
         yield Finding("lost_years", message, len(lost), sample(sheet, shown, records.year, *columns), tuple(remedies))
 
 

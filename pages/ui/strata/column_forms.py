@@ -121,7 +121,7 @@ def _labels(form: Form, step: Bin, numbers: Floats, start: list[str]) -> list[st
             upper = f" {right} {written(high, t.language)}" if high < math.inf else ""
             label = t("strata.class_rows", limits=f"{lower}x{upper}", count=int(sizes[position]))
             value = start[position] if start else ""
-            typed.append(form.text(label, f"label_{position + 1}", value, placeholder=usual[position], width=172))
+            typed.append(form.text(label, f"label_{position + 1}", value, placeholder=usual[position], width=166))
     return [name or default for name, default in zip(typed, usual, strict=True)] if any(typed) else None
 
 

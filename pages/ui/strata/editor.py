@@ -34,6 +34,9 @@ FORMS: dict[str, Callable[[Form, Any], AnyStep]] = {
     "distinct": row_forms.distinct_form,
 }
 
+# A long list of levels shows whole.
+_STYLE = '<style>.st-key-editor [data-testid="stMultiSelect"] div { max-height: none; }</style>'
+
 
 @dataclass(frozen=True)
 class Preview:
@@ -51,6 +54,7 @@ def show_editor(visit: Visit, draft: Draft) -> Preview | None:
     """Draw the form. A step that cannot run stays in it, with the reason, and never reaches the study."""
     t, earlier = visit.t, draft.earlier_steps(visit.series)
     preview = fault = None
+    st.html(_STYLE)
     with st.container(border=True, key="editor", gap="xsmall"):
         st.markdown(f"**{t('strata.step_title', number=len(earlier) + 1, kind=Message(f'strata.kind_{draft.kind}'))}**")
         with st.container(gap="xsmall"), visit.explained():

@@ -25,6 +25,15 @@ from pages.ui.visit import Visit
 
 _ROWS_SHOWN = 200
 
+# Under a narrow chart, the buttons that save it would cover its axis' title.
+_STYLE = """<style>
+:is(.st-key-chart_counts, .st-key-chart_mean_cpue, .st-key-chart_cpue_histogram, .st-key-chart_positions) {
+  overflow: visible;
+  & [data-testid="stPlotlyChart"] { overflow: visible; }
+  & .save-chart { bottom: -0.9rem; z-index: 1; }
+}
+</style>"""
+
 
 def show_pictures(visit: Visit, preview: Preview | None) -> None:
     analysis, name = visit.analysis, visit.series_name
@@ -99,7 +108,8 @@ def _show_records(visit: Visit, analysis: Analysis, records: Records, preview: P
         name = _viewed_column(visit, rows, records, preview)
         counted = {"records": t.plain("common.records"), "positives": t.plain("strata.positives")}
         options = {"format_func": counted.__getitem__, "label_visibility": "collapsed", "key": "strata_counted"}
-        positives = controls.segmented(visit, t("strata.counted"), counted, **options) == "positives"
+        is_year = name == records.year
+        positives = not is_year and controls.segmented(visit, t("strata.counted"), counted, **options) == "positives"
     if name not in records.factors and (count := records.values_of(name).nunique()) > MAX_LEVELS:
         st.info(t("strata.too_many_to_draw", column=name, count=count), icon=":material/info:")
         return
@@ -108,8 +118,9 @@ def _show_records(visit: Visit, analysis: Analysis, records: Records, preview: P
         st.caption(t("strata.unplaced", name=name, count=unplaced))
     if not len(levels.categories):
         return
-    if name != records.year:
+    if not is_year:
         _show_coverage(visit, records, levels, name, positives=positives)
+    st.html(_STYLE)
     table = by_level(records, levels)
     left, right = st.columns(2)
     with left:

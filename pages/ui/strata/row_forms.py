@@ -129,7 +129,7 @@ def scale_form(form: Form, start: Scale | None) -> Scale:
     chosen = form.pick(t("strata.levels_to_scale"), "values", levels, form.picked("values", levels, initial))
     with st.container(horizontal=True, gap="xsmall"):
         texts = {
-            level: form.number_text(t("strata.factor_of", level=level), f"factor_{level}", known.get(level), width=172)
+            level: form.number_text(t("strata.factor_of", level=level), f"factor_{level}", known.get(level), width=166)
             for level in map(level_text, chosen)
         }
     if not texts or not all(texts.values()):

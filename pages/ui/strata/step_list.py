@@ -8,11 +8,11 @@ import streamlit as st
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
 from deltaglm_core.records import Rows
-from deltaglm_core.records.recipes import Shortcut, shortcuts
+from deltaglm_core.records.recipes import Shortcut, cruise_column, shortcuts
 from deltaglm_core.records.rows import failed_step
 from deltaglm_core.records.wording import describe_step, step_notes
 from deltaglm_core.study.factors import with_factor_replaced
-from deltaglm_core.study.steps import column_made
+from deltaglm_core.study.steps import Rare, column_made
 from pages.ui import controls
 from pages.ui.strata.draft import open_draft, rows_after, sound_rows
 from pages.ui.strata.editor import FORMS, VIEWED, form_of
@@ -106,13 +106,17 @@ def _move(visit: Visit, position: int, by: int) -> None:
 
 def _show_shortcuts(visit: Visit, rows: Rows) -> None:
     t, offered = visit.t, shortcuts(rows, visit.series, visit.t)
-    if offered:
+    cruise = cruise_column(rows, visit.series)
+    if offered or cruise:
         with st.container(key="shortcuts", horizontal=True, gap="xsmall", vertical_alignment="center"):
             st.caption(t("strata.one_click"), width="content")
             for shortcut in offered:
                 label = t("strata.shortcut", column=shortcut.column, result=Message(f"strata.to_{shortcut.result}"))
                 key = visit.unique(f"shortcut_{shortcut.result}")
                 controls.button(visit, label, on_click=partial(_take, visit, shortcut), key=key)
+            if cruise:
+                rare = partial(open_draft, visit, "rare", Rare(rare=cruise, count=10))
+                controls.button(visit, t("strata.shortcut_rare", column=cruise), on_click=rare, key="shortcut_rare")
 
 
 def _take(visit: Visit, shortcut: Shortcut) -> None:

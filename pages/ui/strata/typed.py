@@ -26,7 +26,9 @@ def read_numbers(text: str, language: Language) -> list[float]:
     elif len(text.split()) > 1:
         parts = [part.rstrip(",") for part in text.split()]
     else:
-        one_number = text.count(",") == 1 and "." not in text if language == "fr" else _GROUPED.fullmatch(text.strip())
+        one_number = text.count(",") == 1 and (
+            "." not in text if language == "fr" else _GROUPED.fullmatch(text.strip())
+        )
         parts = [text] if one_number else text.split(",")
     return [read_number(part, language) for part in parts if part.strip()]
 

@@ -1,0 +1,111 @@
+"""Build a series' steps and factors on the Strata page, as a visitor does. `app` is a `driver.App` on that page."""
+
+import math
+
+from deltaglm_core.locale import Translator
+from deltaglm_core.study import steps as kinds
+from deltaglm_core.tables.levels import level_text
+
+
+def _word(app, key):
+    return Translator(app.page.evaluate("document.documentElement.lang"))(f"strata.{key}")
+
+
+def _pick(app, field, values):
+    app.choose(f"step_{field}", *map(level_text, values))
+
+
+def _tick(app, field, wanted):
+    if app.widget(f"step_{field}").locator("input").is_checked() != wanted:
+        app.click(f"step_{field}")
+
+
+def _fill_derive(app, step):
+    app.fill("step_into", step.derive)
+    app.fill("step_expression", step.expression)
+
+
+def _fill_bin(app, step):
+    app.choose("step_column", step.bin)
+    app.fill("step_into", step.into)
+    app.fill("step_edges", "; ".join(level_text(edge) for edge in step.edges if math.isfinite(edge)))
+    _tick(app, "below", step.edges[0] == -math.inf)
+    _tick(app, "above", step.edges[-1] == math.inf)
+    app.choose("step_closed", _word(app, f"closed_{step.closed}"))
+    for number, label in enumerate(step.labels or (), 1):
+        app.fill(f"step_label_{number}", label)
+
+
+def _fill_group(app, step):
+    app.choose("step_column", step.group)
+    app.fill("step_into", step.into or "")
+    for number, (name, members) in enumerate(step.levels.items(), 1):
+        app.fill(f"step_name_{number}", name)
+        _pick(app, f"members_{number}", members)
+    app.choose("step_others", _word(app, f"others_{step.others}"))
+
+
+def _fill_filter(app, step):
+    app.choose("step_action", _word(app, f"action_{kinds.step_kind(step)}"))
+    app.choose("step_column", kinds.columns_read(step)[0])
+    app.choose("step_test", _word(app, "test_between" if step.between else "test_values"))
+    _pick(app, "values", step.values or ())
+    for field, end in zip(("low", "high"), step.between or (), strict=False):
+        app.fill(f"step_{field}", level_text(end) if math.isfinite(end) else "")
+    only = getattr(step, "only", None)
+    if step.where or only:
+        app.unfold(_word(app, "confine"))
+    for number, (column, values) in enumerate((step.where or {}).items(), 1):
+        app.choose(f"step_where_{number}", column)
+        _pick(app, f"where_{number}_is_{column}", values)
+    if only:
+        app.choose("step_only", _word(app, f"only_{only}"))
+
+
+def _fill_rare(app, step):
+    app.choose("step_column", step.rare)
+    if step.share is None:
+        app.fill("step_count", step.count)
+    else:
+        app.choose("step_unit", _word(app, "unit_share"))
+        app.fill("step_share", f"{100 * step.share:g}")
+
+
+def _fill_scale(app, step):
+    app.choose("step_column", step.scale)
+    _pick(app, "values", step.factors)
+    for level, factor in step.factors.items():
+        app.fill(f"step_factor_{level}", factor)
+
+
+_FORMS = {
+    "derive": _fill_derive,
+    "bin": _fill_bin,
+    "group": _fill_group,
+    "filter": _fill_filter,
+    "rare": _fill_rare,
+    "scale": _fill_scale,
+    "pool": lambda app, step: _pick(app, "columns", step.pool),
+    "max_cpue": lambda app, step: app.fill("step_limit", step.max_cpue),
+    "distinct": lambda app, step: None,
+}
+
+
+def fill_step(app, step):
+    """Open the form of a step of `study.steps` and fill it in, without confirming."""
+    form = "filter" if isinstance(step, kinds.Match) else kinds.step_kind(step)
+    app.choose("add_step", _word(app, f"kind_{form}"))
+    _FORMS[form](app, step)
+
+
+def add_steps(app, steps):
+    for step in steps:
+        fill_step(app, step)
+        app.click("confirm_step")
+        app.widget("add_step")
+
+
+def choose_factors(app, series):
+    """Add a series' factors, the year aside, to those already chosen."""
+    chosen = next(reversed(app.study.series.values())).chosen_factors
+    app.choose("factors", *(name for name in series.chosen_factors[1:] if name not in chosen))

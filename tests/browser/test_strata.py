@@ -1,0 +1,85 @@
+"""The Strata page, on the simulated example."""
+
+import math
+
+from deltaglm_core.example import example_files, example_study
+from deltaglm_core.study import Study
+from tests.browser.strata_driver import add_steps, fill_step
+from tests.records.making import series as series_with
+
+FILES = example_files()
+
+
+def steps(*written):
+    return series_with(steps=written).steps
+
+
+def open_survey(app, **changes):
+    survey = example_study().series["Survey"].changed(**changes)
+    app.open(Study(series={"Survey": survey}), {survey.file: FILES[survey.file]}, "strata")
+    return survey
+
+
+def saved(app):
+    return app.study.series["Survey"]
+
+
+def test_the_rarer_steps_are_built_in_french_and_reopen_unchanged(new_app):
+    app = new_app(language="fr")
+    survey = open_survey(app)
+    added = steps(
+        {"drop": "depth_m", "between": [45.5, math.inf], "where": {"year": [2000]}, "only": "positive"},
+        {"scale": "vessel", "factors": {"Alizé": 1.25}},
+        {"rare": "year", "share": 0.007},
+        {"pool": ["vessel"]},
+    )
+    add_steps(app, added)
+    assert saved(app).steps == (*survey.steps, *added)
+    assert "Alizé × 1,25" in app.text
+    for number in range(3, 8):
+        app.click(f"edit_step_{number}")
+        app.click("confirm_step")
+    assert saved(app) == survey.changed(steps=(*survey.steps, *added))
+    assert app.errors == []
+
+
+def test_a_bad_step_stays_in_its_form_and_nothing_is_lost(app):
+    survey = open_survey(app)
+    fill_step(app, *steps({"keep": "depth_m", "between": [900, 999]}))
+    app.click("confirm_step")
+    assert "leaves none of the" in app.errors[0]
+    app.fill("step_low", "deep")
+    assert "“deep” is not a number" in app.errors[0]
+    assert saved(app) == survey
+
+    # Typing, then clicking at once: the click must not carry the field's earlier value.
+    app.widget("step_low").locator("input").fill("10")
+    app.widget("confirm_step").locator("button").first.click()
+    app.widget("add_step")
+    assert saved(app).steps[-1].between == (10, 999)
+
+
+def test_a_study_whose_step_fails_can_be_mended_and_reordered(app):
+    survey = example_study().series["Survey"]
+    needs_zone, wrong = steps({"drop": "zone", "values": ["North"]}, {"derive": "x", "expression": "dept"})
+    open_survey(app, steps=(*survey.steps[:2], needs_zone, wrong, survey.steps[2]))
+    assert "Step 4" in app.errors[0]
+    app.click("remove_failing")
+    assert app.errors == []
+    app.click("up_step_3")
+    assert "Step 3 stays where it is" in app.errors[0]
+    app.click("down_step_3")
+    assert saved(app) == survey.changed(steps=(*survey.steps, needs_zone))
+
+
+def test_a_shortcut_becomes_a_factor_and_a_check_is_remedied(app):
+    survey = open_survey(app)
+    app.click("shortcut_decade")
+    app.click("use_as_factor")
+    assert saved(app).presence.terms == (*survey.presence.terms, "decade")
+    assert app.page.locator(".js-plotly-plot").count() == 5
+
+    app.unfold("Data check")
+    app.click("check_zero_effort_remedy_2")
+    assert saved(app).steps[-1].blank == "swept_area_km2"
+    assert "Nothing looks wrong" in app.text
