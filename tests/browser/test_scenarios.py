@@ -1,4 +1,4 @@
-"""The Scenarios and Briefing pages, on ready-made series whose combination is worked out longhand."""
+"""The Scenarios and Briefing pages, on series whose combination is worked out longhand."""
 
 import io
 import re
@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from pytest import approx
 
-from deltaglm_core.study import Study
+from deltaglm_core.study import Study, load_study
+from tests.browser.weights import downloaded_index
 from tests.scenarios import longhand
 
 YEARS = np.arange(2000, 2020)
@@ -32,6 +33,59 @@ def ready_made(column, **keys):
 def downloaded(app):
     tables = pd.read_csv(io.BytesIO(app.download("download_scenarios")))
     return {name: table.set_index("year") for name, table in tables.groupby("scenario", sort=False)}
+
+
+def add_fleet(app, path):
+    """Upload a file as a commercial series, and return that series' name."""
+    app.click("add_series")
+    app.upload("data_files", path)
+    app.choose("kind", "Commercial fishery")
+    return list(app.study.series)[-1]
+
+
+def test_an_uploaded_logbook_is_corrected_by_its_slider(app, tmp_path):
+    generator = np.random.default_rng(2)
+    trips = pd.DataFrame({"year": np.repeat(np.arange(2004, 2016), 40), "effort": generator.integers(1, 9, 480)})
+    trips["catch"] = (trips["effort"] * generator.lognormal(2, 0.7, 480) * (generator.random(480) < 0.7)).round(2)
+    trips.to_csv(tmp_path / "logbook.csv", index=False)
+
+    # With the year as the only term, the delta index is the share of trips with a catch × their lognormal mean.
+    logs = np.log((trips["catch"] / trips["effort"]).where(trips["catch"] > 0))
+    yearly = logs.groupby(trips["year"])
+    variance = ((logs - yearly.transform("mean")) ** 2).sum() / (logs.count() - 12)
+    fleet = (yearly.count() / 40 * np.exp(yearly.mean() + variance / 2)).to_dict()
+
+    app.open(Study.checked(series={"survey": ready_made("survey", cv=0.2)}), FILES, "data")
+    add_fleet(app, tmp_path / "logbook.csv")
+    app.go("scenarios")
+    drawn = app.page.locator(".js-line").evaluate_all("lines => lines.map((line) => line.getAttribute('d'))")
+    app.slide("drift_0", 3)  # from the medium rate, 13.8 × 11^−0.511 = 4.05, shown as 4.1
+    assert app.page.locator(".js-line").evaluate_all("lines => lines.map((line) => line.getAttribute('d'))") != drawn
+
+    tables = downloaded(app)
+    for name, rate in (("Optimistic", 1), ("Medium", 4.4), ("Pessimistic", 7)):
+        expected = longhand.combined(SURVEY, [longhand.corrected(fleet, rate)])
+        assert tables[name]["combined"].to_dict() == approx(expected)
+        assert tables[name]["smoothed"].to_dict() == approx(longhand.smoothed(expected, 3))
+
+
+def test_the_guinean_artisanal_file_joins_the_survey_s_scenario(app, shared):
+    survey = load_study(shared / "studies" / "bobo.toml").series["survey"]
+    scenario = {"series": ["survey"], "reference": "survey", "drift": 2, "smooth": 3}
+    files = {survey.file: (shared / "studies" / survey.file).read_bytes()}
+    app.open(Study.checked(series={"survey": survey}, scenarios={"bobo": scenario}), files, "data")
+    name = add_fleet(app, shared / "data" / "guinea_artisanal.csv")
+    app.go("index")
+    fleet = downloaded_index(app).set_index("year")["index"].to_dict()
+
+    app.go("scenarios")
+    app.click("bring_in_0")
+    app.slide("drift_0", 2)
+    assert app.study.scenarios["bobo"].drift == {name: 2.2}
+    assert "“survey” had no catch in 2012" in app.text
+    from_r = pd.read_csv(shared / "expected" / "bobo" / "survey" / "index.csv").set_index("year")["index"].to_dict()
+    expected = longhand.combined(longhand.corrected(from_r, 0), [longhand.corrected(fleet, 2.2)])
+    assert downloaded(app)["bobo"]["smoothed"].to_dict() == approx(longhand.smoothed(expected, 3), rel=1e-5)
 
 
 def test_a_group_argues_over_the_scenarios(app):
