@@ -10,7 +10,7 @@ from openpyxl.chart.shapes import GraphicalProperties
 from openpyxl.chart.text import RichText, Text
 from openpyxl.chart.title import Title
 from openpyxl.drawing.line import LineProperties
-from openpyxl.drawing.text import CharacterProperties, Paragraph, RegularTextRun
+from openpyxl.drawing.text import CharacterProperties, Font, Paragraph, ParagraphProperties, RegularTextRun
 
 from deltaglm_core.exports.presented import xml_text
 from deltaglm_core.figures.theme import FAINT, GRID
@@ -23,18 +23,19 @@ def yearly_chart(years: Sequence[float], *, x_title: str, y_title: str, title: s
     chart = ScatterChart(scatterStyle="lineMarker", varyColors=False)
     chart.display_blanks, chart.roundedCorners = "gap", False
     chart.legend.position, chart.legend.overlay = "b", False
+    chart.legend.txPr = _small_text()
     if title:
         chart.title = _title(title, points=12)
     first, last = round(min(years)), round(max(years))
     step = next((step for step in (1, 2, 5, 10, 20) if last - first <= 12 * step), 50)
     x, y = chart.x_axis, chart.y_axis
-    x.scaling.min, x.scaling.max, x.majorUnit = (first - 1) // step * step, (last + step) // step * step, step
+    x.scaling.min, x.scaling.max, x.majorUnit = first // step * step, (last // step + 1) * step, step
     x.axPos, x.number_format, x.majorGridlines = "b", "0", None
     y.scaling.min, y.number_format = 0, "General"
     y.majorGridlines = ChartLines(GraphicalProperties(ln=LineProperties(solidFill=GRID[1:])))
     for axis, text in ((x, x_title), (y, y_title)):
         axis.title, axis.delete, axis.tickLblPos = _title(text, points=9), False, "nextTo"
-        axis.numFmt.sourceLinked = False
+        axis.numFmt.sourceLinked, axis.txPr = False, _small_text()
         axis.graphicalProperties = GraphicalProperties(ln=LineProperties(solidFill=FAINT[1:]))
     return chart
 
@@ -50,6 +51,14 @@ def styled(series: XYSeries, colour: str, *, bound: bool = False, dashed: bool =
     return series
 
 
+def _font(points: int) -> CharacterProperties:
+    return CharacterProperties(sz=100 * points, b=points > 10, latin=Font(typeface="Arial"))
+
+
+def _small_text() -> RichText:
+    return RichText(p=[Paragraph(pPr=ParagraphProperties(defRPr=_font(9)), r=[], endParaRPr=_font(9))])
+
+
 def _title(text: str, *, points: int) -> Title:
-    run = RegularTextRun(CharacterProperties(sz=100 * points, b=points > 10), xml_text(text))
+    run = RegularTextRun(_font(points), xml_text(text))
     return Title(tx=Text(rich=RichText(p=[Paragraph(r=[run])])), overlay=False)

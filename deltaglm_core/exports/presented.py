@@ -16,6 +16,8 @@ Kind = Literal["text", "whole", "count", "number", "fixed", "exact", "p"]
 
 SMALLEST_P = 0.001
 
+_PATTERNS = {"text": "General", "whole": "0", "count": "#,##0", "fixed": "#,##0.0", "exact": "General"}
+_MOST_DECIMALS = 6
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -35,15 +37,24 @@ class Column:
                 return str(int(value))
             case "count":
                 return t.count(value)
-            case "number":
-                return t.number(value)
-            case "fixed":
-                return format_decimal(value, "#,##0.0", locale=t.language) if math.isfinite(value) else t.number(value)
+            case "number" | "fixed":
+                pattern = number_pattern(value, self.kind)
+                if "E" in pattern or not math.isfinite(value):
+                    return t.number(value)
+                return format_decimal(value, f"{pattern};−{pattern}", locale=t.language)
             case "exact":
                 return t.number(value, digits=12)
             case "p":
                 return f"<\u00a0{t.number(SMALLEST_P)}" if value < SMALLEST_P else t.number(value, digits=2)
         return str(value)
+
+
+def number_pattern(value: float, kind: Kind) -> str:
+    """How to show a number, as a pattern that Excel and Babel both read. Its whole part is never rounded."""
+    if kind in _PATTERNS:
+        return _PATTERNS[kind]
+    decimals = 2 - math.floor(math.log10(abs(float(f"{value:.3g}")))) if value and math.isfinite(value) else 0
+    return "0.00E+00" if decimals > _MOST_DECIMALS else "#,##0." + "0" * decimals if decimals > 0 else "#,##0"
 
 
 def column(title: str, values: Iterable[Any], kind: Kind = "text") -> Column:

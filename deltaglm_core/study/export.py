@@ -22,7 +22,7 @@ class Export(Part):
 
     indices: Literal["separate", "combined"] = "separate"
     added_cv: Annotated[Number, Field(ge=0, le=LARGEST_CV)] = 0.0
-    least_cv: Annotated[Number, Field(ge=0, le=LARGEST_CV)] = 0.0
+    min_cv: Annotated[Number, Field(ge=0, le=LARGEST_CV)] = 0.0
     assumed_cv: Annotated[Number, Field(gt=0, le=LARGEST_CV)] = 0.2
     stock: str = ""
     catch: CatchTable | None = None

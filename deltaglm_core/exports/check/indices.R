@@ -51,7 +51,7 @@ delta_index <- function(records, series, weights, only = list()) {
   positive <- positive_model(records[records$in_positive == 1, ], series$positive, series$family, series$correction)
   factors <- c(all.vars(series$presence), all.vars(series$positive))
   result <- predicted_index(records, presence, positive, factors, weights, only)
-  result$deviance <- c(if (!is.null(presence)) sum(presence$glm$deviance), positive$glm$deviance)
+  result$deviance <- c(presence$deviance, positive$deviance)
   result
 }
 

@@ -18,17 +18,39 @@ span_of <- function(records, terms) {
 # predict() would set aliased coefficients to 0, and give a plausible, wrong value for the other rows.
 estimable <- function(X, span) rowSums(abs(X %*% span$unseen)) < 1e-6
 
-# glm() on the records. Aliased columns are taken out first: at this tolerance, glm() would no longer notice them.
-fit_glm <- function(records, y, terms, family, mustart = NULL, epsilon = 1e-12) {
-  model <- span_of(records, terms)
-  X <- model.matrix(terms, records)[, model$kept, drop = FALSE]
-  model$beta <- numeric()
-  model$covariance <- matrix(0, 0, 0)
-  if (nrow(X) > 0) {
-    model$glm <- suppressWarnings(glm(y ~ 0 + X, family, mustart = mustart, epsilon = epsilon, maxit = 300))
-    model$beta <- coef(model$glm)
-    model$covariance <- vcov(model$glm)
+# Starting values for a Gamma model, by Newton's method. From its own, glm() can swing for ever on skewed catches.
+gamma_start <- function(X, y, n) {
+  eta <- lm.wfit(X, log(y), n)$fitted.values
+  for (iteration in 1:200) {
+    step <- lm.wfit(X, 1 - exp(eta) / y, n * y / exp(eta))$fitted.values
+    eta <- eta + step / max(1, abs(step))
+    if (max(abs(step)) < 1e-8) break
   }
+  exp(eta)
+}
+
+# glm() on the records. Aliased columns are taken out first: at this tolerance, glm() would no longer notice them.
+# Past `study$largest_design` numbers it is given each cell's mean, weighted by its records: the same fit, far sooner.
+fit_glm <- function(records, y, terms, family, epsilon = 1e-12) {
+  model <- span_of(records, terms)
+  if (nrow(records) == 0) return(c(model, list(beta = numeric(), covariance = matrix(0, 0, 0), deviance = 0)))
+  too_large <- nrow(records) > study$largest_design / length(model$kept)
+  cell <- if (too_large) cell_of(records, all.vars(terms)) else seq_len(nrow(records))
+  first <- !duplicated(cell)
+  row <- match(cell, cell[first])
+  n <- tabulate(row)
+  response <- drop(rowsum(y, row)) / n
+  X <- model.matrix(terms, records[first, ])[, model$kept, drop = FALSE]
+  start <- if (family$family == "Gamma") gamma_start(X, response, n)
+
+  fit <- suppressWarnings(glm(response ~ 0 + X, family, weights = n, mustart = start, epsilon = epsilon, maxit = 100))
+
+  model$beta <- coef(fit)
+  model$fitted <- mu <- unname(fitted(fit))[row]
+  model$deviance <- sum(family$dev.resids(y, mu, 1))
+  model$df <- length(y) - length(model$kept)
+  model$dispersion <- if (family$family == "binomial") 1 else sum((y - mu)^2 / family$variance(mu)) / model$df
+  model$covariance <- model$dispersion * chol2inv(fit$R)
   model
 }
 
@@ -64,15 +86,16 @@ presence_model <- function(records, terms) {
   finite <- records[is.na(limit_of(records, separated)), ]
   model <- fit_glm(finite, finite$present, terms, binomial())
 
-  # Some separation involves several terms at once. Then glm() never settles: one more step still moves those records.
+  # Some separation involves several terms at once. Then glm() never settles: the longer it runs, the further those
+  # records move. They are set aside too, and the direction in which they move gives the limit.
   running <- function(X) numeric(nrow(X))
-  if (nrow(finite) > 0 && any(abs(predict(model$glm)) > 12)) {
+  if (any(model$fitted < 1e-6 | model$fitted > 1 - 1e-6)) {
     kept <- model$kept
-    X <- model.matrix(terms, finite)
-    early <- suppressWarnings(glm.fit(X[, kept, drop = FALSE], finite$present, family = binomial()))
-    step <- model$beta - coef(early)
+    step <- model$beta - fit_glm(finite, finite$present, terms, binomial(), epsilon = 1e-9)$beta
     running <- function(X) drop(X[, kept, drop = FALSE] %*% step)
-    finite <- finite[abs(running(X)) < 0.5, ]
+    cell <- cell_of(finite, all.vars(terms))
+    moved <- abs(running(model.matrix(terms, finite[!duplicated(cell), ]))) > 0.5
+    finite <- finite[!cell %in% unique(cell)[moved], ]
     model <- fit_glm(finite, finite$present, terms, binomial())
   }
 
@@ -91,14 +114,14 @@ presence_model <- function(records, terms) {
 
 # The positive model. It gives, for any cells, the mean CPUE (NA if it is not estimable) and its design rows.
 positive_model <- function(records, terms, family, correction) {
-  model <- fit_glm(records, log(records$cpue), terms, gaussian())
   if (family == "gamma") {
-    start <- exp(fitted(model$glm)) * mean(exp(residuals(model$glm)))
-    model <- fit_glm(records, records$cpue, terms, Gamma(link = "log"), mustart = start, epsilon = 1e-15)
+    model <- fit_glm(records, records$cpue, terms, Gamma(link = "log"))
     correction <- "none"
+  } else {
+    model <- fit_glm(records, log(records$cpue), terms, gaussian())
   }
-  sigma2 <- summary(model$glm)$dispersion
-  model$correction_variance <- if (correction == "residual") sigma2^2 / (2 * df.residual(model$glm)) else 0
+  sigma2 <- model$dispersion
+  model$correction_variance <- if (correction == "residual") sigma2^2 / (2 * model$df) else 0
   model$predict <- function(cells) {
     all_columns <- model.matrix(terms, cells)
     X <- all_columns[, model$kept, drop = FALSE]

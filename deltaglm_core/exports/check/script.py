@@ -17,6 +17,7 @@ from deltaglm_core.models.terms import Term
 from deltaglm_core.study import Study
 
 TOLERANCE = 1e-5
+LARGEST_DESIGN = 20_000_000
 _PARTS = ("models.R", "indices.R", "scenarios.R", "compare.R")
 
 Settings = dict[str, Any]
@@ -38,7 +39,13 @@ def check_files(analysis: Analysis, t: Translator) -> dict[str, bytes]:
         "differs": t("r_check.differs", tolerance=TOLERANCE),
     }
     scenarios = [_scenario(study, name, t) for name in study.scenarios]
-    whole = {"series": series, "scenarios": scenarios, "tolerance": TOLERANCE, "says": says}
+    whole = {
+        "series": series,
+        "scenarios": scenarios,
+        "tolerance": TOLERANCE,
+        "largest_design": LARGEST_DESIGN,
+        "says": says,
+    }
     preface = "\n#\n".join(
         fill(text, 118, initial_indent="# ", subsequent_indent="# ") for text in t("r_check.preface").split("\n")
     )

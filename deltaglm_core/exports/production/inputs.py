@@ -112,4 +112,4 @@ def _errors(name: str, index: YearlyIndex, options: Export, notes: list[Message]
         key = "production.errors_assumed" if unknown.all() else "production.some_errors_assumed"
         notes.append(Message(key, name=name, cv=options.assumed_cv, years=index.years[unknown].tolist()))
     widened = np.hypot(errors, log_error(options.added_cv))
-    return pd.Series(np.maximum(widened, log_error(options.least_cv)), index.years)
+    return pd.Series(np.maximum(widened, log_error(options.min_cv)), index.years)

@@ -48,7 +48,7 @@ def _with_an_index(analysis: Analysis) -> list[str]:
 def _readme(name: str, forms: dict[str, Inputs], options: Export, t: Translator) -> str:
     paragraphs = [
         t("production.readme", name=name, indices=list(forms[""].indices)),
-        t("production.readme_errors", added=options.added_cv, least=options.least_cv),
+        t("production.readme_errors", added=options.added_cv, least=options.min_cv),
         *([t("production.why_unsmoothed")] if len(forms) > 1 else []),
         *(t(note) for note in dict.fromkeys(note for inputs in forms.values() for note in inputs.notes)),
         t("production.not_run"),

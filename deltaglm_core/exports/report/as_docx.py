@@ -18,7 +18,7 @@ from deltaglm_core.exports.report.word_chart import add_chart
 from deltaglm_core.figures.theme import INK, MUTED
 from deltaglm_core.locale import Translator
 
-_TEXT_WIDTH = Mm(170)
+_TEXT_WIDTH, _CHARACTER_WIDTH, _CELL_MARGINS = Mm(170), Mm(1.8), Mm(4.5)
 _HEADING_COLOUR = "005A8C"
 _ROWS_KEPT_TOGETHER = 25
 _CELL_STYLES = {"text": "Table Text", "number": "Table Number"}
@@ -45,6 +45,9 @@ def docx_bytes(document: Document, t: Translator) -> bytes:
                 word.add_heading(xml_text(f"{block.number}\u2002{block.text}"), block.level)
             case Paragraph():
                 word.add_paragraph(xml_text(block.text))
+            case Bullets(numbered=True):  # Word's own numbering would run on from one list to the next
+                for number, item in enumerate(block.items, start=1):
+                    word.add_paragraph(xml_text(f"{number}.\t{item}"), "List")
             case Bullets():
                 for item in block.items:
                     word.add_paragraph(xml_text(item), "List Bullet")
@@ -77,10 +80,13 @@ def _blank(title: str, t: Translator) -> WordFile:
     styles = word.styles
     for language in styles.element.iter(qn("w:lang")):
         language.set(qn("w:val"), "fr-FR" if t.language == "fr" else "en-GB")
-    styles["Normal"].font.name, styles["Normal"].font.size = "Calibri", Pt(10.5)
+    styles["Normal"].font.name, styles["Normal"].font.size = "Arial", Pt(10)
     styles["Normal"].paragraph_format.space_after, styles["Normal"].paragraph_format.line_spacing = Pt(6), 1.1
     for name, colour in (("Heading 1", _HEADING_COLOUR), ("Heading 2", INK), ("Caption", INK), ("Subtitle", MUTED)):
         styles[name].font.color.rgb = RGBColor.from_string(colour.removeprefix("#"))
+    for name in ("Title", "Subtitle", "Heading 1", "Heading 2"):  # the theme's font and spacing give way to Normal's
+        for setting in styles[name].element.xpath("w:rPr/w:rFonts | w:rPr/w:spacing"):
+            setting.getparent().remove(setting)
     styles["Caption"].font.bold = styles["Subtitle"].font.italic = False
     styles["Caption"].paragraph_format.space_before = Pt(6)
     styles["Heading 2"].paragraph_format.space_after = styles["Heading 1"].paragraph_format.space_after = Pt(4)
@@ -124,9 +130,12 @@ def _add_table(word: WordFile, block: Table, t: Translator) -> None:
 
 
 def _widths(rows: list[tuple[str, ...]]) -> list[Emu]:
-    """The text's width, shared out by each column's longest cell. Headers and long cells may wrap between words."""
-    needs = [
-        4 + max(0, *(len(word) for word in header.split(" ")), *(min(len(cell), 45) for cell in cells))
-        for header, *cells in zip(*rows, strict=True)
-    ]
-    return [Emu(_TEXT_WIDTH * need // sum(needs)) for need in needs]
+    """Each column gets room for its longest word, so that no number is broken. What is left goes to the long cells."""
+    least, wanted = [], []
+    for cells in zip(*rows, strict=True):
+        word = max(len(word) for cell in cells for word in cell.split(" "))
+        least.append(_CELL_MARGINS + _CHARACTER_WIDTH * word)
+        wanted.append(max(map(len, cells)) - word + 2)
+    spare = max(_TEXT_WIDTH - sum(least), 0)
+    widths = [width + spare * share / sum(wanted) for width, share in zip(least, wanted, strict=True)]
+    return [Emu(int(_TEXT_WIDTH * width / sum(widths))) for width in widths]

@@ -11,6 +11,7 @@ from plotly.offline import get_plotlyjs
 from deltaglm_core.exports.report.document import Document, Figure, Heading
 from deltaglm_core.locale import Translator
 
+_FONT_SIZE = 11
 _TEXT_WIDTH = 680  # pixels: the 180 mm between the margins of an A4 page
 
 
@@ -43,8 +44,13 @@ def _panels(figure: Figure) -> list[dict[str, Any]]:
 
 def _panel(figure: go.Figure, width: int) -> dict[str, Any]:
     panel = json.loads(figure.to_json())
-    panel["layout"].update(width=width, height=panel["layout"].get("height", 380), autosize=False)
-    panel["layout"].setdefault("font", {})["size"] = 11
+    layout = panel["layout"]
+    layout.update(width=width, height=layout.get("height", 380), autosize=False)
+    layout.setdefault("font", {})["size"] = _FONT_SIZE
+    for axis in (layout.get("xaxis", {}), layout.get("yaxis", {})):
+        axis.setdefault("title", {})["font"] = {"size": _FONT_SIZE}
+    if width < _TEXT_WIDTH and layout.get("xaxis", {}).get("tickformat") == "d" and "dtick" in layout["xaxis"]:
+        layout["xaxis"]["dtick"] = {2: 5}.get(layout["xaxis"]["dtick"], 2 * layout["xaxis"]["dtick"])
     for trace in panel["data"]:
         if trace.get("type") == "scattergl":  # a browser holds few WebGL canvases, and prints them badly
             trace["type"] = "scatter"

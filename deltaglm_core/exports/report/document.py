@@ -1,13 +1,13 @@
 """A report before it has a format. All of its text is plain: each format escapes it in its own way."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 
 import plotly.graph_objects as go
 
 from deltaglm_core.exports.presented import Column
-from deltaglm_core.locale import Translator
+from deltaglm_core.locale import Message, Translator
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Paragraph:
 @dataclass(frozen=True)
 class Bullets:
     items: Sequence[str]
+    numbered: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,16 @@ class Figure:
 
 
 Block = Heading | Paragraph | Bullets | Table | Figure
+
+
+def prose(sentences: Iterable[Message], t: Translator) -> Paragraph:
+    return Paragraph(" ".join(map(t, sentences)))
+
+
+def unmarked(message: Message, t: Translator) -> str:
+    """A message that a page shows partly in bold, as plain text. A user's own asterisks stay."""
+    shielded = replace(t, escape=lambda text: text.replace("*", "*\0"))
+    return shielded(message).replace("**", "").replace("*\0", "*")
 
 
 @dataclass(frozen=True)

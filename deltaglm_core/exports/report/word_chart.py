@@ -2,9 +2,9 @@
 
 import html
 import re
-from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 from docx.opc.constants import CONTENT_TYPE, RELATIONSHIP_TYPE
 from docx.opc.part import Part
@@ -20,7 +20,7 @@ from openpyxl.drawing.line import LineProperties
 from openpyxl.xml.functions import tostring
 from plotly.colors import unlabel_rgb
 
-from deltaglm_core.arrays import Floats
+from deltaglm_core.arrays import Floats, Integers
 from deltaglm_core.exports.office_charts import styled, yearly_chart
 from deltaglm_core.exports.presented import xml_text
 from deltaglm_core.figures.theme import MUTED
@@ -38,26 +38,33 @@ def add_chart(paragraph: Paragraph, figure: go.Figure, *, width: Length, descrip
     name = document.package.next_partname("/word/charts/chart%d.xml")
     part = Part(name, CONTENT_TYPE.DML_CHART, tostring(_redrawn(figure)._write()), document.package)
     relation = document.relate_to(part, RELATIONSHIP_TYPE.CHART)
-    drawing = parse_xml(_DRAWING.format(width=width, height=width // 2, number=document.next_id, relation=relation))
+    drawing = parse_xml(
+        _DRAWING.format(width=width, height=width * 9 // 16, number=document.next_id, relation=relation)
+    )
     next(drawing.iter(qn("wp:docPr"))).set("descr", xml_text(description))
     paragraph.add_run()._r.append(drawing)
 
 
 def _redrawn(figure: go.Figure) -> ScatterChart:
     traces = [trace for trace in figure.data if isinstance(trace, go.Scatter) and trace.x is not None and len(trace.x)]
-    years = np.concatenate([np.array(trace.x, dtype=float) for trace in traces])
+    along = np.concatenate([np.array(trace.x, dtype=float) for trace in traces])
+    years = np.arange(round(np.nanmin(along)), round(np.nanmax(along)) + 1)
     titles = {f"{axis}_title": _plain(figure.layout[f"{axis}axis"].title.text) for axis in "xy"}
-    chart = yearly_chart([np.nanmin(years), np.nanmax(years)], **titles)
+    chart = yearly_chart(years.tolist(), **titles)
+    if figure.layout.yaxis.type == "log":
+        lowest = min(np.nanmin(np.array(trace.y, dtype=float)) for trace in traces)
+        chart.y_axis.scaling.logBase, chart.y_axis.scaling.min = 10, 10 ** np.floor(np.log10(lowest))
+        chart.x_axis.crosses = "min"
     unlisted = []
     for trace in traces:
         band = trace.fill == "toself"
         colour = _hex(trace.fillcolor if band else trace.line.color or trace.marker.color)
-        for position, (x, y) in enumerate(_lines(trace)):
+        for position, y in enumerate(_lines(trace, years)):
             if position or trace.showlegend is False:
                 unlisted.append(LegendEntry(idx=len(chart.series), delete=True))
             series = XYSeries(
                 tx=SeriesLabel(v=_plain(trace.name)),
-                xVal=AxDataSource(numLit=_numbers(np.where(np.isnan(x), np.nanmin(x), x))),
+                xVal=AxDataSource(numLit=_numbers(years)),
                 yVal=NumDataSource(numLit=_numbers(y)),
             )
             styled(series, colour, bound=band, dashed=trace.line.dash not in (None, "solid"))
@@ -68,19 +75,14 @@ def _redrawn(figure: go.Figure) -> ScatterChart:
     return chart
 
 
-def _lines(trace: go.Scatter) -> Iterator[tuple[Floats, Floats]]:
-    """A line as it is, or a band's upper and lower bounds. Each piece of a band runs out, back, then has a gap."""
-    x, y = np.array(trace.x, dtype=float), np.array(trace.y, dtype=float)
-    if trace.fill != "toself":
-        yield x, y
-        return
-    pieces = [piece for piece in np.split(np.arange(len(x)), np.flatnonzero(np.isnan(x)) + 1) if len(piece)]
-    upper = np.concatenate([[*piece[: len(piece) // 2], piece[-1]] for piece in pieces])
-    lower = np.concatenate([piece[len(piece) // 2 :] for piece in pieces])
-    yield from ((x[bound], y[bound]) for bound in (upper, lower))
+def _lines(trace: go.Scatter, years: Integers) -> list[Floats]:
+    """A line's value in each year, or a band's upper and lower bounds."""
+    by_year = pd.Series(np.array(trace.y, dtype=float)).groupby(np.array(trace.x, dtype=float).round())
+    lines = (by_year.max(), by_year.min()) if trace.fill == "toself" else (by_year.first(),)
+    return [line.reindex(years).to_numpy() for line in lines]
 
 
-def _numbers(values: Floats) -> NumData:
+def _numbers(values: Floats | Integers) -> NumData:
     points = [
         NumVal(idx=position, v=repr(value)) for position, value in enumerate(values.tolist()) if np.isfinite(value)
     ]

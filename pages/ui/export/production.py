@@ -10,6 +10,7 @@ from deltaglm_core.exports.everything import model_archive
 from deltaglm_core.exports.names import safe_name
 from deltaglm_core.exports.production import MODELS, Inputs, loading_text, model_inputs
 from deltaglm_core.exports.production.catch import guess_catch_table
+from deltaglm_core.scenarios.briefing import featured
 from deltaglm_core.study.export import LARGEST_CV
 from deltaglm_core.study.source import Source
 from pages.ui import controls, display
@@ -38,7 +39,7 @@ def _show_downloads(visit: Visit, names: list[str]) -> Inputs | None:
     t, study = visit.t, visit.study
     with st.container(horizontal=True, vertical_alignment="bottom"):
         label = t("common.scenario") if study.scenarios else t("common.series")
-        name = controls.selectbox(visit, label, names, key="export_subject")
+        name = controls.selectbox(visit, label, names, value=_featured(visit, names), key="export_subject")
         if study.scenarios:
             controls.segmented(
                 visit,
@@ -70,6 +71,14 @@ def _show_downloads(visit: Visit, names: list[str]) -> Inputs | None:
     elif study.scenarios[name].smooth > 1:
         st.caption(t("production.why_unsmoothed"))
     return inputs
+
+
+def _featured(visit: Visit, names: list[str]) -> str:
+    """The scenario last shown on the Scenarios page, or the one that the report leads with; without any, a series."""
+    if not visit.study.scenarios:
+        return visit.series_name
+    wanted, *_ = visit.view.get("scenario", [visit.study.briefing.scenario])
+    return featured({name: visit.analysis.scenario(name) for name in names}, wanted)
 
 
 def _show_catch_table(visit: Visit) -> None:
@@ -110,7 +119,7 @@ def _show_catch_table(visit: Visit) -> None:
 def _show_error_options(visit: Visit) -> None:
     t = visit.t
     st.caption(t("export.errors_about"))
-    for column, key in zip(st.columns(3), ("added_cv", "least_cv", "assumed_cv"), strict=True):
+    for column, key in zip(st.columns(3), ("added_cv", "min_cv", "assumed_cv"), strict=True):
         with column:
             controls.number(
                 visit,

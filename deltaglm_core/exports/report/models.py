@@ -1,0 +1,93 @@
+"""A series' models in the report: what was fitted, both ANOVA tables, interaction plots and diagnostics."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import combinations
+
+import plotly.graph_objects as go
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.cache import cached
+from deltaglm_core.diagnostics.influence import step_indices
+from deltaglm_core.diagnostics.interactions import interaction
+from deltaglm_core.diagnostics.residuals import calibration, residuals
+from deltaglm_core.diagnostics.sanity import sanity
+from deltaglm_core.exports import readable
+from deltaglm_core.exports.report import methods
+from deltaglm_core.exports.report.document import Block, Bullets, Figure, Heading, Paragraph, Table, prose, unmarked
+from deltaglm_core.figures import diagnostics
+from deltaglm_core.figures.influence import step_figure
+from deltaglm_core.figures.models import interaction_figure
+from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.indices.views import scaled
+from deltaglm_core.indices.yearly import YearlyIndex
+from deltaglm_core.locale import Translator
+from deltaglm_core.models.terms import Term
+from deltaglm_core.records import Records
+
+_USUAL_PAIRS = 3
+_PANEL_HEIGHT = 250
+
+
+def model_blocks(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
+    """Under another method, the two models are not behind the index, and only that method is described."""
+    yield Heading(t("report.models"), level=2)
+    yield prose(methods.models(analysis, name), t)
+    model = analysis.series(name).model
+    if model is None or analysis.study.series[name].method != "delta":
+        return
+    fits = readable.models_frame(analysis, name, t).drop(columns="terms")
+    yield Table(t("report.models_table", name=name), readable.titled(fits, t))
+    for half in model.fits:
+        table = readable.anova_frame(analysis, name, half, t)
+        yield Table(t(f"report.anova_{half}", name=name), readable.titled(table, t))
+    for pair in _pairs(model):
+        caption = t("report.interaction", name=name, first=pair[0], second=pair[1])
+        yield Figure(caption, partial(_interaction_panels, model, pair, t))
+
+    yield Heading(t("report.diagnostics"), level=2)
+    records = analysis.records(name)
+    verdicts = cached(("report sanity", analysis.series_key(name)), lambda: sanity(records, model))
+    yield Bullets([unmarked(verdict.message, t) for verdict in verdicts if not verdict.passed])
+    if passed := [unmarked(verdict.message, t) for verdict in verdicts if verdict.passed]:
+        yield Paragraph(" ".join(passed))
+    yield Figure(t("report.residuals_positive", name=name), partial(_positive_panels, records, model, t))
+    if model.presence:
+        yield Figure(t("report.residuals_presence", name=name), partial(_presence_panels, records, model, t))
+    result = analysis.series(name)
+    if result.index.usable.any() and (nominal := scaled(result).nominal):
+        yield Figure(t("report.steps", name=name), partial(_step_panel, nominal, model, t))
+
+
+def _pairs(model: DeltaModel) -> list[Term]:
+    """Every two-way interaction fitted and, where those are few, the year with each factor, then other pairs."""
+    fitted = {frozenset(term) for fit in model.fits.values() for term in fit.terms if len(term) == 2}
+    pairs = sorted(combinations(model.cells.levels, 2), key=lambda pair: frozenset(pair) not in fitted)
+    return list(pairs[: max(len(fitted), _USUAL_PAIRS)])
+
+
+def _interaction_panels(model: DeltaModel, pair: Term, t: Translator) -> list[go.Figure]:
+    found = (interaction(model.cells, pair, fit.family) for fit in model.fits.values())
+    return [interaction_figure(means, t, fitted=False, height=_PANEL_HEIGHT + 20) for means in found]
+
+
+def _step_panel(nominal: YearlyIndex, model: DeltaModel, t: Translator) -> list[go.Figure]:
+    return [step_figure(step_indices(model, nominal), t)]
+
+
+def _positive_panels(records: Records, model: DeltaModel, t: Translator) -> list[go.Figure]:
+    found, years = residuals(records, model, "positive"), records.factors[records.year]
+    return [
+        diagnostics.residual_histogram(found, t, height=_PANEL_HEIGHT),
+        diagnostics.qq_figure(found, t, height=_PANEL_HEIGHT),
+        diagnostics.fitted_figure(found, t, height=_PANEL_HEIGHT),
+        diagnostics.by_factor_figure(found, years, t, yearly=True, height=_PANEL_HEIGHT),
+    ]
+
+
+def _presence_panels(records: Records, model: DeltaModel, t: Translator) -> list[go.Figure]:
+    found = residuals(records, model, "presence")
+    return [
+        diagnostics.calibration_figure(calibration(records, found), t, height=_PANEL_HEIGHT),
+        diagnostics.qq_figure(found, t, height=_PANEL_HEIGHT),
+    ]

@@ -1,0 +1,114 @@
+"""check.R, run by R itself."""
+
+import os
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from deltaglm_core.analysis import open_study
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.example import write_example
+from deltaglm_core.exports.check import check_files
+from deltaglm_core.exports.folder import write_folder
+from deltaglm_core.exports.tables import result_files
+from deltaglm_core.locale import Translator
+
+
+def exported(analysis, folder):
+    write_folder(folder, check_files(analysis, Translator()) | result_files(analysis, Translator()))
+    return folder / "check.R"
+
+
+def assert_agrees(outcome, analysis):
+    code, printed = outcome
+    assert code == 0, printed
+    assert float(re.search(r"Largest difference: (\S+)", printed)[1]) < 1e-5
+    compared = re.findall(r"^ +\d\.\de[+-]\d+  ", printed, flags=re.MULTILINE)
+    assert len(compared) == len(analysis.study.series) + len(analysis.study.scenarios)
+    assert "Warning" not in printed
+
+
+def test_the_example(rscript, tmp_path):
+    analysis = open_study(write_example(tmp_path))
+    assert_agrees(rscript(exported(analysis, tmp_path / "a folder")), analysis)
+
+
+@pytest.mark.parametrize("name", ["bobo", "survey_models", "thiof"])
+def test_real_studies(rscript, shared, tmp_path, name):
+    analysis = open_study(shared / "studies" / f"{name}.toml")
+    assert_agrees(rscript(exported(analysis, tmp_path)), analysis)
+
+
+def test_every_key_under_source_in_the_c_locale(rscript, every_key, tmp_path):
+    script = exported(every_key, tmp_path).as_posix()
+    assert_agrees(rscript("-e", f"source('{script}')", env={**os.environ, "LC_ALL": "C"}), every_key)
+
+
+@pytest.mark.parametrize(
+    ("file", "column", "factor"),
+    [
+        ("survey/index.csv", "index", 1.0001),
+        ("survey/index.csv", "index", np.nan),
+        ("survey/index.csv", "se_log", 1.001),
+        ("scenarios.csv", "smoothed", 1.0001),
+        ("check_data/1_survey_records.csv", "cpue", 1.01),
+    ],
+)
+def test_a_tampered_value_fails(rscript, every_key, tmp_path, file, column, factor):
+    script = exported(every_key, tmp_path)
+    table = pd.read_csv(tmp_path / file)
+    table.loc[table[column].idxmax(), column] *= factor
+    table.to_csv(tmp_path / file, index=False)
+    code, printed = rscript(script)
+    assert code == 1
+    assert "R and DeltaGLM differ" in printed
+
+
+def thin_series(seed):
+    """A few records over many cells, where separation and cells that cannot be estimated are the rule."""
+    random = np.random.default_rng(seed)
+    size = random.integers(25, 90)
+    codes = {name: random.integers(count, size=size) for name, count in (("year", 5), ("a", 3), ("b", 2), ("c", 4))}
+    link = 0.8 + sum(random.normal(0, 1.3, 5)[code] for code in codes.values())
+    catch = (random.logistic(size=size) < link) * random.lognormal(0.3 * codes["a"], 0.8)
+    frame = pd.DataFrame({**codes, "catch": catch}).assign(year=codes["year"] + 2000)
+    models = (["year"], ["year", "a", "c"], ["year", "a", "b", "a:b"], ["year", "b", "year:b"], ["year", "a", "a:b"])
+    keys = {
+        "file": f"{seed}.csv",
+        "kind": "survey",
+        "year": "year",
+        "catch": "catch",
+        "presence": {"terms": models[random.integers(5)]},
+        "positive": {
+            "terms": models[random.integers(5)],
+            "family": ("lognormal", "gamma")[random.integers(2)],
+            "correction": ("residual", "fit", "none")[random.integers(3)],
+        },
+        "method": ("delta", "delta", "delta", "per_stratum", "robson", "stratified", "nominal")[seed % 7],
+        "strata": ["b"],
+    }
+    if random.random() < 0.5:
+        keys["weights"] = {"by": ["a"], "rows": [[0, 2], [1, int(random.integers(2))], [2, 5]]}
+    return frame, keys
+
+
+@pytest.mark.parametrize(
+    ("seeds", "largest_design"), [(range(60), 10**6), (range(60, 120), 0)], ids=["records", "cells"]
+)
+def test_thin_data_under_every_method(rscript, analysis_of, tmp_path, monkeypatch, seeds, largest_design):
+    monkeypatch.setattr("deltaglm_core.exports.check.script.LARGEST_DESIGN", largest_design)
+    frames, series = {}, {}
+    for seed in seeds:
+        frame, keys = thin_series(seed)
+        try:
+            analysis_of({keys["file"]: frame}, series={"s": keys}).series("s")
+        except DeltaGLMError:
+            continue
+        frames[keys["file"]], series[str(seed)] = frame, keys
+    analysis = analysis_of(frames, series=series)
+    results = [analysis.series(name) for name in series]
+    assert sum(np.isnan(result.index.values).any() for result in results) >= 3
+    assert sum(bool(r.model and r.model.presence and r.model.presence.separation) for r in results) >= 10
+    assert_agrees(rscript(exported(analysis, tmp_path / "out")), analysis)
