@@ -1,4 +1,4 @@
-"""Names for the array types in signatures."""
+"""Names for the array types in signatures, and the sum that most of the statistics rest on."""
 
 from typing import Any
 
@@ -8,3 +8,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Integers = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
+
+
+def sum_by(labels: Integers, values: Floats | Mask | None, size: int = 0) -> Floats:
+    """The sum of `values`, or the count, for each label from 0 to `size` − 1."""
+    return np.bincount(labels, values, size).astype(float, copy=False)

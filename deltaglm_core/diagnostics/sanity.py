@@ -16,7 +16,7 @@ from deltaglm_core.diagnostics.residuals import residuals
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.delta import DeltaModel, fit_delta, years_without_catch
 from deltaglm_core.indices.gaps import unlinked_levels
-from deltaglm_core.indices.series import _model_notes as model_notes
+from deltaglm_core.indices.series import model_notes
 from deltaglm_core.locale import Message
 from deltaglm_core.models.cells import Tally
 from deltaglm_core.models.design import MOST_COMBINATIONS, Design

@@ -7,7 +7,7 @@ from math import prod
 import numpy as np
 from scipy.special import expit
 
-from deltaglm_core.arrays import Floats, Integers, Mask
+from deltaglm_core.arrays import Floats, Integers, Mask, sum_by
 from deltaglm_core.indices.grid import Grid
 from deltaglm_core.models.cells import Codes
 from deltaglm_core.models.families import LOGNORMAL
@@ -84,15 +84,15 @@ def weighted_means(
         if (missing := np.isnan(share)).any():
             _remember_one(unknown, missing & (weight > 0), group, codes)
             share[missing] = 0
-        total += _sum_by(share, group, groups)
-        total_weight += _sum_by(weight, group, groups)
+        total += _block_sums(share, group, groups)
+        total_weight += _block_sums(weight, group, groups)
         if presence is not None and presence.separation.no_catch and presence.separation.no_absence:
             to_zero, to_one = presence.separation.rounds(codes)
-            conflicted |= _sum_by(weight * ((to_zero == 1) & (to_one == 1)), group, groups) > 0
+            conflicted |= _block_sums(weight * ((to_zero == 1) & (to_one == 1)), group, groups) > 0
         for fit, gradient in gradients.items():
             slope = share * np.nan_to_num(1 - probability) if fit is presence else share
             for columns in fit.design.columns(codes):
-                gradient.reshape(-1)[:] += _sum_by(slope, group * gradient.shape[1] + columns, gradient.size)
+                gradient.reshape(-1)[:] += _block_sums(slope, group * gradient.shape[1] + columns, gradient.size)
 
     values = np.divide(total, total_weight, out=np.full(groups, np.nan), where=total_weight > 0)
     values[list(unknown)] = np.nan
@@ -107,10 +107,10 @@ def weighted_means(
     return Means(tuple(by), values, loadings, unknown, conflicted)
 
 
-def _sum_by(values: Floats, labels: Integers, size: int) -> Floats:
+def _block_sums(values: Floats, labels: Integers, size: int) -> Floats:
     """Sum a block's values by labels that broadcast to it, first along the axes where the labels do not vary."""
     constant = tuple(axis for axis, length in enumerate(labels.shape) if length == 1)
-    return np.bincount(labels.ravel(), values.sum(axis=constant).ravel(), size)
+    return sum_by(labels.ravel(), values.sum(axis=constant).ravel(), size)
 
 
 def _remember_one(unknown: dict[int, dict[str, int]], missing: Mask, group: Integers, codes: Codes) -> None:

@@ -67,7 +67,7 @@ def compute_series(
             if not model.selections:
                 raise DeltaGLMError(cause.key, **cause.values)
             notes.append(Message("index.none_selected", cause=cause))
-        notes += _model_notes(model)
+        notes += model_notes(model)
     else:
         estimate = METHODS[series.method](tally, specification, None)
         if not estimate.index.usable.any():
@@ -93,7 +93,8 @@ def compute_series(
     )
 
 
-def _model_notes(model: DeltaModel) -> Iterator[Message]:
+def model_notes(model: DeltaModel) -> Iterator[Message]:
+    """What to say of convergence and separation."""
     for half, fit in model.fits.items():
         if not fit.converged:
             yield Message("models.not_converged", model=Message(f"common.{half}"))
@@ -109,7 +110,7 @@ def _model_notes(model: DeltaModel) -> Iterator[Message]:
         for factors, levels in by_term.items():
             if probability or factors != (model.year,):  # a year with no catch has a note of its own
                 yield Message(key, factor=" × ".join(factors), levels=levels, count=len(levels))
-    if model.presence.separation.direction is not None:
+    if model.presence.separation.joint:
         yield Message("models.joint_separation", cell=cell_name(model.presence.jointly_separated_cell()))
     if model.yearly_means.conflicted.any():
         yield Message("models.separation_conflict")

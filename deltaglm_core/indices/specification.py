@@ -57,7 +57,8 @@ def specify(tally: Tally, series: Series) -> Specification:
     for factor in factors_of((*presence, *positive)):
         if len(tally.levels[factor]) == 1:
             raise DeltaGLMError("models.one_level", factor=factor, level=tally.levels[factor][0])
-    grid, by, area = Grid(tally.levels), (), None
+    grid, area = Grid(tally.levels), None
+    by: tuple[str, ...] = ()
     if weights := series.weights:
         by = tuple(find_column(factors, name) for name in weights.by)
         grid = weighted_grid(tally.levels, weights, by=by)

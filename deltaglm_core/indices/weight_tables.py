@@ -1,6 +1,7 @@
 """A study's weights as a table to edit, and weights from a table that the user brings."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 
@@ -10,6 +11,8 @@ import pandas as pd
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.models.cells import Levels
 from deltaglm_core.study.series import Weights
+from deltaglm_core.study.source import Reading
+from deltaglm_core.tables import read_content
 from deltaglm_core.tables.columns import as_numbers
 from deltaglm_core.tables.levels import level_text, match_level
 from deltaglm_core.tables.names import fitting_columns
@@ -48,8 +51,18 @@ class WeightTable:
         return Weights.checked(by=self.by, rows=(*rows, *self.orphans), areas=areas)
 
 
-def weights_from(frame: pd.DataFrame, levels: Levels, *, areas: bool = False) -> Weights:
+def read_weights(content: bytes | str, levels: Levels, *, name: str = "", areas: bool = False) -> Weights:
     """Read a table with a column for each factor and one of weights, or one factor down and another across."""
+    table = read_content(content, name=name)
+    if table.reading.header_row == 0:
+        # Levels such as 5-10 across the top do not look like a header.
+        with suppress(DeltaGLMError):
+            return _weights(table.frame, levels, areas=areas)
+        table = read_content(content, name=name, read=Reading(header_row=1))
+    return _weights(table.frame, levels, areas=areas)
+
+
+def _weights(frame: pd.DataFrame, levels: Levels, *, areas: bool) -> Weights:
     by: dict[str, str] = {}
     for column in frame.columns[:-1]:
         if factor := _factor_of(frame, column, levels, tuple(by.values())):

@@ -74,7 +74,7 @@ class Translator:
 
     def __call__(self, message: Message | str, /, **values: Any) -> str:
         if isinstance(message, Message):
-            message, values = message.key, message.values
+            return self(message.key, **message.values)
         text = template(message, self.language)
         if isinstance(text, dict):
             text = text.get(_LOCALES[self.language].plural_form(int(values["count"])), text["other"])

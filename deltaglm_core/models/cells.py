@@ -7,11 +7,11 @@ estimates, deviance and errors exactly.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from math import prod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from deltaglm_core.arrays import Floats, Integers, Mask
+from deltaglm_core.arrays import Floats, Integers, Mask, sum_by
 from deltaglm_core.records import Records
 
 Codes = Mapping[str, Integers]
@@ -51,7 +51,7 @@ def group_by(codes: Codes, levels: Levels, factors: Sequence[str], *, items: int
 def _totals(codes: Codes, levels: Levels, values: Floats, factors: Sequence[str]) -> Floats:
     shape = [len(levels[factor]) for factor in factors]
     position = np.ravel_multi_index([codes[factor] for factor in factors], shape)
-    return np.bincount(position, values, prod(shape)).reshape(shape)
+    return sum_by(position, values, prod(shape)).reshape(shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +81,9 @@ class Cells:
 
     def merged(self, grouping: Grouping, factors: Sequence[str]) -> "Cells":
         """The coarser cells of a grouping by `factors`."""
-        sums = {name: np.bincount(grouping.group, getattr(self, name), len(grouping.member)) for name in _SUMS}
+        sums: dict[str, Any] = {
+            name: sum_by(grouping.group, getattr(self, name), len(grouping.member)) for name in _SUMS
+        }
         return replace(self, codes={factor: self.codes[factor][grouping.member] for factor in factors}, **sums)
 
     def where(self, keep: Mask) -> "Cells":
@@ -113,13 +115,13 @@ class Tally:
 
     def totals(self, values: Floats | Mask, factors: Sequence[str]) -> Floats:
         """Sum a value for each record into a table with an axis for each factor."""
-        return _totals(self._cell_codes, self.levels, np.bincount(self.cell, values, self._size), factors)
+        return _totals(self._cell_codes, self.levels, sum_by(self.cell, values, self._size), factors)
 
     def cells(self, weights: Floats | None = None) -> Cells:
         """The cells, each record counting once or with its weight."""
         records = self.records
         outcome = 3 * self.cell + (records.in_presence * (records.present + np.uint8(1)))
-        _, absences, presences = np.bincount(outcome, weights, 3 * self._size).reshape(-1, 3).T.astype(float, order="C")
+        _, absences, presences = sum_by(outcome, weights, 3 * self._size).reshape(-1, 3).T.copy()
         positive = np.flatnonzero(records.in_positive)
         cell, cpue = self.cell[positive], records.cpue[positive]
         weight = np.ones(len(positive))
@@ -127,5 +129,5 @@ class Tally:
             # The weights average 1, so that the residual degrees of freedom stay what they were.
             weight = weights[positive] / weights[positive].mean()
         log = np.log(cpue)
-        sums = (np.bincount(cell, weight * values, self._size) for values in (1.0, cpue, cpue**2, log, log**2))
+        sums = (sum_by(cell, weight * values, self._size) for values in (1.0, cpue, cpue**2, log, log**2))
         return Cells(self.levels, self._cell_codes, presences, absences, *sums)

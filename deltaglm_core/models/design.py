@@ -43,6 +43,15 @@ class Design:
         ones = [np.broadcast_to(columns, len(cells)) for columns in self.columns(cells.codes)]
         return Indicators(np.stack(ones), self.width)
 
+    def without_baselines(self) -> Integers:
+        """The columns that R's treatment contrasts would keep. They span what all do, and their rank is found sooner."""
+        kept = []
+        for position, (term, table) in enumerate(self._columns.items()):
+            redundant = (any(set(term) - {factor} <= set(other) for other in self.terms[:position]) for factor in term)
+            kept.append(np.ravel(table[tuple(slice(int(first), None) for first in redundant)]))
+        columns = np.concatenate(kept)
+        return columns[columns < self.width]
+
     def times(self, coefficients: Floats, codes: Codes) -> Floats:
         """Each cell's design row times `coefficients`; NaN where a term has never seen the cell's levels."""
         padded = np.append(coefficients, np.nan)

@@ -50,13 +50,14 @@ class Deviances:
         grouping = self.cells.grouped(factors)
         cells = self.cells.merged(grouping, factors)
         design = Design(cells, terms)
-        span = Span(design.matrix(cells))
+        columns = design.without_baselines()
+        span = Span(design.matrix(cells).only(columns))
         rank = span.rank
         finite = np.ones(len(cells), dtype=bool)
         if self.family is BINOMIAL:
             _, finite = separate_by_counting(cells, outermost(terms))
             if not finite.all():
-                span = Span(design.matrix(cells.where(finite)))
+                span = Span(design.matrix(cells.where(finite)).only(columns))
         start = None
         if near is not None:
             weighted = np.bincount(grouping.group, near.link * self.family.records(self.cells))

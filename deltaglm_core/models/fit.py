@@ -14,7 +14,7 @@ from deltaglm_core.models.cells import Cells, Codes
 from deltaglm_core.models.design import Design
 from deltaglm_core.models.families import BINOMIAL, Family
 from deltaglm_core.models.matrix import Span, cholesky
-from deltaglm_core.models.separation import NEVER, Separation, diverging_direction, separate_by_counting
+from deltaglm_core.models.separation import NEVER, Separation, joint_separation, separate_by_counting
 from deltaglm_core.models.solvers import Solver, solve
 from deltaglm_core.models.terms import Term, factors_of, formula, in_order
 
@@ -138,8 +138,8 @@ def fit_model(cells: Cells, terms: Sequence[Term], family: Family, *, solver: So
     if family is BINOMIAL:
         separation, finite = separate_by_counting(cells, terms)
     fitted, finite_span, link, converged = fit_to(finite)
-    if family is BINOMIAL and (direction := diverging_direction(design, fitted, link, finite_span.rank)) is not None:
-        separation = replace(separation, direction=direction)
+    if family is BINOMIAL and (joint := joint_separation(design, fitted, link, finite_span)):
+        separation = replace(separation, joint=joint)
         fitted, finite_span, link, converged = fit_to(separation.sign(design, cells.codes) == 0)
     return Fit(
         family=family,

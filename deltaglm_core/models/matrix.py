@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack, solve_triangular
 
-from deltaglm_core.arrays import Floats, Integers
+from deltaglm_core.arrays import Floats, Integers, sum_by
 
 # On normal equations scaled to a unit diagonal, rounding leaves pivots near 1e-13 and true ones exceed 1 ÷ cells.
 _RANK_TOLERANCE = 1e-9
@@ -53,7 +53,7 @@ class Indicators(Matrix):
         return padded[self.ones].sum(axis=0)
 
     def transposed_times(self, by_cell: Floats) -> Floats:
-        return np.bincount(self.ones.ravel(), np.tile(by_cell, len(self.ones)), self.shape[1] + 1)[:-1]
+        return sum_by(self.ones.ravel(), np.tile(by_cell, len(self.ones)), self.shape[1] + 1)[:-1]
 
     @cached_property
     def _products(self) -> sparse.csc_array:
@@ -98,10 +98,10 @@ class Span:
 
     @cached_property
     def independent(self) -> Matrix:
-        return self.matrix.only(self.columns)
+        return self.matrix if self.rank == self.matrix.shape[1] else self.matrix.only(self.columns)
 
     def coefficients(self, link: Floats) -> Floats:
-        """Coefficients that give `link`, which lies in the span. Aliased ones are 0: only estimable sums have meaning."""
+        """Coefficients that give `link`, a vector of the span. Aliased ones are 0: use only estimable sums."""
         scale = self._scale[self._kept]
         right = self.matrix.transposed_times(link)[self._kept] * scale
         coefficients = np.zeros(self.matrix.shape[1])

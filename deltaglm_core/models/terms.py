@@ -33,7 +33,8 @@ def contains(outer: Term, inner: Term) -> bool:
 
 def outermost(terms: Sequence[Term]) -> tuple[Term, ...]:
     """The terms that no other contains. They alone decide what a model can fit."""
-    return tuple(term for term in terms if not any(contains(other, term) for other in terms))
+    margins = {frozenset(part) for term in terms for size in range(len(term)) for part in combinations(term, size)}
+    return tuple(term for term in terms if frozenset(term) not in margins)
 
 
 def with_margins(terms: Iterable[Term]) -> tuple[Term, ...]:

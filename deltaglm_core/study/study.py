@@ -48,8 +48,10 @@ class Study(Part):
         return study.changed(series={key: series for key, series in self.series.items() if key != name})
 
     def with_series_renamed(self, old: str, new: str) -> "Study":
-        scenarios = {key: scenario.renamed(old, new) for key, scenario in self.scenarios.items()}
-        return self.changed(series=_renamed(self.series, old, new), scenarios=scenarios)
+        series = _renamed(self.series, old, new)
+        return self.changed(
+            series=series, scenarios={key: each.renamed(old, new) for key, each in self.scenarios.items()}
+        )
 
     def with_scenario(self, name: str, scenario: Scenario) -> "Study":
         """Add a scenario, or replace the one of that name."""

@@ -9,9 +9,8 @@ import pandas as pd
 import streamlit as st
 
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.indices.weight_tables import Stratum, WeightTable, weights_from
+from deltaglm_core.indices.weight_tables import Stratum, WeightTable, read_weights
 from deltaglm_core.models.cells import Levels
-from deltaglm_core.tables import read_content
 from deltaglm_core.tables.columns import find_column
 from pages.ui import controls
 from pages.ui.visit import Visit
@@ -141,26 +140,17 @@ def _show_editor(visit: Visit, table: WeightTable, change: Change) -> None:
 def _show_import(visit: Visit, levels: Levels) -> None:
     t = visit.t
 
-    def use(frame: pd.DataFrame) -> None:
-        weights = weights_from(frame, levels, areas=bool(visit.series.weights and visit.series.weights.areas))
-        visit.change_series(weights=weights)
-
-    def pasted(text: str) -> None:
-        if text.strip():
-            use(read_content(text).frame)
+    def use(name: str, content: bytes | str) -> None:
+        areas = bool(visit.series.weights and visit.series.weights.areas)
+        visit.change_series(weights=read_weights(content, levels, name=name, areas=areas))
 
     with st.popover(t("index_page.import"), icon=":material/content_paste:", width="stretch"):
         st.caption(t("index_page.import_help"))
-        text = controls.text_area(visit, t("index_page.paste"), key="weights_text")
+        controls.text_area(visit, t("index_page.paste"), key="weights_text")
         controls.button(
             visit,
             t("index_page.use_pasted"),
-            on_click=lambda: pasted(visit.view.get("weights_text", text)),
+            on_click=lambda: use("", visit.view.get("weights_text", "")),
             key="weights_use",
         )
-        controls.uploader(
-            visit,
-            t("index_page.upload"),
-            on_upload=lambda files: use(read_content(files[0][1], name=files[0][0]).frame),
-            key="weights_file",
-        )
+        controls.uploader(visit, t("index_page.upload"), on_upload=lambda files: use(*files[0]), key="weights_file")

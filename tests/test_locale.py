@@ -1,0 +1,123 @@
+"""No message lacks a language, a field or a use."""
+
+import ast
+import re
+import tomllib
+from pathlib import Path
+from string import Formatter
+
+import pytest
+
+from deltaglm_core.locale import LANGUAGES, Message, Translator, language_from
+
+ROOT = Path(__file__).parents[1]
+ENTRIES = {
+    f"{path.stem}.{name}": entry
+    for path in (ROOT / "deltaglm_core" / "locale" / "messages").glob("*.toml")
+    for name, entry in tomllib.loads(path.read_text(encoding="utf-8")).items()
+}
+AREAS = {key.partition(".")[0] for key in ENTRIES}
+FILE_ENDINGS = {"toml", "csv", "html", "docx", "xlsx", "txt", "py", "css", "js", "svg", "png", "zip", "json", "lock"}
+
+
+def forms(template):
+    return list(template.values()) if isinstance(template, dict) else [template]
+
+
+def fields(template):
+    named = {name for text in forms(template) for _, name, _, _ in Formatter().parse(text) if name}
+    return named | ({"count"} if isinstance(template, dict) else set())
+
+
+@pytest.fixture(scope="module")
+def nodes():
+    sources = [ROOT / "app.py", *(ROOT / "pages").rglob("*.py"), *(ROOT / "deltaglm_core").rglob("*.py")]
+    return [node for path in sources for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))]
+
+
+def is_key(node):
+    found = (
+        isinstance(node, ast.Constant)
+        and isinstance(node.value, str)
+        and re.fullmatch(r"(\w+)\.(\w*[^\W_])", node.value)
+    )
+    return bool(found) and found[1] in AREAS and found[2] not in FILE_ENDINGS
+
+
+def pattern(node):
+    parts = [re.escape(part.value) if isinstance(part, ast.Constant) else r"\w+" for part in node.values]
+    return "".join(parts) if parts and parts[0].partition("\\.")[0] in AREAS and "\\." in parts[0] else None
+
+
+def test_every_message_has_both_languages_with_the_same_fields():
+    assert [key for key, entry in ENTRIES.items() if set(entry) != set(LANGUAGES)] == []
+    assert [key for key, entry in ENTRIES.items() if not all(forms(entry["en"]) + forms(entry["fr"]))] == []
+    assert [
+        key for key, entry in ENTRIES.items() if fields(entry["en"]) - {"count"} != fields(entry["fr"]) - {"count"}
+    ] == []
+    plurals = [(key, text) for key, entry in ENTRIES.items() for text in entry.values() if isinstance(text, dict)]
+    assert [key for key, text in plurals if set(text) != {"one", "other"}] == []
+
+
+def test_no_french_sentence_is_a_copy_of_the_english():
+    def words(template):
+        return re.findall(r"[A-Za-z]{3,}", re.sub(r"\{.*?\}", "", forms(template)[0]))
+
+    assert [key for key, entry in ENTRIES.items() if entry["en"] == entry["fr"] and len(words(entry["en"])) > 3] == []
+
+
+def test_every_key_in_the_code_has_a_message_and_every_message_is_used(nodes):
+    inside_formats = {id(part) for node in nodes if isinstance(node, ast.JoinedStr) for part in node.values}
+    keys = {node.value for node in nodes if is_key(node) and id(node) not in inside_formats}
+    patterns = {pattern(node) for node in nodes if isinstance(node, ast.JoinedStr)} - {None}
+    assert sorted(keys - set(ENTRIES)) == []
+    unused = set(ENTRIES) - keys
+    assert sorted(key for key in unused if not any(re.fullmatch(each, key) for each in patterns)) == []
+
+
+def test_every_call_gives_the_fields_that_its_message_needs(nodes):
+    calls = [node for node in nodes if isinstance(node, ast.Call) and node.args and is_key(node.args[0])]
+    lacking = []
+    for call in calls:
+        given, key = {keyword.arg for keyword in call.keywords}, call.args[0].value
+        name = ast.unparse(call.func).rpartition(".")[2]
+        if name in ("t", "plain", "html", "markdown", "Message", "DeltaGLMError", "InvalidError") and None not in given:
+            lacking += [(key, field) for text in ENTRIES.get(key, {}).values() for field in fields(text) - given]
+    assert len(calls) > 500
+    assert lacking == []
+
+
+@pytest.mark.parametrize(
+    ("value", "english", "french"),
+    [
+        (1234.5, "1,230", "1\u202f230"),
+        (-0.012345, "−0.0123", "−0,0123"),
+        (3e-9, "3.00e-09", "3,00e-09"),
+        (-0.0, "0", "0"),
+    ],
+)
+def test_numbers(value, english, french):
+    assert (Translator("en").number(value), Translator("fr").number(value)) == (english, french)
+
+
+def test_lists_plurals_and_years():
+    message = Message("index.years_no_catch", years=[2009, 2012], count=2)
+    assert Translator("fr")(message).startswith("Aucune capture en 2009 et 2012\u00a0: l’indice")
+    assert "2009 and 20 others" in str(Message("index.cell", levels=range(2000, 2030)))
+    assert (str(Message("common.others", count=1)), str(Message("common.others", count=1200))) == (
+        "1 other",
+        "1,200 others",
+    )
+
+
+def test_a_users_text_stays_text():
+    message = Message("index.level", factor="{level}", level="<b>**x**</b> %{y}")
+    assert Translator().plain(message) == "{level} = <b>**x**</b> %{y}"
+    assert Translator().html(message) == "{level} = &lt;b&gt;**x**&lt;/b&gt; %&#123;y}"
+    assert r"\<b\>\*\*x\*\*" in Translator().markdown(message)
+
+
+def test_the_language_follows_the_tag():
+    assert [language_from(tag) for tag in ("fr-SN", "FR", "fr_GN.UTF-8", "en-GB", "pt", None)] == ["fr"] * 3 + [
+        "en"
+    ] * 3
