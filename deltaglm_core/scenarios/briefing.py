@@ -218,9 +218,11 @@ def _caution_sentences(brief: Brief) -> Iterator[Message]:
         {year for note in brief.notes if note.key == "scenarios.no_catch" for year in note.values["years"]}
     ):
         yield Message("briefing.no_catch", years=years)
-    for note in brief.notes:
-        if note.key == "scenarios.dragged_end":
-            yield Message("briefing.dragged_end", year=note.values["year"])
+    noted = {note.key: note.values for note in brief.notes}
+    if "scenarios.dragged_end" in noted:
+        yield Message("briefing.dragged_end", year=noted["scenarios.dragged_end"]["year"])
+    elif years := [year for year in noted.get("scenarios.jumps", {}).get("years", ()) if year > brief.recent[0]]:
+        yield Message("briefing.recent_jump", years=years)
     # A late start can hide an earlier decline, and make a rise of what is only a partial recovery.
     if (first := int(brief.curve.years[0])) - brief.earliest >= _LATE_START:
         yield Message("briefing.starts_late", first=first, earliest=brief.earliest)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from deltaglm_core.arrays import Floats, Integers
+from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.locale import Message
 from deltaglm_core.scenarios.agreement import agreements
 from deltaglm_core.scenarios.drift import drift_notes
@@ -83,7 +83,7 @@ def _dragged_ends(result: ScenarioResult) -> Iterator[Message]:
         near = np.abs(years - years[end]) < _END_YEARS
         if near.sum() < _FEWEST_END_YEARS:
             continue
-        usual = np.exp(_median_line(years[near], np.log(values[near])))
+        usual = np.exp(_median_line(years[near], np.log(values[near]), years[near] != years[end]))
         smoothed = result.smoothed.values[end]
         pull = np.log(smoothed / (smoothed - matrix[end, near] * (values[near] - usual)))
         pull[np.abs(np.log(values[near] / usual)) < _EXTREME] = 0
@@ -92,11 +92,12 @@ def _dragged_ends(result: ScenarioResult) -> Iterator[Message]:
             yield Message(key, year=int(years[near][worst]), percent=float(100 * np.expm1(pull[worst])))
 
 
-def _median_line(years: Integers, logs: Floats) -> Floats:
-    """Theil and Sen's line, which one extreme year does not move."""
-    first, second = np.triu_indices(len(years), 1)
-    line = np.median((logs[second] - logs[first]) / (years[second] - years[first])) * (years - years[0])
-    return line + np.median(logs - line)
+def _median_line(years: Integers, logs: Floats, through: Mask) -> Floats:
+    """Theil and Sen's line through some of the years, at all of them. One extreme year does not move it."""
+    x, y = years[through], logs[through]
+    first, second = np.triu_indices(len(x), 1)
+    line = np.median((y[second] - y[first]) / (x[second] - x[first])) * (years - years[0])
+    return line + np.median(y - line[through])
 
 
 def _weak_links(result: ScenarioResult) -> Iterator[Message]:

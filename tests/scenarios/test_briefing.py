@@ -118,3 +118,8 @@ def test_any_series_is_put_into_words_and_drawn(by_year, se, what_if):
         texts = [*map(t, found.sentences), *(t(part) for f in found.figures for part in (f.label, f.value, f.detail))]
         assert not any(word in text for text in texts for word in ("{", " nan", "– %", "None"))
     assert np.nanmax(briefing_figure(found, t).data[-1].y) == found.curve.values.max()
+
+
+def test_a_recent_change_of_sources_is_mentioned():
+    result = run({"survey": growing(0), "fleet": index([1] * 17 + [9])})
+    assert "The sources of data changed in 2018" in words(brief({"a": result}, Briefing()))

@@ -46,6 +46,8 @@ def test_an_extreme_year_that_drags_the_end_is_named_but_a_steep_trend_is_not():
     assert note(run(spike, smooth=3), "dragged_end") == {"year": 2009, "percent": approx(200)}
     assert note(run({"survey": index([1] * 8 + [4, 1])}, smooth=3), "dragged_end")["year"] == 2008
     assert note(run({"survey": index([0.2] + [1] * 9)}, smooth=3), "dragged_start")["year"] == 2000
+    after_a_gap = index({2012: 40, 2013: 55, 2014: 30, 2015: 85, 2016: 40, 2018: 200})
+    assert note(run({"survey": after_a_gap}, smooth=3), "dragged_end")["year"] == 2018
     assert not note(run(spike), "dragged_end")
     assert not note(run({"survey": growing(-40)}, smooth=3), "dragged_end")
 
