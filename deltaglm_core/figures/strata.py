@@ -64,21 +64,27 @@ def _figure_by_level(
 
 
 def coverage_figure(coverage: Coverage, name: str, t: Translator, *, height: int | None = None) -> go.Figure:
-    """Records by year and level. Empty cells bear a cross and thin ones their count, so colour is not the only sign."""
+    """Records by year and level, with a blank column for each run of years that has none.
+
+    Empty cells bear a cross and thin ones their count, so that colour is not the only sign.
+    """
     t = t.html
     rows = _most_sampled(coverage.counts.sum(axis=1))
-    counts, levels = coverage.counts[rows], [coverage.levels[row] for row in rows]
-    empty, thin = coverage.empty[rows], coverage.thin[rows]
+    levels = [coverage.levels[row] for row in rows]
+    gaps = np.flatnonzero(np.diff(list(map(int, coverage.years))) > 1) + 1
+    years = np.insert(np.array(coverage.years, dtype=object), gaps, "…").tolist()
+    counts = np.insert(coverage.counts[rows], gaps, -1, axis=1)
+    empty, thin = (np.insert(cells[rows], gaps, False, axis=1) for cells in (coverage.empty, coverage.thin))
     height = height or int(np.clip(105 + 26 * len(levels), 170, 520))
     figure = new_figure(t, x_title=t("common.year"), y_title=_axis_title(name, len(coverage.levels), t), height=height)
     hover = [
-        [f"{t.escape(level)}, {year}<br>{t.count(count)}" for year, count in zip(coverage.years, row, strict=True)]
-        for level, row in zip(levels, counts, strict=True)
+        [f"{level}, {year}<br>{count}" for year, count in zip(years, row, strict=True)]
+        for level, row in zip(map(t.escape, levels), counts, strict=True)
     ]
-    roomy = len(coverage.years) <= 32 and len(levels) <= 32
+    roomy = len(years) <= 32 and len(levels) <= 32
     text = [[_cell_text(count, t, roomy=roomy) for count in row] for row in counts]
     layers = (
-        (~empty & ~thin, _BLUES, t("strata.cell_enough", count=THIN)),
+        (counts >= THIN, _BLUES, t("strata.cell_enough", count=THIN)),
         (thin, ((0, _THIN), (1, _THIN)), t("strata.cell_thin", count=THIN - 1)),
         (empty, ((0, _EMPTY), (1, _EMPTY)), t("strata.cell_empty")),
     )
@@ -87,21 +93,22 @@ def coverage_figure(coverage: Coverage, name: str, t: Translator, *, height: int
         figure.add_trace(go.Scatter(x=[None], y=[None], mode="markers", marker=key, name=label))
         if cells.any():
             layer = go.Heatmap(
-                z=np.where(cells, np.log1p(counts), np.nan),
+                z=np.where(cells, np.log1p(counts.clip(0)), np.nan),
                 colorscale=scale,
                 showscale=False,
                 xgap=1,
                 ygap=1,
                 text=np.where(cells, text, "").tolist(),
                 texttemplate="%{text}" if len(levels) <= 32 else "",
-                textfont={"size": 10 if len(coverage.years) > 18 else 11, "color": INK},
+                textfont={"size": 10 if len(years) > 18 else 11, "color": INK},
                 hovertext=hover,
                 hovertemplate="%{hovertext}<extra></extra>",
                 hoverongaps=False,
             )
             figure.add_trace(layer)
     bare = {"showgrid": False, "zeroline": False, "showline": False}
-    figure.layout.xaxis.update(_ticks(coverage.years, t, at_most=32), range=(-0.5, len(coverage.years) - 0.5), **bare)
+    figure.layout.xaxis.update(_ticks(years, t, at_most=36), range=(-0.5, len(years) - 0.5), **bare)
+    figure.layout.xaxis.tickangle = -90 if len(years) > 14 else 0
     figure.layout.yaxis.update(_ticks(levels, t, at_most=30), range=(len(levels) - 0.5, -0.5), **bare)
     figure.layout.legend.update(itemclick=False, itemdoubleclick=False)
     return figure

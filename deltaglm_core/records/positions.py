@@ -11,6 +11,7 @@ from deltaglm_core.tables.names import name_key
 _LATITUDE = re.compile(r"(?<![a-z])lat(?:itude?)?(?![a-z])|^latitude?")
 _LONGITUDE = re.compile(r"(?<![a-z])(?:lon(?:g(?:itude?)?)?|lng)(?![a-z])|^longitude?")
 _STRAY_SPANS = 3
+_LEAST_MARGIN = 2.0
 
 
 def position_columns(sheet: Sheet) -> list[tuple[str, str]]:
@@ -35,7 +36,7 @@ def plausible_range(values: Floats, *, latitude: bool) -> tuple[float, float]:
     else:
         globe = (-np.inf, np.inf)
     low, high = np.quantile(known, 0.01, method="higher"), np.quantile(known, 0.99, method="lower")
-    margin = max(_STRAY_SPANS * abs(high - low), 2.0)
+    margin = max(_STRAY_SPANS * abs(float(high - low)), _LEAST_MARGIN)
     return max(float(np.floor(low - margin)), globe[0]), min(float(np.ceil(high + margin)), globe[1])
 
 

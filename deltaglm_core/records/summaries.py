@@ -48,7 +48,12 @@ class Coverage:
 
     @property
     def years_with_holes(self) -> list[str]:
-        return [year for year, hole in zip(self.years, self.empty.any(axis=0), strict=True) if hole]
+        return [self.years[column] for column in np.flatnonzero(self.empty.any(axis=0))]
+
+    @property
+    def missing_years(self) -> list[int]:
+        """The years between the first and the last that have no record at all."""
+        return sorted(set(range(int(self.years[0]), int(self.years[-1]))) - set(map(int, self.years)))
 
 
 def coverage(records: Records, levels: pd.Categorical, *, positives: bool = False) -> Coverage:

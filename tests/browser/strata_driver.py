@@ -8,7 +8,7 @@ from deltaglm_core.tables.levels import level_text
 
 
 def _word(app, key):
-    return Translator(app.page.evaluate("document.documentElement.lang"))(f"strata.{key}")
+    return Translator(app.language)(f"strata.{key}")
 
 
 def _pick(app, field, values):

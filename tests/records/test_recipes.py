@@ -105,6 +105,19 @@ def test_coverage_marks_thin_and_empty_cells(records):
     ]
 
 
+def test_years_without_a_record_show_as_a_gap():
+    records = records_of({"year": [2000, 2001, 2004], "catch": [1, 1, 1], "zone": ["n"] * 3}, factors=["zone"])
+    found = coverage(records, records.levels_of("zone"))
+    figure = figures.coverage_figure(found, "zone", Translator())
+    (layer,) = (trace for trace in figure.data if trace.type == "heatmap")
+    assert found.missing_years == [2002, 2003]
+    assert list(zip(figure.layout.xaxis.ticktext, layer.text[0], strict=True))[1:] == [
+        ("2001", "1"),
+        ("…", ""),
+        ("2004", "1"),
+    ]
+
+
 def test_a_level_stays_text_in_every_figure(records):
     t, levels, x = Translator("fr"), records.levels_of("zone"), records.values_of("catch")
     for figure in (

@@ -50,10 +50,10 @@ def negative_catch(rows: Rows, series: Series) -> Iterator[Finding]:
     if count := int(wrong.sum()):
         span = (float(catch.amount[wrong].min()), float(catch.amount[wrong].max()))
         where = {series.species.column: (series.species.target,)} if series.species else None
-        blank, remedies = Blank(blank=name, between=span, where=where), []
+        blank, remedies = Blank.checked(blank=name, between=span, where=where), []
         # Dropping one row of several would leave its record behind, with too small a catch.
         if not series.record and rows.catches is None:
-            remedies.append(adding(Message("checks.confirm_drop"), Drop(drop=name, between=span, where=where)))
+            remedies.append(adding(Message("checks.confirm_drop"), Drop.checked(drop=name, between=span, where=where)))
         if series.species:
             remedies.append(adding(Message("checks.as_unknown"), blank))
         elif not remedies and not catch.zeroed.any():
@@ -74,7 +74,7 @@ def impossible_years(rows: Rows, series: Series) -> Iterator[Finding]:
         remedies = []
         if np.isin(values, np.arange(100)).all():
             full = {str(this_year - (this_year - int(value)) % 100): (int(value),) for value in values}
-            remedies.append(adding(Message("checks.add_century"), Group(group=series.year, levels=full)))
+            remedies.append(adding(Message("checks.add_century"), Group.checked(group=series.year, levels=full)))
         if count < len(rows):
             drop = Drop(drop=series.year, values=tuple(map(as_typed, shown)))
             remedies.append(adding(Message("checks.drop_rows"), drop))

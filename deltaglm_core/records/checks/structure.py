@@ -163,7 +163,7 @@ def _cause(rows: Rows, series: Series, records: Records, of_year: Mask) -> int |
     sheet = rows.main
     taken = sheet.taken[of_year]
     for number in np.unique(taken[taken > 0]):
-        read = columns_read(series.steps[number - 1])
+        read = columns_read(series.steps[number - 1])[:1]
         if any(sheet.has(name) and sheet.find(name) == records.year for name in read):
             return None
     if taken.all():

@@ -61,7 +61,7 @@ def bin_form(form: Form, start: Bin | None) -> Bin:
     form.warn_if_replacing(into)
     numbers = form.numbers(column)
     form.describe(numbers)
-    same = start if start and form.spelt(start.bin) == column else None
+    same = start if start and form.carries_over(start.bin, column) else None
     edges = _edges(form, numbers, same.edges if same else ())
     sides = {side: t.plain(f"strata.closed_{side}") for side in ("right", "left")}
     closed = form.choice(t("strata.closed"), "closed", sides, start.closed if start else "right")
@@ -134,7 +134,7 @@ def group_form(form: Form, start: Group | None) -> Group:
         )
     form.warn_if_replacing(into, source=column)
     levels = form.levels(column)
-    initial = list(start.levels.items()) if start and form.spelt(start.group) == column else []
+    initial = list(start.levels.items()) if start and form.carries_over(start.group, column) else []
     rows = _group_rows(form, levels, initial)
     grouped = {level for _, members in rows for level in members}
     groups: dict[str, list[Level]] = {}

@@ -87,6 +87,10 @@ class Form:
         """A study's name for a column as the table spells it, or None if there is no such column."""
         return self.sheet(name).find(name) if name and self.sheet(name).has(name) else None
 
+    def carries_over(self, name: str, column: str) -> bool:
+        """Whether a step's other fields still apply: its column is the one chosen, or is gone and being replaced."""
+        return self.spelt(name) in (column, None)
+
     def text(self, label: str, key: str, value: str = "", **more: Any) -> str:
         return controls.text(self.visit, label, value=value, key=FIELD + key, autocomplete="off", **more).strip()
 

@@ -11,7 +11,7 @@ from deltaglm_core.figures import strata as figures
 from deltaglm_core.records import Records, Rows
 from deltaglm_core.records.positions import position_columns
 from deltaglm_core.records.rows import failed_step
-from deltaglm_core.records.summaries import by_level, coverage
+from deltaglm_core.records.summaries import THIN, by_level, coverage
 from deltaglm_core.records.wording import step_notes
 from deltaglm_core.study.steps import MAX_LEVELS, columns_read
 from deltaglm_core.tables.names import name_key
@@ -167,9 +167,12 @@ def _show_coverage(visit: Visit, records: Records, levels: pd.Categorical, name:
     display.chart(visit, figures.coverage_figure(cells, name, t), name="coverage")
     counts = {"total": cells.counts.size, "empty": int(cells.empty.sum()), "thin": int(cells.thin.sum())}
     if cells.years_with_holes:
-        st.caption(t("strata.holes", name=name, years=cells.years_with_holes, **counts), help=t("help.coverage"))
+        said = t("strata.holes", name=name, years=cells.years_with_holes, **counts)
     else:
-        st.caption(t("strata.no_holes", **counts), help=t("help.coverage"))
+        said = t("strata.no_holes" if counts["thin"] else "strata.all_filled", count=THIN, **counts)
+    if cells.missing_years:
+        said += " " + t("strata.missing_years", years=cells.missing_years)
+    st.caption(said, help=t("help.coverage"))
 
 
 def _positions_in_use(visit: Visit, pairs: list[tuple[str, str]]) -> tuple[str, str]:

@@ -35,9 +35,8 @@ def filter_form(form: Form, start: Keep | Drop | Blank | None) -> AnyStep:
     actions = {kind: t.plain(f"strata.action_{kind}") for kind in ("keep", "drop", "blank")}
     first = step_kind(start) if start else "keep"
     kind = form.choice(t("strata.action"), "action", actions, first, label_visibility="collapsed")
-    started_on = form.spelt(columns_read(start)[0]) if start else None
-    column = form.column(t("strata.column"), started_on)
-    same = start if column == started_on else None
+    column = form.column(t("strata.column"), columns_read(start)[0] if start else None)
+    same = start if start and form.carries_over(columns_read(start)[0], column) else None
     cells = form.cells(column)
     measured = cells.dtype.kind == "f" and cells.iloc[:: len(cells) // 5000 + 1].nunique() > _MOST_LISTED_NUMBERS
     usual = "between" if (same.between if same else measured) else "values"
@@ -124,7 +123,7 @@ def scale_form(form: Form, start: Scale | None) -> Scale:
     st.caption(t("help.intercalibration"))
     column = form.column(t("strata.column"), start and start.scale)
     levels = form.levels(column)
-    initial = start.factors if start and form.spelt(start.scale) == column else {}
+    initial = start.factors if start and form.carries_over(start.scale, column) else {}
     known = {form.picked("", levels, [level])[0]: factor for level, factor in initial.items()}
     chosen = form.pick(t("strata.levels_to_scale"), "values", levels, form.picked("values", levels, initial))
     with st.container(horizontal=True, gap="xsmall"):
