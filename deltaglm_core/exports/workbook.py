@@ -32,6 +32,7 @@ from deltaglm_core.records.wording import describe_step
 from deltaglm_core.study.base import Part
 
 _WIDEST, _LONGEST_TEXT = 70, 32_767
+_LINE_HEIGHT, _MOST_LINES, _PORTRAIT_WIDTH = 15, 20, 110
 _CHART_ROWS, _CHART_COLUMNS = 18, 9
 
 
@@ -174,7 +175,7 @@ def _fill(sheet: Worksheet, columns: Sequence[Column]) -> None:
             PatternFill("solid", fgColor=MAIN[1:]),
         )
         header.alignment = Alignment(
-            horizontal="left" if is_text else "right", indent=int(is_text), vertical="center", wrap_text=True
+            horizontal="left" if is_text else "right", indent=int(is_text), vertical="top", wrap_text=True
         )
         alignment = Alignment(
             horizontal="left" if is_text else None, indent=int(is_text), vertical="top", wrap_text=is_text
@@ -184,7 +185,12 @@ def _fill(sheet: Worksheet, columns: Sequence[Column]) -> None:
                 _written(sheet.cell(row, position), value, column.kind).alignment = alignment
         words = [*column.title.split(" "), *(map(str, column.values) if is_text else ())]
         sheet.column_dimensions[header.column_letter].width = min(max(8, *map(len, words)) + 4, _WIDEST)
-    sheet.row_dimensions[1].height = 32
+    sheet.row_dimensions[1].height = 3 * _LINE_HEIGHT  # two lines of title, and the filter's button under them
+    for row, values in enumerate(zip(*(column.values for column in columns), strict=True), start=2):
+        if (lines := math.ceil(max(len(str(value)) for value in values) / (_WIDEST - 8))) > 1:
+            sheet.row_dimensions[row].height = min(lines, _MOST_LINES) * _LINE_HEIGHT
+    if sum(column.width for column in sheet.column_dimensions.values()) > _PORTRAIT_WIDTH:
+        sheet.page_setup.orientation = sheet.ORIENTATION_LANDSCAPE
     _lay_out(sheet)
 
 

@@ -18,9 +18,9 @@ from deltaglm_core.exports.report.word_chart import add_chart
 from deltaglm_core.figures.theme import INK, MUTED
 from deltaglm_core.locale import Translator
 
-_TEXT_WIDTH, _CHARACTER_WIDTH, _CELL_MARGINS = Mm(170), Mm(1.8), Mm(4.5)
+_TEXT_WIDTH, _CHARACTER_WIDTH, _CELL_MARGINS = Mm(170), Mm(2), Mm(4.5)
 _HEADING_COLOUR = "005A8C"
-_ROWS_KEPT_TOGETHER = 25
+_ROWS_KEPT_TOGETHER, _LONGEST_WORD = 15, 24
 _CELL_STYLES = {"text": "Table Text", "number": "Table Number"}
 
 _RULE = 'w:val="single" w:sz="8" w:space="0" w:color="1B2733"'
@@ -133,7 +133,7 @@ def _widths(rows: list[tuple[str, ...]]) -> list[Emu]:
     """Each column gets room for its longest word, so that no number is broken. What is left goes to the long cells."""
     least, wanted = [], []
     for cells in zip(*rows, strict=True):
-        word = max(len(word) for cell in cells for word in cell.split(" "))
+        word = min(max(len(word) for cell in cells for word in cell.split(" ")), _LONGEST_WORD)
         least.append(_CELL_MARGINS + _CHARACTER_WIDTH * word)
         wanted.append(max(map(len, cells)) - word + 2)
     spare = max(_TEXT_WIDTH - sum(least), 0)

@@ -25,6 +25,7 @@ from deltaglm_core.exports.office_charts import styled, yearly_chart
 from deltaglm_core.exports.presented import xml_text
 from deltaglm_core.figures.theme import MUTED
 
+_POINTS_PER_PIXEL = 0.75
 _DRAWING = f"""\
 <w:drawing {nsdecls("w", "wp", "a", "c", "r")}><wp:inline>
 <wp:extent cx="{{width}}" cy="{{height}}"/><wp:docPr id="{{number}}" name="Chart {{number}}"/>
@@ -67,7 +68,8 @@ def _redrawn(figure: go.Figure) -> ScatterChart:
                 xVal=AxDataSource(numLit=_numbers(years)),
                 yVal=NumDataSource(numLit=_numbers(y)),
             )
-            styled(series, colour, bound=band, dashed=trace.line.dash not in (None, "solid"))
+            dashed, points = trace.line.dash not in (None, "solid"), _POINTS_PER_PIXEL * (trace.line.width or 3)
+            styled(series, colour, bound=band, dashed=dashed, points=points)
             if trace.mode == "markers":
                 series.graphicalProperties.line = LineProperties(noFill=True)
             chart.series.append(series)

@@ -1,0 +1,148 @@
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from deltaglm_core.analysis import Analysis, open_study
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.exports.folder import write_folder
+from deltaglm_core.exports.production import model_inputs, production_files, production_notes, subject_files
+from deltaglm_core.exports.production.catch import guess_catch_table
+from deltaglm_core.locale import Translator
+from deltaglm_core.study.source import Source
+
+NA = np.nan
+INDICES = pd.DataFrame(
+    {"year": [2001, 2002, 2003, 2005], "survey": [8, 0, 2, 4], "fleet": [NA, 10, 11, 13.31], "se": [0.3, 0.3, 0.3, 0.6]}
+)
+CATCH = {"file": "catch.csv", "year": "an", "catch": "t"}
+
+
+@pytest.fixture
+def made(analysis_of):
+    def make(catch=None, scenarios=True, **export):
+        common = {"file": "i.csv", "year": "year"}
+        series = {
+            "survey": {**common, "kind": "survey", "index": "survey", "se": "se"},
+            "fleet": {**common, "kind": "commercial", "index": "fleet"},
+        }
+        scenario = {"series": ["survey", "fleet"], "reference": "survey", "drift": 10, "smooth": 3}
+        frames = {"i.csv": INDICES} | ({"catch.csv": pd.DataFrame(catch)} if catch else {})
+        export |= {"catch": CATCH} if catch else {}
+        return analysis_of(frames, series=series, scenarios={"s": scenario} if scenarios else {}, export=export)
+
+    return make
+
+
+def table(analysis, file):
+    return pd.read_csv(io.BytesIO(subject_files(analysis, "s", Translator())[file]))
+
+
+def keys(analysis):
+    return {note.key.removeprefix("production.") for note in production_notes(analysis)}
+
+
+def test_jabba_has_every_year_and_an_error_wherever_there_is_an_index(made):
+    analysis = made()
+    cpue, se = table(analysis, "jabba_cpue.csv"), table(analysis, "jabba_se.csv")
+    assert list(cpue) == list(se) == ["year", "survey", "fleet"]
+    np.testing.assert_allclose(cpue, [[2001, 2, NA], [2002, NA, 1], [2003, 0.5, 1], [2004, NA, NA], [2005, 1, 1]])
+    # The error of the log of one value over the geometric mean of three: weights 2/3, −1/3 and −1/3.
+    usual, last = np.sqrt(4 * 0.09 + 0.09 + 0.36) / 3, np.sqrt(4 * 0.36 + 0.09 + 0.09) / 3
+    np.testing.assert_allclose(se["survey"], [usual, NA, usual, NA, last])
+    np.testing.assert_allclose(se["fleet"], np.sqrt(np.log(1.04)) * cpue["fleet"])
+    assert b"2004,NA\n" in subject_files(analysis, "s", Translator())["jabba_catch.csv"]
+    assert keys(analysis) == {"no_catch_table", "no_catch_years", "errors_assumed"}
+
+
+def test_spict_has_no_row_for_a_gap_and_factors_of_mean_1(made):
+    spict = table(made(), "spict.csv")
+    assert list(spict) == ["series", "timeI", "obsI", "stdevfacI"]
+    assert spict["timeI"].tolist() == [2001.5, 2003.5, 2005.5, 2002.5, 2003.5, 2005.5]
+    np.testing.assert_allclose(spict.groupby("series")["stdevfacI"].mean(), 1)
+    assert spict["stdevfacI"][2] / spict["stdevfacI"][0] == pytest.approx(np.sqrt(2))
+
+
+def test_stock_synthesis_lines(made):
+    *lines, last = subject_files(made(), "s", Translator())["ss3.txt"].decode().splitlines()
+    assert last == "-9999 0 0 0 0"
+    np.testing.assert_allclose(np.loadtxt(lines)[[0, 3]], [[2001, 7, 1, 2, 0.3], [2002, 7, 2, 1, np.log(1.04) ** 0.5]])
+
+
+@pytest.mark.parametrize(("file", "column"), [("cmsy.csv", "combined"), ("smoothed/cmsy.csv", "smoothed")])
+def test_cmsy_gets_the_combined_index_smoothed_only_in_its_own_folder(made, file, column):
+    analysis = made(stock="Bobo")
+    cmsy, values = table(analysis, file), analysis.scenario("s").table()[column]
+    assert list(cmsy) == ["Stock", "yr", "ct", "bt"]
+    assert (set(cmsy["Stock"]), cmsy["yr"].tolist()) == ({"Bobo"}, [2001, 2002, 2003, 2004, 2005])
+    np.testing.assert_allclose(cmsy["bt"].dropna(), values / np.exp(np.log(values).mean()))
+
+
+def test_the_combined_index_on_request(made):
+    analysis = made(indices="combined")
+    np.testing.assert_allclose(table(analysis, "jabba_cpue.csv")["s"], table(analysis, "cmsy.csv")["bt"])
+
+
+def test_an_added_cv_then_a_floor(made):
+    errors = model_inputs(made(added_cv=0.2, min_cv=0.4), "s").errors["survey"]
+    np.testing.assert_allclose(errors[[2001, 2005]] ** 2, [np.log(1.16), 0.18 + np.log(1.04)])
+
+
+def test_the_catch_table_sets_the_years(made):
+    analysis = made({"an": [2003, 1999, 2000, 2001, 2004], "t": [4, 1, 2, 0, NA]})
+    for file in ("jabba_catch.csv", "jabba_cpue.csv", "jabba_se.csv", "spict_catch.csv"):
+        assert table(analysis, file).iloc[:, 0].tolist() == [1999, 2000, 2001, 2002, 2003]
+    np.testing.assert_array_equal(table(analysis, "cmsy.csv")["ct"], [1, 2, 0, NA, 4])
+    assert {"years_outside", "catch_gaps"} <= keys(analysis)
+
+
+@pytest.mark.parametrize(
+    ("catch", "said"),
+    [
+        ({"an": [2001, 2001], "t": [1, 2]}, "several rows for 2001"),
+        ({"an": [2001, 2002], "t": [1, -9]}, "negative or infinite in 2002"),
+        ({"an": [2001, NA], "t": [1, 2]}, "no possible year"),
+        ({"an": [1980, 1981], "t": [1, 2]}, "shares no year"),
+        ({"an": [2001, 2002], "tonnes": [1, 2]}, "no column “t”"),
+    ],
+)
+def test_a_faulty_catch_table_is_refused(made, catch, said):
+    with pytest.raises(DeltaGLMError, match=said):
+        production_notes(made(catch))
+
+
+def test_the_catch_columns_are_guessed(made):
+    analysis = made({"part": [1, 2], "an": [2001, 2002], "t": [1800, 1900]})
+    assert guess_catch_table(analysis, Source(file="catch.csv")) == analysis.study.export.catch
+
+
+def test_without_a_scenario_each_series_is_exported_with_a_warning(made):
+    analysis = made(scenarios=False)
+    assert {path.split("/")[1] for path in production_files(analysis, Translator())} == {"survey", "fleet"}
+    assert "uncorrected" in keys(analysis)
+
+
+def test_the_thiof_catch(shared):
+    analysis = open_study(shared / "studies" / "thiof.toml")
+    catch = guess_catch_table(analysis, Source(file="../data/thiof_catch.csv"))
+    inputs = model_inputs(Analysis(analysis.study.changed(export={"catch": catch}), analysis.files), "medium")
+    assert inputs.catch.to_dict() == pd.read_csv(shared / "data" / "thiof_catch.csv", index_col=0)["Catch"].to_dict()
+
+
+def test_the_loading_lines_run_in_r(made, rscript, tmp_path):
+    """The packages are replaced by stand-ins that hand back what they are given."""
+    analysis = made({"an": range(2000, 2006), "t": range(1, 7)})
+    write_folder(tmp_path, subject_files(analysis, "s", Translator("fr")))
+    (tmp_path / "try.R").write_text("""
+        library <- function(name) NULL; build_jabba <- list; fit_jabba <- fit.spict <- identity
+        source("jabba_load.R")
+        stopifnot(nrow(fit$catch) == 6, identical(dim(fit$cpue), c(6L, 3L)), identical(is.na(fit$cpue), is.na(fit$se)))
+        source("spict_load.R")
+        stopifnot(class(fit$obsI) == "list", all.equal(fit$obsI[[1]], c(2, 0.5, 1)), lengths(fit$stdevfacI) == 3)
+        stopifnot(fit$timeC == 2000:2005, fit$obsC == 1:6)
+        source("cmsy_load.R")
+        stopifnot(sum(read.csv(catch_file)$Stock == stocks) == 6)
+        cat("loaded")
+    """)
+    assert rscript("try.R", cwd=tmp_path) == (0, "loaded")
