@@ -83,7 +83,12 @@ def _add_periods(figure: go.Figure, periods: Mapping[str, Integers], t: Translat
     for row, (name, years) in enumerate(zip(names, periods.values(), strict=True)):
         strip = theme.yearly_line(years, np.full(len(years), float(row)), name=name, colour=theme.MUTED, width=7)
         figure.add_trace(
-            strip.update(yaxis="y2", showlegend=False, hoverinfo="skip", marker={"symbol": "square", "size": 7})
+            strip.update(
+                yaxis="y2",
+                showlegend=False,
+                hoverinfo="skip",
+                marker={"symbol": "square", "size": 7, "opacity": 1, "line": {"width": 0}},
+            )
         )
 
 

@@ -37,8 +37,8 @@ def new_figure(t: Translator, *, x_title: str, y_title: str, height: int = 380) 
             "paper_bgcolor": "white",
             "plot_bgcolor": "white",
             "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
-            "xaxis": {**axis, "title": {"text": x_title, "standoff": 8}, "showgrid": False},
-            "yaxis": {**axis, "title": {"text": y_title, "standoff": 8}, "hoverformat": ",.3r"},
+            "xaxis": {**axis, "title": {"text": x_title, "standoff": 8, "font": {"size": 14}}, "showgrid": False},
+            "yaxis": {**axis, "title": {"text": y_title, "standoff": 8, "font": {"size": 14}}, "hoverformat": ",.3r"},
         }
     )
 

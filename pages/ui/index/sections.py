@@ -31,7 +31,7 @@ def show_sections(visit: Visit, result: SeriesResult | None) -> None:
         return
     offered = list(_SECTIONS)
     if result is None or not result.index.usable.any():
-        offered = list(_WITHOUT_RESULT)
+        offered = sorted(_WITHOUT_RESULT, key=lambda name: name != "errors" or not visit.series.bootstrap)
     elif visit.series.method != "delta":
         offered = ["values", *_WITHOUT_RESULT, *(["stability"] if result.model else [])]
     section = controls.segmented(

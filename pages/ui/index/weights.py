@@ -19,6 +19,7 @@ Change = Callable[[dict[Stratum, float | None]], None]
 
 _MOST_STRATA = 20_000
 _MOST_ROWS, _MOST_COLUMNS = 8, 3  # of fields; a larger table gets an editor
+_ROOMY_FIELDS = "<style>.st-key-weight_fields button { display: none; }</style>"
 
 
 def show_weights(visit: Visit) -> None:
@@ -95,6 +96,7 @@ def _show_fields(
 ) -> None:
     t = visit.t
     widths = [1.0, *[1.1] * len(across)]
+    st.html(_ROOMY_FIELDS)
     with st.container(gap="xxsmall", key="weight_fields"):
         if across != [()]:
             for column, (level,) in zip(st.columns(widths, gap="xxsmall")[1:], across, strict=True):
