@@ -9,13 +9,14 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
 from deltaglm_core.scenarios.break_even import break_even
-from deltaglm_core.scenarios.cautions import cautions
+from deltaglm_core.scenarios.cautions import cautions, unstandardised
 from deltaglm_core.scenarios.chain import with_rate
 from deltaglm_core.scenarios.periods import Period, Periods, compared_periods, period_text
 from deltaglm_core.scenarios.result import ScenarioResult
 from deltaglm_core.scenarios.smoothing import smoothing_matrix
 from deltaglm_core.scenarios.track import Inputs
 from deltaglm_core.scenarios.trends import FEWEST_YEARS, Change, change_between, in_period, yearly_trend
+from deltaglm_core.study import Series
 from deltaglm_core.study.scenario import Briefing
 
 DISCLAIMER = Message("briefing.disclaimer")
@@ -53,6 +54,7 @@ class Brief:
     trends: tuple[Change, ...]
     break_even_rate: float | None
     notes: tuple[Message, ...]
+    unstandardised: list[str]
 
     @property
     def figures(self) -> tuple[KeyFigure, KeyFigure, KeyFigure]:
@@ -73,8 +75,17 @@ def featured(results: Mapping[str, ScenarioResult], wanted: str | None = None) -
     return next((name for name, result in results.items() if result.scenario.drift == "medium"), next(iter(results)))
 
 
-def brief(results: Mapping[str, ScenarioResult], choices: Briefing, *, what_if: float | None = None) -> Brief:
-    """The briefing on one of the scenarios; with `what_if`, on that scenario with every fleet at that rate."""
+def brief(
+    results: Mapping[str, ScenarioResult],
+    choices: Briefing,
+    *,
+    what_if: float | None = None,
+    series: Mapping[str, Series] | None = None,
+) -> Brief:
+    """The briefing on one of the scenarios; with `what_if`, on that scenario with every fleet at that rate.
+
+    Given the study's `series`, it also warns of those that are not standardised.
+    """
     name = featured(results, choices.scenario)
     shown = results[name] if what_if is None else with_rate(results[name], what_if)
     index = shown.combined
@@ -107,6 +118,7 @@ def brief(results: Mapping[str, ScenarioResult], choices: Briefing, *, what_if: 
         trends=tuple(yearly_trend(part) for part in lately if has_trend and len(part.years) >= FEWEST_YEARS),
         break_even_rate=break_even(shown, periods).rate if shown.drifts else None,
         notes=shown.notes if what_if is None else cautions(shown),
+        unstandardised=unstandardised(shown, series or {}),
     )
 
 
@@ -211,6 +223,8 @@ def _drift_sentences(brief: Brief) -> Iterator[Message]:
 
 
 def _caution_sentences(brief: Brief) -> Iterator[Message]:
+    if brief.unstandardised:
+        yield Message("briefing.unstandardised", names=brief.unstandardised)
     keys = [note.key for note in brief.notes]
     if any(key in _CONFLICTS for key in keys):
         yield Message("briefing.conflict")

@@ -1,6 +1,6 @@
 """What could make a combined index mislead."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from deltaglm_core.scenarios.agreement import agreements
 from deltaglm_core.scenarios.drift import drift_notes
 from deltaglm_core.scenarios.result import ScenarioResult
 from deltaglm_core.scenarios.smoothing import smoothing_matrix
+from deltaglm_core.study import Series
 
 NOTICEABLE = np.log(1.25)
 _EXTREME = np.log(1.5)
@@ -28,6 +29,12 @@ def cautions(result: ScenarioResult) -> tuple[Message, ...]:
         *drift_notes(result.scenario, result.raw, result.drifts),
         *_missing_errors(result),
     )
+
+
+def unstandardised(result: ScenarioResult, series: Mapping[str, Series]) -> list[str]:
+    """The scenario's series that are computed with no factor but the year, which their indices alone cannot tell."""
+    computed = {name: series[name] for name in result.raw if name in series and series[name].index is None}
+    return [name for name, one in computed.items() if one.method == "nominal" or len(one.chosen_factors) < 2]
 
 
 def _conflicts(result: ScenarioResult) -> Iterator[Message]:
@@ -74,7 +81,7 @@ def _jumps(result: ScenarioResult) -> Iterator[Message]:
 
 
 def _dragged_ends(result: ScenarioResult) -> Iterator[Message]:
-    """An end of the smoothed index that would move if one year lay on the line through the years around it."""
+    """An end of the smoothed index that would move if one year were left out, or lay in line with its neighbours."""
     years, values = result.combined.years, result.combined.values
     if result.scenario.smooth == 1:
         return
@@ -88,8 +95,10 @@ def _dragged_ends(result: ScenarioResult) -> Iterator[Message]:
         pull = np.log(smoothed / (smoothed - matrix[end, near] * (values[near] - usual)))
         pull[np.abs(np.log(values[near] / usual)) < _EXTREME] = 0
         worst = int(np.abs(pull).argmax())
-        if abs(pull[worst]) > NOTICEABLE:
-            yield Message(key, year=int(years[near][worst]), percent=float(100 * np.expm1(pull[worst])))
+        rest = years != years[near][worst]
+        moved = smoothed / (smoothing_matrix(years[rest], result.scenario.smooth)[end] @ values[rest])
+        if min(abs(pull[worst]), abs(np.log(moved))) > NOTICEABLE:
+            yield Message(key, year=int(years[near][worst]), percent=float(100 * (moved - 1)))
 
 
 def _median_line(years: Integers, logs: Floats, through: Mask) -> Floats:

@@ -10,6 +10,7 @@ from deltaglm_core.locale import LANGUAGES, Translator
 from deltaglm_core.scenarios.break_even import break_even
 from deltaglm_core.scenarios.briefing import brief
 from deltaglm_core.scenarios.periods import Periods, compared_periods
+from deltaglm_core.study import Series
 from deltaglm_core.study.scenario import Briefing
 from tests.scenarios.making import growing, index, run
 
@@ -123,3 +124,10 @@ def test_any_series_is_put_into_words_and_drawn(by_year, se, what_if):
 def test_a_recent_change_of_sources_is_mentioned():
     result = run({"survey": growing(0), "fleet": index([1] * 17 + [9])})
     assert "The sources of data changed in 2018" in words(brief({"a": result}, Briefing()))
+
+
+def test_a_series_with_no_factor_but_the_year_is_mentioned():
+    bare = Series.checked(file="f.csv", kind="commercial", year="year")
+    assert "For fleet, changes in where" in words(brief(THREE, Briefing(), series={"fleet": bare}))
+    for other in (bare.changed(factors=["zone"]), bare.changed(index="value")):
+        assert not brief(THREE, Briefing(), series={"fleet": other}).unstandardised

@@ -9,6 +9,7 @@ from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
 from deltaglm_core.scenarios import ScenarioResult, compute_scenario
 from deltaglm_core.scenarios.briefing import featured
+from deltaglm_core.scenarios.cautions import unstandardised
 from deltaglm_core.scenarios.layouts import starting_layouts
 from deltaglm_core.study import Scenario, Study
 from pages.ui.jobs import series_result
@@ -54,6 +55,17 @@ class Board:
     def rates(self) -> dict[str, float]:
         """The yearly drift of each fleet that counts in the scenario. Empty if the scenario has a fault."""
         return {name: drift.percent for name, drift in self.result.drifts.items()} if self.result else {}
+
+    @property
+    def cautions(self) -> list[Message]:
+        if self.result is None:
+            return []
+        names = unstandardised(self.result, self.visit.study.series)
+        return [*(Message("scenario_page.unstandardised", name=name) for name in names), *self.result.notes]
+
+    def open_series(self, name: str, page: str) -> None:
+        self.visit.select_series(name)
+        self.visit.go(page)
 
     def choose(self, name: str) -> None:
         self.visit.view["scenario"] = (name, list(self.study.scenarios).index(name))

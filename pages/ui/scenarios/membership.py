@@ -15,16 +15,14 @@ def show_broken_series(board: Board) -> None:
         st.warning(t("scenario_page.broken", name=name, fault=fault.cause), icon=":material/warning:")
         with st.container(horizontal=True):
             controls.button(
-                visit, t("scenario_page.mend", name=name), on_click=partial(_mend, board, name), key=f"mend_{position}"
+                visit,
+                t("scenario_page.mend", name=name),
+                on_click=partial(board.open_series, name, "index"),
+                key=f"mend_{position}",
             )
             if visit.study.scenarios:
                 label = t("scenario_page.drop_everywhere")
                 controls.button(visit, label, on_click=partial(_drop, board, name), key=f"drop_{position}")
-
-
-def _mend(board: Board, name: str) -> None:
-    board.visit.select_series(name)
-    board.visit.go("index")
 
 
 def _drop(board: Board, name: str) -> None:

@@ -15,12 +15,10 @@ _USUAL_CV = 0.3
 
 
 def show_cautions(board: Board) -> None:
-    if not board.result:
-        return
-    if not board.result.notes:
+    if not board.cautions:
         st.success(board.visit.t("scenario_page.no_caution"), icon=":material/check:")
     with st.container(gap="xsmall"):
-        for position, note in enumerate(board.result.notes):
+        for position, note in enumerate(board.cautions):
             show_caution(board, note, key=f"remedy_{position}")
 
 
@@ -55,6 +53,8 @@ def _remedies(board: Board, note: Message) -> Iterator[Remedy]:
             yield Message("scenario_page.take_out", names=names), partial(board.put, rest)
 
     match note.key:
+        case "scenario_page.unstandardised":
+            yield Message("scenario_page.mend", **values), partial(board.open_series, values["name"], "strata")
         case "scenarios.conflict_trend" | "scenarios.conflict_opposed":
             yield Message("scenario_page.compare"), look(stage="rescaled")
         case "scenarios.jumps" | "scenarios.later_round" | "scenarios.few_shared":

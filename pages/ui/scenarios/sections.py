@@ -16,7 +16,7 @@ def show_sections(board: Board) -> None:
     if board.result is None:
         show_composition(board)
         return
-    t, count = board.visit.t, len(board.result.notes)
+    t, count = board.visit.t, len(board.cautions)
     sections = {
         "cautions": show_cautions,
         "series": show_composition,
