@@ -30,8 +30,6 @@ def page_title(name: str, t: Translator) -> str:
 def page_named(name: str, t: Translator) -> st.Page:
     """The script `pages/NAME.py`, at the address `/NAME`. Home is at `/`."""
     title = page_title(name, t)
-    if not (ROOT / "pages" / f"{name}.py").exists():  # TOLERANCE
-        return st.Page(lambda: None, title=title, url_path=name)
     if name == "home":
         return st.Page(ROOT / "pages" / "home.py", title=title, url_path="start", default=True)
     return st.Page(ROOT / "pages" / f"{name}.py", title=title, url_path=name)

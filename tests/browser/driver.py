@@ -65,7 +65,9 @@ class App:
     def __init__(self, browser, server, *, language="en", size=(1366, 768), context=None):
         self.server, self.language = server, language
         self.context = context or browser.new_context(
-            locale={"en": "en-GB", "fr": "fr-SN"}[language], viewport={"width": size[0], "height": size[1]}
+            locale={"en": "en-GB", "fr": "fr-SN"}[language],
+            viewport={"width": size[0], "height": size[1]},
+            reduced_motion="reduce",
         )
         self.page = self.context.new_page()
         self.page.set_default_timeout(90_000)

@@ -1,0 +1,260 @@
+"""A workshop on one laptop: the real server, shared, driven through its websocket protocol on loopback.
+
+    python -m benchmarks.workshop [STUDY] [--visitors 30] [--seconds 120]
+
+Everyone has a copy of STUDY, whose first three series are a survey, an artisanal fleet and an industrial fleet.
+Half the visitors work on the first and half on the second, each making a change about every 10 s, while one more
+runs stepwise selection on the third, again and again. Everyone begins by capping the CPUE at a value of their own,
+so no two share a fit. It exits 0 if there is no error and the room's two targets hold.
+"""
+
+import argparse
+import json
+import random
+import sys
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from http.client import HTTPConnection
+from itertools import cycle
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import psutil
+from websockets.sync.client import connect
+
+from benchmarks.protocol import Visitor
+from deltaglm_core.analysis import open_study
+from deltaglm_core.arrays import Floats
+from deltaglm_core.locale import Translator
+from tests.browser.server import ROOT, Server
+
+GUINEA = ROOT.parent / "shared" / "studies" / "bobo.toml"
+RESPONSE_TARGET, MEMORY_TARGET = 2.0, 3.0
+SURVEY_TARGET, INDUSTRIAL_TARGET, START_TARGET = 0.5, 1.0, 3.0
+PAGES = ("strata", "models", "index", "scenarios")
+PAUSE = 10.0
+LONE_ROUNDS = 5
+
+t = Translator("en").markdown
+
+
+@dataclass
+class Log:
+    """Response times by kind of action, and everything that went wrong."""
+
+    changes: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
+    others: list[float] = field(default_factory=list)  # arriving, turning a page, opening or confirming a form
+    errors: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Analyst:
+    """A visitor at work on one series. Each method makes one change, on the page of its name."""
+
+    visitor: Visitor
+    cpue: Floats
+    chance: random.Random
+    log: Log
+    _capped_step: int = 0
+
+    def strata(self) -> float:
+        """Set aside the highest CPUE, up to one positive record in a hundred. The pictures follow the typing."""
+        if self._capped_step:
+            self.log.others.append(self.visitor.click(f"edit_step_{self._capped_step}"))
+        else:
+            self._capped_step = 1 + sum(key.startswith("edit_step_") for key in self.visitor.widgets)
+            self.log.others.append(self.visitor.choose("add_step", t("strata.kind_max_cpue")))
+        limit = np.quantile(self.cpue, self.chance.uniform(0.99, 1)) * self.chance.uniform(0.99, 1)
+        seconds = self.visitor.set(self._key("limit"), string_value=f"{limit:.6f}")
+        self.log.others.append(self.visitor.click("confirm_step"))
+        return seconds
+
+    def models(self) -> float:
+        family = self.visitor.widgets["family"]
+        return self.visitor.choose("family", family.options[1 - family.default[0]].content)
+
+    def index(self) -> float:
+        edits = {"edited_rows": {0: {"weight": self.chance.uniform(500, 5000)}}, "added_rows": [], "deleted_rows": []}
+        return self.visitor.set("weights", string_value=json.dumps(edits))
+
+    def scenarios(self) -> float:
+        rates = [tenths / 10 for tenths in range(1, 60) if tenths / 10 != self.visitor.widgets["drift_0"].default[0]]
+        return self.visitor.set("drift_0", double_array_value={"data": [self.chance.choice(rates)]})
+
+    def turn_to(self, page: str) -> None:
+        self.log.others.append(self.visitor.go(page))
+
+    def change(self, saved_study: Callable[[], object]) -> None:
+        """Make the current page's change, and check that it was saved."""
+        page, before = self.visitor.page, saved_study()
+        self.log.changes[page].append(getattr(self, page)())
+        if saved_study() == before:
+            self.log.errors.append(f"/{page}: the change had no effect")
+
+    def _key(self, ending: str) -> str:
+        return next(key for key in self.visitor.widgets if key.endswith(ending))
+
+
+@contextmanager
+def arriving(server: Server) -> Iterator[Visitor]:
+    """Give the access code, then connect."""
+    form = HTTPConnection("127.0.0.1", server.port, timeout=300)
+    form.request("POST", "/", f"code={server.code}")
+    ticket = form.getresponse().headers["Set-Cookie"].partition(";")[0]
+    form.close()
+    with connect(
+        f"ws://127.0.0.1:{server.port}/_stcore/stream",
+        additional_headers={"Cookie": ticket},
+        proxy=None,
+        max_size=None,
+        open_timeout=300,
+        ping_interval=None,
+    ) as connection:
+        yield Visitor(connection, query="lang=en")
+
+
+@dataclass
+class Room:
+    server: Server
+    cpue: dict[str, Floats]  # each series' positive CPUE
+
+    @contextmanager
+    def analyst(self, series: str, seed: int, log: Log) -> Iterator[Analyst]:
+        try:
+            with arriving(self.server) as visitor:
+                visitor.errors = log.errors
+                log.others.append(visitor.go(""))
+                if series != next(iter(self.cpue)):
+                    log.others.append(visitor.choose("current_series", series))
+                yield Analyst(visitor, self.cpue[series], random.Random(seed), log)
+        except Exception as error:
+            log.errors.append(f"visitor {seed}: {error!r}")
+
+    def change(self, analyst: Analyst) -> None:
+        analyst.change(lambda: self.server.workspace(analyst.visitor.token).history.current.line)
+
+    def work_alone(self, series: str) -> Log:
+        log = Log()
+        with self.analyst(series, 0, log) as analyst:
+            for page in PAGES * LONE_ROUNDS:
+                analyst.turn_to(page)
+                self.change(analyst)
+        return log
+
+    def take_part(self, series: str, seed: int, log: Log, end: float) -> None:
+        chance = random.Random(seed)
+        time.sleep(chance.uniform(0, PAUSE))
+        with self.analyst(series, seed, log) as analyst:
+            for page in cycle([PAGES[0], *chance.sample(PAGES[1:], len(PAGES) - 1)]):
+                next_turn = time.monotonic() + PAUSE * chance.uniform(0.7, 1.3)
+                analyst.turn_to(page)
+                time.sleep(PAUSE * chance.uniform(0.1, 0.5))
+                self.change(analyst)
+                if next_turn > end:
+                    break
+                time.sleep(max(next_turn - time.monotonic(), 0))
+
+    def keep_selecting(self, series: str, log: Log, end: float) -> None:
+        with self.analyst(series, -1, log) as analyst:
+            visitor = analyst.visitor
+            while time.monotonic() < end:
+                analyst.turn_to("strata")
+                self.change(analyst)
+                analyst.turn_to("models")
+                visitor.choose("model_section", t("model_page.section_selection"))
+                start = time.monotonic()
+                visitor.click("run_search")
+                while visitor.polled:
+                    time.sleep(0.5)
+                    visitor.poll()
+                log.changes["selection"].append(time.monotonic() - start)
+                visitor.click("discard")
+
+
+def gather(room: Room, *, visitors: int, seconds: float) -> tuple[Log, Log, float]:
+    """The visitors' log, the selector's, and the server's peak resident memory in GB."""
+    *ordinary, industrial = room.cpue
+    log, selector, end, peak = Log(), Log(), time.monotonic() + seconds, 0
+    process = psutil.Process(room.server.process.pid)
+    with ThreadPoolExecutor(visitors + 1) as pool:
+        people = [pool.submit(room.take_part, ordinary[seed % 2], seed, log, end) for seed in range(1, visitors + 1)]
+        people.append(pool.submit(room.keep_selecting, industrial, selector, end))
+        while not all(person.done() for person in people):
+            peak = max(peak, sum(part.memory_info().rss for part in (process, *process.children(recursive=True))))
+            time.sleep(0.1)
+    return log, selector, peak / 1e9
+
+
+def against(value: float, target: float, unit: str = "s") -> str:
+    return f"{value:.2f} {unit} (target {target:g} {unit}{'' if value < target else ', MISSED'})"
+
+
+def by_page(log: Log, measure: Callable[[list[float]], float]) -> str:
+    return ", ".join(f"{page} {measure(times):.2f} s" for page, times in log.changes.items())
+
+
+def percentile_95(times: list[float]) -> float:
+    return float(np.percentile(times, 95)) if times else float("inf")
+
+
+def median(times: list[float]) -> float:
+    return float(np.median(times))
+
+
+def report_lone_visitor(study: Path, cpue: dict[str, Floats]) -> list[str]:
+    """Print a lone visitor's times, and return their errors."""
+    with TemporaryDirectory() as home:
+        start = time.perf_counter()
+        with Server(home, "--share") as server, arriving(server) as visitor:
+            visitor.go("")
+            print("From command to first page:", against(time.perf_counter() - start, START_TARGET))
+    errors = visitor.errors
+    survey, _, industrial = cpue
+    with TemporaryDirectory() as home, Server(home, "--share", "--study", study) as server:
+        for series, target in ((survey, SURVEY_TARGET), (industrial, INDUSTRIAL_TARGET)):
+            log = Room(server, cpue).work_alone(series)
+            slowest = max(map(median, log.changes.values()), default=float("inf"))
+            print(f"Alone, a change on {series}: {against(slowest, target)}; medians: {by_page(log, median)}")
+            errors += log.errors
+    return errors
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("study", nargs="?", type=Path, default=GUINEA)
+    parser.add_argument("--visitors", type=int, default=30)
+    parser.add_argument("--seconds", type=float, default=120)
+    asked = parser.parse_args()
+    if hasattr(psutil.Process, "cpu_affinity"):  # the server inherits these two cores, and shares them with us
+        psutil.Process().cpu_affinity(psutil.Process().cpu_affinity()[:2])
+    study = asked.study.resolve()
+    analysis = open_study(study)
+    every = {name: analysis.records(name).cpue for name in list(analysis.study.series)[:3]}
+    cpue = {name: values[values > 0] for name, values in every.items()}
+    errors = report_lone_visitor(study, cpue)
+
+    with TemporaryDirectory() as home, Server(home, "--share", "--study", study) as server:
+        log, selector, memory = gather(Room(server, cpue), visitors=asked.visitors, seconds=asked.seconds)
+        busy = sum(psutil.Process(server.process.pid).cpu_times()[:2])
+        errors += [*log.errors, *selector.errors, *(["a traceback in the log"] * server.log.count("Traceback"))]
+    changes = [seconds for times in log.changes.values() for seconds in times]
+    searches = selector.changes["selection"]
+    if not searches:
+        errors.append("no selection finished")
+    response = max(percentile_95(changes), percentile_95(changes + log.others))
+    print(f"{asked.visitors} visitors made {len(changes)} changes and {len(log.others)} other requests")
+    print(f"Selections: {len(searches)}, the longest {max(searches, default=0):.1f} s. Server CPU time: {busy:.0f} s")
+    print("95th percentile of a change, by page:", by_page(log, percentile_95))
+    print(*dict.fromkeys(errors), f"Errors: {len(errors)}", sep="\n")
+    print("95th-percentile response:", against(response, RESPONSE_TARGET))
+    print("Peak server memory:", against(memory, MEMORY_TARGET, "GB"))
+    return int(bool(errors) or response >= RESPONSE_TARGET or memory >= MEMORY_TARGET)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
