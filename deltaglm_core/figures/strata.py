@@ -9,14 +9,17 @@ import plotly.graph_objects as go
 from deltaglm_core.arrays import Floats
 from deltaglm_core.figures.theme import FAINT, INK, MAIN, PALETTE, colour, new_figure
 from deltaglm_core.locale import Translator
-from deltaglm_core.records.positions import plausible_range, strays
+from deltaglm_core.records.positions import position_grid
 from deltaglm_core.records.summaries import THIN, Coverage
 
 MOST_LEVELS = 60
 """A picture of a factor with more levels shows the most sampled ones, and says so."""
 
+MOST_SIDE_BY_SIDE = 12
+"""Bars for more levels than this need the whole width."""
+
 _HEIGHT = 250
-_MOST_POINTS = 2_000
+_MAP_SQUARES = 72
 _LONGEST_LABEL = 18
 _EMPTY, _THIN = "#E98F5B", "#FBE3A8"
 _BLUES = ((0, "#E4F0F8"), (1, "#7DB7DC"))
@@ -58,7 +61,8 @@ def _figure_by_level(
 ) -> tuple[go.Figure, pd.DataFrame]:
     shown = table.iloc[_most_sampled((table["presences"] + table["absences"]).to_numpy())]
     figure = new_figure(t, x_title=_axis_title(name, len(table), t), y_title=y_title, height=height)
-    figure.layout.xaxis.update(_ticks(list(shown.index), t, at_most=13), zeroline=False)
+    figure.layout.xaxis.update(_ticks(list(shown.index), t, at_most=36), zeroline=False)
+    figure.layout.xaxis.tickangle = -90 if len(shown) > MOST_SIDE_BY_SIDE else None
     figure.layout.yaxis.update(rangemode="tozero", tickformat=",~r")
     return figure, shown
 
@@ -71,7 +75,8 @@ def coverage_figure(coverage: Coverage, name: str, t: Translator, *, height: int
     t = t.html
     rows = _most_sampled(coverage.counts.sum(axis=1))
     levels = [coverage.levels[row] for row in rows]
-    gaps = np.flatnonzero(np.diff(list(map(int, coverage.years))) > 1) + 1
+    after_gaps = {str(year + 1) for year in coverage.missing_years}
+    gaps = [column for column, year in enumerate(coverage.years) if year in after_gaps]
     years = np.insert(np.array(coverage.years, dtype=object), gaps, "…").tolist()
     counts = np.insert(coverage.counts[rows], gaps, -1, axis=1)
     empty, thin = (np.insert(cells[rows], gaps, False, axis=1) for cells in (coverage.empty, coverage.thin))
@@ -151,49 +156,44 @@ def histogram_figure(cpue: Floats, t: Translator, *, height: int = _HEIGHT) -> g
 
 
 def positions_figure(
-    x: pd.Series, y: pd.Series, levels: pd.Categorical, t: Translator, *, height: int = _HEIGHT
+    x: pd.Series, y: pd.Series, levels: pd.Categorical | None, t: Translator, *, height: int = _HEIGHT
 ) -> go.Figure:
-    """Longitudes `x` and latitudes `y` by level, to scale and with no map. Many positions are thinned on a grid."""
+    """Longitudes `x` and latitudes `y`, to scale and with no map, on a fine grid that is quick for any number of records.
+
+    A square has the colour of its commonest level, if there are few enough levels to tell apart.
+    """
     t = t.html
-    east, north = x.to_numpy(float), y.to_numpy(float)
-    far = strays(east, plausible_range(east, latitude=False)) | strays(north, plausible_range(north, latitude=True))
-    usable = np.flatnonzero(np.isfinite(east) & np.isfinite(north) & ~far)
-    shown = usable[_thinned(east[usable], north[usable])]
     figure = new_figure(t, x_title=t.escape(str(x.name)), y_title=t.escape(str(y.name)), height=height)
-    codes, many = levels.codes[shown], len(levels.categories) > len(PALETTE)
-    largest = np.argsort(-np.bincount(codes + 1, minlength=len(levels.categories) + 1)[1:], kind="stable")
-    named = np.sort(largest[: len(PALETTE) - 3] if many else largest)
-    groups = [(t("strata.other_levels" if many else "strata.no_level"), FAINT, ~np.isin(codes, named))]
-    groups += [(_short(levels.categories[code], t), colour(rank), codes == code) for rank, code in enumerate(named)]
-    # The largest group is drawn first, so that it hides no other.
-    for rank, (label, fill, members) in sorted(enumerate(groups), key=lambda group: -group[1][2].sum()):
-        if members.any():
-            points = {"x": east[shown[members]].astype("f4"), "y": north[shown[members]].astype("f4")}
-            marker = {"color": fill, "size": 4}
-            figure.add_trace(
-                go.Scatter(**points, name=label, mode="markers", marker=marker, showlegend=True, legendrank=rank or 99)
-            )
-    middle = float(np.median(north[shown])) if len(shown) else 0.0
-    stretch = 1 / np.cos(np.radians(middle)) if abs(middle) < 85 else 1
-    figure.layout.yaxis.update(scaleanchor="x", scaleratio=stretch, hoverformat=".3f", zeroline=False)
-    figure.layout.xaxis.update(showgrid=True, hoverformat=".3f", zeroline=False)
-    for axis, values in ((figure.layout.xaxis, east[usable]), (figure.layout.yaxis, north[usable])):
-        if len(values) > 200:  # open on the bulk of the positions; a double click shows them all
-            low, high = np.quantile(values, (0.005, 0.995))
-            axis.range = (low - 0.06 * (high - low), high + 0.06 * (high - low)) if high > low else None
-    figure.layout.legend.itemsizing = "constant"
-    return figure
-
-
-def _thinned(east: Floats, north: Floats) -> np.ndarray:
-    """One point in each square of the finest grid that leaves few enough, so that lone positions stay."""
-    kept = np.arange(len(east))
-    for side in (256, 128, 90, 64, 44):
-        if len(kept) <= _MOST_POINTS:
-            break
-        column, row = ((side - 1) * (axis[kept] - axis.min()) // (np.ptp(axis) or 1) for axis in (east, north))
-        kept = kept[~pd.Index(column * side + row).duplicated()]
-    return kept
+    known = (x.notna() & y.notna()).to_numpy()
+    if not known.any():
+        return figure
+    if levels is None or len(levels.categories) > len(PALETTE):
+        names, fills, codes = [t("common.records")], [MAIN], np.zeros(known.sum(), dtype=int)
+    else:
+        names = [*(_short(level, t) for level in levels.categories), t("strata.no_level")]
+        fills, codes = [*map(colour, range(len(names) - 1)), FAINT], levels.codes[known] % len(names)
+    grid = position_grid(x.to_numpy(float)[known], y.to_numpy(float)[known], codes, squares=_MAP_SQUARES)
+    for code in np.flatnonzero(np.bincount(codes)):
+        key = {"symbol": "square", "size": 10, "color": fills[code]}
+        figure.add_trace(go.Scatter(x=[None], y=[None], mode="markers", marker=key, name=names[code], showlegend=True))
+    if grid.outside:
+        label = t("strata.outside_frame", count=grid.outside)
+        figure.add_trace(go.Scatter(x=[None], y=[None], mode="markers", marker={"color": "white"}, name=label))
+    squares = go.Heatmap(
+        x=grid.east,
+        y=grid.north,
+        z=grid.commonest,
+        zmin=-0.5,
+        zmax=len(fills) - 0.5,
+        colorscale=[((code + side) / len(fills), fill) for code, fill in enumerate(fills) for side in (0, 1)],
+        showscale=False,
+        hoverongaps=False,
+        hovertemplate="%{x:.2f} ; %{y:.2f}<extra></extra>",
+    )
+    figure.layout.yaxis.update(scaleanchor="x", scaleratio=grid.stretch, zeroline=False)
+    figure.layout.xaxis.update(showgrid=True, zeroline=False)
+    figure.layout.legend.update(itemclick=False, itemdoubleclick=False)
+    return figure.add_trace(squares)
 
 
 def _most_sampled(sizes: np.ndarray) -> np.ndarray:

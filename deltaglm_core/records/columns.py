@@ -58,7 +58,8 @@ def grouped(
 ) -> pd.Categorical | Floats:
     """The levels under their new names. `members` holds each group's old levels, by position.
 
-    Classes keep their order, and numbers that are only renamed to numbers stay numbers.
+    Groups that leave no other level stand in the order written. Otherwise classes keep theirs. Numbers that are only
+    renamed to numbers stay numbers.
     """
     old, ordered = list(levels.categories), levels.ordered
     renamed: dict[int, str] = {}
@@ -69,7 +70,10 @@ def grouped(
             if renamed.setdefault(position, new_name) != new_name:
                 raise DeltaGLMError("steps.level_in_two_groups", level=old[position], groups=[renamed[position], name])
     new = [renamed.get(position, name if step.others == "keep" else None) for position, name in enumerate(old)]
-    in_first_order = pd.Categorical(new, categories=list(dict.fromkeys(filter(None, new))), ordered=ordered)
+    order = list(dict.fromkeys(filter(None, new)))
+    if set(order) <= set(renamed.values()) and not all(name.isdecimal() for name in order):
+        order, ordered = list(dict.fromkeys(renamed.values())), True
+    in_first_order = pd.Categorical(new, categories=order, ordered=ordered)
     new_of_old = levels_of(pd.Series(in_first_order))
     codes = np.append(new_of_old.codes, -1)[levels.codes]
     names = list(new_of_old.categories)

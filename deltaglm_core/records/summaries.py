@@ -32,11 +32,12 @@ def by_level(records: Records, levels: pd.Categorical) -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False)
 class Coverage:
-    """`counts` has a row for each level and a column for each year that has a record."""
+    """`counts` has a row for each level and a column for each year, but for the `missing_years` between."""
 
     years: list[str]
     levels: list[str]
     counts: Integers
+    missing_years: tuple[int, ...] = ()
 
     @property
     def empty(self) -> Mask:
@@ -50,10 +51,18 @@ class Coverage:
     def years_with_holes(self) -> list[str]:
         return [self.years[column] for column in np.flatnonzero(self.empty.any(axis=0))]
 
-    @property
-    def missing_years(self) -> list[int]:
-        """The years between the first and the last that have no record at all."""
-        return sorted(set(range(int(self.years[0]), int(self.years[-1]))) - set(map(int, self.years)))
+
+def missing_years(records: Records) -> tuple[int, ...]:
+    """The years between the first and the last that have no record at all."""
+    years = set(map(int, records.factors[records.year].cat.categories))
+    return tuple(year for year in range(min(years), max(years)) if year not in years)
+
+
+def by_year(records: Records) -> pd.DataFrame:
+    """`by_level` for every calendar year, with no count where there is no record."""
+    years = records.factors[records.year].array
+    calendar = sorted([*map(int, years.categories), *missing_years(records)])
+    return by_level(records, years).reindex(list(map(str, calendar))).fillna({"presences": 0, "absences": 0})
 
 
 def coverage(records: Records, levels: pd.Categorical, *, positives: bool = False) -> Coverage:
@@ -63,4 +72,4 @@ def coverage(records: Records, levels: pd.Categorical, *, positives: bool = Fals
     shape = len(levels.categories), len(years.categories)
     cells = levels.codes[counted].astype(np.intp) * shape[1] + years.codes[counted]
     counts = np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
-    return Coverage(list(years.categories), list(levels.categories), counts)
+    return Coverage(list(years.categories), list(levels.categories), counts, missing_years(records))

@@ -3,18 +3,29 @@
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from deltaglm_core.cache import cached
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.locale import Message
+from deltaglm_core.exports.csv_files import csv_bytes
+from deltaglm_core.locale import Message, Translator
+from deltaglm_core.locale.translator import escape_html
 from deltaglm_core.records import Records, Rows
 from deltaglm_core.records.checks import Finding, Remedy, check_data
 from deltaglm_core.records.checks.finding import SAMPLE_ROWS
 from deltaglm_core.records.checks.structure import lost_years
 from pages.ui import controls, display
 from pages.ui.visit import Visit
+
+_LEDGER_STYLE = """<style>
+.ledger { width: 100%; border-collapse: collapse; font-size: 0.9rem; line-height: 1.3; }
+.ledger :is(td, th) { padding: 0.3rem 0.5rem; border-bottom: 1px solid #e6eaee; text-align: left; vertical-align: top; }
+.ledger th { background: #f1f5f8; font-weight: 600; }
+.ledger .number { text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums; }
+</style>"""
 
 
 def findings(visit: Visit) -> tuple[Finding, ...]:
@@ -57,12 +68,39 @@ def show_ledger(visit: Visit) -> None:
         t(key, total=ledger.total, kept=ledger.rows("kept"), merged=merged, aside=ledger.rows("set_aside")),
         help=t("help.ledger"),
     )
-    display.table(visit, ledger.display_table(t), name="ledger", saved=ledger.table(t), height="content")
+    saved = ledger.table(t)
+    with st.container(gap="xxsmall", horizontal_alignment="right"):
+        st.html(_ledger_html(ledger.display_table(t), t))
+        look = {"file_name": "ledger.csv", "key": "csv_ledger", "type": "tertiary"}
+        controls.download(visit, t("common.download_csv"), data=lambda: csv_bytes(saved), **look)
+
+
+def show_rows(visit: Visit, rows: pd.DataFrame, *, name: str, **more: Any) -> None:
+    """Rows of a file. Years and codes show as they were typed, with no separator between thousands."""
+    numbers = rows.select_dtypes("floating")
+    whole = [
+        column for column, cells in numbers.items() if ((cells % 1 == 0) & (cells.abs() < 1e15) | cells.isna()).all()
+    ]
+    display.table(visit, rows.astype(dict.fromkeys(whole, "Int64")), name=name, digits=6, **more)
 
 
 def apply_remedy(visit: Visit, remedy: Remedy) -> None:
     visit.change(visit.study.with_series(visit.series_name, remedy.apply(visit.series)))
     visit.tell(Message("checks.applied"))
+
+
+def _ledger_html(table: pd.DataFrame, t: Translator) -> str:
+    """A plain table, since a step's words need to wrap."""
+
+    def cell(value: Any) -> str:
+        if isinstance(value, str):
+            return f"<td>{escape_html(value)}</td>"
+        return f'<td class="number">{"" if pd.isna(value) else t.count(value)}</td>'
+
+    sides = ["number" if pd.api.types.is_numeric_dtype(dtype) else "" for dtype in table.dtypes]
+    head = "".join(f'<th class="{side}">{name}</th>' for name, side in zip(table, sides, strict=True))
+    body = "".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in table.itertuples(index=False))
+    return f'{_LEDGER_STYLE}<table class="ledger"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
 
 
 def _prepared(visit: Visit) -> tuple[Rows | None, Records | None]:
@@ -87,5 +125,5 @@ def _show_finding(visit: Visit, finding: Finding, *, key: str) -> None:
         if opened and finding.sample is not None:
             shown = finding.sample.copy()
             shown.insert(0, t.plain("checks.row_number") + "\u2060", shown.index)
-            display.table(visit, shown, name=finding.kind, height=min(250, 38 + 35 * len(shown)), digits=6)
+            show_rows(visit, shown, name=finding.kind, height=min(250, 38 + 35 * len(shown)))
             st.caption(t("checks.sample_caption", limit=SAMPLE_ROWS))

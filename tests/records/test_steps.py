@@ -115,6 +115,12 @@ def test_groups_act_at_once_and_others_can_become_empty():
     assert column("g", data, swap) == data["g"]
 
 
+def test_groups_that_leave_no_other_level_stand_in_the_order_written():
+    step = {"group": "port", "levels": {"south": ["c"], "centre": ["a"], "north": ["b"]}}
+    assert list(rows_of({"port": list("abc")}, step).main.levels("port").categories) == ["south", "centre", "north"]
+    assert list(rows_of({"port": list("abd")}, step).main.levels("port").categories) == ["centre", "d", "north"]
+
+
 def test_a_level_cannot_be_in_two_groups():
     with pytest.raises(DeltaGLMError, match="“1” is in two groups"):
         rows_of({"g": [1, 2]}, {"group": "g", "levels": {"x": [1], "y": ["1.0"]}})

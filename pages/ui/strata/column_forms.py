@@ -85,7 +85,7 @@ def _edges(form: Form, numbers: Floats, start: tuple[float, ...]) -> list[float]
         return "; ".join(written(edge, visit.language) for edge in edges if math.isfinite(edge))
 
     def share_equally(classes: int) -> None:
-        form.set("edges", as_text(equal_count_edges(numbers, classes)) + ";")
+        form.set("edges", as_text(equal_count_edges(numbers, classes)))
         for key, value in (("below", True), ("above", True), ("closed", "right")):
             form.set(key, value)
 

@@ -11,12 +11,12 @@ from deltaglm_core.figures import strata as figures
 from deltaglm_core.records import Records, Rows
 from deltaglm_core.records.positions import position_columns
 from deltaglm_core.records.rows import failed_step
-from deltaglm_core.records.summaries import THIN, by_level, coverage
+from deltaglm_core.records.summaries import THIN, by_level, by_year, coverage
 from deltaglm_core.records.wording import step_notes
 from deltaglm_core.study.steps import MAX_LEVELS, columns_read
 from deltaglm_core.tables.names import name_key
 from pages.ui import controls, display
-from pages.ui.checks import show_checks, show_ledger
+from pages.ui.checks import show_checks, show_ledger, show_rows
 from pages.ui.strata.draft import open_draft
 from pages.ui.strata.editor import VIEWED, Preview, form_of
 from pages.ui.strata.factors import candidates, own_factors, set_factors
@@ -62,7 +62,10 @@ def _show_fault(visit: Visit, analysis: Analysis, error: DeltaGLMError, preview:
     """Say why there is no picture, and offer the ways out."""
     t, series = visit.t, visit.series
     message = error.message.values.get("message", error.message)
-    st.error(t("strata.with_this_step", message=message) if preview else t(message), icon=":material/error:")
+    if series.index is None and not (series.year and series.catch) and not failed_step(error):
+        st.info(t("strata.needs_roles"), icon=":material/info:")
+    else:
+        st.error(t("strata.with_this_step", message=message) if preview else t(message), icon=":material/error:")
     if preview:
         return
     if number := failed_step(error):
@@ -91,7 +94,7 @@ def _show_fault(visit: Visit, analysis: Analysis, error: DeltaGLMError, preview:
 def _show_rows(visit: Visit, rows: Rows) -> None:
     st.caption(visit.t("strata.first_rows", count=len(rows)))
     first = rows.main.frame(rows.main.kept.nonzero()[0][:_ROWS_SHOWN])
-    display.table(visit, first, name="rows", digits=6)
+    show_rows(visit, first, name="first_rows")
 
 
 def _show_records(visit: Visit, analysis: Analysis, records: Records, preview: Preview | None) -> None:
@@ -121,8 +124,8 @@ def _show_records(visit: Visit, analysis: Analysis, records: Records, preview: P
     if not is_year:
         _show_coverage(visit, records, levels, name, positives=positives)
     st.html(_STYLE)
-    table = by_level(records, levels)
-    left, right = st.columns(2)
+    table = by_year(records) if is_year else by_level(records, levels)
+    left, right = st.columns(2) if len(table) <= figures.MOST_SIDE_BY_SIDE else (st.container(), st.container())
     with left:
         display.chart(visit, figures.counts_figure(table, name, t), name="counts")
     with right:
@@ -130,11 +133,13 @@ def _show_records(visit: Visit, analysis: Analysis, records: Records, preview: P
     pairs = position_columns(rows.main)
     left, right = st.columns((2, 3)) if pairs else (st.container(), st.container())
     with left:
-        display.chart(visit, figures.histogram_figure(records.cpue, t, height=300), name="cpue_histogram")
+        display.chart(visit, figures.histogram_figure(records.cpue, t, height=320), name="cpue_histogram")
     if pairs:
         with right:
             x, y = map(records.values_of, _positions_in_use(visit, pairs))
-            display.chart(visit, figures.positions_figure(x, y, levels, t, height=300), name="positions")
+            display.chart(
+                visit, figures.positions_figure(x, y, None if is_year else levels, t, height=320), name="positions"
+            )
 
 
 def _viewed_column(visit: Visit, rows: Rows, records: Records, preview: Preview | None) -> str:
