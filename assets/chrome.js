@@ -54,6 +54,7 @@
     window.deltaglmFolded = localStorage.deltaglmFolded = away;
     const fold = '[data-testid="stSidebarCollapseButton"] button';
     document.querySelector(away ? fold : '[data-testid="stExpandSidebarButton"]')?.click();
+    requestAnimationFrame(() => document.querySelector('[data-testid="stMain"]:focus')?.blur());
   };
 
   const update = () => {

@@ -19,10 +19,10 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from deltaglm_core.locale import Language, Translator, language_from
-from deltaglm_core.server.entry import PAGE_PATH
 from deltaglm_core.workspaces.atomic import write_atomically
 
 COOKIE = "deltaglm_access"
+PAGE_PATH = re.compile(r"/\w*")
 _ALPHABET = "ABCDEFGHJKMNPQRSTUVWXYZ23456789"  # none that can be misread from the back of a room
 _KEPT_SECONDS = 86_400
 _FREE_GUESSES = 3

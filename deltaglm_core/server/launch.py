@@ -7,16 +7,18 @@ import socket
 import sys
 import threading
 import time
-import tomllib
 import webbrowser
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import psutil
+import uvicorn
+from starlette.types import ASGIApp
+from uvicorn.importer import import_from_string
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Language, Translator
+from deltaglm_core.server.access import Gate, Room, SameOrigin
 from deltaglm_core.server.blas import pin_blas
 from deltaglm_core.server.settings import data_folder, settings, store_for
 from deltaglm_core.workspaces import Limits, Store, Workspace
@@ -44,15 +46,13 @@ def serve(
 
     Each new visitor gets a copy of `study`, and starts in `language` if there is one. `t` words what is printed.
     """
-    import uvicorn
-
     pin_blas()
     t = t or Translator(language or "en")
     with _listening(port, share=share) as listener:
         port = listener.getsockname()[1]
         settings.shared, settings.language = share, language
         settings.template = _template(study, port) if study else None
-        app = _application(port)
+        app = _application(port, share=share)
         print(t("server.running", address=f"http://localhost:{port}"))
         if share:
             app = _shared(app, port, t)
@@ -95,32 +95,14 @@ def _template(path: Path, port: int) -> Workspace:
     return template
 
 
-def _application(port: int) -> Any:
-    """Streamlit's ASGI application, with our settings above those of the user's own Streamlit files."""
-    import streamlit as st
-    from streamlit.runtime.pages_manager import PagesManager
-    from streamlit.web.bootstrap import load_config_options
-
-    from deltaglm_core.server.access import SameOrigin
-    from deltaglm_core.server.entry import EntryPage
-
-    folder = web_folder()
-    sys.path.insert(0, str(folder))
-    app = st.App(folder / "app.py")
-    options: dict[str, Any] = {"server.port": port, "server.headless": True}
-    for section, values in tomllib.loads((folder / ".streamlit" / "config.toml").read_text(encoding="utf-8")).items():
-        options |= {f"{section}.{key}": value for key, value in values.items() if section != "theme"}
-    if not settings.shared:
-        options["server.allowedHosts"] = ["localhost", "127.0.0.1"]
-    load_config_options(options)
-    PagesManager.uses_pages_directory = False  # or else a first visit would skip app.py
-    return SameOrigin(EntryPage(app))
+def _application(port: int, *, share: bool) -> ASGIApp:
+    """The pages, loaded by name as uvicorn would: they are no part of the core."""
+    sys.path.insert(0, str(web_folder()))
+    return SameOrigin(import_from_string("pages.ui.asgi:application")(port=port, shared=share))
 
 
-def _shared(app: Any, port: int, t: Translator) -> Any:
+def _shared(app: ASGIApp, port: int, t: Translator) -> ASGIApp:
     """Put the access code before the application, and say how to reach it."""
-    from deltaglm_core.server.access import Gate, Room
-
     store, room_file = store_for(shared=True), data_folder() / "room.json"
     room = Room.kept_in(room_file)
 
