@@ -68,6 +68,8 @@ def compute_series(
                 raise DeltaGLMError(cause.key, **cause.values)
             notes.append(Message("index.none_selected", cause=cause))
         notes += model_notes(model)
+        if all(fit.factors in ((), (model.year,)) for fit in model.fits.values()):
+            notes.append(Message("index.not_standardised"))
     else:
         estimate = METHODS[series.method](tally, specification, None)
         if not estimate.index.usable.any():

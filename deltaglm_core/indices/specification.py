@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+import numpy as np
+
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.grid import Grid, weighted_grid
 from deltaglm_core.models.cells import Tally
@@ -65,9 +67,28 @@ def specify(tally: Tally, series: Series) -> Specification:
         if weights.areas and weights.rows and year not in by:
             area = sum(float(row[-1]) for row in weights.rows)
     strata = tuple(factor for factor in spelled(series.strata) or by or tally.levels if factor != year)
+    if series.method == "delta":
+        searched = model_factors(tally, series)
+        used = {"presence": factors_of(presence), "positive": factors_of(positive)}
+        used |= {half: searched for half in used if getattr(series, half).terms == "auto"}
+        grid = _without_filtered_levels(grid, tally, **used)
     return Specification(
         presence, positive, FAMILIES[series.positive.family], series.positive.correction, grid, strata, area
     )
+
+
+def _without_filtered_levels(grid: Grid, tally: Tally, *, presence: Term, positive: Term) -> Grid:
+    """A level that a filter takes out of the only model to use its factor is in neither model, so it leaves the grid."""
+    records = tally.records
+    for own, other, eligible, inside in (
+        (presence, positive, np.ones(len(records), dtype=bool), records.in_presence),
+        (positive, presence, records.cpue > 0, records.in_positive),
+    ):
+        if (eligible & ~inside).any():
+            for factor in (factor for factor in own if factor not in (records.year, *other, *grid.weighted_factors)):
+                if (filtered := (tally.totals(eligible, [factor]) > 0) & (tally.totals(inside, [factor]) == 0)).any():
+                    grid = grid.times(factor, ~filtered)
+    return grid
 
 
 def model_factors(tally: Tally, series: Series) -> tuple[str, ...]:

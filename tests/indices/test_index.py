@@ -1,5 +1,7 @@
 """The index, and each row of the table of special cases in docs/method.md."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,8 +10,9 @@ from hypothesis import strategies as st
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices import grid
+from deltaglm_core.indices.series import compute_series
 from deltaglm_core.locale import Translator
-from tests.simulate import World, result_of, table_of
+from tests.simulate import World, records_of, result_of, series_for, table_of
 
 MIXED = [0, 1, 2, 4]
 BOTH = {"terms": ["year", "zone"]}
@@ -151,6 +154,22 @@ def test_faulty_choices_are_refused_by_name(choices, cause):
 def test_a_factor_with_one_level_is_refused_by_name():
     with pytest.raises(DeltaGLMError, match="“zone” has a single level, “a”"):
         result_of(square().query("zone == 'a'"))
+
+
+@pytest.mark.parametrize("half", ["presence", "positive"])
+def test_a_level_filtered_out_of_the_only_model_to_use_it_leaves_the_grid(half):
+    records = records_of(square(b2001=[0, 50], b2002=[0, 60], b2003=[0, 70]))
+    inside = getattr(records, f"in_{half}") & (records.factors["zone"] == "a").to_numpy()
+    records = replace(records, **{f"in_{half}": inside})
+    both = {"presence": {"terms": ["year"]}, "positive": {"terms": ["year"], "correction": "none"}}
+    with_zone = {**both, half: {**both[half], **BOTH}}
+    plain, index = (compute_series(records, series_for(square(), **choices)).index for choices in (both, with_zone))
+    np.testing.assert_allclose(index.values, plain.values)
+
+
+def test_an_index_of_the_year_alone_says_that_nothing_is_standardised():
+    assert "nothing is standardised" in said(result_of(square().drop(columns="zone")).notes)
+    assert "nothing is standardised" not in said(result_of(square()).notes)
 
 
 def test_areas_give_a_total():

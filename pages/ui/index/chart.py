@@ -78,7 +78,9 @@ def _show_chart(visit: Visit, result: SeriesResult) -> None:
     figure = index_figure(scaled(result, scale, year=year), t, colour=series_colour(visit), periods=periods)
     display.chart(visit, figure, name=f"{name}_index")
     if visit.series.index is None:
-        st.caption(t(_method_in_words(visit)), help=t("help.index"))
+        st.caption(
+            t(_method_in_words(visit)), help="\n\n".join(map(t, ("help.index", "help.interval", "help.nominal")))
+        )
 
 
 def _chosen_periods(visit: Visit) -> dict[str, Integers] | None:
@@ -106,7 +108,7 @@ def _chosen_periods(visit: Visit) -> dict[str, Integers] | None:
 
 def _method_in_words(visit: Visit) -> Message:
     series = visit.series
-    method = Message(f"index_page.method_{series.method}")
+    method = Message(f"columns.method_{series.method}")
     if series.method not in ("nominal", "stratified"):
         gamma = series.positive.family == "gamma" and series.method != "robson"
         family = Message(f"index_page.family_{'gamma' if gamma else series.positive.correction}")

@@ -29,12 +29,10 @@ def show_methods(visit: Visit) -> None:
             t("index_page.method"),
             METHODS,
             value=series.method,
-            format_func=lambda method: t.plain(f"index_page.method_{method}"),
+            format_func=lambda method: t.plain(f"columns.method_{method}"),
             on_change=lambda method: visit.change_series(method=method),
             key="method",
-            help="\n\n".join(
-                f"**{t(f'index_page.method_{method}')}.** {t(key)}" for method, key in _METHOD_HELP.items()
-            ),
+            help="\n\n".join(f"**{t(f'columns.method_{method}')}.** {t(key)}" for method, key in _METHOD_HELP.items()),
         )
         controls.multiselect(
             visit,
@@ -47,7 +45,7 @@ def show_methods(visit: Visit) -> None:
             help=t("index_page.strata_help"),
         )
     with right:
-        others = {t.plain(f"index_page.method_{name}"): series.changed(method=name, bootstrap=None) for name in METHODS}
+        others = {t.plain(f"columns.method_{name}"): series.changed(method=name, bootstrap=None) for name in METHODS}
         _show_overlay(visit, others, heading="method")
 
 

@@ -1,5 +1,7 @@
 """What the index is made of: its values, its two models, its levels and its cells."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 import streamlit as st
 
@@ -11,15 +13,22 @@ from pages.ui import controls, display
 from pages.ui.index.chart import series_colour
 from pages.ui.visit import Visit
 
+_OWN_COLUMNS = ("variant", "share", "presence", "positive", "expected", "run", "change")
 _MOST_LINES = 12
 _MOST_SHOWN_CELLS = 300
+
+
+def titles(visit: Visit, columns: Iterable[str]) -> dict[str, str]:
+    """The headings of columns. Those of the output files are titled as in the report."""
+    t = visit.t.plain
+    return {name: t(f"index_page.column_{name}" if name in _OWN_COLUMNS else f"columns.of_{name}") for name in columns}
 
 
 def show_values(visit: Visit) -> None:
     t, name = visit.t, visit.series_name
     whole = visit.analysis.series(name).table(t)
     shown = whole.dropna(axis="columns", how="all").drop(columns=[] if whole["note"].ne("").any() else ["note"])
-    labels = {column: t.plain(f"index_page.column_{column}") for column in shown}
+    labels = titles(visit, shown)
     display.table(visit, shown, name=f"{name}_index", labels=labels, saved=whole, height="content")
 
 
@@ -72,7 +81,7 @@ def offer_indices(visit: Visit, indices: dict[str, YearlyIndex], *, heading: str
     ]
     table = pd.concat(tables, ignore_index=True)
     with st.expander(visit.t("index_page.numbers")):
-        labels = {column: visit.t.plain(f"index_page.column_{column}") for column in table}
+        labels = titles(visit, table)
         display.table(visit, table, name=name, labels=labels)
 
 
@@ -86,5 +95,5 @@ def show_cells(visit: Visit) -> None:
     saved = pd.concat([levels, values], axis="columns")
     shown = pd.concat([levels.add_prefix("factor "), values], axis="columns").loc[rows[:_MOST_SHOWN_CELLS]]
     labels = {f"factor {factor}": factor for factor in levels}
-    labels |= {column: t.plain(f"index_page.column_{column}") for column in values}
+    labels |= titles(visit, values)
     display.table(visit, shown, name=f"{name}_cells", labels=labels, saved=saved)

@@ -11,6 +11,7 @@ from deltaglm_core.figures.index import errors_figure, runs_figure
 from deltaglm_core.indices.stability import Run, Trials, mohns_rho
 from deltaglm_core.study.series import Bootstrap
 from pages.ui import controls, display, jobs
+from pages.ui.index.parts import titles
 from pages.ui.visit import Visit
 
 
@@ -121,7 +122,7 @@ def _show_changes(visit: Visit, runs: Sequence[Run], label: str, *, name: str) -
     rows = [(t(label, name=run.label), *(run.largest_change or (None, np.nan))) for run in runs]
     table = pd.DataFrame(rows, columns=["run", "year", "change"]).astype({"year": "Int64"})
     table["change"] = (100 * table["change"]).round(6)
-    labels = {column: t(f"index_page.column_{column}") for column in table}
+    labels = titles(visit, table)
     display.table(
         visit,
         table[["run", "change", "year"]],
