@@ -112,8 +112,8 @@ def coverage_figure(coverage: Coverage, name: str, t: Translator, *, height: int
             )
             figure.add_trace(layer)
     bare = {"showgrid": False, "zeroline": False, "showline": False}
-    figure.layout.xaxis.update(_ticks(years, t, at_most=36), range=(-0.5, len(years) - 0.5), **bare)
-    figure.layout.xaxis.tickangle = -90 if len(years) > 14 else 0
+    figure.layout.xaxis.update(_ticks(years, t, at_most=48), range=(-0.5, len(years) - 0.5), **bare)
+    figure.layout.xaxis.update(tickangle=-90 if len(years) > 14 else None, tickfont={"size": 11})
     figure.layout.yaxis.update(_ticks(levels, t, at_most=30), range=(len(levels) - 0.5, -0.5), **bare)
     figure.layout.legend.update(itemclick=False, itemdoubleclick=False)
     return figure
@@ -158,7 +158,7 @@ def histogram_figure(cpue: Floats, t: Translator, *, height: int = _HEIGHT) -> g
 def positions_figure(
     x: pd.Series, y: pd.Series, levels: pd.Categorical | None, t: Translator, *, height: int = _HEIGHT
 ) -> go.Figure:
-    """Longitudes `x` and latitudes `y`, to scale and with no map, on a fine grid that is quick for any number of records.
+    """Longitudes `x` and latitudes `y`, to scale and with no map, on a grid that is quick for any number of records.
 
     A square has the colour of its commonest level, if there are few enough levels to tell apart.
     """
@@ -177,8 +177,8 @@ def positions_figure(
         key = {"symbol": "square", "size": 10, "color": fills[code]}
         figure.add_trace(go.Scatter(x=[None], y=[None], mode="markers", marker=key, name=names[code], showlegend=True))
     if grid.outside:
-        label = t("strata.outside_frame", count=grid.outside)
-        figure.add_trace(go.Scatter(x=[None], y=[None], mode="markers", marker={"color": "white"}, name=label))
+        corner = {"xref": "paper", "yref": "paper", "x": 0, "y": 0, "showarrow": False, "bgcolor": "white"}
+        figure.add_annotation(text=t("strata.outside_frame", count=grid.outside), font={"size": 11}, **corner)
     squares = go.Heatmap(
         x=grid.east,
         y=grid.north,

@@ -23,6 +23,7 @@ from pages.ui.visit import Visit
 _LEDGER_STYLE = """<style>
 .ledger { width: 100%; border-collapse: collapse; font-size: 0.9rem; line-height: 1.3; }
 .ledger :is(td, th) { padding: 0.3rem 0.5rem; border-bottom: 1px solid #e6eaee; text-align: left; vertical-align: top; }
+.ledger td:nth-last-child(3) { white-space: nowrap; }
 .ledger th { background: #f1f5f8; font-weight: 600; }
 .ledger .number { text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums; }
 </style>"""

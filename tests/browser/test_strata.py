@@ -72,6 +72,16 @@ def test_a_study_whose_step_fails_can_be_mended_and_reordered(app):
     assert saved(app) == survey.changed(steps=(*survey.steps, needs_zone))
 
 
+def test_a_measurement_chosen_as_a_factor_is_cut_into_equal_classes(app):
+    survey = open_survey(app)
+    app.choose("factors", "latitude")
+    app.click("cut_3")
+    app.choose("step_equal", "3 classes")
+    app.click("confirm_step")
+    assert saved(app).positive.terms == (*survey.positive.terms, "latitude_class")
+    assert len(saved(app).steps[-1].edges) == 4
+
+
 def test_a_shortcut_becomes_a_factor_and_a_check_is_remedied(app):
     survey = open_survey(app)
     app.click("shortcut_decade")

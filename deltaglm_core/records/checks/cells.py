@@ -36,7 +36,7 @@ def bad_effort(rows: Rows, series: Series) -> Iterator[Finding]:
                 adding(Message("checks.confirm_drop"), Drop(drop=name, between=span)),
                 adding(Message("checks.as_unknown"), Blank(blank=name, between=span)),
             ]
-            if span[0] < span[1]:  # one value over and over is a code, not a slip of the sign
+            if span[0] < span[1] or not span[0].is_integer():  # one whole number is a code, not a sign error
                 absolute = Derive(derive=name, expression=f"abs({quoted(name)})")
                 remedies.append(adding(Message("checks.drop_sign"), absolute))
             message = Message(f"checks.{kind}", count=count, column=name)

@@ -6,7 +6,7 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.records import Rows
 from deltaglm_core.records.rows import failed_step
 from deltaglm_core.study import Series
-from deltaglm_core.study.factors import with_factor_replaced
+from deltaglm_core.study.factors import with_factor_replaced, with_factors
 from deltaglm_core.study.steps import AnyStep, column_made
 from pages.ui.visit import Visit
 
@@ -18,12 +18,16 @@ _DRAFT = "strata_draft"
 
 @dataclass(frozen=True)
 class Draft:
-    """A form of some `kind`, filled from `start`. Without a `position`, it adds a step at the end."""
+    """A form of some `kind`, filled from `start`. Without a `position`, it adds a step at the end.
+
+    The step's new column takes the place of the factor `instead_of`, if one is named.
+    """
 
     series_name: str
     kind: str
     start: AnyStep | None = None
     position: int | None = None
+    instead_of: str | None = None
 
     def earlier_steps(self, series: Series) -> tuple[AnyStep, ...]:
         return series.steps[: self.position]
@@ -34,15 +38,19 @@ class Draft:
         series = series.changed(steps=(*self.earlier_steps(series), step, *later))
         old = column_made(self.start) if self.start and self.position is not None else None
         new = column_made(step)
+        if new and self.instead_of in series.chosen_factors:
+            return with_factors(series, [new if name == self.instead_of else name for name in series.chosen_factors])
         if old and new and old != new and not before.main.has(old):
             roles = {role: new for role in ("catch", "effort") if getattr(series, role) == old}
             return with_factor_replaced(series, old, new).changed(**roles)
         return series
 
 
-def open_draft(visit: Visit, kind: str, start: AnyStep | None = None, position: int | None = None) -> None:
+def open_draft(
+    visit: Visit, kind: str, start: AnyStep | None = None, position: int | None = None, *, instead_of: str | None = None
+) -> None:
     close_draft(visit)
-    visit.view[_DRAFT] = Draft(visit.series_name, kind, start, position)
+    visit.view[_DRAFT] = Draft(visit.series_name, kind, start, position, instead_of)
 
 
 def close_draft(visit: Visit) -> None:

@@ -88,6 +88,5 @@ def _suggest(visit: Visit, rows: Rows, name: str, position: int) -> None:
 
 
 def _cut_instead(visit: Visit, name: str, column: str) -> None:
-    set_factors(visit, [other for other in own_factors(visit.series) if other != name])
-    open_draft(visit, "bin")
+    open_draft(visit, "bin", instead_of=name)
     visit.view[f"{FIELD}column"] = column

@@ -1,6 +1,8 @@
 """The records as the factors and steps leave them, redrawn at each change."""
 
+from collections.abc import Iterable
 from functools import partial
+from itertools import groupby
 
 import pandas as pd
 import streamlit as st
@@ -8,6 +10,7 @@ import streamlit as st
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures import strata as figures
+from deltaglm_core.locale import Message
 from deltaglm_core.records import Records, Rows
 from deltaglm_core.records.positions import position_columns
 from deltaglm_core.records.rows import failed_step
@@ -62,6 +65,9 @@ def _show_fault(visit: Visit, analysis: Analysis, error: DeltaGLMError, preview:
     """Say why there is no picture, and offer the ways out."""
     t, series = visit.t, visit.series
     message = error.message.values.get("message", error.message)
+    missing = error.cause.values.get("name") if error.cause.key.startswith("tables.no_column") else None
+    if missing in own_factors(series) and not failed_step(error):
+        message = Message("strata.factor_gone", name=missing)
     if series.index is None and not (series.year and series.catch) and not failed_step(error):
         st.info(t("strata.needs_roles"), icon=":material/info:")
     else:
@@ -83,7 +89,7 @@ def _show_fault(visit: Visit, analysis: Analysis, error: DeltaGLMError, preview:
         return
     blamed = {value for value in error.cause.values.values() if isinstance(value, str)}
     blamed |= {name for name in own_factors(series) if not rows.main.has(name) or rows.select(name).isna().all().all()}
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="center"):
         for position, name in enumerate(name for name in own_factors(series) if name in blamed):
             without = partial(set_factors, visit, [other for other in own_factors(series) if other != name])
             controls.button(visit, t("checks.remove_factor", name=name), on_click=without, key=f"unchoose_{position}")
@@ -172,12 +178,18 @@ def _show_coverage(visit: Visit, records: Records, levels: pd.Categorical, name:
     display.chart(visit, figures.coverage_figure(cells, name, t), name="coverage")
     counts = {"total": cells.counts.size, "empty": int(cells.empty.sum()), "thin": int(cells.thin.sum())}
     if cells.years_with_holes:
-        said = t("strata.holes", name=name, years=cells.years_with_holes, **counts)
+        said = t("strata.holes", name=name, years=_runs(map(int, cells.years_with_holes)), **counts)
     else:
         said = t("strata.no_holes" if counts["thin"] else "strata.all_filled", count=THIN, **counts)
     if cells.missing_years:
-        said += " " + t("strata.missing_years", years=cells.missing_years)
+        said += " " + t("strata.missing_years", years=_runs(cells.missing_years))
     st.caption(said, help=t("help.coverage"))
+
+
+def _runs(years: Iterable[int]) -> list[str]:
+    """Years in order, with three or more in a row written as a span."""
+    runs = [[year for _, year in run] for _, run in groupby(enumerate(years), lambda pair: pair[1] - pair[0])]
+    return [text for run in runs for text in ([f"{run[0]}–{run[-1]}"] if len(run) > 2 else map(str, run))]
 
 
 def _positions_in_use(visit: Visit, pairs: list[tuple[str, str]]) -> tuple[str, str]:
