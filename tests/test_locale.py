@@ -17,6 +17,7 @@ ENTRIES = {
     for name, entry in tomllib.loads(path.read_text(encoding="utf-8")).items()
 }
 AREAS = {key.partition(".")[0] for key in ENTRIES}
+R_NAMES = {"data.frame"}
 FILE_ENDINGS = {"toml", "csv", "html", "docx", "xlsx", "txt", "py", "css", "js", "svg", "png", "zip", "json", "lock"}
 
 
@@ -41,7 +42,7 @@ def is_key(node):
         and isinstance(node.value, str)
         and re.fullmatch(r"(\w+)\.(\w*[^\W_])", node.value)
     )
-    return bool(found) and found[1] in AREAS and found[2] not in FILE_ENDINGS
+    return bool(found) and found[1] in AREAS and found[2] not in FILE_ENDINGS and found[0] not in R_NAMES
 
 
 def pattern(node):
