@@ -15,8 +15,8 @@ show_archive(visit, ready)
 left, right = st.columns(2)
 with left:
     show_production(visit, ready)
-    show_check(visit, ready)
 with right:
     show_report(visit, ready)
     show_index_csv(visit, ready)
     show_saving(visit)
+    show_check(visit, ready)

@@ -7,7 +7,7 @@ from pydantic import Field
 from deltaglm_core.study.base import Name, Number, Part
 from deltaglm_core.study.source import Source
 
-LARGEST_CV = 10.0
+_LARGEST_CV = 10.0
 
 
 class CatchTable(Source):
@@ -21,9 +21,9 @@ class Export(Part):
     """The `[export]` table. `assumed_cv` stands in for the errors of an index that has none."""
 
     indices: Literal["separate", "combined"] = "separate"
-    added_cv: Annotated[Number, Field(ge=0, le=LARGEST_CV)] = 0.0
-    min_cv: Annotated[Number, Field(ge=0, le=LARGEST_CV)] = 0.0
-    assumed_cv: Annotated[Number, Field(gt=0, le=LARGEST_CV)] = 0.2
+    added_cv: Annotated[Number, Field(ge=0, le=_LARGEST_CV)] = 0.0
+    min_cv: Annotated[Number, Field(ge=0, le=_LARGEST_CV)] = 0.0
+    assumed_cv: Annotated[Number, Field(gt=0, le=_LARGEST_CV)] = 0.2
     stock: str = ""
     catch: CatchTable | None = None
 

@@ -66,6 +66,9 @@ def test_a_tampered_value_fails(rscript, every_key, tmp_path, file, column, fact
     assert "R and DeltaGLM differ" in printed
 
 
+HARD = (45, 206, 388, 478)  # separation that no single level shows, and a Gamma fit on which glm() swings
+
+
 def thin_series(seed):
     """A few records over many cells, where separation and cells that cannot be estimated are the rule."""
     random = np.random.default_rng(seed)
@@ -95,7 +98,7 @@ def thin_series(seed):
 
 
 @pytest.mark.parametrize(
-    ("seeds", "largest_design"), [(range(60), 10**6), (range(60, 120), 0)], ids=["records", "cells"]
+    ("seeds", "largest_design"), [([*range(50), *HARD], 10**6), ([*range(50, 100), *HARD], 0)], ids=["records", "cells"]
 )
 def test_thin_data_under_every_method(rscript, analysis_of, tmp_path, monkeypatch, seeds, largest_design):
     monkeypatch.setattr("deltaglm_core.exports.check.script.LARGEST_DESIGN", largest_design)

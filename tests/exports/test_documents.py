@@ -73,7 +73,9 @@ def test_a_word_chart_holds_the_index_and_its_bounds(every_key):
         for values in chart.iter("{*}yVal")
     )
     table = every_key.series("survey").table().set_index("year")
-    assert [upper, lower, line] == [pytest.approx(table[name].dropna().to_dict()) for name in ("upper", "lower", "index")]
+    assert [upper, lower, line] == [
+        pytest.approx(table[name].dropna().to_dict()) for name in ("upper", "lower", "index")
+    ]
 
 
 def test_the_workbook(every_key):

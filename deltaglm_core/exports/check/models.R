@@ -80,23 +80,32 @@ limit_of <- function(table, separated) {
   p
 }
 
+# Whether a vector is a sum of the rows of `moves`, each taken a number of times that is not negative.
+in_cone <- function(vector, moves) {
+  gap <- function(times) drop(times %*% moves) - vector
+  slope <- function(times) 2 * drop(moves %*% gap(times))
+  best <- optim(numeric(nrow(moves)), function(times) sum(gap(times)^2), slope,
+                method = "L-BFGS-B", lower = 0, control = list(maxit = 1000, factr = 100))
+  best$value < 1e-6
+}
+
 # The presence model. It gives, for any cells, p (NA if it is not estimable) and its design rows.
 presence_model <- function(records, terms) {
   separated <- separated_levels(records, terms)
-  finite <- records[is.na(limit_of(records, separated)), ]
-  model <- fit_glm(finite, finite$present, terms, binomial())
+  rest <- records[is.na(limit_of(records, separated)), ]
+  model <- first_fit <- fit_glm(rest, rest$present, terms, binomial())
 
   # Some separation involves several terms at once. Then glm() never settles: the longer it runs, the further those
-  # records move. They are set aside too, and the direction in which they move gives the limit.
-  running <- function(X) numeric(nrow(X))
+  # records move. They are set aside too. Another cell goes to 1 if their moves force it to, and otherwise to 0.
   if (any(model$fitted < 1e-6 | model$fitted > 1 - 1e-6)) {
-    kept <- model$kept
-    step <- model$beta - fit_glm(finite, finite$present, terms, binomial(), epsilon = 1e-9)$beta
-    running <- function(X) drop(X[, kept, drop = FALSE] %*% step)
-    cell <- cell_of(finite, all.vars(terms))
-    moved <- abs(running(model.matrix(terms, finite[!duplicated(cell), ]))) > 0.5
-    finite <- finite[!cell %in% unique(cell)[moved], ]
-    model <- fit_glm(finite, finite$present, terms, binomial())
+    step <- model$beta - fit_glm(rest, rest$present, terms, binomial(), epsilon = 1e-9)$beta
+    cell <- cell_of(rest, all.vars(terms))
+    rows <- model.matrix(terms, rest[!duplicated(cell), ])
+    moved <- drop(rows[, model$kept, drop = FALSE] %*% step)
+    running <- abs(moved) > 0.5
+    rest <- rest[!cell %in% unique(cell)[running], ]
+    model <- fit_glm(rest, rest$present, terms, binomial())
+    moves <- sign(moved[running]) * rows[running, , drop = FALSE] %*% model$unseen
   }
 
   whole <- span_of(records, terms)
@@ -105,7 +114,9 @@ presence_model <- function(records, terms) {
     X <- model.matrix(terms, cells)
     p <- ifelse(estimable(X, model), plogis(drop(X[, model$kept, drop = FALSE] %*% model$beta)), NA)
     limit <- limit_of(cells, separated)
-    limit <- ifelse(is.na(limit) & is.na(p) & abs(running(X)) > 1e-3, running(X) > 0, limit)
+    for (i in which(is.na(limit) & is.na(p) & estimable(X, first_fit))) {
+      limit[i] <- as.numeric(in_cone(drop(X[i, ] %*% model$unseen), moves))
+    }
     at_limit <- !is.na(limit) & (estimable(X, whole) | !is.na(limit_of(cells, never_caught)))
     list(value = ifelse(at_limit, limit, p), X = X[, model$kept, drop = FALSE])
   }

@@ -8,6 +8,7 @@ from deltaglm_core.arrays import Floats
 from deltaglm_core.errors import DeltaGLMError, located
 from deltaglm_core.study.export import CatchTable
 from deltaglm_core.study.source import Source
+from deltaglm_core.tables import tables_in
 from deltaglm_core.tables.columns import as_numbers, as_years
 
 _POSSIBLE_YEARS = (1500, 2200)
@@ -38,13 +39,16 @@ def yearly_catch(analysis: Analysis) -> pd.Series | None:
 
 
 def guess_catch_table(analysis: Analysis, source: Source) -> CatchTable:
-    """The table with its first column of years, and its total: the other column of numbers with the largest sum."""
-    frame = analysis.source(source).frame
-    year = next((name for name in frame.columns if _holds_years(frame, name)), None)
-    totals = frame.select_dtypes("number").drop(columns=[year], errors="ignore").sum()
-    if year is None or totals.empty:
-        raise DeltaGLMError("production.not_a_catch_table", name=source.file)
-    return CatchTable.checked(**dict(source), year=year, catch=totals.idxmax())
+    """The first of a file's tables with a column of years. The total is its other column with the largest sum."""
+    for sheet in tables_in(analysis.files.find(source.file)) or [None]:
+        table = analysis.source(source.changed(sheet=sheet))
+        year = next((name for name in table.frame.columns if _holds_years(table.frame, name)), None)
+        totals = table.frame.select_dtypes("number").sum().sort_values(ascending=False)
+        unsettled = [name for question in table.questions if question.topic != "dates" for name in question.columns]
+        catch = next((name for name in (*unsettled, *totals.index) if name != year), None)
+        if year and catch:
+            return CatchTable.checked(file=source.file, sheet=sheet, year=year, catch=catch)
+    raise DeltaGLMError("production.not_a_catch_table", name=source.file)
 
 
 def _holds_years(frame: pd.DataFrame, name: str) -> bool:

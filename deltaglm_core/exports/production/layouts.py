@@ -16,21 +16,30 @@ MODELS: dict[Model, str] = {"jabba": "JABBA", "spict": "SPiCT", "cmsy": "CMSY++"
 
 _MID_YEAR_MONTH = 7
 
+_COMMENT_WIDTH = 54  # what the Export page shows without wrapping
+
 _JABBA_LINES = """\
 library(JABBA)
-input <- build_jabba(catch = read.csv("jabba_catch.csv"),
-                     cpue = read.csv("jabba_cpue.csv"),
-                     se = read.csv("jabba_se.csv"))
+input <- build_jabba(
+  catch = read.csv("jabba_catch.csv"),
+  cpue = read.csv("jabba_cpue.csv"),
+  se = read.csv("jabba_se.csv")
+)
 fit <- fit_jabba(input)"""
 
 _SPICT_LINES = """\
 library(spict)
 catch <- read.csv("spict_catch.csv")
-index <- read.csv("spict.csv", colClasses = c(series = "character"), na.strings = "")
-by_series <- function(x) unname(split(x, factor(index$series, unique(index$series))))
-input <- list(timeC = catch$timeC, obsC = catch$obsC,
-              timeI = by_series(index$timeI), obsI = by_series(index$obsI),
-              stdevfacI = by_series(index$stdevfacI))
+index <- read.csv("spict.csv", na.strings = "",
+                  colClasses = c(series = "factor"))
+series <- match(index$series, unique(index$series))
+by_series <- function(x) unname(split(x, series))
+input <- list(
+  timeC = catch$timeC, obsC = catch$obsC,
+  timeI = by_series(index$timeI),
+  obsI = by_series(index$obsI),
+  stdevfacI = by_series(index$stdevfacI)
+)
 fit <- fit.spict(input)"""
 
 
@@ -52,7 +61,7 @@ def loading_text(model: Model, inputs: Inputs, t: Translator) -> str:
         "cmsy": f'catch_file <- "cmsy.csv"\nstocks <- {r_string(inert(inputs.stock))}',
         "ss3": "\n".join(f"{fleet} 1 0 0 # {' '.join(name.split())}" for fleet, name in enumerate(inputs.indices, 1)),
     }[model]
-    return f"{fill(advice, 100, initial_indent='# ', subsequent_indent='# ')}\n{lines}\n"
+    return f"{fill(advice, _COMMENT_WIDTH, initial_indent='# ', subsequent_indent='# ')}\n{lines}\n"
 
 
 def _jabba(inputs: Inputs) -> dict[str, bytes]:

@@ -11,9 +11,10 @@ from deltaglm_core.exports.names import safe_name
 from deltaglm_core.exports.production import MODELS, Inputs, loading_text, model_inputs
 from deltaglm_core.exports.production.catch import guess_catch_table
 from deltaglm_core.scenarios.briefing import featured
-from deltaglm_core.study.export import LARGEST_CV
+from deltaglm_core.study.export import CatchTable
 from deltaglm_core.study.source import Source
 from pages.ui import controls, display
+from pages.ui.data.questions import show_question
 from pages.ui.export.files import card
 from pages.ui.export.readiness import Readiness
 from pages.ui.visit import Visit
@@ -95,17 +96,8 @@ def _show_catch_table(visit: Visit) -> None:
             st.markdown(t("export.catch_file", name=table.file))
             remove = partial(_change, visit, "catch", None)
             controls.button(visit, t("export.catch_remove"), on_click=remove, key="export_catch_remove")
-        with visit.explained(), st.container(horizontal=True):
-            columns = list(visit.analysis.source(table).frame.columns)
-            for key, label in (("year", t("common.year")), ("catch", t("export.catch_column"))):
-                controls.selectbox(
-                    visit,
-                    label,
-                    dict.fromkeys([*columns, getattr(table, key)]),
-                    value=getattr(table, key),
-                    on_change=lambda column, key=key: _change(visit, "catch", table.changed(**{key: column})),
-                    key=f"export_catch_{key}",
-                )
+        with visit.explained():
+            _show_catch_columns(visit, table)
     controls.text(
         visit,
         t("export.stock"),
@@ -116,20 +108,35 @@ def _show_catch_table(visit: Visit) -> None:
     )
 
 
+def _show_catch_columns(visit: Visit, table: CatchTable) -> None:
+    t, found = visit.t, visit.analysis.source(table)
+
+    def choose(key: str, value: Any) -> None:
+        _change(visit, "catch", table.changed(**{key: value}))
+
+    with st.container(horizontal=True):
+        for key, label in (("year", t("common.year")), ("catch", t("export.catch_column"))):
+            columns, value = dict.fromkeys([*found.frame.columns, getattr(table, key)]), getattr(table, key)
+            controls.selectbox(visit, label, columns, value=value, on_change=partial(choose, key), key=f"catch_{key}")
+    for question in found.questions:
+        key = visit.unique("catch_answer")
+        show_question(visit, question, key=key, on_answer=lambda keys: choose("read", table.read.changed(**keys)))
+
+
 def _show_error_options(visit: Visit) -> None:
     t = visit.t
     st.caption(t("export.errors_about"))
     for column, key in zip(st.columns(3), ("added_cv", "min_cv", "assumed_cv"), strict=True):
         with column:
-            controls.number(
+            controls.slider(
                 visit,
                 t(f"export.label_{key}"),
                 value=getattr(visit.study.export, key),
                 on_change=partial(_change, visit, key),
                 key=f"export_{key}",
-                min_value=0.0,
-                max_value=LARGEST_CV,
-                step=0.05,
+                min_value=0.01 if key == "assumed_cv" else 0.0,
+                max_value=1.0,
+                step=0.01,
                 help=t(f"export.help_{key}"),
             )
 
