@@ -7,23 +7,28 @@ import numpy as np
 import pandas as pd
 
 from deltaglm_core.arrays import Integers
-from deltaglm_core.proposals.roles import catch_columns, effort_columns, has_word, species_columns
-from deltaglm_core.records.keys import codes_of, combined
+from deltaglm_core.proposals.roles import catch_columns, effort_column, effort_columns, has_word, species_columns
+from deltaglm_core.records.keys import agreed, codes_of, combined
 from deltaglm_core.tables.levels import levels_of
 from deltaglm_core.tables.names import fitting_columns
 
 _OF_A_CATCH = (
     "ligne|row|line|taille|size|sexe?|categor\\w*|prix|price|valeur|value|echant\\w*|sample\\w*|famille|family"
 )
-_IDENTIFIER = "id|no|num\\w*|code|trait|haul|tow|station|trip|maree|sortie|operation|key|cle"
+_A_RECORD = "trait|haul|tow|station|trip|maree|sortie|operation|set|lance"
+_IDENTIFIER = f"id|no|num\\w*|code|key|cle|{_A_RECORD}"
 
 
 @dataclass(frozen=True)
 class RecordKey:
-    """`shared` counts the records that have rows of several species."""
+    """`shared` counts the records that have rows of several species.
+
+    The key is not `sure` if another column differs in every row, and so may name the records rather than the rows.
+    """
 
     columns: tuple[str, ...]
     shared: int
+    sure: bool
 
 
 def _count(codes: Sequence[Integers]) -> int:
@@ -41,11 +46,14 @@ def record_key(frame: pd.DataFrame, species: str, catch: str | None) -> RecordKe
         return None
     amounts = {species, catch, *species_columns(frame), *catch_columns(frame), *effort_columns(frame)}
     codes = {n: codes_of(frame[n]) for n in frame.columns if n not in amounts and not has_word(n, _OF_A_CATCH)}
+    unique = [name for name, code in codes.items() if code.max() + 1 == len(frame)]
+    if any(has_word(name, _A_RECORD) for name in unique):
+        return None
     # A row's own number, or a copy of the species under another name, would make each row a record.
     codes = {
         name: code
         for name, code in codes.items()
-        if code.max() + 1 < len(frame) and not _count([code]) == _count([code, of_species]) == _count([of_species])
+        if name not in unique and not _count([code]) == _count([code, of_species]) == _count([of_species])
     }
     before = list(frame.columns[: frame.columns.get_loc(species)])
     key = [name for name in codes if name in before]
@@ -58,11 +66,15 @@ def record_key(frame: pd.DataFrame, species: str, catch: str | None) -> RecordKe
     if not key or not (shared := _shared(ids, of_species)):
         return None
     records = int(ids.max()) + 1
-    for name in sorted(key[::-1], key=lambda name: (bool(codes[name].min() >= 0), has_word(name, _IDENTIFIER))):
+    for name in sorted(key, key=lambda n: (bool(codes[n].min() >= 0), has_word(n, _IDENTIFIER), -key.index(n))):
         if len(key) > 1 and _count([codes[other] for other in key if other != name]) == records:
             key.remove(name)
-    # With most species repeated inside its records, the key is too coarse: they are strata, not hauls.
-    return RecordKey(tuple(key), shared) if 2 * _count([ids, of_species]) > len(frame) else None
+    # With species repeated inside its records, or efforts that differ, the key is too coarse: they are not hauls.
+    effort = effort_column(frame, catch)
+    disagreeing = int(agreed(codes_of(frame[effort]), ids, records)[1].sum()) if effort else 0
+    if 2 * _count([ids, of_species]) <= len(frame) or 2 * disagreeing > shared:
+        return None
+    return RecordKey(tuple(key), shared, sure=not unique and 20 * disagreeing <= shared)
 
 
 def _shared(ids: Integers, of_species: Integers) -> int:
@@ -83,7 +95,7 @@ def join_key(hauls: pd.DataFrame, catches: pd.DataFrame) -> tuple[str, ...] | No
     distinct = _count(list(codes.values()))
     if not key or distinct < 0.95 * len(hauls):
         return None
-    for name in sorted(key[::-1], key=lambda name: has_word(name, _IDENTIFIER)):
+    for name in sorted(key, key=lambda name: (has_word(name, _IDENTIFIER), -key.index(name))):
         if len(key) > 1 and _count([codes[other] for other in key if other != name]) == distinct:
             key.remove(name)
     for name in key:

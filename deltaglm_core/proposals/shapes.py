@@ -54,7 +54,7 @@ def as_long(series: Series, frame: pd.DataFrame, column: str | None = None) -> S
     column = column or next(iter([*roles.species_columns(frame), *reversed(texts)]), frame.columns[0])
     series = as_wide(series, frame)
     key = record_key(frame, column, series.catch)
-    return series.changed(species=commonest_species(frame, column), record=key.columns if key else ())
+    return series.changed(species=commonest_species(frame, column), record=key.columns if key and key.sure else ())
 
 
 def with_catches(series: Series, hauls: pd.DataFrame, source: Source, catches: pd.DataFrame) -> Series:

@@ -24,9 +24,9 @@ _TIME = (
     r"((T|,? +(à )?)(?P<hour>\d\d?)[:h](?P<minute>\d\d)(:(?P<second>\d\d(\.\d+)?))? ?(?P<half>[ap]m)?"
     r" ?(Z|UTC|GMT|[+-]\d\d(:?\d\d)?)?)?"
 )
-_WEEKDAY = r"((mon|tue|wed|thu|fri|sat|sun|lun|mar|mer|jeu|ven|sam|dim)\pL*\.?,? )?"
+_WEEKDAY = r"((mon|tue|wed|thu|fri|sat|sun|lun|mar|mer|jeu|ven|sam|dim)[a-z]*\.?,? )?"
 _YEAR = r"(?P<year>[12]\d{3}|\d\d)"
-_NAME = r"(?P<name>\pL{3,10})\.?"
+_NAME = r"(?P<name>[a-zéûç]{3,10})\.?"
 _DAY_FORMS = (
     r"(?P<year>[12]\d{3})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
     rf"(?P<first>\d\d?)[-/.](?P<next>\d\d?)[-/.]{_YEAR}",
@@ -37,6 +37,10 @@ _MONTH_FORMS = (
     r"(?P<year>[12]\d{3})[-/](?P<month>\d\d)",
     r"(?P<month>\d\d?)[-/](?P<year>[12]\d{3})",
     rf"{_NAME}[-/ ]{_YEAR}",
+)
+_DATE_LIKE = (
+    r"\d+[-/.]\d+([-/.]\d.*)?"
+    r"|.*(jan|f[eé][bv]|ma[ryi]|a[pvb]r|ju[nli]|a[ou][uûg]|ago|se[pt]|o[cu]t|nov|d[eéi][cz]|ene).*\d\d.*"
 )
 _SEASON = re.compile(r"([12]\d{3}) ?[-–/_] ?(\d{4}|\d\d)", re.ASCII)
 
@@ -52,7 +56,7 @@ class DateReadings:
     def of(cls, texts: Texts, *, months: bool = False) -> "DateReadings":
         """With `months`, a month of a year (`mars 2004`) stands for its first day."""
         day_first, month_first = np.full((2, len(texts)), NO_DATE)
-        pending = np.ones(len(texts), dtype=bool)
+        pending = matching(texts, _DATE_LIKE)
         for form in (*(form + _TIME for form in _DAY_FORMS), *(_MONTH_FORMS if months else ())):
             if pending.any() and (found := pending & matching(texts, form)).any():
                 day_first[found], month_first[found] = _both_ways(texts.filter(found), form)

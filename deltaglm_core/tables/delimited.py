@@ -28,6 +28,7 @@ _BLOCK_ROWS = 20_000
 _BLOCK_BYTES = 4 * 2**20
 _TEXT = pa.dictionary(pa.int32(), pa.string())
 _SEPARATOR_LINE = re.compile(rb'"?sep=([\t ,;|:])"?[\t,;]*(?=[\r\n])', re.IGNORECASE)
+_TIMESTAMP = re.compile(rb"(\d{4}-\d\d-\d\d) (?=\d\d:\d\d:\d\d)")
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _MARKUP = re.compile(
     rb"\s*(<[?!]?(xml|html|doctype|table|meta)|\{\\rtf|%PDF|[\[{]\s*[\[{]\s*\"|\{\s*\"[^\"]*\"\s*:)", re.I
@@ -51,6 +52,8 @@ def text_grid(content: bytes, read: Reading) -> Grid:
     dialect = detect_dialect(content, separator)
     if b"\\" in content and re.search(rb'\\"[^\r\n%s]' % re.escape(dialect.separator.encode()), content):
         content = content.replace(b'\\"', b'""')  # R's write.table escapes quotation marks with a backslash
+    if dialect.separator == " " and _has_split_timestamps(content, dialect):
+        content = _TIMESTAMP.sub(rb"\1T", content)
     blocks, quoted_start = _blocks(content, dialect)
     widths = np.concatenate([block.widths for block in blocks])
     grid = Grid.of(
@@ -75,8 +78,19 @@ def _checked_text(content: bytes) -> bytes:
     if len(_CONTROL.findall(content[:1000])) > 2:
         raise DeltaGLMError("reading.not_a_table")
     if b"\0" in content:
-        raise DeltaGLMError("reading.corrupt")
+        if b"\0" * 8 in content:  # what a power cut leaves; a lone one is a database's padding
+            raise DeltaGLMError("reading.corrupt")
+        content = content.replace(b"\0", b"")
     return content.replace(b"\r\r\n", b"\n") if b"\r\r\n" in content[:65536] else content
+
+
+def _has_split_timestamps(content: bytes, dialect: Dialect) -> bool:
+    """Whether the header has one name for a date and its time, which R writes with a bare space between them."""
+    header, *rows = (row for row, _ in islice(_rows(content, dialect), _HEAD_ROWS))
+    for row in rows:
+        if stamps := len(_TIMESTAMP.findall(" ".join(row).encode())):
+            return len(row) - stamps - len(header) in (0, 1)  # the one more is the row's name
+    return False
 
 
 def _blocks(content: bytes, dialect: Dialect) -> tuple[list[_Block], bool]:
@@ -119,7 +133,7 @@ def _regular_block(content: bytes, start: int, width: int, dialect: Dialect) -> 
     try:
         table = arrow_csv.read_csv(
             pa.py_buffer(content).slice(start),
-            arrow_csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES),
+            arrow_csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES, use_threads=False),
             arrow_csv.ParseOptions(delimiter=dialect.separator, newlines_in_values=True, ignore_empty_lines=False),
             arrow_csv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(names, _TEXT)),
         )

@@ -33,6 +33,9 @@ _WORDS_SAMPLED = 2000
 _WORD = re.compile(rb"[A-Za-z#0-9]{0,12}+[\x80-\xff][A-Za-z0-9\x80-\xff]{0,24}+")
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
 _UTF8_PAIR = re.compile(rb"\xc3[\x80-\xbf]")
+_ACCENTED = re.compile("[À-ÿ]")
+_ESCAPED = re.compile("[\udc80-\udcff]+")
+_ESCAPED_WORD = re.compile("[A-Za-z#]{0,3}[\udc80-\udcff][A-Za-z\udc80-\udcff]*")
 
 # How usual each character is in French, Spanish and Portuguese tables; any other counts against a code page.
 _USUAL = {**dict.fromkeys("âîïûùüëáíóúñãõœöäåøæßðþ²³µ€«»±º×–—“”", 1), **dict.fromkeys("èêàçô°\u00a0", 2), "é": 3}
@@ -55,7 +58,7 @@ def to_utf8(content: bytes, encoding: str | None) -> Decoded:
     if encoding is None:
         encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None) or _unmarked_utf16(content)
         if encoding is None:
-            return _detected(content.removeprefix(codecs.BOM_UTF8))
+            return from_eight_bits(content.removeprefix(codecs.BOM_UTF8))
         try:
             return Decoded(_transcoded(content, encoding), encoding)
         except UnicodeError:
@@ -63,7 +66,9 @@ def to_utf8(content: bytes, encoding: str | None) -> Decoded:
     try:
         if codecs.lookup(encoding).name == "utf-16" and not content.startswith((b"\xff\xfe", b"\xfe\xff")):
             return Decoded(_transcoded(content, _unmarked_utf16(content) or encoding), encoding)
-        return Decoded(_transcoded(content, encoding), encoding)
+        doubtful = encoding in _WESTERN and _UTF8_PAIR.search(content) and _is_utf8(content)
+        notes = (Message("reading.looks_utf8", encoding=_label(encoding)),) if doubtful else ()
+        return Decoded(_transcoded(content, encoding), encoding, notes)
     except LookupError:
         raise DeltaGLMError("reading.unknown_encoding", encoding=encoding, known=list(ENCODINGS)) from None
     except ValueError:
@@ -97,16 +102,18 @@ def _unmarked_utf16(content: bytes) -> str | None:
     return None
 
 
-def _detected(content: bytes) -> Decoded:
+def from_eight_bits(content: bytes) -> Decoded:
+    """Decode text that is in UTF-8, in a code page, or in both."""
     if _is_utf8(content):
         return Decoded(content, "utf-8")
     if _UTF8_PAIR.search(content):
-        lines = content.splitlines(keepends=True)
-        legacy = {line for line in lines if not line.isascii() and line.decode(errors="ignore").encode() != line}
-        if any(_UTF8_PAIR.search(line) for line in lines if line not in legacy):
-            encoding, _ = _code_page(b"".join(sorted(legacy)))
-            utf8 = b"".join(_transcoded(line, encoding) if line in legacy else line for line in lines)
-            return Decoded(utf8, None, (Message("reading.mixed_encodings", encoding=_label(encoding)),))
+        # Files were pasted together: the bytes that are not UTF-8 are read in their own code page.
+        text = content.decode(errors="surrogateescape")
+        legacy = b" ".join(word.encode(errors="surrogateescape") for word in sorted(set(_ESCAPED_WORD.findall(text))))
+        if len(_ACCENTED.findall(text)) * 1000 > len(_ESCAPED.findall(text)):
+            encoding, _ = _code_page(legacy)
+            text = _ESCAPED.sub(lambda run: run[0].encode(errors="surrogateescape").decode(encoding, "replace"), text)
+            return Decoded(text.encode(), None, (Message("reading.mixed_encodings", encoding=_label(encoding)),))
     encoding, questions = _code_page(content)
     return Decoded(content.decode(encoding, "replace").encode(), encoding, questions=questions)
 

@@ -22,6 +22,9 @@ from deltaglm_core.tables.table import Form, Question
 from deltaglm_core.tables.texts import Texts, matching
 
 _PADDING = " \t\r\n\v\f\u00a0\u2007\u2009\u202f\u200b\u200e\u200f\ufeff"
+# Numbers typed on an Arabic or an East Asian keyboard.
+_PLAIN_DIGITS = str.maketrans("٠١٢٣٤٥٦٧٨٩٫０１２３４５６７８９．－", "0123456789.0123456789.-")
+_OTHER_DIGITS = "[-－]?[٠-٩０-９][٠-٩０-９٫．.,]*"
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +40,9 @@ class Cells:
         texts = pc.utf8_trim(texts, _PADDING)
         if not pc.all(pc.string_is_ascii(texts)).as_py():
             texts = pc.utf8_normalize(pc.replace_substring(texts, "\u00a0", " "), "NFC")
+            if (foreign := matching(texts, _OTHER_DIGITS)).any():
+                plain = [text.translate(_PLAIN_DIGITS) for text in texts.filter(foreign).to_pylist()]
+                texts = pc.replace_with_mask(texts, foreign, pa.array(plain, texts.type))
         if pc.any(pc.starts_with(texts, '="')).as_py():  # how exports keep Excel from dropping a code's zeros
             texts = pc.replace_substring_regex(texts, '^="([^"]*)"$', r"\1")
         return cls(codes, texts, np.full(len(texts), np.nan) if stored is None else stored)

@@ -5,13 +5,15 @@ from collections import Counter
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 
+from deltaglm_core.arrays import Integers, Mask
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
 from deltaglm_core.tables.grid import Cells, Grid
 from deltaglm_core.tables.names import tidy_name
-from deltaglm_core.tables.texts import matching
-from deltaglm_core.tables.words import FIGURES, NO_NUMBER, NO_VALUE
+from deltaglm_core.tables.texts import matching, words_among
+from deltaglm_core.tables.words import FIGURES
 
 _SAMPLED_ROWS = 200
 _UNIT = re.compile(r"[(\[].*[)\]]|(k?g|t|k?m[²2]?|nm|h|min|j|°c?|%|cv|kw|tonnes?)(/.*)?", re.IGNORECASE)
@@ -41,32 +43,40 @@ def _header_line(grid: Grid) -> int:
     rows = np.flatnonzero(np.logical_or.reduce([column.filled for column in grid.columns]))[:_SAMPLED_ROWS]
     if not len(rows):
         raise DeltaGLMError("reading.empty")
-    cells = [column.texts.take(column.codes[rows]) for column in grid.columns]
-    filled = np.column_stack([column.filled[rows] for column in grid.columns])
-    figure = np.column_stack([matching(texts, FIGURES) for texts in cells])
-    word = filled & ~figure & ~np.column_stack([matching(texts, f"{NO_VALUE}|{NO_NUMBER}") for texts in cells])
+    cells = pa.concat_arrays([column.texts.take(column.codes[rows]) for column in grid.columns])
+    figures = matching(cells, FIGURES)
+    figure, word = (kind.reshape(-1, len(rows)).T for kind in (figures, words_among(cells, ~figures)))
+    width = np.sum([column.filled[rows] for column in grid.columns], axis=0)
     lower = slice(len(rows) // 2, None)
     numeric = figure[lower].sum(axis=0) > word[lower].sum(axis=0)
-    width = filled.sum(axis=1)
-    is_data = (figure[:, numeric].sum(axis=1) > word[:, numeric].sum(axis=1)) & (2 * width > np.median(width[lower]))
-    names = np.where(2 * width > width.max(), word[:, numeric].sum(axis=1), 0)
-    # Lines such as "Year; 2004" above the header look like data too, but no row of data names every column of figures.
-    complete = np.flatnonzero(word[:, numeric].all(axis=1) & (width == width.max()) & numeric.any())
-    start = int(complete[0]) if len(complete) and (width[: complete[0]] <= 2).all() and complete[0] < 10 else 0
+    if not numeric.any():
+        return int(rows[width.argmax()]) + 1
+    wide = (2 * width > width.max()) | (width == width.max() - 1)
+    names = word[:, numeric].sum(axis=1) * wide
+    is_data = (figure[:, numeric].sum(axis=1) > names) & (2 * width > np.median(width[lower]))
+    # Lines such as "Year; 2004" above the header look like data too; they end where every column of figures is named.
+    complete = int(np.argmax(names == numeric.sum()))
+    start = complete if (width[:complete] <= 2).all() and (width[complete] > 2 or word[:complete, 0].all()) else 0
     first_data = next((row for row in range(start, len(rows)) if is_data[row : row + 2].all()), len(rows))
-    if not names[:first_data].any():
-        first = int(
-            np.argmax(width >= (width.max() if not numeric.any() else (width.max() + 1) // 2 + (width.max() == 2)))
+    merits = [(width[row], names[row]) for row in range(first_data) if names[row]]
+    if not merits:
+        first = int(wide.argmax())
+        is_header = (
+            word[first, numeric].any() or not figure[first].any() or _is_numbered(grid.row(rows[first]), word[first])
         )
-        named = not numeric.any() or word[first, numeric].any() or _is_numbered(grid.row(rows[first]), word[first])
-        return int(rows[first]) + 1 if named or first else 0
-    merit = [(width[row], names[row]) if names[row] else (0, 0) for row in range(first_data)]
-    best = [row for row in range(first_data) if merit[row] == max(merit)]
-    named_rows = [row for row in best if not any(map(_UNIT.fullmatch, grid.row(rows[row])))]
-    return int(rows[named_rows[-1] if named_rows else best[0]]) + 1
+        return int(rows[first]) + 1 if is_header or first else 0
+    best = [row for row in range(first_data) if (width[row], names[row]) == max(merits)]
+    return _best_header(grid, rows[best]) + 1
 
 
-def _is_numbered(cells: list[str], word: np.ndarray) -> bool:
+def _best_header(grid: Grid, rows: Integers) -> int:
+    """Among rows as full of names: the nearest to the data, unless it holds units or repeats an earlier one."""
+    names = [sorted(cell.casefold() for cell in grid.row(row)) for row in rows]
+    last = next((cells for cells in reversed(names) if not any(map(_UNIT.fullmatch, cells))), names[0])
+    return int(rows[names.index(last)])
+
+
+def _is_numbered(cells: list[str], word: Mask) -> bool:
     """Whether a row is a name, then rising whole numbers: columns named after years or species codes."""
     numbers = [cell for cell, is_word in zip(cells, word, strict=True) if cell and not is_word]
     if not word.any() or len(numbers) < 2 or not all(number.isdecimal() for number in numbers):

@@ -48,8 +48,8 @@ class _Column:
             self.declare(self._numbers(NumberStyle.of([self.spellings], self.read)))
         self.missing = self.blank | self.declared
         if not self.verbatim:
-            self.missing |= matching(texts, NO_VALUE)
-            valued = ~self.missing & ~matching(texts, NO_NUMBER)
+            self.missing |= matching(texts, NO_VALUE, among=~self.missing & ~self.spellings.is_number)
+            valued = ~self.missing & ~matching(texts, NO_NUMBER, among=~self.missing & ~self.spellings.is_number)
             if self.is_mostly(self.spellings.is_number, valued) or self.is_mostly(self.is_date, valued):
                 self.missing = ~valued
 

@@ -1,5 +1,7 @@
 """Rows below the header that are not data: blank ones, repeated headers, units, totals and footnotes."""
 
+from itertools import compress
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -9,8 +11,8 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
 from deltaglm_core.tables.grid import Cells, Grid
 from deltaglm_core.tables.numbers import Spellings
-from deltaglm_core.tables.texts import matching
-from deltaglm_core.tables.words import FIGURES, NO_NUMBER, NO_VALUE
+from deltaglm_core.tables.texts import matching, words_among
+from deltaglm_core.tables.words import FIGURES
 
 _TOTAL = (
     r"((grand|sous|sub)[- ]?)?(tota(l|ux|ls|les?)|somme|sum|suma|ensemble|moyenne|mean|average)([\s:(].*)?"
@@ -63,9 +65,7 @@ class _Rows:
         self.kept: Mask = width > 0
         self.notes: list[Message] = []
         self._figures = [matching(column.texts, FIGURES) for column in grid.columns]
-        self._words = [
-            ~figures & ~matching(column.texts, f"|{NO_VALUE}|{NO_NUMBER}") for column, figures in self._each()
-        ]
+        self._words = [words_among(column.texts, ~figures) for column, figures in self._each()]
         self._numeric = [
             column.counts[figures].sum() > column.counts[words].sum()
             for (column, figures), words in zip(self._each(), self._words, strict=True)
@@ -102,11 +102,12 @@ class _Rows:
         return remarks
 
     def units(self) -> Mask:
-        """A first row with no figure, and words over several columns of figures."""
+        """A first row with no figure, and something else in several columns of figures."""
         units = np.zeros(len(self.grid), dtype=bool)
         if self.kept.sum() > 1:
             row = int(self.kept.argmax())
-            units[row] = self._count(self._figures, row) == 0 and self._count(self._words, row, numeric=True) >= 2
+            others = sum(column.filled[row] for column in compress(self.grid.columns, self._numeric))
+            units[row] = others >= 2 and self._count(self._figures, row) == 0
         return units
 
     def totals(self) -> Mask:
@@ -141,11 +142,8 @@ class _Rows:
                 sums.append((above > 0).sum() > 1 and np.isclose(np.nansum(above), total, rtol=1e-3, atol=0))
         return any(sums) if labelled else 2 * sum(sums) > len(sums)
 
-    def _count(self, kinds: list[Mask], row: int, *, numeric: bool = False) -> int:
-        columns = zip(self.grid.columns, kinds, self._numeric, strict=True)
-        return sum(
-            bool(kind[column.codes[row]]) for column, kind, holds_figures in columns if holds_figures or not numeric
-        )
+    def _count(self, kinds: list[Mask], row: int) -> int:
+        return sum(bool(kind[column.codes[row]]) for column, kind in zip(self.grid.columns, kinds, strict=True))
 
 
 def _with_even_rows(grid: Grid, *, cut_short: bool) -> Grid:

@@ -41,7 +41,7 @@ class Spellings:
     def of(cls, texts: Texts) -> "Spellings":
         never = np.zeros(len(texts), dtype=bool)
         plain = matching(texts, rf"{_SIGN}\d+{_EXPONENT}")
-        if plain.all():
+        if plain.all() or not matching(texts, r"[^a-df-z]*\d[^a-df-z]*", among=~plain).any():
             unmarked = dict.fromkeys(OTHER_MARK, never)
             return cls(texts, plain, unmarked, unmarked, unmarked, never)
         spaced = matching(texts, rf"{_SIGN}{_LEAD}({_GAP}\d{{3}})+([.,]\d+)?")

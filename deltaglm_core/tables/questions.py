@@ -20,8 +20,12 @@ def quoted(texts: Iterable[str]) -> list[Message]:
 
 def about_numbers(column: str, value: str, mark: Mark) -> Question:
     whole, _, decimals = value.partition(mark)
+    low = int(whole.lstrip("+-−–"))
+    low = low if whole[0] not in "-−–" else -low - 1
     answers = (
-        Answer(Message("reading.answer_decimal", value=value, whole=whole), {"decimal": mark, "thousands": ""}),
+        Answer(
+            Message("reading.answer_decimal", value=value, low=low, high=low + 1), {"decimal": mark, "thousands": ""}
+        ),
         Answer(
             Message("reading.answer_thousands", value=value, number=whole + decimals),
             {"decimal": OTHER_MARK[mark], "thousands": mark},

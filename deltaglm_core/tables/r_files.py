@@ -12,7 +12,7 @@ import pyarrow as pa
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
 from deltaglm_core.study.source import Reading
-from deltaglm_core.tables.encodings import to_utf8
+from deltaglm_core.tables.encodings import from_eight_bits
 from deltaglm_core.tables.grid import Cells, Entry, Grid
 from deltaglm_core.tables.limits import check_size
 from deltaglm_core.tables.names import tidy_name
@@ -80,8 +80,8 @@ def _strings(vector: RObject | None) -> list[str]:
 def _decoded(texts: list[bytes]) -> list[str]:
     """Older files do not say their encoding, so it is detected as for a text file."""
     distinct = list(dict.fromkeys(texts))
-    utf8 = to_utf8(b" " * 4096 + b"\n\0".join(distinct), None).utf8[4096:]
-    decoded = dict(zip(distinct, utf8.decode().split("\n\0"), strict=False))
+    utf8 = from_eight_bits(b"\0".join(distinct)).utf8
+    decoded = dict(zip(distinct, utf8.decode().split("\0"), strict=False))
     return [decoded[text] for text in texts]
 
 

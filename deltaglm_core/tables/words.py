@@ -24,14 +24,14 @@ _MONTH_NAMES = (
 _MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 
 # Patterns for Arrow's regular expressions, to be matched whole and whatever the case.
-SPREADSHEET_ERROR = r"#[¡¿]?\pL[\pL\d/._ ]*[!?]|#N/[ADV]|#NV|#N\.?[AB]|#{3,}|Err ?: ?\d{3}|#Err(or|eur)|#Num"
+SPREADSHEET_ERROR = r"#[^\d\s#!?][^!?]*[!?]|#N/[ADV]|#NV|#N\.?[AB]|#{3,}|Err ?: ?\d{3}|#Err(or|eur)|#Num"
 NO_VALUE = rf"NA|N/A|<NA>|NaN|NaT|\(?NULL\)?|\\N|[-–—−]+|n\. ?[da]\.?|n/d|\((vide|blank)\)|{SPREADSHEET_ERROR}"
 """No value, in any column."""
 NO_NUMBER = (
     r"nd|n[./]?[crs]\.?|s[./]?[do]\.?|none|nil|missing|manquante?|inconnue?|unknown|\?+|\.+|…|[+-]?(inf(inity)?|∞)"
 )
 """No value among numbers or dates. Among words, the same letters may be a real code."""
-FIGURES = r"[+−–-]?[.,]?\d[\d.,:/\pZ'TZ+–-]*(e[+-]?\d+)?"
+FIGURES = r"[+−–-]?[.,]?\d[\d.,:/ \x{202f}\x{2009}'’TZ+–-]*(e[+-]?\d+)?"
 """Roughly, a number or a date: enough to tell a row of data from a header."""
 
 

@@ -15,7 +15,7 @@ from deltaglm_core.tables.limits import MOST_BYTES, MOST_SHEET_CELLS, check_size
 from deltaglm_core.tables.questions import quoted
 
 _CELL = rb"<(?:\w+:)?c(?=[\s>])"
-_FILLED = rb"(?![^>]*/>)"
+_FILLED = rb"(?![^>]*(?:/>|></))"
 _COLUMN = re.compile(_CELL + rb"[^>]*?\sr=[\"']([A-Za-z]+)" + _FILLED)
 _ROW = re.compile(_CELL + rb"[^>]*?\sr=[\"'][A-Za-z]+(\d+)" + _FILLED)
 _UNPLACED = re.compile(_CELL + rb"(?![^>]*\sr=)")
@@ -99,7 +99,8 @@ class _OdsScan:
             if any(key.startswith("office:") or key == "table:formula" for key in attributes):
                 self.widest = max(self.widest, self.column)
                 self.size += self.copies * sum(map(len, attributes.values()))
-                check_size(unpacked=self.size, rows=self.row, columns=self.widest, most_cells=MOST_SHEET_CELLS)
+                check_size(rows=self.row, columns=self.widest, most_cells=MOST_SHEET_CELLS)
+                check_size(unpacked=self.size)
         elif tag == "text:s":
             self._add(int(attributes.get("text:c", 1)))
 

@@ -49,7 +49,8 @@ def _add(visit: Visit, uploads: Uploads) -> None:
     visit.change(study)
     visit.select_series(names[0])
     visit.view["adding"] = False
-    visit.tell(Message("data.added", names=names, count=len(names)))
+    if len(names) > 1:
+        visit.tell(Message("data.added", names=names, count=len(names)))
     used = {
         (source.file, source.sheet)
         for name in names

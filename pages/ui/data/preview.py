@@ -33,6 +33,9 @@ def show_preview(visit: Visit, table: Table) -> None:
     display.table(
         visit, shown, name="data", saved=frame, column_config=columns, height=min(_HEIGHT, 38 + 35 * len(shown))
     )
+    species = fitting_columns(frame.columns, visit.series.species.column) if visit.series.species else []
+    if species and visit.series.catches is None and frame[species[0]].head(_ROWS).isna().any():
+        st.caption(visit.t("data.no_species_rows"))
 
 
 def show_columns(visit: Visit, table: Table) -> None:

@@ -31,6 +31,7 @@ def show_roles(visit: Visit) -> None:
     frame, second = analysis.table(visit.series_name).frame, analysis.catches(visit.series_name)
     awaiting = second is None and visit.view.get(_AWAITING) == (visit.series_name, series)
     shape = "two_tables" if awaiting else shape_of(series)
+    st.markdown(f"##### {t('data.confirm')}")
     controls.segmented(
         visit,
         t("data.kind"),

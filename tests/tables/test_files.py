@@ -1,0 +1,204 @@
+"""Archives, workbooks and R files; limits and damage; the real files."""
+
+import datetime
+import gzip
+import io
+import shutil
+import subprocess
+import tracemalloc
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.files import DataFile
+from deltaglm_core.tables import append_tables, limits, read_table, tables_in
+from deltaglm_core.tables.columns import as_numbers
+from tests.tables.writing import WORKBOOKS, cells, ods, read, saved, xlsx, xlsx_book, zipped
+
+HAULS = [["id", "year"], [1, 2004], [2, 2005]]
+CATCHES = [["id", "kg"], [1, 2.5]]
+TEXT = b"year,catch\n" + b"".join(b"%d,%d\n" % (2000 + n % 20, n) for n in range(2000))
+
+
+def refusal(content, **keys):
+    with pytest.raises(DeltaGLMError) as caught:
+        read(content, **keys)
+    return caught.value.cause.key.partition(".")[2]
+
+
+def edited(workbook, member, old, new):
+    with zipfile.ZipFile(io.BytesIO(workbook)) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    assert old in members[member]
+    return zipped({**members, member: members[member].replace(old, new)})
+
+
+@pytest.mark.parametrize("form", WORKBOOKS)
+def test_a_sheet_must_be_chosen_among_several(form, tmp_path):
+    content = WORKBOOKS[form]({"Notes": [["Simulated"]], "Traits": HAULS, "Captures": CATCHES})
+    (tmp_path / "book").write_bytes(content)
+    assert tables_in(DataFile.at(tmp_path / "book")) == ["Traits", "Captures"]
+    assert (refusal(content), refusal(content, sheet="Prises")) == ("which_sheet", "no_such_sheet")
+    assert cells(read(content, sheet="captures")) == {"id": [1], "kg": [2.5]}
+
+
+def test_members_of_an_archive():
+    alone = zipped({"README.txt": "Columns, 2\nyear, 1\n", "__MACOSX/._a.csv": b"\0\1", "a.pdf": "", "d/a.csv": TEXT})
+    assert read(alone).sheet == "d/a.csv"
+    several = zipped({"a.csv.gz": gzip.compress(TEXT), "b.xlsx": xlsx({"h": HAULS, "c": CATCHES})})
+    assert [len(read(several, sheet=sheet).frame) for sheet in ("a.csv.gz", "b.xlsx/h", "b.xlsx/c")] == [2000, 2, 1]
+
+
+def test_what_a_sheet_shows_but_does_not_hold():
+    rows = [["year", "ok", "kg"], [2004, True, "#DIV/0!"], [None, False, "=1+1"], [2005, True, 1]]
+    book = xlsx_book({"a": rows})
+    book["a"].merge_cells("A2:A3")
+    table = read(saved(book))
+    assert cells(table) == {"year": [2004, 2004, 2005], "ok": ["TRUE", "FALSE", "TRUE"], "kg": [None, None, 1]}
+    assert {note.key for note in table.notes} == {"reading.errors", "reading.not_computed", "reading.merged"}
+
+
+@pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
+def test_files_written_by_r(tmp_path):
+    script = r"""
+    hauls <- data.frame(id = 1:3, zone = factor(c("Côte", NA, "Large")), ok = c(TRUE, NA, FALSE), kg = c(0.1, NA, Inf),
+      n = c(1L, NA, 3L), day = as.Date(c("2004-03-25", NA, "2005-01-01")), code = c("007", NA, "a \"b\""),
+      at = as.POSIXct(c("2004-01-01 00:30", NA, "2005-01-01 00:00"), tz = "Europe/Paris"))
+    old <- data.frame(port = iconv("Boké", "UTF-8", "latin1"), kg = 1)
+    f <- function(x) x + 1
+    save(hauls, old, f, file = "both.RData")
+    saveRDS(hauls, "hauls.rds", version = 2)
+    saveRDS(list(a = 1), "none.rds")
+    write.table(hauls, "hauls.txt")
+    write.csv2(hauls, "hauls.csv")
+    """
+    (tmp_path / "make.R").write_text(script.replace("ô", r"\u00f4").replace("é", r"\u00e9"))
+    subprocess.run(["Rscript", "make.R"], cwd=tmp_path, check=True, env={"LC_ALL": "C.UTF-8", "PATH": "/usr/bin:/bin"})
+    day = datetime.datetime
+    expected = {
+        "id": [1, 2, 3],
+        "zone": ["Côte", None, "Large"],
+        "ok": ["TRUE", None, "FALSE"],
+        "kg": [0.1, None, None],
+        "n": [1, None, 3],
+        "day": [day(2004, 3, 25), None, day(2005, 1, 1)],
+        "code": ["007", None, 'a "b"'],
+        "at": [day(2004, 1, 1, 0, 30), None, day(2005, 1, 1)],
+    }
+    for name, sheet in (("both.RData", "hauls"), ("hauls.rds", None), ("hauls.txt", None), ("hauls.csv", None)):
+        assert cells(read((tmp_path / name).read_bytes(), sheet=sheet)) == expected, name
+    assert cells(read((tmp_path / "both.RData").read_bytes(), sheet="old"))["port"] == ["Boké"]
+    assert refusal((tmp_path / "none.rds").read_bytes()) == "no_data_frame"
+    assert refusal(gzip.decompress((tmp_path / "hauls.rds").read_bytes())[:-40]) == "corrupt"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        gzip.compress(TEXT),
+        zipped({"a.csv": TEXT}),
+        pd.read_csv(io.BytesIO(TEXT)).to_parquet(),
+        *(write({"a": HAULS * 200}) for write in WORKBOOKS.values()),
+    ],
+    ids=["gz", "zip", "parquet", *WORKBOOKS],
+)
+def test_a_cut_file_is_named_as_such(content):
+    assert refusal(content[: len(content) // 2]) == "corrupt"
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b" \n", "empty"),
+        (b"year,catch\n", "no_rows"),
+        (TEXT + bytes(512), "corrupt"),
+        (b"%PDF-1.7\n", "not_a_table"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\1\0", "not_a_table"),
+        (b"<html><table><tr><td>1</td></tr></table>", "not_a_table"),
+    ],
+    ids=range(6),
+)
+def test_other_things_than_tables(content, cause):
+    assert refusal(content) == cause
+
+
+def test_archives_that_unpack_to_too_much_are_refused_before_the_memory_is_spent(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_BYTES", 40_000_000)
+    large = b"1,2\n" * 25_000_000
+    packed = [
+        gzip.compress(large, 1),
+        zipped({"a.csv": large}),
+        edited(xlsx({"a": HAULS}), "xl/styles.xml", b"<fonts", large),
+    ]
+    for content in packed:
+        tracemalloc.start()
+        cause = refusal(content)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert (cause, peak < len(large) * 0.7) == ("too_large", True)
+
+
+def test_workbooks_that_would_fill_the_memory():
+    sheet = "xl/worksheets/sheet1.xml"
+    assert refusal(edited(xlsx({"a": HAULS}), sheet, b'r="B3"', b'r="ZZ1000000"')) == "too_many_cells"
+    assert refusal(edited(xlsx({"a": HAULS}), sheet, b'r="B3"', b'r="XFD3"')) == "too_many_columns"
+    repeated = b'<table:table-row table:number-rows-repeated="90000000">'
+    assert refusal(edited(ods({"a": HAULS}), "content.xml", b"<table:table-row>", repeated)) == "too_many_rows"
+    one_text = io.BytesIO(edited(xlsx({"a": [[0] * 10] * 100}), sheet, b't="n"', b't="s"'))
+    with zipfile.ZipFile(one_text, "a") as archive:
+        archive.writestr("xl/sharedStrings.xml", f"<sst><si><t>{'long' * 250_000}</t></si></sst>")
+    assert refusal(one_text.getvalue()) == "too_large"
+
+
+def test_a_formatted_but_empty_far_cell_is_no_fault():
+    book = xlsx_book({"a": HAULS})
+    book["a"]["XFD1000000"].number_format = "0.0"
+    assert len(read(saved(book)).frame) == 2
+
+
+def test_rows_and_columns_are_limited():
+    assert refusal(b"a,b\n" + b"1,2\n" * (limits.MOST_ROWS + 5000)) == "too_many_rows"
+    assert refusal((b"a," * limits.MOST_COLUMNS + b"a\n") * 3) == "too_many_columns"
+    assert refusal(b"1," * 2_000_000) == "too_many_columns"
+
+
+def test_appended_files_match_their_columns_by_name():
+    parts = ["Année,navire,kg,note\n2004,007,1.5,x\n", "kg;ANNEE;Navire\n2,5;2005;7\n;2005;12\n"]
+    table = append_tables([read(part) for part in parts])
+    assert cells(table) == {
+        "Année": [2004, 2005, 2005],
+        "navire": ["007", "007", "12"],
+        "kg": [1.5, 2.5, None],
+        "note": ["x", None, None],
+    }
+    table.require_everywhere("kg")
+    with pytest.raises(DeltaGLMError, match="“note” is missing from"):
+        table.require_everywhere("NOTE")
+
+
+def test_one_files_numbers_do_not_settle_anothers():
+    table = append_tables([read("year;kg\n2004;1.234\n"), read("year;kg\n2005;1.234,5\n")])
+    with pytest.raises(DeltaGLMError, match="ambiguous"):
+        as_numbers(table.frame, "kg")
+
+
+@pytest.mark.parametrize(("other", "said"), [("year,kg\n2004,1\n", "count twice"), ("a,b\n2004,1\n", "other names")])
+def test_files_that_cannot_be_appended(other, said):
+    with pytest.raises(DeltaGLMError, match=said):
+        append_tables([read("year,kg\n2004,1\n"), read(other)])
+
+
+def test_the_real_files_read_as_pandas_reads_them_when_told_how(shared):
+    for path in sorted((shared / "data").iterdir()):
+        told = {"sep": ";", "encoding": "latin-1", "na_values": ["#¡DIV/0!"]} if "urchin" in path.name else {}
+        expected = pd.read_csv(path, dtype=str, **told)
+        frame = read_table(DataFile.at(path)).frame
+        assert (list(frame), len(frame)) == (list(expected), len(expected)), path.name
+        for name, column in frame.items():
+            codes, texts = pd.factorize(expected[name])
+            convert = {"f": float, "M": lambda text: np.datetime64(text.rstrip("Z"))}.get(column.dtype.kind, str.strip)
+            values = pd.Series([*map(convert, texts), None]).astype(column.dtype).take(codes)
+            assert column.equals(values.reset_index(drop=True)), (path.name, name)
