@@ -33,6 +33,17 @@ class GapRemedy(Remedy):
     years: int | None
 
 
+def years_with_index(model: DeltaModel) -> int:
+    """A year with no catch counts: its index is 0."""
+    return int(np.isfinite(model.index.values).sum())
+
+
+def factors_to_merge(model: DeltaModel) -> list[str]:
+    """The factors of the empty cells that have levels to spare, the most often to blame first."""
+    blamed = Counter(factor for gap in gaps(model).values() if gap.term for factor in gap.cell if factor != model.year)
+    return [factor for factor, _ in blamed.most_common() if len(model.cells.levels[factor]) > 2]
+
+
 def describe_gaps(model: DeltaModel) -> Message | None:
     """Which years have no index, and one cause; None if no year lacks one."""
     found = gaps(model)
@@ -54,8 +65,10 @@ def gap_remedies(records: Records, model: DeltaModel) -> tuple[GapRemedy, ...]:
     for kind, propose in (("terms", _dropping_terms), ("merge", _merging), ("leave_out", _leaving_out)):
         with suppress(DeltaGLMError):  # the changed model cannot be fitted
             for label, change, trial in propose(records, model, found):
-                if (years := int(trial.indexed_years.sum())) > 1 and len(gaps(trial)) < len(found):
-                    remedies.append(GapRemedy(label, partial(_settled_then, change, model), kind, years))
+                if trial.index.usable.sum() > 1 and len(gaps(trial)) < len(found):
+                    remedies.append(
+                        GapRemedy(label, partial(_settled_then, change, model), kind, years_with_index(trial))
+                    )
                     break
     return tuple(remedies)
 
@@ -117,11 +130,10 @@ def _culprits(model: DeltaModel, found: dict[int, Gap]) -> dict[Half, set[Term]]
 
 
 def _merging(records: Records, model: DeltaModel, found: dict[int, Gap]) -> Proposals:
-    blamed = Counter(factor for gap in found.values() if gap.term for factor in gap.cell if factor != model.year)
     proposals = []
-    for factor, _ in blamed.most_common(3):
+    for factor in factors_to_merge(model)[:3]:
         levels = model.cells.levels[factor]
-        if not 2 < len(levels) <= _MOST_LEVELS_TO_MERGE:
+        if len(levels) > _MOST_LEVELS_TO_MERGE:
             continue
         group = _neighbours_to_merge(model, factor)
         members = [[levels[code] for code in np.flatnonzero(group == number)] for number in range(group.max() + 1)]

@@ -13,9 +13,13 @@ from deltaglm_core.models.cells import Tally
 from deltaglm_core.models.families import BINOMIAL, LOGNORMAL, Half
 from deltaglm_core.records import Records
 
+FALSE_ALARMS = 0.01  # the chance that a sound model has any record called extreme for its residual
+LARGE_COOKS_DISTANCE = 0.5
+
 _SEED = 1
 _TINY = 1e-300
-_CALIBRATION_GROUPS = 10
+_TENTHS = np.arange(1, 10) / 10
+_MANY_RECORDS = 5_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +38,12 @@ class Residuals:
     values: Floats
     leverage: Floats
     cooks_distance: Floats
+
+    @property
+    def extreme(self) -> Mask:
+        """The records beyond Bonferroni's bound for so many residuals, or with a large Cook's distance."""
+        fence = -ndtri(FALSE_ALARMS / 2 / len(self.values))
+        return (np.abs(self.values) > fence) | (self.cooks_distance > LARGE_COOKS_DISTANCE)
 
 
 def residuals(records: Records, model: DeltaModel, half: Half) -> Residuals:
@@ -79,7 +89,16 @@ def most_influential(records: Records, found: Residuals, *, count: int = 10) -> 
 
     `row` is the number, from 1, of the record's first row in the table.
     """
-    top = np.argsort(-np.nan_to_num(found.cooks_distance), kind="stable")[:count]
+    return _listed(records, found, np.argsort(-np.nan_to_num(found.cooks_distance), kind="stable")[:count])
+
+
+def most_extreme(records: Records, found: Residuals, *, count: int = 50) -> pd.DataFrame:
+    """Likewise for the extreme records, the farthest from the model first."""
+    extreme = np.flatnonzero(found.extreme)
+    return _listed(records, found, extreme[np.argsort(-np.abs(found.values[extreme]), kind="stable")[:count]])
+
+
+def _listed(records: Records, found: Residuals, top: Integers) -> pd.DataFrame:
     positions = found.positions[top]
     rows = [
         (position if records.origin is None else np.argmax(records.origin.record_of_row == position)) + 1
@@ -96,11 +115,13 @@ def most_influential(records: Records, found: Residuals, *, count: int = 10) -> 
 
 
 def calibration(records: Records, found: Residuals) -> pd.DataFrame:
-    """The presence model's records in up to ten groups of rising probability.
+    """The presence model's records by decile of probability; if they are many, cut at each 10 % too.
 
     For each: `records`, their mean `predicted` probability, the share `observed`, and Wilson's interval for that share.
     """
-    edges = np.quantile(found.fitted, np.arange(1, _CALIBRATION_GROUPS) / _CALIBRATION_GROUPS)
+    edges = np.quantile(found.fitted, _TENTHS)
+    if len(found.fitted) >= _MANY_RECORDS:
+        edges = np.union1d(edges, _TENTHS)
     by_record = pd.DataFrame({"predicted": found.fitted, "observed": records.present[found.positions]})
     groups = by_record.groupby(np.searchsorted(edges, found.fitted))
     table = groups.mean().assign(records=groups.size()).reset_index(drop=True)

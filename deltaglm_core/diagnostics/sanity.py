@@ -7,7 +7,6 @@ from functools import partial
 from itertools import combinations
 
 import numpy as np
-from scipy.special import ndtri
 
 from deltaglm_core.arrays import Floats, Mask
 from deltaglm_core.diagnostics.editing import without_terms_of
@@ -31,8 +30,6 @@ from deltaglm_core.study.steps import MaxCpue
 
 FEW_RECORDS = 20
 STRONG_ASSOCIATION = 0.8  # Cramér's V
-FALSE_ALARMS = 0.01  # the chance that a sound model has any record called extreme for its residual
-LARGE_COOKS_DISTANCE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,10 +89,19 @@ def _unlinked_years(records: Records, model: DeltaModel) -> Findings:
             if years := next(filter(None, (unlinked_levels(fit, model.year, factor) for fit in fits)), None):
                 remedies = leaving_out(records, model.year, years), _dropping(factor)
                 yield Message("diagnostics.unlinked", years=years, count=len(years), factor=factor), remedies
+            elif factor in model.positive.factors and (loose := _loosely_linked(model, factor)):
+                yield Message("diagnostics.loosely_linked", years=loose, factor=factor), ()
         else:
             caught = replace(model.positive, cells=model.cells.where(model.cells.positives > 0))
             if years := unlinked_levels(caught, model.year, factor):
                 yield Message("diagnostics.unlinked_unused", years=years, count=len(years), factor=factor), ()
+
+
+def _loosely_linked(model: DeltaModel, factor: str) -> list[int]:
+    """The years in which most catches come from levels that have a catch in no other year."""
+    counts = model.cells.totals(model.cells.positives, (model.year, factor))
+    passing = (counts > 0).sum(axis=0) == 1
+    return model.years[counts[:, passing].sum(axis=1) > counts.sum(axis=1) / 2].tolist()
 
 
 def _confounding(records: Records, model: DeltaModel) -> Findings:
@@ -153,9 +159,8 @@ def _thin_years(records: Records, model: DeltaModel) -> Findings:
 
 def _extremes(records: Records, model: DeltaModel) -> Findings:
     found = residuals(records, model, "positive")
-    fence = -ndtri(FALSE_ALARMS / 2 / len(found.values))
     extreme = np.zeros(len(records), dtype=bool)
-    extreme[found.positions] = (np.abs(found.values) > fence) | (found.cooks_distance > LARGE_COOKS_DISTANCE)
+    extreme[found.positions] = found.extreme
     if not (count := int(extreme.sum())) or count == len(found.positions):
         return
     remedies: tuple[Remedy, ...] = ()

@@ -8,13 +8,13 @@ from scipy.special import ndtr, ndtri
 from deltaglm_core.arrays import Floats, Integers
 from deltaglm_core.diagnostics.residuals import Residuals
 from deltaglm_core.figures.levels import level_ticks, page_of_levels
-from deltaglm_core.figures.models import log_axis
+from deltaglm_core.figures.scales import FOOT, log_axis, percent_axis
 from deltaglm_core.figures.theme import ACCENT, INK, MAIN, new_figure, translucent, yearly_figure
 from deltaglm_core.locale import Translator
 
 MOST_POINTS = 2_000
 
-_HEIGHT = 270
+_HEIGHT = 280
 _SAMPLED, _EXTREMES = 1_500, 100
 _GUIDE = {"color": INK, "width": 1, "dash": "dash"}
 
@@ -35,7 +35,7 @@ def residual_histogram(found: Residuals, t: Translator, *, height: int = _HEIGHT
     figure.add_scatter(x=along, y=expected, mode="lines", line=_GUIDE, name=t("diagnostics.expected"))
     figure.layout.xaxis.update(zeroline=False, hoverformat=".1f")
     figure.layout.yaxis.tickformat = ",~r"
-    return figure
+    return figure.update_layout(margin_b=FOOT)
 
 
 def qq_figure(found: Residuals, t: Translator, *, height: int = _HEIGHT) -> go.Figure:
@@ -54,7 +54,7 @@ def qq_figure(found: Residuals, t: Translator, *, height: int = _HEIGHT) -> go.F
     ends = np.array([-1, 1]) * quantiles.max(initial=1)
     figure.add_scatter(x=ends, y=ends, mode="lines", line=_GUIDE, name=t("diagnostics.expected"), hoverinfo="skip")
     figure.layout.xaxis.update(zeroline=False, hoverformat=".2f")
-    return figure
+    return figure.update_layout(margin_b=FOOT)
 
 
 def fitted_figure(found: Residuals, t: Translator, *, height: int = _HEIGHT) -> go.Figure:
@@ -73,10 +73,10 @@ def fitted_figure(found: Residuals, t: Translator, *, height: int = _HEIGHT) -> 
         means = pd.DataFrame({"x": fitted, "y": values}).groupby(np.searchsorted(edges, fitted)).mean()
         line = {"color": ACCENT, "width": 2.5}
         figure.add_scatter(x=means["x"], y=means["y"], mode="lines", line=line, name=t("diagnostics.mean_of_all"))
-    figure.layout.xaxis.update({"tickformat": "~%"} if found.half == "presence" else log_axis(fitted, t))
+    figure.layout.xaxis.update(percent_axis(fitted, t) if found.half == "presence" else log_axis(fitted, t))
     figure.layout.xaxis.update(zeroline=False, hoverformat=",.3r")
     figure.layout.yaxis.zerolinecolor = INK
-    return figure
+    return figure.update_layout(margin_b=FOOT)
 
 
 def by_factor_figure(
@@ -113,7 +113,7 @@ def by_factor_figure(
         hovertemplate="%{customdata}<br>%{y}<extra></extra>",
     )
     figure.layout.yaxis.zerolinecolor = INK
-    return figure
+    return figure.update_layout(margin_b=FOOT)
 
 
 def cooks_figure(found: Residuals, years: pd.Series, t: Translator, *, height: int = _HEIGHT) -> go.Figure:
@@ -134,7 +134,7 @@ def cooks_figure(found: Residuals, years: pd.Series, t: Translator, *, height: i
         hovertemplate="%{x}<br>%{y}<extra></extra>",
     )
     figure.layout.hovermode = "closest"
-    return figure
+    return figure.update_layout(margin_b=FOOT)
 
 
 def calibration_figure(table: pd.DataFrame, t: Translator, *, height: int = _HEIGHT) -> go.Figure:
@@ -156,8 +156,8 @@ def calibration_figure(table: pd.DataFrame, t: Translator, *, height: int = _HEI
     ends = (0, max(table["upper"].max(), table["predicted"].max()))
     figure.add_scatter(x=ends, y=ends, mode="lines", line=_GUIDE, name=t("diagnostics.expected"), hoverinfo="skip")
     for axis in (figure.layout.xaxis, figure.layout.yaxis):
-        axis.update(tickformat="~%", hoverformat=".1%", zeroline=False)
-    return figure
+        axis.update(percent_axis(np.array(ends), t), hoverformat=".3r", zeroline=False)
+    return figure.update_layout(margin_b=FOOT)
 
 
 def _thinned(*axes: Floats) -> Integers:

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from deltaglm_core.diagnostics.influence import Distribution, Influence, Step
 from deltaglm_core.figures.levels import LEVELS_A_PAGE, level_ticks, short_label
-from deltaglm_core.figures.models import log_axis
+from deltaglm_core.figures.scales import log_axis
 from deltaglm_core.figures.theme import (
     ACCENT,
     FAINT,
@@ -41,7 +41,12 @@ def step_figure(steps: Sequence[Step], t: Translator) -> go.Figure:
     for panel, step in enumerate(steps[1:]):
         (row, column), suffix = divmod(panel, across), str(panel + 1) if panel else ""
         left, top = column / across, 1 - row / down
-        x = {**x_axis, "domain": (left, left + 1 / across - 0.02), "anchor": f"y{suffix}", "dtick": 2 * x_axis["dtick"]}
+        x = {
+            **x_axis,
+            "domain": (left, left + 1 / across - 0.035),
+            "anchor": f"y{suffix}",
+            "dtick": 2 * x_axis["dtick"],
+        }
         y = {
             **y_axis,
             "domain": (top - 0.86 / down if row < down - 1 else 0, top - 0.13 / down),

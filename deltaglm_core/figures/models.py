@@ -11,6 +11,7 @@ from deltaglm_core.arrays import Floats, Integers
 from deltaglm_core.diagnostics.effects import Effect
 from deltaglm_core.diagnostics.interactions import Interaction
 from deltaglm_core.figures.levels import level_ticks, page_of_levels, short_label
+from deltaglm_core.figures.scales import FOOT, log_axis, percent_axis
 from deltaglm_core.figures.strata import coverage_figure
 from deltaglm_core.figures.theme import ACCENT, INK, MAIN, MUTED, PALETTE, colour, new_figure, yearly_figure
 from deltaglm_core.locale import Translator
@@ -22,6 +23,7 @@ MOST_LEVELS_IN_ORDER = 30
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "cross", "x", "star", "pentagon")
 _MOST_JOINED_LEVELS = 24
+_MOST_COLUMNS_OF_COUNTS = 12
 
 
 def pair_counts_figure(pair: Interaction, t: Translator, *, page: int = 0) -> go.Figure:
@@ -29,7 +31,10 @@ def pair_counts_figure(pair: Interaction, t: Translator, *, page: int = 0) -> go
     t = t.html
     (columns, x_title), (rows, y_title) = _shown(pair, t, page)
     across, down = _names(pair.levels[0], columns), _names(pair.levels[1], rows)
-    figure = coverage_figure(Coverage(across, down, pair.counts[np.ix_(columns, rows)].T), "", t)
+    counts = pair.counts[np.ix_(columns, rows)].T
+    if not pair.yearly and len(across) > max(len(down), _MOST_COLUMNS_OF_COUNTS):
+        across, down, counts, x_title, y_title = down, across, counts.T, y_title, x_title
+    figure = coverage_figure(Coverage(across, down, counts), "", t)
     figure.layout.xaxis.title.text, figure.layout.yaxis.title.text = x_title, y_title
     return figure
 
@@ -53,7 +58,7 @@ def interaction_figure(
         figure.layout.xaxis.update(level_ticks(levels, t), zeroline=False)
         ticks = level_ticks(_names(pair.levels[1], rows), t)
         figure.layout.yaxis.update(ticks, title_text=title, autorange="reversed", showgrid=False, zeroline=False)
-        figure.layout.height = max(height, 110 + 15 * len(rows))
+        figure.layout.height = max(height, 100 + 13 * len(rows))
         return figure
 
     x, slots = np.arange(len(columns)), np.arange(len(columns))
@@ -74,13 +79,13 @@ def interaction_figure(
             tick = {"symbol": "line-ew", "size": 7, "line": {"color": ink, "width": 2}}
             look = {"mode": "lines+markers" if joined else "markers", "line": {"color": ink, "width": 1.6}}
             figure.add_scatter(x=x, y=line, marker=tick, **look, **shared, showlegend=False, hoverinfo="skip")
-        size = 4 + 9 * np.sqrt(pair.counts[columns, row] / pair.counts[columns].max())
+        size = 4 + 9 * np.sqrt(pair.counts[columns, row] / pair.counts.max(initial=1))
         marker = {"color": ink, "size": size, "symbol": _SYMBOLS[row], "opacity": 0.75, "line": {"width": 0}}
         points = {"x": x[slots], "y": pair.observed[columns, row], "hovertext": hover[:, row], "hoverinfo": "text"}
         figure.add_scatter(**points, mode="markers", marker=marker, **shared, showlegend=True)
     figure.layout.update(hovermode="closest", legend={"title": {"text": title}, "itemsizing": "constant"})
     if pair.family is BINOMIAL:
-        figure.layout.yaxis.update(tickformat="~%", rangemode="tozero")
+        figure.layout.yaxis.update(percent_axis(pair.observed[columns], t), rangemode="tozero")
     else:
         figure.layout.yaxis.update(log_axis(pair.observed[columns], t), rangemode="normal")
     return figure
@@ -119,7 +124,7 @@ def _hover(pair: Interaction, columns: Integers, rows: Integers, t: Translator) 
 def _heat_map(pair: Interaction, means: Floats, hover: np.ndarray, measure: str, t: Translator) -> go.Heatmap:
     bar: dict[str, Any] = {"title": {"text": measure, "side": "right"}, "thickness": 10, "outlinewidth": 0}
     if pair.family is BINOMIAL:
-        bar["tickformat"] = "~%"
+        bar |= percent_axis(means, t)
     else:
         ticks = log_axis(means, t)
         bar |= {"tickvals": np.log10(ticks["tickvals"]), "ticktext": ticks["ticktext"]}
@@ -128,22 +133,12 @@ def _heat_map(pair: Interaction, means: Floats, hover: np.ndarray, measure: str,
     return go.Heatmap(z=means, hovertext=hover.tolist(), hoverinfo="text", hoverongaps=False, **look)
 
 
-def log_axis(values: Floats, t: Translator) -> dict[str, Any]:
-    """A logarithmic axis with round ticks, written in full, that suit the values."""
-    logs = np.log10(values[np.isfinite(values) & (values > 0)])
-    low, high = (logs.min(), logs.max()) if logs.size else (0.0, 0.0)
-    powers = range(int(np.floor(low)) - 1, int(np.ceil(high)) + 1, int((high - low) // 7) + 1)
-    multiples = np.array((1,) if high - low > 3 else (1, 2, 5) if high - low > 0.8 else (1, 1.5, 2, 3, 4, 5, 6, 8))
-    if high - low < 0.35:
-        multiples = np.concatenate([np.arange(10, 20) / 10, np.arange(4, 10) / 2, np.arange(5, 10)])
-    ticks = [float(multiple * 10.0**power) for power in powers for multiple in multiples]
-    return {"type": "log", "tickvals": ticks, "ticktext": [t.number(tick) for tick in ticks]}
-
-
 def effect_figure(effect: Effect, t: Translator, *, height: int = 380) -> go.Figure:
     """Each level's prediction with its interval, beside the plain mean of its records."""
     t = t.html
     table = effect.table().rename(columns={"predicted": "value"})
+    if len(table) > MOST_LEVELS_IN_ORDER and not effect.yearly:
+        table = table[table["records"] > 0]
     y_title = t(f"diagnostics.effect_{effect.half or 'both'}")
     figure, table = _intervals(table, effect.factor, t, y_title=y_title, yearly=effect.yearly, height=height)
     marker = {"symbol": "x-thin", "size": 7 if len(table) <= 60 else 4, "line": {"color": MUTED, "width": 1.3}}
@@ -151,8 +146,9 @@ def effect_figure(effect: Effect, t: Translator, *, height: int = 380) -> go.Fig
     name, hover = t("diagnostics.observed_mean"), "%{customdata}<br>%{y}"
     figure.add_scatter(**points, mode="markers", marker=marker, name=name, hovertemplate=hover)
     figure.layout.yaxis.rangemode = "tozero"
+    figure.layout.margin.b = FOOT
     if effect.half == "presence":
-        figure.layout.yaxis.update(tickformat="~%", hoverformat=".1%")
+        figure.layout.yaxis.update(percent_axis(table[["value", "upper", "observed"]].to_numpy(), t))
     elif (top := 2.5 * table[["value", "observed"]].max().max()) < table["upper"].max():
         figure.layout.yaxis.range = (0, top)  # one wide interval is not to flatten all the rest
     return figure

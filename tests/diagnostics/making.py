@@ -37,7 +37,7 @@ class Case:
 
     @property
     def indexed(self):
-        return self.model.years[self.model.index.usable].tolist()
+        return self.model.years[self.model.index.values >= 0].tolist()
 
 
 def fitted(frame, terms=None, *, family="lognormal", presence=None, **keys):

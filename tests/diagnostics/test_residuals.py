@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from deltaglm_core.diagnostics.residuals import calibration, most_influential, residuals
+from deltaglm_core.diagnostics.residuals import calibration, most_extreme, most_influential, residuals
 from tests.diagnostics.making import CROSSED, fitted, from_r, half_of, with_no_catch
 from tests.simulate import World
 
@@ -69,6 +69,7 @@ def test_the_most_influential_record_is_traced_to_its_row():
     top = most_influential(case.records, residuals(case.records, case.model, "positive"))
     assert (top["row"].iloc[0], top["cpue"].iloc[0]) == (201, 1e6)
     assert top.index[0] == tuple(map(str, frame.loc[200, ["year", "zone", "gear"]]))
+    assert most_extreme(case.records, residuals(case.records, case.model, "positive"))["row"].tolist() == [201]
 
 
 def test_calibration_counts_every_record_and_gives_wilsons_interval():

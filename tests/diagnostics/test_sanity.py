@@ -51,6 +51,12 @@ def test_years_that_no_vessel_links():
     assert "intercalibration" in str(warnings_of(case.after(found.remedies[1]))["links"].message)
 
 
+def test_a_year_fished_mostly_by_a_passing_vessel():
+    passing = (SOUND["year"] == 2002) & (SOUND.index % 3 > 0)
+    found = warnings_of(fitted(SOUND.assign(gear=SOUND["gear"].mask(passing, "visitor"))))["links"]
+    assert str(found.message).startswith("In 2002, most catches come from levels of “gear”")
+
+
 def test_nested_factors_are_confounded():
     case = fitted(SOUND.assign(region=np.where(SOUND["zone"] == "z0", "south", "north")))
     found = warnings_of(case)["confounding"]

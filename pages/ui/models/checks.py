@@ -4,14 +4,15 @@ from functools import partial
 
 import streamlit as st
 
+from deltaglm_core.diagnostics.residuals import most_extreme, residuals
 from deltaglm_core.diagnostics.sanity import sanity
 from deltaglm_core.indices.delta import DeltaModel
 from deltaglm_core.locale import Message
 from pages.ui import controls
 from pages.ui.checks import apply_remedy
 from pages.ui.models.bench import Bench
-from pages.ui.models.fields import HALF, SECTION
 from pages.ui.models.remedies import show_gap_remedies
+from pages.ui.models.residuals import show_records
 
 _HELP = {"gaps": "help.estimability", "separation": "help.separation", "extremes": "help.cooks_distance"}
 
@@ -29,11 +30,12 @@ def show_sanity(bench: Bench, model: DeltaModel) -> None:
             st.markdown(f":orange[:material/warning:] {text}", help=help_text)
             if key == "verdict_gaps":
                 show_gap_remedies(visit, model, explain=False)
-            if verdict.remedies or verdict.check == "extremes":
-                with st.container(horizontal=True, gap="xsmall"):
-                    if verdict.check == "extremes":
-                        look = partial(visit.view.update, {SECTION: "residuals", HALF: "positive"})
-                        controls.button(visit, t("model_page.see_extremes"), on_click=look, key="see_extremes")
-                    for position, remedy in enumerate(verdict.remedies, 1):
-                        apply = partial(apply_remedy, visit, remedy)
-                        controls.button(visit, t(remedy.label), on_click=apply, key=f"{key}_remedy_{position}")
+            with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+                for position, remedy in enumerate(verdict.remedies, 1):
+                    apply = partial(apply_remedy, visit, remedy)
+                    controls.button(visit, t(remedy.label), on_click=apply, key=f"{key}_remedy_{position}")
+                extreme = verdict.check == "extremes"
+                listed = extreme and controls.toggle(visit, t("model_page.see_extremes"), key="see_extremes")
+            if listed:
+                found = bench.kept(partial(residuals, bench.records, model, "positive"), "residuals", "positive")
+                show_records(visit, most_extreme(bench.records, found), name="extreme_records")

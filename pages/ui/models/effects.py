@@ -13,6 +13,8 @@ from pages.ui import controls, display
 from pages.ui.models.bench import Bench
 from pages.ui.models.fields import csv_button, title
 
+_MOST_LEVELS_SIDE_BY_SIDE = 12
+
 
 def show_effects(bench: Bench, model: DeltaModel) -> None:
     visit, t = bench.visit, bench.visit.t
@@ -28,7 +30,10 @@ def show_effects(bench: Bench, model: DeltaModel) -> None:
         )
     right.caption(t("model_page.effects_caption"))
     halves: list[Half | None] = [*model.fits, None] if model.presence else ["positive"]
-    for half, column in zip(halves, st.columns(len(halves)), strict=True):
+    stacked = len(model.cells.levels[factor]) > _MOST_LEVELS_SIDE_BY_SIDE
+    for half, column in zip(
+        halves, [st.container() for _ in halves] if stacked else st.columns(len(halves)), strict=True
+    ):
         with column, st.container(gap="xsmall"):
             title(t(f"common.{half}" if half else "model_page.both_models"))
             if half and factor not in model.fits[half].factors:
@@ -36,7 +41,7 @@ def show_effects(bench: Bench, model: DeltaModel) -> None:
                 continue
             effect = bench.kept(partial(factor_effect, model, factor, half), "effect", factor, half)
             name = f"effect_{half or 'both'}"
-            display.chart(visit, effect_figure(effect, t), name=name)
+            display.chart(visit, effect_figure(effect, t, height=290 if stacked else 400), name=name)
             if unknown := [effect.levels[code] for code in np.flatnonzero(np.isnan(effect.values))]:
                 st.caption(t("model_page.effect_unknown", levels=unknown))
             if effect.narrowed:

@@ -17,7 +17,6 @@ from pages.ui import controls
 from pages.ui.visit import Visit
 
 SECTION = "model_section"
-HALF = "model_half"
 ROW_HEIGHT = 28
 
 
@@ -30,7 +29,7 @@ def choose_half(visit: Visit, model: DeltaModel) -> Half:
         model.fits,
         value="positive",
         format_func=lambda half: t.plain(f"common.{half}"),
-        key=HALF,
+        key="model_half",
     )
 
 

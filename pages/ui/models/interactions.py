@@ -68,7 +68,8 @@ def show_interactions(bench: Bench, model: DeltaModel) -> None:
                 continue
             figure = interaction_figure(table, t, fitted=lines == "fitted", page=page)
             display.chart(visit, figure, name=f"interaction_{half}")
-            _show_gain(bench, model, half, pair, cells)
+            with st.container():
+                _show_gain(bench, model, half, pair, cells)
             display.chart(visit, pair_counts_figure(table, t, page=page), name=f"counts_{half}")
             csv_button(visit, table.table(), name=f"interaction_{half}")
 
@@ -76,9 +77,12 @@ def show_interactions(bench: Bench, model: DeltaModel) -> None:
 def _show_gain(bench: Bench, model: DeltaModel, half: Half, pair: Term, cells: Cells) -> None:
     visit, t, fit = bench.visit, bench.visit.t, model.fits[half]
     try:
-        gain = bench.kept(lambda: gain_from(pair, fit, cells), "gain", half, frozenset(pair))
+        label = t("model_page.trying", term=term_name(pair))
+        gain = bench.job(lambda _: gain_from(pair, fit, cells), "gain", half, frozenset(pair), label=label)
     except DeltaGLMError as error:
         st.caption(t(error.cause))
+        return
+    if gain is None:
         return
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         key = "model_page.gain" if gain.df else "model_page.already_in"

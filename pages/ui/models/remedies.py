@@ -5,12 +5,13 @@ from functools import partial
 import streamlit as st
 
 from deltaglm_core.cache import cached
-from deltaglm_core.diagnostics.remedies import describe_gaps, gap_remedies, searching_again
+from deltaglm_core.diagnostics.remedies import describe_gaps, factors_to_merge, gap_remedies, searching_again
 from deltaglm_core.indices.delta import DeltaModel
 from deltaglm_core.locale import Message
 from pages.ui import controls
 from pages.ui.checks import apply_remedy
 from pages.ui.models.bench import Bench
+from pages.ui.strata.draft import FIELD, open_draft
 from pages.ui.visit import Visit
 
 
@@ -24,13 +25,22 @@ def show_gap_remedies(visit: Visit, model: DeltaModel, *, explain: bool = True) 
     with st.container(key=visit.unique("gaps"), gap="xsmall"):
         if explain:
             st.warning(t(cause), icon=":material/warning:")
-        with st.container(horizontal=True, gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             for remedy in filter(None, (searching_again(visit.series), *remedies)):
                 label = remedy.label
                 if remedy.years is not None:
                     label = Message("model_page.outcome", remedy=label, count=remedy.years)
                 apply = partial(apply_remedy, visit, remedy)
                 controls.button(visit, t(label), on_click=apply, key=visit.unique(f"remedy_{remedy.kind}"))
+            for factor in factors_to_merge(model)[:1]:
+                text, merge = t("model_page.merge_by_hand", factor=factor), partial(_open_grouping, visit, factor)
+                controls.button(visit, text, on_click=merge, key=visit.unique("merge_by_hand"), type="tertiary")
+
+
+def _open_grouping(visit: Visit, factor: str) -> None:
+    open_draft(visit, "group")
+    visit.view[f"{FIELD}column"] = factor
+    visit.go("strata")
 
 
 def show_missing_year(bench: Bench, model: DeltaModel) -> None:

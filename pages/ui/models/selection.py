@@ -1,6 +1,6 @@
 """Stepwise selection: run on the side, shown with its path, then adopted or not."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any
 
@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from deltaglm_core.diagnostics.editing import with_choice, with_factors_listed, with_search_settled
+from deltaglm_core.diagnostics.remedies import years_with_index
 from deltaglm_core.figures.influence import alternatives_figure
 from deltaglm_core.indices.delta import DeltaModel
 from deltaglm_core.locale import Message, Translator
@@ -45,7 +46,7 @@ def show_selection(bench: Bench, model: DeltaModel) -> None:
     if found is None:
         return
 
-    def adopt(change: Any) -> None:
+    def adopt(change: Callable[[Series], Series]) -> None:
         change_series(visit, change)
         forget()
         visit.view[SECTION] = "terms"
@@ -59,7 +60,7 @@ def show_selection(bench: Bench, model: DeltaModel) -> None:
         controls.button(visit, t("model_page.adopt_search"), on_click=automatic, key="adopt_search", help=help_text)
         controls.button(visit, t("model_page.discard"), on_click=forget, key="discard")
     _show_paths(bench, found)
-    indices = {t.plain("model_page.selected_terms"): found.index, t.plain("model_page.present_terms"): model.index}
+    indices = {t.plain("model_page.selected_terms"): found.index, t.plain("model_page.current_terms"): model.index}
     display.chart(visit, alternatives_figure(indices, t), name="selection")
 
 
@@ -100,11 +101,11 @@ def _searching(series: Series, *, halves: list[Half], settings: dict[str, Any]) 
 
 
 def _show_outcome(bench: Bench, model: DeltaModel, found: DeltaModel) -> None:
-    t, count, now = bench.visit.t, int(found.index.usable.sum()), int(model.index.usable.sum())
+    t, count, now = bench.visit.t, years_with_index(found), years_with_index(model)
     same = all(set(fit.terms) == set(model.fits[half].terms) for half, fit in found.fits.items())
     key = "model_page.found_in_use" if same else "model_page.found_years"
     outcome = Message(key, count=count, total=len(model.years), now=now)
-    if count < now or not count:
+    if count < now or not found.index.usable.any():
         avoidable = not bench.visit.view.get("keep_years", True)
         st.warning(t("model_page.found_fewer", found=outcome) if avoidable else t(outcome), icon=":material/warning:")
     else:

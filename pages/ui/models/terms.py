@@ -155,13 +155,15 @@ def _show_anova(bench: Bench, fit: Fit, kind: AnovaType) -> None:
 def _show_counts(bench: Bench, half: Half, pairs: Sequence[Term]) -> None:
     if not pairs:
         return
-    visit, t, term = bench.visit, bench.visit.t, pairs[-1]
+    visit, t, family = bench.visit, bench.visit.t, bench.specification.family_of(half)
+    counted = {term: interaction(bench.cells, term, family) for term in reversed(pairs)}
+    term = max(counted, key=lambda term: (counted[term].counts == 0).sum())
     above, figure = st.container(), st.container(gap="xsmall")
     with above, st.container(horizontal=True, vertical_alignment="bottom"):
         if len(pairs) > 1:
             label, key = t("model_page.counts_of"), f"counts_{half}"
             term = controls.selectbox(visit, label, pairs, value=term, format_func=term_name, key=key, width=260)
-        pair = interaction(bench.cells, term, bench.specification.family_of(half))
+        pair = counted[term]
         page = choose_page(visit, len(pair.levels[int(pair.yearly)]), key=f"counts_page_{half}")
     with figure:
         empty = int((pair.counts == 0).sum())

@@ -1,0 +1,32 @@
+"""Axes of ratios and of probabilities, with their ticks written in the reader's language."""
+
+from typing import Any
+
+import numpy as np
+
+from deltaglm_core.arrays import Floats
+from deltaglm_core.locale import Translator
+
+FOOT = 68
+"""A bottom margin that keeps a narrow figure's axis title clear of the page's save buttons."""
+
+
+def log_axis(values: Floats, t: Translator) -> dict[str, Any]:
+    """A logarithmic axis with round ticks, written in full, that suit the values."""
+    logs = np.log10(values[np.isfinite(values) & (values > 0)])
+    low, high = (logs.min(), logs.max()) if logs.size else (0.0, 0.0)
+    powers = range(int(np.floor(low)) - 1, int(np.ceil(high)) + 1, int((high - low) // 7) + 1)
+    multiples = np.array((1,) if high - low > 3 else (1, 2, 5) if high - low > 0.8 else (1, 1.5, 2, 3, 4, 5, 6, 8))
+    if high - low < 0.35:
+        multiples = np.concatenate([np.arange(10, 20) / 10, np.arange(4, 10) / 2, np.arange(5, 10)])
+    ticks = [float(multiple * 10.0**power) for power in powers for multiple in multiples]
+    return {"type": "log", "tickvals": ticks, "ticktext": [t.number(tick) for tick in ticks]}
+
+
+def percent_axis(shares: Floats, t: Translator) -> dict[str, Any]:
+    """An axis of probabilities, from 0 to the greatest of `shares`."""
+    top = 100 * shares[np.isfinite(shares)].max(initial=0)
+    step = next((step for step in (0.1, 0.2, 0.5, 1, 2, 5, 10) if top <= 6 * step), 20)
+    ticks = np.arange(0, min(12 * step, 100) + step / 2, step)
+    worded = [t("diagnostics.percent_tick", percent=tick) for tick in ticks.astype(float)]
+    return {"tickvals": ticks / 100, "ticktext": worded}
