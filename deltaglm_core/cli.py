@@ -15,7 +15,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.locale import LANGUAGES, Language, Translator, language_from
+from deltaglm_core.locale import LANGUAGES, Language, Message, Translator, language_from
 
 USERS_FAULT, INTERRUPTED = 2, 130
 
@@ -34,6 +34,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         code = _commands(t, language)(words, prog_name="deltaglm", standalone_mode=False)
     except DeltaGLMError as error:
         code = _refuse(t("cli.error", message=error.message))
+    except MemoryError:
+        code = _refuse(t("cli.error", message=Message("frame.out_of_memory")))
     except typer.TyperException as error:
         code = _refuse(_usage_fault(error, t))
     except (KeyboardInterrupt, typer.Abort):

@@ -109,7 +109,7 @@ def _settings(analysis: Analysis, t: Translator) -> Iterator[tuple[str, str, Any
         yield from ((t("export.option_scenario", name=name), *entry) for entry in _keys(scenario))
     yield from ((t("workbook.exports"), *entry) for entry in _keys(study.export))
     yield from ((t("workbook.version"), *entry) for entry in versions().items())
-    yield from ((t("columns.of_sha256"), *row) for row in readable.files_frame(analysis).itertuples(index=False))
+    yield from ((t("columns.of_sha256"), file, digest) for file, digest in readable.files_frame(analysis).to_numpy())
 
 
 def _keys(part: Part, *, leave: set[str] | None = None) -> Iterator[tuple[str, Any]]:

@@ -18,7 +18,7 @@ from deltaglm_core.study import Study
 
 TOLERANCE = 1e-5
 LARGEST_DESIGN = 20_000_000
-_PARTS = ("models.R", "indices.R", "scenarios.R", "compare.R")
+_PARTS = ("models", "indices", "scenarios", "compare")
 
 Settings = dict[str, Any]
 
@@ -26,7 +26,8 @@ Settings = dict[str, Any]
 def check_files(analysis: Analysis, t: Translator) -> dict[str, bytes]:
     """check.R and its `check_data` folder. The script compares its results with the tables of `run` beside it."""
     study, t = analysis.study, t.plain
-    series, data = [], {}
+    series = []
+    data: dict[str, bytes] = {}
     for number, (name, folder) in enumerate(series_folders(study).items(), start=1):
         settings, tables = _series(analysis, name)
         paths = {kind: f"check_data/{number}_{ascii_name(name) or 'series'}_{kind}.csv" for kind in tables}
@@ -49,7 +50,7 @@ def check_files(analysis: Analysis, t: Translator) -> dict[str, bytes]:
     preface = "\n#\n".join(
         fill(text, 118, initial_indent="# ", subsequent_indent="# ") for text in t("r_check.preface").split("\n")
     )
-    code = [(files(__package__) / part).read_text(encoding="utf-8") for part in _PARTS]
+    code = [(files(__package__) / f"{part}.R").read_text(encoding="utf-8") for part in _PARTS]
     return {"check.R": "\n".join([preface, "", f"study <- {r_value(whole)}", "", *code]).encode(), **data}
 
 
@@ -83,7 +84,7 @@ def _scenario(study: Study, name: str, t: Translator) -> Settings:
     rule = scenario.drift if scenario.drift in ("optimistic", "medium", "pessimistic") else "given"
 
     def member(series: str, group: int) -> Settings:
-        settings = {
+        settings: Settings = {
             "number": list(study.series).index(series) + 1,
             "group": group,
             "reference": series == scenario.reference,

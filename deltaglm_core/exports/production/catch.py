@@ -40,7 +40,8 @@ def yearly_catch(analysis: Analysis) -> pd.Series | None:
 
 def guess_catch_table(analysis: Analysis, source: Source) -> CatchTable:
     """The first of a file's tables with a column of years. The total is its other column with the largest sum."""
-    for sheet in tables_in(analysis.files.find(source.file)) or [None]:
+    sheets: list[str | None] = [*tables_in(analysis.files.find(source.file))]
+    for sheet in sheets or [None]:
         table = analysis.source(source.changed(sheet=sheet))
         year = next((name for name in table.frame.columns if _holds_years(table.frame, name)), None)
         totals = table.frame.select_dtypes("number").sum().sort_values(ascending=False)

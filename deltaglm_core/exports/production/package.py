@@ -22,7 +22,11 @@ def production_files(analysis: Analysis, t: Translator) -> dict[str, bytes]:
 
 def production_notes(analysis: Analysis) -> list[Message]:
     """The warnings about those files, each once."""
-    return list(dict.fromkeys(note for name in _with_an_index(analysis) for note in model_inputs(analysis, name).notes))
+    exported = _with_an_index(analysis)
+    notes = [note for name in exported for note in model_inputs(analysis, name).notes]
+    for name in (name for name in subjects(analysis.study) if name not in exported):
+        notes.append(Message("common.in_series", name=name, message=Message("production.no_index")))
+    return list(dict.fromkeys(notes))
 
 
 def subject_files(analysis: Analysis, name: str, t: Translator, models: Iterable[Model] = MODELS) -> dict[str, bytes]:
