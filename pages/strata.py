@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.ui.checks import show_lost_years
+from pages.ui.checks import show_side_effects
 from pages.ui.frame import open_page
 from pages.ui.strata.draft import current_draft
 from pages.ui.strata.editor import show_editor
@@ -21,6 +21,6 @@ with left:
         if series.index is None:
             show_factors(visit)
         show_steps(visit)
-        show_lost_years(visit)
+        show_side_effects(visit)
 with right:
     show_pictures(visit, preview)

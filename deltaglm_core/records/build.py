@@ -50,8 +50,7 @@ def build_records(rows: Rows, series: Series) -> Records:
     factors = _factors(rows, series, gathering, sieve)
     effort = _effort(rows, series, gathering, sieve)
     catch = _catch(catch_rows, series, gathering, sieve, effort)
-    for name, levels in factors.items():
-        sieve.set_aside(levels.codes < 0, "ledger.empty_factor", column=name)
+    _set_aside_empty_factors(factors, sieve, absent=catch == 0)
     pool = _pool_step(series)
     pool_codes = _pool_codes(rows, gathering, sieve, *pool) if pool else []
     cpue = _cpue(catch, effort, series, sieve)
@@ -153,6 +152,15 @@ def _catch(catch_rows: CatchRows, series: Series, gathering: Gathering, sieve: _
     if series.species is None:
         sieve.set_aside(np.isnan(catch), "ledger.empty_catch", column=series.catch, note="records.empty_set_aside")
     return catch
+
+
+def _set_aside_empty_factors(factors: dict[str, pd.Categorical], sieve: _Sieve, *, absent: Mask) -> None:
+    """A factor that describes the catch, such as a size class, is empty in every absence: that earns a warning."""
+    for name, levels in factors.items():
+        absences = int((sieve.left & absent).sum())
+        sieve.set_aside(levels.codes < 0, "ledger.empty_factor", column=name)
+        if absences and not (sieve.left & absent).any():
+            sieve.notes.append(Message("records.factor_takes_absences", column=name, count=absences))
 
 
 def _cpue(catch: Floats, effort: Floats, series: Series, sieve: _Sieve) -> Floats:

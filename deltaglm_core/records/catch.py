@@ -110,7 +110,16 @@ def _species_notes(catch: CatchRows, series: Series, rows: Rows) -> list[Message
     notes = []
     if alike := [name for name in others if "".join(name.casefold().split()) == "".join(target.casefold().split())]:
         notes.append(Message("records.target_spellings", target=target, others=alike))
+    if unnamed := _unnamed_catches(catch.sheet, series.catch or "", levels.codes < 0):
+        notes.append(Message("records.catch_without_species", count=unnamed, column=series.species.column))
     if others and not series.record and rows.catches is None:
         count = int((kept & ~catch.target & (levels.codes >= 0)).sum())
         notes.append(Message("records.no_record_key", count=count))
     return notes
+
+
+def _unnamed_catches(sheet: Sheet, column: str, no_species: Mask) -> int:
+    try:
+        return int((sheet.kept & no_species & (sheet.numbers(column, no_species & sheet.kept) > 0)).sum())
+    except DeltaGLMError:
+        return 0  # words such as "nothing caught", which are no catch of the target

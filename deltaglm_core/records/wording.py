@@ -18,12 +18,7 @@ def describe_step(step: steps.AnyStep) -> Message:
             labels = list(dict.fromkeys(class_labels(step)))
             return Message("steps.is_bin", column=step.bin, into=step.into, labels=labels)
         case steps.Group():
-            groups = [
-                Message("steps.one_group", name=name, members=[level_text(member) for member in members])
-                if len(members) <= 2
-                else Message("steps.one_large_group", name=name, count=len(members))
-                for name, members in step.levels.items()
-            ]
+            groups = [_one_group(name, list(map(level_text, members))) for name, members in step.levels.items()]
             key = "steps.is_group" if step.into in (None, step.group) else "steps.is_group_into"
             said = Message(key, column=step.group, into=step.into, groups=groups)
             return Message("steps.others_missing", step=said) if step.others == "missing" else said
@@ -52,6 +47,14 @@ def at_step(number: int, note: Message) -> Message:
 def step_notes(notes: Iterable[Message], number: int) -> list[Message]:
     """Those of the notes that are about one step."""
     return [note for note in notes if note.key == "steps.note" and note.values["number"] == number]
+
+
+def _one_group(name: str, members: list[str]) -> Message:
+    if len(members) == 1:
+        return Message("steps.one_renaming", name=name, member=members[0])
+    if len(members) <= 3:
+        return Message("steps.one_group", name=name, members=members)
+    return Message("steps.one_large_group", name=name, count=len(members))
 
 
 def _describe_match(step: steps.Keep | steps.Drop | steps.Blank) -> Message:

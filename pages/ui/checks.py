@@ -14,9 +14,8 @@ from deltaglm_core.exports.csv_files import csv_bytes
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.locale.translator import escape_html
 from deltaglm_core.records import Records, Rows
-from deltaglm_core.records.checks import Finding, Remedy, check_data
+from deltaglm_core.records.checks import Finding, Remedy, check_data, side_effects
 from deltaglm_core.records.checks.finding import SAMPLE_ROWS
-from deltaglm_core.records.checks.structure import lost_years
 from pages.ui import controls, display
 from pages.ui.visit import Visit
 
@@ -48,13 +47,13 @@ def show_checks(visit: Visit) -> None:
         st.success(visit.t("checks.rows_clear" if records is None else "checks.all_clear"), icon=":material/check:")
 
 
-def show_lost_years(visit: Visit) -> None:
-    """The one check that a choice of factors or steps most often sets off."""
+def show_side_effects(visit: Visit) -> None:
+    """The findings that a choice of factors or steps sets off: lost years and lost absences."""
     rows, records = _prepared(visit)
     if rows is not None and records is not None:
-        key = ("lost years", visit.analysis.records_key(visit.series_name))
-        for finding in cached(key, lambda: tuple(lost_years(rows, records, visit.series))):
-            _show_finding(visit, replace(finding, sample=None), key=visit.unique("lost_years"))
+        key = ("side effects", visit.analysis.records_key(visit.series_name))
+        for finding in cached(key, lambda: side_effects(rows, records, visit.series)):
+            _show_finding(visit, replace(finding, sample=None), key=visit.unique(f"effect_{finding.kind}"))
 
 
 def show_ledger(visit: Visit) -> None:

@@ -64,6 +64,7 @@ CASES = {
     "repeated_years": (copied_year(), {}, 1, [1, 161]),
     "lost_years": (clean(gear=dict.fromkeys(range(80))), {}, 1, [1, 2]),
     "spellings": (clean(gear={2: "NET"}), {}, 2, [1, 3]),
+    "factor_takes_absences": (clean(gear=dict.fromkeys(range(4, 240, 5))), {}, 48, None),
     "removed_absences": (clean(), {"steps": [{"drop": "catch", "values": [0]}]}, 48, None),
 }
 
@@ -90,6 +91,11 @@ def test_a_year_lost_to_a_step_names_it_unless_the_step_names_the_year():
     (finding,), _ = checked(clean(), usual(steps=[{"keep": "haul", "between": [80, 999]}]))
     assert "(2000): step 1 takes its last rows" in str(finding.message)
     assert checked(clean(), usual(steps=[{"drop": "year", "values": [2000]}]))[0] == ()
+
+
+def test_only_a_negative_effort_that_is_no_code_is_offered_its_absolute_value():
+    offered = {hours: checked(clean(hours={3: hours}), usual())[0][0].remedies[-1].label.key for hours in (-9, -1.5)}
+    assert offered == {-9: "checks.as_unknown", -1.5: "checks.drop_sign"}
 
 
 def test_two_digit_years_get_their_century():

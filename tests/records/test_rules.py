@@ -144,6 +144,11 @@ def test_other_species_without_a_key_and_other_spellings_of_the_target_are_noted
     assert note_keys(records) == ["records.target_spellings", "records.no_record_key"]
 
 
+def test_a_catch_without_a_species_is_an_absence_and_is_noted():
+    records = records_of(long_table((1, None, 4, 2), (2, None, 0, 2)), **LONG)
+    assert (list(records.present), note_keys(records)) == ([True, False, False], ["records.catch_without_species"])
+
+
 def test_a_limit_on_cpue_keeps_the_presence():
     records = records_of(long_table((1, "cod", 21, 2), (2, "cod", 20, 2)), {"max_cpue": 10}, **LONG)
     assert outcome(records) == [(None, True, True, False), (10, True, True, True)]

@@ -10,7 +10,7 @@ from deltaglm_core.records.records import Records
 from deltaglm_core.records.rows import Rows
 from deltaglm_core.study import Series
 
-__all__ = ["Finding", "Remedy", "check_data"]
+__all__ = ["Finding", "Remedy", "check_data", "side_effects"]
 
 _OF_ROWS: tuple[Callable[[Rows, Series], Iterable[Finding]], ...] = (
     structure.duplicates,
@@ -44,3 +44,10 @@ def check_data(rows: Rows, records: Records | None, series: Series) -> tuple[Fin
         for later_check in _OF_RECORDS:
             found += later_check(rows, records, series)
     return tuple(found)
+
+
+def side_effects(rows: Rows, records: Records, series: Series) -> tuple[Finding, ...]:
+    """The quick part of the check that is about years or absences lost to the choices made."""
+    noted = structure.assumptions(rows, records, series) if records.notes else ()
+    absences = (finding for finding in noted if finding.kind == "factor_takes_absences")
+    return (*absences, *structure.lost_years(rows, records, series))

@@ -115,6 +115,9 @@ def assumptions(rows: Rows, records: Records, series: Series) -> Iterator[Findin
                 remedies = [adding(Message("checks.empty_as_zero"), empty_catch="zero")]
             case "records.removed_absences" | "records.made_absences" | "steps.records_merged":
                 remedies = [removing_step(note.values["number"])]
+            case "records.factor_takes_absences" if said.values["column"] != records.year:
+                name = next(name for name in series.chosen_factors if rows.main.find(name) == said.values["column"])
+                remedies = [_removing_factor(name)]
             case "records.years_bare":
                 remedies = [leaving_out(series, said.values["years"])]
             case "records.target_spellings" if series.species:
@@ -127,6 +130,10 @@ def assumptions(rows: Rows, records: Records, series: Series) -> Iterator[Findin
 def leaving_out(series: Series, years: list[str]) -> Remedy:
     step = Drop(drop=series.year or "", values=tuple(map(int, years)))
     return adding(Message("checks.leave_out", years=years), step)
+
+
+def _removing_factor(name: str) -> Remedy:
+    return Remedy(Message("checks.remove_factor", name=name), partial(without_factor, name=name))
 
 
 def lost_years(rows: Rows, records: Records, series: Series) -> Iterator[Finding]:
@@ -148,7 +155,7 @@ def lost_years(rows: Rows, records: Records, series: Series) -> Iterator[Finding
             columns = columns_read(series.steps[cause - 1])
         elif cause:
             message, columns = Message("checks.lost_to_factor", column=cause, **values), (cause,)
-            remedies = [Remedy(Message("checks.remove_factor", name=cause), partial(without_factor, name=cause))]
+            remedies = [_removing_factor(cause)]
         else:
             message, remedies = Message("checks.lost_to_rules", **values), []
             columns = tuple(name for name in (series.effort, series.catch) if name)

@@ -58,7 +58,7 @@ def show_factors(visit: Visit) -> None:
         value=own_factors(series),
         on_change=partial(set_factors, visit),
         key="factors",
-        help=t("help.factor"),
+        help="\n\n".join((t("help.factor"), t("help.level"), t("help.stratum"))),
         placeholder=t.plain("strata.choose_factors"),
         filter_mode="contains",
         wrap=True,

@@ -108,7 +108,7 @@ def _show_records(visit: Visit, analysis: Analysis, records: Records, preview: P
     years = len(records.factors[records.year].cat.categories)
     summary = t("strata.summary", count=len(records), years=years, percent=100 * float(records.present.mean()))
     summary += " " + t("strata.summary_rows", total=records.ledger.total, count=records.ledger.rows("set_aside"))
-    st.markdown(f":blue-badge[{t('strata.preview')}] {summary}" if preview else summary)
+    st.markdown(f":blue-badge[{t('strata.preview')}] {summary}" if preview else summary, help=t("help.record"))
     if preview:
         numbers = range(1, len(preview.series.steps) + 1)
         later = records.notes[len(rows.notes) :]
