@@ -38,7 +38,7 @@ def show_changes(outcome: Outcome) -> None:
     with st.container(horizontal=True, gap="medium", key="lesson_changes"):
         for label, index in indices.items():
             if not math.isnan(change := outcome.change(index)):
-                st.metric(label, t.plain("learn.change", change=round(change)).replace("-", "−"), width="content")
+                st.metric(label, t.plain("learn.change", change=change), width="content")
 
 
 name = controls.segmented(
@@ -47,7 +47,7 @@ name = controls.segmented(
 lesson = LESSONS[name]
 words, picture = st.columns([2, 3], gap="large")
 with words:
-    st.subheader(t(f"learn.title_{name}"), anchor=False)
+    st.subheader(t(f"learn.title_{name}"), anchor=False, help=t(lesson.help))
     st.markdown(t(f"learn.text_{name}"))
     with st.container(border=True):
         outcome = lesson.outcome(choose_setting(lesson))

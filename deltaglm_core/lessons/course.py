@@ -13,9 +13,10 @@ from deltaglm_core.locale import Message
 
 @dataclass(frozen=True)
 class Lesson:
-    """`name` is also the end of the lesson's keys in `messages/learn.toml`."""
+    """`name` is also the end of the lesson's keys in `messages/learn.toml`; `help` is that of its main term."""
 
     name: str
+    help: str
     compute: Callable[[Any], Outcome]
     settings: tuple[Any, ...]
     default: Any
@@ -44,12 +45,14 @@ def _zone(zone: str) -> Message:
 LESSONS = {
     lesson.name: lesson
     for lesson in (
-        Lesson("catchability", means.catchability, (0.5, 0.75, 1.0, 1.25, 1.5, 1.75, 2.0, 2.5), 2.0, _times),
-        Lesson("shift", means.shift, (5, 15, 25, 35, 45, 55, 65, 75, 85, 95), 85, _percent),
-        Lesson("strata", means.strata, ("none", *ZONES), "none", _zone),
-        Lesson("robson", models.robson, (1.0, 1.5, 2.0, 2.5, 3.0), 2.0, _times),
-        Lesson("zeros", models.zeros, (0, 10, 20, 30, 40, 50), 30, _percent),
-        Lesson("overlap", models.overlap, (0, 1, 2, 4, 6), 4, _years),
-        Lesson("drift", models.drift, tuple(half / 2 for half in range(15)), 1.0, _percent),
+        Lesson(
+            "catchability", "help.cpue", means.catchability, (0.5, 0.75, 1.0, 1.25, 1.5, 1.75, 2.0, 2.5), 2.0, _times
+        ),
+        Lesson("shift", "help.nominal", means.shift, (5, 15, 25, 35, 45, 55, 65, 75, 85, 95), 85, _percent),
+        Lesson("strata", "help.stratified", means.strata, ("none", *ZONES), "none", _zone),
+        Lesson("robson", "help.robson", models.robson, (1.0, 1.5, 2.0, 2.5, 3.0), 2.0, _times),
+        Lesson("zeros", "help.delta_glm", models.zeros, (0, 10, 20, 30, 40, 50), 30, _percent),
+        Lesson("overlap", "help.interaction", models.overlap, (0, 1, 2, 4, 6), 4, _years),
+        Lesson("drift", "help.drift", models.drift, tuple(half / 2 for half in range(15)), 1.0, _percent),
     )
 }

@@ -131,6 +131,11 @@ def test_each_figure_in_bold_is_the_products_own_once_rounded(answers, language)
         assert figures == [f"{value:.{places}f}" for value, places in zip(values, decimals, strict=True)], number
 
 
+def test_the_recent_rise_is_uncertain_at_the_pessimistic_rate(example):
+    rise = change_between(example.scenario("Pessimistic").combined, (2016, 2018), (2021, 2023))
+    assert rise.lower < 0 < rise.percent
+
+
 def test_the_survey_is_refused_without_its_common_years(example):
     given = example.study.series["Survey"]
     apart = given.changed(steps=(*given.steps, Drop(drop="year", values=(2010, 2011, 2012))))
