@@ -2,14 +2,18 @@
 
     python -m benchmarks.workshop [STUDY] [--visitors 30] [--seconds 120]
 
-Everyone has a copy of STUDY, whose first three series are a survey, an artisanal fleet and an industrial fleet.
-Half the visitors work on the first and half on the second, each making a change about every 10 s, while one more
-runs stepwise selection on the third, again and again. Everyone begins by capping the CPUE at a value of their own,
-so no two share a fit. It exits 0 if there is no error and the room's two targets hold.
+Everyone has a copy of STUDY. Its first three series are a survey, an artisanal fleet and an industrial fleet, each with
+a small table of weights, and it has a scenario. The visitors come in over 45 s, half to work on the first series and
+half on the second. Each makes a change about every 10 s, three to a page: a step, the family, a weight, a drift. Each
+begins by capping the CPUE at a value of their own, so no two share a fit. One more runs stepwise selection on the third
+series, again and again.
+
+A response lasts from the request to the page's last message; a browser's drawing is not in it. The 95th percentile is
+that of the full room's changes, or of all its requests if that is worse. It exits 0 if there is no error, and that
+percentile and the server's memory meet their targets. A lone visitor's times are reported first.
 """
 
 import argparse
-import json
 import random
 import sys
 import time
@@ -19,7 +23,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from http.client import HTTPConnection
-from itertools import cycle
+from itertools import chain, cycle
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -37,7 +41,8 @@ GUINEA = ROOT.parent / "shared" / "studies" / "bobo.toml"
 RESPONSE_TARGET, MEMORY_TARGET = 2.0, 3.0
 SURVEY_TARGET, INDUSTRIAL_TARGET, START_TARGET = 0.5, 1.0, 3.0
 PAGES = ("strata", "models", "index", "scenarios")
-PAUSE = 10.0
+CHANGES_A_PAGE = 3
+ARRIVAL, PAUSE = 45.0, 10.0
 LONE_ROUNDS = 5
 
 t = Translator("en").markdown
@@ -50,6 +55,10 @@ class Log:
     changes: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     others: list[float] = field(default_factory=list)  # arriving, turning a page, opening or confirming a form
     errors: list[str] = field(default_factory=list)
+
+    @property
+    def all_changes(self) -> list[float]:
+        return [seconds for times in self.changes.values() for seconds in times]
 
 
 @dataclass
@@ -79,8 +88,7 @@ class Analyst:
         return self.visitor.choose("family", family.options[1 - family.default[0]].content)
 
     def index(self) -> float:
-        edits = {"edited_rows": {0: {"weight": self.chance.uniform(500, 5000)}}, "added_rows": [], "deleted_rows": []}
-        return self.visitor.set("weights", string_value=json.dumps(edits))
+        return self.visitor.set("weight_0_0", double_value=self.chance.uniform(500, 5000))
 
     def scenarios(self) -> float:
         rates = [tenths / 10 for tenths in range(1, 60) if tenths / 10 != self.visitor.widgets["drift_0"].default[0]]
@@ -92,7 +100,8 @@ class Analyst:
     def change(self, saved_study: Callable[[], object]) -> None:
         """Make the current page's change, and check that it was saved."""
         page, before = self.visitor.page, saved_study()
-        self.log.changes[page].append(getattr(self, page)())
+        seconds = getattr(self, page)()
+        self.log.changes[page].append(seconds)
         if saved_study() == before:
             self.log.errors.append(f"/{page}: the change had no effect")
 
@@ -146,18 +155,22 @@ class Room:
                 self.change(analyst)
         return log
 
-    def take_part(self, series: str, seed: int, log: Log, end: float) -> None:
+    def take_part(self, series: str, seed: int, logs: tuple[Log, Log], full: float, end: float) -> None:
+        """Come in before the room is `full`, and work until the `end`. `logs` are for before and after it is full."""
         chance = random.Random(seed)
-        time.sleep(chance.uniform(0, PAUSE))
-        with self.analyst(series, seed, log) as analyst:
-            for page in cycle([PAGES[0], *chance.sample(PAGES[1:], len(PAGES) - 1)]):
-                next_turn = time.monotonic() + PAUSE * chance.uniform(0.7, 1.3)
-                analyst.turn_to(page)
-                time.sleep(PAUSE * chance.uniform(0.1, 0.5))
+        time.sleep(chance.uniform(0, ARRIVAL))
+        with self.analyst(series, seed, logs[0]) as analyst:
+            stays = (page for page in cycle(chance.sample(PAGES, len(PAGES))) for _ in range(CHANGES_A_PAGE))
+            for page in chain(["strata"], stays):
+                analyst.log = logs[time.monotonic() > full]
+                next_change = time.monotonic() + PAUSE * chance.uniform(0.7, 1.3)
+                if page != analyst.visitor.page:
+                    analyst.turn_to(page)
+                time.sleep(PAUSE * chance.uniform(0.2, 0.5))
                 self.change(analyst)
-                if next_turn > end:
+                if next_change > end:
                     break
-                time.sleep(max(next_turn - time.monotonic(), 0))
+                time.sleep(max(next_change - time.monotonic(), 0))
 
     def keep_selecting(self, series: str, log: Log, end: float) -> None:
         with self.analyst(series, -1, log) as analyst:
@@ -176,18 +189,23 @@ class Room:
                 visitor.click("discard")
 
 
-def gather(room: Room, *, visitors: int, seconds: float) -> tuple[Log, Log, float]:
-    """The visitors' log, the selector's, and the server's peak resident memory in GB."""
+def gather(room: Room, *, visitors: int, seconds: float) -> tuple[Log, Log, Log, float]:
+    """The logs of the room filling, of the full room and of the selector, and the server's peak memory in GB."""
     *ordinary, industrial = room.cpue
-    log, selector, end, peak = Log(), Log(), time.monotonic() + seconds, 0
-    process = psutil.Process(room.server.process.pid)
+    logs, selector, peak = (Log(), Log()), Log(), 0
+    full = time.monotonic() + ARRIVAL
+    server = psutil.Process(room.server.process.pid)
+    processes = [server, *server.children()]  # on Windows, an environment's python.exe starts the real one
     with ThreadPoolExecutor(visitors + 1) as pool:
-        people = [pool.submit(room.take_part, ordinary[seed % 2], seed, log, end) for seed in range(1, visitors + 1)]
-        people.append(pool.submit(room.keep_selecting, industrial, selector, end))
+        people = [
+            pool.submit(room.take_part, ordinary[seed % 2], seed, logs, full, full + seconds)
+            for seed in range(1, visitors + 1)
+        ]
+        people.append(pool.submit(room.keep_selecting, industrial, selector, full + seconds))
         while not all(person.done() for person in people):
-            peak = max(peak, sum(part.memory_info().rss for part in (process, *process.children(recursive=True))))
+            peak = max(peak, sum(process.memory_info().rss for process in processes))
             time.sleep(0.1)
-    return log, selector, peak / 1e9
+    return *logs, selector, peak / 1e9
 
 
 def against(value: float, target: float, unit: str = "s") -> str:
@@ -239,15 +257,17 @@ def main() -> int:
     errors = report_lone_visitor(study, cpue)
 
     with TemporaryDirectory() as home, Server(home, "--share", "--study", study) as server:
-        log, selector, memory = gather(Room(server, cpue), visitors=asked.visitors, seconds=asked.seconds)
+        filling, log, selector, memory = gather(Room(server, cpue), visitors=asked.visitors, seconds=asked.seconds)
         busy = sum(psutil.Process(server.process.pid).cpu_times()[:2])
-        errors += [*log.errors, *selector.errors, *(["a traceback in the log"] * server.log.count("Traceback"))]
-    changes = [seconds for times in log.changes.values() for seconds in times]
+        errors += [*filling.errors, *log.errors, *selector.errors]
+        errors += ["a traceback in the server's log"] * server.log.count("Traceback")
     searches = selector.changes["selection"]
     if not searches:
         errors.append("no selection finished")
-    response = max(percentile_95(changes), percentile_95(changes + log.others))
-    print(f"{asked.visitors} visitors made {len(changes)} changes and {len(log.others)} other requests")
+    arrivals = percentile_95(filling.all_changes + filling.others)
+    response = max(percentile_95(log.all_changes), percentile_95(log.all_changes + log.others))
+    print(f"While the room filled, the 95th-percentile response was {arrivals:.2f} s")
+    print(f"Then {asked.visitors} visitors made {len(log.all_changes)} changes and {len(log.others)} other requests")
     print(f"Selections: {len(searches)}, the longest {max(searches, default=0):.1f} s. Server CPU time: {busy:.0f} s")
     print("95th percentile of a change, by page:", by_page(log, percentile_95))
     print(*dict.fromkeys(errors), f"Errors: {len(errors)}", sep="\n")

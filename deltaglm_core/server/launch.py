@@ -19,7 +19,8 @@ from uvicorn.importer import import_from_string
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Language, Translator
 from deltaglm_core.server.access import Gate, Room, SameOrigin
-from deltaglm_core.server.blas import pin_blas
+from deltaglm_core.server.process import load_libraries, pin_blas
+from deltaglm_core.server.queue import is_long
 from deltaglm_core.server.settings import data_folder, settings, store_for
 from deltaglm_core.workspaces import Limits, Store, Workspace
 
@@ -57,6 +58,8 @@ def serve(
         if share:
             app = _shared(app, port, t)
         print(t("server.kept_in", folder=str(store_for(shared=share).root)), flush=True)
+        if settings.template:
+            threading.Thread(target=_compute_ahead, args=[settings.template], name="handout", daemon=True).start()
         if browser:
             threading.Thread(target=webbrowser.open, args=[f"http://localhost:{port}"], daemon=True).start()
         config = uvicorn.Config(
@@ -93,6 +96,17 @@ def _template(path: Path, port: int) -> Workspace:
         template = Workspace(store, token)
         template.open(analysis.study, contents)
     return template
+
+
+def _compute_ahead(template: Workspace) -> None:
+    """Have the trainer's results ready before the room asks for them. Searches and bootstraps wait for the queue."""
+    load_libraries()
+    from deltaglm_core.analysis import Analysis
+
+    for name, series in template.study.series.items():
+        if not is_long(series):
+            with suppress(DeltaGLMError):  # the page that needs it will say why
+                Analysis(template.study, template.files).series(name)
 
 
 def _application(port: int, *, share: bool) -> ASGIApp:

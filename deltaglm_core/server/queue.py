@@ -9,8 +9,17 @@ from typing import Any
 
 from deltaglm_core.cache import cached
 from deltaglm_core.progress import Progress
+from deltaglm_core.server.turns import turns
+from deltaglm_core.study import Series
 
 _UNWATCHED_SECONDS = 15
+_REST_PER_SECOND_WORKED = 4  # while pages are waiting, a job takes a fifth of the time
+_LONGEST_REST = 1.0
+
+
+def is_long(series: Series) -> bool:
+    """Whether a series' result takes many fits."""
+    return bool(series.bootstrap) or "auto" in (series.presence.terms, series.positive.terms)
 
 
 class _StoppedError(BaseException):
@@ -79,7 +88,12 @@ class JobQueue:
             job.finished.set()
 
     def _run(self, job: Job) -> Any:
+        resumed = time.monotonic()
+
         def progress(share: float) -> None:
+            nonlocal resumed
+            turns.stand_aside(min((time.monotonic() - resumed) * _REST_PER_SECOND_WORKED, _LONGEST_REST))
+            resumed = time.monotonic()
             with self._guard:
                 quiet = time.monotonic() - max(job.watchers.values(), default=0) > _UNWATCHED_SECONDS
                 job.stopped = job.stopped or (quiet and len(self._jobs) > 1)

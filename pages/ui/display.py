@@ -13,7 +13,7 @@ from deltaglm_core.locale import Message, Translator
 from pages.ui import controls
 from pages.ui.visit import Visit
 
-_MOST_WORDED_CELLS = 3_000
+_MOST_WORDED_CELLS = 20_000
 _PLOTLY = {"displayModeBar": False, "showTips": False, "showAxisRangeEntryBoxes": False}
 
 

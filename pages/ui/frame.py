@@ -6,7 +6,8 @@ import streamlit as st
 
 from deltaglm_core.figures.theme import colour
 from deltaglm_core.locale import Message
-from deltaglm_core.server.blas import pin_blas
+from deltaglm_core.server.process import load_libraries, pin_blas, preload_libraries
+from deltaglm_core.server.turns import turns
 from deltaglm_core.workspaces import ConflictError
 from pages.ui import controls
 from pages.ui.arrival import current_visit, publish_address
@@ -18,6 +19,7 @@ from pages.ui.visit import Visit
 _SIDEBAR_WIDTH = 235
 
 
+@turns.taking()
 def show_app() -> None:
     """Run the page that the address asks for, in its frame."""
     pin_blas()
@@ -35,10 +37,13 @@ def show_app() -> None:
     visit.page, visit.framing = name, True
     try:
         with visit.explained():
+            if name != "home":
+                load_libraries()
             page.run()
             _show_next_step(visit, name)
     finally:
         visit.framing = False
+        preload_libraries()
 
 
 def open_page(name: str, *, sidebar: bool = True, heading: bool = True) -> Visit:

@@ -9,7 +9,8 @@ from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached, is_cached
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.progress import Progress, silent
-from deltaglm_core.server.queue import Job, queue
+from deltaglm_core.server.queue import Job, is_long, queue
+from deltaglm_core.server.turns import turns
 from pages.ui import controls
 from pages.ui.visit import Visit
 
@@ -47,6 +48,7 @@ def job(
         running = jobs[key] = queue.submit(key, compute, watcher=id(visit))
         for old in list(jobs)[:-_REMEMBERED_JOBS]:
             del jobs[old]
+    turns.give_up()
     if running.finished.wait(_GRACE_SECONDS) and not running.stopped:
         if running.error:
             raise running.error
@@ -79,7 +81,7 @@ def _show_progress(visit: Visit, running: Job, label: str) -> None:
 def series_when_ready(visit: Visit, analysis: Analysis, name: str) -> SeriesResult | None:
     """A series' result. One that needs a search or a bootstrap goes through the queue, and is None meanwhile."""
     series = analysis.study.series.get(name)
-    if not series or not (series.bootstrap or "auto" in (series.presence.terms, series.positive.terms)):
+    if not series or not is_long(series):
         return analysis.series(name)
     label = visit.t("frame.job_series", name=name)
     return job(visit, analysis.series_key(name), lambda report: analysis.series(name, progress=report), label=label)

@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.server.process import load_libraries
 from deltaglm_core.study import Study
 from deltaglm_core.study.bundle import SUFFIX, base_name, open_bundle
 from deltaglm_core.workspaces.matching import match_files
@@ -59,6 +60,7 @@ def ask_for_missing_files(visit: Visit) -> None:
 
 
 def _open_example(visit: Visit) -> None:
+    load_libraries()
     from deltaglm_core.example import example_files, example_study
 
     visit.open(example_study(visit.language), example_files(visit.language))
