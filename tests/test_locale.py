@@ -17,7 +17,7 @@ ENTRIES = {
     for name, entry in tomllib.loads(path.read_text(encoding="utf-8")).items()
 }
 AREAS = {key.partition(".")[0] for key in ENTRIES}
-R_NAMES = {"data.frame"}
+NOT_KEYS = {"data.frame", "server.address", "server.allowedHosts", "server.headless", "server.port"}
 FILE_ENDINGS = {"toml", "csv", "html", "docx", "xlsx", "txt", "py", "css", "js", "svg", "png", "zip", "json", "lock"}
 
 
@@ -42,7 +42,7 @@ def is_key(node):
         and isinstance(node.value, str)
         and re.fullmatch(r"(\w+)\.(\w*[^\W_])", node.value)
     )
-    return bool(found) and found[1] in AREAS and found[2] not in FILE_ENDINGS and found[0] not in R_NAMES
+    return bool(found) and found[1] in AREAS and found[2] not in FILE_ENDINGS and found[0] not in NOT_KEYS
 
 
 def pattern(node):

@@ -1,6 +1,7 @@
 """One look for every figure: a colour-blind-safe palette, whole years, and lines that break at missing years."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -26,32 +27,37 @@ def translucent(hex_colour: str, opacity: float = 0.18) -> str:
 
 def new_figure(t: Translator, *, x_title: str, y_title: str, height: int = 380) -> go.Figure:
     """An empty figure. Titles, like all text given to Plotly, must come from `t.html`."""
-    axis = {"automargin": True, "gridcolor": GRID, "linecolor": FAINT, "zerolinecolor": FAINT, "exponentformat": "none"}
-    return go.Figure(
-        layout={
-            "template": {"layout": {"colorway": PALETTE}},
-            "height": height,
-            "separators": ",\u202f" if t.language == "fr" else ".,",
-            "font": {"family": "Source Sans, Segoe UI, Helvetica, Arial, sans-serif", "size": 13, "color": INK},
-            "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
-            "paper_bgcolor": "white",
-            "plot_bgcolor": "white",
-            "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
-            "xaxis": {**axis, "title": {"text": x_title, "standoff": 8, "font": {"size": 14}}, "showgrid": False},
-            "yaxis": {**axis, "title": {"text": y_title, "standoff": 8, "font": {"size": 14}}, "hoverformat": ",.3r"},
-        }
-    )
+    return go.Figure(layout=_layout(t, x_title, y_title, height))
 
 
 def yearly_figure(t: Translator, years: Sequence[int] | Integers, *, y_title: str, height: int = 380) -> go.Figure:
     """An empty figure with whole years along x and a y axis that starts at 0."""
-    figure = new_figure(t, x_title=t("common.year"), y_title=y_title, height=height)
+    layout = _layout(t, t("common.year"), y_title, height)
     span = max(years) - min(years) if len(years) else 0
     step = next((step for step in (1, 2, 5, 10, 20) if span <= 12 * step), 50)
-    figure.layout.xaxis.update(tickformat="d", hoverformat="d", tick0=0, dtick=step)
-    figure.layout.yaxis.rangemode = "tozero"
-    figure.layout.hovermode = "x unified"
-    return figure
+    layout["xaxis"] |= {"tickformat": "d", "hoverformat": "d", "tick0": 0, "dtick": step}
+    layout["yaxis"]["rangemode"] = "tozero"
+    return go.Figure(layout={**layout, "hovermode": "x unified"})
+
+
+def _layout(t: Translator, x_title: str, y_title: str, height: int) -> dict[str, Any]:
+    def axis(title: str) -> dict[str, Any]:
+        lines = {"gridcolor": GRID, "linecolor": FAINT, "zerolinecolor": FAINT}
+        text = {"text": title, "standoff": 8, "font": {"size": 14}}
+        return {"title": text, "automargin": True, "exponentformat": "none", **lines}
+
+    return {
+        "template": {"layout": {"colorway": PALETTE}},
+        "height": height,
+        "separators": ",\u202f" if t.language == "fr" else ".,",
+        "font": {"family": "Source Sans, Segoe UI, Helvetica, Arial, sans-serif", "size": 13, "color": INK},
+        "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
+        "xaxis": {**axis(x_title), "showgrid": False},
+        "yaxis": {**axis(y_title), "hoverformat": ",.3r"},
+    }
 
 
 def on_calendar(years: Integers, values: Floats) -> tuple[Integers, Floats]:

@@ -1,5 +1,6 @@
 """The index against the nominal CPUE, its notes, and its download."""
 
+import numpy as np
 import streamlit as st
 from pages.ui.models.remedies import show_gap_remedies
 
@@ -17,6 +18,7 @@ from pages.ui import controls, display, jobs
 from pages.ui.visit import Visit
 
 _MOST_PERIODS = 8
+_MOST_UNFOLDED = 4
 _VESSEL_WORDS = ("vessel", "navire", "bateau", "ship")
 
 
@@ -35,8 +37,17 @@ def show_index(visit: Visit) -> SeriesResult | None:
             _show_chart(visit, result)
         own = [note for note in result.notes if note.key.startswith("index.") or note.key == "models.not_converged"]
         display.notes(visit, own)
+        _show_empty_years(visit, result)
     _show_remedies(visit, result)
     return result
+
+
+def _show_empty_years(visit: Visit, result: SeriesResult) -> None:
+    empty = result.index.years[np.isnan(result.index.values)].tolist()
+    lines = [f"- **{year}** — {visit.t(note)}" for year in empty for note in result.year_notes[year]]
+    if lines:
+        with st.expander(visit.t("index_page.why_empty"), expanded=len(lines) <= _MOST_UNFOLDED):
+            st.markdown("\n".join(lines))
 
 
 def _show_remedies(visit: Visit, result: SeriesResult | None) -> None:
@@ -47,7 +58,7 @@ def _show_remedies(visit: Visit, result: SeriesResult | None) -> None:
     except DeltaGLMError:
         return
     if model is not None:
-        show_gap_remedies(visit, model)
+        show_gap_remedies(visit, model, explain=False)
 
 
 def _show_chart(visit: Visit, result: SeriesResult) -> None:

@@ -3,12 +3,14 @@
 from collections.abc import Iterable
 
 import pandas as pd
+import plotly.graph_objects as go
 import streamlit as st
 
 from deltaglm_core.cache import cached
 from deltaglm_core.figures.index import overlay_figure, trend_figure
 from deltaglm_core.indices.views import cell_predictions, index_by, trend_of
 from deltaglm_core.indices.yearly import YearlyIndex
+from deltaglm_core.models.families import Half
 from pages.ui import controls, display
 from pages.ui.index.chart import series_colour
 from pages.ui.visit import Visit
@@ -34,12 +36,16 @@ def show_values(visit: Visit) -> None:
 
 def show_trends(visit: Visit) -> None:
     analysis, name = visit.analysis, visit.series_name
-    model = analysis.model(name)
+    model, colour = analysis.model(name), series_colour(visit)
+
+    def figure_of(half: Half) -> go.Figure:
+        key = ("trend figure", analysis.model_key(name), half, visit.language, colour)
+        return cached(key, lambda: trend_figure(trend_of(model, half), half, visit.t, colour=colour))
+
     st.caption(visit.t("index_page.trends_caption"))
     for column, half in zip(st.columns(len(model.fits)), model.fits, strict=True):
-        trend = cached(("trend", analysis.model_key(name), half), lambda: trend_of(model, half))  # noqa: B023
         with column:
-            display.chart(visit, trend_figure(trend, half, visit.t, colour=series_colour(visit)), name=f"{name}_{half}")
+            display.chart(visit, figure_of(half), name=f"{name}_{half}")
 
 
 def show_by_factor(visit: Visit) -> None:
