@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
+from deltaglm_core.arrays import Mask
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
 from deltaglm_core.tables.levels import levels_of, match_level
@@ -41,7 +43,21 @@ def append_tables(tables: Sequence[Table]) -> Table:
         notes.append(Message("tables.columns_absent", columns=columns, count=len(columns), files=files))
     frame = pd.DataFrame({name: _stacked(found, tables) for name, found in parts.items()}, copy=False)
     questions = tuple(question for table in tables for question in table.questions)
-    return replace(first, frame=frame, notes=tuple(notes), questions=questions, absent=absent)
+    return replace(
+        first, frame=frame, notes=tuple(notes), questions=questions, absent=absent, unknown=_unknown(parts, tables)
+    )
+
+
+def _unknown(parts: dict[str, dict[int, pd.Series]], tables: Sequence[Table]) -> dict[str, Mask]:
+    starts = np.cumsum([0, *(len(table.frame) for table in tables)])
+    unknown: dict[str, Mask] = {}
+    for name, found in parts.items():
+        for position, column in found.items():
+            if (cells := tables[position].unknown.get(column.name)) is not None:
+                unknown.setdefault(name, np.zeros(starts[-1], dtype=bool))[starts[position] : starts[position + 1]] = (
+                    cells
+                )
+    return unknown
 
 
 def _label(table: Table) -> str:

@@ -1,10 +1,12 @@
 """Dates as people write them. A time zone is ignored: the clock time is kept as written."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
@@ -38,6 +40,7 @@ _MONTH_FORMS = (
     r"(?P<month>\d\d?)[-/](?P<year>[12]\d{3})",
     rf"{_NAME}[-/ ]{_YEAR}",
 )
+_ISO = r"[12]\d{3}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?Z?)?"
 _DATE_LIKE = (
     r"\d+[-/.]\d+([-/.]\d.*)?"
     r"|.*(jan|f[eé][bv]|ma[ryi]|a[pvb]r|ju[nli]|a[ou][uûg]|ago|se[pt]|o[cu]t|nov|d[eéi][cz]|ene).*\d\d.*"
@@ -56,9 +59,12 @@ class DateReadings:
     def of(cls, texts: Texts, *, months: bool = False) -> "DateReadings":
         """With `months`, a month of a year (`mars 2004`) stands for its first day."""
         day_first, month_first = np.full((2, len(texts)), NO_DATE)
-        pending = matching(texts, _DATE_LIKE)
+        iso = matching(texts, _ISO)
+        with suppress(pa.ArrowInvalid):  # a day that does not exist is left to the slower way
+            day_first[iso] = month_first[iso] = pc.utf8_rtrim(texts.filter(iso), "Z").cast("timestamp[us]").to_numpy()
+        pending = matching(texts, _DATE_LIKE, among=np.isnat(day_first))
         for form in (*(form + _TIME for form in _DAY_FORMS), *(_MONTH_FORMS if months else ())):
-            if pending.any() and (found := pending & matching(texts, form)).any():
+            if (found := matching(texts, form, among=pending)).any():
                 day_first[found], month_first[found] = _both_ways(texts.filter(found), form)
                 pending &= ~found
         return cls(day_first, month_first)

@@ -46,7 +46,7 @@ class _Block:
 def text_grid(content: bytes, read: Reading) -> Grid:
     decoded = to_utf8(content, read.encoding)
     content = _checked_text(decoded.utf8)
-    separator = read.separator
+    separator: str | None = read.separator
     if declared := _SEPARATOR_LINE.match(content):
         separator, content = separator or declared[1].decode(), content[declared.end() :]
     dialect = detect_dialect(content, separator)
@@ -94,7 +94,7 @@ def _has_split_timestamps(content: bytes, dialect: Dialect) -> bool:
 
 
 def _blocks(content: bytes, dialect: Dialect) -> tuple[list[_Block], bool]:
-    lines = content.count(b"\n" if b"\n" in content else b"\r")
+    lines = max(content.count(b"\n"), content.count(b"\r") if b"\r" in content else 0)
     check_size(rows=lines - MARGIN_ROWS)
     rows = _rows(content, dialect)
     head = list(islice(rows, _HEAD_ROWS))

@@ -117,7 +117,8 @@ def with_distinct_names(grid: Grid) -> Grid:
             if not column.filled.any() or (has_header and not kept and _numbers_rows(column)):
                 continue
             unnamed.append(name := f"column_{position + 1}")
-        if not any(name == other and column.at(...) == twin.at(...) for other, twin in kept):
+        twin = next((cells for other, cells in kept if other == name), None)
+        if twin is None or not column.texts.take(column.codes).equals(twin.texts.take(twin.codes)):
             kept.append((name, column))
     counts = Counter(name for name, _ in kept)
     taken, names = set(counts), []

@@ -1,5 +1,6 @@
 """Deciding what each column holds: numbers, dates or text."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -19,7 +20,7 @@ from deltaglm_core.tables.numbers import OTHER_MARK, NumberStyle, Spellings
 from deltaglm_core.tables.questions import about_dates, about_numbers, about_stray_text, gathered, quoted
 from deltaglm_core.tables.table import Question, Table
 from deltaglm_core.tables.texts import matching
-from deltaglm_core.tables.words import BOOLEANS, NO_NUMBER, NO_VALUE
+from deltaglm_core.tables.words import BOOLEANS, NO_NUMBER, NO_VALUE, SPREADSHEET_ERROR
 
 _CODE = r"0\d+|\d{16,}|(?-i:\d+E\d\d?)"  # 007; more digits than a double holds; a rectangle such as 37E8
 _SHORT_TRIPLE = r"\d\d?[-.]\d\d?[-.]\d\d"  # 10-12-14 is as likely a code as a date
@@ -62,6 +63,11 @@ class _Column:
         """Whether few of the cells, or few of their spellings, are of another kind."""
         fitting, others = self.cells.counts[kind & among].sum(), self.cells.counts[~kind & among]
         return fitting > 0 and fitting >= (0.5 if len(others) <= 2 else _MOSTLY) * (fitting + others.sum())
+
+    @cached_property
+    def unknown(self) -> Mask:
+        marked = self.missing & ~self.blank
+        return marked & (self.declared | matching(self.cells.texts, SPREADSHEET_ERROR, among=marked))
 
     @cached_property
     def dates(self) -> DateReadings:
@@ -153,9 +159,20 @@ def typed_table(name: str, grid: Grid) -> Table:
         else:
             frame[column.name], question = column.as_text(), None
         asked += [question] if question else []
-    notes = (*grid.notes, *_emptied(columns))
+    notes = (*grid.notes, *_emptied(columns), *_padded_twins(frame))
     reading = style.settled(numeric).changed(dates=order)
-    return Table(name, pd.DataFrame(frame, copy=False), reading, notes, gathered(asked))
+    unknown = {column.name: column.unknown[column.cells.codes] for column in columns if column.unknown.any()}
+    return Table(name, pd.DataFrame(frame, copy=False), reading, notes, gathered(asked), unknown=unknown)
+
+
+def _padded_twins(frame: dict[str, pd.Series]) -> Iterator[Message]:
+    """07 beside 7: two codes, or one that a spreadsheet has stripped of its zeros in part of the file."""
+    for name, column in frame.items():
+        if column.dtype.kind == "O":
+            codes = pa.array(column.cat.categories, pa.string())
+            padded = codes.filter(matching(codes, r"0+[1-9]\d*"))
+            if len(padded) and (twins := padded.filter(pc.is_in(pc.utf8_ltrim(padded, "0"), codes)).to_pylist()):
+                yield Message("reading.padded_twins", name=name, padded=twins[0], plain=twins[0].lstrip("0"))
 
 
 def _emptied(columns: list[_Column]) -> list[Message]:

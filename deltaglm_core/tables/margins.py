@@ -18,18 +18,21 @@ _TOTAL = (
     r"((grand|sous|sub)[- ]?)?(tota(l|ux|ls|les?)|somme|sum|suma|ensemble|moyenne|mean|average)([\s:(].*)?"
     r"|.*\s(sub-?)?total"
 )
+_PLAIN_TOTAL = r"((grand|sous|sub)[- ]?)?tota(l|ux|ls)( g[eé]n[eé]ral| \d+)?"
 _LINES_LISTED = 1000
 _LAST_ROWS = 20
 
 
 def without_margins(grid: Grid) -> Grid:
     """The rows of data. A note gives the lines of the others, but for blank ones."""
-    width = np.sum([column.filled for column in grid.columns], axis=0, dtype=np.int16)
+    width = np.array([column.filled for column in grid.columns]).sum(axis=0, dtype=np.int16)
     rows = _Rows(grid, width)
     rows.leave_out(_repeated_headers(grid, width), "reading.repeated_header")
     rows.leave_out(rows.remarks(), "reading.remarks")
     rows.leave_out(rows.units(), "reading.units")
-    rows.leave_out(rows.totals(), "reading.totals")
+    labels = [column.matching(_TOTAL) for column in grid.columns]
+    rows.leave_out(rows.totals(labels), "reading.totals")
+    rows.note(np.logical_or.reduce([column.matching(_PLAIN_TOTAL) for column in grid.columns]), "reading.totals_kept")
     if not rows.kept.any():
         raise DeltaGLMError("reading.no_rows")
     grid = (grid if rows.kept.all() else grid.taking(rows.kept)).noting(*rows.notes)
@@ -67,18 +70,21 @@ class _Rows:
         self._figures = [matching(column.texts, FIGURES) for column in grid.columns]
         self._words = [words_among(column.texts, ~figures) for column, figures in self._each()]
         self._numeric = [
-            column.counts[figures].sum() > column.counts[words].sum()
+            column.counts[figures].sum() >= max(column.counts[words].sum(), 1)
             for (column, figures), words in zip(self._each(), self._words, strict=True)
         ]
 
     def _each(self) -> list[tuple[Cells, Mask]]:
         return list(zip(self.grid.columns, self._figures, strict=True))
 
-    def leave_out(self, rows: Mask, key: str) -> None:
+    def note(self, rows: Mask, key: str) -> None:
         if (rows := rows & self.kept).any():
             lines = self.grid.lines[rows]
             self.notes.append(Message(key, lines=lines[:_LINES_LISTED].tolist(), count=len(lines)))
-            self.kept = self.kept & ~rows
+
+    def leave_out(self, rows: Mask, key: str) -> None:
+        self.note(rows, key)
+        self.kept = self.kept & ~rows
 
     def remarks(self) -> Mask:
         """Rows of words alone, in the first cell or two, after the data or before a repeated header."""
@@ -110,9 +116,8 @@ class _Rows:
             units[row] = others >= 2 and self._count(self._figures, row) == 0
         return units
 
-    def totals(self) -> Mask:
+    def totals(self, labels: list[Mask]) -> Mask:
         """Rows labelled as totals that cannot be data, and a last row that adds up the others."""
-        labels = [column.matching(_TOTAL) for column in self.grid.columns]
         labelled = np.logical_or.reduce(labels) & self.kept
         totals = np.zeros(len(self.grid), dtype=bool)
         others = self.kept & ~labelled

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from deltaglm_core.arrays import Mask
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
 from deltaglm_core.study.source import Reading
@@ -38,7 +39,8 @@ class Table:
 
     `reading` is the study's own keys with what was detected: reading the file again with it gives the same frame.
     `notes` say what was changed or left out, and `questions` what is still open. `absent` gives, for appended files,
-    the files that lack a column.
+    the files that lack a column. `unknown` marks, by column, the empty cells that held an error or a declared code:
+    unlike a blank, those never stand for 0.
     """
 
     name: str
@@ -49,6 +51,7 @@ class Table:
     form: Form = "text"
     sheet: str | None = None
     absent: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    unknown: Mapping[str, Mask] = field(default_factory=dict)
 
     def require_everywhere(self, name: str) -> None:
         """Refuse a column that some of the appended files lack, since its cells there would pass for empty ones."""

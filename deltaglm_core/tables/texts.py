@@ -1,12 +1,14 @@
 """Pattern matching on many texts at once."""
 
+from typing import TypeAlias
+
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from deltaglm_core.arrays import Mask
 from deltaglm_core.tables.words import NO_NUMBER, NO_VALUE
 
-Texts = pa.Array
+Texts: TypeAlias = pa.Array
 """An Arrow array of strings, without nulls."""
 
 

@@ -6,13 +6,13 @@ much memory aside. It also gives empty cells for errors and for formulas never c
 
 import re
 from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
 from xml.etree import ElementTree
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from deltaglm_core.locale import Message
 from deltaglm_core.tables.limits import MOST_BYTES, MOST_SHEET_CELLS, check_size
-from deltaglm_core.tables.questions import quoted
 
 _CELL = rb"<(?:\w+:)?c(?=[\s>])"
 _FILLED = rb"(?![^>]*(?:/>|></))"
@@ -21,14 +21,22 @@ _ROW = re.compile(_CELL + rb"[^>]*?\sr=[\"'][A-Za-z]+(\d+)" + _FILLED)
 _UNPLACED = re.compile(_CELL + rb"(?![^>]*\sr=)")
 _ROW_START = re.compile(rb"<(?:\w+:)?row\b(?:[^>]*?\sr=[\"'](\d+))?")
 _SHARED = re.compile(rb"t=[\"']s[\"'][^>]*>\s*<(?:\w+:)?v>(\d+)")
-_ERROR = re.compile(rb't="e"[^>]*>(?:<f\b[^>]*?(?:/>|>[^<]*</f>))?<v>([^<]*)')
+_ERROR = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*? t="e"[^>]*>(?:<f\b[^>]*?(?:/>|>[^<]*</f>))?<v>([^<]*)')
 _NOT_COMPUTED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 _EMPTY_TEXT_RESULT = re.compile(rb't="str"[^>]*><f\b[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)</c>')
 _BLOCK_BYTES = 8 * 2**20
 
 
-def scan_xlsx_sheet(archive: ZipFile, name: str) -> list[Message]:
-    """Refuse a sheet that is too large, and note what will be read as empty."""
+@dataclass(frozen=True)
+class SheetScan:
+    """The row, column and text of each error, and the number of formulas saved without a result."""
+
+    errors: Sequence[tuple[int, int, str]] = ()
+    not_computed: int = 0
+
+
+def scan_xlsx_sheet(archive: ZipFile, name: str) -> SheetScan:
+    """Refuse a sheet that is too large, and find what the loader will leave empty."""
     xml = archive.read(_sheet_path(archive, name))
     rows = columns = start = 0
     while start < len(xml):
@@ -43,12 +51,9 @@ def scan_xlsx_sheet(archive: ZipFile, name: str) -> list[Message]:
         columns += max(len(_UNPLACED.findall(piece)) for piece in pieces[::2])
         check_size(rows=rows, columns=columns, most_cells=MOST_SHEET_CELLS)
     _check_shared_texts(archive, xml, rows * columns)
-    notes = []
-    if errors := Counter(text.decode(errors="replace") for text in _ERROR.findall(xml)):
-        notes.append(Message("reading.errors", count=errors.total(), values=quoted(errors)))
-    if count := len(_NOT_COMPUTED.findall(xml)) - len(_EMPTY_TEXT_RESULT.findall(xml)):
-        notes.append(Message("reading.not_computed", count=count))
-    return notes
+    found = _ERROR.findall(xml) if b't="e"' in xml else []
+    errors = [(int(row) - 1, _column_number(column) - 1, text.decode()) for column, row, text in found]
+    return SheetScan(errors, len(_NOT_COMPUTED.findall(xml)) - len(_EMPTY_TEXT_RESULT.findall(xml)))
 
 
 def _sheet_path(archive: ZipFile, name: str) -> str:

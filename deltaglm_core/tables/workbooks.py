@@ -14,7 +14,7 @@ from deltaglm_core.locale import Message
 from deltaglm_core.study.source import Reading
 from deltaglm_core.tables.grid import Cells, Entry, Grid
 from deltaglm_core.tables.limits import MOST_SHEET_CELLS, check_size
-from deltaglm_core.tables.workbook_scans import scan_ods, scan_xlsx_sheet
+from deltaglm_core.tables.workbook_scans import SheetScan, scan_ods, scan_xlsx_sheet
 
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 
@@ -56,13 +56,16 @@ def _reading() -> Iterator[None]:
 
 def _grid(book: CalamineWorkbook, name: str, xlsx: ZipFile | None, read: Reading) -> Grid:
     with _reading():
-        notes = scan_xlsx_sheet(xlsx, name) if xlsx else []
+        scan = scan_xlsx_sheet(xlsx, name) if xlsx else SheetScan()
         sheet = book.get_sheet_by_name(name)
         if sheet.end is None:
             raise DeltaGLMError("reading.empty")
         check_size(rows=sheet.end[0] + 1, columns=sheet.end[1] + 1, most_cells=MOST_SHEET_CELLS)
         rows = sheet.to_python(skip_empty_area=False)
         merged = sheet.merged_cell_ranges or []
+        for row, column, text in scan.errors:
+            rows[row][column] = text
+    notes = [Message("reading.not_computed", count=scan.not_computed)] if scan.not_computed else []
     if filled := _fill_merged(rows, merged):
         notes.append(Message("reading.merged", count=filled))
     columns = [Cells.of_values([row[position] for row in rows]) for position in range(len(rows[0]))]

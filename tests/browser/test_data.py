@@ -68,10 +68,11 @@ def test_what_is_ambiguous_is_asked_and_what_was_detected_can_be_overruled(app, 
     app.choose("read_separator", "comma")
     app.click("detect_again")
     app.choose("read_thousands", "point")
+    app.fill("read_missing", "lost; −9")
     series = app.study.series["trips"]
-    assert (series.read.separator, series.read.thousands, series.read.missing) == ("\t", ".", ("lost",))
+    assert (series.read.separator, series.read.thousands, series.read.missing) == ("\t", ".", ("lost", -9))
     assert (series.empty_catch, app.errors) == ("set_aside", [])
-    assert "3 records" in app.text
+    assert "4 records" in app.text
 
 
 def test_two_sheets_a_pasted_index_and_managing_series(app, tmp_path):

@@ -44,6 +44,10 @@ def test_markers_are_counted_in_a_note():
     )
 
 
+def test_a_code_with_and_without_its_zeros_is_pointed_out():
+    assert [note.values for note in column("07", "7", "10").notes] == [{"name": "x", "padded": "07", "plain": "7"}]
+
+
 def test_declared_codes_match_by_value_and_can_be_confined():
     text = "lon;catch\n-9;-9,0\n-8,5;3\n-8;abs\n"
     assert cells(read(text, missing=[-9, "ABS"])) == {"lon": [None, -8.5, -8], "catch": [None, 3, None]}

@@ -58,7 +58,8 @@ def test_what_a_sheet_shows_but_does_not_hold():
     book["a"].merge_cells("A2:A3")
     table = read(saved(book))
     assert cells(table) == {"year": [2004, 2004, 2005], "ok": ["TRUE", "FALSE", "TRUE"], "kg": [None, None, 1]}
-    assert {note.key for note in table.notes} == {"reading.errors", "reading.not_computed", "reading.merged"}
+    assert {note.key for note in table.notes} == {"reading.markers", "reading.not_computed", "reading.merged"}
+    assert table.unknown["kg"].tolist() == [True, False, False]
 
 
 @pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
@@ -177,6 +178,13 @@ def test_appended_files_match_their_columns_by_name():
     table.require_everywhere("kg")
     with pytest.raises(DeltaGLMError, match="“note” is missing from"):
         table.require_everywhere("NOTE")
+
+
+def test_errors_and_declared_codes_are_told_from_blanks():
+    table = append_tables(
+        [read("year,kg\n2004,\n2004,#DIV/0!\n2004,NA\n"), read("KG,year\n-9,2005\n1,2005\n", missing=[-9])]
+    )
+    assert table.unknown["kg"].tolist() == [False, True, False, True, False]
 
 
 def test_one_files_numbers_do_not_settle_anothers():

@@ -49,7 +49,8 @@ def test_a_csv_file_left_in_a_sheets_first_column_is_split():
 )
 def test_a_last_row_of_data_is_kept(last):
     text = f"year,vessel,catch\n2004,a,1.5\n2004,TOTAL,1\n2005,b,2\n{last}\n"
-    assert len(read(text).frame) == 4
+    table = read(text)
+    assert (len(table.frame), table.notes[0].key) == (4, "reading.totals_kept")
 
 
 def test_a_first_row_with_stray_text_is_not_the_header():

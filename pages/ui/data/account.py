@@ -1,20 +1,17 @@
 """The right of the page: the file as it was understood, what is asked about it, and what became of its rows."""
 
-from collections.abc import Mapping
-from typing import Any
+from contextlib import suppress
 
 import numpy as np
 import streamlit as st
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
-from deltaglm_core.study import Series
-from deltaglm_core.study.steps import Bin, Derive, Match, columns_read
 from deltaglm_core.tables import Table
 from deltaglm_core.tables.names import fitting_columns
 from deltaglm_core.tables.table import Question
 from pages.ui import controls, display
-from pages.ui.checks import show_checks, show_ledger
+from pages.ui.checks import findings, show_checks, show_ledger
 from pages.ui.data.files import show_files, show_news
 from pages.ui.data.preview import show_columns, show_preview
 from pages.ui.data.questions import show_question
@@ -23,26 +20,33 @@ from pages.ui.data.sources import Slot, reread, slots
 from pages.ui.visit import Visit
 
 _VIEWS = ("preview", "columns", "reading", "files")
-_ANSWERED_ABOVE = (
-    "tables.unclear_number",
-    "tables.unclear_date",
-    "tables.not_numbers",
-    "tables.not_dates",
-    "tables.not_years",
-)
+_MOST_ASKED_AT_ONCE = 3
+
+Tables = dict[Slot, Table | None]
 
 
 def show_account(visit: Visit) -> None:
     t = visit.t
     tables = {slot: _table(visit, slot) for slot in slots(visit.series)}
     show_news(visit)
-    asked = _show_questions(visit, tables)
-    readable = all(tables.values())
-    _show_outcome(visit, asked=asked)
-    _show_table(visit, tables)
-    if readable:
+    fault = None
+    try:
+        _show_outcome(visit)
+    except DeltaGLMError as error:
+        fault = error
+    asked = _pressing(tables, fault)
+    if fault and not any(question.columns for question in asked):
+        st.error(t(fault.message.values.get("message", fault.message)), icon=":material/error:")
+    for question in asked[:_MOST_ASKED_AT_ONCE]:
+        _ask(visit, question, tables)
+    _show_table(visit, tables, asked)
+    if not all(tables.values()):
+        return
+    if findings(visit) or not (fault or visit.series.index):
         st.markdown(f"##### {t('data.checks')}")
         show_checks(visit)
+    with suppress(DeltaGLMError):
+        visit.analysis.rows(visit.series_name)  # there is no ledger if a step fails
         st.markdown(f"##### {t('data.ledger')}")
         show_ledger(visit)
 
@@ -54,64 +58,50 @@ def _table(visit: Visit, slot: Slot) -> Table | None:
         return None  # the outcome says why
 
 
-def _show_questions(visit: Visit, tables: dict[Slot, Table | None]) -> bool:
-    """The questions that bear on the series. Whether one of them can be answered here."""
-    pressing = [
-        (slot, question)
-        for slot, table in tables.items()
-        for question in (table.questions if table else ())
-        if _matters(question, visit.series)
-    ]
-    for slot, question in pressing[:3]:
-        _ask(visit, slot, question, named=len(tables) > 1)
-    return any(question.answers and question.topic != "encoding" for _, question in pressing)
-
-
-def _ask(visit: Visit, slot: Slot, question: Question, *, named: bool = False) -> None:
-    def answer(keys: Mapping[str, Any]) -> None:
-        reread(visit, slot, **keys)
-
-    if named:
-        st.caption(visit.t("data.about_file", name=slot.label))
-    show_question(visit, question, key=visit.unique("answer"), on_answer=answer)
-
-
-def _matters(question: Question, series: Series) -> bool:
-    """Whether the series needs one of the question's columns as numbers or dates."""
-    needed = [series.year, series.catch, series.effort, series.index, series.se]
-    for step in series.steps:
-        if isinstance(step, Derive | Bin) or (isinstance(step, Match) and step.between):
-            needed += columns_read(step)
-    return not question.columns or any(name and fitting_columns(question.columns, name) for name in needed)
-
-
-def _show_outcome(visit: Visit, *, asked: bool) -> None:
-    """One line on what the choices give, or why they give nothing."""
+def _show_outcome(visit: Visit) -> None:
+    """One line on what the choices give."""
     t, series, name = visit.t, visit.series, visit.series_name
     lacking = [Message("data.the_year")] * (series.year is None)
     lacking += [Message("data.the_catch")] * (series.catch is None and series.index is None)
-    try:
-        visit.analysis.table(name)
-        if lacking:
-            st.info(t("data.choose", roles=lacking), icon=":material/arrow_back:")
-        elif series.index is not None:
-            index = visit.analysis.series(name).index
-            years = index.years[~np.isnan(index.values)]
-            st.success(
-                t("data.outcome_index", count=len(years), first=years[0], last=years[-1]), icon=":material/check:"
-            )
-        else:
-            records = visit.analysis.records(name)
-            levels = records.factors[records.year].cat.categories
-            share = 100 * records.present[records.in_presence].mean()
-            outcome = t("data.outcome", count=len(records), first=levels[0], last=levels[-1], share=share)
-            st.success(outcome, icon=":material/check:")
-    except DeltaGLMError as error:
-        if not (asked and error.cause.key in _ANSWERED_ABOVE):
-            st.error(t(error.message.values.get("message", error.message)), icon=":material/error:")
+    visit.analysis.table(name)
+    if lacking:
+        st.info(t("data.choose", roles=lacking), icon=":material/arrow_back:")
+    elif series.index is not None:
+        index = visit.analysis.series(name).index
+        years = index.years[~np.isnan(index.values)]
+        st.success(t("data.outcome_index", count=len(years), first=years[0], last=years[-1]), icon=":material/check:")
+    else:
+        records = visit.analysis.records(name)
+        levels = records.factors[records.year].cat.categories
+        share = 100 * records.present[records.in_presence].mean()
+        outcome = t("data.outcome", count=len(records), first=levels[0], last=levels[-1], share=share)
+        st.success(outcome, icon=":material/check:")
 
 
-def _show_table(visit: Visit, tables: dict[Slot, Table | None]) -> None:
+def _pressing(tables: Tables, fault: DeltaGLMError | None) -> list[Question]:
+    """The questions about a whole file, and those about the column that stops the series. Each is asked once."""
+    column = fault.cause.values.get("name") if fault and fault.cause.key.startswith("tables.") else None
+    pressing: dict[str, Question] = {}
+    for table in tables.values():
+        for question in table.questions if table else ():
+            if question.answers and (not question.columns or (column and fitting_columns(question.columns, column))):
+                pressing.setdefault(_choices(question), question)
+    return list(pressing.values())
+
+
+def _choices(question: Question) -> str:
+    return repr([answer.read for answer in question.answers])
+
+
+def _ask(visit: Visit, question: Question, tables: Tables) -> None:
+    """One answer serves all the series' files that raise the same question."""
+    alike = [other for other, table in tables.items() if table and _choices(question) in map(_choices, table.questions)]
+    if len(tables) > 1:
+        st.caption(visit.t("data.about_file", name=[other.label for other in alike]))
+    show_question(visit, question, key=visit.unique("answer"), on_answer=lambda keys: reread(visit, *alike, **keys))
+
+
+def _show_table(visit: Visit, tables: Tables, asked: list[Question]) -> None:
     t, listed = visit.t, list(tables)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         view = controls.segmented(
@@ -144,8 +134,8 @@ def _show_table(visit: Visit, tables: dict[Slot, Table | None]) -> None:
     elif view == "reading" or table is None:
         show_settings(visit, slot, table)
         for question in table.questions if table else ():
-            if not _matters(question, visit.series):
-                _ask(visit, slot, question)
+            if question not in asked:
+                _ask(visit, question, tables)
     else:
         {"preview": show_preview, "columns": show_columns}[view](visit, table)
     if table and view != "files":

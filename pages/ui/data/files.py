@@ -96,7 +96,8 @@ def _turn_to(visit: Visit, study: Study) -> None:
     visit.view[_NEWS] = {
         name: (slots(study.series[name]), *novelties(before, visit.analysis, name)) for name in changed
     }
-    visit.tell(Message("data.updated", names=changed, count=len(changed)) if changed else Message("data.unchanged"))
+    if len(changed) != 1:
+        visit.tell(Message("data.updated", names=changed, count=len(changed)) if changed else Message("data.unchanged"))
 
 
 def show_news(visit: Visit) -> None:

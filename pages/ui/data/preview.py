@@ -14,7 +14,7 @@ from pages.ui.visit import Visit
 
 _ROWS = 100
 _COLUMNS = 100
-_HEIGHT = 248
+_ROWS_IN_SIGHT, _HEIGHT = 6, 248
 
 
 def show_preview(visit: Visit, table: Table) -> None:
@@ -30,9 +30,7 @@ def show_preview(visit: Visit, table: Table) -> None:
         )
         for name in order
     }
-    display.table(
-        visit, shown, name="data", saved=frame, column_config=columns, height=min(_HEIGHT, 38 + 35 * len(shown))
-    )
+    display.table(visit, shown, name="data", saved=frame, column_config=columns, height=_height(shown))
     species = fitting_columns(frame.columns, visit.series.species.column) if visit.series.species else []
     if species and visit.series.catches is None and frame[species[0]].head(_ROWS).isna().any():
         st.caption(visit.t("data.no_species_rows"))
@@ -40,7 +38,11 @@ def show_preview(visit: Visit, table: Table) -> None:
 
 def show_columns(visit: Visit, table: Table) -> None:
     summary = column_summary(table, visit.t.plain)
-    display.table(visit, summary, name="columns", height=min(_HEIGHT, 38 + 35 * len(summary)))
+    display.table(visit, summary, name="columns", height=_height(summary))
+
+
+def _height(frame: pd.DataFrame) -> int | str:
+    return _HEIGHT if len(frame) > _ROWS_IN_SIGHT else "content"
 
 
 def _roles(series: Series, frame: pd.DataFrame, t: Translator) -> dict[str, str]:

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
 from deltaglm_core.proposals.shapes import SHAPES, Shape, as_long, as_ready_made, as_wide, shape_of
 from deltaglm_core.study import Series
 from deltaglm_core.study.factors import with_factor_replaced
+from deltaglm_core.tables import Table
 from deltaglm_core.tables.names import fitting_columns
 from pages.ui import controls
 from pages.ui.data.pickers import column_picker, columns_of
@@ -28,7 +30,8 @@ _RESHAPED: dict[Shape, Callable[[Series, pd.DataFrame], Series]] = {
 
 def show_roles(visit: Visit) -> None:
     t, series, analysis = visit.t, visit.series, visit.analysis
-    frame, second = analysis.table(visit.series_name).frame, analysis.catches(visit.series_name)
+    table, second = analysis.table(visit.series_name), analysis.catches(visit.series_name)
+    frame = table.frame
     awaiting = second is None and visit.view.get(_AWAITING) == (visit.series_name, series)
     shape = "two_tables" if awaiting else shape_of(series)
     st.markdown(f"##### {t('data.confirm')}")
@@ -73,7 +76,7 @@ def show_roles(visit: Visit) -> None:
             value=series.catch,
             on_change=lambda name: visit.change_series(catch=name),
             key="role_catch",
-            help=t("data.catch_help"),
+            help=f"{t('data.catch_help')}\n\n**{t('common.cpue')}.** {t('help.cpue')}",
         )
     column_picker(
         visit,
@@ -91,7 +94,7 @@ def show_roles(visit: Visit) -> None:
         show_join(visit, frame, second.frame)
     elif series.species or series.record:
         show_record_key(visit, frame)
-    _show_empty_catch(visit, of_catches)
+    _show_empty_catch(visit, second or table)
     show_more_species(visit, of_catches)
 
 
@@ -110,10 +113,10 @@ def _set_year(visit: Visit, name: str) -> None:
     set_series(visit, with_factor_replaced(series, series.year, name) if series.year else series.changed(year=name))
 
 
-def _show_empty_catch(visit: Visit, frame: pd.DataFrame) -> None:
-    t, series = visit.t, visit.series
+def _show_empty_catch(visit: Visit, table: Table) -> None:
+    t, series, frame = visit.t, visit.series, table.frame
     catch = fitting_columns(frame.columns, series.catch) if series.catch and series.species is None else []
-    if not catch or not (count := int(frame[catch[0]].isna().sum())):
+    if not catch or not (count := int(frame[catch[0]].isna().sum() - np.sum(table.unknown.get(catch[0], 0)))):
         return
     automatic = "set_aside" if (frame[catch[0]] == 0).any() else "zero"
     controls.radio(

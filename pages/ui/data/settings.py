@@ -1,5 +1,6 @@
 """How a file was read, with a control to overrule each thing that was detected."""
 
+import re
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
@@ -7,6 +8,8 @@ from typing import Any
 import streamlit as st
 
 from deltaglm_core.proposals.series import Upload
+from deltaglm_core.records.recipes import as_typed
+from deltaglm_core.study.base import Level
 from deltaglm_core.study.source import Reading
 from deltaglm_core.tables import Table, tables_in
 from deltaglm_core.tables.describe import mark_name
@@ -19,7 +22,6 @@ from pages.ui.data.sources import Slot, reread, set_series
 from pages.ui.visit import Visit
 
 _UNSET = "unset"
-_USUAL_CODES = ("-1", "-9", "-99", "-999", "-9999", "99", "999", "9999")
 
 
 def show_settings(visit: Visit, slot: Slot, table: Table | None) -> None:
@@ -97,14 +99,12 @@ def _show_codes(visit: Visit, slot: Slot, columns: list[str]) -> None:
 
     codes, within, as_text = st.columns(3, gap="xsmall")
     with codes:
-        controls.multiselect(
+        controls.text(
             visit,
             t("data.missing"),
-            _USUAL_CODES,
-            value=map(level_text, read.missing),
-            on_change=lambda new: reread(visit, slot, missing=new),
+            value="; ".join(map(level_text, read.missing)),
+            on_change=lambda text: reread(visit, slot, missing=_codes(text)),
             key="read_missing",
-            accept_new_options=True,
             placeholder=t.plain("data.missing_example"),
             help=t("data.missing_help"),
         )
@@ -119,3 +119,9 @@ def _show_codes(visit: Visit, slot: Slot, columns: list[str]) -> None:
                 key=f"read_{key}",
                 placeholder=t.plain(empty),
             )
+
+
+def _codes(text: str) -> list[Level]:
+    """Codes between semicolons, or between commas with a space after them."""
+    codes = (code.strip().replace("−", "-") for code in re.split(r";|,\s|,(?=[-−])", text))
+    return [as_typed(code) for code in codes if code]

@@ -1,8 +1,11 @@
 """The tables that the current series reads, and the changes to them."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
+from deltaglm_core.errors import DeltaGLMError, located
+from deltaglm_core.proposals.next_file import with_source_replaced
 from deltaglm_core.proposals.series import Upload, settled_reading
 from deltaglm_core.study import Series
 from deltaglm_core.study.bundle import base_name
@@ -57,8 +60,19 @@ def kept_tables(visit: Visit, uploads: Uploads) -> list[Upload]:
 
 
 def tables_of(visit: Visit, name: str) -> list[Table]:
+    """A faulty sheet among good ones is told of, and left out."""
+    tables, faults = [], []
     sheets: list[str | None] = [*tables_in(visit.workspace.files.find(name))] or [None]
-    return [visit.analysis.source(Source(file=name, sheet=sheet)) for sheet in sheets]
+    for sheet in sheets:
+        try:
+            with located("data.in_sheet", name=sheet) if sheet else nullcontext():
+                tables.append(visit.analysis.source(Source(file=name, sheet=sheet)))
+        except DeltaGLMError as error:
+            faults.append(error)
+    if not tables:
+        raise faults[0]
+    visit.problem = next(iter(faults), visit.problem)
+    return tables
 
 
 def other_sheets(visit: Visit) -> list[Source]:
@@ -69,10 +83,15 @@ def other_sheets(visit: Visit) -> list[Source]:
     return [Source(file=file, sheet=sheet) for file, sheet in listed if (file, sheet) not in used]
 
 
-def reread(visit: Visit, slot: Slot, **keys: Any) -> None:
-    """Read a table with other keys of `read`. If it cannot be read so, the study stays as it was."""
-    table = visit.analysis.source(slot.source.changed(read=slot.source.read.changed(**keys)))
-    set_series(visit, slot.filled(visit.series, slot.source.changed(read=settled_reading(table))))
+def reread(visit: Visit, *chosen: Slot, **keys: Any) -> None:
+    """Read tables with other keys of `read`, in every series that reads them. If one fails, nothing changes."""
+    study, name = visit.study, visit.series_name
+    for slot in chosen:
+        table = visit.analysis.source(slot.source.changed(read=slot.source.read.changed(**keys)))
+        source = slot.source.changed(read=settled_reading(table))
+        study = with_source_replaced(study, slot.source, source)
+        study = study.with_series(name, slot.filled(study.series[name], source))
+    visit.change(study)
 
 
 def set_series(visit: Visit, series: Series) -> None:
