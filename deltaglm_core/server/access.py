@@ -111,10 +111,10 @@ class Gate:
         typed = await _typed_code(request)
         address = request.client.host if request.client else ""
         if wait := self.guesses.wait(address):
-            return self._form(t, t("server.wait", count=wait), status=429)
+            return self._form(t, t("serving.wait", count=wait), status=429)
         if not self.room.opens_to(typed):
             self.guesses.missed(address)
-            return self._form(t, t("server.wrong_code"), status=403)
+            return self._form(t, t("serving.wrong_code"), status=403)
         self.guesses.forget(address)
         response = RedirectResponse(f"?{request.url.query}", status_code=303)
         secure = request.url.scheme == "https"
@@ -122,7 +122,7 @@ class Gate:
         return response
 
     def _form(self, t: Translator, problem: str = "", *, status: int = 200) -> Response:
-        words = {"label": t("server.code"), "hint": t("server.code_hint"), "enter": t("server.enter")}
+        words = {"label": t("serving.code"), "hint": t("serving.code_hint"), "enter": t("serving.enter")}
         page = self._page.substitute(words, language=t.language, logo=self._logo, problem=problem)
         return HTMLResponse(page, status, headers={"Cache-Control": "no-store"})
 

@@ -54,10 +54,10 @@ def serve(
         settings.shared, settings.language = share, language
         settings.template = _template(study, port) if study else None
         app = _application(port, share=share)
-        print(t("server.running", address=f"http://localhost:{port}"))
+        print(t("serving.running", address=f"http://localhost:{port}"))
         if share:
             app = _shared(app, port, t)
-        print(t("server.kept_in", folder=str(store_for(shared=share).root)), flush=True)
+        print(t("serving.kept_in", folder=str(store_for(shared=share).root)), flush=True)
         if settings.template:
             threading.Thread(target=_compute_ahead, args=[settings.template], name="handout", daemon=True).start()
         if browser:
@@ -81,8 +81,8 @@ def _listening(port: int | None, *, share: bool) -> socket.socket:
             return socket.create_server(("0.0.0.0" if share else "127.0.0.1", candidate), backlog=512)
         except OSError as error:
             if port and error.errno == errno.EACCES:
-                raise DeltaGLMError("server.port_forbidden", port=port) from None
-    raise DeltaGLMError("server.port_taken", port=port or USUAL_PORTS[0])
+                raise DeltaGLMError("serving.port_forbidden", port=port) from None
+    raise DeltaGLMError("serving.port_taken", port=port or USUAL_PORTS[0])
 
 
 def _template(path: Path, port: int) -> Workspace:
@@ -127,9 +127,9 @@ def _shared(app: ASGIApp, port: int, t: Translator) -> ASGIApp:
             time.sleep(_TIDY_SECONDS)
 
     threading.Thread(target=tidy, name="tidy", daemon=True).start()
-    lines = [t("server.room_address", address=f"http://{address}:{port}") for address in _network_addresses()]
-    lines = [*(lines or [t("server.no_network")]), t("server.room_code", code=room.code)]
-    print("", *(f"    {line}" for line in lines), "", t("server.expiry", days=Limits().days), sep="\n")
+    lines = [t("serving.room_address", address=f"http://{address}:{port}") for address in _network_addresses()]
+    lines = [*(lines or [t("serving.no_network")]), t("serving.room_code", code=room.code)]
+    print("", *(f"    {line}" for line in lines), "", t("serving.expiry", days=Limits().days), sep="\n")
     return Gate(app, room=room, assets=web_folder() / "assets", language=settings.language)
 
 
