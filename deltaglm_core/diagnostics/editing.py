@@ -59,13 +59,18 @@ def without_terms_of(series: Series, factor: str) -> Series:
 
 
 def without_levels(series: Series, records: Records, factor: str, levels: Sequence[str]) -> Series:
-    """The series with a step that drops some levels, and without the weights of any level that goes with them."""
+    """The series with a step that drops some levels.
+
+    The weights of any level that goes with them go too, and so do the terms of a factor left with a single level.
+    """
     step = Drop(drop=_as_in_study(series, factor), values=tuple(map(as_typed, levels)))
     series = series.changed(steps=(*series.steps, step))
     left = records.subset(~records.factors[factor].isin(levels).to_numpy()).factors
     for name in left:
-        staying = set(left[name].cat.categories)
-        series = _reweighted(series, records, name, lambda level, staying=staying: level if level in staying else None)  # type: ignore[misc]
+        staying = {level: level for level in left[name].cat.categories}
+        series = _reweighted(series, records, name, staying.get)
+        if len(staying) == 1 and name != records.year:
+            series = without_terms_of(series, name)
     return series
 
 

@@ -17,6 +17,7 @@ from deltaglm_core.indices.gaps import Gap, gaps, unlinked_levels, why_no_index
 from deltaglm_core.indices.grid import Grid
 from deltaglm_core.locale import Message
 from deltaglm_core.models.families import Half
+from deltaglm_core.models.fit import Fit
 from deltaglm_core.models.terms import Term, outermost, term_name
 from deltaglm_core.records import Records
 from deltaglm_core.records.checks import Remedy
@@ -62,7 +63,7 @@ def gap_remedies(records: Records, model: DeltaModel) -> tuple[GapRemedy, ...]:
     if not found:
         return ()
     remedies = []
-    for kind, propose in (("terms", _dropping_terms), ("merge", _merging), ("leave_out", _leaving_out)):
+    for kind, propose in (("leave_out", _leaving_out), ("merge", _merging), ("terms", _dropping_terms)):
         with suppress(DeltaGLMError):  # the changed model cannot be fitted
             for label, change, trial in propose(records, model, found):
                 if trial.index.usable.sum() > 1 and len(gaps(trial)) < len(found):
@@ -101,7 +102,19 @@ def _dropping_terms(records: Records, model: DeltaModel, found: dict[int, Gap]) 
     gone = dict.fromkeys(term_name(term) for half in kept for term in model.fits[half].terms if term not in kept[half])
     if gone:
         key = "diagnostics.remedy_drop_terms" if len(gone) <= 3 else "diagnostics.remedy_drop_many_terms"
-        yield Message(key, terms=list(gone), count=len(gone)), partial(editing.with_terms, terms=kept), trial
+        label = Message(key, terms=list(gone), count=len(gone))
+        if any(_unlinked_without(model.fits[half], trial.fits[half], model.year) for half in kept):
+            label = Message("diagnostics.remedy_at_a_price", remedy=label)
+        yield label, partial(editing.with_terms, terms=kept), trial
+
+
+def _unlinked_without(before: Fit, after: Fit, year: str) -> bool:
+    """Whether a factor that changes wholly with the years has gone, so that its effect now falls to the year."""
+    return any(
+        unlinked_levels(before, year, factor)
+        for factor in set(before.factors) - {*after.factors, year}
+        if year in before.factors
+    )
 
 
 def _culprits(model: DeltaModel, found: dict[int, Gap]) -> dict[Half, set[Term]]:
@@ -207,16 +220,20 @@ def leaving_out(records: Records, factor: str, levels: Sequence[str]) -> Remedy:
 
 
 def _without(model: DeltaModel, keep: Mask) -> DeltaModel | None:
-    """The model on some of its cells; None if one of its factors would be left with a single level."""
+    """The model on some of its cells; None if a single year would be left."""
     cells = model.cells.where(keep)
     used = {factor: np.unique(codes) for factor, codes in cells.codes.items()}
-    if any(len(used[factor]) < 2 for fit in model.fits.values() for factor in fit.factors):
+    if len(used[model.year]) < 2:
         return None
+    presence, positive = (
+        tuple(term for term in terms if all(len(used[factor]) > 1 for factor in term)) or ((model.year,),)
+        for terms in (model.specification.presence, model.specification.positive)
+    )
     levels = {factor: tuple(cells.levels[factor][code] for code in used[factor]) for factor in used}
     codes = {factor: np.searchsorted(used[factor], cells.codes[factor]) for factor in used}
     tables = tuple(
         (factors, table[np.ix_(*(used[factor] for factor in factors))])
         for factors, table in model.specification.grid.tables
     )
-    specification = replace(model.specification, grid=Grid(levels, tables))
+    specification = replace(model.specification, presence=presence, positive=positive, grid=Grid(levels, tables))
     return fit_delta(replace(cells, levels=levels, codes=codes), specification, solver="sparse")

@@ -51,7 +51,7 @@ def residuals(records: Records, model: DeltaModel, half: Half) -> Residuals:
     fit, codes = model.fits[half], model.cells.codes
     positions = np.flatnonzero(records.in_presence if half == "presence" else records.in_positive)
     cell = Tally(records).cell[positions]
-    link, link_variance = fit.link(codes)[cell], fit.link_variance(codes)[cell]
+    link, link_variance = (np.broadcast_to(of(codes), len(model.cells))[cell] for of in (fit.link, fit.link_variance))
     dispersion = fit.dispersion if fit.dispersion > 1e-12 else np.nan
     if fit.family is BINOMIAL:
         fitted, present = expit(link), records.present[positions]

@@ -87,7 +87,10 @@ def _unlinked_years(records: Records, model: DeltaModel) -> Findings:
         fits = [fit for fit in model.fits.values() if {model.year, factor} <= set(fit.factors)]
         if fits:
             if years := next(filter(None, (unlinked_levels(fit, model.year, factor) for fit in fits)), None):
-                remedies = leaving_out(records, model.year, years), _dropping(factor)
+                dropping = _dropping(factor)
+                dropping = replace(dropping, label=Message("diagnostics.remedy_at_a_price", remedy=dropping.label))
+                enough_left = len(model.years) - len(years) > 1
+                remedies = (leaving_out(records, model.year, years), dropping) if enough_left else (dropping,)
                 yield Message("diagnostics.unlinked", years=years, count=len(years), factor=factor), remedies
             elif factor in model.positive.factors and (loose := _loosely_linked(model, factor)):
                 yield Message("diagnostics.loosely_linked", years=loose, factor=factor), ()

@@ -26,6 +26,8 @@ from deltaglm_core.indices.yearly import Z_95, YearlyIndex
 from deltaglm_core.locale import Translator
 from deltaglm_core.models.terms import term_name
 
+MOST_TERMS = len(PALETTE)
+
 _PANELS_ACROSS, _PANEL_HEIGHT = 3, 210
 _MOST_BUBBLES = 4_000
 _DOTTED = {"color": INK, "width": 1, "dash": "dot"}
@@ -79,7 +81,7 @@ def step_figure(steps: Sequence[Step], t: Translator) -> go.Figure:
 def influence_figure(found: Iterable[Influence], t: Translator, *, height: int = 380) -> go.Figure:
     """Each term's influence by year. Of many terms, those with the greatest overall influence."""
     t = t.html
-    known = sorted((one for one in found if np.isfinite(one.overall)), key=lambda one: -one.overall)[: len(PALETTE)]
+    known = sorted((one for one in found if np.isfinite(one.overall)), key=lambda one: -one.overall)[:MOST_TERMS]
     figure = yearly_figure(t, known[0].years if known else (), y_title=t("diagnostics.influence"), height=height)
     for position, one in enumerate(known):
         name = t("diagnostics.influence_named", term=term_name(one.term), percent=100 * one.overall)

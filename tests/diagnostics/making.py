@@ -44,7 +44,7 @@ def fitted(frame, terms=None, *, family="lognormal", presence=None, **keys):
     """Both models under `terms`, written `a + b + a:b`, unless `presence` has its own."""
 
     def listed(terms):
-        return terms if terms in (None, "auto") else terms.split(" + ")
+        return terms if terms in (None, "auto") else [term for term in terms.split(" + ") if term != "1"]
 
     positive = {"terms": listed(terms), "family": "gamma" if family == "gamma" else "lognormal"}
     series = series_for(frame, catch="cpue", presence={"terms": listed(presence or terms)}, positive=positive, **keys)

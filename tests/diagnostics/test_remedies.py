@@ -58,9 +58,15 @@ def test_years_with_no_common_vessel():
     case = fitted(RECORDS.assign(gear=gear))
     assert case.indexed == []
     assert {str(remedy.label): remedy.years for remedy in remedies_of(case).values()} == {
-        "Drop gear": 5,
+        "Drop gear, though its effect will pass for a change in abundance": 5,
         "Leave out 2005": 4,
     }
+
+
+def test_leaving_out_one_vessels_years_drops_the_term_of_the_other():
+    case = fitted(RECORDS.assign(gear=np.where(RECORDS["year"] < 2004, "old", "recent")))
+    after = case.after(remedies_of(case)["leave_out"])
+    assert (after.indexed, after.series.positive.terms) == ([2001, 2002, 2003], ("year", "zone"))
 
 
 def test_a_level_that_the_positive_model_never_saw():

@@ -42,6 +42,13 @@ def test_randomised_residuals_are_seeded_and_lie_on_their_own_side():
     np.testing.assert_array_equal(stats.norm.cdf(found.values) > 1 - found.fitted, case.records.present)
 
 
+def test_a_model_with_no_term_fits_the_overall_share():
+    case = fitted(RECORDS, presence="1")
+    found = residuals(case.records, case.model, "presence")
+    np.testing.assert_allclose(found.fitted, np.full(len(RECORDS), (RECORDS["cpue"] > 0).mean()))
+    np.testing.assert_allclose(found.leverage, 1 / len(RECORDS))
+
+
 def test_separated_records_pull_on_nothing():
     case = fitted(with_no_catch(RECORDS, RECORDS["zone"] == "a"))
     found = residuals(case.records, case.model, "presence")

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from deltaglm_core.diagnostics.influence import Step, distribution, influences, step_indices
-from deltaglm_core.figures.influence import distribution_figure, influence_figure, step_figure
+from deltaglm_core.figures.influence import MOST_TERMS, distribution_figure, influence_figure, step_figure
 from deltaglm_core.indices.delta import DeltaModel
 from deltaglm_core.indices.methods import nominal
 from deltaglm_core.models.cells import Tally
@@ -40,6 +40,8 @@ def show_influence(bench: Bench, model: DeltaModel) -> None:
     if plot == "influence" and known:
         st.caption(f"{t('help.influence')} {t('model_page.influence_overall')}")
         display.chart(visit, influence_figure(known.values(), t, height=420), name=f"influence_{half}")
+        if len(known) > MOST_TERMS:
+            st.caption(t("model_page.influence_largest", shown=MOST_TERMS, count=len(known)))
         table = pd.DataFrame({term_name(term): one.yearly for term, one in known.items()}, _years(model))
         csv_button(visit, table.reset_index(allow_duplicates=True), name=f"influence_{half}")
     elif factors:

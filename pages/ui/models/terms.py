@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import streamlit as st
 
 from deltaglm_core.diagnostics.editing import with_choice
 from deltaglm_core.diagnostics.interactions import interaction
 from deltaglm_core.figures.models import pair_counts_figure
 from deltaglm_core.indices.delta import DeltaModel
-from deltaglm_core.locale import Message
+from deltaglm_core.locale import Message, Translator
 from deltaglm_core.models.anova import AnovaType, anova
 from deltaglm_core.models.families import HALVES, LOGNORMAL, Half
 from deltaglm_core.models.fit import Fit
@@ -121,11 +122,7 @@ def _choose_terms(bench: Bench, half: Half, terms: Sequence[Term]) -> None:
 def _show_anova(bench: Bench, fit: Fit, kind: AnovaType) -> None:
     visit, t, half = bench.visit, bench.visit.t, fit.family.half
     table = bench.kept(lambda: anova(fit, kind=kind), "anova", half, kind)
-    shown = table.assign(
-        term=[*table["term"][:-1], t.plain("model_page.residual_row")],
-        df=table["df"].astype(float),
-        p=[worded_p(p, t) for p in table["p"]],
-    ).round({"percent_of_total": 2, "percent_of_explained": 2})
+    shown = bench.kept(partial(_worded, table, t), "worded anova", half, kind, visit.language)
     helps = {
         "df": t("help.df"),
         "deviance": t("help.deviance"),
@@ -150,6 +147,14 @@ def _show_anova(bench: Bench, fit: Fit, kind: AnovaType) -> None:
         key = f"model_page.summary_{bench.specification.correction}"
         summary = Message(key, summary=summary, factor=np.exp(fit.dispersion / 2))
     st.caption(t(summary), help=f"{t('help.aic')} {t('help.dispersion')}" if half == "positive" else t("help.aic"))
+
+
+def _worded(table: pd.DataFrame, t: Translator) -> pd.DataFrame:
+    return table.assign(
+        term=[*table["term"][:-1], t.plain("model_page.residual_row")],
+        df=table["df"].astype(float),
+        p=[worded_p(p, t) for p in table["p"]],
+    ).round({"percent_of_total": 2, "percent_of_explained": 2})
 
 
 def _show_counts(bench: Bench, half: Half, pairs: Sequence[Term]) -> None:
