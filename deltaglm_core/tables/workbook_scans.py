@@ -6,8 +6,7 @@ much memory aside. It also gives empty cells for errors and for formulas never c
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from xml.etree import ElementTree
 from xml.parsers import expat
 from zipfile import ZipFile
@@ -29,10 +28,11 @@ _BLOCK_BYTES = 8 * 2**20
 
 @dataclass(frozen=True)
 class SheetScan:
-    """The row, column and text of each error, and the number of formulas saved without a result."""
+    """What the loader misses: each error's row, column and text; formulas without a result; merged cells' corners."""
 
-    errors: Sequence[tuple[int, int, str]] = ()
+    errors: list[tuple[int, int, str]] = field(default_factory=list)
     not_computed: int = 0
+    merged: list[tuple[tuple[int, int], tuple[int, int]]] = field(default_factory=list)
 
 
 def scan_xlsx_sheet(archive: ZipFile, name: str) -> SheetScan:
@@ -79,27 +79,37 @@ def _check_shared_texts(archive: ZipFile, xml: bytes, cells: int) -> None:
                 check_size(unpacked=sum(sizes[text] * count for text, count in uses.items() if text < len(sizes)))
 
 
-def scan_ods(archive: ZipFile) -> None:
+def scan_ods(archive: ZipFile) -> dict[str, SheetScan]:
     """Refuse a workbook whose repeated rows and cells come to too much. Empty ones at the end count for nothing."""
     scan, parser = _OdsScan(), expat.ParserCreate()
+    parser.buffer_text = True
     parser.StartElementHandler, parser.CharacterDataHandler = scan.start, scan.text
     with archive.open("content.xml") as xml:
         parser.ParseFile(xml)
+    return scan.sheets
 
 
 class _OdsScan:
     def __init__(self) -> None:
         self.row = self.column = self.widest = self.size = 0
         self.rows_repeated = self.copies = 1
+        self.sheets: dict[str, SheetScan] = {}
+        self.sheet, self.in_error = SheetScan(), False
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "table:table":
             self.row = self.widest = 0
+            self.sheet = self.sheets[attributes.get("table:name", "")] = SheetScan()
         elif tag == "table:table-row":
             self.rows_repeated = int(attributes.get("table:number-rows-repeated", 1))
             self.row, self.column = self.row + self.rows_repeated, 0
         elif tag in ("table:table-cell", "table:covered-table-cell"):
             repeated = int(attributes.get("table:number-columns-repeated", 1))
+            top, left = self.row - self.rows_repeated, self.column
+            rows, columns = (int(attributes.get(f"table:number-{way}-spanned", 1)) for way in ("rows", "columns"))
+            if rows > 1:
+                self.sheet.merged.append(((top, left), (top + rows - 1, left + columns - 1)))
+            self.in_error = attributes.get("calcext:value-type") == "error"
             self.column, self.copies = self.column + repeated, repeated * self.rows_repeated
             if any(key.startswith("office:") or key == "table:formula" for key in attributes):
                 self.widest = max(self.widest, self.column)
@@ -111,6 +121,9 @@ class _OdsScan:
 
     def text(self, text: str) -> None:
         self._add(len(text.strip()))
+        if self.in_error and text.strip():
+            self.sheet.errors.append((self.row - 1, self.column - 1, text))
+            self.in_error = False
 
     def _add(self, characters: int) -> None:
         self.size += self.copies * characters

@@ -1,6 +1,6 @@
 """The sheets of .xlsx, .xls and .ods workbooks, to grids."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from io import BytesIO
@@ -25,14 +25,17 @@ def workbook_entries(content: bytes, archive: ZipFile | None) -> list[Entry]:
     if archive is None and _ENCRYPTED in content:
         raise DeltaGLMError("reading.password")
     with _reading():
-        if archive is not None and not is_xlsx:
-            scan_ods(archive)
+        scans = scan_ods(archive) if archive is not None and not is_xlsx else {}
         book = CalamineWorkbook.from_filelike(BytesIO(content))
+
+    def scan(name: str) -> SheetScan:
+        return scan_xlsx_sheet(archive, name) if archive and is_xlsx else scans.get(name, SheetScan())
+
     return [
         Entry(
             sheet.name,
             "workbook",
-            partial(_grid, book, sheet.name, archive if is_xlsx else None),
+            partial(_grid, book, sheet.name, scan),
             hidden=sheet.visible != SheetVisibleEnum.Visible,
         )
         for sheet in book.sheets_metadata
@@ -54,17 +57,18 @@ def _reading() -> Iterator[None]:
         raise DeltaGLMError("reading.corrupt") from None
 
 
-def _grid(book: CalamineWorkbook, name: str, xlsx: ZipFile | None, read: Reading) -> Grid:
+def _grid(book: CalamineWorkbook, name: str, scanned: Callable[[str], SheetScan], read: Reading) -> Grid:
     with _reading():
-        scan = scan_xlsx_sheet(xlsx, name) if xlsx else SheetScan()
+        scan = scanned(name)
         sheet = book.get_sheet_by_name(name)
         if sheet.end is None:
             raise DeltaGLMError("reading.empty")
         check_size(rows=sheet.end[0] + 1, columns=sheet.end[1] + 1, most_cells=MOST_SHEET_CELLS)
         rows = sheet.to_python(skip_empty_area=False)
-        merged = sheet.merged_cell_ranges or []
+        merged = sheet.merged_cell_ranges or scan.merged
         for row, column, text in scan.errors:
-            rows[row][column] = text
+            if row < len(rows) and column < len(rows[row]):
+                rows[row][column] = text
     notes = [Message("reading.not_computed", count=scan.not_computed)] if scan.not_computed else []
     if filled := _fill_merged(rows, merged):
         notes.append(Message("reading.merged", count=filled))

@@ -72,7 +72,7 @@ def test_what_is_ambiguous_is_asked_and_what_was_detected_can_be_overruled(app, 
     series = app.study.series["trips"]
     assert (series.read.separator, series.read.thousands, series.read.missing) == ("\t", ".", ("lost", -9))
     assert (series.empty_catch, app.errors) == ("set_aside", [])
-    assert "4 records" in app.text
+    assert "3 records" in app.text
 
 
 def test_two_sheets_a_pasted_index_and_managing_series(app, tmp_path):

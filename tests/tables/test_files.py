@@ -62,6 +62,15 @@ def test_what_a_sheet_shows_but_does_not_hold():
     assert table.unknown["kg"].tolist() == [True, False, False]
 
 
+def test_merged_cells_and_errors_in_an_opendocument_sheet():
+    book = ods({"a": [["year", "kg"], [2004, "#DIV/0!"], [None, 2], [2005, 3]]})
+    book = edited(book, "content.xml", b'office:value="2004"', b'office:value="2004" table:number-rows-spanned="2"')
+    book = edited(book, "content.xml", b"><text:p>#", b' office:string-value="" calcext:value-type="error"><text:p>#')
+    table = read(book)
+    assert cells(table) == {"year": [2004, 2004, 2005], "kg": [None, 2, 3]}
+    assert table.unknown["kg"].tolist() == [True, False, False]
+
+
 @pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
 def test_files_written_by_r(tmp_path):
     script = r"""
