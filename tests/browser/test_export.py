@@ -56,6 +56,7 @@ def test_options_reach_the_production_files(new_app, tmp_path):
     (tmp_path / "captures.csv").write_text("an;tonnes\n2000;10,5\n2001;20\n2002;30\n2003;40\n")
     app.unfold("Tableau des captures annuelles")
     app.upload("export_catch_upload", tmp_path / "captures.csv")
+    assert "2000 à 2003, avec des captures de 10,5 à 40" in app.text
     app.choose("export_indices", "Combiné")
     jabba = app.download("export_jabba")
     assert app.downloaded == "usual_jabba.zip"

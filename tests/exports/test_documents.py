@@ -12,12 +12,14 @@ import openpyxl
 import pytest
 from lxml import etree
 
+from deltaglm_core.analysis import Analysis
 from deltaglm_core.exports import everything
 from deltaglm_core.exports.presented import column
 from deltaglm_core.exports.report.document import Paragraph
 from deltaglm_core.exports.report.outline import report
 from deltaglm_core.exports.report.series import series_section
 from deltaglm_core.locale import Translator
+from deltaglm_core.study import Study
 
 ENGLISH, FRENCH = Translator("en"), Translator("fr")
 
@@ -104,3 +106,9 @@ def test_the_workbook(every_key):
 )
 def test_numbers_for_a_french_reader(kind, values, texts):
     assert column("", values, kind).texts(FRENCH) == texts
+
+
+def test_a_model_with_no_term_is_reported(every_key):
+    series = every_key.study.series["per_stratum"].changed(method="delta", presence={"terms": []})
+    analysis = Analysis(Study.checked(series={"flat": series}), every_key.files)
+    assert b"The presence model has the terms 1." in everything.report_html(analysis, ENGLISH)

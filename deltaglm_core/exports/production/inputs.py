@@ -55,6 +55,11 @@ def model_inputs(analysis: Analysis, name: str, *, smoothed: bool = False) -> In
         if empty := index.years[index.values == 0].tolist():
             notes.append(Message("production.no_catch_years", name=member, years=empty))
 
+    if source := study.export.catch:
+        notes += [
+            Message("production.in_catch_table", name=source.file, message=note)
+            for note in analysis.source(source).notes
+        ]
     catch = _catch_for(single, yearly_catch(analysis), notes)
     indices, errors = {}, {}
     for label, index in chosen.items():

@@ -44,7 +44,7 @@ def docx_bytes(document: Document, t: Translator) -> bytes:
             case Heading():
                 word.add_heading(xml_text(f"{block.number}\u2002{block.text}"), block.level)
             case Paragraph():
-                word.add_paragraph(xml_text(block.text))
+                word.add_paragraph(xml_text(block.text)).paragraph_format.keep_with_next = block.text.endswith(":")
             case Bullets(numbered=True):  # Word's own numbering would run on from one list to the next
                 for number, item in enumerate(block.items, start=1):
                     word.add_paragraph(xml_text(f"{number}.\t{item}"), "List")

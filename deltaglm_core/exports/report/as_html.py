@@ -47,7 +47,7 @@ def _panel(figure: go.Figure, width: int) -> dict[str, Any]:
     layout = panel["layout"]
     layout.update(width=width, height=layout.get("height", 380), autosize=False)
     layout.setdefault("font", {})["size"] = _FONT_SIZE
-    for axis in (layout.get("xaxis", {}), layout.get("yaxis", {})):
+    for axis in (settings for name, settings in layout.items() if name.startswith(("xaxis", "yaxis"))):
         axis.setdefault("title", {})["font"] = {"size": _FONT_SIZE}
     if width < _TEXT_WIDTH and layout.get("xaxis", {}).get("tickformat") == "d" and "dtick" in layout["xaxis"]:
         layout["xaxis"]["dtick"] = {2: 5}.get(layout["xaxis"]["dtick"], 2 * layout["xaxis"]["dtick"])

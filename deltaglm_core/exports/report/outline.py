@@ -52,7 +52,7 @@ def report(analysis: Analysis, t: Translator) -> Document:
 def _summary(analysis: Analysis, scenarios: dict[str, ScenarioResult], t: Translator) -> Iterator[Block]:
     yield Heading(t("report.summary"))
     try:
-        found = brief(scenarios, analysis.study.briefing)
+        found = brief(scenarios, analysis.study.briefing, series=analysis.study.series)
     except DeltaGLMError:  # no scenario, or too few years to speak of a change
         pass
     else:

@@ -83,7 +83,7 @@ def _strata(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
 
 def _coverage(records: Records, factor: str, t: Translator) -> list[go.Figure]:
     found = coverage(records, records.factors[factor].array)
-    return [coverage_figure(found, factor, t, height=100 + 18 * len(found.levels))]
+    return [coverage_figure(found, factor, t, height=125 + 18 * len(found.levels))]
 
 
 def _index(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:

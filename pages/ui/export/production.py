@@ -1,5 +1,6 @@
 """The files for production models, and their options."""
 
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -9,7 +10,7 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.everything import model_archive
 from deltaglm_core.exports.names import safe_name
 from deltaglm_core.exports.production import MODELS, Inputs, loading_text, model_inputs
-from deltaglm_core.exports.production.catch import guess_catch_table
+from deltaglm_core.exports.production.catch import guess_catch_table, yearly_catch
 from deltaglm_core.scenarios.briefing import featured
 from deltaglm_core.study.export import CatchTable
 from deltaglm_core.study.source import Source
@@ -68,6 +69,7 @@ def _show_downloads(visit: Visit, names: list[str]) -> Inputs | None:
             )
     display.notes(visit, inputs.notes)
     if not study.scenarios:
+        st.caption(t("export.no_scenario"))
         visit.link("scenarios")
     elif study.scenarios[name].smooth > 1:
         st.caption(t("production.why_unsmoothed"))
@@ -121,6 +123,10 @@ def _show_catch_columns(visit: Visit, table: CatchTable) -> None:
     for question in found.questions:
         key = visit.unique("catch_answer")
         show_question(visit, question, key=key, on_answer=lambda keys: choose("read", table.read.changed(**keys)))
+    with suppress(DeltaGLMError):  # it is shown above
+        if (catch := yearly_catch(visit.analysis)) is not None:
+            years = {"first": int(catch.index[0]), "last": int(catch.index[-1])}
+            st.caption(t("export.catch_read", **years, least=float(catch.min()), most=float(catch.max())))
 
 
 def _show_error_options(visit: Visit) -> None:
