@@ -42,7 +42,9 @@ def _follow(visit: Visit, changed: dict[str, str]) -> None:
     if "lang" in changed:
         visit.language = language_from(changed["lang"])
     if is_token(token := changed.get("w", "")) and token != visit.workspace.token:
-        visit.enter(Workspace(visit.workspace.store, token))
+        named = Workspace(visit.workspace.store, token)
+        if named.exists:  # only the server makes tokens, so that none is guessable
+            visit.enter(named)
     if "series" in changed:
         visit.select_series(changed["series"])
 

@@ -14,6 +14,9 @@ from typing import Any, TypeVar
 
 import pandas as pd
 import streamlit as st
+from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from deltaglm_core.locale.translator import escape_markdown
 from pages.ui.binding import OnChange, bound, fresh_key
@@ -202,11 +205,21 @@ def uploader(
         found = st.session_state.get(widget_key)
         if found and widget_key == _one_use_key(visit, key):
             _use_up(visit, key)
-            visit.attempt(on_upload, [(file.name, file.getvalue()) for file in (found if multiple else [found])])
+            files = found if multiple else [found]
+            visit.attempt(on_upload, [(file.name, file.getvalue()) for file in files])
+            _release(files)
 
     if st.file_uploader(label, accept_multiple_files=multiple, key=widget_key, on_change=uploaded, **more):
         uploaded()  # a quick second click cut its callback short
         st.rerun()
+
+
+def _release(files: list[UploadedFile]) -> None:
+    """Streamlit would hold each upload in memory until the tab is closed."""
+    context = get_script_run_ctx()
+    if context and isinstance(context.uploaded_file_mgr, MemoryUploadedFileManager):
+        for file in files:
+            context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)
 
 
 def editor(

@@ -5,7 +5,9 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
+from deltaglm_core.example import example_files, example_study
 from deltaglm_core.locale import Translator
+from deltaglm_core.study import Study
 from pages.ui.sitemap import ICONS, WALK_THROUGH, page_title
 
 
@@ -39,3 +41,15 @@ def test_a_chart_saves_as_png_and_svg(app):
     assert len(picture.getcolors(1 << 24)) > 100
     assert b">Pessimistic<" in app.save_chart("svg")
     assert app.downloaded == "scenarios.svg"
+
+
+def test_a_long_job_shows_its_progress_lets_others_work_and_can_be_stopped(new_app):
+    one, other, study = new_app(), new_app(), example_study()
+    series = study.series["Artisanal"].changed(bootstrap={"replicates": 10_000})
+    one.open(Study(series={"Artisanal": series}), example_files(), "index")
+    expect(one.widget("job")).to_contain_text("Computing the series")
+    other.open_example("index")
+    assert other.chart_data
+    one.widget("stop_job").locator("button").click()
+    one.widget("restart_job")
+    assert "The computation was stopped" in one.text

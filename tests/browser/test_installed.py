@@ -5,7 +5,6 @@ import subprocess
 import sys
 
 import psutil
-import pytest
 
 from tests.browser.server import ROOT, Server
 
@@ -15,6 +14,13 @@ SOURCES = ("app.py", "pages", "assets", ".streamlit", "deltaglm_core", "pyprojec
 def call(*command, cwd):
     done = subprocess.run(command, cwd=cwd, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stdout + done.stderr
+
+
+def install(package, site):
+    """Install DeltaGLM alone into a folder, and return its files' contents."""
+    options = ("--no-deps", "--no-index", "--no-build-isolation", "--no-compile", "--target", site)
+    call(sys.executable, "-m", "pip", "install", *options, package, cwd=site.parent)
+    return {path.relative_to(site): path.read_bytes() for path in site.glob("deltaglm_core/**/*") if path.is_file()}
 
 
 def listens_on(server):
@@ -34,8 +40,7 @@ def test_streamlit_run_has_the_same_safe_defaults_and_opens_on_any_page(new_app,
         assert listens_on(server) == {"127.0.0.1"}
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_runs_the_app_and_the_commands(new_app, tmp_path, monkeypatch, source):
+def test_a_wheel_and_a_git_url_install_the_same_working_app_and_commands(new_app, tmp_path, monkeypatch):
     clone, site = tmp_path / "clone", tmp_path / "site"
     clone.mkdir()
     for name in SOURCES:
@@ -43,15 +48,11 @@ def test_an_installed_copy_runs_the_app_and_the_commands(new_app, tmp_path, monk
             shutil.copytree(ROOT / name, clone / name, ignore=shutil.ignore_patterns("__pycache__"))
         else:
             shutil.copy(ROOT / name, clone)
-    if source == "wheel":
-        call(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=clone)
-        (package,) = tmp_path.glob("*.whl")
-    else:
-        for words in (["init"], ["add", "."], ["-c", "user.name=test", "-c", "user.email=", "commit", "-m", "All"]):
-            call("git", *words, cwd=clone)
-        package = f"git+{clone.as_uri()}"
-    options = ("--no-deps", "--no-index", "--no-build-isolation", "--target", site)
-    call(sys.executable, "-m", "pip", "install", *options, package, cwd=tmp_path)
+    for words in (["init"], ["add", "."], ["-c", "user.name=test", "-c", "user.email=", "commit", "-m", "All"]):
+        call("git", *words, cwd=clone)
+    call(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=clone)
+    from_wheel = install(next(tmp_path.glob("*.whl")), tmp_path / "wheel")
+    assert install(f"git+{clone.as_uri()}", site) == from_wheel
     assert {path.name for path in site.iterdir() if path.suffix != ".dist-info"} == {"deltaglm_core", "bin"}
 
     monkeypatch.setenv("PYTHONPATH", str(site))

@@ -70,3 +70,7 @@ def test_a_server_opened_to_the_network_by_streamlits_own_option_lists_no_study(
     assert any("Private" in text.value for text in first_visit("home").markdown)
     monkeypatch.setattr("pages.ui.arrival.st.get_option", lambda _: None)
     assert not any("Private" in text.value for text in first_visit("home").markdown)
+
+
+def test_a_visitor_cannot_choose_their_own_token():
+    assert first_visit("home", w="0" * 32).session_state["visit"].workspace.token != "0" * 32
