@@ -150,6 +150,8 @@ def _catch(catch_rows: CatchRows, series: Series, gathering: Gathering, sieve: _
         invalid = (gathering.total(catch_rows, catch_rows.invalid) > 0) | np.isinf(catch / effort)
     sieve.set_aside(invalid, "ledger.bad_catch", column=series.catch)
     if series.species is None:
+        unknown = catch_rows.sheet.unknown_in(series.catch or "")
+        sieve.set_aside(gathering.total(catch_rows, unknown) > 0, "ledger.unknown_catch", column=series.catch)
         sieve.set_aside(np.isnan(catch), "ledger.empty_catch", column=series.catch, note="records.empty_set_aside")
     return catch
 

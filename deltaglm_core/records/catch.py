@@ -56,7 +56,7 @@ def _read(sheet: Sheet, series: Series, column: str) -> CatchRows:
         # The whole column decides, so that a filter cannot change what a blank means.
         rule = series.empty_catch
         if rule == "zero" or (rule == "auto" and not (amount == 0).any()):
-            zeroed = np.isnan(amount)
+            zeroed = np.isnan(amount) & ~sheet.unknown_in(column)
     return CatchRows(sheet, target, np.where(zeroed, 0.0, amount), zeroed)
 
 

@@ -92,7 +92,9 @@ class Preparation:
                 values, undefined = computed(sheet, step.expression)
                 if count := int((undefined & sheet.kept).sum()):
                     self._note(Message("steps.not_finite", count=count, column=step.derive))
-                return sheet.with_column(step.derive, values)
+                return sheet.with_column(
+                    step.derive, values, unknown=undefined | sheet.unknown_in(*steps.columns_read(step))
+                )
             case steps.Bin():
                 return sheet.with_column(step.into, classed(self._numbers(sheet, step.bin), step))
             case steps.Group():
@@ -106,7 +108,10 @@ class Preparation:
                 return sheet.without_rows(going, step=self._number, only=step.only)
             case steps.Blank():
                 within, matches = self._match(sheet, step)
-                return sheet.with_column(sheet.find(step.blank), sheet.column(step.blank).mask(within & matches))
+                name, emptied = sheet.find(step.blank), within & matches
+                return sheet.with_column(
+                    name, sheet.column(name).mask(emptied), unknown=emptied | sheet.unknown_in(name)
+                )
             case steps.Rare():
                 return sheet.without_rows(_rare(sheet, step, self._record_of_row(side)), step=self._number)
             case steps.Scale():

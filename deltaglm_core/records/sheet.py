@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from types import MappingProxyType
 from typing import Any
 
@@ -22,6 +23,7 @@ class Sheet:
 
     `read` is shared with the table, and `made` holds what the steps wrote. `taken` is the number of the step that took
     each row, or 0; `barred` is the same, for each model, for the filters that concern one model only.
+    `unknown` marks, for some columns, the empty cells that held a code or an error, and so can never mean 0.
     """
 
     name: str
@@ -29,12 +31,13 @@ class Sheet:
     made: dict[str, pd.Series]
     taken: Integers
     barred: dict[str, Integers]
+    unknown: dict[str, Mask]
 
     @classmethod
     def of(cls, table: Table) -> "Sheet":
         untouched = np.zeros(len(table.frame), dtype=np.int16)
         barred = dict.fromkeys(("presence", "positive"), untouched)
-        return cls(table.name, MappingProxyType(dict(table.frame.items())), {}, untouched, dict(barred))
+        return cls(table.name, MappingProxyType(dict(table.frame.items())), {}, untouched, barred, dict(table.unknown))
 
     def __len__(self) -> int:
         return len(self.taken)
@@ -86,8 +89,15 @@ class Sheet:
             column = column.where(self.kept if among is None else among)
             return convert(column.to_frame(name), name)
 
-    def with_column(self, name: str, values: Any) -> "Sheet":
-        return replace(self, made={**self.made, name: pd.Series(values, name=name, copy=False)})
+    def unknown_in(self, *names: str) -> Mask:
+        """The rows in which any of the columns held a code or an error."""
+        marked = (self.unknown[name] for name in map(self.find, names) if name in self.unknown)
+        return reduce(np.logical_or, marked, np.zeros(len(self), dtype=bool))
+
+    def with_column(self, name: str, values: Any, *, unknown: Mask | None = None) -> "Sheet":
+        """The sheet with a column added or replaced. Without `unknown`, its marks stay as they were."""
+        marks = self.unknown if unknown is None else {**self.unknown, name: unknown}
+        return replace(self, made={**self.made, name: pd.Series(values, name=name, copy=False)}, unknown=marks)
 
     def without_rows(self, rows: Mask, *, step: int, only: str | None = None) -> "Sheet":
         """Mark rows as taken by a step, from both models or from one."""

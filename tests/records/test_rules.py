@@ -2,8 +2,11 @@ import numpy as np
 import pytest
 
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.files import FolderFiles
 from deltaglm_core.locale import Translator
-from tests.records.making import cells, note_keys, records_of, taken
+from deltaglm_core.records import build_records, prepare_rows
+from deltaglm_core.tables import read_table
+from tests.records.making import cells, note_keys, records_of, series, taken
 
 COD = {"species": {"column": "species", "target": "cod"}}
 LONG = {**COD, "record": ["haul"], "effort": "hours"}
@@ -81,6 +84,24 @@ def test_the_whole_column_decides_what_an_empty_catch_means(first, rule, is_zero
     records = records_of(data, {"drop": "year", "values": [1999]}, empty_catch=rule)
     assert cells(records.cpue) == ([1, 2, 0] if is_zero else [1, 2])
     assert note_keys(records) == ["records.empty_as_zero" if is_zero else "records.empty_set_aside"]
+
+
+@pytest.mark.parametrize("rule", ["auto", "zero"])
+@pytest.mark.parametrize(
+    ("codes", "steps"),
+    [
+        ([-9], []),
+        ([], [{"blank": "catch", "values": [-9]}]),
+        ([-9], [{"derive": "catch", "expression": "catch * 1"}, {"scale": "year", "factors": {"2001": 1}}]),
+        ([], [{"derive": "catch", "expression": "sqrt(catch)"}]),
+    ],
+)
+def test_a_code_or_an_error_in_the_catch_is_never_read_as_zero(tmp_path, rule, codes, steps):
+    (tmp_path / "hauls.csv").write_text("year,catch\n2000,1\n2001,\n2001,-9\n2001,#DIV/0!\n2001,1\n")
+    chosen = series(steps=steps, empty_catch=rule, read={"missing": codes})
+    rows = prepare_rows(read_table(FolderFiles(tmp_path).find("hauls.csv"), read=chosen.read), chosen)
+    records = build_records(rows, chosen)
+    assert (cells(records.cpue), taken(records.ledger)["ledger.unknown_catch"]) == ([1, 0, 1], 2)
 
 
 def test_blanks_in_a_computed_catch_get_a_stronger_note():

@@ -56,8 +56,8 @@ def negative_catch(rows: Rows, series: Series) -> Iterator[Finding]:
             remedies.append(adding(Message("checks.confirm_drop"), Drop.checked(drop=name, between=span, where=where)))
         if series.species:
             remedies.append(adding(Message("checks.as_unknown"), blank))
-        elif not remedies and not catch.zeroed.any():
-            remedies.append(adding(Message("checks.confirm_drop"), blank, empty_catch="set_aside"))
+        elif not remedies:
+            remedies.append(adding(Message("checks.confirm_drop"), blank))
         message = Message("checks.negative_catch", count=count, column=name)
         yield Finding("negative_catch", message, count, sample(sheet, wrong, name), tuple(remedies))
 

@@ -111,7 +111,7 @@ def assumptions(rows: Rows, records: Records, series: Series) -> Iterator[Findin
                 concerned = catch.zeroed
                 remedies = [adding(Message("checks.empty_set_aside"), empty_catch="set_aside")]
             case "records.empty_set_aside":
-                concerned = np.isnan(catch.amount)
+                concerned = np.isnan(catch.amount) & ~catch.sheet.unknown_in(series.catch or "")
                 remedies = [adding(Message("checks.empty_as_zero"), empty_catch="zero")]
             case "records.removed_absences" | "records.made_absences" | "steps.records_merged":
                 remedies = [removing_step(note.values["number"])]
