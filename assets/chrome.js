@@ -2,7 +2,9 @@
 // pages/ui/chrome.py calls this once for each language, with the words to use.
 (words) => {
   document.documentElement.lang = words.language;
-  for (const name of ["lost", "drop"]) document.documentElement.style.setProperty(`--${name}`, JSON.stringify(words[name]));
+  for (const name of ["lost", "drop"]) {
+    document.documentElement.style.setProperty(`--${name}`, JSON.stringify(words[name]));
+  }
   window.deltaglmObserver?.disconnect();
 
   const addSaveButtons = (chart) => {

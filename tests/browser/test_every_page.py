@@ -1,6 +1,7 @@
 import io
 import re
 
+import pandas as pd
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
@@ -33,7 +34,7 @@ def test_a_journey_through_every_page_asks_no_other_host_and_logs_no_error(new_a
     assert len(app.requests) > len(ICONS)
 
 
-def test_a_chart_saves_as_png_and_svg(app):
+def test_a_chart_saves_as_png_and_svg_and_a_table_as_csv(app):
     app.open_example("scenarios")
     picture = Image.open(io.BytesIO(app.save_chart("png")))
     assert (picture.format, app.downloaded) == ("PNG", "scenarios.png")
@@ -41,6 +42,11 @@ def test_a_chart_saves_as_png_and_svg(app):
     assert len(picture.getcolors(1 << 24)) > 100
     assert b">Pessimistic<" in app.save_chart("svg")
     assert app.downloaded == "scenarios.svg"
+    app.go("models")
+    key = re.search(r"st-key-(csv_\S+)", app.page.locator('[class*="st-key-csv_"]').first.get_attribute("class"))[1]
+    anova = pd.read_csv(io.BytesIO(app.download(key)))
+    assert (app.downloaded.endswith(".csv"), anova["term"].iloc[0]) == (True, "year")
+    assert anova["deviance"].iloc[0] != round(anova["deviance"].iloc[0], 6)
 
 
 def test_a_long_job_shows_its_progress_lets_others_work_and_can_be_stopped(new_app):
