@@ -97,8 +97,8 @@ def python_peers(records: Records, series: Series) -> tuple[float, float]:
 
 def repeated(records: Records, times: int) -> Records:
     rows = np.tile(np.arange(len(records)), times)
-    arrays = (records.cpue, records.present, records.in_presence, records.in_positive)
-    return Records(records.factors.iloc[rows].reset_index(drop=True), *(array[rows] for array in arrays))
+    arrays = {name: getattr(records, name)[rows] for name in ("cpue", "present", "in_presence", "in_positive")}
+    return Records(records.factors.iloc[rows].reset_index(drop=True), **arrays)
 
 
 def large_fleet(vessels: int = 2_000, size: int = 300_000) -> tuple[Records, Series]:

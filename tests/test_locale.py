@@ -72,7 +72,9 @@ def test_every_key_in_the_code_has_a_message_and_every_message_is_used(nodes):
     keys = {node.value for node in nodes if is_key(node) and id(node) not in inside_formats}
     patterns = {pattern(node) for node in nodes if isinstance(node, ast.JoinedStr)} - {None}
     assert sorted(keys - set(ENTRIES)) == []
-    unused = set(ENTRIES) - keys
+    quoted = " ".join(path.read_text(encoding="utf-8") for path in (ROOT / "deltaglm_core").rglob("*.html"))
+    keys |= set(re.findall(r"""\bt\(["'](\w+\.\w+)["']""", quoted))
+    unused = set(ENTRIES) - keys - {node.value for node in nodes if isinstance(node, ast.Constant)}
     assert sorted(key for key in unused if not any(re.fullmatch(each, key) for each in patterns)) == []
 
 

@@ -78,7 +78,7 @@ def specify(tally: Tally, series: Series) -> Specification:
 
 
 def _without_filtered_levels(grid: Grid, tally: Tally, *, presence: Term, positive: Term) -> Grid:
-    """A level that a filter takes out of the only model to use its factor is in neither model, so it leaves the grid."""
+    """A level filtered out of the only model to use its factor is in neither model, so it leaves the grid."""
     records = tally.records
     for own, other, eligible, inside in (
         (presence, positive, np.ones(len(records), dtype=bool), records.in_presence),

@@ -1,5 +1,6 @@
 """A study's weights as a table to edit, and weights from a table that the user brings."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,8 +12,7 @@ import pandas as pd
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.models.cells import Levels
 from deltaglm_core.study.series import Weights
-from deltaglm_core.study.source import Reading
-from deltaglm_core.tables import read_content
+from deltaglm_core.tables import Table
 from deltaglm_core.tables.columns import as_numbers
 from deltaglm_core.tables.levels import level_text, match_level
 from deltaglm_core.tables.names import fitting_columns
@@ -44,6 +44,19 @@ class WeightTable:
                 orphans.append((*row, weight))
         return cls(tuple(by), weights, tuple(orphans))
 
+    def regrouped(self, levels: Levels, by: Sequence[str]) -> "WeightTable":
+        """The weights by other factors: summed over those that leave, and shared equally within those that come."""
+        fresh = WeightTable.of(levels, by)
+        kept = [factor for factor in by if factor in self.by]
+        if not kept or set(self.weights.values()) == {1.0} or None in self.weights.values():
+            return fresh
+        totals: dict[Stratum, float] = defaultdict(float)
+        for stratum, weight in self.weights.items():
+            totals[tuple(stratum[self.by.index(factor)] for factor in kept)] += weight or 0.0
+        parts = len(fresh.weights) / len(totals)
+        shared = {key: totals[tuple(key[by.index(factor)] for factor in kept)] / parts for key in fresh.weights}
+        return WeightTable(fresh.by, shared)
+
     def as_weights(self, *, areas: bool) -> Weights:
         rows = [(*stratum, weight) for stratum, weight in self.weights.items() if weight is not None]
         if not rows and not self.orphans:
@@ -51,15 +64,15 @@ class WeightTable:
         return Weights.checked(by=self.by, rows=(*rows, *self.orphans), areas=areas)
 
 
-def read_weights(content: bytes | str, levels: Levels, *, name: str = "", areas: bool = False) -> Weights:
+def weights_from(table: Table, levels: Levels, *, areas: bool = False) -> Weights:
     """Read a table with a column for each factor and one of weights, or one factor down and another across."""
-    table = read_content(content, name=name)
-    if table.reading.header_row == 0:
+    frame = table.frame
+    if table.reading.header_row == 0 and frame.iloc[0].is_unique:
         # Levels such as 5-10 across the top do not look like a header.
         with suppress(DeltaGLMError):
-            return _weights(table.frame, levels, areas=areas)
-        table = read_content(content, name=name, read=Reading(header_row=1))
-    return _weights(table.frame, levels, areas=areas)
+            return _weights(frame, levels, areas=areas)
+        frame = frame[1:].set_axis([level_text(cell) for cell in frame.iloc[0]], axis="columns")
+    return _weights(frame, levels, areas=areas)
 
 
 def _weights(frame: pd.DataFrame, levels: Levels, *, areas: bool) -> Weights:

@@ -44,7 +44,7 @@ class Design:
         return Indicators(np.stack(ones), self.width)
 
     def without_baselines(self) -> Integers:
-        """The columns that R's treatment contrasts would keep. They span what all do, and their rank is found sooner."""
+        """The columns that treatment contrasts keep. They span what all do, and their rank is found sooner."""
         kept = []
         for position, (term, table) in enumerate(self._columns.items()):
             redundant = (any(set(term) - {factor} <= set(other) for other in self.terms[:position]) for factor in term)

@@ -5,8 +5,9 @@ import pytest
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.stability import Trials, mohns_rho
 from deltaglm_core.indices.views import cell_predictions, index_by, on_common_scale, periods_of, scaled, trend_of
-from deltaglm_core.indices.weight_tables import WeightTable, read_weights
+from deltaglm_core.indices.weight_tables import WeightTable, weights_from
 from deltaglm_core.indices.yearly import YearlyIndex
+from deltaglm_core.tables import read_content
 from tests.simulate import World, records_of, result_of
 
 TABLE = World(7).sample(7, 1500)
@@ -88,7 +89,7 @@ def test_the_level_that_drives_a_year_comes_first():
     ],
 )
 def test_weights_are_read_from_a_list_or_a_cross_table(text):
-    weights = read_weights(text, LEVELS)
+    weights = weights_from(read_content(text), LEVELS)
     assert weights.by == ("zone", "depth")
     assert set(weights.rows) == {("nord", "5-10", 1.5), ("nord", "10-20", 2), ("sud", "5-10", 3), ("sud", "10-20", 4)}
 
@@ -102,10 +103,18 @@ def test_weights_are_read_from_a_list_or_a_cross_table(text):
 )
 def test_an_unclear_weights_table_is_refused(columns, cause):
     with pytest.raises(DeltaGLMError, match=cause):
-        read_weights(pd.DataFrame(columns).to_csv(index=False), LEVELS)
+        weights_from(read_content(pd.DataFrame(columns).to_csv(index=False)), LEVELS)
 
 
 def test_editing_weights_loses_none_whose_level_has_gone():
     table = WeightTable.of(LEVELS, ["month"], [[1, 3], [9, 4]])
     assert table.weights == {("1",): 3, ("2",): None}
     assert table.as_weights(areas=False).rows == (("1", 3), (9, 4))
+
+
+def test_changing_the_factors_keeps_what_the_weights_said():
+    by_zone = WeightTable.of(LEVELS, ["zone"], [["nord", 6], ["sud", 2]])
+    finer = by_zone.regrouped(LEVELS, ["month", "zone"])
+    assert finer.weights == {("1", "nord"): 3, ("1", "sud"): 1, ("2", "nord"): 3, ("2", "sud"): 1}
+    assert finer.regrouped(LEVELS, ["zone"]) == by_zone
+    assert set(by_zone.regrouped(LEVELS, ["depth"]).weights.values()) == {1}

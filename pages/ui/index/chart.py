@@ -2,7 +2,6 @@
 
 import numpy as np
 import streamlit as st
-from pages.ui.models.remedies import show_gap_remedies
 
 from deltaglm_core.arrays import Integers
 from deltaglm_core.errors import DeltaGLMError
@@ -15,6 +14,7 @@ from deltaglm_core.indices.views import Scale, periods_of, scaled
 from deltaglm_core.locale import Message
 from deltaglm_core.tables.words import folded
 from pages.ui import controls, display, jobs
+from pages.ui.models.remedies import show_gap_remedies
 from pages.ui.visit import Visit
 
 _MOST_PERIODS = 8

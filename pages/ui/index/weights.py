@@ -9,10 +9,12 @@ import pandas as pd
 import streamlit as st
 
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.indices.weight_tables import Stratum, WeightTable, read_weights
+from deltaglm_core.indices.weight_tables import Stratum, WeightTable, weights_from
 from deltaglm_core.models.cells import Levels
+from deltaglm_core.tables import Table
 from deltaglm_core.tables.columns import find_column
 from pages.ui import controls
+from pages.ui.data.pasted import table_input
 from pages.ui.visit import Visit
 
 Change = Callable[[dict[Stratum, float | None]], None]
@@ -29,10 +31,13 @@ def show_weights(visit: Visit) -> None:
         factors = visit.analysis.records(visit.series_name).factors
     except DeltaGLMError:
         if weights:  # they may name the column that is gone
-            controls.button(visit, t("index_page.equal"), on_click=lambda: _set_factors(visit, {}, []), key="equal")
+            controls.button(
+                visit, t("index_page.equal"), on_click=lambda: visit.change_series(weights=None), key="equal"
+            )
         return
     levels = {name: tuple(column.cat.categories) for name, column in factors.items()}
     by = [find_column(factors, name) for name in weights.by] if weights else []
+    table = WeightTable.of(levels, by, weights.rows) if weights else None
     offered = list(levels)[1:]
     if not offered and not by:
         st.caption(t("index_page.no_factor"))
@@ -43,21 +48,26 @@ def show_weights(visit: Visit) -> None:
         t("index_page.weights_by"),
         offered,
         value=by,
-        on_change=partial(_set_factors, visit, levels),
+        on_change=partial(_set_factors, visit, levels, table),
         key="weights_by",
         placeholder=t("index_page.equal"),
     )
-    if weights:
-        _show_table(visit, WeightTable.of(levels, by, weights.rows), levels)
+    if table:
+        _show_table(visit, table, levels)
     else:
         st.caption(t("index_page.equal_caption"))
     _show_import(visit, levels)
 
 
-def _set_factors(visit: Visit, levels: Levels, by: list[str]) -> None:
+def _set_factors(visit: Visit, levels: Levels, table: WeightTable | None, by: list[str]) -> None:
     if (strata := prod(len(levels[factor]) for factor in by)) > _MOST_STRATA:
         raise DeltaGLMError("index.grid_too_large", factors=by, cells=strata, most=_MOST_STRATA)
-    _store(visit, WeightTable.of(levels, by) if by else None, areas=False)
+    regrouped = table.regrouped(levels, by) if table else WeightTable.of(levels, by)
+    _store(visit, regrouped if by else None, areas=_are_areas(visit))
+
+
+def _are_areas(visit: Visit) -> bool:
+    return bool(visit.series.weights and visit.series.weights.areas)
 
 
 def _store(visit: Visit, table: WeightTable | None, *, areas: bool) -> None:
@@ -66,7 +76,7 @@ def _store(visit: Visit, table: WeightTable | None, *, areas: bool) -> None:
 
 def _show_table(visit: Visit, table: WeightTable, levels: Levels) -> None:
     t = visit.t
-    areas = bool(visit.series.weights and visit.series.weights.areas)
+    areas = _are_areas(visit)
 
     def change(changed: dict[Stratum, float | None]) -> None:
         _store(visit, replace(table, weights={**table.weights, **changed}), areas=areas)
@@ -135,24 +145,14 @@ def _show_editor(visit: Visit, table: WeightTable, change: Change) -> None:
     weight = st.column_config.NumberColumn(visit.t.plain("index_page.weight"), min_value=0.0)
     height = min(35 * len(frame) + 38, 285)
     controls.editor(
-        visit, frame, on_change=edited, key="weights", column_config={**columns, "weight": weight}, height=height
+        visit, frame, on_change=edited, key="weight_editor", column_config={**columns, "weight": weight}, height=height
     )
 
 
 def _show_import(visit: Visit, levels: Levels) -> None:
-    t = visit.t
+    def use(table: Table) -> None:
+        visit.change_series(weights=weights_from(table, levels, areas=_are_areas(visit)))
 
-    def use(name: str, content: bytes | str) -> None:
-        areas = bool(visit.series.weights and visit.series.weights.areas)
-        visit.change_series(weights=read_weights(content, levels, name=name, areas=areas))
-
-    with st.popover(t("index_page.import"), icon=":material/content_paste:", width="stretch"):
-        st.caption(t("index_page.import_help"))
-        controls.text_area(visit, t("index_page.paste"), key="weights_text")
-        controls.button(
-            visit,
-            t("index_page.use_pasted"),
-            on_click=lambda: use("", visit.view.get("weights_text", "")),
-            key="weights_use",
-        )
-        controls.uploader(visit, t("index_page.upload"), on_upload=lambda files: use(*files[0]), key="weights_file")
+    with st.popover(visit.t("index_page.import"), icon=":material/content_paste:", width="stretch"):
+        st.caption(visit.t("index_page.import_help"))
+        table_input(visit, key="weights", on_table=use)

@@ -154,7 +154,7 @@ def _worded(table: pd.DataFrame, t: Translator) -> pd.DataFrame:
         term=[*table["term"][:-1], t.plain("model_page.residual_row")],
         df=table["df"].astype(float),
         p=[worded_p(p, t) for p in table["p"]],
-    ).round({"percent_of_total": 2, "percent_of_explained": 2})
+    )
 
 
 def _show_counts(bench: Bench, half: Half, pairs: Sequence[Term]) -> None:
