@@ -30,6 +30,26 @@ new MutationObserver((changes) => {
     window.lastRunEvent = performance.now();
   }
 }).observe(document, { subtree: true, attributeOldValue: true, attributeFilter: ["data-test-script-state"] });
+
+// A busy browser can take a quick run's start and end in one step, and the attribute never changes. So count it too
+// when the server has said `script_finished` (field 6, last in its message) and a second later nothing has moved.
+window.WebSocket = class extends WebSocket {
+  constructor(...options) {
+    super(...options);
+    this.addEventListener("message", ({ data }) => {
+      const [tag, status] = new Uint8Array(data.slice(-2)), asked = this.asked;
+      if (tag !== 0x30 || status !== 0) return;
+      setTimeout(() => {
+        const resting = document.querySelector('.stApp[data-test-script-state="notRunning"]');
+        if (resting && asked === this.asked && asked?.ended === window.runsEnded) window.runsEnded += 1;
+      }, 1000);
+    });
+  }
+  send(data) {
+    this.asked = { ended: window.runsEnded };
+    super.send(data);
+  }
+};
 """
 _IDLE = """(ended) => window.runsEnded > ended
   && document.querySelector('.stApp[data-test-script-state="notRunning"][data-test-connection-state="CONNECTED"]')
