@@ -45,6 +45,7 @@ def build_records(rows: Rows, series: Series) -> Records:
     if series.year is None:
         raise DeltaGLMError("records.no_year_column")
     catch_rows = read_catch(rows, series)
+    _refuse_shared_roles(rows, series)
     gathering = gather(rows, series)
     sieve = _first_sieve(rows, gathering)
     factors = _factors(rows, series, gathering, sieve)
@@ -86,6 +87,15 @@ def build_records(rows: Rows, series: Series) -> Records:
         *_years_without_catch_rows(rows, gathering, factors[records.year], kept),
     )
     return replace(records, ledger=rows.ledger.continued(*lines, *_kept_lines(records)), notes=notes)
+
+
+def _refuse_shared_roles(rows: Rows, series: Series) -> None:
+    """Catch ÷ catch is 1 everywhere: a flat index that nothing else would betray."""
+    roles = (series.year, series.effort, None if rows.catches is not None else series.catch)
+    columns = [rows.main.find(name) for name in roles if name and rows.main.has(name)]
+    for column in columns:
+        if columns.count(column) > 1:
+            raise DeltaGLMError("records.shared_role", column=column)
 
 
 def _first_sieve(rows: Rows, gathering: Gathering) -> _Sieve:

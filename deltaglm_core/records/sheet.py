@@ -36,7 +36,7 @@ class Sheet:
     @classmethod
     def of(cls, table: Table) -> "Sheet":
         untouched = np.zeros(len(table.frame), dtype=np.int16)
-        barred = dict.fromkeys(("presence", "positive"), untouched)
+        barred: dict[str, Integers] = dict.fromkeys(("presence", "positive"), untouched)
         return cls(table.name, MappingProxyType(dict(table.frame.items())), {}, untouched, barred, dict(table.unknown))
 
     def __len__(self) -> int:

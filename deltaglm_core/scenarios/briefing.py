@@ -235,10 +235,20 @@ def _caution_sentences(brief: Brief) -> Iterator[Message]:
     noted = {note.key: note.values for note in brief.notes}
     if "scenarios.dragged_end" in noted:
         yield Message("briefing.dragged_end", year=noted["scenarios.dragged_end"]["year"])
-    elif years := [year for year in noted.get("scenarios.jumps", {}).get("years", ()) if year > brief.recent[0]]:
-        yield Message("briefing.recent_jump", years=years)
+    jumps = noted.get("scenarios.jumps", {}).get("years", ())
+    if years := [year for year in jumps if brief.periods.baseline[0] < year <= brief.periods.today[1]]:
+        yield Message("briefing.jump", years=years)
+    elif years := _years_short_of_a_series(brief):
+        yield Message("briefing.recent_gap", years=years)
     # A late start can hide an earlier decline, and make a rise of what is only a partial recovery.
     if (first := int(brief.curve.years[0])) - brief.earliest >= _LATE_START:
         yield Message("briefing.starts_late", first=first, earliest=brief.earliest)
     if brief.periods.replaced:
         yield Message("briefing.periods_replaced")
+
+
+def _years_short_of_a_series(brief: Brief) -> list[int]:
+    """The recent years that lack a series which other recent years have. They can tilt a short trend either way."""
+    recent = in_period(brief.shown.combined, brief.recent)
+    present = np.array([share[recent] > 0 for share in brief.shown.shares.values()])
+    return brief.shown.combined.years[recent][~present[present.any(axis=1)].all(axis=0)].tolist()

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from deltaglm_core.study.series import Series, split_term
+from deltaglm_core.study.steps import Bin, Group, column_made, columns_read
 
 
 def with_factors(series: Series, factors: Sequence[str]) -> Series:
@@ -46,3 +47,11 @@ def with_factor_replaced(series: Series, old: str, new: str) -> Series:
     if series.weights:
         changes["weights"] = series.weights.changed(by=[new if name == old else name for name in series.weights.by])
     return series.changed(**changes)
+
+
+def unused_classes(series: Series) -> list[str]:
+    """The new columns of classes or groups that are no factor, and that nothing else reads."""
+    read = {name for step in series.steps for name in columns_read(step)}
+    read |= {*series.chosen_factors, *series.record, *([series.species.column] if series.species else [])}
+    made = (column_made(step) for step in series.steps if isinstance(step, Bin | Group))
+    return [name for name in dict.fromkeys(made) if name and name not in read]

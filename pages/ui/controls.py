@@ -8,6 +8,7 @@ Without `on_change`, a widget chooses what to look at: `value` is its default, a
 Labels are Markdown. `format_func` gives plain text. Other keywords go to Streamlit's widget.
 """
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any, TypeVar
@@ -20,6 +21,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from deltaglm_core.locale.translator import escape_markdown
 from pages.ui.binding import OnChange, bound, fresh_key
+from pages.ui.typed import read_bounded, written
 from pages.ui.visit import Visit
 
 T = TypeVar("T")
@@ -150,13 +152,38 @@ def _ends(value: Any) -> tuple[Any, ...]:
     return tuple(value) if isinstance(value, tuple | list) else (value,)
 
 
-def number(visit: Visit, label: str, *, value: Any, key: str, on_change: OnChange = None, **more: Any) -> Any:
-    """A number. With a `placeholder`, it can be emptied, which gives None."""
-    low, high = more.pop("min_value", None), more.pop("max_value", None)
-    if value is not None:
-        low, high = (None if low is None else min(low, value)), (None if high is None else max(high, value))
-    drawn = partial(st.number_input, label, low, high, **more)
-    return bound(visit, drawn, value=value, on_change=on_change, key=key, starts_empty="placeholder" in more)
+def integer(visit: Visit, label: str, *, value: int | None, key: str, on_change: OnChange = None, **more: Any) -> Any:
+    """A whole number."""
+    low = more.pop("min_value", None)
+    drawn = partial(st.number_input, label, low if low is None or value is None else min(low, value), None, **more)
+    return bound(visit, drawn, value=value, on_change=on_change, key=key)
+
+
+def number(
+    visit: Visit,
+    label: str,
+    *,
+    value: float | None,
+    key: str,
+    on_change: OnChange = None,
+    min_value: float = -math.inf,
+    max_value: float = math.inf,
+    **more: Any,
+) -> Any:
+    """A real number. With a `placeholder`, it can be emptied, which gives None.
+
+    It is typed as text, because a browser's number field can drop a decimal comma and read 2,5 as 25.
+    """
+    if on_change is None:
+        on_change, value = partial(visit.view.__setitem__, key), visit.view.get(key, value)
+
+    def typed(entry: str) -> None:
+        emptied = "placeholder" in more and not entry.strip()
+        on_change(None if emptied else read_bounded(entry, visit.language, low=min_value, high=max_value))
+
+    shown = written(value and float(f"{value:.8g}"), visit.language)
+    text(visit, label, value=shown, on_change=typed, key=key, autocomplete="off", **more)
+    return value
 
 
 def text(visit: Visit, label: str, *, key: str, value: str = "", on_change: OnChange = None, **more: Any) -> str:

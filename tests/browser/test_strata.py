@@ -93,3 +93,24 @@ def test_a_shortcut_becomes_a_factor_and_a_check_is_remedied(app):
     app.click("check_zero_effort_remedy_2")
     assert saved(app).steps[-1].blank == "swept_area_km2"
     assert "Nothing looks wrong" in app.text
+
+
+def test_moving_an_edge_drops_the_names_that_spelt_it_and_stops_their_weights(app):
+    open_survey(app)
+    app.click("edit_step_3")
+    app.fill("step_edges", "5; 20; 30; 50")
+    app.click("confirm_step")
+    assert saved(app).steps[2].labels == ("5-20", "20-30", "30-50 m")
+    app.go("index")
+    assert "“5-15 m”, but no record has that level" in app.errors[0]
+
+
+def test_a_factor_that_is_often_empty_says_so_and_unused_classes_are_pointed_out(app):
+    shallow = steps({"bin": "depth_m", "into": "inshore", "edges": [5, 10, 20]})
+    open_survey(app, steps=(*example_study().series["Survey"].steps, *shallow))
+    app.go("models")
+    assert "“inshore”, but it is not a factor" in app.text
+    app.click("use_classes_0")
+    assert "inshore" in saved(app).positive.terms
+    app.go("strata")
+    assert "“inshore” is empty in" in app.text

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from deltaglm_core.errors import DeltaGLMError
-from pages.ui.strata.typed import read_number, read_numbers, written
+from pages.ui.typed import read_number, read_numbers, written
 
 
 @pytest.mark.parametrize(

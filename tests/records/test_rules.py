@@ -236,3 +236,8 @@ def test_the_ledger_reads_step_by_step():
         [None, "kept", 2, None],
         [None, "kept", 1, None],
     ]
+
+
+def test_one_column_cannot_be_both_catch_and_effort():
+    with pytest.raises(DeltaGLMError, match="“catch” is chosen twice"):
+        records_of({"year": [2000, 2001], "catch": [1, 2]}, effort="catch")

@@ -131,3 +131,16 @@ def test_a_series_with_no_factor_but_the_year_is_mentioned():
     assert "For fleet, changes in where" in words(brief(THREE, Briefing(), series={"fleet": bare}))
     for other in (bare.changed(factors=["zone"]), bare.changed(index="value")):
         assert not brief(THREE, Briefing(), series={"fleet": other}).unstandardised
+
+
+def test_a_change_of_sources_between_the_two_periods_is_mentioned_however_old():
+    result = run({"survey": growing(0), "fleet": index([1] * 8 + [9])})
+    assert "The sources of data changed in 2009" in words(brief({"a": result}, Briefing()))
+
+
+def test_a_recent_year_that_lacks_a_series_is_mentioned():
+    fleet = growing(0)
+    assert "missing in 2017" in words(
+        brief({"a": run({"survey": fleet.only(fleet.years != 2017), "fleet": fleet})}, Briefing())
+    )
+    assert "missing" not in words(brief({"a": run({"survey": fleet, "fleet": fleet})}, Briefing()))

@@ -48,7 +48,6 @@ def show_index_roles(visit: Visit, columns: list[str], *, beside: DeltaGenerator
             on_change=lambda cv: visit.change_series(cv=cv or None),
             key="index_cv",
             min_value=0.0,
-            step=0.05,
             placeholder=t.plain("data.no_cv"),
             help=t("help.cv"),
         )

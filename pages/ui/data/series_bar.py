@@ -62,5 +62,8 @@ def _copy(visit: Visit) -> None:
 
 def _remove(visit: Visit) -> None:
     name = visit.series_name
+    orphaned = [key for key, scenario in visit.study.scenarios.items() if scenario.reference == name]
     visit.change(visit.study.without_series(name))
     visit.tell(Message("data.removed", name=name))
+    if references := {scenario.reference for key, scenario in visit.study.scenarios.items() if key in orphaned}:
+        visit.tell(Message("data.new_reference", names=sorted(references)))

@@ -52,7 +52,7 @@ def show_settings(visit: Visit, slot: Slot, table: Table | None) -> None:
             choice("reading.label_separator", "separator", SEPARATORS, mark, header_row=None)
     if table is None or table.form in ("text", "workbook"):
         with next(cells):
-            controls.number(
+            controls.integer(
                 visit,
                 t("reading.label_header"),
                 value=read.header_row,

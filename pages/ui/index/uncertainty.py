@@ -60,7 +60,7 @@ def _show_bootstrap_choices(visit: Visit, bootstrap: Bootstrap) -> None:
         help=t("index_page.cluster_help"),
     )
     with st.container(horizontal=True):
-        controls.number(
+        controls.integer(
             visit,
             t("index_page.replicates"),
             value=bootstrap.replicates,
@@ -68,7 +68,7 @@ def _show_bootstrap_choices(visit: Visit, bootstrap: Bootstrap) -> None:
             key="replicates",
             step=100,
         )
-        controls.number(
+        controls.integer(
             visit, t("index_page.seed"), value=bootstrap.seed, on_change=lambda seed: change(seed=seed), key="seed"
         )
 

@@ -15,13 +15,13 @@ from deltaglm_core.tables import Table
 from deltaglm_core.tables.columns import find_column
 from pages.ui import controls
 from pages.ui.data.pasted import table_input
+from pages.ui.typed import read_bounded, written
 from pages.ui.visit import Visit
 
 Change = Callable[[dict[Stratum, float | None]], None]
 
 _MOST_STRATA = 20_000
 _MOST_ROWS, _MOST_COLUMNS = 8, 3  # of fields; a larger table gets an editor
-_ROOMY_FIELDS = "<style>.st-key-weight_fields button { display: none; }</style>"
 
 
 def show_weights(visit: Visit) -> None:
@@ -106,7 +106,6 @@ def _show_fields(
 ) -> None:
     t = visit.t
     widths = [1.0, *[1.1] * len(across)]
-    st.html(_ROOMY_FIELDS)
     with st.container(gap="xxsmall", key="weight_fields"):
         if across != [()]:
             for column, (level,) in zip(st.columns(widths, gap="xxsmall")[1:], across, strict=True):
@@ -123,30 +122,27 @@ def _show_fields(
                         value=table.weights[stratum],
                         on_change=lambda weight, stratum=stratum: change({stratum: weight}),  # type: ignore[misc]
                         key=f"weight_{row}_{position}",
-                        step=1.0,
-                        format="%g",
+                        min_value=0.0,
                         placeholder="?",
                         label_visibility="collapsed",
                     )
 
 
 def _show_editor(visit: Visit, table: WeightTable, change: Change) -> None:
-    columns = {
-        f"factor_{position}": st.column_config.TextColumn(name, disabled=True) for position, name in enumerate(table.by)
-    }
-    frame = pd.DataFrame(list(table.weights), columns=list(columns)).assign(
-        weight=pd.array(list(table.weights.values()), dtype=float)
-    )
+    """The weights are edited as text, which takes either decimal mark."""
+    text = st.column_config.TextColumn
+    columns = {f"factor_{position}": text(name, disabled=True) for position, name in enumerate(table.by)}
+    frame = pd.DataFrame(list(table.weights), columns=list(columns))
+    frame["weight"] = [written(weight, visit.language) for weight in table.weights.values()]
+    columns["weight"] = text(visit.t.plain("index_page.weight"), alignment="right")
 
     def edited(frame: pd.DataFrame) -> None:
-        weights = (None if pd.isna(weight) else float(weight) for weight in frame["weight"])
+        typed = frame["weight"].fillna("").str.strip()
+        weights = (read_bounded(entry, visit.language, low=0.0) if entry else None for entry in typed)
         change(dict(zip(table.weights, weights, strict=True)))
 
-    weight = st.column_config.NumberColumn(visit.t.plain("index_page.weight"), min_value=0.0)
     height = min(35 * len(frame) + 38, 285)
-    controls.editor(
-        visit, frame, on_change=edited, key="weight_editor", column_config={**columns, "weight": weight}, height=height
-    )
+    controls.editor(visit, frame, on_change=edited, key="weight_editor", column_config=columns, height=height)
 
 
 def _show_import(visit: Visit, levels: Levels) -> None:

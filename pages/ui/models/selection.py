@@ -86,7 +86,7 @@ def _choose_search(bench: Bench, model: DeltaModel) -> tuple[list[Half], dict[st
     )
     settings: dict[str, Any] = {"criterion": criterion}
     if criterion == "share":
-        bounds: dict[str, Any] = {"min_value": 0.01, "max_value": 50.0, "step": 0.5, "width": 130}
+        bounds: dict[str, Any] = {"min_value": 0.01, "max_value": 50.0, "width": 130}
         settings["share"] = controls.number(visit, t("model_page.least_share"), value=1.0, key="share", **bounds) / 100
     label, help_text = t("model_page.keep_years"), t("model_page.keep_years_help")
     settings["keep_years"] = controls.toggle(visit, label, value=True, key="keep_years", help=help_text)

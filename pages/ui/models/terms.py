@@ -16,9 +16,11 @@ from deltaglm_core.models.anova import AnovaType, anova
 from deltaglm_core.models.families import HALVES, LOGNORMAL, Half
 from deltaglm_core.models.fit import Fit
 from deltaglm_core.models.terms import Term, in_order, term_name, two_way
+from deltaglm_core.study.factors import unused_classes, with_factors
 from pages.ui import controls, display
 from pages.ui.models.bench import Bench, change_series
 from pages.ui.models.fields import ROW_HEIGHT, choose_page, worded_p
+from pages.ui.visit import Visit
 
 
 def show_terms(bench: Bench, model: DeltaModel | None) -> None:
@@ -51,9 +53,18 @@ def show_terms(bench: Bench, model: DeltaModel | None) -> None:
                 settle = partial(bench.set_terms, {half: terms})
                 controls.button(visit, t("model_page.settle"), on_click=settle, key=f"settle_{half}")
             _show_counts(bench, half, [term for term in terms if len(term) == 2])
+    for position, name in enumerate(unused_classes(bench.series)):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.info(t("model_page.unused_classes", name=name), icon=":material/info:")
+            use = partial(_make_factor, visit, name)
+            controls.button(visit, t("model_page.use_classes"), on_click=use, key=f"use_classes_{position}")
     if len(bench.factors) == 1:
         st.info(t("model_page.only_year"), icon=":material/info:")
         visit.link("strata", t("model_page.choose_factors"))
+
+
+def _make_factor(visit: Visit, name: str) -> None:
+    change_series(visit, lambda series: with_factors(series, [*series.chosen_factors, name]))
 
 
 def add_term(bench: Bench, model: DeltaModel, half: Half, term: Term) -> None:

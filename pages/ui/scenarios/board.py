@@ -71,8 +71,11 @@ class Board:
         self.visit.view["scenario"] = (name, list(self.study.scenarios).index(name))
 
     def put(self, scenario: Scenario) -> None:
-        """Replace the scenario being edited."""
-        self.visit.change(self.study.with_scenario(self.name, scenario))
+        """Replace the scenario being edited. The briefing and the exports stay on the one that they showed."""
+        study = self.study.with_scenario(self.name, scenario)
+        if study.briefing.scenario is None and self.results:
+            study = study.changed(briefing=study.briefing.changed(scenario=featured(self.results)))
+        self.visit.change(study)
         self.choose(self.name)
 
     def change(self, **values: Any) -> None:

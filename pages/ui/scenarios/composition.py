@@ -87,8 +87,6 @@ def _show_series(board: Board, name: str, position: int) -> None:
             value=float(used.get(name, table.get(name, 1.0))),
             on_change=lambda value: board.change(weights={**used, **table, name: value}),
             key=f"weight_{position}",
-            step=0.5,
-            format="%.3g",
         )
     if series.index and (series.cv or not series.se):
         with cv:
@@ -98,8 +96,7 @@ def _show_series(board: Board, name: str, position: int) -> None:
                 value=series.cv,
                 on_change=lambda value: visit.change(visit.study.with_series(name, series.changed(cv=value or None))),
                 key=f"cv_{position}",
-                step=0.05,
-                placeholder=t("scenario_page.no_cv"),
+                placeholder=t.plain("scenario_page.no_cv"),
                 help=f"{t('help.cv')} {t('scenario_page.cv_help')}",
             )
 

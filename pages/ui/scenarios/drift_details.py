@@ -21,7 +21,7 @@ def show_drift_details(board: Board) -> None:
         st.markdown(f"**{t('scenario_page.exact_rates')}**")
         for name, percent in board.rates.items():
             label, key = t("scenario_page.slider", name=name), f"rate_{board.fleets.index(name)}"
-            controls.number(visit, label, value=percent, on_change=partial(set_rate, board, name), key=key, step=0.1)
+            controls.number(visit, label, value=percent, on_change=partial(set_rate, board, name), key=key)
     with periods:
         _show_periods(board)
     with steps:
@@ -44,12 +44,11 @@ def _show_periods(board: Board) -> None:
         later = [year for year in years if year >= start]
         end = controls.selectbox(visit, t("scenario_page.to_year"), later, value=later[:5][-1], key="period_last")
     with rate:
-        percent = controls.number(
-            visit, t("scenario_page.percent_a_year"), value=6.0, key="period_percent", step=0.5, format="%g"
-        )
+        percent = controls.number(visit, t("scenario_page.percent_a_year"), value=6.0, key="period_percent")
 
     def add() -> None:
-        board.change(drift_periods=(*periods, DriftPeriod.checked(series=name, years=(start, end), percent=percent)))
+        typed = visit.view.get("period_percent", percent)  # the click may be what left the field
+        board.change(drift_periods=(*periods, DriftPeriod.checked(series=name, years=(start, end), percent=typed)))
 
     controls.button(visit, t("scenario_page.add_period"), on_click=add, key="add_period", icon=":material/add:")
 
@@ -65,10 +64,11 @@ def _show_steps(board: Board) -> None:
     with when:
         year = controls.selectbox(visit, t("common.year"), years, key="step_year")
     with size:
-        percent = controls.number(visit, t("scenario_page.gain"), value=20.0, key="step_percent", step=5.0, format="%g")
+        percent = controls.number(visit, t("scenario_page.gain"), value=20.0, key="step_percent")
 
     def add() -> None:
-        board.change(drift_steps=(*steps, DriftStep.checked(series=name, year=year, percent=percent)))
+        typed = visit.view.get("step_percent", percent)
+        board.change(drift_steps=(*steps, DriftStep.checked(series=name, year=year, percent=typed)))
 
     controls.button(visit, t("scenario_page.add_step"), on_click=add, key="add_step", icon=":material/add:")
 

@@ -1,6 +1,7 @@
 """The forms of the steps that make a column. Each returns its step, or raises the reason why there is none yet."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import count, pairwise
@@ -19,7 +20,7 @@ from deltaglm_core.study.steps import Bin, Derive, Group
 from pages.ui import controls
 from pages.ui.strata.draft import FIELD
 from pages.ui.strata.fields import Form, UnfinishedError
-from pages.ui.strata.typed import read_numbers, written
+from pages.ui.typed import read_numbers, written
 
 _MOST_NAMED_CLASSES = 40
 
@@ -55,7 +56,7 @@ def derive_form(form: Form, start: Derive | None) -> Derive:
 def bin_form(form: Form, start: Bin | None) -> Bin:
     visit, t = form.visit, form.visit.t
     with st.container(horizontal=True):
-        column = form.column(t("strata.column_to_cut"), start and start.bin, form.number_columns)
+        column = form.column(t("strata.column_to_cut"), start.bin if start else None, form.number_columns)
         suggested = start.into if start else free_column(t.plain("strata.class_of", name=column), form.columns)
         into = form.text(t("strata.new_column"), "into", suggested)
     form.warn_if_replacing(into)
@@ -68,9 +69,9 @@ def bin_form(form: Form, start: Bin | None) -> Bin:
     if len(edges) < 2:
         raise UnfinishedError("strata.needs_edges")
     step = Bin.checked(bin=column, into=into or "?", edges=edges, closed=closed)
-    labels = same.labels if same and len(same.edges) == len(edges) else None
+    labels: Sequence[Level] | None = same.labels if same and len(same.edges) == len(edges) else None
     if len(edges) <= _MOST_NAMED_CLASSES + 1:
-        labels = _labels(form, step, numbers, class_labels(same) if same and labels else [])
+        labels = _labels(form, step, numbers, _lasting_labels(same, edges) if same and labels else [])
     if outside := int((~np.isnan(numbers) & (classed(numbers, step).codes < 0)).sum()):
         st.caption(visit.t("strata.outside", count=outside))
     if not into:
@@ -107,6 +108,13 @@ def _edges(form: Form, numbers: Floats, start: tuple[float, ...]) -> list[float]
     return sorted({*typed, *([-math.inf] if below and typed else []), *([math.inf] if above and typed else [])})
 
 
+def _lasting_labels(before: Bin, edges: list[float]) -> list[str]:
+    """A name with digits in it, such as 5-15 m, would lie once its class's limits have moved, so it is emptied."""
+    moved = (old != new for old, new in zip(pairwise(before.edges), pairwise(edges), strict=True))
+    named = zip(class_labels(before), moved, strict=True)
+    return ["" if has_moved and any(map(str.isdigit, label)) else label for label, has_moved in named]
+
+
 def _labels(form: Form, step: Bin, numbers: Floats, start: list[str]) -> list[str] | None:
     """A field for each class's name, under its limits and its count."""
     t, usual = form.visit.t, class_labels(step)
@@ -128,7 +136,7 @@ def _labels(form: Form, step: Bin, numbers: Floats, start: list[str]) -> list[st
 def group_form(form: Form, start: Group | None) -> Group:
     t = form.visit.t
     with st.container(horizontal=True):
-        column = form.column(t("strata.column_to_group"), start and start.group)
+        column = form.column(t("strata.column_to_group"), start.group if start else None)
         into = form.text(
             t("strata.new_column"), "into", (start and start.into) or "", placeholder=t.plain("strata.same")
         )

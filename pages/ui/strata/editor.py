@@ -81,9 +81,12 @@ def show_editor(visit: Visit, draft: Draft) -> Preview | None:
 
 
 def _confirm(visit: Visit, preview: Preview, step: AnyStep) -> None:
+    changed = preview.series != visit.series
     visit.change(visit.study.with_series(visit.series_name, preview.series))
     close_draft(visit)
     if isinstance(step, Bin | Group):
+        if changed and preview.series.weights and preview.column in preview.series.weights.by:
+            visit.tell(Message("strata.check_weights", name=preview.column))
         visit.view[VIEWED] = preview.column
 
 

@@ -21,6 +21,7 @@ from pages.ui.strata.editor import VIEWED
 from pages.ui.visit import Visit
 
 _MOST_PLAIN_NUMBERS = 31
+_NOTABLY_EMPTY = 0.05
 _CODES = re.compile(r"code|(?<![a-z])(id|no|num)(?![a-z])|navire|vessel|embarc|bateau|boat|strat|station|port")
 
 
@@ -71,6 +72,9 @@ def show_factors(visit: Visit) -> None:
 def _suggest(visit: Visit, rows: Rows, name: str, position: int) -> None:
     t, cells = visit.t, rows.main.column(name)[rows.main.kept]
     levels = cells.nunique()
+    if (share := cells.isna().mean()) >= _NOTABLY_EMPTY:
+        text = t("strata.factor_empty", name=name, count=int(cells.isna().sum()), percent=100 * share)
+        st.warning(text, icon=":material/warning:")
     if cells.dtype.kind == "f" and levels > _MOST_PLAIN_NUMBERS and not _CODES.search(name_key(name)):
         with st.container(border=True, gap="xsmall"):
             st.caption(t("strata.many_numbers", name=name, count=levels))

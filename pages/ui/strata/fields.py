@@ -18,7 +18,7 @@ from deltaglm_core.study.steps import MAX_LEVELS
 from deltaglm_core.tables.levels import level_text, levels_of, match_level
 from pages.ui import controls
 from pages.ui.strata.draft import FIELD
-from pages.ui.strata.typed import written
+from pages.ui.typed import written
 from pages.ui.visit import Visit
 
 

@@ -1,6 +1,7 @@
 """The records as the factors and steps leave them, redrawn at each change."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -100,7 +101,11 @@ def _show_records(visit: Visit, analysis: Analysis, records: Records, preview: P
     with st.container(horizontal=True, vertical_alignment="center"):
         name = _viewed_column(visit, rows, records, preview)
         counted = {"records": t.plain("common.records"), "positives": t.plain("strata.positives")}
-        options = {"format_func": counted.__getitem__, "label_visibility": "collapsed", "key": "strata_counted"}
+        options: dict[str, Any] = {
+            "format_func": counted.__getitem__,
+            "label_visibility": "collapsed",
+            "key": "strata_counted",
+        }
         positives = (
             name != records.year and controls.segmented(visit, t("strata.counted"), counted, **options) == "positives"
         )

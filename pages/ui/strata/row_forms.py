@@ -25,7 +25,7 @@ from deltaglm_core.tables.levels import level_text
 from pages.ui import controls
 from pages.ui.strata.draft import FIELD
 from pages.ui.strata.fields import Form, UnfinishedError
-from pages.ui.strata.typed import read_number
+from pages.ui.typed import read_number
 
 _MOST_LISTED_NUMBERS = 80
 
@@ -102,7 +102,7 @@ def _conditions(form: Form, start: dict[str, tuple[Level, ...]]) -> dict[str, li
 def rare_form(form: Form, start: Rare | None) -> Rare:
     t = form.visit.t
     st.caption(t("strata.rare_help"))
-    column = form.column(t("strata.column"), start and start.rare)
+    column = form.column(t("strata.column"), start.rare if start else None)
     share = start.share if start else None
     units = {unit: t.plain(f"strata.unit_{unit}") for unit in ("count", "share")}
     if form.choice(t("strata.unit"), "unit", units, "count" if share is None else "share") == "share":
@@ -114,14 +114,14 @@ def rare_form(form: Form, start: Rare | None) -> Rare:
             raise DeltaGLMError("strata.not_a_share")
         return Rare.checked(rare=column, share=float(f"{percent / 100:.15g}"))
     least = 10 if start is None or start.count is None else start.count
-    least = controls.number(form.visit, t("strata.least_count"), value=least, min_value=0, key=f"{FIELD}count")
+    least = controls.integer(form.visit, t("strata.least_count"), value=least, min_value=0, key=f"{FIELD}count")
     return Rare.checked(rare=column, count=least)
 
 
 def scale_form(form: Form, start: Scale | None) -> Scale:
     t = form.visit.t
     st.caption(t("help.intercalibration"))
-    column = form.column(t("strata.column"), start and start.scale)
+    column = form.column(t("strata.column"), start.scale if start else None)
     levels = form.levels(column)
     initial = start.factors if start and form.carries_over(start.scale, column) else {}
     known = {form.picked("", levels, [level])[0]: factor for level, factor in initial.items()}

@@ -15,8 +15,16 @@ def read_number(text: str, language: Language) -> float:
     plain = "".join(text.split()).lower().replace("−", "-").replace("∞", "inf")
     plain = plain.replace(",", "" if language == "en" and _GROUPED.fullmatch(plain) else ".")
     if not _NUMBER.fullmatch(plain):
-        raise DeltaGLMError("strata.not_a_number", text=text.strip())
+        raise DeltaGLMError("frame.not_a_number", text=text.strip())
     return float(plain)
+
+
+def read_bounded(text: str, language: Language, *, low: float = -math.inf, high: float = math.inf) -> float:
+    """A finite number from `low` to `high`."""
+    number = read_number(text, language)
+    if math.isinf(number) or not low <= number <= high:
+        raise DeltaGLMError("frame.out_of_range", text=text.strip(), low=low, high=high)
+    return number
 
 
 def read_numbers(text: str, language: Language) -> list[float]:
