@@ -15,6 +15,7 @@ percentile and the server's memory meet their targets. A lone visitor's times ar
 
 import argparse
 import random
+import re
 import sys
 import time
 from collections import defaultdict
@@ -260,7 +261,7 @@ def main() -> int:
         filling, log, selector, memory = gather(Room(server, cpue), visitors=asked.visitors, seconds=asked.seconds)
         busy = sum(psutil.Process(server.process.pid).cpu_times()[:2])
         errors += [*filling.errors, *log.errors, *selector.errors]
-        errors += ["a traceback in the server's log"] * server.log.count("Traceback")
+        errors += re.findall(r"^Traceback.*\n(?: .*\n)+.*", server.log, flags=re.MULTILINE)
     searches = selector.changes["selection"]
     if not searches:
         errors.append("no selection finished")

@@ -13,8 +13,8 @@ from deltaglm_core.server.turns import turns
 from deltaglm_core.study import Series
 
 _UNWATCHED_SECONDS = 15
-_REST_PER_SECOND_WORKED = 4  # while pages are waiting, a job takes a fifth of the time
-_LONGEST_REST = 1.0
+_REST_PER_SECOND_WORKED = 9  # while pages are waiting, a job takes a tenth of the time
+_LONGEST_REST = 2.0
 
 
 def is_long(series: Series) -> bool:
