@@ -89,7 +89,7 @@ class Analyst:
         return self.visitor.choose("family", family.options[1 - family.default[0]].content)
 
     def index(self) -> float:
-        return self.visitor.set("weight_0_0", double_value=self.chance.uniform(500, 5000))
+        return self.visitor.set("weight_0_0", string_value=f"{self.chance.uniform(500, 5000):.2f}")
 
     def scenarios(self) -> float:
         rates = [tenths / 10 for tenths in range(1, 60) if tenths / 10 != self.visitor.widgets["drift_0"].default[0]]
