@@ -35,7 +35,8 @@ def yearly_figure(t: Translator, years: Sequence[int] | Integers, *, y_title: st
     layout = _layout(t, t("common.year"), y_title, height)
     span = max(years) - min(years) if len(years) else 0
     step = next((step for step in (1, 2, 5, 10, 20) if span <= 12 * step), 50)
-    layout["xaxis"] |= {"tickformat": "d", "hoverformat": "d", "tick0": 0, "dtick": step}
+    first = int(min(years)) if step == 2 else 0  # a survey run every other year gets its own years
+    layout["xaxis"] |= {"tickformat": "d", "hoverformat": "d", "tick0": first, "dtick": step}
     layout["yaxis"]["rangemode"] = "tozero"
     return go.Figure(layout={**layout, "hovermode": "x unified"})
 

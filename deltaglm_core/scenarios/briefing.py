@@ -240,6 +240,8 @@ def _caution_sentences(brief: Brief) -> Iterator[Message]:
         yield Message("briefing.jump", years=years)
     elif years := _years_short_of_a_series(brief):
         yield Message("briefing.recent_gap", years=years)
+    if "scenarios.few_shared" in noted:
+        yield Message("briefing.few_shared")
     # A late start can hide an earlier decline, and make a rise of what is only a partial recovery.
     if (first := int(brief.curve.years[0])) - brief.earliest >= _LATE_START:
         yield Message("briefing.starts_late", first=first, earliest=brief.earliest)

@@ -97,3 +97,12 @@ def test_the_report_draws_and_saves_its_charts_offline(browser, tmp_path):
         assert saved.value.path().read_bytes().startswith(b"<svg")
     assert faults == []
     assert [url for url in requests if not url.startswith(("file:", "blob:", "data:"))] == []
+
+
+def test_scenarios_that_were_only_proposed_are_exported_and_that_can_be_undone(app):
+    app.open(STUDY.changed(scenarios={}), {"i.csv": INDICES}, "export")
+    app.widget("export_indices")
+    assert [scenario.drift for scenario in app.study.scenarios.values()] == ["optimistic", "medium", "pessimistic"]
+    app.click("undo")
+    assert app.study.scenarios == {}
+    assert "no correction for drift" in app.text

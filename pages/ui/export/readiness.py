@@ -8,7 +8,9 @@ import streamlit as st
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.production import production_notes
+from deltaglm_core.locale import Message
 from pages.ui.jobs import series_result
+from pages.ui.scenarios.board import open_board
 from pages.ui.visit import Visit
 
 
@@ -20,6 +22,25 @@ class Readiness:
     scenarios: list[str]
     results: bool
     everything: bool
+
+
+def adopt_proposed_scenarios(visit: Visit) -> None:
+    """The scenarios that the earlier pages only proposed enter the study, so that what was seen is what is exported.
+
+    It happens once in a visit, so that it can be undone.
+    """
+    has_fleet = any(series.kind == "commercial" for series in visit.study.series.values())
+    if visit.study.scenarios or not has_fleet or visit.view.get("adopted"):
+        return
+    try:
+        sound = all(series_result(visit, name).index.usable.any() for name in visit.study.series)
+    except DeltaGLMError:
+        return
+    if sound and not (board := open_board(visit)).faults:
+        visit.view["adopted"] = True
+        visit.attempt(visit.change, board.study)
+        visit.tell(Message("export.adopted", names=list(board.scenarios)))
+        st.rerun()
 
 
 def check_readiness(visit: Visit) -> Readiness:
@@ -35,7 +56,7 @@ def check_readiness(visit: Visit) -> Readiness:
         listed = "\n".join(f"- {visit.t(fault.message)}" for fault in faults)
         st.error(f"{visit.t('export.not_ready')}\n{listed}", icon=":material/error:")
         with st.container(horizontal=True):
-            for page in ("data", "models") if len(series) < len(study.series) else ("scenarios",):
+            for page in ("data", "strata", "models") if len(series) < len(study.series) else ("scenarios",):
                 visit.link(page)
         return Readiness(series, scenarios, results=False, everything=False)
     if not _works(partial(production_notes, analysis), faults):

@@ -55,7 +55,9 @@ def _show_remedies(visit: Visit, result: SeriesResult | None) -> None:
         return
     try:
         model = result.model if result else visit.analysis.model(visit.series_name)
-    except DeltaGLMError:
+    except DeltaGLMError as error:
+        if not error.cause.key.startswith("index."):
+            visit.link("models" if error.cause.key.startswith("models.") else "strata")
         return
     if model is not None:
         show_gap_remedies(visit, model, explain=False)

@@ -31,8 +31,9 @@ def show_weights(visit: Visit) -> None:
         factors = visit.analysis.records(visit.series_name).factors
     except DeltaGLMError:
         if weights:  # they may name the column that is gone
+            st.caption(t("index_page.weights_kept", by=weights.by))
             controls.button(
-                visit, t("index_page.equal"), on_click=lambda: visit.change_series(weights=None), key="equal"
+                visit, t("index_page.use_equal"), on_click=lambda: visit.change_series(weights=None), key="equal"
             )
         return
     levels = {name: tuple(column.cat.categories) for name, column in factors.items()}
