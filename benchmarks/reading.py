@@ -2,8 +2,9 @@
 
     python -m benchmarks.reading FILE.csv.gz
 
-Times are the best of several, on the clock, with the two readers taking turns. Both use one thread. The large file is
-read in a process of its own, whose peak memory is sampled. It exits 1 if a target is missed.
+The two readers take turns, on one thread, and the pair with the median ratio is reported. For the growth, each
+file is read three times in a new process, whose peak memory is sampled, and first reads and best reads are compared
+apart. It exits 1 if a target is missed.
 """
 
 import gzip
@@ -24,7 +25,7 @@ from deltaglm_core.files import DataFile
 from deltaglm_core.tables import read_table
 
 PANDAS_TARGET, GROWTH_TARGET, MEMORY_TARGET = 2.0, 12.0, 4e9
-RUNS, LARGE_RUNS, COPIES = 5, 2, 10
+RUNS, REPEATS, COPIES = 9, 3, 10
 
 
 def seconds(read: Callable[[], pd.DataFrame]) -> tuple[float, int]:
@@ -48,30 +49,37 @@ def repeated(path: Path, target: Path) -> None:
     target.write_bytes(gzip.compress(header + b"\n") + gzip.compress(rows, 6) * COPIES)
 
 
-def in_own_process(path: Path) -> tuple[float, int, int]:
-    """The time, the rows and the peak resident bytes."""
+def several(path: Path) -> list[tuple[float, int]]:
+    return [ours(path) for _ in range(REPEATS)]
+
+
+def in_own_process(path: Path) -> tuple[list[tuple[float, int]], int]:
+    """Each read's time and rows, and the peak resident bytes."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         process, peak = psutil.Process(pool.submit(getpid).result()), 0
-        reading = pool.submit(ours, path)
+        reading = pool.submit(several, path)
         while not reading.done():
             peak = max(peak, process.memory_info().rss)
             time.sleep(0.02)
-        return *reading.result(), peak
+        return reading.result(), peak
 
 
 def main(path: Path) -> int:
     runs = [(ours(path), peers(path)) for _ in range(RUNS)]
-    (own, rows), (peer, peer_rows) = (min(times) for times in zip(*runs, strict=True))
+    (own, rows), (peer, peer_rows) = sorted(runs, key=lambda pair: pair[0][0] / pair[1][0])[RUNS // 2]
     with TemporaryDirectory() as folder:
-        repeated(path, large := Path(folder) / "large.csv.gz")
-        large_runs = [in_own_process(large) for _ in range(LARGE_RUNS)]
-    (long, large_rows, _), peak = min(large_runs), max(run[2] for run in large_runs)
-    if (peer_rows, large_rows) != (rows, COPIES * rows):
-        sys.exit(f"The readers disagree on the rows: {rows}, {peer_rows} and {large_rows}.")
+        repeated(path, larger := Path(folder) / "large.csv.gz")
+        (small, _), (large, peak) = in_own_process(path), in_own_process(larger)
+    if (peer_rows, large[0][1]) != (rows, COPIES * rows):
+        sys.exit(f"The readers disagree on the rows: {rows}, {peer_rows} and {large[0][1]}.")
     print(f"{rows:,} rows: {own:.2f} s, pandas {peer:.2f} s: {own / peer:.2f}× (target {PANDAS_TARGET:g}×)")
-    print(f"{large_rows:,} rows: {long:.2f} s: {long / own:.1f}× (target {GROWTH_TARGET:g}×)")
+    growths = []
+    for which, (short, _), (long, _) in (("first", small[0], large[0]), ("best", min(small), min(large))):
+        growths.append(long / short)
+        times = f"{long:.2f} s against {short:.2f} s"
+        print(f"{COPIES} times the rows, {which} read: {times}: {growths[-1]:.1f}× (target {GROWTH_TARGET:g}×)")
     print(f"peak memory: {peak / 1e9:.2f} GB (target {MEMORY_TARGET / 1e9:g} GB)")
-    return int(own > PANDAS_TARGET * peer or long > GROWTH_TARGET * own or peak > MEMORY_TARGET)
+    return int(own > PANDAS_TARGET * peer or max(growths) > GROWTH_TARGET or peak > MEMORY_TARGET)
 
 
 if __name__ == "__main__":

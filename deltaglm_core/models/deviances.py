@@ -51,13 +51,14 @@ class Deviances:
         cells = self.cells.merged(grouping, factors)
         design = Design(cells, terms)
         columns = design.without_baselines()
-        span = Span(design.matrix(cells).only(columns))
+        matrix = design.matrix(cells).only(columns)
+        span = Span(matrix)
         rank = span.rank
         finite = np.ones(len(cells), dtype=bool)
         if self.family is BINOMIAL:
             _, finite = separate_by_counting(cells, outermost(terms))
             if not finite.all():
-                span = Span(design.matrix(cells.where(finite)).only(columns))
+                span = Span(matrix.rows(finite).only(span.columns))
         start = None
         if near is not None:
             weighted = np.bincount(grouping.group, near.link * self.family.records(self.cells))

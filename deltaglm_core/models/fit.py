@@ -93,7 +93,7 @@ class Fit:
         kept = gradients[:, self.finite_span.columns]
         if not kept.size:
             return kept
-        return solve_triangular(self._cholesky, kept.T, trans="T", check_finite=False).T * np.sqrt(self.dispersion)
+        return solve_triangular(self._cholesky, kept.T, lower=True, check_finite=False).T * np.sqrt(self.dispersion)
 
     @cached_property
     def _cholesky(self) -> Floats:
@@ -104,8 +104,8 @@ class Fit:
         covariance = np.zeros((self.design.width + 1,) * 2)
         columns = self.finite_span.columns
         if len(columns):
-            upper = np.triu(lapack.dpotri(self._cholesky)[0])
-            covariance[np.ix_(columns, columns)] = self.dispersion * (upper + np.triu(upper, 1).T)
+            lower = np.tril(lapack.dpotri(self._cholesky, lower=True)[0])
+            covariance[np.ix_(columns, columns)] = self.dispersion * (lower + np.tril(lower, -1).T)
         return covariance
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack, solve_triangular
 
-from deltaglm_core.arrays import Floats, Integers, sum_by
+from deltaglm_core.arrays import Floats, Integers, Mask, sum_by
 
 # On normal equations scaled to a unit diagonal, rounding leaves pivots near 1e-13 and true ones exceed 1 ÷ cells.
 _RANK_TOLERANCE = 1e-9
@@ -26,7 +26,7 @@ class Matrix:
         return self.values.T @ by_cell
 
     def gram(self, weights: Floats) -> Floats:
-        """XᵀWX. Only its upper triangle is to be relied on."""
+        """XᵀWX. Only its lower triangle is to be relied on."""
         return (self.values.T @ (sparse.diags_array(weights) @ self.values)).toarray()
 
     def dense(self) -> Floats:
@@ -59,9 +59,11 @@ class Indicators(Matrix):
     def _products(self) -> sparse.csc_array:
         """Maps the cells' weights to the flattened XᵀWX, with a spare row and column."""
         side, cells = self.shape[1] + 1, self.shape[0]
-        ones = self.ones.astype(np.int32)
-        first, second = np.triu_indices(len(ones))
-        entries = np.ascontiguousarray((ones[second] * np.int32(side) + ones[first]).T).ravel()
+        ones = self.ones.T.astype(np.int32, order="C")
+        first, second = np.tril_indices(len(self.ones))
+        entries = (ones * np.int32(side)).take(second, axis=1)
+        entries += ones.take(first, axis=1)
+        entries = entries.ravel()
         starts = np.arange(cells + 1) * len(first)
         starts = starts.astype(np.int32) if len(entries) < 2**31 else starts
         return sparse.csc_array((np.ones(len(entries)), entries, starts), shape=(side * side, cells))
@@ -74,6 +76,9 @@ class Indicators(Matrix):
         values = np.zeros((self.shape[0], self.shape[1] + 1))
         values[np.arange(self.shape[0]), self.ones] = 1
         return values[:, :-1]
+
+    def rows(self, keep: Mask) -> "Indicators":
+        return Indicators(self.ones[:, keep], self.shape[1])
 
     def only(self, columns: Integers) -> "Indicators":
         renumbered = np.full(self.shape[1] + 1, len(columns))
@@ -90,9 +95,9 @@ class Span:
         self._scale = 1 / np.sqrt(np.maximum(gram.diagonal(), 1))
         gram = np.multiply(gram, self._scale, order="F")
         gram *= self._scale[:, None]
-        factor, pivots, rank, _ = lapack.dpstrf(gram, tol=_RANK_TOLERANCE, overwrite_a=True)
+        factor, pivots, rank, _ = lapack.dpstrf(gram, tol=_RANK_TOLERANCE, lower=True, overwrite_a=True)
         self.rank = int(rank)
-        self._factor = factor[:rank]
+        self._factor = factor.T[:rank]
         self._kept, self._aliased = pivots[:rank] - 1, pivots[rank:] - 1
         self.columns: Integers = np.sort(self._kept)
 
@@ -126,10 +131,10 @@ class Span:
 
 
 def cholesky(gram: Floats) -> Floats:
-    """The upper factor. Where separation has made the equations singular, a slight ridge holds those directions."""
+    """The lower factor. Where separation has made the equations singular, a slight ridge holds those directions."""
     for ridge in (0.0, 1e-13, 1e-10, 1e-7, 1e-4):
         steadied = gram + np.diag(ridge * (gram.diagonal() + 1)) if ridge else gram
-        factor, failed = lapack.dpotrf(steadied, clean=False)
+        factor, failed = lapack.dpotrf(steadied, lower=True, clean=False)
         if not failed:
             return factor
     raise np.linalg.LinAlgError("the normal equations are not positive definite")

@@ -85,7 +85,7 @@ def by_newton(
 
 def _weighted_fit(matrix: Matrix, weights: Floats, weighted_target: Floats) -> Floats:
     factor = cholesky(matrix.gram(weights))
-    return matrix.times(lapack.dpotrs(factor, matrix.transposed_times(weighted_target))[0])
+    return matrix.times(lapack.dpotrs(factor, matrix.transposed_times(weighted_target), lower=True)[0])
 
 
 def _first_guess(matrix: Matrix, cells: Cells, family: Family, near: Floats | None) -> tuple[Floats, float]:

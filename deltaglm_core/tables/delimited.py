@@ -37,9 +37,9 @@ _MARKUP = re.compile(
 
 @dataclass(frozen=True)
 class _Block:
-    """Some rows: their columns of text, and how many fields each row had."""
+    """Some rows: their columns of text, in pieces, and how many fields each row had."""
 
-    columns: list[pa.ChunkedArray]
+    columns: list[list[pa.DictionaryArray]]
     widths: Integers
 
 
@@ -122,7 +122,7 @@ def _rows(content: bytes, dialect: Dialect) -> Iterator[tuple[list[str], int]]:
 
 def _block(rows: list[list[str]]) -> _Block:
     columns = [pa.array(cells, pa.string()).dictionary_encode() for cells in zip_longest(*rows, fillvalue="")]
-    return _Block([pa.chunked_array([column]) for column in columns], np.array([len(row) for row in rows], np.int16))
+    return _Block([[column] for column in columns], np.array([len(row) for row in rows], np.int16))
 
 
 def _regular_block(content: bytes, start: int, width: int, dialect: Dialect) -> _Block | None:
@@ -131,22 +131,30 @@ def _regular_block(content: bytes, start: int, width: int, dialect: Dialect) -> 
         return None
     names = [str(position) for position in range(width)]
     try:
-        table = arrow_csv.read_csv(
+        batches = arrow_csv.open_csv(
             pa.py_buffer(content).slice(start),
             arrow_csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES, use_threads=False),
             arrow_csv.ParseOptions(delimiter=dialect.separator, newlines_in_values=True, ignore_empty_lines=False),
             arrow_csv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(names, _TEXT)),
         )
+        chunks = [[_narrowed(column) for column in batch.columns] for batch in batches]
     except pa.ArrowInvalid:
         return None
-    return _Block(table.columns, np.full(len(table), width, np.int16))
+    widths = np.full(sum(len(batch[0]) for batch in chunks), width, np.int16)
+    return _Block([[batch[position] for batch in chunks] for position in range(width)], widths)
+
+
+def _narrowed(column: pa.DictionaryArray) -> pa.DictionaryArray:
+    """The same cells under the smallest codes that fit, since a large file's codes are most of its memory."""
+    codes = pa.from_numpy_dtype(np.min_scalar_type(-len(column.dictionary) - 1))
+    return pa.DictionaryArray.from_arrays(column.indices.cast(codes), column.dictionary, safe=False)
 
 
 def _joined(blocks: list[_Block], position: int) -> Cells:
     chunks = []
     for block in blocks:
         if position < len(block.columns):
-            chunks += block.columns[position].chunks
+            chunks += [piece.cast(_TEXT) for piece in block.columns[position]]
         else:
             chunks.append(pa.DictionaryArray.from_arrays(np.zeros(len(block.widths), np.int32), pa.array([""])))
     column = pa.chunked_array(chunks, _TEXT).combine_chunks()

@@ -45,6 +45,8 @@ class Cells:
                 texts = pc.replace_with_mask(texts, foreign, pa.array(plain, texts.type))
         if pc.any(pc.starts_with(texts, '="')).as_py():  # how exports keep Excel from dropping a code's zeros
             texts = pc.replace_substring_regex(texts, '^="([^"]*)"$', r"\1")
+        if len(texts) < np.iinfo(np.int16).max:  # the codes are most of a large file's memory
+            codes = codes.astype(np.int16)
         return cls(codes, texts, np.full(len(texts), np.nan) if stored is None else stored)
 
     @classmethod
@@ -77,7 +79,8 @@ class Cells:
     @cached_property
     def filled(self) -> Mask:
         """Which rows hold something."""
-        return pc.not_equal(self.texts, "").to_numpy(zero_copy_only=False)[self.codes]
+        filled = pc.not_equal(self.texts, "").to_numpy(zero_copy_only=False)
+        return np.ones(len(self.codes), dtype=bool) if filled.all() else filled.take(self.codes)
 
     @cached_property
     def counts(self) -> Integers:
@@ -98,7 +101,7 @@ class Cells:
     def compacted(self) -> "Cells":
         """Without the texts that no row holds."""
         used = self.counts > 0
-        codes = (np.cumsum(used, dtype=np.int32) - 1)[self.codes]
+        codes = (np.cumsum(used) - 1).astype(self.codes.dtype)[self.codes]
         return Cells(codes, self.texts.filter(used), self.stored[used])
 
 

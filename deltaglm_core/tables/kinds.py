@@ -103,7 +103,7 @@ class _Column:
         typed = self.cells.texts.filter(valued & ~self.is_stored)
         if matching(typed, _CODE).any() and matching(typed, rf"\d+|{_CODE}").all():
             return self.as_text(), None
-        return pd.Series(np.where(valued, numbers + 0.0, np.nan)[self.cells.codes]), None
+        return pd.Series(np.where(valued, numbers + 0.0, np.nan)[self.cells.codes], copy=False), None
 
     def as_dates(self, order: Order | None) -> tuple[pd.Series, Question | None]:
         valued, own = ~self.missing, self.dates.shown_orders
@@ -114,7 +114,7 @@ class _Column:
         if order is None and (unclear := self.dates.unclear & valued).any():
             return self.as_text(), about_dates(self.name, self.examples(unclear)[0])
         dates = np.where(self.dates.is_date, self.dates.values(order), numbered)
-        return pd.Series(np.where(valued, dates, np.datetime64("NaT", "us"))[self.cells.codes]), None
+        return pd.Series(np.where(valued, dates, np.datetime64("NaT", "us"))[self.cells.codes], copy=False), None
 
     def as_text(self, texts: pa.Array | None = None) -> pd.Series:
         texts = (self.cells.texts if texts is None else texts).filter(~self.missing)
@@ -124,7 +124,7 @@ class _Column:
         codes = np.full(len(self.missing), -1, dtype=np.int32)
         codes[~self.missing] = pc.index_in(texts, distinct).to_numpy()
         categories = pd.Index(distinct.to_pandas(), dtype="str")
-        return pd.Series(pd.Categorical.from_codes(codes[self.cells.codes], categories, validate=False))
+        return pd.Series(pd.Categorical.from_codes(codes[self.cells.codes], categories, validate=False), copy=False)
 
     def examples(self, among: Mask) -> list[str]:
         return self.cells.texts.filter(among)[:50].to_pylist()
