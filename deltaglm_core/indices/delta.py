@@ -11,7 +11,7 @@ from deltaglm_core.indices.grid import Grid
 from deltaglm_core.indices.means import Means, weighted_means
 from deltaglm_core.indices.specification import Specification
 from deltaglm_core.indices.yearly import YearlyIndex
-from deltaglm_core.models.cells import Cells
+from deltaglm_core.models.cells import Cells, Levels
 from deltaglm_core.models.families import Half
 from deltaglm_core.models.fit import Fit, fit_model
 from deltaglm_core.models.selection import Selection
@@ -35,7 +35,7 @@ class DeltaModel:
 
     @property
     def years(self) -> Integers:
-        return years_of(self.cells)
+        return years_of(self.cells.levels)
 
     @property
     def fits(self) -> dict[Half, Fit]:
@@ -91,8 +91,9 @@ def fit_delta(cells: Cells, specification: Specification, *, solver: Solver = "a
     return DeltaModel(specification, cells, presence, positive)
 
 
-def years_of(cells: Cells) -> Integers:
-    return np.array([int(level) for level in cells.levels[cells.year]])
+def years_of(levels: Levels) -> Integers:
+    """The levels of the first factor, the year, as numbers."""
+    return np.array([int(level) for level in next(iter(levels.values()))])
 
 
 def years_without_catch(cells: Cells) -> Mask:

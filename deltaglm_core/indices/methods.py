@@ -11,7 +11,7 @@ import numpy as np
 
 from deltaglm_core.arrays import Floats, Integers
 from deltaglm_core.errors import DeltaGLMError, located
-from deltaglm_core.indices.delta import DeltaModel, fit_delta, years_without_catch
+from deltaglm_core.indices.delta import DeltaModel, fit_delta, years_of, years_without_catch
 from deltaglm_core.indices.gaps import gaps
 from deltaglm_core.indices.grid import Grid, cell_name
 from deltaglm_core.indices.specification import Specification
@@ -57,7 +57,7 @@ def stratified_mean(tally: Tally, specification: Specification, weights: Floats 
     missed = (share > 0) & (count == 0)
     values = np.where(missed.any(axis=1), np.nan, (share * mean).sum(axis=1))
     variances = (share**2 * variance / np.maximum(count, 1)).sum(axis=1)
-    years = _years(tally)
+    years = years_of(tally.levels)
     empty = {}
     for code in np.flatnonzero(missed.any(axis=1)):
         stratum = _stratum(tally, specification.strata, int(missed[code].argmax()))
@@ -99,7 +99,7 @@ def robson(tally: Tally, specification: Specification, weights: Floats | None = 
 
 def per_stratum(tally: Tally, specification: Specification, weights: Floats | None = None) -> Estimate:
     """One delta-GLM in each stratum, then their weighted mean."""
-    cells, strata, years = tally.cells(weights), specification.strata, _years(tally)
+    cells, strata, years = tally.cells(weights), specification.strata, years_of(tally.levels)
     if not strata:
         raise DeltaGLMError("index.no_strata")
     shape = [len(tally.levels[factor]) for factor in strata]
@@ -151,10 +151,6 @@ def _shares(grid: Grid, axes: Term) -> Floats:
 def _stratum(tally: Tally, strata: Term, number: int) -> dict[str, str]:
     codes = np.unravel_index(number, [len(tally.levels[factor]) for factor in strata])
     return {factor: tally.levels[factor][code] for factor, code in zip(strata, codes, strict=True)}
-
-
-def _years(tally: Tally) -> Integers:
-    return np.array([int(level) for level in tally.levels[tally.records.year]])
 
 
 def _with_variances(years: Integers, values: Floats, covariance: Floats) -> YearlyIndex:

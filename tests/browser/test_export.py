@@ -105,4 +105,5 @@ def test_scenarios_that_were_only_proposed_are_exported_and_that_can_be_undone(a
     assert [scenario.drift for scenario in app.study.scenarios.values()] == ["optimistic", "medium", "pessimistic"]
     app.click("undo")
     assert app.study.scenarios == {}
+    app.choose("export_subject", "fleet")
     assert "no correction for drift" in app.text
