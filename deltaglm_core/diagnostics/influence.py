@@ -128,7 +128,7 @@ def _influence(fit: Fit, cells: Cells, term: Term, parts: Floats) -> Influence:
     records = fit.family.records(cells)
     by_year = cells.totals(records, [cells.year])
     sums = np.array([cells.totals(records * part, [cells.year]) for part in parts])
-    return Influence(term, years_of(cells), _if_estimable(sums / np.where(by_year > 0, by_year, np.nan)))
+    return Influence(term, years_of(cells.levels), _if_estimable(sums / np.where(by_year > 0, by_year, np.nan)))
 
 
 def _if_estimable(parts: Floats) -> Floats:

@@ -78,7 +78,7 @@ def fitted_response(fit: Fit, cells: Cells) -> Floats:
 
 def with_decades(cells: Cells, name: str) -> Cells:
     """The cells with one more factor, `name`, whose levels are the decades, cut to the years with records."""
-    years = years_of(cells)
+    years = years_of(cells.levels)
     _, decade = np.unique(years // 10, return_inverse=True)
     spans = [years[decade == code] for code in range(decade.max() + 1)]
     levels = tuple(f"{span[0]}–{span[-1]}" if len(span) > 1 else str(span[0]) for span in spans)
