@@ -54,6 +54,7 @@ window.WebSocket = class extends WebSocket {
 _IDLE = """(ended) => window.runsEnded > ended
   && document.querySelector('.stApp[data-test-script-state="notRunning"][data-test-connection-state="CONNECTED"]')
   && performance.now() - window.lastRunEvent > 120
+  && !document.getAnimations().some((moving) => moving.playState === "running" && moving.effect.target.matches("details"))
   && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"], [data-testid="stAppSkeleton"]')
   && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')]
        .every((chart) => !chart.checkVisibility() || chart.querySelector(".main-svg"))"""
@@ -151,7 +152,7 @@ class App:
     # Waiting
 
     def idle(self, ended=0):
-        """Wait until no script is running and the charts are drawn."""
+        """Wait until no script is running, the charts are drawn, and no expander is still opening."""
         self.page.wait_for_function(_IDLE, arg=ended, polling=40)
 
     @contextmanager
@@ -204,6 +205,7 @@ class App:
                     with self.rerun():
                         target.click()
             elif is_multiple or field.input_value() != option:
+                self.idle()  # the list closes if the page moves under it
                 with self.rerun():
                     field.click()
                     field.fill(option)
