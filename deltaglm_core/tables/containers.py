@@ -20,6 +20,7 @@ from deltaglm_core.tables.limits import check_size
 from deltaglm_core.tables.parquet import parquet_grid
 from deltaglm_core.tables.r_files import R_STARTS, r_entries
 from deltaglm_core.tables.workbooks import workbook_entries
+from deltaglm_core.tables.xls import xls_entries
 
 SUFFIXES = (
     "csv",
@@ -75,7 +76,7 @@ def _entries(content: bytes, budget: _Budget, depth: int) -> list[Entry]:
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _zip_entries(content, budget, depth)
     if content.startswith(_OLD_OFFICE):
-        return workbook_entries(content, None)
+        return xls_entries(content)
     if content.startswith(R_STARTS):
         return r_entries(content)
     if content.startswith(b"PAR1") and (content.endswith(b"PAR1") or content[4:5] == b"\x15"):

@@ -1,10 +1,9 @@
-"""The sheets of .xlsx, .xls and .ods workbooks, to grids."""
+"""The sheets of .xlsx and .ods workbooks, to grids."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from io import BytesIO
-from typing import Any
 from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
@@ -12,24 +11,21 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
 from deltaglm_core.study.source import Reading
-from deltaglm_core.tables.grid import Cells, Entry, Grid
+from deltaglm_core.tables.grid import Entry, Grid
 from deltaglm_core.tables.limits import MOST_SHEET_CELLS, check_size
+from deltaglm_core.tables.sheets import sheet_grid
 from deltaglm_core.tables.workbook_scans import SheetScan, scan_ods, scan_xlsx_sheet
 
-_ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 
-
-def workbook_entries(content: bytes, archive: ZipFile | None) -> list[Entry]:
-    """`archive` is the workbook's own zip file; an .xls has none."""
-    is_xlsx = archive is not None and "xl/workbook.xml" in archive.namelist()
-    if archive is None and _ENCRYPTED in content:
-        raise DeltaGLMError("reading.password")
+def workbook_entries(content: bytes, archive: ZipFile) -> list[Entry]:
+    """`archive` is the workbook's own zip file."""
+    is_xlsx = "xl/workbook.xml" in archive.namelist()
     with _reading():
-        scans = scan_ods(archive) if archive is not None and not is_xlsx else {}
+        scans = {} if is_xlsx else scan_ods(archive)
         book = CalamineWorkbook.from_filelike(BytesIO(content))
 
     def scan(name: str) -> SheetScan:
-        return scan_xlsx_sheet(archive, name) if archive and is_xlsx else scans.get(name, SheetScan())
+        return scan_xlsx_sheet(archive, name) if is_xlsx else scans.get(name, SheetScan())
 
     return [
         Entry(
@@ -70,19 +66,4 @@ def _grid(book: CalamineWorkbook, name: str, scanned: Callable[[str], SheetScan]
             if row < len(rows) and column < len(rows[row]):
                 rows[row][column] = text
     notes = [Message("reading.not_computed", count=scan.not_computed)] if scan.not_computed else []
-    if filled := _fill_merged(rows, merged):
-        notes.append(Message("reading.merged", count=filled))
-    columns = [Cells.of_values([row[position] for row in rows]) for position in range(len(rows[0]))]
-    return Grid.of(columns, read, notes=tuple(notes))
-
-
-def _fill_merged(rows: list[list[Any]], merged: list[Any]) -> int:
-    """Repeat the value of a cell that was merged down a column, as a year over its hauls. Gives the cells filled."""
-    filled = 0
-    for (top, left), (bottom, right) in merged:
-        if left == right < len(rows[0]) and top < len(rows) and rows[top][left] != "":
-            for row in rows[top + 1 : bottom + 1]:
-                row[left] = rows[top][left]
-                filled += 1
-        check_size(unpacked=16 * filled)
-    return filled
+    return sheet_grid(rows, merged, read, notes)

@@ -54,7 +54,7 @@ window.WebSocket = class extends WebSocket {
 _IDLE = """(ended) => window.runsEnded > ended
   && document.querySelector('.stApp[data-test-script-state="notRunning"][data-test-connection-state="CONNECTED"]')
   && performance.now() - window.lastRunEvent > 120
-  && !document.getAnimations().some((moving) => moving.playState === "running" && moving.effect.target.matches("details"))
+  && !document.getAnimations().some((move) => move.playState === "running" && move.effect.target.matches("details"))
   && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"], [data-testid="stAppSkeleton"]')
   && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')]
        .every((chart) => !chart.checkVisibility() || chart.querySelector(".main-svg"))"""

@@ -4,6 +4,7 @@ import datetime
 import gzip
 import io
 import shutil
+import struct
 import subprocess
 import tracemalloc
 import zipfile
@@ -11,6 +12,7 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
+import xlwt
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.files import DataFile
@@ -60,6 +62,43 @@ def test_what_a_sheet_shows_but_does_not_hold():
     assert cells(table) == {"year": [2004, 2004, 2005], "ok": ["TRUE", "FALSE", "TRUE"], "kg": [None, None, 1]}
     assert {note.key for note in table.notes} == {"reading.markers", "reading.not_computed", "reading.merged"}
     assert table.unknown["kg"].tolist() == [True, False, False]
+
+
+def test_errors_merges_times_and_hidden_sheets_in_an_xls_workbook():
+    book = xlwt.Workbook()
+    sheet, hidden = book.add_sheet("a"), book.add_sheet("b")
+    hidden.visibility = 1
+    clock, day = (xlwt.easyxf(num_format_str=form) for form in ("hh:mm", "dd/mm/yyyy"))
+    for column, name in enumerate(["year", "ok", "kg", "time", "day"]):
+        sheet.write(0, column, name)
+        hidden.write(0, column, name)
+        hidden.write(1, column, column)
+    sheet.write_merge(1, 3, 0, 0, 2004)
+    for row in (1, 2, 3):
+        sheet.write(row, 1, row == 1)
+        sheet.write(row, 3, row / 16, clock)
+        sheet.write(row, 4, datetime.date(2004, 3, row), day)
+    sheet.row(1).set_cell_error(2, "#DIV/0!")
+    sheet.write(3, 2, 1.5)
+    sheet.write(9, 200, None, clock)
+    table = read(saved(book))
+    assert table.frame.pop("day").dt.day.tolist() == [1, 2, 3]
+    assert cells(table) == {
+        "year": [2004] * 3,
+        "ok": ["TRUE", "FALSE", "FALSE"],
+        "kg": [None, None, 1.5],
+        "time": ["1:30:00", "3:00:00", "4:30:00"],
+    }
+    assert table.unknown["kg"].tolist() == [True, False, False]
+
+
+def test_an_xls_workbook_whose_small_sectors_form_a_loop_is_corrupt():
+    content = bytearray(WORKBOOKS["xls"]({"a": HAULS}))
+    # The workbook now counts as small, and the small sectors' links are in its padding, where 0 leads to 0.
+    struct.pack_into("<3i", content, 56, 8192, 7, 1)
+    struct.pack_into("<2i", content, content.index("Root Entry".encode("utf-16-le")) + 116, 6, 64)
+    struct.pack_into("<2i", content, len(content) - 1024 + 4 * 6, -2, -2)
+    assert refusal(bytes(content)) == "corrupt"
 
 
 def test_merged_cells_and_errors_in_an_opendocument_sheet():

@@ -192,7 +192,7 @@ def test_numbers_are_right_or_asked_about(numbers, marks, separator, whole):
 
 
 @settings(max_examples=100)
-@given(st.data(), st.sampled_from(["text", "gz", "zip", "xlsx", "ods", "parquet"]))
+@given(st.data(), st.sampled_from(["text", "gz", "zip", "xlsx", "xls", "ods", "parquet"]))
 def test_a_damaged_file_is_read_or_refused_in_words(data, form):
     content = bytearray(_WHOLE[form])
     for _ in range(data.draw(st.integers(0, 3))):
@@ -208,6 +208,6 @@ def test_a_damaged_file_is_read_or_refused_in_words(data, form):
 _ROWS = [HEADER, *([2004 + n, f"0{n + 1}/03/2004", "007", ZONES[n], n + 0.5, 10 * n] for n in range(5))]
 _WHOLE = {
     **{"text" if name == "plain" else name: pack(delimited(_ROWS).encode()) for name, pack in PACKINGS.items()},
-    **{name: WORKBOOKS[name]({"a": _ROWS}) for name in ("xlsx", "ods")},
+    **{name: write({"a": _ROWS}) for name, write in WORKBOOKS.items()},
     "parquet": pd.DataFrame(_ROWS[1:], columns=HEADER).to_parquet(),
 }

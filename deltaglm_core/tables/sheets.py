@@ -1,0 +1,33 @@
+"""A sheet's cells to a grid, whichever kind of workbook they come from."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from deltaglm_core.locale import Message
+from deltaglm_core.study.source import Reading
+from deltaglm_core.tables.grid import Cells, Grid
+from deltaglm_core.tables.limits import check_size
+
+Corner = tuple[int, int]
+
+
+def sheet_grid(
+    rows: list[list[Any]], merged: Iterable[tuple[Corner, Corner]], read: Reading, notes: Sequence[Message] = ()
+) -> Grid:
+    """`rows` are of one length, with "" in empty cells. `merged` gives the first and last cell of each merged range."""
+    if filled := _fill_merged(rows, merged):
+        notes = [*notes, Message("reading.merged", count=filled)]
+    columns = [Cells.of_values([row[position] for row in rows]) for position in range(len(rows[0]))]
+    return Grid.of(columns, read, notes=tuple(notes))
+
+
+def _fill_merged(rows: list[list[Any]], merged: Iterable[tuple[Corner, Corner]]) -> int:
+    """Repeat the value of a cell that was merged down a column, as a year over its hauls. Gives the cells filled."""
+    filled = 0
+    for (top, left), (bottom, right) in merged:
+        if left == right < len(rows[0]) and top < len(rows) and rows[top][left] != "":
+            for row in rows[top + 1 : bottom + 1]:
+                row[left] = rows[top][left]
+                filled += 1
+        check_size(unpacked=16 * filled)
+    return filled
