@@ -81,18 +81,12 @@ class Analysis:
 
     def table(self, name: str) -> Table:
         """A series' main table, with the files appended to it."""
-        sources = self._series(name).sources
-        with _in_series(name):
-            if len(sources) == 1:
-                return self.source(sources[0])
-            key = ("table", *map(self._source_key, sources))
-            return cached(key, lambda: append_tables([self.source(source) for source in sources]))
+        return self._stacked(name, self._series(name).sources)
 
     def catches(self, name: str) -> Table | None:
         """A series' second table, if it has one."""
-        source = self._series(name).catches
-        with _in_series(name):
-            return self.source(source) if source else None
+        catches = self._series(name).catches
+        return self._stacked(name, catches.sources) if catches else None
 
     def rows(self, name: str) -> Rows:
         """A series' rows after its steps."""
@@ -131,13 +125,20 @@ class Analysis:
         """A cache key for anything computed from a series' result."""
         return ("series", self.model_key(name), self._series(name).fingerprint(*_INDEX_KEYS))
 
+    def _stacked(self, name: str, sources: tuple[Source, ...]) -> Table:
+        with _in_series(name):
+            if len(sources) == 1:
+                return self.source(sources[0])
+            key = ("table", *map(self._source_key, sources))
+            return cached(key, lambda: append_tables([self.source(source) for source in sources]))
+
     def _fitted(self, name: str, records: Records, progress: Progress) -> DeltaModel:
         return cached(self.model_key(name), lambda: fit_series(records, self._series(name), progress=progress))
 
     def _rows_key(self, name: str) -> Hashable:
         series = self._series(name)
         with _in_series(name):
-            sources = [self._source_key(source) for source in (*series.sources, series.catches) if source]
+            sources = [self._source_key(source) for source in series.all_sources]
         return ("rows", *sources, series.fingerprint(*_ROW_KEYS))
 
     def _source_key(self, source: Source) -> Hashable:

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.records.checks.effort import is_divided_already
 from deltaglm_core.tables.columns import as_numbers, as_years
 from deltaglm_core.tables.words import folded
 
@@ -128,7 +130,11 @@ def effort_column(frame: pd.DataFrame, catch: str | None) -> str | None:
     if catch and has_word(catch, _PER_UNIT):
         return None
     candidates = [name for name in effort_columns(frame) if name != catch]
-    return next((name for name in candidates if _share_above_zero(frame, name) > 0.2), None)
+    effort = next((name for name in candidates if _share_above_zero(frame, name) > 0.2), None)
+    with suppress(DeltaGLMError):  # the catch may be in another table, or not readable yet
+        if catch and effort and is_divided_already(as_numbers(frame, catch), as_numbers(frame, effort)):
+            return None
+    return effort
 
 
 def _share_above_zero(frame: pd.DataFrame, name: str) -> float:

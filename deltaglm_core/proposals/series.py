@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import permutations
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -18,7 +19,7 @@ from deltaglm_core.study import Series
 from deltaglm_core.study.expression import quoted
 from deltaglm_core.study.source import Reading, Source
 from deltaglm_core.study.steps import Derive
-from deltaglm_core.tables import Table
+from deltaglm_core.tables import Table, append_tables
 from deltaglm_core.tables.columns import as_years
 from deltaglm_core.tables.containers import SUFFIXES
 from deltaglm_core.tables.names import name_key
@@ -61,23 +62,21 @@ def propose_series(uploads: Sequence[Upload], *, year_name: str = "year") -> lis
     """Named series for some tables. A year taken from dates goes in a new column, `year_name`."""
     groups = _appended(uploads)
     proposed: list[tuple[str, Series]] = []
-    seconds: dict[int, Upload] = {}
-    for position, (hauls, *_) in enumerate(groups):
-        for other, (catches, *more) in enumerate(groups):
-            if not more and other != position and position not in seconds and _are_catches_of(catches, hauls):
-                seconds[position] = catches
+    seconds: dict[int, list[Upload]] = {}
+    for (position, hauls), (other, catches) in permutations(enumerate(map(_whole, groups)), 2):
+        if position not in seconds and _are_catches_of(catches, hauls):
+            seconds[position] = groups[other]
     for position, group in enumerate(groups):
-        if any(group[0] is second for second in seconds.values()):
+        if any(group is second for second in seconds.values()):
             continue
         series = _with_year(group, year_name)
         if position not in seconds and (indices := list(_indices(series, group))):
             proposed += indices
         else:
-            proposed.append((_title(group), _modelled(series, group[0], seconds.get(position))))
+            proposed.append((_title(group), _modelled(series, group, seconds.get(position))))
     # Beside tables of data, one without a year or a catch is a list of codes or strata.
-    return [(name, series) for name, series in proposed if series.year and (series.catch or series.index)] or proposed[
-        :1
-    ]
+    usable = [(name, series) for name, series in proposed if series.year and (series.catch or series.index)]
+    return usable or proposed[:1]
 
 
 def _years(upload: Upload) -> set[float]:
@@ -111,11 +110,19 @@ def _title(group: list[Upload]) -> str:
     return common or _ENDINGS.sub("", group[0].source.file) or group[0].source.file
 
 
-def _are_catches_of(catches: Upload, hauls: Upload) -> bool:
-    if roles.catch_columns(hauls.frame) or roles.species_column(hauls.frame) or not roles.catch_column(catches.frame):
+def _whole(group: list[Upload]) -> pd.DataFrame:
+    """Appended tables as one, since a key must tell apart the hauls of all the years."""
+    try:
+        return append_tables([upload.table for upload in group]).frame
+    except DeltaGLMError:  # it is told once the series is read
+        return group[0].frame
+
+
+def _are_catches_of(catches: pd.DataFrame, hauls: pd.DataFrame) -> bool:
+    if roles.catch_columns(hauls) or roles.species_column(hauls) or not roles.catch_column(catches):
         return False
-    year = roles.year_column(hauls.frame)
-    return year is not None and join_key(hauls.frame, catches.frame) not in (None, (year,))
+    year = roles.year_column(hauls)
+    return year is not None and join_key(hauls, catches) not in (None, (year,))
 
 
 def _with_year(group: list[Upload], year_name: str) -> Series:
@@ -130,11 +137,12 @@ def _with_year(group: list[Upload], year_name: str) -> Series:
     )
 
 
-def _modelled(series: Series, main: Upload, catches: Upload | None) -> Series:
+def _modelled(series: Series, main: list[Upload], catches: list[Upload] | None) -> Series:
+    frame = _whole(main)
     if catches:
-        return with_catches(series, main.frame, catches.source, catches.frame)
-    species = roles.species_column(main.frame)
-    return as_long(series, main.frame, species) if species else as_wide(series, main.frame)
+        return with_catches(series, frame, [upload.source for upload in catches], _whole(catches))
+    species = roles.species_column(frame)
+    return as_long(series, frame, species) if species else as_wide(series, frame)
 
 
 def _indices(series: Series, group: list[Upload]) -> Iterator[tuple[str, Series]]:
@@ -143,12 +151,10 @@ def _indices(series: Series, group: list[Upload]) -> Iterator[tuple[str, Series]
     if series.year not in frame or len(frame) < 2 or not frame[series.year].dropna().is_unique:
         return
     numbers = [name for name in frame.columns if name != series.year and roles.holds_numbers(frame, name)]
-    indices = [name for name in numbers if not (roles.has_word(name, _NO_INDEX) or roles.is_a_yield(name))][
-        :_MOST_INDICES
-    ]
+    indices = [name for name in numbers if not (roles.has_word(name, _NO_INDEX) or roles.is_a_yield(name))]
     if roles.catch_columns(frame) and roles.effort_column(frame, roles.catch_columns(frame)[0]):
         return
-    for index in indices:
+    for index in indices[:_MOST_INDICES]:
         errors = [name for name in numbers if roles.has_word(name, _ERROR)]
         own = [name for name in errors if f"_{name_key(index)}_" in f"_{name_key(name)}_"]
         following = [name for name in numbers[numbers.index(index) + 1 :][:1] if name in errors]

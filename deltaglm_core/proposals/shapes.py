@@ -1,5 +1,6 @@
 """A series' shape, and the roles that its columns are first given in each."""
 
+from collections.abc import Sequence
 from typing import Literal, get_args
 
 import pandas as pd
@@ -57,14 +58,14 @@ def as_long(series: Series, frame: pd.DataFrame, column: str | None = None) -> S
     return series.changed(species=commonest_species(frame, column), record=key.columns if key and key.sure else ())
 
 
-def with_catches(series: Series, hauls: pd.DataFrame, source: Source, catches: pd.DataFrame) -> Series:
+def with_catches(series: Series, hauls: pd.DataFrame, sources: Sequence[Source], catches: pd.DataFrame) -> Series:
     """Hauls in the series' own table, and their catches in another."""
     on = join_key(hauls, catches) or common_columns(hauls, catches)[:1]
     if not on:
-        raise DeltaGLMError("data.no_common_column", name=source.sheet or source.file)
+        raise DeltaGLMError("data.no_common_column", name=sources[0].sheet or sources[0].file)
     species, catch = roles.species_column(catches), roles.catch_column(catches)
     return as_wide(series, hauls).changed(
-        catches=Catches.checked(**dict(source), on=on),
+        catches=Catches.checked(**dict(sources[0]), append=sources[1:], on=on),
         species=commonest_species(catches, species) if species else None,
         catch=catch,
         effort=series.effort or roles.effort_column(hauls, catch),

@@ -75,7 +75,7 @@ def prepare_rows(table: Table, series: Series, *, catches: Table | None = None) 
 def _essential_columns(series: Series) -> set[str]:
     """The columns whose blanks have a meaning, and those from which steps make them."""
     roles = (series.year, series.catch, series.effort, series.index, series.species and series.species.column)
-    names = {name for name in roles if name}
+    names = {name for name in (*roles, *(series.catches.on if series.catches else ())) if name}
     for step in reversed(series.steps):
         if (made := column_made(step)) in names:
             names = names - {made} | set(columns_read(step))

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from deltaglm_core.study.base import InvalidError, Level, Name, Number, Part
-from deltaglm_core.study.source import Catches, Source
+from deltaglm_core.study.source import Catches, Source, Stack
 from deltaglm_core.study.steps import Step
 
 Criterion = Literal["aic", "bic", "share"]
@@ -74,10 +74,9 @@ class Bootstrap(Part):
     cluster: Name | None = None
 
 
-class Series(Source):
+class Series(Stack):
     """Columns may be left unchosen while a study is built; computing then says which one is missing."""
 
-    append: tuple[Source, ...] = ()
     kind: Literal["survey", "commercial"]
     year: Name | None = None
     catch: Name | None = None
@@ -114,14 +113,14 @@ class Series(Source):
         return self
 
     @property
-    def sources(self) -> tuple[Source, ...]:
-        """The main table's file, then those appended to it."""
-        return (Source(file=self.file, sheet=self.sheet, read=self.read), *self.append)
+    def all_sources(self) -> tuple[Source, ...]:
+        """The main table's sources, then those of the catches."""
+        return (*self.sources, *(self.catches.sources if self.catches else ()))
 
     @property
     def file_names(self) -> tuple[str, ...]:
         """Every file that the series or one of its variants reads."""
-        own = [source.file for source in (*self.sources, self.catches) if source]
+        own = [source.file for source in self.all_sources]
         return tuple(dict.fromkeys([*own, *(name for other in self.variants.values() for name in other.file_names)]))
 
     @property

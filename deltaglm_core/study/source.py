@@ -1,5 +1,6 @@
 """Where a series' tables are, and how to read them."""
 
+from collections.abc import Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -39,7 +40,21 @@ class Source(Part):
     read: Reading = Reading()
 
 
-class Catches(Source):
+class Stack(Source):
+    """A table, and those appended to it."""
+
+    append: tuple[Source, ...] = ()
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        return (Source(file=self.file, sheet=self.sheet, read=self.read), *self.append)
+
+    def with_sources(self, sources: Sequence[Source]) -> Self:
+        """The same, from other tables."""
+        return self.changed(**dict(sources[0]), append=sources[1:])
+
+
+class Catches(Stack):
     """A second table, of catches, joined to the hauls by the columns `on`."""
 
     on: Annotated[tuple[Name, ...], Field(min_length=1)]

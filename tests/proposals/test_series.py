@@ -58,6 +58,22 @@ def test_hauls_and_catches_are_joined_whatever_their_order():
     assert (series.catch, series.effort, series.steps[0].expression) == ("poids", "duree", "year(date)")
 
 
+def test_yearly_files_of_hauls_and_catches_make_one_series_keyed_across_years():
+    files = {}
+    for year in (2004, 2005):
+        files[f"traits_{year}"] = f"annee,trait,duree\n{year},1,30\n{year},2,30\n"
+        files[f"captures_{year}"] = f"annee,trait,espece,poids\n{year},1,Bobo,3\n{year},1,Sole,2\n{year},2,Bobo,1\n"
+    [series] = proposed(**files).values()
+    assert [source.file for source in series.sources] == ["traits_2004.csv", "traits_2005.csv"]
+    assert [source.file for source in series.catches.sources] == ["captures_2004.csv", "captures_2005.csv"]
+    assert series.catches.on == ("annee", "trait")
+
+
+def test_a_catch_that_is_divided_by_the_effort_gets_none(shared):
+    [(_, series)] = propose_series([Upload.of(read_table(DataFile.at(shared / "data" / "newfoundland.csv")))])
+    assert (series.catch, series.effort) == ("shrimp", None)
+
+
 def test_the_record_key_ignores_row_numbers_and_what_describes_a_catch():
     rows = "1,2004,1,Bobo,B,3,12\n2,2004,1,Sole,S,2,40\n3,2004,2,Sole,S,1,3\n4,2005,1,Bobo,B,1,9\n"
     key = record_key(read_content(f"n,year,haul,species,fao,kg,fish_count\n{rows}").frame, "species", "kg")

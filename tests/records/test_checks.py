@@ -5,6 +5,7 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.files import FolderFiles
 from deltaglm_core.records import build_records, prepare_rows
 from deltaglm_core.records.checks import check_data
+from deltaglm_core.records.checks.effort import is_divided_already
 from deltaglm_core.study import load_study
 from deltaglm_core.tables import read_table
 from tests.records.making import cells, series, table
@@ -52,7 +53,16 @@ def with_a_copy():
     return {name: [*values, values[7]] for name, values in clean().items()}
 
 
+def densities():
+    data = clean()
+    return data | {"catch": (np.round(data["catch"], 2) / data["hours"]).tolist()}
+
+
 CASES = {
+    "divided_already": (densities(), {}, 240, [1, 2, 3, 4, 6]),
+    "effort_is_catch": (clean(catch=dict.fromkeys(range(4, 240, 5), 1)), {"effort": "catch"}, 240, None),
+    "effort_is_year": (clean(), {"effort": "year"}, 240, None),
+    "effort_is_position": (clean(), {"effort": "latitude"}, 240, None),
     "duplicates": (with_a_copy(), {}, 1, [8, 241]),
     "zero_effort": (clean(hours={3: 0, 5: 0}), {}, 2, [4, 6]),
     "negative_effort": (clean(hours={3: -2, 5: -1}), {}, 2, [4, 6]),
@@ -85,6 +95,16 @@ def test_each_fault_is_found_with_its_rows_and_each_remedy_clears_it(kind):
         found, records = checked(data, remedy.apply(chosen))
         assert found == (), str(remedy.label)
         assert len(records) >= 160
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_weighed_or_raised_catches_are_not_taken_for_densities(seed):
+    random = np.random.default_rng(seed)
+    weighed, raising = random.lognormal(2, 2, 30).round(2), random.uniform(1, 9, 30)
+    for effort in (random.uniform(0.1, 3, 30), random.integers(2, 30, 30) * 1.0, np.ones(30)):
+        assert not is_divided_already(weighed, effort)
+        assert not is_divided_already(weighed * raising, effort)
+    assert is_divided_already(weighed / raising, raising)
 
 
 def test_a_year_lost_to_a_step_names_it_unless_the_step_names_the_year():

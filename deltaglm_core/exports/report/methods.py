@@ -34,7 +34,11 @@ def data(analysis: Analysis, name: str) -> Iterator[Message]:
         yield from _ready_made(series)
         return
     if series.catches:
-        yield Message("methods.joined", file=_source(series.catches), columns=quoted(series.catches.on))
+        yield Message(
+            "methods.joined",
+            file=[_source(source) for source in series.catches.sources],
+            columns=quoted(series.catches.on),
+        )
     if series.record:
         yield Message("methods.keyed", columns=quoted(series.record))
     if series.species:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.records.checks import cells, repeats, structure
+from deltaglm_core.records.checks import cells, effort, repeats, structure
 from deltaglm_core.records.checks.finding import Finding, Remedy
 from deltaglm_core.records.records import Records
 from deltaglm_core.records.rows import Rows
@@ -13,6 +13,7 @@ from deltaglm_core.study import Series
 __all__ = ["Finding", "Remedy", "check_data", "side_effects"]
 
 _OF_ROWS: tuple[Callable[[Rows, Series], Iterable[Finding]], ...] = (
+    effort.doubtful_effort,
     structure.duplicates,
     structure.repeated_hauls,
     structure.disagreements,

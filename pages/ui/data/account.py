@@ -144,6 +144,7 @@ def _show_table(visit: Visit, tables: Tables, asked: list[Question]) -> None:
 
 def _notes_on_appending(visit: Visit) -> list[Message]:
     try:
-        return [note for note in visit.analysis.table(visit.series_name).notes if note.key == "tables.columns_absent"]
+        tables = (visit.analysis.table(visit.series_name), visit.analysis.catches(visit.series_name))
     except DeltaGLMError:
         return []
+    return [note for table in tables if table for note in table.notes if note.key == "tables.columns_absent"]

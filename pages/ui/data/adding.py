@@ -51,11 +51,6 @@ def _add(visit: Visit, uploads: Uploads) -> None:
     visit.view["adding"] = False
     if len(names) > 1:
         visit.tell(Message("data.added", names=names, count=len(names)))
-    used = {
-        (source.file, source.sheet)
-        for name in names
-        for source in (*study.series[name].sources, study.series[name].catches)
-        if source
-    }
+    used = {(source.file, source.sheet) for name in names for source in study.series[name].all_sources}
     if unused := [table.title for table in tables if (table.source.file, table.source.sheet) not in used]:
         visit.tell(Message("data.unused", names=unused, count=len(unused)))

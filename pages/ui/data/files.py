@@ -7,12 +7,12 @@ import streamlit as st
 
 from deltaglm_core.locale import Message
 from deltaglm_core.proposals.keys import common_columns
-from deltaglm_core.proposals.next_file import novelties, with_source_replaced
+from deltaglm_core.proposals.next_file import novelties, with_appended, with_source_replaced
 from deltaglm_core.proposals.series import Upload
 from deltaglm_core.study import Study
 from deltaglm_core.study.source import Source
 from pages.ui import controls, display
-from pages.ui.data.sources import Slot, Uploads, kept_tables, label_of, other_sheets, slots
+from pages.ui.data.sources import Slot, Uploads, kept_tables, label_of, other_sheets, set_series, slots
 from pages.ui.visit import Visit
 
 _NEWS = "file_news"
@@ -76,16 +76,11 @@ def _append_sheet(visit: Visit, source: Source) -> None:
 
 
 def _append(visit: Visit, tables: Sequence[Upload]) -> None:
-    series = visit.series
-    codes = series.read.model_dump(include={"missing", "missing_in", "as_text"})
-    added = [table.source.changed(read=table.source.read.changed(**codes)) for table in tables]
-    appended = visit.analysis.with_series(visit.series_name, series.changed(append=(*series.append, *added)))
-    appended.table(visit.series_name)  # a file that does not fit is refused before the study changes
-    _turn_to(visit, appended.study)
+    _turn_to(visit, with_appended(visit.analysis, visit.series_name, tables))
 
 
 def _detach(visit: Visit, slot: Slot) -> None:
-    visit.change_series(append=[s for position, s in enumerate(visit.series.append, 1) if position != slot.position])
+    set_series(visit, slot.filled(visit.series))
 
 
 def _turn_to(visit: Visit, study: Study) -> None:

@@ -35,7 +35,7 @@ def _chosen(visit: Visit, hauls: pd.DataFrame, source: Source) -> None:
 
 
 def _join(visit: Visit, hauls: pd.DataFrame, catches: Upload) -> None:
-    set_series(visit, with_catches(visit.series, hauls, catches.source, catches.frame))
+    set_series(visit, with_catches(visit.series, hauls, [catches.source], catches.frame))
 
 
 def show_join(visit: Visit, hauls: pd.DataFrame, catches: pd.DataFrame) -> None:

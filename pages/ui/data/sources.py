@@ -18,10 +18,11 @@ Uploads = list[tuple[str, bytes]]
 
 @dataclass(frozen=True)
 class Slot:
-    """A source's place in a series: 0 for the main table, then the appended ones; None for the catches."""
+    """A source's place among a series' main tables or its catches: 0 for the first, then the appended ones."""
 
-    position: int | None
+    position: int
     source: Source
+    of_catches: bool = False
 
     @property
     def label(self) -> str:
@@ -29,16 +30,17 @@ class Slot:
 
     @property
     def key(self) -> str:
-        return "catches" if self.position is None else str(self.position)
+        return f"catches_{self.position}" if self.of_catches else str(self.position)
 
-    def filled(self, series: Series, source: Source) -> Series:
-        """The series with another source in this place."""
-        keys = {"file": source.file, "sheet": source.sheet, "read": source.read}
-        if self.position is None:
-            return series.changed(catches=series.catches and series.catches.changed(**keys))
-        if self.position == 0:
-            return series.changed(**keys)
-        return series.changed(append=[*series.append[: self.position - 1], source, *series.append[self.position :]])
+    def filled(self, series: Series, *sources: Source) -> Series:
+        """The series with another source in this place, or with none."""
+
+        def among(old: tuple[Source, ...]) -> tuple[Source, ...]:
+            return (*old[: self.position], *sources, *old[self.position + 1 :])
+
+        if self.of_catches and series.catches:
+            return series.changed(catches=series.catches.with_sources(among(series.catches.sources)))
+        return series.with_sources(among(series.sources))
 
 
 def label_of(source: Source) -> str:
@@ -48,9 +50,8 @@ def label_of(source: Source) -> str:
 
 def slots(series: Series) -> list[Slot]:
     found = [Slot(position, source) for position, source in enumerate(series.sources)]
-    if catches := series.catches:
-        found.append(Slot(None, Source(file=catches.file, sheet=catches.sheet, read=catches.read)))
-    return found
+    catches = series.catches.sources if series.catches else ()
+    return found + [Slot(position, source, of_catches=True) for position, source in enumerate(catches)]
 
 
 def kept_tables(visit: Visit, uploads: Uploads) -> list[Upload]:

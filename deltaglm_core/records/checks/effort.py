@@ -1,0 +1,52 @@
+"""Whether the column chosen as the effort can be one."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from deltaglm_core.arrays import Floats
+from deltaglm_core.locale import Message
+from deltaglm_core.records.checks.finding import Finding, adding, sample
+from deltaglm_core.records.positions import position_columns
+from deltaglm_core.records.rows import Rows
+from deltaglm_core.study import Series
+
+_FEWEST = 20
+_MOST = 5_000
+_WEIGHED_DIGITS = 5
+
+
+def is_divided_already(catch: Floats, effort: Floats) -> bool:
+    """Whether the catches look like weighings divided by the effort: long decimals that it makes round again."""
+    both = np.flatnonzero((catch > 0) & (effort > 0))
+    both = both[:: len(both) // _MOST + 1]
+    if len(both) < _FEWEST:
+        return False
+    return _share_round(catch[both]) < 0.5 and _share_round(catch[both] * effort[both]) > 0.8
+
+
+def _share_round(values: Floats) -> float:
+    with np.errstate(all="ignore"):
+        digits = values / 10 ** (np.floor(np.log10(values)) + 1 - _WEIGHED_DIGITS)
+        return float(np.mean(np.abs(digits - np.round(digits)) < 0.01))
+
+
+def doubtful_effort(rows: Rows, series: Series) -> Iterator[Finding]:
+    if series.effort is None or series.catch is None:
+        return
+    sheet, effort = rows.main, rows.main.find(series.effort)
+    catch = sheet.find(series.catch) if rows.catches is None else None
+    if effort == catch:
+        kind = "effort_is_catch"
+    elif series.year and effort == sheet.find(series.year):
+        kind = "effort_is_year"
+    elif any(effort in pair for pair in position_columns(sheet)):
+        kind = "effort_is_position"
+    elif catch and is_divided_already(sheet.numbers(catch)[sheet.kept], sheet.numbers(effort)[sheet.kept]):
+        kind = "divided_already"
+    else:
+        return
+    remedy = adding(Message("checks.no_effort"), effort=None)
+    shown = sheet.kept & (sheet.numbers(catch) > 0) if catch else sheet.kept
+    message = Message(f"checks.{kind}", effort=effort, catch=series.catch)
+    yield Finding(kind, message, len(rows), sample(sheet, shown, catch, effort), (remedy,))
