@@ -7,11 +7,11 @@ from tempfile import TemporaryDirectory
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.console import say, warn
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.exports.bundle import SAVED_STUDY, files_at_hand
 from deltaglm_core.exports.folder import check_writable, write_folder
 from deltaglm_core.exports.opening import SavedFiles, opened_study
 from deltaglm_core.exports.tables import result_files, series_notes
 from deltaglm_core.locale import Message, Translator
-from deltaglm_core.study.bundle import SAVED_STUDY, files_at_hand
 
 
 def example(folder: Path, t: Translator) -> None:

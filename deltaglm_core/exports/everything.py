@@ -2,11 +2,11 @@
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.exports.archive import zip_bytes
+from deltaglm_core.exports.bundle import SAVED_STUDY, fits_in_bundle, save_bundle
 from deltaglm_core.exports.check import check_files
 from deltaglm_core.exports.production import Model, production_files, subject_files
 from deltaglm_core.exports.tables import result_files
 from deltaglm_core.locale import Translator
-from deltaglm_core.study.bundle import SAVED_STUDY, fits_in_bundle, save_bundle
 
 
 def all_files(analysis: Analysis, t: Translator) -> dict[str, bytes]:

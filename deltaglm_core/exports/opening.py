@@ -8,9 +8,9 @@ from tempfile import TemporaryDirectory
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.errors import DeltaGLMError, located
+from deltaglm_core.exports.bundle import LARGEST_UNPACKED, base_name, is_bundle, unpack_bundle
 from deltaglm_core.files import DataFile, FolderFiles
 from deltaglm_core.locale import Message
-from deltaglm_core.study.bundle import LARGEST_UNPACKED, base_name, is_bundle, unpack_bundle
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.exports.bundle import base_name, files_at_hand
 from deltaglm_core.exports.presented import Column, Kind, column
 from deltaglm_core.exports.tables import anova_tables, specification_of
 from deltaglm_core.indices.yearly import YearlyIndex
@@ -13,7 +14,6 @@ from deltaglm_core.locale import Translator
 from deltaglm_core.models.anova import stars
 from deltaglm_core.models.families import Half
 from deltaglm_core.records.summaries import by_level
-from deltaglm_core.study.bundle import base_name, files_at_hand
 
 _KINDS: dict[str, Kind] = {
     **dict.fromkeys(("year", "first_year", "step"), "whole"),

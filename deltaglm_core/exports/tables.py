@@ -4,6 +4,7 @@ import pandas as pd
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached
+from deltaglm_core.exports.bundle import SAVED_STUDY
 from deltaglm_core.exports.csv_files import csv_bytes
 from deltaglm_core.exports.folder import WRITTEN_LIST
 from deltaglm_core.exports.names import distinct_names
@@ -13,7 +14,6 @@ from deltaglm_core.models.anova import anova
 from deltaglm_core.models.cells import Tally
 from deltaglm_core.models.families import Half
 from deltaglm_core.study import Study
-from deltaglm_core.study.bundle import SAVED_STUDY
 
 _OTHER_NAMES = (
     *("scenarios.csv", "drift.csv", "report.html", "report.docx", "results.xlsx", "check.R", "check_data", "exports"),

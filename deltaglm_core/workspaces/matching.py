@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterable
 
-from deltaglm_core.study.bundle import base_name
+from deltaglm_core.exports.bundle import base_name
 
 
 def match_files(wanted: Iterable[str], uploads: list[tuple[str, bytes]]) -> tuple[dict[str, bytes], list[str]]:

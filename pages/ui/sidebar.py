@@ -4,9 +4,9 @@ from typing import Any
 
 import streamlit as st
 
+from deltaglm_core.exports.bundle import SUFFIX, save_bundle
 from deltaglm_core.exports.names import safe_name
 from deltaglm_core.locale import LANGUAGES, Language
-from deltaglm_core.study.bundle import SUFFIX, save_bundle
 from pages.ui import controls
 from pages.ui.sitemap import ICONS, page_named, page_title
 from pages.ui.visit import Visit

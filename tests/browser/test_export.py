@@ -6,10 +6,10 @@ import pytest
 
 from deltaglm_core.analysis import Analysis, open_study
 from deltaglm_core.example import write_example
+from deltaglm_core.exports.bundle import open_bundle
 from deltaglm_core.exports.everything import report_html
 from deltaglm_core.locale import Translator
 from deltaglm_core.study import Study
-from deltaglm_core.study.bundle import open_bundle
 
 INDICES = b"year,survey,fleet\n2001,8,\n2002,4,10\n2003,2,12\n"
 READY = {"file": "i.csv", "year": "year"}

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from deltaglm_core.example import example_study
-from deltaglm_core.study.bundle import open_bundle
+from deltaglm_core.exports.bundle import open_bundle
 from tests.browser.server import Server, wait_until
 
 # The real server, on a disk that hangs in the middle of a write, or is full, while a file of that name exists.

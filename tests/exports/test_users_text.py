@@ -8,10 +8,10 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
+from deltaglm_core.exports.bundle import open_bundle
 from deltaglm_core.exports.everything import all_files
 from deltaglm_core.exports.folder import write_folder
 from deltaglm_core.locale import Translator
-from deltaglm_core.study.bundle import open_bundle
 
 MARKUP = "</script><b id=x>{{7*7}}"
 NAMES = ["=1+1", MARKUP, "../x", "a\"); quit(status=9) #`'\\\né🐟\x07", "CON", "con", "scenarios.csv", "year"]

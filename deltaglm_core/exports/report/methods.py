@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.exports.bundle import base_name
 from deltaglm_core.exports.tables import specification_of
 from deltaglm_core.indices.specification import Specification
 from deltaglm_core.locale import Message
 from deltaglm_core.models.terms import factors_of, formula, main_effects
 from deltaglm_core.scenarios import ScenarioResult
 from deltaglm_core.study import Series
-from deltaglm_core.study.bundle import base_name
 from deltaglm_core.study.series import ModelChoice
 from deltaglm_core.study.source import Source
 from deltaglm_core.tables.levels import level_text

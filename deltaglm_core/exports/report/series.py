@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached
 from deltaglm_core.exports import readable
+from deltaglm_core.exports.bundle import base_name
 from deltaglm_core.exports.report import methods
 from deltaglm_core.exports.report.document import Block, Bullets, Figure, Heading, Paragraph, Table, prose, unmarked
 from deltaglm_core.exports.report.models import model_blocks
@@ -23,7 +24,6 @@ from deltaglm_core.records import Records
 from deltaglm_core.records.checks import check_data
 from deltaglm_core.records.summaries import coverage
 from deltaglm_core.records.wording import describe_step
-from deltaglm_core.study.bundle import base_name
 
 _MOST_LISTED = 40
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from deltaglm_core.errors import DeltaGLMError, located
+from deltaglm_core.exports.bundle import base_name
 from deltaglm_core.proposals.next_file import with_source_replaced
 from deltaglm_core.proposals.series import Upload, settled_reading
 from deltaglm_core.study import Series
-from deltaglm_core.study.bundle import base_name
 from deltaglm_core.study.source import Source
 from deltaglm_core.tables import Table, tables_in
 from pages.ui.visit import Visit

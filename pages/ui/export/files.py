@@ -7,10 +7,10 @@ from functools import partial
 import streamlit as st
 
 from deltaglm_core.exports import everything
+from deltaglm_core.exports.bundle import SUFFIX, save_bundle
 from deltaglm_core.exports.csv_files import csv_bytes
 from deltaglm_core.exports.names import safe_name
 from deltaglm_core.exports.tables import scenario_index_table
-from deltaglm_core.study.bundle import SUFFIX, save_bundle
 from pages.ui import controls
 from pages.ui.export.readiness import Readiness
 from pages.ui.visit import Visit

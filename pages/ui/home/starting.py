@@ -5,9 +5,9 @@ from functools import partial
 import streamlit as st
 
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.exports.bundle import SUFFIX, base_name, open_bundle
 from deltaglm_core.server.process import load_libraries
 from deltaglm_core.study import Study
-from deltaglm_core.study.bundle import SUFFIX, base_name, open_bundle
 from deltaglm_core.workspaces.matching import match_files
 from pages.ui import controls
 from pages.ui.visit import Visit
