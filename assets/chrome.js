@@ -31,6 +31,9 @@
     [data-testid="stDataFrameColumnVisibilityMenu"] label:first-of-type, [role="listbox"][data-empty],
     [role="option"][data-key^="__"], [data-testid="stDialog"], [data-testid^="stSkip"]`;
   const LABELS = `button[aria-label], [data-testid="stSidebar"], [data-testid="stMultiSelect"] [role="group"][aria-label]`;
+  // A screen reader is given a field's label as it was written, with its Markdown marks and escapes.
+  const FIELDS = `:is(input, textarea, [role="slider"], [role="radiogroup"], [data-testid="stFileUploaderDropzone"])[aria-label]`;
+  const unmarked = (label) => label.replace(/\*\*|\\(.)/g, "$1");
 
   const phrases = words.phrases.map(([english, local]) => {
     const pattern = english.replace(/[.*+?^()|[\]\\]/g, "\\$&").replace(/\$\d/g, "(.+)");
@@ -41,10 +44,10 @@
     return phrase ? english.replace(...phrase) : english;
   };
   // The English is remembered on the node, for when the language changes back.
-  const translate = (node) => {
+  const translate = (node, reword = translated) => {
     if (node.nodeValue !== node.shown) node.english = node.nodeValue;
     else if (node.language === words.language) return;
-    Object.assign(node, { shown: translated(node.english), language: words.language });
+    Object.assign(node, { shown: reword(node.english), language: words.language });
     if (node.nodeValue !== node.shown) node.nodeValue = node.shown;
   };
 
@@ -66,8 +69,10 @@
       while (texts.nextNode()) translate(texts.currentNode);
     }
     for (const part of document.querySelectorAll(LABELS)) {
-      if (part.hasAttribute("aria-label")) translate(part.getAttributeNode("aria-label"));
+      const label = part.getAttributeNode("aria-label");
+      if (label) translate(label, (english) => unmarked(translated(english)));
     }
+    for (const field of document.querySelectorAll(FIELDS)) translate(field.getAttributeNode("aria-label"), unmarked);
     // Streamlit's own advice is to check the internet. The style sheet shows ours in its place.
     for (const dialog of document.querySelectorAll('[data-testid="stDialog"]')) {
       dialog.classList.toggle("connection-lost", dialog.textContent.startsWith("Connection error"));

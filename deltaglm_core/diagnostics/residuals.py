@@ -12,6 +12,7 @@ from deltaglm_core.indices.yearly import Z_95
 from deltaglm_core.models.cells import Tally
 from deltaglm_core.models.families import BINOMIAL, LOGNORMAL, Half
 from deltaglm_core.records import Records
+from deltaglm_core.study import Series
 
 FALSE_ALARMS = 0.01  # the chance that a sound model has any record called extreme for its residual
 LARGE_COOKS_DISTANCE = 0.5
@@ -20,6 +21,7 @@ _SEED = 1
 _TINY = 1e-300
 _TENTHS = np.arange(1, 10) / 10
 _MANY_RECORDS = 5_000
+_MOST_LEVELS = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +84,18 @@ def _randomised_quantiles(present: Mask, probability: Floats) -> Floats:
 def _gamma_quantiles(ratio: Floats, *, shape: float) -> Floats:
     below, above = (np.maximum(tail(shape, shape * ratio), _TINY) for tail in (gammainc, gammaincc))
     return np.where(below < above, ndtri(below), -ndtri(above))
+
+
+def other_factors(records: Records, series: Series) -> list[str]:
+    """The table's columns that are not chosen and could be factors, against which residuals may show a pattern."""
+    if records.origin is None:
+        return []
+    sheet, used = records.origin.rows.main, records.origin.record_of_row >= 0
+    roles = (series.catch, series.effort, series.species and series.species.column)
+    taken = {*records.factors, *(sheet.find(name) for name in roles if name and sheet.has(name))}
+    names = [name for name in sheet.columns if name not in taken and sheet.column(name).dtype.kind != "M"]
+    counts = {name: sheet.column(name)[used].nunique() for name in names}
+    return [name for name, levels in counts.items() if 1 < levels <= min(_MOST_LEVELS, len(records) / 5)]
 
 
 def most_influential(records: Records, found: Residuals, *, count: int = 10) -> pd.DataFrame:

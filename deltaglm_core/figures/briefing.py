@@ -1,33 +1,41 @@
 """The briefing's one chart, drawn to be read from the back of a room."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from deltaglm_core.figures.theme import ACCENT, INK, MAIN, MUTED, translucent, yearly_band, yearly_figure, yearly_line
+from deltaglm_core.figures.theme import INK, MUTED, colour, translucent, yearly_band, yearly_figure, yearly_line
 from deltaglm_core.locale import Translator
 from deltaglm_core.scenarios.briefing import Brief
 from deltaglm_core.scenarios.periods import period_text
 
 
-def briefing_figure(brief: Brief, t: Translator, *, height: int = 420, text_size: int = 16) -> go.Figure:
-    """The shown scenario with its band and the other scenarios' range, in % of the reference period."""
+def briefing_figure(
+    brief: Brief, t: Translator, *, order: Sequence[str] = (), height: int = 420, text_size: int = 16
+) -> go.Figure:
+    """The shown scenario with its band and the other scenarios' range, in % of the reference period.
+
+    `order` is the study's scenarios, which fixes the colour.
+    """
+    own = colour(order.index(brief.name) if order else 0)
     t, curve, periods = t.html, brief.curve, brief.periods
     y_title = t("briefing.axis", baseline=period_text(periods.baseline))
     figure = yearly_figure(t, curve.years, y_title=y_title, height=height)
 
     if curve.covariance is not None:
-        figure.add_trace(yearly_band(curve.years, curve.lower, curve.upper, name=t("briefing.band"), colour=MAIN))
+        figure.add_trace(yearly_band(curve.years, curve.lower, curve.upper, name=t("briefing.band"), colour=own))
     if brief.others:
         table = pd.DataFrame({name: pd.Series(index.values, index.years) for name, index in brief.others.items()})
         table = table.sort_index()
         lowest, highest = table.min(axis=1).to_numpy(), table.max(axis=1).to_numpy()
-        others = yearly_band(np.asarray(table.index), lowest, highest, name=t("briefing.others"), colour=ACCENT)
-        figure.add_trace(others.update(line={"width": 1.5, "color": ACCENT}, fillcolor=translucent(ACCENT, 0.25)))
+        others = yearly_band(np.asarray(table.index), lowest, highest, name=t("briefing.others"), colour=MUTED)
+        figure.add_trace(others.update(line={"width": 1.5, "color": MUTED}, fillcolor=translucent(MUTED, 0.2)))
     name = t.escape(brief.name)
     if brief.what_if is not None:
         name = t("briefing.what_if_line", name=brief.name, rate=brief.what_if)
-    figure.add_trace(yearly_line(curve.years, curve.values, name=name, colour=MAIN, width=4))
+    figure.add_trace(yearly_line(curve.years, curve.values, name=name, colour=own, width=4))
 
     level = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 100, "y1": 100}
     shapes, labels = [{**level, "line": {"color": MUTED, "width": 1, "dash": "dash"}}], []

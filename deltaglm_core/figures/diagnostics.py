@@ -101,6 +101,7 @@ def by_factor_figure(
     spread = [np.quantile(groups[code], shares) if code in groups else np.full(len(shares), np.nan) for code in shown]
     least, low, first, median, third, high, most = np.transpose(spread)
     boxes = {"x": x, "lowerfence": low, "q1": first, "median": median, "q3": third, "upperfence": high}
+    boxes = {key: values[np.isfinite(median)] for key, values in boxes.items()}
     figure.add_box(**boxes, line={"color": MAIN, "width": 1.3}, name=t("diagnostics.box"), hoverinfo="skip")
     marker = {"symbol": "x-thin", "size": 5, "line": {"color": ACCENT, "width": 1}}
     figure.add_scatter(

@@ -22,6 +22,7 @@ from deltaglm_core.study.scenario import Briefing
 DISCLAIMER = Message("briefing.disclaimer")
 _PLAUSIBLE_RATE = 10
 _LATE_START = 3
+_WIDEST_INTERVAL = 100  # the ratio of its ends, beyond which a change says nothing
 _CONFLICTS = ("scenarios.conflict_trend", "scenarios.conflict_opposed")
 
 
@@ -141,6 +142,11 @@ def _interval(change: Change) -> Message:
     return Message(key, lower=_signed(change.lower), upper=_signed(change.upper))
 
 
+def _says_nothing(change: Change) -> bool:
+    wide = 100 + change.upper > _WIDEST_INTERVAL * (100 + change.lower)
+    return change.has_interval and change.direction == "uncertain" and wide
+
+
 def _signed(percent: float) -> Message:
     sign = "" if abs(percent) < 0.05 else "+" if percent > 0 else "−"
     return Message("briefing.percent", sign=sign, size=_size(percent))
@@ -154,6 +160,8 @@ def _size(percent: float) -> float:
 def _change_figure(brief: Brief) -> KeyFigure:
     change, periods = brief.changes[0], brief.periods
     label = Message("briefing.change_label", today=period_text(periods.today), baseline=period_text(periods.baseline))
+    if _says_nothing(change):
+        return KeyFigure(label, Message("briefing.uncertain"), Message("briefing.too_wide"))
     detail = _interval(change) if change.has_interval else Message("briefing.no_margin")
     return KeyFigure(label, _signed(change.percent), detail)
 
@@ -166,6 +174,8 @@ def _trend_figure(brief: Brief) -> KeyFigure:
     rate = Message("briefing.per_year", percent=_signed(trend.percent))
     if trend.direction == "uncertain":  # in large type, the rate would be remembered without its doubt
         detail = Message("briefing.but_between", rate=rate, lower=_signed(trend.lower), upper=_signed(trend.upper))
+        if _says_nothing(trend):
+            detail = Message("briefing.too_wide")
         return KeyFigure(label, Message("briefing.uncertain"), detail)
     return KeyFigure(label, rate, _interval(trend))
 
@@ -193,6 +203,8 @@ def _change_sentence(brief: Brief) -> Message:
     key = "briefing.change_clear" if outcome in ("up", "down") else f"briefing.change_{outcome}"
     if not _size(change.percent):
         key = "briefing.change_none"
+    if _says_nothing(change):
+        key = "briefing.change_too_wide"
     return Message(key, way=way, today=period_text(periods.today), baseline=period_text(periods.baseline))
 
 

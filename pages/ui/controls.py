@@ -226,12 +226,12 @@ def uploader(
     **more: Any,
 ) -> None:
     """A place to drop files. It hands their names and contents to `on_upload`, then empties."""
-    widget_key = _one_use_key(visit, key)
+    widget_key = one_use_key(visit, key)
 
     def uploaded() -> None:
         found = st.session_state.get(widget_key)
-        if found and widget_key == _one_use_key(visit, key):
-            _use_up(visit, key)
+        if found and widget_key == one_use_key(visit, key):
+            use_up(visit, key)
             files = found if multiple else [found]
             visit.attempt(on_upload, [(file.name, file.getvalue()) for file in files])
             _release(files)
@@ -253,16 +253,17 @@ def editor(
     visit: Visit, frame: pd.DataFrame, *, on_change: Callable[[pd.DataFrame], object], key: str, **more: Any
 ) -> None:
     """A table to edit. `on_change` gets the whole edited frame."""
-    edited = st.data_editor(frame, key=_one_use_key(visit, key), **{"hide_index": True, "placeholder": "", **more})
-    if any(st.session_state[_one_use_key(visit, key)].values()):
-        _use_up(visit, key)
+    edited = st.data_editor(frame, key=one_use_key(visit, key), **{"hide_index": True, "placeholder": "", **more})
+    if any(st.session_state[one_use_key(visit, key)].values()):
+        use_up(visit, key)
         visit.attempt(on_change, edited)
         st.rerun()
 
 
-def _one_use_key(visit: Visit, key: str) -> str:
+def one_use_key(visit: Visit, key: str) -> str:
+    """A key that holds until `use_up`, after which its widget starts afresh."""
     return visit.shown.setdefault(key, fresh_key(key))
 
 
-def _use_up(visit: Visit, key: str) -> None:
+def use_up(visit: Visit, key: str) -> None:
     del visit.shown[key]

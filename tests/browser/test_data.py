@@ -104,4 +104,5 @@ def test_two_sheets_a_pasted_index_and_managing_series(app, tmp_path):
     app.click("remove_series")
     assert list(app.study.series) == ["Hauls", "<b>*old*</b>"]
     assert "<b>*old*</b>" in app.text
+    app.page.locator(".st-key-remove_series").wait_for(state="hidden")
     assert not app.errors

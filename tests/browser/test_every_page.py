@@ -22,6 +22,7 @@ def test_a_journey_through_every_page_asks_no_other_host_and_logs_no_error(new_a
         assert app.page.title() == f"{page_title(page, t)} · DeltaGLM"
         assert (app.errors, app.token) == ([], token), page
         assert not re.search(r"\{\w+\}|\bnan\b|Choose an? option", app.text), page
+        expect(app.page.locator('[aria-label*="**"]')).to_have_count(0)
         sidebar = app.page.get_by_test_id("stSidebar")
         expect(sidebar).to_have_attribute("data-collapsed", "true" if page == "briefing" else "false")
         if page in WALK_THROUGH[:-1]:

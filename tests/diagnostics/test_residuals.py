@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from deltaglm_core.diagnostics.residuals import calibration, most_extreme, most_influential, residuals
+from deltaglm_core.diagnostics.residuals import calibration, most_extreme, most_influential, other_factors, residuals
 from tests.diagnostics.making import CROSSED, fitted, from_r, half_of, with_no_catch
+from tests.records.making import records_of, series
 from tests.simulate import World
 
 RECORDS = from_r("records")
@@ -88,3 +89,10 @@ def test_calibration_counts_every_record_and_gives_wilsons_interval():
     for group in table.itertuples():
         wilson = stats.binomtest(round(group.observed * group.records), group.records).proportion_ci(method="wilson")
         assert (group.lower, group.upper) == pytest.approx(tuple(wilson), abs=1e-4)
+
+
+def test_residuals_are_offered_by_the_columns_that_could_be_factors():
+    hauls = {"id": range(40), "year": [2004, 2005] * 20, "catch": [0, 1, 2, 3] * 10, "hours": [1, 2] * 20}
+    hauls |= {"zone": list("ab") * 20, "gear": ["net", "line", None, "net"] * 10, "country": ["GN"] * 40}
+    keys = {"effort": "HOURS", "factors": ["Zone"]}
+    assert other_factors(records_of(hauls, **keys), series(**keys)) == ["gear"]

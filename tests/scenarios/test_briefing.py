@@ -6,6 +6,7 @@ from pytest import approx
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures.briefing import briefing_figure
+from deltaglm_core.figures.scenarios import overlay_figure
 from deltaglm_core.locale import LANGUAGES, Translator
 from deltaglm_core.scenarios.break_even import break_even
 from deltaglm_core.scenarios.briefing import brief
@@ -53,6 +54,21 @@ def test_periods_default_to_the_ends_and_fall_back_when_they_do_not_fit():
     assert compared_periods(index([1, 2]), Briefing()) == Periods((2000, 2000), (2001, 2001))
     with pytest.raises(DeltaGLMError, match="single year"):
         compared_periods(index([1]), Briefing())
+
+
+def test_a_change_with_a_huge_margin_gets_no_figure():
+    vague, rough = (brief({"a": run({"survey": growing(2, se=se)})}, Briefing()) for se in (3, 0.5))
+    assert (values(vague)[0], vague.sentences[0].key) == ("Uncertain", "briefing.change_too_wide")
+    assert "%" not in str(vague.figures[0].detail)
+    assert (values(rough)[0][0], rough.figures[0].detail.key) == ("+", "briefing.unsure")
+
+
+def test_a_scenario_has_the_colour_that_it_has_among_the_others():
+    t, order = Translator("en"), list(THREE)
+    for name in THREE:
+        shown = briefing_figure(brief(THREE, Briefing(scenario=name)), t, order=order).data[-1]
+        [overlaid] = overlay_figure(THREE, "low", t, order=order).select_traces({"name": name})
+        assert shown.line.color == overlaid.line.color
 
 
 def test_the_figures_are_made_from_the_numbers():

@@ -58,7 +58,7 @@ def _summary(analysis: Analysis, scenarios: dict[str, ScenarioResult], t: Transl
     else:
         yield prose([Message("report.featured", name=found.name), *found.sentences], t)
         caption = t("report.briefing_figure", name=found.name)
-        yield Figure(caption, lambda: [briefing_figure(found, t, height=300, text_size=11)])
+        yield Figure(caption, lambda: [briefing_figure(found, t, order=list(scenarios), height=300, text_size=11)])
     yield Paragraph(t(DISCLAIMER))
     rows = []
     for name, series in analysis.study.series.items():

@@ -35,11 +35,11 @@ def show_sheet(board: Board, found: Brief) -> None:
     items = "".join(f"<li>{text}</li>" for text in sentences).replace(" %", "&nbsp;%")
     with st.container(key="briefing_body", horizontal=True, wrap=False):
         with st.container(key="briefing_screen"):
-            figure = briefing_figure(found, t).update_layout(height=None)
+            figure = briefing_figure(found, t, order=list(board.scenarios)).update_layout(height=None)
             display.chart(visit, figure, name="briefing", height="stretch")
         # A chart is not redrawn for the printer, so paper gets its own, of a fixed size.
         with st.container(key="briefing_paper"):
-            figure = briefing_figure(found, t, height=_PAPER_HEIGHT, text_size=13)
+            figure = briefing_figure(found, t, order=list(board.scenarios), height=_PAPER_HEIGHT, text_size=13)
             st.plotly_chart(figure, theme=None, width=_PAPER_WIDTH, config={"staticPlot": True}, key="paper_chart")
         with st.container(key="briefing_words"):
             st.html(f'<ul class="briefing-sentences">{items}</ul>')

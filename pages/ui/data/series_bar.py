@@ -10,6 +10,7 @@ from pages.ui import controls
 from pages.ui.data.adding import show_ways_to_add
 from pages.ui.visit import Visit
 
+_MANAGE = "manage_series"
 _LONGEST_ROW = 60  # characters of series' names that fit side by side
 
 
@@ -28,7 +29,7 @@ def show_series_bar(visit: Visit) -> None:
                 label_visibility="collapsed",
                 width="content" if in_a_row else 300,
             )
-        with st.popover(t("data.manage"), icon=":material/edit:"):
+        with st.popover(t("data.manage"), icon=":material/edit:", key=controls.one_use_key(visit, _MANAGE)):
             controls.text(
                 visit, t("data.name"), value=visit.series_name, on_change=partial(_rename, visit), key="series_name"
             )
@@ -64,6 +65,7 @@ def _remove(visit: Visit) -> None:
     name = visit.series_name
     orphaned = [key for key, scenario in visit.study.scenarios.items() if scenario.reference == name]
     visit.change(visit.study.without_series(name))
+    controls.use_up(visit, _MANAGE)  # it closes, or a second click would remove the next series
     visit.tell(Message("data.removed", name=name))
     if references := {scenario.reference for key, scenario in visit.study.scenarios.items() if key in orphaned}:
         visit.tell(Message("data.new_reference", names=sorted(references)))

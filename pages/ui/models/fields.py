@@ -1,6 +1,7 @@
 """Choices and wording that several sections share."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 
 import pandas as pd
@@ -13,11 +14,13 @@ from deltaglm_core.indices.delta import DeltaModel
 from deltaglm_core.locale import Translator
 from deltaglm_core.models.anova import stars
 from deltaglm_core.models.families import Half
+from deltaglm_core.models.terms import Term, term_name
 from pages.ui import controls
 from pages.ui.visit import Visit
 
 SECTION = "model_section"
 ROW_HEIGHT = 28
+_TERM_LETTERS = 22
 
 
 def choose_half(visit: Visit, model: DeltaModel) -> Half:
@@ -58,6 +61,21 @@ def worded_p(p: float, t: Translator) -> str:
     """A p-value with R's stars."""
     number = f"< {t.number(0.001)}" if p < 0.001 else t.number(p, digits=2)
     return f"{number} {stars(p)}".strip()
+
+
+def short_term_names(terms: Sequence[Term]) -> dict[str, str]:
+    """Each term's name, cut so that an ANOVA table fits half the page. None is cut if two would then read alike."""
+
+    def cut(factor: str, room: int) -> str:
+        return factor if len(factor) <= room else f"{factor[: room // 2]}…{factor[1 - (room + 1) // 2 :]}"
+
+    def short(term: Term) -> str:
+        share = _TERM_LETTERS // len(term)
+        spare = sum(max(share - len(factor), 0) for factor in term)
+        return term_name(tuple(cut(factor, share + spare) for factor in term))
+
+    names = {term_name(term): short(term) for term in terms}
+    return names if len(set(names.values())) == len(names) else {name: name for name in names}
 
 
 def csv_button(visit: Visit, frame: pd.DataFrame, *, name: str) -> None:

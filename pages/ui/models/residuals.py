@@ -5,7 +5,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from deltaglm_core.diagnostics.residuals import calibration, most_influential, residuals
+from deltaglm_core.diagnostics.residuals import calibration, most_influential, other_factors, residuals
 from deltaglm_core.figures import diagnostics as figures
 from deltaglm_core.indices.delta import DeltaModel
 from pages.ui import controls, display
@@ -24,9 +24,12 @@ def show_residuals(bench: Bench, model: DeltaModel) -> None:
     visit, t, records = bench.visit, bench.visit.t, bench.records
     with control_row():
         half = choose_half(visit, model)
-        factor = controls.selectbox(visit, t("model_page.residuals_by"), bench.factors, key="residuals_by", width=200)
+        offered = [*bench.factors, *bench.kept(partial(other_factors, records, bench.series), "other factors")]
+        label, about = t("model_page.residuals_by"), t("model_page.residuals_by_help")
+        factor = controls.selectbox(visit, label, offered, key="residuals_by", help=about, width=200)
+        column = pd.Series(records.levels_of(factor), name=factor)
         yearly = factor == model.year
-        page = 0 if yearly else choose_page(visit, len(model.cells.levels[factor]), key="residuals_page")
+        page = 0 if yearly else choose_page(visit, len(column.cat.categories), key="residuals_page")
         explanation = t("help.quantile_residuals" if half == "presence" else "help.residuals")
         st.caption(t(f"model_page.residuals_{model.fits[half].family.name}"), help=explanation, width="content")
     found = bench.kept(partial(residuals, records, model, half), "residuals", half)
@@ -34,7 +37,7 @@ def show_residuals(bench: Bench, model: DeltaModel) -> None:
         "histogram": figures.residual_histogram(found, t),
         "qq": figures.qq_figure(found, t),
         "fitted": figures.fitted_figure(found, t),
-        "by_factor": figures.by_factor_figure(found, records.factors[factor], t, yearly=yearly, page=page),
+        "by_factor": figures.by_factor_figure(found, column, t, yearly=yearly, page=page),
         "cook": figures.cooks_figure(found, records.factors[model.year], t),
     }
     if half == "presence":

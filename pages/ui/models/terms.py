@@ -19,7 +19,7 @@ from deltaglm_core.models.terms import Term, in_order, term_name, two_way
 from deltaglm_core.study.factors import unused_classes, with_factors
 from pages.ui import controls, display
 from pages.ui.models.bench import Bench, change_series
-from pages.ui.models.fields import ROW_HEIGHT, choose_page, worded_p
+from pages.ui.models.fields import ROW_HEIGHT, choose_page, short_term_names, worded_p
 from pages.ui.visit import Visit
 
 
@@ -133,7 +133,7 @@ def _choose_terms(bench: Bench, half: Half, terms: Sequence[Term]) -> None:
 def _show_anova(bench: Bench, fit: Fit, kind: AnovaType) -> None:
     visit, t, half = bench.visit, bench.visit.t, fit.family.half
     table = bench.kept(lambda: anova(fit, kind=kind), "anova", half, kind)
-    shown = bench.kept(partial(_worded, table, t), "worded anova", half, kind, visit.language)
+    shown = bench.kept(partial(_worded, table, fit.terms, t), "worded anova", half, kind, visit.language)
     helps = {
         "df": t("help.df"),
         "deviance": t("help.deviance"),
@@ -160,9 +160,10 @@ def _show_anova(bench: Bench, fit: Fit, kind: AnovaType) -> None:
     st.caption(t(summary), help=f"{t('help.aic')} {t('help.dispersion')}" if half == "positive" else t("help.aic"))
 
 
-def _worded(table: pd.DataFrame, t: Translator) -> pd.DataFrame:
+def _worded(table: pd.DataFrame, terms: Sequence[Term], t: Translator) -> pd.DataFrame:
+    short = short_term_names(terms)
     return table.assign(
-        term=[*table["term"][:-1], t.plain("model_page.residual_row")],
+        term=[*(short.get(name, name) for name in table["term"][:-1]), t.plain("model_page.residual_row")],
         df=table["df"].astype(float),
         p=[worded_p(p, t) for p in table["p"]],
     )

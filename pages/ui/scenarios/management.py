@@ -13,7 +13,8 @@ from pages.ui.scenarios.board import Board
 
 
 def show_management(board: Board) -> None:
-    popover = st.popover(board.visit.t("scenario_page.manage"), key="manage", on_change="rerun")
+    key = controls.one_use_key(board.visit, "manage")
+    popover = st.popover(board.visit.t("scenario_page.manage"), key=key, on_change="rerun")
     if popover.open:
         with popover:
             _show_actions(board)
@@ -68,4 +69,5 @@ def _rename(board: Board, name: str) -> None:
 
 def _delete(board: Board) -> None:
     board.visit.change(board.study.without_scenario(board.name))
+    controls.use_up(board.visit, "manage")  # it closes, or a second click would delete the next scenario
     board.visit.tell(Message("scenario_page.deleted", name=board.name))
