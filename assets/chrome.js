@@ -1,4 +1,4 @@
-// What Streamlit has no setting for: its own English words, saving a chart as PNG or SVG, folding the sidebar.
+// What Streamlit has no setting for: its own English words, saving charts, folding the sidebar, keeping the focus.
 // pages/ui/chrome.py calls this once for each language, with the words to use.
 (words) => {
   document.documentElement.lang = words.language;
@@ -62,8 +62,29 @@
     requestAnimationFrame(() => document.querySelector('[data-testid="stMain"]:focus')?.blur());
   };
 
+  // A redraw can remove the control that had the keyboard. It goes to a form just opened, or to that control's successor.
+  const FORM = ".st-key-editor";
+  const keyOf = (element) => element.closest?.('[class*="st-key-"]')?.className.match(/st-key-\S+?(?=__|\s|$)/)[0];
+  const focus = (window.deltaglmFocus ??= {});
+  document.body.onkeydown = ({ target }) => {
+    if (keyOf(target)) Object.assign(focus, { element: target, key: keyOf(target), form: document.querySelector(FORM) });
+  };
+  document.body.onpointerdown = () => delete focus.element;
+  const restoreFocus = () => {
+    if (!focus.element || !document.querySelector('.stApp[data-test-script-state="notRunning"]')) return;
+    const opened = focus.form ? null : document.querySelector(FORM);
+    if (!opened && (focus.element.isConnected || document.activeElement !== document.body)) return;
+    const place = opened ?? document.querySelector(`[class*="${focus.key}__"], .${focus.key}`);
+    const control = place?.querySelector('input:not([tabindex="-1"]), [role="slider"], [data-testid^="stBaseButton"]');
+    if (control) {
+      delete focus.element;
+      control.focus();
+    }
+  };
+
   const update = () => {
     placeSidebar();
+    restoreFocus();
     for (const part of document.querySelectorAll(TEXTS)) {
       const texts = document.createTreeWalker(part, NodeFilter.SHOW_TEXT);
       while (texts.nextNode()) translate(texts.currentNode);

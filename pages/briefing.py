@@ -18,6 +18,6 @@ if not board.results:
 choices = visit.study.briefing
 with st.container(key="briefing_controls", horizontal=True, vertical_alignment="bottom", gap="medium"):
     what_if = show_switches(board, featured(board.results, choices.scenario))
-    found = brief(board.results, choices, what_if=what_if, series=visit.study.series)
+    found = brief(board.results, choices, what_if=what_if, series=visit.study.series, doubted=board.doubts)
     show_options(board, found)
 show_sheet(board, found)

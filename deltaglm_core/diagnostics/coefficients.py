@@ -15,6 +15,7 @@ from deltaglm_core.models.families import BINOMIAL
 from deltaglm_core.models.fit import Fit
 from deltaglm_core.models.separation import NEVER
 from deltaglm_core.models.terms import Term, main_effects, term_name
+from deltaglm_core.records.summaries import THIN
 
 INTERCEPT = "(Intercept)"
 ESTIMABLE_TOLERANCE = 1e-6
@@ -30,6 +31,13 @@ def reference_levels(fit: Fit, factor: str) -> list[str]:
     """The levels that others can be measured against: those that have records and are not separated."""
     codes = np.unique(finite_cells(fit).codes[factor])
     return [fit.cells.levels[factor][code] for code in (codes if len(codes) else np.unique(fit.cells.codes[factor]))]
+
+
+def usual_reference(fit: Fit, factor: str) -> str:
+    """The first of the `reference_levels`, as in R, or the best sampled if the first is thin."""
+    counts = dict(zip(fit.cells.levels[factor], fit.cells.totals(fit.family.records(fit.cells), [factor]), strict=True))
+    levels = reference_levels(fit, factor)
+    return levels[0] if counts[levels[0]] >= THIN else max(levels, key=counts.__getitem__)
 
 
 def coefficients(fit: Fit, references: Mapping[str, str] | None = None) -> pd.DataFrame:

@@ -9,11 +9,12 @@ from itertools import combinations
 import numpy as np
 
 from deltaglm_core.arrays import Floats, Mask
-from deltaglm_core.diagnostics.editing import without_terms_of
+from deltaglm_core.diagnostics.editing import with_terms, without_terms_of
 from deltaglm_core.diagnostics.remedies import describe_gaps, leaving_out
 from deltaglm_core.diagnostics.residuals import residuals
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.delta import DeltaModel, fit_delta, years_without_catch
+from deltaglm_core.indices.doubts import models_without_year, thin_factors
 from deltaglm_core.indices.gaps import unlinked_levels
 from deltaglm_core.indices.series import model_notes
 from deltaglm_core.locale import Message
@@ -49,11 +50,13 @@ def sanity(records: Records, model: DeltaModel) -> tuple[Verdict, ...]:
     """At least one verdict from each check, those that call for attention first."""
     checks = {
         "convergence": _convergence,
+        "year": _year_left_out,
         "gaps": _gaps,
         "links": _unlinked_years,
         "confounding": _confounding,
         "separation": _separation,
         "thin_years": _thin_years,
+        "thin_levels": _thin_levels,
         "extremes": _extremes,
     }
     verdicts = []
@@ -68,6 +71,19 @@ def _convergence(records: Records, model: DeltaModel) -> Findings:
     for half, fit in model.fits.items():
         if not fit.converged:
             yield Message("models.not_converged", model=Message(f"common.{half}")), ()
+
+
+def _year_left_out(records: Records, model: DeltaModel) -> Findings:
+    yield from ((note, (adding_year(model),)) for note in models_without_year(model))
+
+
+def adding_year(model: DeltaModel) -> Remedy:
+    terms = {half: ((model.year,), *fit.terms) for half, fit in model.fits.items() if model.year not in fit.factors}
+    return Remedy(Message("model_page.add_year"), partial(with_terms, terms=terms))
+
+
+def _thin_levels(records: Records, model: DeltaModel) -> Findings:
+    yield from ((note, ()) for note in thin_factors(model))
 
 
 def _gaps(records: Records, model: DeltaModel) -> Findings:

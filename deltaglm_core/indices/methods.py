@@ -68,7 +68,7 @@ def stratified_mean(tally: Tally, specification: Specification, weights: Floats 
 
 def _moments(tally: Tally, axes: Term, weights: Floats | None) -> tuple[Floats, Floats, Floats]:
     """The count, mean and variance of the known CPUE in each combination of `axes`."""
-    known = np.isfinite(tally.records.cpue)
+    known = tally.records.in_means
     cpue = np.where(known, tally.records.cpue, 0.0)
     weight = known if weights is None else known * weights
     count, mass, total, squares = (

@@ -8,6 +8,7 @@ import numpy as np
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.bootstrap import bootstrapped
 from deltaglm_core.indices.delta import DeltaModel, fit_delta
+from deltaglm_core.indices.doubts import models_without_year, thin_factors
 from deltaglm_core.indices.gaps import why_no_index
 from deltaglm_core.indices.grid import cell_name
 from deltaglm_core.indices.methods import METHODS, Estimate, model_estimate, nominal
@@ -22,6 +23,12 @@ from deltaglm_core.records import Records
 from deltaglm_core.study import Series
 
 _SEARCH_SHARES = {"presence": (0.0, 0.75), "positive": (0.75, 1.0)}
+_SEPARATIONS = {
+    (0, True): "models.levels_no_catch",
+    (1, True): "models.levels_no_absence",
+    (0, False): "models.levels_no_other_catch",
+    (1, False): "models.levels_no_other_absence",
+}
 
 
 def fit_series(records: Records, series: Series, *, progress: Progress = silent) -> DeltaModel:
@@ -67,7 +74,7 @@ def compute_series(
             if not model.selections:
                 raise DeltaGLMError(cause.key, **cause.values)
             notes.append(Message("index.none_selected", cause=cause))
-        notes += model_notes(model)
+        notes += [*models_without_year(model), *thin_factors(model), *model_notes(model)]
         if all(fit.factors in ((), (model.year,)) for fit in model.fits.values()):
             notes.append(Message("index.not_standardised"))
     else:
@@ -104,13 +111,13 @@ def model_notes(model: DeltaModel) -> Iterator[Message]:
         yield Message("models.no_absence_at_all")
         return
     separated = list(model.presence.separation.named(model.cells.levels))
-    for probability, key in enumerate(("models.levels_no_catch", "models.levels_no_absence")):
+    for (probability, outright), key in _SEPARATIONS.items():
         by_term: dict[tuple[str, ...], list[str]] = defaultdict(list)
         for level in separated:
-            if level.probability == probability:
+            if (level.probability, level.outright) == (probability, outright):
                 by_term[tuple(level.levels)].append(" × ".join(level.levels.values()))
         for factors, levels in by_term.items():
-            if probability or factors != (model.year,):  # a year with no catch has a note of its own
+            if probability or not outright or factors != (model.year,):  # a year with no catch has a note of its own
                 yield Message(key, factor=" × ".join(factors), levels=levels, count=len(levels))
     if model.presence.separation.joint:
         yield Message("models.joint_separation", cell=cell_name(model.presence.jointly_separated_cell()))

@@ -25,10 +25,14 @@ _ZERO = 1e-6
 
 @dataclass(frozen=True)
 class SeparatedLevel:
-    """A level, or a combination of levels, where the probability of presence is 0 or 1."""
+    """A level, or a combination of levels, where the probability of presence is 0 or 1.
+
+    If it is not so `outright`, it is so only outside the levels that were found before it.
+    """
 
     levels: dict[str, str]
     probability: int
+    outright: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,9 +89,11 @@ class Separation:
             for term, table in tables.items():
                 codes = dict(zip(term, np.nonzero(table < NEVER), strict=True))
                 margins = {margin: rounds for margin, rounds in tables.items() if contains(term, margin)}
-                own = np.broadcast_to(_first_round(margins, codes) == NEVER, codes[term[0]].shape)
+                own = _first_round(margins, codes) > table[table < NEVER]
                 for position in np.flatnonzero(own):
-                    yield SeparatedLevel({name: levels[name][codes[name][position]] for name in term}, probability)
+                    cell = tuple(codes[name][position] for name in term)
+                    names = {name: levels[name][code] for name, code in zip(term, cell, strict=True)}
+                    yield SeparatedLevel(names, probability, outright=table[cell] == 1)
 
 
 def _first_round(tables: dict[Term, Integers], codes: Codes) -> Integers:

@@ -237,6 +237,9 @@ def _refuse_unusable(records: Records, series: Series) -> None:
                 name = Message(f"common.{model}")
                 raise DeltaGLMError("records.model_emptied", model=name, numbers=numbers, count=len(numbers))
             raise DeltaGLMError("records.no_cpue")
+    if not records.present[records.in_presence].any():
+        numbers = [number for number, step in enumerate(series.steps, 1) if getattr(step, "only", None) == "presence"]
+        raise DeltaGLMError("records.no_presence_left", numbers=numbers, count=len(numbers))
     years = records.factors[records.year].cat.categories
     if len(years) == 1:
         raise DeltaGLMError("records.single_year", year=years[0], column=records.year)

@@ -15,6 +15,8 @@ from deltaglm_core.study import Series
 from deltaglm_core.study.steps import MAX_LEVELS, column_made
 from deltaglm_core.tables.levels import level_text, match_level
 
+_FEWEST_FOR_A_FLAG = 20
+
 
 @dataclass(frozen=True, eq=False)
 class CatchRows:
@@ -86,6 +88,9 @@ def catch_notes(catch: CatchRows, series: Series, rows: Rows, record_of_row: Int
         made = sheet.find(series.catch or "") in written
         key = "records.made_empty_as_zero" if made else "records.empty_as_zero"
         notes.append(Message(key, count=zeroed, column=series.catch))
+    amounts = catch.amount[used & sheet.kept & (catch.amount > 0)]
+    if len(amounts) >= _FEWEST_FOR_A_FLAG and (amounts == 1).all():
+        notes.append(Message("records.flag_catch", column=series.catch))
     lost = used & catch.caught & ~sheet.kept
     lost &= ~np.isin(record_of_row, record_of_row[used & catch.caught & sheet.kept]) if lost.any() else False
     for number in np.unique(sheet.taken[lost]):

@@ -1,5 +1,6 @@
 """What each kind of step does to the rows."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -135,6 +136,9 @@ class Preparation:
 
     def _scaled(self, sheet: Sheet, step: steps.Scale) -> Sheet:
         levels, named = self._named(sheet, step.scale, [[level] for level in step.factors])
+        every = [position for positions in named for position in set(positions)]
+        if twice := [levels.categories[position] for position, count in Counter(every).items() if count > 1]:
+            raise DeltaGLMError("steps.scaled_twice", level=twice[0])
         factors = np.ones(len(levels.categories) + 1)
         for positions, factor in zip(named, step.factors.values(), strict=True):
             factors[positions] = factor

@@ -58,6 +58,11 @@ class Records:
     def catch(self) -> Floats:
         return self.cpue if self.catches is None else self.catches
 
+    @property
+    def in_means(self) -> Mask:
+        """The records of a plain mean. Those of the positive model alone come without their absences."""
+        return self.in_presence & np.isfinite(self.cpue)
+
     def values_of(self, column: str) -> pd.Series:
         """Any column, record by record: empty where a record's rows leave it blank or disagree."""
         if self.origin is None:

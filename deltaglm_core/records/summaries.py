@@ -15,7 +15,7 @@ THIN = 5
 def by_level(records: Records, levels: pd.Categorical) -> pd.DataFrame:
     """One row a level: `presences`, `absences`, and the `mean` of the known CPUE, zeros included, with its `se`."""
     codes, width = levels.codes.astype(np.intp) + 1, len(levels.categories) + 1
-    known = ~np.isnan(records.cpue)
+    known = records.in_means
     cpue = np.where(known, records.cpue, 0.0)
 
     def total(values: np.ndarray) -> np.ndarray:

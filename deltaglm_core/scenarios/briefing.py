@@ -1,6 +1,6 @@
 """What a manager should take from the scenarios: three figures and a few sentences, made from the numbers."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,6 +56,11 @@ class Brief:
     break_even_rate: float | None
     notes: tuple[Message, ...]
     unstandardised: list[str]
+    doubted: list[str]
+
+    def of_scenarios(self, changes: tuple[Change, ...]) -> tuple[Change, ...]:
+        """`changes` or `trends` without those of a rate being tried, which is no scenario."""
+        return changes if self.what_if is None else changes[1:]
 
     @property
     def figures(self) -> tuple[KeyFigure, KeyFigure, KeyFigure]:
@@ -82,10 +87,12 @@ def brief(
     *,
     what_if: float | None = None,
     series: Mapping[str, Series] | None = None,
+    doubted: Collection[str] = (),
 ) -> Brief:
     """The briefing on one of the scenarios; with `what_if`, on that scenario with every fleet at that rate.
 
-    Given the study's `series`, it also warns of those that are not standardised.
+    Given the study's `series`, it also warns of those that are not standardised. `doubted` names those whose
+    own notes put their index in doubt.
     """
     name = featured(results, choices.scenario)
     shown = results[name] if what_if is None else with_rate(results[name], what_if)
@@ -120,6 +127,7 @@ def brief(
         break_even_rate=break_even(shown, periods).rate if shown.drifts else None,
         notes=shown.notes if what_if is None else cautions(shown),
         unstandardised=unstandardised(shown, series or {}),
+        doubted=[member for member in shown.raw if member in doubted],
     )
 
 
@@ -181,15 +189,16 @@ def _trend_figure(brief: Brief) -> KeyFigure:
 
 
 def _agreement_figure(brief: Brief) -> KeyFigure:
-    label = Message("briefing.agreement_label")
-    if len(brief.trends) < 2:
+    label, trends = Message("briefing.agreement_label"), brief.of_scenarios(brief.trends)
+    if len(trends) < 2:
         return KeyFigure(label, Message("briefing.unknown"), Message("briefing.nothing_to_compare"))
-    count = len(brief.trends)
-    up = sum(trend.percent > 0 for trend in brief.trends)
-    if 0 < up < count:
-        return KeyFigure(label, Message("briefing.no"), Message("briefing.split", up=up, down=count - up))
+    count = len(trends)
+    up = sum(trend.percent > 0 for trend in trends)
+    clear = sum(trend.direction != "uncertain" for trend in trends)
+    if 0 < up < count:  # trends that are all within their margins do not contradict one another
+        answer = Message("briefing.no" if clear else "briefing.no_clear_trend")
+        return KeyFigure(label, answer, Message("briefing.split", up=up, down=count - up))
     way = Message("briefing.all_up" if up else "briefing.all_down", count=count)
-    clear = sum(trend.direction != "uncertain" for trend in brief.trends)
     if clear == count:
         return KeyFigure(label, Message("briefing.yes"), way)
     detail = Message("briefing.some_clear", way=way, clear=clear) if clear else Message("briefing.none_clear", way=way)
@@ -219,6 +228,8 @@ def _drift_sentences(brief: Brief) -> Iterator[Message]:
     drifts = brief.shown.drifts.values()
     if not drifts:
         yield Message("briefing.surveys_only")
+    elif brief.what_if is not None:
+        yield Message("briefing.assumes_trial", rate=brief.what_if)
     else:
         lowest, highest = (round(pick(drift.percent for drift in drifts), 1) for pick in (min, max))
         rate = lowest if lowest == highest else Message("briefing.from_to", lowest=lowest, highest=highest)
@@ -226,7 +237,8 @@ def _drift_sentences(brief: Brief) -> Iterator[Message]:
             yield Message("briefing.assumes_uneven", rate=rate)
         else:
             yield Message("briefing.assumes", rate=rate) if lowest or highest else Message("briefing.assumes_none")
-    lowest, highest = (pick(change.percent for change in brief.changes) for pick in (min, max))
+    changes = brief.of_scenarios(brief.changes) or brief.changes
+    lowest, highest = (pick(change.percent for change in changes) for pick in (min, max))
     if _signed(lowest) != _signed(highest):
         key = "briefing.range_reverses" if lowest < 0 < highest else "briefing.range_holds"
         yield Message(key, lowest=_signed(lowest), highest=_signed(highest))
@@ -235,6 +247,8 @@ def _drift_sentences(brief: Brief) -> Iterator[Message]:
 
 
 def _caution_sentences(brief: Brief) -> Iterator[Message]:
+    if brief.doubted:
+        yield Message("briefing.doubted", names=brief.doubted)
     if brief.unstandardised:
         yield Message("briefing.unstandardised", names=brief.unstandardised)
     keys = [note.key for note in brief.notes]

@@ -3,7 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
-from difflib import get_close_matches
+from itertools import pairwise
 from typing import Literal
 
 from deltaglm_core.study.base import InvalidError
@@ -89,7 +89,9 @@ class _Parser:
             self.signed(depth + 1)
             exponent = self.output[start:]
             is_constant = not any(part.column for part in exponent)
-            if any(part.name == "**" or (is_constant and part.number > MAX_EXPONENT) for part in exponent):
+            # A large divisor, as in 1/1000, makes a small exponent.
+            largest = max(part.number for part, then in pairwise([*exponent, Operation("number")]) if then.name != "/")
+            if any(part.name == "**" for part in exponent) or (is_constant and largest > MAX_EXPONENT):
                 raise InvalidError("steps.expression_power", limit=MAX_EXPONENT)
             self.output.append(Operation("operator", "**"))
 
@@ -111,8 +113,7 @@ class _Parser:
     def call(self, name: str, depth: int) -> None:
         known = (*NUMBER_FUNCTIONS, *DATE_FUNCTIONS)
         if name not in known:
-            nearest = get_close_matches(name.lower(), known, n=1, cutoff=0)[0]
-            raise InvalidError("steps.expression_function", name=name, nearest=nearest, known=known)
+            raise InvalidError("steps.expression_function", name=name, known=known)
         start = len(self.output)
         self.sum(depth + 1)
         self.expect(")")

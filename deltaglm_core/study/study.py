@@ -32,6 +32,12 @@ class Study(Part):
         return self
 
     @property
+    def unused_series(self) -> list[str]:
+        """The series that are in no scenario, if there is any scenario."""
+        used = {member for scenario in self.scenarios.values() for member in scenario.members}
+        return [name for name in self.series if used and name not in used]
+
+    @property
     def file_names(self) -> tuple[str, ...]:
         """Every file that the study reads."""
         names = [name for series in self.series.values() for name in series.file_names]

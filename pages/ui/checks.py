@@ -62,6 +62,9 @@ def show_ledger(visit: Visit) -> None:
     if rows is None:
         return
     t, ledger = visit.t, rows.ledger if records is None else records.ledger
+    if visit.series.index is not None:
+        with suppress(DeltaGLMError):
+            ledger = visit.analysis.series(visit.series_name).ledger
     merged = ledger.rows("merged")
     key = "checks.ledger_summary_merged" if merged else "checks.ledger_summary"
     st.markdown(

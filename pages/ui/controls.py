@@ -19,6 +19,7 @@ from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileMan
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from deltaglm_core.locale import Language
 from deltaglm_core.locale.translator import escape_markdown
 from pages.ui.binding import OnChange, bound, fresh_key
 from pages.ui.typed import read_bounded, written
@@ -168,9 +169,10 @@ def number(
     on_change: OnChange = None,
     min_value: float = -math.inf,
     max_value: float = math.inf,
+    read: Callable[[str, Language], float] | None = None,
     **more: Any,
 ) -> Any:
-    """A real number. With a `placeholder`, it can be emptied, which gives None.
+    """A real number. With a `placeholder`, it can be emptied, which gives None. `read` replaces the bounds.
 
     It is typed as text, because a browser's number field can drop a decimal comma and read 2,5 as 25.
     """
@@ -179,7 +181,8 @@ def number(
 
     def typed(entry: str) -> None:
         emptied = "placeholder" in more and not entry.strip()
-        on_change(None if emptied else read_bounded(entry, visit.language, low=min_value, high=max_value))
+        reader = read or partial(read_bounded, low=min_value, high=max_value)
+        on_change(None if emptied else reader(entry, visit.language))
 
     shown = written(value and float(f"{value:.8g}"), visit.language)
     text(visit, label, value=shown, on_change=typed, key=key, autocomplete="off", **more)

@@ -7,6 +7,7 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Language
 
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|inf)", re.ASCII)
+_LARGEST_CV = 2
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?")
 
 
@@ -24,6 +25,14 @@ def read_bounded(text: str, language: Language, *, low: float = -math.inf, high:
     number = read_number(text, language)
     if math.isinf(number) or not low <= number <= high:
         raise DeltaGLMError("frame.out_of_range", text=text.strip(), low=low, high=high)
+    return number
+
+
+def read_cv(text: str, language: Language) -> float:
+    """A coefficient of variation, as a share or with a percent sign. A bare 20 is surely not 2,000 %."""
+    number = read_number(text.strip().removesuffix("%"), language) / (100 if text.strip().endswith("%") else 1)
+    if not 0 <= number <= _LARGEST_CV:
+        raise DeltaGLMError("frame.not_a_cv", text=text.strip(), high=_LARGEST_CV)
     return number
 
 

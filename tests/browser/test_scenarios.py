@@ -94,7 +94,7 @@ def test_a_group_argues_over_the_scenarios(app):
     assert list(downloaded(app)) == ["Optimistic", "Medium", "Pessimistic"]
     assert "There is no interval, because survey and canoes come without standard errors" in app.text
 
-    app.click("Assume a CV of 0.3")
+    app.click("Assume a CV of 0.2")
     app.fill("cv_0", 0.05)
     app.fill("cv_1", 0.05)
     app.choose("exclude_0", "2005")

@@ -15,7 +15,7 @@ SOUND = World(1).sample(1, 1_000)
 
 def warnings_of(case):
     verdicts = sanity(case.records, case.model)
-    assert len({verdict.check for verdict in verdicts}) == 7
+    assert len({verdict.check for verdict in verdicts}) == 9
     assert all(Translator("fr")(verdict.message) != str(verdict.message) for verdict in verdicts)
     return {verdict.check: verdict for verdict in verdicts if not verdict.passed}
 

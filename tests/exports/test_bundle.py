@@ -6,11 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.exports import bundle
 from deltaglm_core.exports.archive import zip_bytes
 from deltaglm_core.exports.bundle import open_bundle, save_bundle
 from deltaglm_core.exports.opening import opened_study
 from deltaglm_core.files import DataFile, ListedFiles
-from deltaglm_core.study import Study, bundle, study_text
+from deltaglm_core.study import Study, study_text
 
 DATA = b"year,index\n2001,1\n2002,3\n"
 

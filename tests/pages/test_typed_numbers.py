@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from deltaglm_core.errors import DeltaGLMError
-from pages.ui.typed import read_number, read_numbers, written
+from pages.ui.typed import read_cv, read_number, read_numbers, written
 
 
 @pytest.mark.parametrize(
@@ -36,3 +36,10 @@ def test_what_is_not_a_number_is_named(text):
 @given(st.floats(allow_nan=False, allow_infinity=False), st.sampled_from(["en", "fr"]))
 def test_a_number_shown_in_a_field_reads_back_exactly(number, language):
     assert read_numbers(written(number, language), language) == [number]
+
+
+def test_a_cv_is_a_share_or_has_a_percent_sign():
+    assert [read_cv(text, "fr") for text in ("0,2", "20 %", "20%")] == [0.2] * 3
+    for text in ("20", "-0,1", "300 %"):
+        with pytest.raises(DeltaGLMError, match="likely CV"):
+            read_cv(text, "fr")

@@ -60,8 +60,6 @@ def densities():
 
 CASES = {
     "divided_already": (densities(), {}, 240, [1, 2, 3, 4, 6]),
-    "effort_is_catch": (clean(catch=dict.fromkeys(range(4, 240, 5), 1)), {"effort": "catch"}, 240, None),
-    "effort_is_year": (clean(), {"effort": "year"}, 240, None),
     "effort_is_position": (clean(), {"effort": "latitude"}, 240, None),
     "duplicates": (with_a_copy(), {}, 1, [8, 241]),
     "zero_effort": (clean(hours={3: 0, 5: 0}), {}, 2, [4, 6]),
@@ -164,3 +162,9 @@ def test_extrapolated_years_are_found_in_the_real_files_and_only_there(shared, s
     found = [f for f in check_data(rows, build_records(rows, chosen), chosen) if f.kind == "repeated_years"]
     said = [repeat.values for finding in found for repeat in finding.message.values["repeats"]]
     assert {repeat["year"]: repeat["model"] for repeat in said} == repeats
+
+
+def test_many_unknown_efforts_are_pointed_out():
+    (finding,), _ = checked(clean(hours=dict.fromkeys(range(10, 34))), usual())
+    assert (finding.kind, finding.count, finding.sample.index[0]) == ("unknown_effort", 24, 11)
+    assert checked(clean(hours={3: None}), usual())[0] == ()

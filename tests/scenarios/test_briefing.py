@@ -160,3 +160,21 @@ def test_a_recent_year_that_lacks_a_series_is_mentioned():
         brief({"a": run({"survey": fleet.only(fleet.years != 2017), "fleet": fleet})}, Briefing())
     )
     assert "missing" not in words(brief({"a": run({"survey": fleet, "fleet": fleet})}, Briefing()))
+
+
+def test_a_rate_being_tried_is_called_a_trial_and_counts_as_no_scenario():
+    plain, tried = brief(THREE, Briefing()), brief(THREE, Briefing(), what_if=9)
+    assert "trial" in words(tried) and "trial" not in words(plain)
+    assert str(tried.figures[2].detail) == str(plain.figures[2].detail)
+    spans = [[str(said) for said in found.sentences if "range" in said.key] for found in (plain, tried)]
+    assert spans[0] == spans[1] != []
+
+
+def test_trends_within_their_margins_do_not_disagree():
+    noisy = {name: run({"fleet": growing(2.5, se=0.5)}, drift=drift) for name, drift in (("low", 1), ("high", 5))}
+    assert (values(brief(noisy, Briefing()))[2], values(brief(THREE, Briefing()))[2]) == ("No clear trend", "No")
+
+
+def test_a_series_in_doubt_is_named_only_if_the_scenario_uses_it():
+    assert "analysis of fleet raised" in words(brief(THREE, Briefing(), doubted=["fleet", "other"]))
+    assert "raised" not in words(brief(THREE, Briefing(), doubted=["other"]))

@@ -65,7 +65,7 @@ robson_index <- function(records, series, weights) {
 
 # The weighted mean of the strata's mean CPUE. A stratum of one record takes the others' mean squared CV.
 stratified_index <- function(records, series, weights) {
-  known <- records[!is.na(records$cpue), ]
+  known <- records[!is.na(records$cpue) & records$in_presence == 1, ]
   by <- c("year", series$strata)
   cells <- unique(cell_of(known, by))
   cpue <- split(known$cpue, match(cell_of(known, by), cells))

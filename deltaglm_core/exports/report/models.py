@@ -68,7 +68,8 @@ def _pairs(model: DeltaModel) -> list[Term]:
 
 def _interaction_panels(model: DeltaModel, pair: Term, t: Translator) -> list[go.Figure]:
     found = (interaction(model.cells, pair, fit.family) for fit in model.fits.values())
-    return [interaction_figure(means, t, fitted=False, height=_PANEL_HEIGHT + 20) for means in found]
+    panels = (interaction_figure(means, t, fitted=False, height=_PANEL_HEIGHT + 40) for means in found)
+    return [panel.update_layout(legend_title_side="top") for panel in panels]
 
 
 def _step_panel(nominal: YearlyIndex, model: DeltaModel, t: Translator) -> list[go.Figure]:

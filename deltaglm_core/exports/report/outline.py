@@ -19,6 +19,7 @@ from deltaglm_core.exports.tables import series_notes
 from deltaglm_core.exports.versions import own_version, versions
 from deltaglm_core.figures.briefing import briefing_figure
 from deltaglm_core.figures.scenarios import on_log_scale, overlay_figure, stage_figure
+from deltaglm_core.indices.doubts import grave
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.scenarios import ScenarioResult
 from deltaglm_core.scenarios.briefing import DISCLAIMER, brief, featured
@@ -52,7 +53,8 @@ def report(analysis: Analysis, t: Translator) -> Document:
 def _summary(analysis: Analysis, scenarios: dict[str, ScenarioResult], t: Translator) -> Iterator[Block]:
     yield Heading(t("report.summary"))
     try:
-        found = brief(scenarios, analysis.study.briefing, series=analysis.study.series)
+        doubted = [name for name in analysis.study.series if grave(analysis.series(name).notes)]
+        found = brief(scenarios, analysis.study.briefing, series=analysis.study.series, doubted=doubted)
     except DeltaGLMError:  # no scenario, or too few years to speak of a change
         pass
     else:
@@ -109,6 +111,8 @@ def _cautions(analysis: Analysis, scenarios: dict[str, ScenarioResult], t: Trans
     general = [Message("report.caution_errors")]
     if any(series.kind == "commercial" for series in study.series.values()):
         general.append(Message("report.caution_drift" if scenarios else "report.caution_no_drift"))
+    if study.unused_series:
+        general.append(Message("export.unused", names=study.unused_series))
     by_series = [
         Message("common.in_series", name=name, message=note)
         for name in study.series

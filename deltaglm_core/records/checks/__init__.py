@@ -25,6 +25,7 @@ _OF_ROWS: tuple[Callable[[Rows, Series], Iterable[Finding]], ...] = (
 )
 _OF_RECORDS: tuple[Callable[[Rows, Records, Series], Iterable[Finding]], ...] = (
     structure.assumptions,
+    effort.unknown_effort,
     cells.extreme_cpue,
     cells.spellings,
     repeats.repeated_years,

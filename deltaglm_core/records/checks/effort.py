@@ -8,12 +8,14 @@ from deltaglm_core.arrays import Floats
 from deltaglm_core.locale import Message
 from deltaglm_core.records.checks.finding import Finding, adding, sample
 from deltaglm_core.records.positions import position_columns
+from deltaglm_core.records.records import Records
 from deltaglm_core.records.rows import Rows
 from deltaglm_core.study import Series
 
 _FEWEST = 20
 _MOST = 5_000
 _WEIGHED_DIGITS = 5
+_NOTABLY_UNKNOWN = 0.05
 
 
 def is_divided_already(catch: Floats, effort: Floats) -> bool:
@@ -36,11 +38,7 @@ def doubtful_effort(rows: Rows, series: Series) -> Iterator[Finding]:
         return
     sheet, effort = rows.main, rows.main.find(series.effort)
     catch = sheet.find(series.catch) if rows.catches is None else None
-    if effort == catch:
-        kind = "effort_is_catch"
-    elif series.year and effort == sheet.find(series.year):
-        kind = "effort_is_year"
-    elif any(effort in pair for pair in position_columns(sheet)):
+    if any(effort in pair for pair in position_columns(sheet)):
         kind = "effort_is_position"
     elif catch and is_divided_already(sheet.numbers(catch)[sheet.kept], sheet.numbers(effort)[sheet.kept]):
         kind = "divided_already"
@@ -50,3 +48,12 @@ def doubtful_effort(rows: Rows, series: Series) -> Iterator[Finding]:
     shown = sheet.kept & (sheet.numbers(catch) > 0) if catch else sheet.kept
     message = Message(f"checks.{kind}", effort=effort, catch=series.catch)
     yield Finding(kind, message, len(rows), sample(sheet, shown, catch, effort), (remedy,))
+
+
+def unknown_effort(rows: Rows, records: Records, series: Series) -> Iterator[Finding]:
+    unknown = np.isnan(records.effort)
+    if records.origin and unknown.mean() >= _NOTABLY_UNKNOWN:
+        concerned = np.append(unknown, False)[records.origin.record_of_row]
+        values = {"count": int(unknown.sum()), "percent": 100 * unknown.mean(), "column": series.effort}
+        shown = sample(rows.main, concerned, series.year, series.effort)
+        yield Finding("unknown_effort", Message("checks.unknown_effort", **values), int(unknown.sum()), shown)

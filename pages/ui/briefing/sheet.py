@@ -44,7 +44,12 @@ def show_sheet(board: Board, found: Brief) -> None:
         with st.container(key="briefing_words"):
             st.html(f'<ul class="briefing-sentences">{items}</ul>')
 
-    footnote = t("briefing.source", name=found.name, series=found.shown.scenario.members)
+    members = found.shown.scenario.members
+    footnote = t("briefing.source", name=found.name, series=members, count=len(members))
+    if found.what_if is not None:
+        footnote += f" <b>{t('briefing.trial', rate=found.what_if)}</b>"
+    if unused := board.study.unused_series:
+        footnote += " " + t("briefing.unused", names=unused)
     if left_out := [*found.left_out, *board.faults]:
         footnote += " " + t("briefing.left_out", names=left_out)
     st.html(f'<p class="briefing-disclaimer">{t(DISCLAIMER)}<small>{footnote}</small></p>')

@@ -7,6 +7,7 @@ import streamlit as st
 from deltaglm_core.scenarios.briefing import Brief
 from deltaglm_core.scenarios.trends import FEWEST_YEARS
 from pages.ui import controls
+from pages.ui.home.studies import show_title_field
 from pages.ui.scenarios.board import Board
 from pages.ui.scenarios.period_picker import show_period_picker
 
@@ -70,6 +71,7 @@ def show_options(board: Board, found: Brief) -> None:
 
 
 def _show_periods(board: Board, found: Brief) -> None:
+    show_title_field(board.visit)
     show_period_picker(board, found.shown.combined, found.periods)
     controls.slider(
         board.visit,

@@ -5,6 +5,7 @@ from functools import partial
 
 import streamlit as st
 
+from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
 from deltaglm_core.proposals.keys import common_columns
 from deltaglm_core.proposals.next_file import novelties, with_appended, with_source_replaced
@@ -101,6 +102,11 @@ def show_news(visit: Visit) -> None:
     files, needs, news = visit.view.get(_NEWS, {}).get(visit.series_name, ([], [], []))
     if [slot.label for slot in files] != [slot.label for slot in slots(visit.series)]:
         return
+    try:
+        (visit.analysis.rows if visit.series.index else visit.analysis.records)(visit.series_name)
+    except DeltaGLMError:
+        if not needs:
+            return  # nothing could be compared, and the page says why
     with st.container(border=True, gap="xsmall", key="file_news"):
         st.markdown(t("data.news"))
         display.notes(visit, needs)

@@ -6,6 +6,7 @@ from deltaglm_core.proposals.index_errors import SCALES, Scale, errors_of, with_
 from pages.ui import controls
 from pages.ui.data.pickers import column_picker
 from pages.ui.data.sources import set_series
+from pages.ui.typed import read_cv
 from pages.ui.visit import Visit
 
 
@@ -47,7 +48,7 @@ def show_index_roles(visit: Visit, columns: list[str], *, beside: DeltaGenerator
             value=series.cv,
             on_change=lambda cv: visit.change_series(cv=cv or None),
             key="index_cv",
-            min_value=0.0,
+            read=read_cv,
             placeholder=t.plain("data.no_cv"),
             help=t("help.cv"),
         )

@@ -11,6 +11,7 @@ from deltaglm_core.exports.bundle import SUFFIX, save_bundle
 from deltaglm_core.exports.csv_files import csv_bytes
 from deltaglm_core.exports.names import safe_name
 from deltaglm_core.exports.tables import scenario_index_table
+from deltaglm_core.scenarios.briefing import featured
 from pages.ui import controls
 from pages.ui.export.readiness import Readiness
 from pages.ui.visit import Visit
@@ -41,7 +42,11 @@ def show_archive(visit: Visit, ready: Readiness) -> None:
 
 def show_report(visit: Visit, ready: Readiness) -> None:
     t = visit.t
-    with card(t("export.report"), t("export.report_about")), st.container(horizontal=True, gap="xsmall"):
+    about = t("export.report_about")
+    if ready.scenarios:
+        results = {name: visit.analysis.scenario(name) for name in ready.scenarios}
+        about += " " + t("export.report_follows", name=featured(results, visit.study.briefing.scenario))
+    with card(t("export.report"), about), st.container(horizontal=True, gap="xsmall"):
         for suffix, label, build in (
             ("html", t("export.html"), everything.report_html),
             ("docx", t("export.docx"), everything.report_docx),

@@ -8,7 +8,9 @@ import streamlit as st
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.production import production_notes
+from deltaglm_core.indices.doubts import grave
 from deltaglm_core.locale import Message
+from pages.ui import display
 from pages.ui.jobs import series_result
 from pages.ui.scenarios.board import open_board
 from pages.ui.visit import Visit
@@ -30,7 +32,7 @@ def adopt_proposed_scenarios(visit: Visit) -> None:
     It happens once in a visit, so that it can be undone.
     """
     has_fleet = any(series.kind == "commercial" for series in visit.study.series.values())
-    if visit.study.scenarios or not has_fleet or visit.view.get("adopted"):
+    if visit.study.scenarios or not (has_fleet or visit.view.get("scenarios_seen")) or visit.view.get("adopted"):
         return
     try:
         sound = all(series_result(visit, name).index.usable.any() for name in visit.study.series)
@@ -55,13 +57,32 @@ def check_readiness(visit: Visit) -> Readiness:
     if faults:
         listed = "\n".join(f"- {visit.t(fault.message)}" for fault in faults)
         st.error(f"{visit.t('export.not_ready')}\n{listed}", icon=":material/error:")
-        with st.container(horizontal=True):
-            for page in ("data", "strata", "models") if len(series) < len(study.series) else ("scenarios",):
-                visit.link(page)
+        _link(visit, *(("data", "strata", "models", "index") if len(series) < len(study.series) else ("scenarios",)))
         return Readiness(series, scenarios, results=False, everything=False)
+    _show_doubts(visit)
     if not _works(partial(production_notes, analysis), faults):
         st.error(visit.t(faults[0].message), icon=":material/error:")
     return Readiness(series, scenarios, results=True, everything=not faults)
+
+
+def _show_doubts(visit: Visit) -> None:
+    """What should be settled before the files leave the room."""
+    study = visit.study
+    doubts = [
+        Message("common.in_series", name=name, message=note)
+        for name in study.series
+        for note in grave(series_result(visit, name).notes)
+    ]
+    unused = [Message("export.unused", names=study.unused_series)] if study.unused_series else []
+    if doubts or unused:
+        display.notes(visit, [*doubts, *unused])
+        _link(visit, *["index"] * bool(doubts), *["scenarios"] * len(unused))
+
+
+def _link(visit: Visit, *pages: str) -> None:
+    with st.container(horizontal=True):
+        for page in pages:
+            visit.link(page)
 
 
 def _works(compute: Callable[[], object], faults: list[DeltaGLMError]) -> bool:

@@ -21,20 +21,24 @@ def show_current_study(visit: Visit) -> None:
         return
     st.subheader(t("home.current"))
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        controls.text(
-            visit,
-            t("home.study_title"),
-            value=study.title,
-            on_change=lambda title: visit.change(visit.study.changed(title=title.strip())),
-            key="study_title",
-            placeholder=t("home.title_hint"),
-        )
+        show_title_field(visit)
         controls.button(visit, t("home.carry_on"), on_click=partial(visit.go, "data"), key="carry_on")
         _offer_deletion(visit, workspace.token, t("home.delete_current"))
     limits = workspace.store.limits
     kept = t("home.kept_shared", days=limits.days) if limits else t("home.kept_private")
     contents = t("home.contents", count=len(study.series), names=list(study.series)) + ". " if study.series else ""
     st.caption(contents + kept)
+
+
+def show_title_field(visit: Visit) -> None:
+    controls.text(
+        visit,
+        visit.t("home.study_title"),
+        value=visit.study.title,
+        on_change=lambda title: visit.change(visit.study.changed(title=title.strip())),
+        key="study_title",
+        placeholder=visit.t("home.title_hint"),
+    )
 
 
 def show_recent_studies(visit: Visit) -> None:

@@ -9,12 +9,14 @@ from deltaglm_core.exports.csv_files import csv_bytes
 from deltaglm_core.exports.names import safe_name
 from deltaglm_core.figures.index import index_figure
 from deltaglm_core.figures.theme import colour
+from deltaglm_core.indices.doubts import grave
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.indices.views import Scale, periods_of, scaled
 from deltaglm_core.locale import Message
 from deltaglm_core.tables.words import folded
 from pages.ui import controls, display, jobs
-from pages.ui.models.remedies import show_gap_remedies
+from pages.ui.index.weights import show_orphan_remedy
+from pages.ui.models.remedies import show_gap_remedies, show_missing_year
 from pages.ui.visit import Visit
 
 _MOST_PERIODS = 8
@@ -33,10 +35,12 @@ def show_index(visit: Visit) -> SeriesResult | None:
         result = jobs.series_when_ready(visit, visit.analysis, visit.series_name)
         if result is None:
             return None
+        display.notes(visit, doubts := grave(result.notes))
+        if result.model and visit.series.method == "delta":
+            show_missing_year(visit, result.model, explain=False)
         if result.index.usable.any():
             _show_chart(visit, result)
-        own = [note for note in result.notes if note.key.startswith("index.") or note.key == "models.not_converged"]
-        display.notes(visit, own)
+        display.notes(visit, [note for note in result.notes if note.key.startswith("index.") and note not in doubts])
         _show_empty_years(visit, result)
     _show_remedies(visit, result)
     return result
@@ -56,7 +60,9 @@ def _show_remedies(visit: Visit, result: SeriesResult | None) -> None:
     try:
         model = result.model if result else visit.analysis.model(visit.series_name)
     except DeltaGLMError as error:
-        if not error.cause.key.startswith("index."):
+        if error.cause.key == "index.weight_without_level":
+            show_orphan_remedy(visit)
+        elif not error.cause.key.startswith("index."):
             visit.link("models" if error.cause.key.startswith("models.") else "strata")
         return
     if model is not None:
@@ -86,6 +92,7 @@ def _show_chart(visit: Visit, result: SeriesResult) -> None:
             data=lambda: csv_bytes(result.table(t)),
             file_name=f"{safe_name(name)}_index.csv",
             key="index_csv",
+            help=t("common.plain_csv"),
             type="primary",
         )
     figure = index_figure(scaled(result, scale, year=year), t, colour=series_colour(visit), periods=periods)

@@ -87,11 +87,8 @@ def _show_table(visit: Visit, table: WeightTable, levels: Levels) -> None:
         _show_fields(visit, table, down, [(level,) for level in across[0]] if across else [()], change)
     else:
         _show_editor(visit, table, change)
-    if table.orphans:
-        label = t("index_page.drop_orphans", count=len(table.orphans))
-        controls.button(
-            visit, label, on_click=lambda: _store(visit, replace(table, orphans=()), areas=areas), key="orphans"
-        )
+    if table.orphans and visit.series.method != "delta":  # otherwise it is offered beside the error
+        show_orphan_remedy(visit)
     controls.checkbox(
         visit,
         t("index_page.areas"),
@@ -100,6 +97,18 @@ def _show_table(visit: Visit, table: WeightTable, levels: Levels) -> None:
         key="areas",
         help=t("index_page.areas_help"),
     )
+
+
+def show_orphan_remedy(visit: Visit) -> None:
+    """Offer to remove the weights of levels that the records no longer have."""
+    factors, weights = visit.analysis.records(visit.series_name).factors, visit.series.weights
+    assert weights is not None
+    levels = {name: tuple(column.cat.categories) for name, column in factors.items()}
+    table = WeightTable.of(levels, [find_column(factors, name) for name in weights.by], weights.rows)
+    # Where no weight is left, they start again from equal ones.
+    rest = replace(table, orphans=()) if any(table.weights.values()) else WeightTable.of(levels, table.by)
+    label = visit.t("index_page.drop_orphans", count=len(table.orphans))
+    controls.button(visit, label, on_click=partial(_store, visit, rest, areas=weights.areas), key="orphans")
 
 
 def _show_fields(

@@ -5,7 +5,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from deltaglm_core.diagnostics.coefficients import INTERCEPT, coefficients, reference_levels
+from deltaglm_core.diagnostics.coefficients import INTERCEPT, coefficients, reference_levels, usual_reference
 from deltaglm_core.figures.models import ratios_figure
 from deltaglm_core.indices.delta import DeltaModel
 from deltaglm_core.models.families import Half
@@ -30,12 +30,14 @@ def show_coefficients(bench: Bench, model: DeltaModel) -> None:
         term = controls.selectbox(visit, label, terms, format_func=worded, key="coefficients_of", width=220)
         offered = {factor: reference_levels(fit, factor) for factor in fit.factors}
         keys = {factor: f"reference_{factor.encode().hex()}" for factor in fit.factors}
+        usual = {factor: usual_reference(fit, factor) for factor in fit.factors}
         for factor in term:
             label = t("model_page.reference_of", factor=factor)
-            controls.selectbox(visit, label, offered[factor], key=keys[factor], width=260)
+            controls.selectbox(visit, label, offered[factor], value=usual[factor], key=keys[factor], width=260)
         if not term:
             st.caption(t("model_page.choose_term"), width="content")
-    references = {factor: visit.view[key] for factor, key in keys.items() if visit.view.get(key) in offered[factor]}
+    chosen = {factor: visit.view[key] for factor, key in keys.items() if visit.view.get(key) in offered[factor]}
+    references = usual | chosen
     table = bench.kept(partial(coefficients, fit, references), "coefficients", half, *references.items())
     st.caption(t(f"model_page.coefficients_{half}"), help=t("help.coefficient"))
     if term:

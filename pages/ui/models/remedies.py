@@ -1,4 +1,4 @@
-"""Years with no index, and the buttons that give them one."""
+"""Years with no index, or a model without the year, and the buttons that mend them."""
 
 from functools import partial
 
@@ -6,11 +6,12 @@ import streamlit as st
 
 from deltaglm_core.cache import cached
 from deltaglm_core.diagnostics.remedies import describe_gaps, factors_to_merge, gap_remedies, searching_again
+from deltaglm_core.diagnostics.sanity import adding_year
 from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.indices.doubts import models_without_year
 from deltaglm_core.locale import Message
-from pages.ui import controls
+from pages.ui import controls, display
 from pages.ui.checks import apply_remedy
-from pages.ui.models.bench import Bench
 from pages.ui.strata.draft import FIELD, open_draft
 from pages.ui.visit import Visit
 
@@ -43,9 +44,10 @@ def _open_grouping(visit: Visit, factor: str) -> None:
     visit.go("strata")
 
 
-def show_missing_year(bench: Bench, model: DeltaModel) -> None:
-    if not any(model.year in fit.factors for fit in model.fits.values()):
-        t = bench.visit.t
-        st.warning(t("models.no_year", year=model.year), icon=":material/warning:")
-        add = partial(bench.set_terms, {half: ((model.year,), *fit.terms) for half, fit in model.fits.items()})
-        controls.button(bench.visit, t("model_page.add_year"), on_click=add, key="add_year")
+def show_missing_year(visit: Visit, model: DeltaModel, *, explain: bool = True) -> None:
+    if lacking := list(models_without_year(model)):
+        if explain:
+            in_none = len(lacking) == len(model.fits)
+            display.notes(visit, [Message("models.no_year", year=model.year)] if in_none else lacking)
+        remedy = adding_year(model)
+        controls.button(visit, visit.t(remedy.label), on_click=partial(apply_remedy, visit, remedy), key="add_year")

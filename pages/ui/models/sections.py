@@ -55,7 +55,8 @@ def show_sections(bench: Bench) -> None:
     with st.container(gap="xsmall"), visit.explained():
         if visit.series.method != "delta":
             st.caption(t("model_page.other_method"))
-        show_missing_year(bench, model)
+        if section != "checks":
+            show_missing_year(visit, model)
         if section not in ("selection", "checks"):
             show_gap_remedies(visit, model)
     with st.container(key=f"in_{section}"), visit.explained():

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.indices.doubts import grave
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
 from deltaglm_core.scenarios import ScenarioResult, compute_scenario
@@ -57,11 +58,22 @@ class Board:
         return {name: drift.percent for name, drift in self.result.drifts.items()} if self.result else {}
 
     @property
+    def doubts(self) -> dict[str, list[Message]]:
+        """The notes that put a series' index in doubt, for each that has some."""
+        notes = {name: grave(series_result(self.visit, name).notes) for name in self.indices}
+        return {name: found for name, found in notes.items() if found}
+
+    @property
     def cautions(self) -> list[Message]:
         if self.result is None:
             return []
         names = unstandardised(self.result, self.visit.study.series)
-        return [*(Message("scenario_page.unstandardised", name=name) for name in names), *self.result.notes]
+        doubts = [(name, note) for name, notes in self.doubts.items() if name in self.result.raw for note in notes]
+        return [
+            *(Message("common.in_series", name=name, message=note) for name, note in doubts),
+            *(Message("scenario_page.unstandardised", name=name) for name in names),
+            *self.result.notes,
+        ]
 
     def open_series(self, name: str, page: str) -> None:
         self.visit.select_series(name)
@@ -106,6 +118,7 @@ def open_board(visit: Visit) -> Board:
     if not scenarios:
         visit.stop(Message("scenario_page.nothing_works", fault=next(iter(broken.values())).message), "data", "index")
 
+    visit.view["scenarios_seen"] = True
     results, faults = {}, {}
     for name, scenario in scenarios.items():
         working = scenario.without(*broken) if broken else scenario

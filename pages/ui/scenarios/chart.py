@@ -50,7 +50,8 @@ def show_chart(board: Board) -> None:
             )
         results = board.results
         label = t("common.download_csv")
-        controls.download(visit, label, data=lambda: _csv(results), file_name="scenarios.csv", key="download_scenarios")
+        look = {"file_name": "scenarios.csv", "key": "download_scenarios", "help": t("common.plain_csv")}
+        controls.download(visit, label, data=lambda: _csv(results), **look)
     if view == _OVERLAY:
         figure = overlay_figure(board.results, board.name, t, order=list(board.scenarios), height=_HEIGHT)
     else:

@@ -8,6 +8,7 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.scenarios.editing import grouped, with_member, with_years_excluded
 from pages.ui import controls
 from pages.ui.scenarios.board import Board
+from pages.ui.typed import read_cv
 
 _OWN_WEIGHTS = "own"
 _ALONE = ()
@@ -96,6 +97,7 @@ def _show_series(board: Board, name: str, position: int) -> None:
                 value=series.cv,
                 on_change=lambda value: visit.change(visit.study.with_series(name, series.changed(cv=value or None))),
                 key=f"cv_{position}",
+                read=read_cv,
                 placeholder=t.plain("scenario_page.no_cv"),
                 help=f"{t('help.cv')} {t('scenario_page.cv_help')}",
             )

@@ -33,8 +33,7 @@ def _drop(board: Board, name: str) -> None:
 def show_unused_series(board: Board) -> None:
     """Offer each series that is in no scenario, such as one added since they were made."""
     visit, t = board.visit, board.visit.t
-    used = {name for scenario in board.scenarios.values() for name in scenario.members}
-    if unused := [name for name in visit.study.series if name not in used and name not in board.broken]:
+    if unused := [name for name in board.study.unused_series if name not in board.broken]:
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.caption(t("scenario_page.unused"), width="content")
             for position, name in enumerate(unused):

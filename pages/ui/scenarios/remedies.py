@@ -11,7 +11,6 @@ from pages.ui import controls
 from pages.ui.scenarios.board import Board
 
 Remedy = tuple[Message, Callable[[], object]]
-_USUAL_CV = 0.3
 
 
 def show_cautions(board: Board) -> None:
@@ -53,6 +52,11 @@ def _remedies(board: Board, note: Message) -> Iterator[Remedy]:
             yield Message("scenario_page.take_out", names=names), partial(board.put, rest)
 
     match note.key:
+        case "common.in_series":
+            yield (
+                Message("scenario_page.mend", name=values["name"]),
+                partial(board.open_series, values["name"], "index"),
+            )
         case "scenario_page.unstandardised":
             yield Message("scenario_page.mend", **values), partial(board.open_series, values["name"], "strata")
         case "scenarios.conflict_trend" | "scenarios.conflict_opposed":
@@ -86,11 +90,14 @@ def _remedies(board: Board, note: Message) -> Iterator[Remedy]:
 
 def _cv_remedy(board: Board, names: list[str]) -> Iterator[Remedy]:
     if ready_made := [name for name in names if board.visit.study.series[name].index]:
-        yield Message("scenario_page.assume_cv", cv=_USUAL_CV), partial(_assume_cv, board, ready_made)
+        yield (
+            Message("scenario_page.assume_cv", cv=board.visit.study.export.assumed_cv),
+            partial(_assume_cv, board, ready_made),
+        )
 
 
 def _assume_cv(board: Board, names: list[str]) -> None:
     series = board.visit.study.series
-    given = {name: series[name].changed(cv=_USUAL_CV) for name in names}
+    given = {name: series[name].changed(cv=board.visit.study.export.assumed_cv) for name in names}
     board.visit.change(board.visit.study.changed(series={**series, **given}))
     board.visit.view["section"] = "series"

@@ -67,6 +67,8 @@ def bin_form(form: Form, start: Bin | None) -> Bin:
     sides = {side: t.plain(f"strata.closed_{side}") for side in ("right", "left")}
     closed = form.choice(t("strata.closed"), "closed", sides, start.closed if start else "right")
     if len(edges) < 2:
+        if edges:
+            st.caption(t("strata.one_edge", edge=edges[0]))
         raise UnfinishedError("strata.needs_edges")
     step = Bin.checked(bin=column, into=into or "?", edges=edges, closed=closed)
     labels: Sequence[Level] | None = same.labels if same and len(same.edges) == len(edges) else None

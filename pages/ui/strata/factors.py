@@ -12,7 +12,7 @@ from deltaglm_core.records import Rows
 from deltaglm_core.records.recipes import spelling_variants, variants_message, with_spellings_merged
 from deltaglm_core.study import Series
 from deltaglm_core.study.factors import with_factors
-from deltaglm_core.study.steps import MAX_LEVELS
+from deltaglm_core.study.steps import MAX_LEVELS, Bin
 from deltaglm_core.tables.levels import levels_of
 from deltaglm_core.tables.names import name_key
 from pages.ui import controls
@@ -73,7 +73,9 @@ def _suggest(visit: Visit, rows: Rows, name: str, position: int) -> None:
     t, cells = visit.t, rows.main.column(name)[rows.main.kept]
     levels = cells.nunique()
     if (share := cells.isna().mean()) >= _NOTABLY_EMPTY:
-        text = t("strata.factor_empty", name=name, count=int(cells.isna().sum()), percent=100 * share)
+        is_class = any(isinstance(step, Bin) and step.into == name for step in visit.series.steps)
+        key = "strata.factor_outside" if is_class else "strata.factor_empty"
+        text = t(key, name=name, count=int(cells.isna().sum()), percent=100 * share)
         st.warning(text, icon=":material/warning:")
     if cells.dtype.kind == "f" and levels > _MOST_PLAIN_NUMBERS and not _CODES.search(name_key(name)):
         with st.container(border=True, gap="xsmall"):

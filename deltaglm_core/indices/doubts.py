@@ -1,0 +1,41 @@
+"""Choices that give a plausible index and probably a wrong one. Their notes follow the index wherever it is shown."""
+
+from collections.abc import Iterable, Iterator
+
+from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.locale import Message
+from deltaglm_core.models.terms import factors_of
+from deltaglm_core.records.summaries import THIN
+
+_FEWEST_LEVELS = 10
+_GRAVE = (
+    "index.year_not_in_model",
+    "models.not_converged",
+    "records.factor_takes_absences",
+    "records.flag_catch",
+    "records.made_absences",
+    "records.removed_absences",
+    "records.target_spellings",
+    "records.years_bare",
+)
+
+
+def grave(notes: Iterable[Message]) -> list[Message]:
+    """Those of a series' notes that put its index in doubt."""
+    return [note for note in notes if (note.values["note"] if note.key == "steps.note" else note).key in _GRAVE]
+
+
+def models_without_year(model: DeltaModel) -> Iterator[Message]:
+    for half, fit in model.fits.items():
+        if model.year not in fit.factors:
+            yield Message("index.year_not_in_model", model=Message(f"common.{half}"), year=model.year)
+
+
+def thin_factors(model: DeltaModel) -> Iterator[Message]:
+    """Factors with many levels that are barely sampled, as a measure taken for a factor has."""
+    cells, grid = model.cells, model.specification.grid
+    for factor in factors_of(term for fit in model.fits.values() for term in fit.terms):
+        if factor != model.year and factor not in grid.weighted_factors:
+            counts = cells.totals((cells.presences + cells.absences).clip(min=cells.positives), [factor])
+            if len(counts) >= _FEWEST_LEVELS and 4 * (thin := int((counts < THIN).sum())) > len(counts):
+                yield Message("index.thin_levels", factor=factor, thin=thin, levels=len(counts), least=THIN)

@@ -1,0 +1,43 @@
+"""Slips that leave a plausible index, followed through the pages."""
+
+from playwright.sync_api import expect
+
+from deltaglm_core.example import example_files, example_study
+from deltaglm_core.study import Study
+
+SURVEY = example_study().series["Survey"]
+
+
+def test_a_model_without_the_year_is_pointed_out_wherever_its_index_is_shown(app):
+    slipped = SURVEY.changed(positive={"terms": SURVEY.chosen_factors[1:2]})
+    app.open(Study(series={"Survey": slipped}), example_files(), "briefing")
+    assert "raised a serious warning" in app.text
+    for page in ("scenarios", "export", "models", "index"):
+        app.go(page)
+        assert "is not among its terms" in app.text, page
+    assert list(app.study.scenarios) == ["Surveys"]
+    app.click("add_year")
+    assert "is not among its terms" not in app.text
+
+
+def test_a_series_in_no_scenario_and_a_weight_without_a_level_are_pointed_out(app):
+    study = example_study()
+    stray = SURVEY.weights.changed(rows=(*SURVEY.weights.rows, (*["gone"] * len(SURVEY.weights.by), 1)))
+    app.open(study.with_series("Late", SURVEY.changed(weights=stray)), example_files(), "briefing")
+    assert "In no scenario: Late" in app.text
+    app.go("index")
+    app.choose("Current series", "Late")
+    app.click("orphans")
+    app.go("export")
+    assert ("No scenario uses Late" in app.text, app.errors) == (True, [])
+
+
+def test_the_keyboard_follows_a_step_into_its_form(app):
+    app.open_example("strata")
+    field = app.widget("Steps").get_by_role("combobox")
+    field.press_sequentially("Drop rare")
+    app.page.get_by_role("option").first.wait_for()
+    with app.rerun():
+        field.press("ArrowDown")
+        field.press("Enter")
+    expect(app.page.locator(".st-key-editor :focus")).to_have_count(1)
