@@ -113,4 +113,4 @@ def test_a_factor_that_is_often_empty_says_so_and_unused_classes_are_pointed_out
     app.click("use_classes_0")
     assert "inshore" in saved(app).positive.terms
     app.go("strata")
-    assert "“inshore” is empty in" in app.text
+    assert "have no class of “inshore”" in app.text
