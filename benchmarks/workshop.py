@@ -3,10 +3,10 @@
     python -m benchmarks.workshop [STUDY] [--visitors 30] [--seconds 120]
 
 Everyone has a copy of STUDY. Its first three series are a survey, an artisanal fleet and an industrial fleet, each with
-a small table of weights, and it has a scenario. The visitors come in over 45 s, half to work on the first series and
-half on the second. Each makes a change about every 10 s, three to a page: a step, the family, a weight, a drift. Each
-begins by capping the CPUE at a value of their own, so no two share a fit. One more runs stepwise selection on the third
-series, again and again.
+a small table of weights, and it has a scenario. The visitors come in over 10 s, half to work on the first series and
+half on the second. Each makes a change about every 10 s, turning the page each time: a step, the family, a weight, a
+drift. Each begins by capping the CPUE at a value of their own, so no two share a fit. One more runs stepwise selection
+on the third series, again and again.
 
 A response lasts from the request to the page's last message; a browser's drawing is not in it. The 95th percentile is
 that of the full room's changes, or of all its requests if that is worse. It exits 0 if there is no error, and that
@@ -42,8 +42,7 @@ GUINEA = ROOT.parent / "shared" / "studies" / "bobo.toml"
 RESPONSE_TARGET, MEMORY_TARGET = 2.0, 3.0
 SURVEY_TARGET, INDUSTRIAL_TARGET, START_TARGET = 0.5, 1.0, 3.0
 PAGES = ("strata", "models", "index", "scenarios")
-CHANGES_A_PAGE = 3
-ARRIVAL, PAUSE = 45.0, 10.0
+ARRIVAL, PAUSE = 10.0, 10.0
 LONE_ROUNDS = 5
 
 t = Translator("en").markdown
@@ -161,8 +160,7 @@ class Room:
         chance = random.Random(seed)
         time.sleep(chance.uniform(0, ARRIVAL))
         with self.analyst(series, seed, logs[0]) as analyst:
-            stays = (page for page in cycle(chance.sample(PAGES, len(PAGES))) for _ in range(CHANGES_A_PAGE))
-            for page in chain(["strata"], stays):
+            for page in chain(["strata"], cycle(chance.sample(PAGES, len(PAGES)))):
                 analyst.log = logs[time.monotonic() > full]
                 next_change = time.monotonic() + PAUSE * chance.uniform(0.7, 1.3)
                 if page != analyst.visitor.page:
