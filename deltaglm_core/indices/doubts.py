@@ -11,6 +11,8 @@ _FEWEST_LEVELS = 10
 _GRAVE = (
     "index.year_not_in_model",
     "models.not_converged",
+    "records.catches_in_two_files",
+    "records.catches_of_other_year",
     "records.factor_takes_absences",
     "records.flag_catch",
     "records.made_absences",

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate
 
 import numpy as np
 import pandas as pd
@@ -43,8 +44,10 @@ def append_tables(tables: Sequence[Table]) -> Table:
         notes.append(Message("tables.columns_absent", columns=columns, count=len(columns), files=files))
     frame = pd.DataFrame({name: _stacked(found, tables) for name, found in parts.items()}, copy=False)
     questions = tuple(question for table in tables for question in table.questions)
+    starts = tuple(accumulate(len(table.frame) for table in tables[:-1]))
+    unknown = _unknown(parts, tables)
     return replace(
-        first, frame=frame, notes=tuple(notes), questions=questions, absent=absent, unknown=_unknown(parts, tables)
+        first, frame=frame, notes=tuple(notes), questions=questions, absent=absent, unknown=unknown, starts=starts
     )
 
 

@@ -40,7 +40,7 @@ class Table:
     `reading` is the study's own keys with what was detected: reading the file again with it gives the same frame.
     `notes` say what was changed or left out, and `questions` what is still open. `absent` gives, for appended files,
     the files that lack a column. `unknown` marks, by column, the empty cells that held an error or a declared code:
-    unlike a blank, those never stand for 0.
+    unlike a blank, those never stand for 0. `starts` gives the first row of each appended file.
     """
 
     name: str
@@ -52,6 +52,7 @@ class Table:
     sheet: str | None = None
     absent: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     unknown: Mapping[str, Mask] = field(default_factory=dict)
+    starts: tuple[int, ...] = ()
 
     def require_everywhere(self, name: str) -> None:
         """Refuse a column that some of the appended files lack, since its cells there would pass for empty ones."""

@@ -5,6 +5,7 @@ import pytest
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.files import FolderFiles
+from deltaglm_core.indices.doubts import grave
 from deltaglm_core.proposals.next_file import novelties, with_appended, with_source_replaced
 from deltaglm_core.proposals.series import Upload
 from deltaglm_core.study import Series, Study
@@ -76,6 +77,13 @@ def test_appended_tables_go_to_the_hauls_or_the_catches(tmp_path):
     (tmp_path / "c3").write_text("id,species,kg\n3,cod,30\n")
     study = with_source_replaced(after.study, Source(file="c2"), Source(file="c3"))
     assert Analysis(study, after.files).records("a").cpue.tolist() == [2, 0, 10, 0]
+
+
+@pytest.mark.parametrize(("rows", "doubted"), [("1,cod,9\n2,cod,3\n", [["1"]]), ("1,ling,9\n1,ling,2\n2,cod,3\n", [])])
+def test_a_species_caught_by_one_haul_in_two_files_is_a_grave_doubt(tmp_path, rows, doubted):
+    after = two_tables(tmp_path, c2="id,species,kg\n3,cod,1\n" + rows, h2="id,year,hours\n3,2005,3\n")
+    notes = grave(after.records("a").notes)
+    assert [note.values["keys"] for note in notes] == doubted
 
 
 def test_appended_catches_without_the_key_are_refused(tmp_path):

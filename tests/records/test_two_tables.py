@@ -1,7 +1,10 @@
 import pytest
 
 from deltaglm_core.errors import DeltaGLMError
-from tests.records.making import cells, note_keys, records_of, taken
+from deltaglm_core.indices.doubts import grave
+from deltaglm_core.records import build_records
+from deltaglm_core.records.checks import check_data
+from tests.records.making import cells, note_keys, prepared, records_of, taken
 
 HAULS = {"id": [1, 2, 3], "year": [2000, 2001, 2001], "hours": [1, 2, 1], "vessel": ["a", "b", "a"]}
 CATCHES = {"id": [1, 2, 2, 2, 3], "species": ["cod", "cod", "hake", "cod", "hake"], "catch": [1, 4, 9, 2, 9]}
@@ -92,3 +95,21 @@ def test_renaming_a_year_in_the_key_does_not_cut_hauls_from_their_catches():
 def test_a_column_of_the_catches_cannot_be_a_factor():
     with pytest.raises(DeltaGLMError, match="belongs to the catches"):
         joined(second=CATCHES | {"sex": list("fmfmf")}, factors=["sex"])
+
+
+def test_catches_of_another_year_are_a_grave_doubt_that_the_year_in_the_key_removes():
+    second = {"id": [1, 2, 3, 1], "year": [2000, 2001, None, 2002], "species": ["cod"] * 4, "catch": [1, 4, 2, 50]}
+    rows, series = prepared(HAULS, second=second, effort="hours")
+    records = build_records(rows, series)
+    [note] = grave(records.notes)
+    assert (note.key, note.values["count"], note.values["keys"]) == ("records.catches_of_other_year", 1, ["1"])
+    [finding] = [found for found in check_data(rows, records, series) if found.kind == "catches_of_other_year"]
+    mended = finding.remedies[0].apply(series)
+    records = joined(second=second, catches=mended.catches)
+    assert (cells(records.cpue)[:2], grave(records.notes)) == ([1, 2], [])
+
+
+@pytest.mark.parametrize("years", [[2000, 2001, 2001, 2001, 2001], ["adult", "young", "young", "adult", "young"]])
+def test_rewritten_years_and_other_uses_of_the_name_raise_no_doubt(years):
+    shift = {"group": "year", "levels": {"2002": [2001]}}
+    assert joined(shift, second=CATCHES | {"year": years}).notes == ()

@@ -118,6 +118,9 @@ def assumptions(rows: Rows, records: Records, series: Series) -> Iterator[Findin
             case "records.factor_takes_absences" if said.values["column"] != records.year:
                 name = next(name for name in series.chosen_factors if rows.main.find(name) == said.values["column"])
                 remedies = [_removing_factor(name)]
+            case "records.catches_of_other_year" if series.catches:
+                longer = series.catches.changed(on=(*series.catches.on, said.values["column"]))
+                remedies = [adding(Message("checks.add_to_key", columns=[said.values["column"]]), catches=longer)]
             case "records.years_bare":
                 remedies = [leaving_out(series, said.values["years"])]
             case "records.target_spellings" if series.species:
