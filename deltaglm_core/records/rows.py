@@ -7,7 +7,7 @@ import pandas as pd
 
 from deltaglm_core.errors import DeltaGLMError, located
 from deltaglm_core.locale import Message
-from deltaglm_core.records.joining import join_report, mismatches
+from deltaglm_core.records.joining import join_report
 from deltaglm_core.records.keys import Link
 from deltaglm_core.records.ledger import Ledger, Line
 from deltaglm_core.records.preparation import Preparation
@@ -65,8 +65,8 @@ def prepare_rows(table: Table, series: Series, *, catches: Table | None = None) 
     link = None
     if catches is not None and work.catches is not None:
         link = work.link()
-        lines, notes = join_report(work.main, work.catches, link, series)
-        work.notes += [*notes, *mismatches(work.main, work.catches, link, series, catches.starts)]
+        lines, notes = join_report(work.main, work.catches, link, series, catches.starts)
+        work.notes += notes
         second = Ledger(work.catches.name, len(work.catches), (*work.lines["catches"], *lines))
         ledger = Ledger(ledger.file, ledger.total, ledger.lines, second)
     return Rows(work.main, work.catches, link, ledger, tuple(work.notes), tuple(work.by_catch))

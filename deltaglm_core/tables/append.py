@@ -44,20 +44,19 @@ def append_tables(tables: Sequence[Table]) -> Table:
         notes.append(Message("tables.columns_absent", columns=columns, count=len(columns), files=files))
     frame = pd.DataFrame({name: _stacked(found, tables) for name, found in parts.items()}, copy=False)
     questions = tuple(question for table in tables for question in table.questions)
-    starts = tuple(accumulate(len(table.frame) for table in tables[:-1]))
-    unknown = _unknown(parts, tables)
+    bounds = (0, *accumulate(len(table.frame) for table in tables))
+    unknown, starts = _unknown(parts, tables, bounds), bounds[1:-1]
     return replace(
         first, frame=frame, notes=tuple(notes), questions=questions, absent=absent, unknown=unknown, starts=starts
     )
 
 
-def _unknown(parts: dict[str, dict[int, pd.Series]], tables: Sequence[Table]) -> dict[str, Mask]:
-    starts = np.cumsum([0, *(len(table.frame) for table in tables)])
+def _unknown(parts: dict[str, dict[int, pd.Series]], tables: Sequence[Table], bounds: Sequence[int]) -> dict[str, Mask]:
     unknown: dict[str, Mask] = {}
     for name, found in parts.items():
         for position, column in found.items():
             if (cells := tables[position].unknown.get(column.name)) is not None:
-                unknown.setdefault(name, np.zeros(starts[-1], dtype=bool))[starts[position] : starts[position + 1]] = (
+                unknown.setdefault(name, np.zeros(bounds[-1], dtype=bool))[bounds[position] : bounds[position + 1]] = (
                     cells
                 )
     return unknown

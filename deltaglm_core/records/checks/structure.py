@@ -56,15 +56,18 @@ def repeated_hauls(rows: Rows, series: Series) -> Iterator[Finding]:
         shared = shared[np.argsort(keys[shared], kind="stable")]
         both = [name for name in rows.main.read if rows.catches.has(name) and name not in map(rows.main.find, on)]
         telling = [name for name in both if not rows.main.frame(shared, [*on, name]).duplicated().any()]
-        remedies = [
-            adding(Message("checks.add_to_key", columns=[name]), catches=series.catches.changed(on=(*on, name)))
-            for name in telling[:2]
-        ]
+        remedies = [_joining_also_on(series, name) for name in telling[:2]]
         if len(on) == 1 and count < len(distinct):
             values = tuple(as_typed(level) for level in rows.main.levels(on[0])[shared].unique())
             remedies.append(adding(Message("checks.drop_rows"), Drop(drop=on[0], values=values)))
         message = Message("checks.repeated_hauls", count=count, on=on)
         yield Finding("repeated_hauls", message, count, sample(rows.main, shared, *on), tuple(remedies))
+
+
+def _joining_also_on(series: Series, name: str) -> Remedy:
+    assert series.catches is not None
+    catches = series.catches.changed(on=(*series.catches.on, name))
+    return adding(Message("checks.add_to_key", columns=[name]), catches=catches)
 
 
 def disagreements(rows: Rows, series: Series) -> Iterator[Finding]:
@@ -118,9 +121,8 @@ def assumptions(rows: Rows, records: Records, series: Series) -> Iterator[Findin
             case "records.factor_takes_absences" if said.values["column"] != records.year:
                 name = next(name for name in series.chosen_factors if rows.main.find(name) == said.values["column"])
                 remedies = [_removing_factor(name)]
-            case "records.catches_of_other_year" if series.catches:
-                longer = series.catches.changed(on=(*series.catches.on, said.values["column"]))
-                remedies = [adding(Message("checks.add_to_key", columns=[said.values["column"]]), catches=longer)]
+            case "records.catches_of_other_year":
+                remedies = [_joining_also_on(series, said.values["column"])]
             case "records.years_bare":
                 remedies = [leaving_out(series, said.values["years"])]
             case "records.target_spellings" if series.species:
