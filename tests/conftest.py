@@ -4,6 +4,10 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from deltaglm_core.server.process import pin_blas
+
+pin_blas()  # here, and in every process that a test starts
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 NO_SHARED = "the real data in ../shared is absent"
 

@@ -68,7 +68,9 @@ def test_a_study_comes_back_with_its_files_and_its_history(store):
 
 
 def test_the_real_studies_come_back_equal(store, shared):
-    for path in (shared / "studies").glob("*.toml"):
+    selections = ("survey_selection", "industrial_selection")
+    for name in ("bobo", "fragile", "thiof", "other_shapes", "survey_models", "industrial_vessels", *selections):
+        path = shared / "studies" / f"{name}.toml"
         workspace = Workspace(store)
         workspace.change(load_study(path))
         assert again(workspace).study == load_study(path)
