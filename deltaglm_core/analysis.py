@@ -26,10 +26,14 @@ from deltaglm_core.study import Series, Study, load_study
 from deltaglm_core.study.source import Source
 from deltaglm_core.tables import Table, append_tables, read_table
 
-_ROW_KEYS = ("steps", "year", "catch", "effort", "species", "record", "catches", "index", "se")
-_RECORD_KEYS = ("empty_catch",)
-_MODEL_KEYS = ("factors", "presence", "positive", "weights", "strata")
-_INDEX_KEYS = ("method", "bootstrap", "cv")
+# A stage's key holds every key of the series but those listed here as first used by a later stage, or by none. A key
+# that is in no list therefore recomputes everything, and can never leave a stale index.
+_NEVER_COMPUTED = frozenset({"kind", "unit", "variants"})
+_AFTER_MODELS = _NEVER_COMPUTED | {"bootstrap", "cv"}
+_AFTER_RECORDS = _AFTER_MODELS | {"factors", "presence", "positive", "single", "weights", "strata", "method"}
+_AFTER_RECORDS |= {"grid", "boundary", "at", "habitat", "resolution"}
+_AFTER_ROWS = _AFTER_RECORDS | {"empty_catch", "position"}
+_NAMING_FILES = frozenset({"file", "sheet", "read", "append"})  # these enter by their files' digests
 
 
 @dataclass(frozen=True)
@@ -115,15 +119,21 @@ class Analysis:
     def records_key(self, name: str) -> Hashable:
         """A cache key for anything computed from a series' records."""
         series = self._series(name)
-        return ("records", self._rows_key(name), series.fingerprint(*_RECORD_KEYS), series.chosen_factors)
+        columns = series.chosen_factors, series.covariates, series.uses_position
+        return ("records", self._rows_key(name), _keys_but(series, _AFTER_RECORDS), columns)
 
     def model_key(self, name: str) -> Hashable:
         """A cache key for anything computed from a series' fits."""
-        return ("model", self.records_key(name), self._series(name).fingerprint(*_MODEL_KEYS))
+        series = self._series(name)
+        with _in_series(name):
+            places = [
+                self.files.find(file).digest for file in (series.grid and series.grid.file, series.boundary) if file
+            ]
+        return ("model", self.records_key(name), _keys_but(series, _AFTER_MODELS), *places)
 
     def series_key(self, name: str) -> Hashable:
         """A cache key for anything computed from a series' result."""
-        return ("series", self.model_key(name), self._series(name).fingerprint(*_INDEX_KEYS))
+        return ("series", self.model_key(name), _keys_but(self._series(name), _NEVER_COMPUTED))
 
     def _stacked(self, name: str, sources: tuple[Source, ...]) -> Table:
         with _in_series(name):
@@ -139,15 +149,19 @@ class Analysis:
         series = self._series(name)
         with _in_series(name):
             sources = [self._source_key(source) for source in series.all_sources]
-        return ("rows", *sources, series.fingerprint(*_ROW_KEYS))
+        return ("rows", *sources, _keys_but(series, _AFTER_ROWS))
 
     def _source_key(self, source: Source) -> Hashable:
-        return ("source", self.files.find(source.file).digest, source.fingerprint("file", "sheet", "read"))
+        return ("source", self.files.find(source.file).digest, source.fingerprint(*Source.model_fields))
 
     def _series(self, name: str) -> Series:
         if name not in self.study.series:
             raise DeltaGLMError("study.no_such_series", name=name, known=list(self.study.series))
         return self.study.series[name]
+
+
+def _keys_but(series: Series, later: frozenset[str]) -> str:
+    return series.fingerprint(*(Series.model_fields.keys() - later - _NAMING_FILES))
 
 
 def _in_series(name: str) -> AbstractContextManager[None]:

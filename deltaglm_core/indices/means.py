@@ -12,7 +12,7 @@ from deltaglm_core.indices.grid import Grid
 from deltaglm_core.models.cells import Codes
 from deltaglm_core.models.families import LOGNORMAL
 from deltaglm_core.models.fit import Fit
-from deltaglm_core.study.series import Correction
+from deltaglm_core.study.models import Correction
 
 _MOST_GRADIENT_ENTRIES = 30_000_000
 

@@ -13,7 +13,7 @@ from deltaglm_core.models.families import Half
 from deltaglm_core.models.selection import Admissible, Terms, select_terms
 from deltaglm_core.models.terms import Term, main_effects, with_margins
 from deltaglm_core.progress import Progress, silent
-from deltaglm_core.study.series import ModelChoice
+from deltaglm_core.study.models import ModelChoice
 
 
 def with_selected_terms(

@@ -10,7 +10,8 @@ from deltaglm_core.indices.grid import Grid, weighted_grid
 from deltaglm_core.models.cells import Tally
 from deltaglm_core.models.families import BINOMIAL, FAMILIES, Family, Half
 from deltaglm_core.models.terms import Term, factors_of, in_order, main_effects
-from deltaglm_core.study.series import Correction, ModelChoice, Series, split_term
+from deltaglm_core.study.models import Correction, ModelChoice
+from deltaglm_core.study.series import Series, split_term
 from deltaglm_core.tables.columns import find_column
 
 

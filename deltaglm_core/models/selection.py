@@ -12,7 +12,7 @@ from deltaglm_core.models.deviances import Deviances, Trial
 from deltaglm_core.models.families import BINOMIAL, GAMMA, LOGNORMAL, Family
 from deltaglm_core.models.terms import Term, contains, outermost, two_way
 from deltaglm_core.progress import Progress, portion, silent
-from deltaglm_core.study.series import Criterion
+from deltaglm_core.study.models import Criterion
 
 Terms = tuple[Term, ...]
 Admissible = Callable[[Terms], bool]

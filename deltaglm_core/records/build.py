@@ -52,6 +52,7 @@ def build_records(rows: Rows, series: Series) -> Records:
     effort = _effort(rows, series, gathering, sieve)
     catch = _catch(catch_rows, series, gathering, sieve, effort)
     _set_aside_empty_factors(factors, sieve, absent=catch == 0)
+    covariates = _covariates(rows, series, gathering, sieve)
     pool = _pool_step(series)
     pool_codes = _pool_codes(rows, gathering, sieve, *pool) if pool else []
     cpue = _cpue(catch, effort, series, sieve)
@@ -75,6 +76,7 @@ def build_records(rows: Rows, series: Series) -> Records:
         in_positive=in_positive[kept],
         efforts=effort[kept] if series.effort else None,
         catches=catch[kept],
+        covariates={name: values[kept] for name, values in covariates.items()},
         origin=Origin(rows, np.where(rows.main.kept, number_of_record[gathering.of_row], -1)),
     )
     if pool:
@@ -173,6 +175,16 @@ def _set_aside_empty_factors(factors: dict[str, pd.Categorical], sieve: _Sieve, 
         sieve.set_aside(levels.codes < 0, "ledger.empty_factor", column=name)
         if absences and not (sieve.left & absent).any():
             sieve.notes.append(Message("records.factor_takes_absences", column=name, count=absences))
+
+
+def _covariates(rows: Rows, series: Series, gathering: Gathering, sieve: _Sieve) -> dict[str, Floats]:
+    """Each column that a model takes as a number, record by record. As with a factor, an empty one is set aside."""
+    position = series.position.columns if series.position and series.uses_position else ()
+    covariates = {}
+    for name in dict.fromkeys(str(haul_column(rows, name).name) for name in (*series.covariates, *position)):
+        covariates[name] = _once(rows.main.numbers(name), name, gathering, sieve)
+        sieve.set_aside(~np.isfinite(covariates[name]), "ledger.empty_factor", column=name)
+    return covariates
 
 
 def _cpue(catch: Floats, effort: Floats, series: Series, sieve: _Sieve) -> Floats:

@@ -29,7 +29,9 @@ class Records:
     `factors` has a column for each chosen factor, the year first, under the table's own spelling of its name. Each is
     categorical, with text levels in their natural order, no empty cell and no unused level. The year's levels are
     whole numbers, as text, in increasing order. `cpue` is NaN where catch or effort is unknown, and otherwise 0 for an
-    absence. `effort` is 1 where the catch is already a CPUE. Records made by hand need only the first five fields.
+    absence. `effort` is 1 where the catch is already a CPUE. `covariates` holds the columns that a model takes as
+    numbers, and the two of the position if it is used; none has an empty cell. Records made by hand need only the
+    first five fields.
     """
 
     factors: pd.DataFrame
@@ -42,6 +44,7 @@ class Records:
     ledger: Ledger = field(default_factory=lambda: Ledger("", 0))
     notes: tuple[Message, ...] = ()
     origin: Origin | None = None
+    covariates: dict[str, Floats] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.cpue)
@@ -95,7 +98,8 @@ class Records:
             origin = Origin(origin.rows, renumbered[origin.record_of_row])
         names = ("cpue", "present", "in_presence", "in_positive", "efforts", "catches")
         arrays = {name: getattr(self, name)[mask] for name in names if getattr(self, name) is not None}
-        return replace(self, factors=factors, origin=origin, **arrays)
+        covariates = {name: values[mask] for name, values in self.covariates.items()}
+        return replace(self, factors=factors, origin=origin, covariates=covariates, **arrays)
 
 
 def without_unused(levels: pd.Categorical) -> pd.Categorical:

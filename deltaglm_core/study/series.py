@@ -2,50 +2,24 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from deltaglm_core.study.base import InvalidError, Level, Name, Number, Part
+from deltaglm_core.study.models import GridFile, ModelChoice, PartName, Position, PositiveChoice, SingleChoice
 from deltaglm_core.study.source import Catches, Source, Stack
 from deltaglm_core.study.steps import Step
 
-Criterion = Literal["aic", "bic", "share"]
-Family = Literal["lognormal", "gamma"]
-Correction = Literal["residual", "fit", "none"]
 Method = Literal["delta", "nominal", "stratified", "robson", "per_stratum"]
 
-_MODELLING_KEYS = ("catch", "effort", "species", "record", "catches", "factors", "weights", "bootstrap")
+_MODELLING_KEYS = (
+    *("catch", "effort", "species", "record", "catches", "factors", "weights", "bootstrap"),
+    *("presence", "positive", "single", "method", "strata", "grid", "boundary", "at", "habitat"),
+)
 
 
 class Species(Part):
     column: Name
     target: Level
-
-
-class ModelChoice(Part):
-    """One model's terms, or how to search for them. Without `terms`: the main effect of every chosen factor."""
-
-    terms: tuple[Name, ...] | Literal["auto"] | None = None
-    criterion: Criterion = "aic"
-    share: Annotated[Number, Field(gt=0, lt=1)] = 0.01
-    keep_years: bool = False
-
-    @field_validator("terms")
-    @classmethod
-    def _terms_name_factors(cls, terms: tuple[str, ...] | str | None) -> tuple[str, ...] | str | None:
-        for term in terms if isinstance(terms, tuple) else ():
-            if not all(part.strip() for part in term.split(":")):
-                raise InvalidError("study.bad_term", term=term)
-        return terms
-
-    @property
-    def listed(self) -> tuple[str, ...]:
-        """The terms written out, if any."""
-        return self.terms if isinstance(self.terms, tuple) else ()
-
-
-class PositiveChoice(ModelChoice):
-    family: Family = "lognormal"
-    correction: Correction = "residual"
 
 
 class Weights(Part):
@@ -89,13 +63,21 @@ class Series(Stack):
     factors: tuple[Name, ...] = ()
     presence: ModelChoice = ModelChoice()
     positive: PositiveChoice = PositiveChoice()
+    single: SingleChoice | None = None
     weights: Weights | None = None
+    grid: GridFile | None = None
+    boundary: Name | None = None
+    at: dict[Name, Number] = Field(default_factory=dict)
+    position: Position | None = None
+    habitat: tuple[Name, ...] | None = None
+    resolution: Literal["normal", "fine"] = "normal"
     method: Method = "delta"
     strata: tuple[Name, ...] = ()
     bootstrap: Bootstrap | None = None
     index: Name | None = None
     se: Name | None = None
     cv: Annotated[Number, Field(gt=0, le=10)] | None = None
+    unit: Annotated[str, Field(max_length=40)] = ""
     variants: dict[Name, "Series"] = Field(default_factory=dict)
 
     @model_validator(mode="after")
@@ -105,12 +87,48 @@ class Series(Stack):
                 if getattr(self, key) is not None:
                     raise InvalidError("study.needs_index", key=key)
         else:
-            for key in (*_MODELLING_KEYS, "presence", "positive", "method", "strata"):
-                if getattr(self, key) != Series.model_fields[key].default:
+            for key in _MODELLING_KEYS:
+                if getattr(self, key) != Series.model_fields[key].get_default(call_default_factory=True):
                     raise InvalidError("study.index_excludes", key=key)
         if any(variant.variants for variant in self.variants.values()):
             raise InvalidError("study.nested_variants")
         return self
+
+    @model_validator(mode="after")
+    def _models_agree(self) -> Self:
+        if self.single:
+            if self.presence != ModelChoice() or self.positive != PositiveChoice():
+                raise InvalidError("study.single_excludes")
+            if any(getattr(step, "only", None) for step in self.steps):
+                raise InvalidError("study.single_one_filter")
+        if self.grid and (self.weights or self.boundary):
+            raise InvalidError("study.grid_excludes", key="weights" if self.weights else "boundary")
+        if self.uses_position and self.position is None:
+            raise InvalidError("study.needs_position")
+        if self.year in self.covariates:
+            raise InvalidError("study.year_is_factor", column=self.year)
+        if not self.is_factors_only and any(choice.terms == "auto" for choice in self.parts.values()):
+            raise InvalidError("study.search_needs_factors")
+        return self
+
+    @property
+    def parts(self) -> dict[PartName, ModelChoice]:
+        """The models whose means multiply to give the expected CPUE: two, or a single one."""
+        return {"single": self.single} if self.single else {"presence": self.presence, "positive": self.positive}
+
+    @property
+    def is_factors_only(self) -> bool:
+        """Whether this is the classical delta-GLM, which is fitted on cells in an instant."""
+        return all(choice.is_factors_only for choice in self.parts.values())
+
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        """The columns that any model takes as numbers."""
+        return tuple(dict.fromkeys(name for choice in self.parts.values() for name in choice.covariates))
+
+    @property
+    def uses_position(self) -> bool:
+        return self.boundary is not None or any(choice.field for choice in self.parts.values())
 
     @property
     def all_sources(self) -> tuple[Source, ...]:
@@ -118,17 +136,22 @@ class Series(Stack):
         return (*self.sources, *(self.catches.sources if self.catches else ()))
 
     @property
+    def place_files(self) -> tuple[str, ...]:
+        """The files that give the index's places."""
+        return tuple(name for name in (self.grid.file if self.grid else None, self.boundary) if name)
+
+    @property
     def file_names(self) -> tuple[str, ...]:
         """Every file that the series or one of its variants reads."""
-        own = [source.file for source in self.all_sources]
+        own = [*(source.file for source in self.all_sources), *self.place_files]
         return tuple(dict.fromkeys([*own, *(name for other in self.variants.values() for name in other.file_names)]))
 
     @property
     def chosen_factors(self) -> tuple[str, ...]:
-        """The year, then `factors`, then any other factor of the terms, the weights and the strata."""
+        """The year, then `factors`, then any other factor of the fixed or random terms, the weights and the strata."""
         year = (self.year,) if self.year else ()
         whole = {*year, *self.factors}
-        terms = (*self.presence.listed, *self.positive.listed)
+        terms = [term for choice in self.parts.values() for term in (*choice.listed, *choice.random)]
         in_terms = [factor for term in terms for factor in split_term(term, whole)]
         weighted = self.weights.by if self.weights else ()
         return tuple(dict.fromkeys([*year, *self.factors, *in_terms, *weighted, *self.strata]))

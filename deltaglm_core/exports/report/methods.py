@@ -10,7 +10,7 @@ from deltaglm_core.locale import Message
 from deltaglm_core.models.terms import factors_of, formula, main_effects
 from deltaglm_core.scenarios import ScenarioResult
 from deltaglm_core.study import Series
-from deltaglm_core.study.series import ModelChoice
+from deltaglm_core.study.models import ModelChoice
 from deltaglm_core.study.source import Source
 from deltaglm_core.tables.levels import level_text
 
