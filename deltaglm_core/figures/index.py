@@ -55,6 +55,32 @@ def index_figure(
     return figure
 
 
+def preview_figure(
+    index: YearlyIndex,
+    t: Translator,
+    *,
+    before: YearlyIndex | None = None,
+    nominal: YearlyIndex | None = None,
+    colour: str = theme.MAIN,
+    height: int = 240,
+) -> go.Figure:
+    """A relative index in small, over what it was `before` a change and the nominal CPUE."""
+    t = t.html
+    figure = theme.yearly_figure(t, index.years, y_title=t("index_page.axis_preview"), height=height)
+    _add_index(figure, index, t, name=t("index_page.preview_now"), colour=colour)
+    figure.update_traces(showlegend=False, selector={"fill": "toself"})
+    for other, key, ink, dash in (
+        (before, "index_page.preview_before", theme.INK, "dash"),
+        (nominal, "common.nominal", theme.MUTED, "dot"),
+    ):
+        if other is not None:
+            figure.add_trace(theme.yearly_line(other.years, other.values, name=t(key), colour=ink, dash=dash, width=1))
+    lines = np.concatenate([each.values for each in (index, before, nominal) if each is not None])
+    if (top := 1.6 * np.nanmax(lines, initial=0)) < np.nanmax(index.upper, initial=0):
+        figure.layout.yaxis.range = (0, top)  # one wide interval is not to flatten all the rest
+    return figure.update_layout(showlegend=True, xaxis={"title": None, "dtick": None}, margin={"b": 44})
+
+
 def _add_index(
     figure: go.Figure, index: YearlyIndex, t: Translator, *, name: str, colour: str, top: float = np.inf
 ) -> None:

@@ -1,4 +1,4 @@
-"""Choices for the production-model files."""
+"""Choices for the downloads and the production-model files."""
 
 from typing import Annotated, Literal
 
@@ -18,7 +18,10 @@ class CatchTable(Source):
 
 
 class Export(Part):
-    """The `[export]` table. `assumed_cv` stands in for the errors of an index that has none."""
+    """The `[export]` table. `assumed_cv` stands in for the errors of an index that has none.
+
+    `csv` is the form of the pages' CSV downloads; without it, the form follows the reader's language.
+    """
 
     indices: Literal["separate", "combined"] = "separate"
     added_cv: Annotated[Number, Field(ge=0, le=_LARGEST_CV)] = 0.0
@@ -26,6 +29,7 @@ class Export(Part):
     assumed_cv: Annotated[Number, Field(gt=0, le=_LARGEST_CV)] = 0.2
     stock: str = ""
     catch: CatchTable | None = None
+    csv: Literal["plain", "french_excel"] | None = None
 
     @property
     def file_names(self) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 """Charts, tables and notes, shown the same way on every page."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -44,14 +44,42 @@ def table(
     whole = frame if saved is None else saved
     with st.container(key=key, gap="xxsmall", horizontal_alignment="right"):
         st.dataframe(_worded(frame, t, digits), **options)
-        controls.download(
-            visit,
-            t("common.download_csv"),
-            data=lambda: csv_bytes(whole),
-            file_name=f"{safe_name(name)}.csv",
-            key=key.replace("table_", "csv_", 1),
-            type="tertiary",
-        )
+        csv_download(visit, whole, name=name, key=key.replace("table_", "csv_", 1), type="tertiary")
+
+
+def csv_download(
+    visit: Visit, frame: pd.DataFrame | Callable[[], pd.DataFrame], *, name: str, key: str, **look: Any
+) -> None:
+    """A button that saves a table as `name`.csv, in the form chosen for every download.
+
+    A callable runs only on a click, in another thread: it must not call Streamlit or read `visit`.
+    """
+    t, form = visit.t, _csv_form(visit)
+
+    def data() -> bytes:
+        return csv_bytes(frame if isinstance(frame, pd.DataFrame) else frame(), french_excel=form == "french_excel")
+
+    look = {"help": t("sections.csv_help", form=Message(f"sections.csv_{form}")), **look}
+    controls.download(visit, t("common.download_csv"), data=data, file_name=f"{safe_name(name)}.csv", key=key, **look)
+
+
+def choose_csv_form(visit: Visit) -> None:
+    """The one setting that serves every CSV download."""
+    t = visit.t
+    controls.radio(
+        visit,
+        t("sections.csv_form"),
+        ("plain", "french_excel"),
+        value=_csv_form(visit),
+        on_change=lambda form: visit.change(visit.study.changed(export=visit.study.export.changed(csv=form))),
+        format_func=lambda form: t.plain(f"sections.csv_{form}"),
+        key="csv_form",
+        help=t("sections.csv_form_help"),
+    )
+
+
+def _csv_form(visit: Visit) -> str:
+    return visit.study.export.csv or ("french_excel" if visit.language == "fr" else "plain")
 
 
 def _worded(frame: pd.DataFrame, t: Translator, digits: int) -> Any:

@@ -5,16 +5,14 @@ import streamlit as st
 
 from deltaglm_core.arrays import Integers
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.exports.csv_files import csv_bytes
-from deltaglm_core.exports.names import safe_name
 from deltaglm_core.figures.index import index_figure
-from deltaglm_core.figures.theme import colour
 from deltaglm_core.indices.doubts import grave
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.indices.views import Scale, periods_of, scaled
 from deltaglm_core.locale import Message
 from deltaglm_core.tables.words import folded
 from pages.ui import controls, display, jobs
+from pages.ui.index.preview import series_colour
 from pages.ui.index.weights import show_orphan_remedy
 from pages.ui.models.remedies import show_gap_remedies, show_missing_year
 from pages.ui.visit import Visit
@@ -22,10 +20,6 @@ from pages.ui.visit import Visit
 _MOST_PERIODS = 8
 _MOST_UNFOLDED = 4
 _VESSEL_WORDS = ("vessel", "navire", "bateau", "ship")
-
-
-def series_colour(visit: Visit) -> str:
-    return colour(list(visit.study.series).index(visit.series_name))
 
 
 def show_index(visit: Visit) -> SeriesResult | None:
@@ -86,15 +80,7 @@ def _show_chart(visit: Visit, result: SeriesResult) -> None:
             years = result.index.years[result.index.usable].tolist()
             year = controls.selectbox(visit, t("index_page.reference_year"), years, key="reference_year", width=130)
         periods = _chosen_periods(visit) if visit.series.index is None else None
-        controls.download(
-            visit,
-            t("common.download_csv"),
-            data=lambda: csv_bytes(result.table(t)),
-            file_name=f"{safe_name(name)}_index.csv",
-            key="index_csv",
-            help=t("common.plain_csv"),
-            type="primary",
-        )
+        display.csv_download(visit, lambda: result.table(t), name=f"{name}_index", key="index_csv", type="primary")
     figure = index_figure(scaled(result, scale, year=year), t, colour=series_colour(visit), periods=periods)
     display.chart(visit, figure, name=f"{name}_index")
     if visit.series.index is None:

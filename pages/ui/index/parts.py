@@ -12,7 +12,7 @@ from deltaglm_core.indices.views import cell_predictions, index_by, trend_of
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.models.families import Half
 from pages.ui import controls, display
-from pages.ui.index.chart import series_colour
+from pages.ui.index.preview import series_colour
 from pages.ui.visit import Visit
 
 _OWN_COLUMNS = ("variant", "share", "presence", "positive", "expected", "run", "change")

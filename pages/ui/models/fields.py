@@ -2,20 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
 
 import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from deltaglm_core.exports.csv_files import csv_bytes
 from deltaglm_core.figures.levels import LEVELS_A_PAGE
 from deltaglm_core.indices.delta import DeltaModel
 from deltaglm_core.locale import Translator
 from deltaglm_core.models.anova import stars
 from deltaglm_core.models.families import Half
 from deltaglm_core.models.terms import Term, term_name
-from pages.ui import controls
+from pages.ui import controls, display
 from pages.ui.visit import Visit
 
 SECTION = "model_section"
@@ -81,5 +79,4 @@ def short_term_names(terms: Sequence[Term]) -> dict[str, str]:
 def csv_button(visit: Visit, frame: pd.DataFrame, *, name: str) -> None:
     """The numbers behind a figure, to save."""
     with st.container(horizontal_alignment="right"):
-        data, label = partial(csv_bytes, frame), visit.t("common.download_csv")
-        controls.download(visit, label, data=data, file_name=f"{name}.csv", key=f"csv_{name}", type="tertiary")
+        display.csv_download(visit, frame, name=name, key=visit.unique(f"csv_{name}"), type="tertiary")

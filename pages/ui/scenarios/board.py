@@ -12,6 +12,7 @@ from deltaglm_core.scenarios import ScenarioResult, compute_scenario
 from deltaglm_core.scenarios.briefing import featured
 from deltaglm_core.scenarios.cautions import unstandardised
 from deltaglm_core.scenarios.layouts import starting_layouts
+from deltaglm_core.scenarios.names import with_scenario_changed
 from deltaglm_core.study import Scenario, Study
 from pages.ui.jobs import series_result
 from pages.ui.visit import Visit, explanation
@@ -84,18 +85,28 @@ class Board:
 
     def put(self, scenario: Scenario) -> None:
         """Replace the scenario being edited. The briefing and the exports stay on the one that they showed."""
-        study = self.study.with_scenario(self.name, scenario)
+        study = self.study
         if study.briefing.scenario is None and self.results:
             study = study.changed(briefing=study.briefing.changed(scenario=featured(self.results)))
+        old = self._present_name
+        study, name = with_scenario_changed(study, old, scenario, self.visit.t)
         self.visit.change(study)
-        self.choose(self.name)
+        self.choose(name)
+        if name != old:
+            self.visit.tell(Message("scenario_page.renamed", old=old, new=name))
+
+    @property
+    def _present_name(self) -> str:
+        """A second quick change may reach this board after the first has renamed its scenario."""
+        names = list(self.study.scenarios)
+        return self.name if self.name in names else names[list(self.scenarios).index(self.name)]
 
     def change(self, **values: Any) -> None:
-        self.put(self.study.scenarios[self.name].changed(**values))
+        self.put(self.study.scenarios[self._present_name].changed(**values))
 
     def rates_with(self, name: str, percent: float) -> dict[str, float]:
         """A drift table in which one fleet has a new rate, and the others keep theirs."""
-        drift = self.study.scenarios[self.name].drift
+        drift = self.study.scenarios[self._present_name].drift
         return {**self.rates, **(drift if isinstance(drift, dict) else {}), name: round(float(percent), 6)}
 
     def change_briefing(self, **values: Any) -> None:

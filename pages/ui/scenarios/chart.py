@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import pandas as pd
 import streamlit as st
 
-from deltaglm_core.exports.csv_files import csv_bytes
 from deltaglm_core.figures.scenarios import STAGES, on_log_scale, overlay_figure, stage_figure
 from deltaglm_core.locale import Message
 from deltaglm_core.scenarios import ScenarioResult
@@ -49,9 +48,7 @@ def show_chart(board: Board) -> None:
                 type="primary",
             )
         results = board.results
-        label = t("common.download_csv")
-        look = {"file_name": "scenarios.csv", "key": "download_scenarios", "help": t("common.plain_csv")}
-        controls.download(visit, label, data=lambda: _csv(results), **look)
+        display.csv_download(visit, lambda: _table(results), name="scenarios", key="download_scenarios")
     if view == _OVERLAY:
         figure = overlay_figure(board.results, board.name, t, order=list(board.scenarios), height=_HEIGHT)
     else:
@@ -62,6 +59,6 @@ def show_chart(board: Board) -> None:
         display.notes(visit, [Message("scenario_page.not_shown", names=list(board.faults))])
 
 
-def _csv(results: Mapping[str, ScenarioResult]) -> bytes:
+def _table(results: Mapping[str, ScenarioResult]) -> pd.DataFrame:
     tables = pd.concat({name: result.table() for name, result in results.items()}, names=["scenario"])
-    return csv_bytes(tables.reset_index("scenario"))
+    return tables.reset_index("scenario")
