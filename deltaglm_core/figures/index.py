@@ -7,11 +7,13 @@ import plotly.graph_objects as go
 
 from deltaglm_core.arrays import Integers
 from deltaglm_core.figures import theme
+from deltaglm_core.figures.scales import on_log_scale
 from deltaglm_core.indices.stability import Run
 from deltaglm_core.indices.views import Scaled
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Translator
 from deltaglm_core.models.families import Half
+from deltaglm_core.study import Series
 
 _DASHES = ("solid", "dash", "dot", "dashdot")
 _HIGHLIGHTED = 5
@@ -23,13 +25,14 @@ def index_figure(
     *,
     colour: str = theme.MAIN,
     periods: Mapping[str, Integers] | None = None,
+    unit: str = "",
+    logarithmic: bool = False,
     height: int = 400,
 ) -> go.Figure:
     """The index and its band against the nominal CPUE, with a strip for each vessel's `periods` underneath."""
     t, index = t.html, shown.index
-    figure = theme.yearly_figure(
-        t, index.years, y_title=t(f"index_page.axis_{shown.scale}", year=shown.year), height=height
-    )
+    y_title = cpue_title(unit, t) if shown.scale == "cpue" else t(f"index_page.axis_{shown.scale}", year=shown.year)
+    figure = theme.yearly_figure(t, index.years, y_title=y_title, height=height)
     _add_index(figure, index, t, name=t("common.index"), colour=colour)
     if shown.nominal is not None:
         name = t("common.nominal")
@@ -41,7 +44,7 @@ def index_figure(
         (index.years[index.values == 0], "circle-open", "index_page.no_catch"),
         (index.years[np.isnan(index.values)], "x-thin-open", "index_page.no_index"),
     ):
-        if len(years):
+        if len(years) and not logarithmic:
             marker = {"symbol": symbol, "size": 11, "color": theme.INK, "line": {"width": 2}}
             mark = {
                 "mode": "markers",
@@ -52,7 +55,16 @@ def index_figure(
             figure.add_scatter(x=years, y=np.zeros(len(years)), name=t(key), **mark)
     if periods:
         _add_periods(figure, periods, t)
-    return figure
+    return on_log_scale(figure) if logarithmic else figure
+
+
+def unit_of(series: Series) -> str:
+    """The unit that the user gave, or else the columns that the index is measured in."""
+    return series.unit or " / ".join(filter(None, (series.index, series.catch, series.effort)))
+
+
+def cpue_title(unit: str, t: Translator) -> str:
+    return t.html("index_page.axis_cpue", unit=unit) if unit else t.html("index_page.axis_no_unit")
 
 
 def preview_figure(

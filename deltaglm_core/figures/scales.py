@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import plotly.graph_objects as go
 
 from deltaglm_core.arrays import Floats
 from deltaglm_core.locale import Translator
@@ -21,6 +22,15 @@ def log_axis(values: Floats, t: Translator) -> dict[str, Any]:
         multiples = np.concatenate([np.arange(10, 20) / 10, np.arange(4, 10) / 2, np.arange(5, 10)])
     ticks = [float(multiple * 10.0**power) for power in powers for multiple in multiples]
     return {"type": "log", "tickvals": ticks, "ticktext": [t.number(tick) for tick in ticks]}
+
+
+def on_log_scale(figure: go.Figure) -> go.Figure:
+    """The figure with a logarithmic y axis, on which equal ratios look equal. Zeros cannot be drawn on it."""
+    values = np.concatenate([np.array(trace.y, dtype=float) for trace in figure.data if trace.yaxis != "y2"])
+    decades = np.ptp(np.log10(values[np.isfinite(values) & (values > 0)]))
+    # Plotly's own choice labels every digit of a decade, and they overlap. "D2" is 1, 2 and 5.
+    step = None if decades < 0.6 else "D2" if decades < 3.5 else 1
+    return figure.update_layout(yaxis={"type": "log", "dtick": step, "minorloglabels": "complete", "tickformat": ",~r"})
 
 
 def percent_axis(shares: Floats, t: Translator) -> dict[str, Any]:

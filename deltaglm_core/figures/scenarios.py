@@ -6,6 +6,7 @@ from typing import Literal, get_args
 import numpy as np
 import plotly.graph_objects as go
 
+from deltaglm_core.figures.scales import on_log_scale
 from deltaglm_core.figures.theme import (
     ACCENT,
     INK,
@@ -98,15 +99,6 @@ def stage_figure(
 def _add_band(figure: go.Figure, index: YearlyIndex, t: Translator, colour: str) -> None:
     if index.covariance is not None:
         figure.add_trace(yearly_band(index.years, index.lower, index.upper, name=t("common.interval"), colour=colour))
-
-
-def on_log_scale(figure: go.Figure) -> go.Figure:
-    """The figure with a logarithmic y axis, on which equal ratios look equal."""
-    values = np.concatenate([np.array(trace.y, dtype=float) for trace in figure.data])
-    decades = np.log10(np.nanmax(values) / np.nanmin(values))
-    # Plotly's own choice labels every digit of a decade, and they overlap. "D2" is 1, 2 and 5.
-    step = None if decades < 0.6 else "D2" if decades < 3.5 else 1
-    return figure.update_yaxes(type="log", dtick=step, minorloglabels="complete", tickformat=",~r")
 
 
 def shares_figure(result: ScenarioResult, t: Translator, *, order: Sequence[str] = ()) -> go.Figure:

@@ -31,8 +31,11 @@ def set_correction(app, correction):
     app.choose("correction", _worded(app, f"correction_{correction}"))
 
 
-def open_section(app, section):
+def open_section(app, section, fold=None):
     app.choose("model_section", _worded(app, f"section_{section}"))
+    if fold:
+        with app.rerun():
+            app.widget(f"fold_{fold}").locator("summary").first.click()
     app.finish_jobs()
 
 

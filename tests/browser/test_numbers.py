@@ -20,16 +20,10 @@ def test_a_decimal_comma_is_read_as_one(new_app):
     assert app.study.series["Campagne"].weights.rows[0][-1] == 1200.5
 
     app.go("scenarios")
-    app.choose("section", "Dérive par période")
+    app.choose("section", "Quelle dérive\u00a0?")
+    with app.rerun():
+        app.widget("fold_drift_details").locator("summary").click()
     type_in(app, "period_percent", "2,5")
     app.click("add_period")
     app.page.get_by_text("2,5").first.wait_for()
-    assert app.study.scenarios["Moyen"].drift_periods[0].percent == 2.5
-
-
-def test_the_briefing_stays_on_the_medium_scenario_when_its_slider_moves(app):
-    app.open_example("scenarios")
-    app.slide("drift_0", 1)
-    assert app.study.scenarios["Medium"].drift != "medium"
-    app.go("briefing")
-    assert "Scenario “Medium”" in app.text
+    assert app.study.scenarios["Réglé à la main"].drift_periods[0].percent == 2.5

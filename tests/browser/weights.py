@@ -1,5 +1,6 @@
 """Give a series its weights on the Index page, and download its index."""
 
+import codecs
 import io
 
 import pandas as pd
@@ -25,4 +26,11 @@ def type_weights(app, by, rows):
 
 
 def downloaded_index(app):
-    return pd.read_csv(io.BytesIO(app.download("index_csv")))
+    return saved_table(app, "index_csv")
+
+
+def saved_table(app, name):
+    """What a CSV button gives, in either form."""
+    content = app.download(name)
+    form = {"sep": ";", "decimal": ","} if content.startswith(codecs.BOM_UTF8) else {}
+    return pd.read_csv(io.BytesIO(content), **form)

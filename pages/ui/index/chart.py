@@ -5,7 +5,7 @@ import streamlit as st
 
 from deltaglm_core.arrays import Integers
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.figures.index import index_figure
+from deltaglm_core.figures.index import index_figure, unit_of
 from deltaglm_core.indices.doubts import grave
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.indices.views import Scale, periods_of, scaled
@@ -66,26 +66,51 @@ def _show_remedies(visit: Visit, result: SeriesResult | None) -> None:
 def _show_chart(visit: Visit, result: SeriesResult) -> None:
     t, name = visit.t, visit.series_name
     scales: list[Scale] = ["cpue", "mean", "year", *(["total"] if result.area else [])]  # type: ignore[list-item]
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         scale = controls.selectbox(
             visit,
             t("index_page.scale"),
             scales,
             format_func=lambda scale: t.plain(f"index_page.scale_{scale}"),
             key="scale",
-            help=t("help.relative"),
+            label_visibility="collapsed",
+            width=200,
         )
         year = None
         if scale == "year":
             years = result.index.years[result.index.usable].tolist()
-            year = controls.selectbox(visit, t("index_page.reference_year"), years, key="reference_year", width=130)
-        periods = _chosen_periods(visit) if visit.series.index is None else None
+            label = t("index_page.reference_year")
+            year = controls.selectbox(visit, label, years, key="reference_year", label_visibility="collapsed", width=95)
+        logarithmic = controls.toggle(visit, t("sections.log_scale"), key="index_log_scale")
+        st.space("stretch")
+        with st.popover(t("index_page.chart_options"), icon=":material/tune:", type="tertiary"):
+            controls.text(
+                visit,
+                t("index_page.unit"),
+                value=visit.series.unit,
+                on_change=lambda unit: visit.change_series(unit=unit.strip()),
+                key="unit",
+                max_chars=40,
+                placeholder=unit_of(visit.series),
+                help=t("index_page.unit_help"),
+            )
+            periods = _chosen_periods(visit) if visit.series.index is None else None
         display.csv_download(visit, lambda: result.table(t), name=f"{name}_index", key="index_csv", type="primary")
-    figure = index_figure(scaled(result, scale, year=year), t, colour=series_colour(visit), periods=periods)
+    figure = index_figure(
+        scaled(result, scale, year=year),
+        t,
+        colour=series_colour(visit),
+        periods=periods,
+        unit=unit_of(visit.series),
+        logarithmic=logarithmic,
+    )
     display.chart(visit, figure, name=f"{name}_index")
+    if logarithmic and (hidden := result.index.years[~result.index.usable].tolist()):
+        st.caption(t("index_page.off_log_scale", years=hidden))
     if visit.series.index is None:
         st.caption(
-            t(_method_in_words(visit)), help="\n\n".join(map(t, ("help.index", "help.interval", "help.nominal")))
+            t(_method_in_words(visit)),
+            help="\n\n".join(map(t, ("help.index", "help.interval", "help.nominal", "help.relative"))),
         )
 
 

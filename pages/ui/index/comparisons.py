@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.figures.index import overlay_figure
+from deltaglm_core.figures.index import cpue_title, overlay_figure, unit_of
 from deltaglm_core.indices.methods import METHODS
 from deltaglm_core.indices.views import on_common_scale
 from deltaglm_core.indices.yearly import YearlyIndex
@@ -111,7 +111,7 @@ def _show_overlay(visit: Visit, choices: Mapping[str, Series], *, heading: str) 
             common = controls.toggle(visit, t("index_page.common_scale"), value=True, key=f"common_{heading}")
             bands = controls.toggle(visit, t("index_page.show_intervals"), key=f"bands_{heading}")
         shown = on_common_scale(indices) if common else indices
-        y_title = t.html("index_page.axis_mean" if common else "index_page.axis_cpue")
+        y_title = t.html("index_page.axis_mean") if common else cpue_title(unit_of(visit.series), t)
         display.chart(visit, overlay_figure(shown, t, y_title=y_title, bands=bands), name=f"{name}_{heading}s")
         offer_indices(visit, shown, heading=heading, name=f"{name}_{heading}s")
     for fault in faults:

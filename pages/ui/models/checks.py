@@ -17,6 +17,10 @@ from pages.ui.models.residuals import show_records
 _HELP = {"gaps": "help.estimability", "separation": "help.separation", "extremes": "help.cooks_distance"}
 
 
+def failed_checks(bench: Bench, model: DeltaModel) -> int:
+    return sum(not verdict.passed for verdict in bench.kept(partial(sanity, bench.records, model), "sanity"))
+
+
 def show_sanity(bench: Bench, model: DeltaModel) -> None:
     visit, t = bench.visit, bench.visit.t
     for verdict in bench.kept(partial(sanity, bench.records, model), "sanity"):

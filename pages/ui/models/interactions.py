@@ -8,7 +8,6 @@ from deltaglm_core.diagnostics.interactions import gain_from, interaction, with_
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures.models import drawn_as_heat_map, interaction_figure, pair_counts_figure
 from deltaglm_core.indices.delta import DeltaModel
-from deltaglm_core.locale import Message
 from deltaglm_core.models.cells import Cells
 from deltaglm_core.models.families import Half
 from deltaglm_core.models.terms import Term, term_name
@@ -25,8 +24,6 @@ def decade_name(bench: Bench) -> str:
 
 def show_interactions(bench: Bench, model: DeltaModel) -> None:
     visit, t, decade = bench.visit, bench.visit.t, decade_name(bench)
-    if len(bench.factors) == 1:
-        visit.stop(Message("model_page.only_year"), "strata")
     cells = with_decades(model.cells, decade)
     periods = cells.levels[decade] if len(cells.levels[decade]) > 1 else ()
     times, others = [model.year, *([decade] if periods else [])], bench.factors[1:]

@@ -1,11 +1,15 @@
-"""The page's sections. Only the one in sight is computed."""
+"""The page's four questions, and the views under each."""
+
+from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 
 from deltaglm_core.errors import DeltaGLMError
-from pages.ui import controls
+from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.locale import Message
 from pages.ui.models.bench import Bench
-from pages.ui.models.checks import show_sanity
+from pages.ui.models.checks import failed_checks, show_sanity
 from pages.ui.models.coefficients import show_coefficients
 from pages.ui.models.effects import show_effects
 from pages.ui.models.families import show_families
@@ -17,47 +21,48 @@ from pages.ui.models.remedies import show_gap_remedies, show_missing_year
 from pages.ui.models.residuals import show_residuals
 from pages.ui.models.selection import show_selection
 from pages.ui.models.terms import show_terms
+from pages.ui.sections import Fold, Section, choose_section, show_section
 
-_SECTIONS = {
-    "terms": show_terms,
-    "interactions": show_interactions,
-    "effects": show_effects,
-    "ranking": show_ranking,
-    "selection": show_selection,
-    "checks": show_sanity,
-    "residuals": show_residuals,
-    "families": show_families,
-    "influence": show_influence,
-    "coefficients": show_coefficients,
-}
+View = Callable[[Bench, DeltaModel], None]
 
 
 def show_sections(bench: Bench) -> None:
     visit, t = bench.visit, bench.visit.t
-    section = controls.segmented(
-        visit,
-        t("model_page.section"),
-        _SECTIONS,
-        format_func=lambda section: t.plain(f"model_page.section_{section}"),
-        key=SECTION,
-        label_visibility="collapsed",
-        width="stretch",
-    )
-    try:
-        model = bench.fit()
-    except DeltaGLMError as error:
-        st.error(t(error.cause), icon=":material/error:")
-        show_terms(bench, None)
-        return
-    if model is None:
-        return
-    # One element whatever it holds, so that a warning does not redraw the controls under it.
-    with st.container(gap="xsmall"), visit.explained():
-        if visit.series.method != "delta":
-            st.caption(t("model_page.other_method"))
-        if section != "checks":
+    row, alerts = st.container(), st.container(gap="xsmall")
+    with alerts:
+        try:
+            model = bench.fit()
+        except DeltaGLMError as error:
+            st.error(t(error.cause), icon=":material/error:")
+            model = None
+    with row:
+        section = choose_section(visit, _sections(bench, model), key=SECTION)
+    if model is not None and section.name != "checks":
+        with alerts, visit.explained():
+            if visit.series.method != "delta":
+                st.caption(t("model_page.other_method"))
             show_missing_year(visit, model)
-        if section not in ("selection", "checks"):
             show_gap_remedies(visit, model)
-    with st.container(key=f"in_{section}"), visit.explained():
-        _SECTIONS[section](bench, model)
+    show_section(visit, section)
+
+
+def _sections(bench: Bench, model: DeltaModel | None) -> list[Section]:
+    """While there is no fitted model, every section shows the means to change its terms."""
+
+    def section(name: str, lead: View, folds: dict[str, View], warnings: int = 0) -> Section:
+        title = Message(f"model_page.section_{name}")
+        if model is None:
+            return Section(name, title, partial(show_terms, bench, None))
+        folded = [
+            Fold(key, Message(f"model_page.fold_{key}"), partial(show, bench, model)) for key, show in folds.items()
+        ]
+        return Section(name, title, partial(lead, bench, model), folded, warnings)
+
+    pairs = {"interactions": show_interactions, "ranking": show_ranking, "selection": show_selection}
+    failed = failed_checks(bench, model) if model else 0
+    return [
+        section("terms", show_terms, pairs if len(bench.factors) > 1 else {}),
+        section("effects", show_effects, {"coefficients": show_coefficients}),
+        section("checks", show_sanity, {"residuals": show_residuals, "families": show_families}, failed),
+        section("influence", show_influence, {}),
+    ]

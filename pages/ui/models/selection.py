@@ -18,15 +18,13 @@ from deltaglm_core.models.terms import formula, term_name
 from deltaglm_core.study import Series
 from pages.ui import controls, display, jobs
 from pages.ui.models.bench import Bench, change_series
-from pages.ui.models.fields import ROW_HEIGHT, SECTION, control_row, title
+from pages.ui.models.fields import ROW_HEIGHT, control_row, title
 
 _STARTED = "search_started"
 
 
 def show_selection(bench: Bench, model: DeltaModel) -> None:
     visit, t, name = bench.visit, bench.visit.t, bench.name
-    if len(bench.factors) == 1:
-        visit.stop(Message("model_page.only_year"), "strata")
     with control_row():
         halves, settings = _choose_search(bench, model)
         searching = partial(_searching, halves=halves, settings=settings)
@@ -49,7 +47,7 @@ def show_selection(bench: Bench, model: DeltaModel) -> None:
     def adopt(change: Callable[[Series], Series]) -> None:
         change_series(visit, change)
         forget()
-        visit.view[SECTION] = "terms"
+        visit.view["fold_selection"] = False
         visit.tell(Message("model_page.adopted"))
 
     _show_outcome(bench, model, found)

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import pandas as pd
 import streamlit as st
 
-from deltaglm_core.figures.scenarios import STAGES, on_log_scale, overlay_figure, stage_figure
+from deltaglm_core.figures.scales import on_log_scale
+from deltaglm_core.figures.scenarios import STAGES, overlay_figure, stage_figure
 from deltaglm_core.locale import Message
 from deltaglm_core.scenarios import ScenarioResult
 from pages.ui import controls, display
@@ -13,7 +14,7 @@ from pages.ui.scenarios.board import Board
 from pages.ui.scenarios.remedies import show_caution
 
 _OVERLAY = "overlay"
-_HEIGHT = 400
+_HEIGHT = 410
 _WIDE_RANGE = 20
 
 
@@ -22,20 +23,20 @@ def show_chart(board: Board) -> None:
     if result is None:
         show_caution(board, board.faults[board.name].message, key="fault", is_error=True)
         return
-    view = controls.segmented(
-        visit,
-        t("scenario_page.view"),
-        [_OVERLAY, *STAGES],
-        format_func=lambda view: t.plain(f"scenario_page.view_{view}"),
-        key="stage",
-        label_visibility="collapsed",
-        width="stretch",
-    )
     # Where the index spans a wide range, a linear axis flattens the very years that the drift changes.
     visit.view.setdefault("log_scale", bool(result.smoothed.values.max() > _WIDE_RANGE * result.smoothed.values.min()))
     place = st.container()
-    with st.container(horizontal=True, vertical_alignment="center"):
-        logarithmic = controls.toggle(visit, t("scenario_page.log_scale"), key="log_scale")
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        view = controls.selectbox(
+            visit,
+            t("scenario_page.view"),
+            [_OVERLAY, *STAGES],
+            format_func=lambda view: t.plain(f"scenario_page.view_{view}"),
+            key="stage",
+            label_visibility="collapsed",
+            width=185,
+        )
+        logarithmic = controls.toggle(visit, t("sections.log_scale"), key="log_scale")
         st.space("stretch")
         if not visit.study.scenarios:
             keep = t("scenario_page.keep")

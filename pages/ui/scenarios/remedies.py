@@ -9,6 +9,7 @@ from deltaglm_core.locale import Message
 from deltaglm_core.scenarios.editing import with_steady_drift, with_years_excluded
 from pages.ui import controls
 from pages.ui.scenarios.board import Board
+from pages.ui.sections import opening
 
 Remedy = tuple[Message, Callable[[], object]]
 
@@ -72,7 +73,7 @@ def _remedies(board: Board, note: Message) -> Iterator[Remedy]:
             yield Message("scenario_page.use_equal_weights"), partial(board.change, weights="equal")
             yield from _cv_remedy(board, [values["name"]])
         case "scenarios.no_rate" | "scenarios.span_unfitted" | "scenarios.change_outside":
-            yield Message("scenario_page.set_drift"), look(section="drift")
+            yield Message("scenario_page.set_drift"), opening(board.visit, "section", "drift", "drift_details")
         case "scenarios.no_overlap":
             yield from take_out(*values["names"])
         case "scenarios.no_common_year":

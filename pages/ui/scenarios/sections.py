@@ -1,41 +1,40 @@
 """What lies under the chart, one section at a time, so that a slider redraws no more than is in sight."""
 
+from collections.abc import Callable
+from functools import partial
+
 import streamlit as st
 
 from deltaglm_core.figures.scenarios import shares_figure
+from deltaglm_core.locale import Message
 from deltaglm_core.scenarios.tables import agreement_table, rates_table, rescaling_table
-from pages.ui import controls, display
+from pages.ui import display
 from pages.ui.scenarios.board import Board
 from pages.ui.scenarios.composition import show_composition
 from pages.ui.scenarios.drift_details import show_drift_details
 from pages.ui.scenarios.evidence import show_break_even, show_estimates
 from pages.ui.scenarios.remedies import show_cautions
+from pages.ui.sections import Fold, Section, choose_section, show_section
+
+View = Callable[[Board], None]
 
 
 def show_sections(board: Board) -> None:
     if board.result is None:
         show_composition(board)
         return
-    t, count = board.visit.t, len(board.cautions)
-    sections = {
-        "cautions": show_cautions,
-        "series": show_composition,
-        "drift": show_drift_details,
-        "estimates": show_estimates,
-        "break_even": show_break_even,
-        "workings": _show_workings,
-    }
-    section = controls.segmented(
-        board.visit,
-        t("scenario_page.section"),
-        sections,
-        format_func=lambda section: t.plain(f"scenario_page.section_{section}", count=count),
-        key="section",
-        label_visibility="collapsed",
-        width="stretch",
-    )
-    with st.container(key=f"in_{section}"), board.visit.explained():
-        sections[section](board)
+
+    def section(name: str, show: View, folds: dict[str, View], warnings: int = 0) -> Section:
+        folded = [Fold(key, Message(f"scenario_page.fold_{key}"), partial(view, board)) for key, view in folds.items()]
+        return Section(name, Message(f"scenario_page.section_{name}"), partial(show, board), folded, warnings)
+
+    sections = [
+        section("cautions", show_cautions, {}, len(board.cautions)),
+        section("series", show_composition, {}),
+        section("drift", show_estimates, {"drift_details": show_drift_details, "break_even": show_break_even}),
+        section("workings", _show_workings, {}),
+    ]
+    show_section(board.visit, choose_section(board.visit, sections, key="section"))
 
 
 def _show_workings(board: Board) -> None:

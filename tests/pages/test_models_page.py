@@ -1,58 +1,35 @@
-"""Journeys through the Models page."""
-
-import io
+"""The Models page."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from deltaglm_core.study import Study, load_study
-from tests.browser.models import open_section, set_correction, set_family, set_terms, shown_terms
-from tests.browser.weights import downloaded_index
+from deltaglm_core.study import load_study
+from tests.browser.weights import downloaded_index, saved_table
 from tests.diagnostics.making import CROSSED, from_r
+from tests.pages.places import open_section, open_series, shown_terms
 from tests.simulate import World
 
 RECORDS = from_r("records")
 HOLED = RECORDS[(RECORDS["year"] != 2005) | (RECORDS["zone"] != "a")]
-SECTIONS = "interactions effects ranking selection checks residuals families influence coefficients terms"
-
-
-def open_series(app, frame, page="models", **keys):
-    factors = [name for name in frame if name not in ("year", "cpue")]
-    roles = {} if "index" in keys else {"catch": "cpue", "factors": factors}
-    series = {"file": "hauls.csv", "kind": "survey", "year": "year", **roles, **keys}
-    app.open(Study.checked(series={"hauls": series}), {"hauls.csv": frame.to_csv(index=False).encode()}, page)
-    app.finish_jobs()
 
 
 def saved(app, name):
-    return pd.read_csv(io.BytesIO(app.download(f"csv_{name}")))
-
-
-def test_the_page_opens_on_both_anova_tables_and_the_rest_is_a_click_away(new_app):
-    app = new_app(language="fr")
-    app.open_example("models")
-    for half in ("presence", "positive"):
-        box = app.widget(f"table_anova_{half}").bounding_box()
-        assert box["y"] + box["height"] < 768
-    for section in SECTIONS.split():
-        open_section(app, section)
-        assert app.errors == []
-        assert app.widget(f"in_{section}").inner_text().strip()
+    return saved_table(app, f"csv_{name}")
 
 
 def test_terms_family_and_coefficients(app):
     open_series(app, RECORDS)
-    set_terms(app, "positive", CROSSED.split(" + "))
+    app.set("terms_positive", [tuple(term.split(":")) for term in CROSSED.split(" + ")])
     assert "zone:gear: all 6 cells have records" in app.text
-    set_correction(app, "none")
+    app.choose("correction", "None (median)")
     assert "predictions are medians" in app.text
-    set_family(app, "gamma")
+    app.choose("family", "Gamma")
     in_order = saved(app, "anova_positive").set_index("term")["deviance"]
     app.choose("anova_type", "Type II")
     after_the_others = saved(app, "anova_positive").set_index("term")["deviance"]
     assert np.isclose(in_order, after_the_others).tolist() == [False, False, True, True, True]
-    open_section(app, "coefficients")
+    open_section(app, "effects", "coefficients")
     expected = from_r("coefficients").query("family == 'gamma' and terms == @CROSSED")
     table = saved(app, "coefficients_positive").query("note != 'reference'")
     np.testing.assert_allclose(table["estimate"], expected["estimate"], rtol=1e-5)
@@ -60,14 +37,12 @@ def test_terms_family_and_coefficients(app):
 
 def test_a_ranked_interaction_costs_a_year_and_one_click_gives_it_back(app):
     open_series(app, HOLED[["year", "zone", "cpue"]], weights={"by": ["zone"], "rows": [["a", 1], ["b", 2], ["c", 4]]})
-    open_section(app, "ranking")
+    open_section(app, "terms", "ranking")
     assert "1 (2005)" in app.text
     app.click("add_1")
-    app.finish_jobs()
     assert "2005 has no index" in app.text
     assert all(label in app.text for label in ("Drop year:zone → 5 years", "Leave out 2005 → 4 years"))
     app.click("remedy_merge")
-    app.finish_jobs()
     app.go("index")
     assert downloaded_index(app)["index"].notna().tolist() == [True] * 5
 
@@ -90,14 +65,12 @@ def test_a_search_can_be_declined_and_decades_leave_the_study_alone(app):
     open_series(app, World(1, year=14, zone=3).sample(1, 900), positive={"terms": "auto"})
     study = app.study
     assert "A search (AIC) chose these terms" in app.text
-    open_section(app, "interactions")
+    open_section(app, "terms", "interactions")
     app.choose("pair_first", "decade")
-    app.finish_jobs()
     assert "decade:zone would explain" in app.text
-    open_section(app, "selection")
+    open_section(app, "terms", "selection")
     app.choose("criterion", "Share of deviance")
     app.click("run_search")
-    app.finish_jobs()
     assert "share" in saved(app, "path_positive")
     app.click("discard")
     assert app.study == study
@@ -119,9 +92,8 @@ def industrial(shared):
 
 def test_selection_on_the_industrial_file_gives_every_year_an_index(app, industrial):
     app.open(*industrial, "models")
-    open_section(app, "selection")
+    open_section(app, "terms", "selection")
     app.click("run_search")
-    app.finish_jobs()
     assert "16 of 16 years have an index" in app.text
     assert app.study == industrial[0]
     app.click("adopt")

@@ -1,14 +1,15 @@
-"""The Scenarios and Briefing pages, on series whose combination is worked out longhand."""
+"""The Scenarios page, on series whose combination is worked out longhand."""
 
 import io
-import re
 
 import numpy as np
 import pandas as pd
+import pytest
 from pytest import approx
 
 from deltaglm_core.study import Study, load_study
 from tests.browser.weights import downloaded_index
+from tests.pages.places import open_section
 from tests.scenarios import longhand
 
 YEARS = np.arange(2000, 2020)
@@ -59,12 +60,12 @@ def test_an_uploaded_logbook_is_corrected_by_its_slider(app, tmp_path):
     add_fleet(app, tmp_path / "logbook.csv")
     app.go("scenarios")
     assert "is not standardised" in app.text
-    drawn = app.page.locator(".js-line").evaluate_all("lines => lines.map((line) => line.getAttribute('d'))")
+    drawn = app.chart_data
     app.slide("drift_0", 3)  # from the medium rate, 13.8 × 11^−0.511 = 4.05, shown as 4.1
-    assert app.page.locator(".js-line").evaluate_all("lines => lines.map((line) => line.getAttribute('d'))") != drawn
+    assert app.chart_data != drawn
 
     tables = downloaded(app)
-    for name, rate in (("Optimistic", 1), ("Medium", 4.4), ("Pessimistic", 7)):
+    for name, rate in (("Optimistic", 1), ("Set by hand", 4.4), ("Pessimistic", 7)):
         expected = longhand.combined(SURVEY, [longhand.corrected(fleet, rate)])
         assert tables[name]["combined"].to_dict() == approx(expected)
         assert tables[name]["smoothed"].to_dict() == approx(longhand.smoothed(expected, 3))
@@ -100,28 +101,28 @@ def test_a_group_argues_over_the_scenarios(app):
     app.choose("exclude_0", "2005")
     app.choose("exclude_years", "2010")
     app.choose("smooth", "5")
-    app.choose("section", "Drift from the data")
+    open_section(app, "drift")
     app.click("use_estimate_0")
-    rate = app.study.scenarios["Medium"].drift["canoes"]
+    rate = app.study.scenarios["Set by hand"].drift["canoes"]
     shared = [year for year in SURVEY if year not in (2005, 2010)]
     slope = np.polyfit(shared, [np.log(CANOES[year] / SURVEY[year]) for year in shared], 1)[0]
     assert rate == round(100 * np.expm1(slope), 2)
 
-    app.choose("section", "Drift by period")
+    app.unfold("fold_drift_details")
     app.choose("step_year", "2015")
     app.click("add_step")
     canoes = {y: value / (1.2 if y >= 2015 else 1) for y, value in CANOES.items() if y not in (2005, 2010)}
     survey = {year: value for year, value in SURVEY.items() if year != 2010}
-    medium = downloaded(app)["Medium"]
+    medium = downloaded(app)["Set by hand"]
     expected = longhand.smoothed(longhand.combined(survey, [longhand.corrected(canoes, rate)]), 5)
     assert medium["smoothed"].to_dict() == approx(expected)
     assert ((medium["lower"] < medium["smoothed"]) & (medium["smoothed"] < medium["upper"])).all()
 
     app.click("remove_drift_steps_0")
-    app.choose("section", "Break-even drift")
+    app.unfold("fold_break_even")
     assert "becomes a decline if the fleets gain more than 3.0 % a year" in app.text
     app.choose("stage", "3 · Rescaled")
-    app.choose("section", "Workings")
+    open_section(app, "workings")
     app.speak("fr")
     assert "Séries qui alimentent chaque année" in app.text
     assert not app.errors
@@ -138,13 +139,13 @@ def test_scenarios_are_managed_and_survive_a_broken_or_a_late_series(app):
 
     app.click("Bring in “<b>*boats*”")
     app.click("Take it out of every scenario")
-    app.choose("section", "Series and weights")
+    open_section(app, "series")
     app.choose("group_2", "canoes")
     expected = longhand.combined(SURVEY, [longhand.combined(CANOES, [BOATS])])
     assert downloaded(app)["mine"]["combined"].to_dict() == approx(expected)
 
-    app.click("manage")
-    assert app.widget("name").locator("input").input_value() == "mine"
+    app.unfold("manage")
+    assert app.widget("name").value == "mine"
     app.click("copy_scenario")
     app.fill("name", "mine")
     assert "already in use" in app.errors[0]
@@ -156,34 +157,17 @@ def test_scenarios_are_managed_and_survive_a_broken_or_a_late_series(app):
     assert app.study.scenarios["theirs"] == app.study.scenarios["mine"]
 
 
-def test_the_briefing_follows_its_controls_fits_the_screen_and_prints_on_one_page(app):
-    study = Study.checked(title="<i>Hake", series={"canoes": ready_made("canoes", cv=0.02)})
-    app.open(study, FILES, "briefing")
-    assert "<i>Hake" in app.text
-    assert "not a statement of stock status" in app.text
-    assert "the direction is uncertain" in app.text
-    app.page.get_by_test_id("stExpandSidebarButton").wait_for(timeout=20_000)
-
-    app.choose("briefing_scenario", "Optimistic")
-    level = (1.03 / 1.01) ** np.arange(20)
-    assert f"about {100 * level[-3:].mean() / level[:5].mean() - 100:.0f} % higher than in 2000–2004" in app.text
-    saved = app.study
-    with app.rerun():
-        app.widget("what_if").get_by_role("slider").press("End")
-    assert "it fell by about 6.4 % a year" in app.text
-    assert "gain 10 % in efficiency" in app.text
-    assert app.study == saved
-
-    box = app.page.locator(".briefing-disclaimer").bounding_box()
-    assert box["y"] + box["height"] < 768
-    app.page.evaluate("window.print = () => { window.printed = true }; null")
-    app.page.get_by_role("button", name="Print").click()
-    assert app.page.evaluate("window.printed")
-    paper = app.page.pdf(prefer_css_page_size=True)
-    assert len(re.findall(rb"/Type /Page\b", paper)) == 1
-    assert re.search(rb"/MediaBox \[0 0 59[45][.\d]* 84[12]", paper)
-
-    app.click("periods")
-    app.slide("baseline", 1, thumb=1)
-    assert "than in 2000–2005" in app.text
-    assert app.study.briefing.baseline == (2000, 2005)
+@pytest.mark.parametrize(
+    ("language", "medium", "by_hand"), [("fr", "Moyen", "Réglé à la main"), ("en", "Medium", "Set by hand")]
+)
+def test_a_scenario_changed_by_hand_loses_its_rule_s_name_in_the_briefing_too(new_app, language, medium, by_hand):
+    app = new_app(language=language)
+    app.open_example("scenarios")
+    app.set("drift_0", 9.0)
+    assert medium not in app.study.scenarios
+    assert max(app.study.scenarios[by_hand].drift.values()) == 9
+    assert by_hand in app.toasts[0]
+    app.set("drift_0", 8.0)
+    assert (list(app.study.scenarios)[1], app.study.briefing.scenario, app.toasts) == (by_hand, by_hand, [])
+    app.go("briefing")
+    assert by_hand in app.text

@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+
+from deltaglm_core import analyse
+from deltaglm_core.example import example_files, example_study, write_example
+from tests.browser.weights import downloaded_index, saved_table
+from tests.pages.places import open_section, section_row
+
+
+def computed(study, folder):
+    write_example(folder)
+    return analyse(study, folder).series("Survey").index
+
+
+def test_weights_typed_or_pasted_reach_the_downloaded_index(app, tmp_path):
+    study = example_study()
+    app.open(study.with_series("Survey", study.series["Survey"].changed(weights=None)), example_files(), "index")
+    equal = downloaded_index(app)
+    app.choose("weights_by", "zone")
+    app.fill("South", 9)
+    app.fill("North", 0)
+    assert set(app.study.series["Survey"].weights.rows) == {("South", 9), ("Centre", 1), ("North", 0)}
+    typed = downloaded_index(app)
+    np.testing.assert_allclose(typed["index"], computed(app.study, tmp_path).values)
+    assert (typed["index"] < equal["index"]).all()
+
+    app.fill("weights_text", "zone\tarea\nSouth\t2\nCentre\t3\nNorth\t4\nWest\t5")
+    app.click("weights_use")
+    assert "“West”, but no record has that level" in app.errors[0]
+    app.click("orphans")
+    assert app.errors == []
+    assert app.study.series["Survey"].weights.rows == (("South", 2), ("Centre", 3), ("North", 4))
+
+
+def test_the_method_the_errors_and_a_variant_reach_the_study(app, tmp_path):
+    app.open_example("index")
+    open_section(app, "choices", "variants")
+    app.fill("variant_name", "<b>first</b>")
+    app.click("pin")
+    app.choose("method", "Stratified mean")
+    open_section(app, "errors")
+    app.choose("errors", "Bootstrap")
+    series = app.study.series["Survey"]
+    assert (series.method, series.bootstrap.replicates) == ("stratified", 500)
+    np.testing.assert_allclose(downloaded_index(app)["se_log"], computed(app.study, tmp_path).se_log)
+
+    open_section(app, "choices")
+    assert "<b>first</b>" in app.text
+    app.click("restore_variant_0")
+    assert app.study.series["Survey"].changed(variants={}) == example_study().series["Survey"]
+    assert app.errors == []
+
+
+@pytest.mark.parametrize("page", ["models", "index", "scenarios"])
+def test_a_page_has_at_most_four_sections_and_every_view_opens(new_app, page):
+    app = new_app(language="fr")
+    app.open_example(page)
+    row, _ = section_row(app)
+    assert len(app.options(row)) == 4
+    for position in range(4):
+        app.choose(row, app.options(row)[position])
+        for key in [node.key for node in app.elements if (node.key or "").startswith("fold_")]:
+            app.unfold(key)
+            assert len(list(app.widget(key))) > 2
+        assert app.errors == []
+
+
+def test_the_axis_has_a_unit_and_can_be_logarithmic(app):
+    app.open_example("index")
+    series = app.study.series["Survey"]
+    axis = app.charts[0]["layout"]["yaxis"]
+    assert (axis["title"]["text"], axis.get("type")) == (f"Index ({series.catch} / {series.effort})", None)
+    app.fill("unit", "<b>kg/km²")
+    app.click("index_log_scale")
+    axis = app.charts[0]["layout"]["yaxis"]
+    assert (axis["title"]["text"], axis["type"]) == ("Index (&lt;b&gt;kg/km²)", "log")
+
+
+def test_one_setting_gives_every_csv_download_its_form(new_app):
+    app = new_app(language="fr")
+    buttons = {"models": "csv_anova_positive", "index": "index_csv", "scenarios": "download_scenarios"}
+    study = example_study()
+    for form, separator in ((None, b";"), ("plain", b",")):
+        app.open(study.changed(export=study.export.changed(csv=form)), example_files())
+        for page, button in buttons.items():
+            app.go(page)
+            assert app.download(button).splitlines()[0].count(separator) > 3
+            assert saved_table(app, button).dtypes.iloc[2].kind == "f"
