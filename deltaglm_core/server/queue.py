@@ -1,8 +1,7 @@
-"""Long computations, one at a time, away from the threads that answer visitors."""
+"""Long computations, in order, away from the threads that answer visitors."""
 
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,11 +14,19 @@ from deltaglm_core.study import Series
 _UNWATCHED_SECONDS = 15
 _REST_PER_SECOND_WORKED = 9  # while pages are waiting, a job takes a tenth of the time
 _LONGEST_REST = 2.0
+_HEAD_START_SECONDS = 2.0  # how long a job has the queue to itself
+_MAX_RUNNING = 3  # each may hold much memory
 
 
 def is_long(series: Series) -> bool:
-    """Whether a series' result takes many fits."""
-    return bool(series.bootstrap) or "auto" in (series.presence.terms, series.positive.terms)
+    """Whether a series' result may take more than an instant."""
+    return bool(series.bootstrap) or is_long_to_fit(series)
+
+
+def is_long_to_fit(series: Series) -> bool:
+    """Whether its models take a search, or more than one fit on cells."""
+    searching = any(choice.terms == "auto" for choice in series.parts.values())
+    return searching or not series.is_factors_only or bool(series.place_files)
 
 
 class _StoppedError(BaseException):
@@ -34,69 +41,91 @@ class Job:
     result: Any = None
     error: Exception | None = None
     stopped: bool = False
+    started: float | None = None
     finished: threading.Event = field(default_factory=threading.Event)
     watchers: dict[Hashable, float] = field(default_factory=dict)  # when each last asked for news
+
+    @property
+    def has_head_start(self) -> bool:
+        return self.started is not None and time.monotonic() - self.started < _HEAD_START_SECONDS
 
 
 class JobQueue:
     """First come, first served. Visitors who want the same result share one job.
 
-    A job stops when all its watchers have withdrawn, or have gone quiet while others are waiting.
+    A job that outlasts its head start lets the next one begin, and rests during that one's head start. So a fit of
+    half a second never waits for a neighbour's minute. A job stops when all its watchers have withdrawn, or have gone
+    quiet while there are other jobs.
     """
 
     def __init__(self) -> None:
-        self._jobs: deque[Job] = deque()  # the first is running
-        self._guard = threading.Lock()
+        self._jobs: list[Job] = []
+        self._moved = threading.Condition()
 
     def submit(self, key: Hashable, compute: Callable[[Progress], Any], *, watcher: Hashable) -> Job:
         """The job for `key`, queued now if there is none. Its result goes into the cache under `key`."""
-        with self._guard:
+        with self._moved:
             job = next((job for job in self._jobs if job.key == key and not job.stopped), None)
             if job is None:
                 job = Job(key, compute)
                 self._jobs.append(job)
-                if len(self._jobs) == 1:
-                    threading.Thread(target=self._work, name="jobs", daemon=True).start()
+                threading.Thread(target=self._work, args=(job,), name="job", daemon=True).start()
             job.watchers[watcher] = time.monotonic()
             return job
 
     def ahead_of(self, job: Job, *, watcher: Hashable) -> int:
-        """How many jobs come before this one. Asking shows that the watcher is still there."""
-        with self._guard:
+        """How many jobs this one waits for. Asking shows that the watcher is still there."""
+        with self._moved:
             job.watchers[watcher] = time.monotonic()
-            waiting = [other for other in self._jobs if not other.stopped]
-            return waiting.index(job) if job in waiting else 0
+            wanted = [other for other in self._jobs if not other.stopped]
+            return wanted.index(job) if job in wanted and job.started is None else 0
 
     def withdraw(self, job: Job, *, watcher: Hashable) -> None:
-        with self._guard:
+        with self._moved:
             job.watchers.pop(watcher, None)
             job.stopped = job.stopped or not job.watchers
+            self._moved.notify_all()
 
-    def _work(self) -> None:
-        more = True
-        while more:
-            job = self._jobs[0]
-            try:
-                job.result = self._run(job)
-            except _StoppedError:
-                pass
-            except Exception as error:
-                job.error = error
-            with self._guard:
-                self._jobs.popleft()
-                more = bool(self._jobs)
-            job.finished.set()
+    def _work(self, job: Job) -> None:
+        try:
+            self._wait_for_turn(job)
+            job.result = self._run(job)
+        except _StoppedError:
+            pass
+        except Exception as error:
+            job.error = error
+        with self._moved:
+            self._jobs.remove(job)
+            self._moved.notify_all()
+        job.finished.set()
+
+    def _wait_for_turn(self, job: Job) -> None:
+        def may_start() -> bool:
+            earlier = self._jobs[: self._jobs.index(job)]
+            settled = all(other.started is not None and not other.has_head_start for other in earlier)
+            return settled and len(earlier) < _MAX_RUNNING
+
+        with self._moved:
+            while not (job.stopped or may_start()):
+                self._moved.wait(_HEAD_START_SECONDS / 10)
+            job.started = time.monotonic()
 
     def _run(self, job: Job) -> Any:
         resumed = time.monotonic()
 
+        def may_go_on() -> bool:
+            return job.stopped or job.has_head_start or not any(other.has_head_start for other in self._jobs)
+
         def progress(share: float) -> None:
             nonlocal resumed
-            turns.stand_aside(min((time.monotonic() - resumed) * _REST_PER_SECOND_WORKED, _LONGEST_REST))
-            resumed = time.monotonic()
-            with self._guard:
+            # Every rest has an end, since a page or a newer job may be waiting for this one's result.
+            rest = min((time.monotonic() - resumed) * _REST_PER_SECOND_WORKED, _LONGEST_REST)
+            turns.stand_aside(rest)
+            with self._moved:
+                self._moved.wait_for(may_go_on, rest)
                 quiet = time.monotonic() - max(job.watchers.values(), default=0) > _UNWATCHED_SECONDS
                 job.stopped = job.stopped or (quiet and len(self._jobs) > 1)
+            resumed = time.monotonic()
             if job.stopped:
                 raise _StoppedError
             job.share = min(max(share, 0.0), 1.0)

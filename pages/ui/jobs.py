@@ -1,6 +1,7 @@
 """Long computations on a page: they queue, show their progress and can be stopped."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from itertools import count
 from typing import TypeVar
 
 import streamlit as st
@@ -26,33 +27,42 @@ def job(
     key: Hashable,
     compute: Callable[[Progress], T],
     *,
-    label: str,
+    label: str | None,
     on_stop: Callable[[], object] | None = None,
 ) -> T | None:
     """The result cached under `key`, or None while the page shows a progress bar in its place.
 
     `compute` runs in another thread: it must not call Streamlit or read `visit`. Its error is raised here. After Stop,
-    `on_stop` is called; without one, the page offers to start again.
+    `on_stop` is called; without one, the page offers to start again. Without a `label` nothing is drawn, for a page
+    that shows the progress further down, by a second call.
     """
     jobs: dict[Hashable, Job | None] = visit.view.setdefault("jobs", {})  # None for one that was stopped
+    if visit.unique("jobs_wanted") == "jobs_wanted":  # the first job of this run
+        visit.view["jobs_wanted"] = set()
+    visit.view.setdefault("jobs_wanted", set()).add(key)
     if is_cached(key):
         jobs.pop(key, None)
         return cached(key, lambda: compute(silent))
     if key in jobs and jobs[key] is None:
-        st.info(visit.t("frame.job_stopped"), icon=":material/pause_circle:")
-        restart = visit.unique("restart_job")
-        controls.button(visit, visit.t("frame.job_restart"), on_click=lambda: jobs.pop(key, None), key=restart)
+        if label:
+            st.info(visit.t("frame.job_stopped"), icon=":material/pause_circle:")
+            restart = visit.unique("restart_job")
+            controls.button(visit, visit.t("frame.job_restart"), on_click=lambda: jobs.pop(key, None), key=restart)
         return None
     running = jobs.get(key)
+    grace = 0.0  # given once, so that a page does not wait again at each click
     if running is None or running.stopped:
+        grace = _GRACE_SECONDS
         running = jobs[key] = queue.submit(key, compute, watcher=id(visit))
         for old in list(jobs)[:-_REMEMBERED_JOBS]:
             del jobs[old]
     turns.give_up()
-    if running.finished.wait(_GRACE_SECONDS) and not running.stopped:
+    if running.finished.wait(grace) and not running.stopped:
         if running.error:
             raise running.error
         return running.result
+    if label is None:
+        return None
 
     def stop() -> None:
         queue.withdraw(running, watcher=id(visit))
@@ -64,22 +74,31 @@ def job(
     name = visit.unique("job")
     with st.container(key=name, horizontal=True, vertical_alignment="bottom", border=True):
         with st.container():
-            _show_progress(visit, running, label)
+            _show_progress(visit, running, label, count())
         controls.button(visit, visit.t("frame.job_stop"), on_click=stop, key=f"stop_{name}", icon=":material/stop:")
     return None
 
 
 @st.fragment(run_every=_POLL_SECONDS)
-def _show_progress(visit: Visit, running: Job, label: str) -> None:
+def _show_progress(visit: Visit, running: Job, label: str, polls: Iterator[int]) -> None:
     if running.finished.is_set():
         st.rerun()
+    if next(polls):  # by now the whole page is drawn
+        _withdraw_from_unwanted(visit)
     if ahead := queue.ahead_of(running, watcher=id(visit)):
         label = f"{label} {visit.t('frame.job_waiting', count=ahead)}"
     st.progress(running.share, label)
 
 
+def _withdraw_from_unwanted(visit: Visit) -> None:
+    """A fit of choices that the visitor has since changed would only delay the one that they wait for."""
+    for key, other in visit.view.get("jobs", {}).items():
+        if other and key not in visit.view["jobs_wanted"] and not other.finished.is_set():
+            queue.withdraw(other, watcher=id(visit))
+
+
 def series_when_ready(visit: Visit, analysis: Analysis, name: str) -> SeriesResult | None:
-    """A series' result. One that needs a search or a bootstrap goes through the queue, and is None meanwhile."""
+    """A series' result. One that may take long goes through the queue, and is None meanwhile."""
     series = analysis.study.series.get(name)
     if not series or not is_long(series):
         return analysis.series(name)

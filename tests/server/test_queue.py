@@ -23,7 +23,8 @@ class Work:
 
 
 @pytest.fixture
-def queue():
+def queue(monkeypatch):
+    monkeypatch.setattr(queue_module, "_HEAD_START_SECONDS", 600)
     return JobQueue()
 
 
@@ -32,7 +33,7 @@ def submit(queue, watcher="me"):
     return work, queue.submit(work.key, work, watcher=watcher)
 
 
-def test_jobs_run_one_at_a_time_in_order(queue):
+def test_quick_jobs_run_one_at_a_time_in_order(queue):
     (first, first_job), (second, second_job) = submit(queue), submit(queue)
     assert first.started.wait(30)
     assert (first_job.share, second.started.is_set()) == (0.5, False)
@@ -41,6 +42,30 @@ def test_jobs_run_one_at_a_time_in_order(queue):
     second.released.set()
     assert second_job.finished.wait(30)
     assert (first_job.result, is_cached(first.key)) == ("done", True)
+
+
+def test_a_quick_job_passes_a_long_one_and_only_a_few_run_at_once(queue, monkeypatch):
+    monkeypatch.setattr(queue_module, "_HEAD_START_SECONDS", 0.01)
+    long, long_job = submit(queue)
+    quick = queue.submit(uuid.uuid4(), lambda _: 2, watcher="you")
+    assert quick.finished.wait(30)
+    assert (quick.result, long_job.finished.is_set()) == (2, False)
+
+    (second, _), (third, _), (fourth, fourth_job) = submit(queue), submit(queue), submit(queue)
+    assert third.started.wait(30)
+    assert not fourth.started.wait(0.1)
+    assert queue.ahead_of(fourth_job, watcher="me") == 3
+    for work in (long, second, third, fourth):
+        work.released.set()
+    assert fourth_job.finished.wait(30)
+
+
+def test_a_job_that_is_stopped_while_it_waits_never_starts(queue):
+    (first, _), (second, second_job) = submit(queue), submit(queue)
+    queue.withdraw(second_job, watcher="me")
+    assert second_job.finished.wait(30)
+    assert not second.started.is_set()
+    first.released.set()
 
 
 def test_a_shared_job_stops_only_when_nobody_wants_it(queue):

@@ -4,12 +4,14 @@ import numpy as np
 import streamlit as st
 
 from deltaglm_core.arrays import Integers
+from deltaglm_core.cache import is_cached
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures.index import index_figure, unit_of
 from deltaglm_core.indices.doubts import grave
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.indices.views import Scale, periods_of, scaled
 from deltaglm_core.locale import Message
+from deltaglm_core.server.queue import is_long_to_fit
 from deltaglm_core.tables.words import folded
 from pages.ui import controls, display, jobs
 from pages.ui.index.preview import series_colour
@@ -50,6 +52,9 @@ def _show_empty_years(visit: Visit, result: SeriesResult) -> None:
 
 def _show_remedies(visit: Visit, result: SeriesResult | None) -> None:
     if visit.series.index is not None or visit.series.method != "delta":
+        return
+    if result is None and is_long_to_fit(visit.series) and not is_cached(visit.analysis.model_key(visit.series_name)):
+        visit.link("models")  # the fit is running, stopped or refused, and is not to be tried outside the queue
         return
     try:
         model = result.model if result else visit.analysis.model(visit.series_name)
