@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from deltaglm_core.models.anova import anova, stars
-from deltaglm_core.models.families import FAMILIES, LOGNORMAL
+from deltaglm_core.models.families import CELL_FAMILIES, LOGNORMAL
 from deltaglm_core.models.fit import fit_model
 from tests.simulate import World, cells_of
 
@@ -17,7 +17,7 @@ TABLES = dict(list(pd.read_csv(REFERENCE / "anova.csv").groupby(["family", "term
 def test_types_two_and_three_equal_car(family, terms, kind):
     records = pd.read_csv(REFERENCE / "records.csv")
     cells = cells_of(records[records["set"] == 1].drop(columns="set"))
-    fit = fit_model(cells, [tuple(term.split(":")) for term in terms.split(" + ")], FAMILIES[family])
+    fit = fit_model(cells, [tuple(term.split(":")) for term in terms.split(" + ")], CELL_FAMILIES[family])
     ours, expected = anova(fit, kind=kind)[:-1], TABLES[family, terms, kind]
     assert list(ours["term"]) == list(expected["term"])
     assert list(ours["df"]) == list(expected["df"])
@@ -25,7 +25,7 @@ def test_types_two_and_three_equal_car(family, terms, kind):
     np.testing.assert_allclose(ours["p"], expected["p"], rtol=1e-5)
 
 
-@pytest.mark.parametrize("family", FAMILIES.values(), ids=list(FAMILIES))
+@pytest.mark.parametrize("family", CELL_FAMILIES.values(), ids=list(CELL_FAMILIES))
 def test_the_sequential_table_adds_up_and_puts_interactions_last(family):
     table = anova(fit_model(cells_of(World(1).sample(1)), [("zone", "gear"), ("gear",), ("year",)], family))
     assert list(table["term"]) == ["gear", "year", "zone:gear", "residual"]

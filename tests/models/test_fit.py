@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.models.cells import Tally
-from deltaglm_core.models.families import BINOMIAL, FAMILIES, GAMMA, LOGNORMAL
+from deltaglm_core.models.families import BINOMIAL, CELL_FAMILIES, GAMMA, LOGNORMAL
 from deltaglm_core.models.fit import fit_model
 from tests.simulate import World, cells_of, records_of, table_of
 
@@ -20,7 +20,7 @@ MODELS = [
     [("year",), ("zone",), ("gear",), ("year", "zone"), ("zone", "gear")],
     [("year", "gear"), ("year", "zone"), ("zone", "gear")],
 ]
-seeds, models, families = st.integers(0, 10**6), st.sampled_from(MODELS), st.sampled_from(list(FAMILIES.values()))
+seeds, models, families = st.integers(0, 10**6), st.sampled_from(MODELS), st.sampled_from(list(CELL_FAMILIES.values()))
 
 
 def whole_grid(cells):
@@ -52,7 +52,7 @@ def test_the_sparse_solver_equals_statsmodels(seed, terms, family, records):
     np.testing.assert_allclose(ours.link_variance(grid)[finite], theirs.link_variance(grid)[finite], rtol=1e-4)
 
 
-@pytest.mark.parametrize("family", FAMILIES.values(), ids=list(FAMILIES))
+@pytest.mark.parametrize("family", CELL_FAMILIES.values(), ids=list(CELL_FAMILIES))
 def test_a_fit_on_cells_equals_the_fit_on_records(family):
     table = World(2).sample(2, 2000)
     table = table if family is BINOMIAL else table[table["cpue"] > 0]
