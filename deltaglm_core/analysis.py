@@ -15,7 +15,7 @@ from pathlib import Path
 from deltaglm_core.cache import cached, is_cached
 from deltaglm_core.errors import DeltaGLMError, located
 from deltaglm_core.files import Files, FolderFiles
-from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.ready_made import ready_made_series
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.indices.series import compute_series, fit_series
@@ -58,7 +58,7 @@ class Analysis:
 
         return cached(self.series_key(name), compute)
 
-    def model(self, name: str, *, progress: Progress = silent) -> DeltaModel:
+    def model(self, name: str, *, progress: Progress = silent) -> IndexModel:
         """A series' two fits, even where they give no year an index and `series` refuses them."""
         records = self.records(name)
         with _in_series(name):
@@ -142,7 +142,7 @@ class Analysis:
             key = ("table", *map(self._source_key, sources))
             return cached(key, lambda: append_tables([self.source(source) for source in sources]))
 
-    def _fitted(self, name: str, records: Records, progress: Progress) -> DeltaModel:
+    def _fitted(self, name: str, records: Records, progress: Progress) -> IndexModel:
         return cached(self.model_key(name), lambda: fit_series(records, self._series(name), progress=progress))
 
     def _rows_key(self, name: str) -> Hashable:

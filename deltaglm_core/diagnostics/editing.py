@@ -4,35 +4,36 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.indices.delta import DeltaModel
-from deltaglm_core.models.families import HALVES, Half
+from deltaglm_core.indices.model import IndexModel
+from deltaglm_core.models.families import HALVES
 from deltaglm_core.models.terms import Term, main_effects, term_name
 from deltaglm_core.records import Records
 from deltaglm_core.records.recipes import as_typed, with_spellings_merged
 from deltaglm_core.study.base import Level
+from deltaglm_core.study.models import PartName
 from deltaglm_core.study.series import Series, split_term
 from deltaglm_core.study.steps import Drop, Group
 from deltaglm_core.tables.levels import match_level
 from deltaglm_core.tables.names import fitting_columns
 
 
-def with_choice(series: Series, half: Half, **values: object) -> Series:
+def with_choice(series: Series, part: PartName, **values: object) -> Series:
     """The series with other keys for one of its models."""
-    return series.changed(**{half: getattr(series, half).changed(**values)})
+    return series.changed(**{part: getattr(series, part).changed(**values)})
 
 
-def with_terms(series: Series, terms: Mapping[Half, Sequence[Term]]) -> Series:
+def with_terms(series: Series, terms: Mapping[PartName, Sequence[Term]]) -> Series:
     """The series with these terms written out. A factor that leaves the terms stays chosen, so the records stay too."""
     changed = with_factors_listed(series)
-    for half, listed in terms.items():
+    for part, listed in terms.items():
         if not listed:
             raise DeltaGLMError("diagnostics.no_term")
         names = [term_name(tuple(_as_in_study(series, factor) for factor in term)) for term in listed]
-        changed = with_choice(changed, half, terms=tuple(names))
+        changed = with_choice(changed, part, terms=tuple(names))
     if lost := [factor for factor in series.chosen_factors if factor not in changed.chosen_factors]:
-        for half in HALVES:
-            if getattr(changed, half).terms is None:
-                changed = with_choice(changed, half, terms=tuple(map(term_name, _terms_of(changed, half))))
+        for part in HALVES:
+            if getattr(changed, part).terms is None:
+                changed = with_choice(changed, part, terms=tuple(map(term_name, _terms_of(changed, part))))
         changed = changed.changed(factors=(*changed.factors, *lost))
     return changed
 
@@ -42,18 +43,18 @@ def with_factors_listed(series: Series) -> Series:
     return series if series.factors else series.changed(factors=series.chosen_factors)
 
 
-def with_search_settled(series: Series, model: DeltaModel) -> Series:
+def with_search_settled(series: Series, model: IndexModel) -> Series:
     """The series with the terms that `model`'s searches found written out."""
-    return with_terms(series, {half: model.fits[half].terms for half in model.selections})
+    return with_terms(series, {part: model.fits[part].terms for part in model.selections})
 
 
 def without_terms_of(series: Series, factor: str) -> Series:
     """The series without any term that holds `factor`. A search is left as it is."""
     name, year = _as_in_study(series, factor), series.chosen_factors[:1]
-    staying = {
-        half: [term for term in _terms_of(series, half) if name not in term] or [year]
-        for half in HALVES
-        if getattr(series, half).terms != "auto"
+    staying: dict[PartName, list[Term]] = {
+        part: [term for term in _terms_of(series, part) if name not in term] or [year]
+        for part in HALVES
+        if getattr(series, part).terms != "auto"
     }
     return with_terms(series, staying)
 
@@ -100,8 +101,8 @@ def _reweighted(series: Series, records: Records, factor: str, becomes: Callable
     return series.changed(weights=weights.changed(rows=[(*cell, total) for cell, total in totals.items()]))
 
 
-def _terms_of(series: Series, half: Half) -> tuple[Term, ...]:
-    choice, chosen = getattr(series, half), series.chosen_factors
+def _terms_of(series: Series, part: PartName) -> tuple[Term, ...]:
+    choice, chosen = getattr(series, part), series.chosen_factors
     if choice.terms is None:
         return main_effects(dict.fromkeys((*chosen[:1], *(series.factors or chosen))))
     return tuple(split_term(term, set(chosen)) for term in choice.listed)

@@ -8,7 +8,7 @@ from scipy.special import digamma, gammaln
 
 from deltaglm_core.arrays import Floats, Integers
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
 from deltaglm_core.models.cells import Tally
@@ -74,7 +74,7 @@ def folds_of(count: int) -> Integers:
     return np.random.default_rng(_SEED).permutation(count) % FOLDS
 
 
-def compare_families(records: Records, model: DeltaModel, *, progress: Progress = silent) -> FamilyComparison:
+def compare_families(records: Records, model: IndexModel, *, progress: Progress = silent) -> FamilyComparison:
     """Fit the positive model's terms under both families, to all the records and then to all but each fold."""
     terms, caught = model.positive.terms, records.subset(records.in_positive)
     fold = folds_of(len(caught))
@@ -93,7 +93,8 @@ def compare_families(records: Records, model: DeltaModel, *, progress: Progress 
     count, observed = int(scored.sum()), caught.cpue[scored]
     scores = {}
     for family, loss, mean in zip((LOGNORMAL, GAMMA), losses[:, scored], means[:, scored], strict=True):
-        refit = replace(model, specification=replace(model.specification, family=family)).with_terms("positive", terms)
+        formula = replace(model.specification.parts["positive"], family=family)
+        refit = model.refit(replace(model.specification, parts={**model.specification.parts, "positive": formula}))
         held_out, error, bias = np.nan, np.nan, np.nan
         if count > 1:
             held_out, error, bias = (

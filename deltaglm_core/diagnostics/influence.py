@@ -7,7 +7,7 @@ import numpy as np
 
 from deltaglm_core.arrays import Floats, Integers
 from deltaglm_core.diagnostics.coefficients import ESTIMABLE_TOLERANCE, finite_cells
-from deltaglm_core.indices.delta import DeltaModel, fit_delta, years_of
+from deltaglm_core.indices.model import IndexModel, years_of
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.models.cells import Cells
 from deltaglm_core.models.design import Design, look_up
@@ -29,7 +29,7 @@ class Step:
     change: float
 
 
-def step_indices(model: DeltaModel, nominal: YearlyIndex, *, progress: Progress = silent) -> tuple[Step, ...]:
+def step_indices(model: IndexModel, nominal: YearlyIndex, *, progress: Progress = silent) -> tuple[Step, ...]:
     """The nominal CPUE, then the index as the terms enter in order, the year first. All share one scale."""
     year = (model.year,)
     entering = in_order([year, *(term for fit in model.fits.values() for term in fit.terms)])
@@ -37,14 +37,11 @@ def step_indices(model: DeltaModel, nominal: YearlyIndex, *, progress: Progress 
     for count in range(1, len(entering)):
         progress(count / len(entering))
         entered = set(map(frozenset, entering[:count]))
-        presence, positive = (
-            tuple(term for term in terms if frozenset(term) in entered)
-            for terms in (model.specification.presence, model.specification.positive)
-        )
-        smaller = fit_delta(
-            model.cells, replace(model.specification, presence=presence, positive=positive), solver="sparse"
-        )
-        indices.append(smaller.as_index(smaller.means([model.year], errors=False)))
+        terms = {
+            part: [term for term in formula.terms if frozenset(term) in entered]
+            for part, formula in model.specification.parts.items()
+        }
+        indices.append(model.refit(model.specification.with_terms(terms)).index_without_errors)
     indices.append(model.index)
     common = np.all([index.usable for index in indices if index.usable.any()], axis=0)
     indices = [index.relative(common if common.any() else None) for index in indices]

@@ -10,14 +10,15 @@ from scipy.special import expit
 
 from deltaglm_core.arrays import Floats, Integers
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.indices.delta import DeltaModel, years_of
+from deltaglm_core.indices.model import IndexModel, years_of
 from deltaglm_core.indices.search import Candidate
 from deltaglm_core.models.anova import p_value
 from deltaglm_core.models.cells import Cells
-from deltaglm_core.models.families import BINOMIAL, LOGNORMAL, Family, Half
+from deltaglm_core.models.families import BINOMIAL, LOGNORMAL, Family
 from deltaglm_core.models.fit import Fit, fit_model
 from deltaglm_core.models.terms import Term
 from deltaglm_core.progress import Progress, silent
+from deltaglm_core.study.models import PartName
 
 FEW_LEVELS = 6
 
@@ -104,12 +105,14 @@ def gain_from(term: Term, fit: Fit, cells: Cells) -> Candidate:
     )
 
 
-def rank_by_decade(model: DeltaModel, half: Half, name: str, *, progress: Progress = silent) -> tuple[Candidate, ...]:
+def rank_by_decade(
+    model: IndexModel, part: PartName, name: str, *, progress: Progress = silent
+) -> tuple[Candidate, ...]:
     """Each factor's interaction with the decade, called `name`, by falling share of the deviance."""
     cells, factors = with_decades(model.cells, name), list(model.cells.levels)[1:]
     candidates = []
     for position, factor in enumerate(factors):
         progress(position / len(factors))
         with suppress(DeltaGLMError):  # too large to fit
-            candidates.append(gain_from((name, factor), model.fits[half], cells))
+            candidates.append(gain_from((name, factor), model.fits[part], cells))
     return tuple(sorted(candidates, key=lambda candidate: -candidate.percent))

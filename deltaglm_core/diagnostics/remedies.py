@@ -8,22 +8,22 @@ from functools import partial
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 
 from deltaglm_core.arrays import Integers, Mask
 from deltaglm_core.diagnostics import editing
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.indices.delta import DeltaModel, fit_delta
 from deltaglm_core.indices.gaps import Gap, gaps, unlinked_levels, why_no_index
-from deltaglm_core.indices.grid import Grid
+from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
-from deltaglm_core.models.families import Half
 from deltaglm_core.models.fit import Fit
 from deltaglm_core.models.terms import Term, outermost, term_name
 from deltaglm_core.records import Records
 from deltaglm_core.records.checks import Remedy
 from deltaglm_core.study import Series
+from deltaglm_core.study.models import PartName
 
-_MOST_LEVELS_TO_MERGE = 24  # beyond it, levels are vessels or stations, whose neighbours in a list have nothing alike
+_MAX_LEVELS_TO_MERGE = 24  # beyond it, levels are vessels or stations, whose neighbours in a list have nothing alike
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,18 +34,18 @@ class GapRemedy(Remedy):
     years: int | None
 
 
-def years_with_index(model: DeltaModel) -> int:
+def years_with_index(model: IndexModel) -> int:
     """A year with no catch counts: its index is 0."""
     return int(np.isfinite(model.index.values).sum())
 
 
-def factors_to_merge(model: DeltaModel) -> list[str]:
+def factors_to_merge(model: IndexModel) -> list[str]:
     """The factors of the empty cells that have levels to spare, the most often to blame first."""
     blamed = Counter(factor for gap in gaps(model).values() if gap.term for factor in gap.cell if factor != model.year)
     return [factor for factor, _ in blamed.most_common() if len(model.cells.levels[factor]) > 2]
 
 
-def describe_gaps(model: DeltaModel) -> Message | None:
+def describe_gaps(model: IndexModel) -> Message | None:
     """Which years have no index, and one cause; None if no year lacks one."""
     found = gaps(model)
     if not found:
@@ -57,7 +57,7 @@ def describe_gaps(model: DeltaModel) -> Message | None:
     return Message("diagnostics.gaps", years=years, count=len(years), total=len(model.years), cause=cause)
 
 
-def gap_remedies(records: Records, model: DeltaModel) -> tuple[GapRemedy, ...]:
+def gap_remedies(records: Records, model: IndexModel) -> tuple[GapRemedy, ...]:
     """The changes that leave fewer years without an index. They keep the terms that a search has found."""
     found = gaps(model)
     if not found:
@@ -77,33 +77,33 @@ def gap_remedies(records: Records, model: DeltaModel) -> tuple[GapRemedy, ...]:
 def searching_again(series: Series) -> GapRemedy | None:
     """The remedy for a search that may cost years: the same search under `keep_years`."""
     choices = {"presence": series.presence, "positive": series.positive}
-    free = {half: choice for half, choice in choices.items() if choice.terms == "auto" and not choice.keep_years}
-    changes = {half: choice.changed(keep_years=True) for half, choice in free.items()}
+    free = {part: choice for part, choice in choices.items() if choice.terms == "auto" and not choice.keep_years}
+    changes = {part: choice.changed(keep_years=True) for part, choice in free.items()}
     label = Message("diagnostics.remedy_keep_years")
     return GapRemedy(label, lambda series: series.changed(**changes), "search", None) if free else None
 
 
 Change = Callable[[Series], Series]
-Proposals = Iterator[tuple[Message, Change, DeltaModel]]
+Proposals = Iterator[tuple[Message, Change, IndexModel]]
 
 
-def _settled_then(change: Change, model: DeltaModel, series: Series) -> Series:
+def _settled_then(change: Change, model: IndexModel, series: Series) -> Series:
     return change(editing.with_search_settled(series, model) if model.selections else series)
 
 
-def _dropping_terms(records: Records, model: DeltaModel, found: dict[int, Gap]) -> Proposals:
+def _dropping_terms(records: Records, model: IndexModel, found: dict[int, Gap]) -> Proposals:
     trial = model
     while culprits := _culprits(trial, found):
-        for half, terms in culprits.items():
-            staying = [term for term in trial.fits[half].terms if not any(set(bad) <= set(term) for bad in terms)]
-            trial = trial.with_terms(half, staying or [(model.year,)], solver="sparse")
+        for part, terms in culprits.items():
+            staying = [term for term in trial.fits[part].terms if not any(set(bad) <= set(term) for bad in terms)]
+            trial = trial.with_terms(part, staying or [(model.year,)])
         found = gaps(trial)
-    kept = {half: fit.terms for half, fit in trial.fits.items() if fit.terms != model.fits[half].terms}
-    gone = dict.fromkeys(term_name(term) for half in kept for term in model.fits[half].terms if term not in kept[half])
+    kept = {part: fit.terms for part, fit in trial.fits.items() if fit.terms != model.fits[part].terms}
+    gone = dict.fromkeys(term_name(term) for part in kept for term in model.fits[part].terms if term not in kept[part])
     if gone:
         key = "diagnostics.remedy_drop_terms" if len(gone) <= 3 else "diagnostics.remedy_drop_many_terms"
         label = Message(key, terms=list(gone), count=len(gone))
-        if any(_unlinked_without(model.fits[half], trial.fits[half], model.year) for half in kept):
+        if any(_unlinked_without(model.fits[part], trial.fits[part], model.year) for part in kept):
             label = Message("diagnostics.remedy_at_a_price", remedy=label)
         yield label, partial(editing.with_terms, terms=kept), trial
 
@@ -117,36 +117,36 @@ def _unlinked_without(before: Fit, after: Fit, year: str) -> bool:
     )
 
 
-def _culprits(model: DeltaModel, found: dict[int, Gap]) -> dict[Half, set[Term]]:
+def _culprits(model: IndexModel, found: dict[int, Gap]) -> dict[PartName, set[Term]]:
     """The terms with an empty cell; failing those, a factor that is tied to another, or the costliest interaction."""
-    culprits: dict[Half, set[Term]] = {}
+    culprits: dict[PartName, set[Term]] = {}
     for gap in found.values():
         if gap.term is not None and set(gap.cell) != {model.year}:
-            culprits.setdefault(gap.half, set()).add(gap.term)
-    confounded = [gap.half for gap in found.values() if gap.term is None]
+            culprits.setdefault(gap.part, set()).add(gap.term)
+    confounded = [gap.part for gap in found.values() if gap.term is None]
     if culprits or not confounded:
         return culprits
-    half = confounded[0]
-    fit = model.fits[half]
+    part = confounded[0]
+    fit = model.fits[part]
     for first, second in combinations(sorted(fit.factors, key=lambda factor: factor != model.year), 2):
         if unlinked_levels(fit, first, second):
             # Of two nested factors the coarser goes, since the finer holds all that it says.
             coarser = min(second, first, key=lambda factor: len(model.cells.levels[factor]))
-            return {half: {(second if first == model.year else coarser,)}}
+            return {part: {(second if first == model.year else coarser,)}}
 
     def years_without(term: Term) -> tuple[int, int]:
         others = [other for other in fit.terms if other != term] or [(model.year,)]
-        return int(model.with_terms(half, others, solver="sparse").indexed_years.sum()), len(term)
+        return int(model.with_terms(part, others).indexed_years.sum()), len(term)
 
     suspects = [term for term in reversed(outermost(fit.terms)) if term != (model.year,)]
-    return {half: {max(suspects, key=years_without)}} if suspects else {}
+    return {part: {max(suspects, key=years_without)}} if suspects else {}
 
 
-def _merging(records: Records, model: DeltaModel, found: dict[int, Gap]) -> Proposals:
+def _merging(records: Records, model: IndexModel, found: dict[int, Gap]) -> Proposals:
     proposals = []
     for factor in factors_to_merge(model)[:3]:
         levels = model.cells.levels[factor]
-        if len(levels) > _MOST_LEVELS_TO_MERGE:
+        if len(levels) > _MAX_LEVELS_TO_MERGE:
             continue
         group = _neighbours_to_merge(model, factor)
         members = [[levels[code] for code in np.flatnonzero(group == number)] for number in range(group.max() + 1)]
@@ -158,7 +158,7 @@ def _merging(records: Records, model: DeltaModel, found: dict[int, Gap]) -> Prop
     yield from sorted(proposals, key=lambda proposal: -proposal[2].indexed_years.sum())
 
 
-def _neighbours_to_merge(model: DeltaModel, factor: str) -> Integers:
+def _neighbours_to_merge(model: IndexModel, factor: str) -> Integers:
     """A group for each level. Neighbours join, those that fill most empty cells first, down to two groups at least."""
     tables = []
     for fit in model.fits.values():
@@ -183,18 +183,14 @@ def _neighbours_to_merge(model: DeltaModel, factor: str) -> Integers:
     return np.searchsorted(starts, np.arange(len(counts)), side="right") - 1
 
 
-def _merged(model: DeltaModel, factor: str, group: Integers, names: Sequence[str]) -> DeltaModel:
-    cells, starts = model.cells, np.unique(group, return_index=True)[1]
-    levels = {**cells.levels, factor: tuple(names)}
-    tables = tuple(
-        (factors, np.add.reduceat(table, starts, axis=factors.index(factor)) if factor in factors else table)
-        for factors, table in model.specification.grid.tables
-    )
-    cells = replace(cells, levels=levels, codes={**cells.codes, factor: group[cells.codes[factor]]})
-    return fit_delta(cells, replace(model.specification, grid=Grid(levels, tables)), solver="sparse")
+def _merged(model: IndexModel, factor: str, group: Integers, names: Sequence[str]) -> IndexModel:
+    merged = pd.Categorical.from_codes(group[model.tally.codes[factor]], pd.Index(names))
+    grid = model.specification.grid.regrouped(factor, group, names)
+    records = replace(model.records, factors=model.records.factors.assign(**{factor: merged}))
+    return model.refit(replace(model.specification, grid=grid), records=records)
 
 
-def _leaving_out(records: Records, model: DeltaModel, found: dict[int, Gap]) -> Proposals:
+def _leaving_out(records: Records, model: IndexModel, found: dict[int, Gap]) -> Proposals:
     candidates = [(model.year, [str(year) for year in found])] if model.index.usable.any() else []
     for fit in model.fits.values():
         for factor in (factor for factor in fit.factors if factor != model.year):
@@ -205,7 +201,7 @@ def _leaving_out(records: Records, model: DeltaModel, found: dict[int, Gap]) -> 
     for factor, levels in candidates:
         if levels:
             remedy = leaving_out(records, factor, levels)
-            trial = _without(model, ~np.isin(model.cells.levels[factor], levels)[model.cells.codes[factor]])
+            trial = _without(model, ~np.isin(model.cells.levels[factor], levels)[model.tally.codes[factor]])
             if trial is not None:
                 yield remedy.label, remedy.apply, trial
 
@@ -219,21 +215,17 @@ def leaving_out(records: Records, factor: str, levels: Sequence[str]) -> Remedy:
     return Remedy(label, partial(editing.without_levels, records=records, factor=factor, levels=levels))
 
 
-def _without(model: DeltaModel, keep: Mask) -> DeltaModel | None:
-    """The model on some of its cells; None if a single year would be left."""
-    cells = model.cells.where(keep)
-    used = {factor: np.unique(codes) for factor, codes in cells.codes.items()}
+def _without(model: IndexModel, keep: Mask) -> IndexModel | None:
+    """The model on some of its records; None if a single year would be left."""
+    specification, used = (
+        model.specification,
+        {factor: np.unique(codes[keep]) for factor, codes in model.tally.codes.items()},
+    )
     if len(used[model.year]) < 2:
         return None
-    presence, positive = (
-        tuple(term for term in terms if all(len(used[factor]) > 1 for factor in term)) or ((model.year,),)
-        for terms in (model.specification.presence, model.specification.positive)
-    )
-    levels = {factor: tuple(cells.levels[factor][code] for code in used[factor]) for factor in used}
-    codes = {factor: np.searchsorted(used[factor], cells.codes[factor]) for factor in used}
-    tables = tuple(
-        (factors, table[np.ix_(*(used[factor] for factor in factors))])
-        for factors, table in model.specification.grid.tables
-    )
-    specification = replace(model.specification, presence=presence, positive=positive, grid=Grid(levels, tables))
-    return fit_delta(replace(cells, levels=levels, codes=codes), specification, solver="sparse")
+    terms = {
+        part: [term for term in formula.terms if all(len(used[factor]) > 1 for factor in term)] or [(model.year,)]
+        for part, formula in specification.parts.items()
+    }
+    smaller = replace(specification.with_terms(terms), grid=specification.grid.only(used))
+    return model.refit(smaller, records=model.records.subset(keep))

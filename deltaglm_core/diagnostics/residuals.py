@@ -7,12 +7,13 @@ import pandas as pd
 from scipy.special import expit, gammainc, gammaincc, ndtri
 
 from deltaglm_core.arrays import Floats, Integers, Mask
-from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.yearly import Z_95
 from deltaglm_core.models.cells import Tally
-from deltaglm_core.models.families import BINOMIAL, LOGNORMAL, Half
+from deltaglm_core.models.families import BINOMIAL, LOGNORMAL
 from deltaglm_core.records import Records
 from deltaglm_core.study import Series
+from deltaglm_core.study.models import PartName
 
 FALSE_ALARMS = 0.01  # the chance that a sound model has any record called extreme for its residual
 LARGE_COOKS_DISTANCE = 0.5
@@ -21,7 +22,7 @@ _SEED = 1
 _TINY = 1e-300
 _TENTHS = np.arange(1, 10) / 10
 _MANY_RECORDS = 5_000
-_MOST_LEVELS = 500
+_MAX_LEVELS = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,7 @@ class Residuals:
     distance, nor a residual in the positive model.
     """
 
-    half: Half
+    part: PartName
     positions: Integers
     fitted: Floats
     values: Floats
@@ -48,10 +49,10 @@ class Residuals:
         return (np.abs(self.values) > fence) | (self.cooks_distance > LARGE_COOKS_DISTANCE)
 
 
-def residuals(records: Records, model: DeltaModel, half: Half) -> Residuals:
+def residuals(records: Records, model: IndexModel, part: PartName) -> Residuals:
     """The residuals of one of the two models that were fitted to `records`."""
-    fit, codes = model.fits[half], model.cells.codes
-    positions = np.flatnonzero(records.in_presence if half == "presence" else records.in_positive)
+    fit, codes = model.fits[part], model.cells.codes
+    positions = np.flatnonzero(records.in_presence if part == "presence" else records.in_positive)
     cell = Tally(records).cell[positions]
     link, link_variance = (np.broadcast_to(of(codes), len(model.cells))[cell] for of in (fit.link, fit.link_variance))
     dispersion = fit.dispersion if fit.dispersion > 1e-12 else np.nan
@@ -71,7 +72,7 @@ def residuals(records: Records, model: DeltaModel, half: Half) -> Residuals:
         values = pearson / np.sqrt(freedom)
     else:
         values = np.where(freedom > 0, _gamma_quantiles(ratio, shape=1 / dispersion), np.nan)
-    return Residuals(half, positions, fitted, values, leverage, (pearson / freedom) ** 2 * leverage / fit.rank)
+    return Residuals(part, positions, fitted, values, leverage, (pearson / freedom) ** 2 * leverage / fit.rank)
 
 
 def _randomised_quantiles(present: Mask, probability: Floats) -> Floats:
@@ -95,7 +96,7 @@ def other_factors(records: Records, series: Series) -> list[str]:
     taken = {*records.factors, *(sheet.find(name) for name in roles if name and sheet.has(name))}
     names = [name for name in sheet.columns if name not in taken and sheet.column(name).dtype.kind != "M"]
     counts = {name: sheet.column(name)[used].nunique() for name in names}
-    return [name for name, levels in counts.items() if 1 < levels <= min(_MOST_LEVELS, len(records) / 5)]
+    return [name for name, levels in counts.items() if 1 < levels <= min(_MAX_LEVELS, len(records) / 5)]
 
 
 def most_influential(records: Records, found: Residuals, *, count: int = 10) -> pd.DataFrame:

@@ -13,13 +13,12 @@ from deltaglm_core.diagnostics.editing import with_terms, without_terms_of
 from deltaglm_core.diagnostics.remedies import describe_gaps, leaving_out
 from deltaglm_core.diagnostics.residuals import residuals
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.indices.delta import DeltaModel, fit_delta, years_without_catch
 from deltaglm_core.indices.doubts import models_without_year, thin_factors
 from deltaglm_core.indices.gaps import unlinked_levels
+from deltaglm_core.indices.model import IndexModel, years_without_catch
 from deltaglm_core.indices.series import model_notes
 from deltaglm_core.locale import Message
-from deltaglm_core.models.cells import Tally
-from deltaglm_core.models.design import MOST_COMBINATIONS, Design
+from deltaglm_core.models.design import MAX_COMBINATIONS, Design
 from deltaglm_core.models.fit import Fit
 from deltaglm_core.models.matrix import Span
 from deltaglm_core.models.terms import main_effects
@@ -46,7 +45,7 @@ class Verdict:
 Findings = Iterator[tuple[Message, tuple[Remedy, ...]]]
 
 
-def sanity(records: Records, model: DeltaModel) -> tuple[Verdict, ...]:
+def sanity(records: Records, model: IndexModel) -> tuple[Verdict, ...]:
     """At least one verdict from each check, those that call for attention first."""
     checks = {
         "convergence": _convergence,
@@ -67,38 +66,38 @@ def sanity(records: Records, model: DeltaModel) -> tuple[Verdict, ...]:
     return tuple(sorted(verdicts, key=lambda verdict: verdict.passed))
 
 
-def _convergence(records: Records, model: DeltaModel) -> Findings:
-    for half, fit in model.fits.items():
+def _convergence(records: Records, model: IndexModel) -> Findings:
+    for part, fit in model.fits.items():
         if not fit.converged:
-            yield Message("models.not_converged", model=Message(f"common.{half}")), ()
+            yield Message("models.not_converged", model=Message(f"common.{part}")), ()
 
 
-def _year_left_out(records: Records, model: DeltaModel) -> Findings:
+def _year_left_out(records: Records, model: IndexModel) -> Findings:
     yield from ((note, (adding_year(model),)) for note in models_without_year(model))
 
 
-def adding_year(model: DeltaModel) -> Remedy:
-    terms = {half: ((model.year,), *fit.terms) for half, fit in model.fits.items() if model.year not in fit.factors}
+def adding_year(model: IndexModel) -> Remedy:
+    terms = {part: ((model.year,), *fit.terms) for part, fit in model.fits.items() if model.year not in fit.factors}
     return Remedy(Message("model_page.add_year"), partial(with_terms, terms=terms))
 
 
-def _thin_levels(records: Records, model: DeltaModel) -> Findings:
+def _thin_levels(records: Records, model: IndexModel) -> Findings:
     yield from ((note, ()) for note in thin_factors(model))
 
 
-def _gaps(records: Records, model: DeltaModel) -> Findings:
+def _gaps(records: Records, model: IndexModel) -> Findings:
     if message := describe_gaps(model):
         yield message, ()
     if years := model.years[years_without_catch(model.cells)].tolist():
         yield Message("index.years_no_catch", years=years, count=len(years)), ()
 
 
-def _separation(records: Records, model: DeltaModel) -> Findings:
+def _separation(records: Records, model: IndexModel) -> Findings:
     if model.presence is not None:
         yield from ((note, ()) for note in model_notes(model) if note.key != "models.not_converged")
 
 
-def _unlinked_years(records: Records, model: DeltaModel) -> Findings:
+def _unlinked_years(records: Records, model: IndexModel) -> Findings:
     for factor in list(model.cells.levels)[1:]:
         fits = [fit for fit in model.fits.values() if {model.year, factor} <= set(fit.factors)]
         if fits:
@@ -116,16 +115,16 @@ def _unlinked_years(records: Records, model: DeltaModel) -> Findings:
                 yield Message("diagnostics.unlinked_unused", years=years, count=len(years), factor=factor), ()
 
 
-def _loosely_linked(model: DeltaModel, factor: str) -> list[int]:
+def _loosely_linked(model: IndexModel, factor: str) -> list[int]:
     """The years in which most catches come from levels that have a catch in no other year."""
     counts = model.cells.totals(model.cells.positives, (model.year, factor))
     passing = (counts > 0).sum(axis=0) == 1
     return model.years[counts[:, passing].sum(axis=1) > counts.sum(axis=1) / 2].tolist()
 
 
-def _confounding(records: Records, model: DeltaModel) -> Findings:
+def _confounding(records: Records, model: IndexModel) -> Findings:
     told: set[frozenset[str]] = set()
-    for half, fit in model.fits.items():
+    for part, fit in model.fits.items():
         tied = False
         for first, second in combinations(sorted(fit.factors, key=lambda factor: factor != model.year), 2):
             apart = unlinked_levels(fit, first, second)
@@ -140,13 +139,13 @@ def _confounding(records: Records, model: DeltaModel) -> Findings:
                     key = "diagnostics.confounded" if apart else "diagnostics.associated"
                     yield Message(key, first=first, second=second), (_dropping(first), _dropping(second))
         if not tied and _main_effects_overlap(fit):
-            yield Message("diagnostics.aliased", model=Message(f"common.{half}"), factors=fit.factors), ()
+            yield Message("diagnostics.aliased", model=Message(f"common.{part}"), factors=fit.factors), ()
 
 
 def association(fit: Fit, first: str, second: str) -> float:
     """Cramér's V among a model's records: 0 for factors that are sampled independently, 1 if one gives the other."""
     cells = fit.cells
-    if len(cells.levels[first]) * len(cells.levels[second]) > MOST_COMBINATIONS:
+    if len(cells.levels[first]) * len(cells.levels[second]) > MAX_COMBINATIONS:
         return np.nan
     counts = cells.totals(fit.family.records(cells), (first, second))
     counts = counts[counts.any(axis=1)][:, counts.any(axis=0)]
@@ -165,7 +164,7 @@ def _dropping(factor: str) -> Remedy:
     return Remedy(Message("diagnostics.remedy_drop_factor", factor=factor), partial(without_terms_of, factor=factor))
 
 
-def _thin_years(records: Records, model: DeltaModel) -> Findings:
+def _thin_years(records: Records, model: IndexModel) -> Findings:
     cells = model.cells
     positives = cells.totals(cells.positives, [model.year])
     sampled = np.maximum(cells.totals(cells.presences + cells.absences, [model.year]), positives)
@@ -176,7 +175,7 @@ def _thin_years(records: Records, model: DeltaModel) -> Findings:
         yield Message("diagnostics.few_positives", years=scarce, count=len(scarce), least=THIN), ()
 
 
-def _extremes(records: Records, model: DeltaModel) -> Findings:
+def _extremes(records: Records, model: IndexModel) -> Findings:
     found = residuals(records, model, "positive")
     extreme = np.zeros(len(records), dtype=bool)
     extreme[found.positions] = found.extreme
@@ -195,12 +194,10 @@ def _extremes(records: Records, model: DeltaModel) -> Findings:
     yield message, remedies
 
 
-def _change_without(records: Records, model: DeltaModel, extreme: Mask) -> Floats:
+def _change_without(records: Records, model: IndexModel, extreme: Mask) -> Floats:
     """The relative change in each year's relative index once some records leave the positive model."""
-    cells = Tally(replace(records, in_positive=records.in_positive & ~extreme)).cells()
     try:
-        refit = fit_delta(cells, model.specification, solver="sparse")
-        after = refit.as_index(refit.means([model.year], errors=False))
+        after = model.refit(records=replace(records, in_positive=records.in_positive & ~extreme)).index_without_errors
     except DeltaGLMError:
         return np.full(len(model.years), np.nan)
     both = after.usable & model.index.usable

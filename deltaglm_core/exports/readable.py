@@ -12,8 +12,8 @@ from deltaglm_core.exports.tables import anova_tables, specification_of
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Translator
 from deltaglm_core.models.anova import stars
-from deltaglm_core.models.families import Half
 from deltaglm_core.records.summaries import by_level
+from deltaglm_core.study.models import PartName
 
 _KINDS: dict[str, Kind] = {
     **dict.fromkeys(("year", "first_year", "step"), "whole"),
@@ -36,7 +36,7 @@ def titled(frame: pd.DataFrame, t: Translator) -> list[Column]:
     ]
 
 
-def anova_frame(analysis: Analysis, name: str, half: Half, t: Translator) -> pd.DataFrame:
+def anova_frame(analysis: Analysis, name: str, half: PartName, t: Translator) -> pd.DataFrame:
     table = anova_tables(analysis, name)[half]
     return table.assign(term=[*table["term"][:-1], t("columns.residual")], stars=table["p"].map(stars))
 

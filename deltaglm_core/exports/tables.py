@@ -12,8 +12,8 @@ from deltaglm_core.indices.specification import Specification, specify
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.models.anova import anova
 from deltaglm_core.models.cells import Tally
-from deltaglm_core.models.families import Half
 from deltaglm_core.study import Study
+from deltaglm_core.study.models import PartName
 
 _OTHER_NAMES = (
     *("scenarios.csv", "drift.csv", "report.html", "report.docx", "results.xlsx", "check.R", "check_data", "exports"),
@@ -39,11 +39,11 @@ def specification_of(analysis: Analysis, name: str) -> Specification:
     return model.specification if model else specify(Tally(analysis.records(name)), analysis.study.series[name])
 
 
-def anova_tables(analysis: Analysis, name: str) -> dict[Half, pd.DataFrame]:
+def anova_tables(analysis: Analysis, name: str) -> dict[PartName, pd.DataFrame]:
     """The sequential table of each of a series' models, computed once for all the files that show it."""
     model = analysis.series(name).model
     fits = model.fits if model else {}
-    return cached(("anova tables", analysis.series_key(name)), lambda: {half: anova(fits[half]) for half in fits})
+    return cached(("anova tables", analysis.series_key(name)), lambda: {part: anova(fits[part]) for part in fits})
 
 
 def series_tables(analysis: Analysis, name: str, t: Translator) -> dict[str, pd.DataFrame]:
@@ -52,7 +52,7 @@ def series_tables(analysis: Analysis, name: str, t: Translator) -> dict[str, pd.
     tables = {"index.csv": result.table(t)}
     if result.model:
         tables["models.csv"] = result.models_table()
-        tables |= {f"anova_{half}.csv": table for half, table in anova_tables(analysis, name).items()}
+        tables |= {f"anova_{part}.csv": table for part, table in anova_tables(analysis, name).items()}
     return tables | {"ledger.csv": result.ledger.table(t)}
 
 

@@ -62,7 +62,7 @@ def fitted_figure(found: Residuals, t: Translator, *, height: int = _HEIGHT) -> 
     t = t.html
     known = np.isfinite(found.values)
     fitted, values = found.fitted[known], found.values[known]
-    x_title = t(f"diagnostics.fitted_{found.half}")
+    x_title = t(f"diagnostics.fitted_{found.part}")
     figure = new_figure(t, x_title=x_title, y_title=t("diagnostics.residual"), height=height)
     shown = _thinned(values, fitted)
     marker = {"color": translucent(MAIN, 0.45), "size": 4}
@@ -73,7 +73,7 @@ def fitted_figure(found: Residuals, t: Translator, *, height: int = _HEIGHT) -> 
         means = pd.DataFrame({"x": fitted, "y": values}).groupby(np.searchsorted(edges, fitted)).mean()
         line = {"color": ACCENT, "width": 2.5}
         figure.add_scatter(x=means["x"], y=means["y"], mode="lines", line=line, name=t("diagnostics.mean_of_all"))
-    figure.layout.xaxis.update(percent_axis(fitted, t) if found.half == "presence" else log_axis(fitted, t))
+    figure.layout.xaxis.update(percent_axis(fitted, t) if found.part == "presence" else log_axis(fitted, t))
     figure.layout.xaxis.update(zeroline=False, hoverformat=",.3r")
     figure.layout.yaxis.zerolinecolor = INK
     return figure.update_layout(margin_b=FOOT)

@@ -12,8 +12,8 @@ from deltaglm_core.indices.stability import Run
 from deltaglm_core.indices.views import Scaled
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Translator
-from deltaglm_core.models.families import Half
 from deltaglm_core.study import Series
+from deltaglm_core.study.models import PartName
 
 _DASHES = ("solid", "dash", "dot", "dashdot")
 _HIGHLIGHTED = 5
@@ -130,7 +130,7 @@ def _add_periods(figure: go.Figure, periods: Mapping[str, Integers], t: Translat
         )
 
 
-def trend_figure(trend: YearlyIndex, half: Half, t: Translator, *, colour: str = theme.MAIN) -> go.Figure:
+def trend_figure(trend: YearlyIndex, half: PartName, t: Translator, *, colour: str = theme.MAIN) -> go.Figure:
     """One model's mean prediction by year."""
     t = t.html
     figure = theme.yearly_figure(t, trend.years, y_title=t(f"index_page.axis_{half}"), height=300)

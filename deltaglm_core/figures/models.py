@@ -139,7 +139,7 @@ def effect_figure(effect: Effect, t: Translator, *, height: int = 380) -> go.Fig
     table = effect.table().rename(columns={"predicted": "value"})
     if len(table) > MOST_LEVELS_IN_ORDER and not effect.yearly:
         table = table[table["records"] > 0]
-    y_title = t(f"diagnostics.effect_{effect.half or 'both'}")
+    y_title = t(f"diagnostics.effect_{effect.part or 'both'}")
     figure, table = _intervals(table, effect.factor, t, y_title=y_title, yearly=effect.yearly, height=height)
     marker = {"symbol": "x-thin", "size": 7 if len(table) <= 60 else 4, "line": {"color": MUTED, "width": 1.3}}
     points = {"x": table["x"], "y": table["observed"], "customdata": table["hover"]}
@@ -147,7 +147,7 @@ def effect_figure(effect: Effect, t: Translator, *, height: int = 380) -> go.Fig
     figure.add_scatter(**points, mode="markers", marker=marker, name=name, hovertemplate=hover)
     figure.layout.yaxis.rangemode = "tozero"
     figure.layout.margin.b = FOOT
-    if effect.half == "presence":
+    if effect.part == "presence":
         figure.layout.yaxis.update(percent_axis(table[["value", "upper", "observed"]].to_numpy(), t))
     elif (top := 2.5 * table[["value", "observed"]].max().max()) < table["upper"].max():
         figure.layout.yaxis.range = (0, top)  # one wide interval is not to flatten all the rest

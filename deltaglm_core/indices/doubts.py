@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
 from deltaglm_core.models.terms import factors_of
 from deltaglm_core.records.summaries import THIN
@@ -27,13 +27,13 @@ def grave(notes: Iterable[Message]) -> list[Message]:
     return [note for note in notes if (note.values["note"] if note.key == "steps.note" else note).key in _GRAVE]
 
 
-def models_without_year(model: DeltaModel) -> Iterator[Message]:
-    for half, fit in model.fits.items():
+def models_without_year(model: IndexModel) -> Iterator[Message]:
+    for part, fit in model.fits.items():
         if model.year not in fit.factors:
-            yield Message("index.year_not_in_model", model=Message(f"common.{half}"), year=model.year)
+            yield Message("index.year_not_in_model", model=Message(f"common.{part}"), year=model.year)
 
 
-def thin_factors(model: DeltaModel) -> Iterator[Message]:
+def thin_factors(model: IndexModel) -> Iterator[Message]:
     """Factors with many levels that are barely sampled, as a measure taken for a factor has."""
     cells, grid = model.cells, model.specification.grid
     for factor in factors_of(term for fit in model.fits.values() for term in fit.terms):

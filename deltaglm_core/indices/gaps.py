@@ -8,12 +8,12 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from deltaglm_core.arrays import Mask
-from deltaglm_core.indices.delta import DeltaModel
 from deltaglm_core.indices.grid import cell_name
+from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
-from deltaglm_core.models.families import Half
 from deltaglm_core.models.fit import Fit
 from deltaglm_core.models.terms import Term, formula, term_name, with_margins
+from deltaglm_core.study.models import PartName
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Gap:
     the cell, and their effects cannot be told apart.
     """
 
-    half: Half
+    part: PartName
     cell: dict[str, str]
     term: Term | None
 
@@ -32,18 +32,18 @@ class Gap:
     def message(self) -> Message:
         cell = cell_name(self.cell)
         if self.term is None:
-            return Message(f"index.gap_confounded_{self.half}", cell=cell)
-        return Message(f"index.gap_empty_{self.half}", cell=cell, term=term_name(self.term))
+            return Message(f"index.gap_confounded_{self.part}", cell=cell)
+        return Message(f"index.gap_empty_{self.part}", cell=cell, term=term_name(self.term))
 
 
-def gaps(model: DeltaModel) -> dict[int, Gap]:
+def gaps(model: IndexModel) -> dict[int, Gap]:
     """For each year that has no index, one cell that is the cause."""
     empty = np.isnan(model.index.values)
     unknown = model.yearly_means.unknown
     return {int(model.years[code]): _gap(model, unknown[code]) for code in sorted(unknown) if empty[code]}
 
 
-def _gap(model: DeltaModel, cell: dict[str, int]) -> Gap:
+def _gap(model: IndexModel, cell: dict[str, int]) -> Gap:
     codes = {factor: np.array(code) for factor, code in cell.items()}
     fit = next(fit for fit in model.fits.values() if np.isnan(fit.link(codes)))
 
@@ -71,20 +71,20 @@ def unlinked_levels(fit: Fit, factor: str, through: str) -> list[str]:
     return [cells.levels[factor][code] for code in np.unique(own[apart])]
 
 
-def why_no_index(model: DeltaModel) -> Message:
+def why_no_index(model: IndexModel) -> Message:
     """The likeliest cause of no year having an index, with its remedy."""
     found = list(gaps(model).values())
     for gap in found:
         if gap.term is not None and model.year not in gap.cell:
             return Message("index.none_empty_level", gap=gap.message)
-    for half in dict.fromkeys(gap.half for gap in found if gap.term is None):
-        fit = model.fits[half]
+    for part in dict.fromkeys(gap.part for gap in found if gap.term is None):
+        fit = model.fits[part]
         for first, second in combinations(sorted(fit.factors, key=lambda factor: factor != model.year), 2):
             if apart := unlinked_levels(fit, first, second):
                 if first == model.year:
                     return Message("index.none_unlinked_years", years=apart, count=len(apart), factor=second)
                 return Message("index.none_confounded", first=first, second=second, levels=apart)
     if found:
-        terms = formula(model.fits[found[0].half].terms)
+        terms = formula(model.fits[found[0].part].terms)
         return Message("index.none_gaps", terms=terms, gap=found[0].message)
     return Message("index.none_caught")

@@ -1,6 +1,6 @@
 """The prediction grid: every combination of the factors' levels, with its weight. It is never built whole."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from math import prod
@@ -11,12 +11,12 @@ from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
 from deltaglm_core.models.cells import Codes, Levels
-from deltaglm_core.models.design import MOST_COMBINATIONS, look_up
+from deltaglm_core.models.design import MAX_COMBINATIONS, look_up
 from deltaglm_core.models.terms import Term
 from deltaglm_core.study.series import Weights
 from deltaglm_core.tables.levels import level_text, match_level
 
-MOST_CELLS = 1_000_000_000
+MAX_CELLS = 1_000_000_000
 _BLOCK = 500_000
 
 
@@ -35,6 +35,21 @@ class Grid:
         """The grid with a further weight for each level of a factor. A 0 takes the level out."""
         return replace(self, tables=(*self.tables, ((factor,), np.asarray(weights, dtype=float))))
 
+    def regrouped(self, factor: str, group: Integers, names: Sequence[str]) -> "Grid":
+        """The grid once runs of neighbouring levels are merged, each into its `group`. Their weights add up."""
+        starts = np.unique(group, return_index=True)[1]
+        tables = tuple(
+            (factors, np.add.reduceat(table, starts, axis=factors.index(factor)) if factor in factors else table)
+            for factors, table in self.tables
+        )
+        return replace(self, levels={**self.levels, factor: tuple(names)}, tables=tables)
+
+    def only(self, used: Mapping[str, Integers]) -> "Grid":
+        """The grid over some of each factor's levels, numbered afresh."""
+        levels = {factor: tuple(self.levels[factor][code] for code in used[factor]) for factor in used}
+        tables = tuple((factors, table[np.ix_(*(used[name] for name in factors))]) for factors, table in self.tables)
+        return replace(self, levels=levels, tables=tables)
+
     def weight(self, codes: Codes) -> Floats:
         return np.asarray(prod((look_up(table, factors, codes) for factors, table in self.tables), start=1.0))
 
@@ -49,8 +64,8 @@ class Grid:
         """The grid over `factors` and the weighted ones, in pieces whose codes broadcast to the piece's shape."""
         axes = tuple(dict.fromkeys((*factors, *self.weighted_factors)))
         used = {factor: self._used(factor) for factor in axes}
-        if (size := prod(map(len, used.values()))) > MOST_CELLS:
-            raise DeltaGLMError("index.grid_too_large", factors=axes, cells=size, most=MOST_CELLS)
+        if (size := prod(map(len, used.values()))) > MAX_CELLS:
+            raise DeltaGLMError("index.grid_too_large", factors=axes, cells=size, most=MAX_CELLS)
         pieces = {}
         for factor in sorted(axes, key=lambda factor: -len(used[factor])):
             count = max(min(len(used[factor]), -(-size // _BLOCK)), 1)
@@ -78,8 +93,8 @@ def weighted_grid(levels: Levels, weights: Weights, *, by: Term) -> Grid:
     shape = [len(levels[factor]) for factor in by]
     if len(set(by)) < len(by):
         raise DeltaGLMError("index.weight_factor_twice", by=by)
-    if prod(shape) > MOST_COMBINATIONS:
-        raise DeltaGLMError("index.grid_too_large", factors=by, cells=prod(shape), most=MOST_COMBINATIONS)
+    if prod(shape) > MAX_COMBINATIONS:
+        raise DeltaGLMError("index.grid_too_large", factors=by, cells=prod(shape), most=MAX_COMBINATIONS)
     if not weights.rows:
         return Grid(levels)
 

@@ -1,6 +1,6 @@
 """Weighted means of the models' predictions over the grid, with their delta-method errors."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import prod
 
@@ -9,12 +9,13 @@ from scipy.special import expit
 
 from deltaglm_core.arrays import Floats, Integers, Mask, sum_by
 from deltaglm_core.indices.grid import Grid
+from deltaglm_core.indices.specification import Specification
 from deltaglm_core.models.cells import Codes
 from deltaglm_core.models.families import LOGNORMAL
 from deltaglm_core.models.fit import Fit
-from deltaglm_core.study.models import Correction
+from deltaglm_core.study.models import Correction, PartName
 
-_MOST_GRADIENT_ENTRIES = 30_000_000
+_MAX_GRADIENT_ENTRIES = 30_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,18 +59,18 @@ def predict(
 
 def weighted_means(
     grid: Grid,
-    presence: Fit | None,
-    positive: Fit | None,
+    parts: Mapping[PartName, Fit],
+    specification: Specification,
     *,
     by: Sequence[str],
-    correction: Correction,
     errors: bool = True,
 ) -> Means:
     """The weighted mean of p × the positive mean in each group. Leave a model out for the other's mean alone."""
-    fits = [fit for fit in (presence, positive) if fit is not None]
+    presence, positive, correction = parts.get("presence"), parts.get("positive"), specification.correction
+    fits = list(parts.values())
     shape = [len(grid.levels[factor]) for factor in by]
     groups = prod(shape)
-    errors = errors and groups * sum(fit.design.width for fit in fits) <= _MOST_GRADIENT_ENTRIES
+    errors = errors and groups * sum(fit.design.width for fit in fits) <= _MAX_GRADIENT_ENTRIES
     total, total_weight = np.zeros(groups), np.zeros(groups)
     gradients = {fit: np.zeros((groups, fit.design.width + 1)) for fit in fits if errors}
     unknown: dict[int, dict[str, int]] = {}
@@ -99,11 +100,11 @@ def weighted_means(
     loadings = None
     if errors:
         scale = np.where(total > 0, total, np.inf)[:, None]
-        parts = [fit.error_loadings(gradient / scale) for fit, gradient in gradients.items()]
+        pieces = [fit.error_loadings(gradient / scale) for fit, gradient in gradients.items()]
         if positive is not None and positive.family is LOGNORMAL and correction == "residual":
             # σ²/2 is itself estimated, with a variance of σ⁴/(2·df), and is common to every group.
-            parts.append(np.full((groups, 1), positive.dispersion / np.sqrt(2 * positive.df_residual)))
-        loadings = np.hstack([np.zeros((groups, 0)), *parts])
+            pieces.append(np.full((groups, 1), positive.dispersion / np.sqrt(2 * positive.df_residual)))
+        loadings = np.hstack([np.zeros((groups, 0)), *pieces])
     return Means(tuple(by), values, loadings, unknown, conflicted)
 
 

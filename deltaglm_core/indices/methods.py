@@ -11,16 +11,16 @@ import numpy as np
 
 from deltaglm_core.arrays import Floats, Integers
 from deltaglm_core.errors import DeltaGLMError, located
-from deltaglm_core.indices.delta import DeltaModel, fit_delta, years_of, years_without_catch
 from deltaglm_core.indices.gaps import gaps
 from deltaglm_core.indices.grid import Grid, cell_name
+from deltaglm_core.indices.model import IndexModel, fit_index_model, years_of, years_without_catch
 from deltaglm_core.indices.specification import Specification
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
 from deltaglm_core.models.cells import Cells, Tally
-from deltaglm_core.models.design import MOST_COMBINATIONS
+from deltaglm_core.models.design import MAX_COMBINATIONS
 from deltaglm_core.models.families import LOGNORMAL
-from deltaglm_core.models.fit import fit_model
+from deltaglm_core.models.formula import Formula
 from deltaglm_core.models.terms import Term, factors_of, in_order, main_effects
 from deltaglm_core.study.series import Method
 
@@ -33,12 +33,12 @@ class Estimate:
     gaps: dict[int, Message] = field(default_factory=dict)
 
 
-def model_estimate(model: DeltaModel) -> Estimate:
+def model_estimate(model: IndexModel) -> Estimate:
     return Estimate(model.index, {year: gap.message for year, gap in gaps(model).items()})
 
 
 def delta_glm(tally: Tally, specification: Specification, weights: Floats | None = None) -> Estimate:
-    return model_estimate(fit_delta(tally.cells(weights), specification, solver="sparse"))
+    return model_estimate(fit_index_model(tally, specification, weights=weights, solver="sparse"))
 
 
 def nominal(tally: Tally, specification: Specification, weights: Floats | None = None) -> Estimate:
@@ -50,8 +50,8 @@ def stratified_mean(tally: Tally, specification: Specification, weights: Floats 
     """The weighted mean of the strata's mean CPUE, empty in a year that misses a stratum."""
     axes = (specification.year, *specification.strata)
     shape = [len(tally.levels[factor]) for factor in axes]
-    if prod(shape) > MOST_COMBINATIONS:
-        raise DeltaGLMError("index.grid_too_large", factors=axes, cells=prod(shape), most=MOST_COMBINATIONS)
+    if prod(shape) > MAX_COMBINATIONS:
+        raise DeltaGLMError("index.grid_too_large", factors=axes, cells=prod(shape), most=MAX_COMBINATIONS)
     count, mean, variance = (table.reshape(shape[0], -1) for table in _moments(tally, axes, weights))
     share = _shares(specification.grid, axes)
     missed = (share > 0) & (count == 0)
@@ -88,18 +88,24 @@ def _moments(tally: Tally, axes: Term, weights: Floats | None) -> tuple[Floats, 
 def robson(tally: Tally, specification: Specification, weights: Floats | None = None) -> Estimate:
     """Log CPUE on the main effects of the positive model's factors, on the positive records alone."""
     cells = tally.cells(weights)
-    factors = factors_of(((specification.year,), *specification.positive))
+    factors = robson_factors(specification)
     grid = specification.grid
     for factor in factors[1:]:
         grid = grid.times(factor, cells.totals(cells.positives, [factor]) > 0)
-    positives_only = replace(specification, positive=main_effects(factors), family=LOGNORMAL, grid=grid)
-    fit = fit_model(cells, positives_only.positive, LOGNORMAL, solver="sparse")
-    return model_estimate(DeltaModel(positives_only, cells, None, fit))
+    positives_only = replace(specification, parts={"positive": Formula(LOGNORMAL, main_effects(factors))}, grid=grid)
+    return model_estimate(fit_index_model(tally, positives_only, weights=weights, solver="sparse"))
+
+
+def robson_factors(specification: Specification) -> Term:
+    return factors_of(((specification.year,), *specification.catch_formula.terms))
 
 
 def per_stratum(tally: Tally, specification: Specification, weights: Floats | None = None) -> Estimate:
     """One delta-GLM in each stratum, then their weighted mean."""
-    cells, strata, years = tally.cells(weights), specification.strata, years_of(tally.levels)
+    strata, years = specification.strata, years_of(tally.levels)
+    if not all(formula.is_factors_only for formula in specification.parts.values()):
+        raise DeltaGLMError("index.per_stratum_needs_factors")
+    cells = tally.cells(weights)
     if not strata:
         raise DeltaGLMError("index.no_strata")
     shape = [len(tally.levels[factor]) for factor in strata]
@@ -110,7 +116,7 @@ def per_stratum(tally: Tally, specification: Specification, weights: Floats | No
     for number in np.flatnonzero((shares > 0).any(axis=0)):
         name = cell_name(_stratum(tally, strata, int(number)))
         with located("index.in_stratum", cell=name):
-            estimate = _within(cells.where(stratum_of_cell == number), specification, years)
+            estimate = _within(tally, cells.where(stratum_of_cell == number), specification, years)
         part = np.where(shares[:, number] == 0, 0.0, shares[:, number] * estimate.index.values)
         total += part
         if estimate.index.covariance is not None:
@@ -122,7 +128,7 @@ def per_stratum(tally: Tally, specification: Specification, weights: Floats | No
     return Estimate(_with_variances(years, total, covariance), empty)
 
 
-def _within(cells: Cells, specification: Specification, years: Integers) -> Estimate:
+def _within(tally: Tally, cells: Cells, specification: Specification, years: Integers) -> Estimate:
     """The index of one stratum, over the levels that occur in it."""
     if not cells.positives.any():
         return Estimate(YearlyIndex(years, np.where(years_without_catch(cells), 0.0, np.nan)))
@@ -131,14 +137,13 @@ def _within(cells: Cells, specification: Specification, years: Integers) -> Esti
         parts = (tuple(factor for factor in term if factor not in specification.strata) for term in terms)
         return in_order(part for part in parts if part)
 
-    presence, positive = reduced(specification.presence), reduced(specification.positive)
+    within = specification.with_terms({part: reduced(specification.terms(part)) for part in specification.parts})
     grid = specification.grid
     weighted = set(grid.weighted_factors)
-    for factor in dict.fromkeys((specification.year, *specification.strata, *factors_of((*presence, *positive)))):
+    for factor in dict.fromkeys((specification.year, *specification.strata, *within.fixed_factors)):
         if factor not in weighted or factor in specification.strata:
             grid = grid.times(factor, cells.totals(np.ones(len(cells)), [factor]) > 0)
-    within = replace(specification, presence=presence, positive=positive, grid=grid)
-    return model_estimate(fit_delta(cells, within, solver="sparse"))
+    return model_estimate(fit_index_model(tally, replace(within, grid=grid), cells=cells, solver="sparse"))
 
 
 def _shares(grid: Grid, axes: Term) -> Floats:

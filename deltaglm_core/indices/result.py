@@ -6,13 +6,12 @@ import numpy as np
 import pandas as pd
 
 from deltaglm_core.arrays import Floats, Integers
-from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.models.anova import AnovaType, anova
-from deltaglm_core.models.families import Half
-from deltaglm_core.models.terms import formula
 from deltaglm_core.records.ledger import Ledger
+from deltaglm_core.study.models import PartName
 
 _ENGLISH = Translator()
 _MODEL_COLUMNS = ["model", "terms", "records", "df_residual", "deviance", "aic", "dispersion", "family", "correction"]
@@ -30,7 +29,7 @@ class SeriesResult:
     ledger: Ledger
     notes: tuple[Message, ...] = ()
     year_notes: dict[int, tuple[Message, ...]] = field(default_factory=dict)
-    model: DeltaModel | None = None
+    model: IndexModel | None = None
     nominal: Floats | None = None
     records: Integers | None = None
     positives: Integers | None = None
@@ -59,14 +58,16 @@ class SeriesResult:
 
     def models_table(self) -> pd.DataFrame:
         """The columns of `models.csv`: a row for each fitted model."""
-        rows = []
-        for half, fit in self.model.fits.items() if self.model else ():
-            correction = self.model.specification.correction if self.model and fit.family.name == "lognormal" else ""
+        if self.model is None:
+            return pd.DataFrame(columns=_MODEL_COLUMNS)
+        specification, rows = self.model.specification, []
+        for part, fit in self.model.fits.items():
+            correction = specification.correction if fit.family.name == "lognormal" else ""
             figures = fit.records, fit.df_residual, fit.deviance, fit.aic, fit.dispersion
-            rows.append((half, formula(fit.terms), *figures, fit.family.name, correction))
+            rows.append((part, specification.parts[part].text, *figures, fit.family.name, correction))
         return pd.DataFrame(rows, columns=_MODEL_COLUMNS)
 
-    def anova(self, half: Half, *, kind: AnovaType = "I") -> pd.DataFrame | None:
+    def anova(self, half: PartName, *, kind: AnovaType = "I") -> pd.DataFrame | None:
         """One model's analysis of deviance; None if the series has no such model."""
         fit = self.model.fits.get(half) if self.model else None
         return None if fit is None else anova(fit, kind=kind)

@@ -6,41 +6,40 @@ from functools import cache
 from itertools import combinations
 
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.models.anova import p_value
 from deltaglm_core.models.deviances import Deviances
-from deltaglm_core.models.families import Half
 from deltaglm_core.models.selection import Admissible, Terms, select_terms
 from deltaglm_core.models.terms import Term, main_effects, with_margins
 from deltaglm_core.progress import Progress, silent
-from deltaglm_core.study.models import ModelChoice
+from deltaglm_core.study.models import ModelChoice, PartName
 
 
 def with_selected_terms(
-    model: DeltaModel, half: Half, factors: Sequence[str], choice: ModelChoice, *, progress: Progress = silent
-) -> DeltaModel:
-    """The model with one half's terms found by a stepwise search among `factors`, the year first."""
-    if half not in model.fits:
+    model: IndexModel, part: PartName, factors: Sequence[str], choice: ModelChoice, *, progress: Progress = silent
+) -> IndexModel:
+    """The model with one part's terms found by a stepwise search among `factors`, the year first."""
+    if part not in model.fits:
         return model
     selection = select_terms(
         model.cells,
         factors,
-        model.specification.family_of(half),
+        model.specification.family_of(part),
         criterion=choice.criterion,
         share=choice.share,
-        admissible=_keeping_years(model, half, factors) if choice.keep_years else None,
+        admissible=_keeping_years(model, part, factors) if choice.keep_years else None,
         progress=progress,
     )
-    return replace(model.with_terms(half, selection.terms), selections={**model.selections, half: selection})
+    return replace(model.with_terms(part, selection.terms), selections={**model.selections, part: selection})
 
 
-def _keeping_years(model: DeltaModel, half: Half, factors: Sequence[str]) -> Admissible:
+def _keeping_years(model: IndexModel, part: PartName, factors: Sequence[str]) -> Admissible:
     """The test that terms give an index to each year that has one under the simplest terms."""
 
     @cache
     def indexed(terms: Terms) -> frozenset[int]:
         try:
-            return frozenset(model.years[model.with_terms(half, terms, solver="sparse").indexed_years].tolist())
+            return frozenset(model.years[model.with_terms(part, terms).indexed_years].tolist())
         except DeltaGLMError:
             return frozenset()
 
@@ -67,9 +66,9 @@ class Candidate:
     years_lost: tuple[int, ...]
 
 
-def rank_interactions(model: DeltaModel, half: Half, *, progress: Progress = silent) -> tuple[Candidate, ...]:
+def rank_interactions(model: IndexModel, part: PartName, *, progress: Progress = silent) -> tuple[Candidate, ...]:
     """Every two-way interaction not yet in one model that can be fitted, by falling share of the deviance."""
-    current = model.fits[half]
+    current = model.fits[part]
     held = {frozenset(term) for term in with_margins(current.terms)}
     pairs = [pair for pair in combinations(model.cells.levels, 2) if frozenset(pair) not in held]
     null = Deviances(current.cells, current.family).of(()).deviance
@@ -78,10 +77,10 @@ def rank_interactions(model: DeltaModel, half: Half, *, progress: Progress = sil
     for position, pair in enumerate(pairs):
         progress(position / len(pairs))
         try:
-            larger = model.with_terms(half, (*current.terms, pair), solver="sparse")
+            larger = model.with_terms(part, (*current.terms, pair))
         except DeltaGLMError:
             continue
-        fit = larger.fits[half]
+        fit = larger.fits[part]
         df, gain = fit.rank - current.rank, max(current.deviance - fit.deviance, 0.0)
         counts = fit.cells.totals(fit.family.records(fit.cells), pair)
         candidates.append(

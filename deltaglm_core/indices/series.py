@@ -6,18 +6,18 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.indices.bootstrap import bootstrapped
-from deltaglm_core.indices.delta import DeltaModel, fit_delta
+from deltaglm_core.indices.bootstrap import bootstrapped, few_units, with_replicates
 from deltaglm_core.indices.doubts import models_without_year, thin_factors
 from deltaglm_core.indices.gaps import why_no_index
 from deltaglm_core.indices.grid import cell_name
 from deltaglm_core.indices.methods import METHODS, Estimate, model_estimate, nominal
+from deltaglm_core.indices.model import IndexModel, fit_index_model
+from deltaglm_core.indices.resampling import Units
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.indices.search import with_selected_terms
 from deltaglm_core.indices.specification import model_factors, specify
 from deltaglm_core.locale import Message
 from deltaglm_core.models.cells import Tally
-from deltaglm_core.models.families import HALVES
 from deltaglm_core.progress import Progress, portion, silent
 from deltaglm_core.records import Records
 from deltaglm_core.study import Series
@@ -31,23 +31,23 @@ _SEPARATIONS = {
 }
 
 
-def fit_series(records: Records, series: Series, *, progress: Progress = silent) -> DeltaModel:
-    """Fit both models, searching for the terms of those that ask for it: presence first."""
+def fit_series(records: Records, series: Series, *, progress: Progress = silent) -> IndexModel:
+    """Fit each part, searching for the terms of those that ask for it: presence first."""
     tally = Tally(records)
-    model = fit_delta(tally.cells(), specify(tally, series))
-    for half in HALVES:
-        if (choice := getattr(series, half)).terms == "auto":
+    model = fit_index_model(tally, specify(tally, series), progress=silent if series.is_factors_only else progress)
+    for part, choice in series.parts.items():
+        if choice.terms == "auto":
             stage = (
-                portion(progress, *_SEARCH_SHARES[half]) if series.presence.terms == series.positive.terms else progress
+                portion(progress, *_SEARCH_SHARES[part]) if series.presence.terms == series.positive.terms else progress
             )
-            model = with_selected_terms(model, half, model_factors(tally, series), choice, progress=stage)
+            model = with_selected_terms(model, part, model_factors(tally, series), choice, progress=stage)
     return model
 
 
 def compute_series(
     records: Records,
     series: Series,
-    fitted: Callable[[Progress], DeltaModel] | None = None,
+    fitted: Callable[[Progress], IndexModel] | None = None,
     *,
     progress: Progress = silent,
 ) -> SeriesResult:
@@ -55,7 +55,7 @@ def compute_series(
     tally = Tally(records)
     searching = 0.5 if series.bootstrap else 1.0
     stage = portion(progress, 0, searching)
-    model: DeltaModel | None
+    model: IndexModel | None
     try:
         model = fitted(stage) if fitted else fit_series(records, series, progress=stage)
     except DeltaGLMError:
@@ -86,9 +86,17 @@ def compute_series(
     index = estimate.index
     notes += _empty_year_notes(estimate, searched=bool(model and model.selections))
     if series.bootstrap and index.usable.any():
+        units = Units.of(tally, series.bootstrap.cluster)
         stage = portion(progress, searching if model and model.selections else 0, 1)
-        index, few = bootstrapped(index, METHODS[series.method], tally, specification, series.bootstrap, progress=stage)
-        notes += few
+        share = 1.0 if series.method == "delta" else 0.5
+        if model is not None:
+            model = with_replicates(model, units, series.bootstrap, progress=portion(stage, 0, share))
+        if model is not None and series.method == "delta":
+            index = model.index
+        else:
+            method, stage = METHODS[series.method], portion(stage, share, 1)
+            index = bootstrapped(index, method, units, specification, series.bootstrap, progress=stage)
+        notes += few_units(index, units)
     return SeriesResult(
         index,
         ledger=records.ledger,
@@ -102,11 +110,11 @@ def compute_series(
     )
 
 
-def model_notes(model: DeltaModel) -> Iterator[Message]:
+def model_notes(model: IndexModel) -> Iterator[Message]:
     """What to say of convergence and separation."""
-    for half, fit in model.fits.items():
+    for part, fit in model.fits.items():
         if not fit.converged:
-            yield Message("models.not_converged", model=Message(f"common.{half}"))
+            yield Message("models.not_converged", model=Message(f"common.{part}"))
     if model.presence is None:
         yield Message("models.no_absence_at_all")
         return
@@ -134,7 +142,7 @@ def _empty_year_notes(estimate: Estimate, *, searched: bool) -> Iterator[Message
         yield Message(key, years=empty, count=len(empty), total=len(index.years))
 
 
-def _year_notes(estimate: Estimate, model: DeltaModel | None) -> dict[int, tuple[Message, ...]]:
+def _year_notes(estimate: Estimate, model: IndexModel | None) -> dict[int, tuple[Message, ...]]:
     notes: dict[int, tuple[Message, ...]] = {}
     for code, (year, value) in enumerate(zip(estimate.index.years.tolist(), estimate.index.values, strict=True)):
         if value == 0:

@@ -14,7 +14,7 @@ from deltaglm_core.progress import Progress, silent
 from deltaglm_core.records import Records
 from deltaglm_core.study.series import Method
 
-MOST_LEVELS = 200
+MAX_LEVELS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,10 +54,10 @@ class Trials:
         return tuple(runs)
 
     def leaving_out(self, column: str, *, progress: Progress = silent) -> tuple[Run, ...]:
-        """A run without each level of a column, or each of the `MOST_LEVELS` largest; the most influential first."""
+        """A run without each level of a column, or each of the `MAX_LEVELS` largest; the most influential first."""
         levels = self.records.levels_of(column)
         sizes = np.bincount(levels.codes[levels.codes >= 0], minlength=len(levels.categories))
-        largest = np.argsort(-sizes, kind="stable")[:MOST_LEVELS]
+        largest = np.argsort(-sizes, kind="stable")[:MAX_LEVELS]
         name = str(self.records.values_of(column).name)
         runs = []
         for done, code in enumerate(largest):

@@ -1,4 +1,4 @@
-"""Other ways to look at an index: its scale, its two halves, its parts, and its cells."""
+"""Other ways to look at an index: its scale, each model's trend, its levels, and its cells."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,15 +11,15 @@ import pandas as pd
 
 from deltaglm_core.arrays import Integers
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.indices.delta import DeltaModel, years_without_catch
 from deltaglm_core.indices.means import predict
+from deltaglm_core.indices.model import IndexModel, years_without_catch
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.indices.yearly import YearlyIndex
-from deltaglm_core.models.families import Half
 from deltaglm_core.records import Records
+from deltaglm_core.study.models import PartName
 
 Scale = Literal["cpue", "mean", "year", "total"]
-MOST_LISTED_CELLS = 500_000
+MAX_LISTED_CELLS = 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,20 +56,20 @@ def on_common_scale(indices: Mapping[str, YearlyIndex]) -> dict[str, YearlyIndex
     }
 
 
-def trend_of(model: DeltaModel, half: Half) -> YearlyIndex:
+def trend_of(model: IndexModel, part: PartName) -> YearlyIndex:
     """One model's mean prediction by year: the probability of presence, or the CPUE where the species is present.
 
     The latter leaves out the levels that have no positive record.
     """
     grid, cells = model.specification.grid, model.cells
-    for factor in model.positive.factors if half == "positive" else ():
+    for factor in model.positive.factors if part == "positive" else ():
         grid = grid.times(factor, cells.totals(cells.positives, [factor]) > 0)
-    means = model.means([model.year], half=half, grid=grid)
+    means = model.means([model.year], part=part, grid=grid)
     covariance = None if means.loadings is None else means.loadings @ means.loadings.T
     return YearlyIndex.of(model.years, means.values, covariance)
 
 
-def index_by(model: DeltaModel, factor: str) -> dict[str, YearlyIndex]:
+def index_by(model: IndexModel, factor: str) -> dict[str, YearlyIndex]:
     """The index within each level of a factor."""
     levels = model.cells.levels[factor]
     means = model.means([factor, model.year])
@@ -84,7 +84,7 @@ def index_by(model: DeltaModel, factor: str) -> dict[str, YearlyIndex]:
     return parts
 
 
-def cell_predictions(model: DeltaModel) -> tuple[pd.DataFrame, pd.DataFrame]:
+def cell_predictions(model: IndexModel) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The grid's cells: their levels, and beside them `share`, `presence`, `positive`, `expected` and `records`.
 
     A year's index is the sum of `share` × `expected`. The two frames are apart so that no factor's name can clash.
@@ -93,8 +93,8 @@ def cell_predictions(model: DeltaModel) -> tuple[pd.DataFrame, pd.DataFrame]:
     used = {model.year, *grid.weighted_factors, *(factor for fit in model.fits.values() for factor in fit.factors)}
     factors = [factor for factor in cells.levels if factor in used]
     shape = [len(cells.levels[factor]) for factor in factors]
-    if prod(shape) > MOST_LISTED_CELLS:
-        raise DeltaGLMError("index.too_many_cells", cells=prod(shape), most=MOST_LISTED_CELLS)
+    if prod(shape) > MAX_LISTED_CELLS:
+        raise DeltaGLMError("index.too_many_cells", cells=prod(shape), most=MAX_LISTED_CELLS)
     codes = dict(zip(factors, np.indices(shape).reshape(len(shape), -1), strict=True))
     weight = np.broadcast_to(grid.weight(codes), prod(shape))
     kept = weight > 0

@@ -40,8 +40,8 @@ def zeros(percent: int) -> Outcome:
     model = hauls.result("zone").model
     assert model is not None
     curves = {
-        "presence": Curve(Message("learn.curve_presence"), model.as_index(model.means([model.year], half="presence"))),
-        "positive": Curve(Message("learn.curve_positive"), model.as_index(model.means([model.year], half="positive"))),
+        "presence": Curve(Message("learn.curve_presence"), model.as_index(model.means([model.year], part="presence"))),
+        "positive": Curve(Message("learn.curve_positive"), model.as_index(model.means([model.year], part="positive"))),
         "delta": Curve(Message("learn.curve_delta"), model.index, best=True),
     }
     first, last = (100 * float(np.mean(hauls.cpue[hauls.year == year] == 0)) for year in world.YEARS[[0, -1]])

@@ -19,7 +19,7 @@ Codes = Mapping[str, Integers]
 
 Levels = Mapping[str, tuple[str, ...]]
 
-_LARGEST_LOOKUP = 1 << 21
+_MAX_LOOKUP = 1 << 21
 
 
 class Grouping(NamedTuple):
@@ -33,13 +33,13 @@ def group_by(codes: Codes, levels: Levels, factors: Sequence[str], *, items: int
     """Number the combinations of `factors` that occur, in the order of their levels."""
     key, size = np.zeros(items, dtype=np.intp), 1
     for factor in factors:
-        if size * len(levels[factor]) > _LARGEST_LOOKUP:
+        if size * len(levels[factor]) > _MAX_LOOKUP:
             distinct, key = np.unique(key, return_inverse=True)
             size = len(distinct)
         key *= len(levels[factor])
         key += codes[factor]
         size *= len(levels[factor])
-    if size > _LARGEST_LOOKUP:
+    if size > _MAX_LOOKUP:
         _, first, group = np.unique(key, return_index=True, return_inverse=True)
         return Grouping(group, first)
     member = np.full(size, -1)

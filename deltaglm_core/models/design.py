@@ -15,8 +15,8 @@ from deltaglm_core.models.cells import Cells, Codes
 from deltaglm_core.models.matrix import Indicators, Span
 from deltaglm_core.models.terms import Term, formula, outermost, term_name
 
-MOST_COLUMNS = 8_000
-MOST_COMBINATIONS = 5_000_000
+MAX_COLUMNS = 8_000
+MAX_COMBINATIONS = 5_000_000
 _ESTIMABLE_TOLERANCE = 1e-6
 
 
@@ -27,8 +27,8 @@ class Design:
         self.terms = outermost(terms) or ((),)
         seen = {term: _seen(cells, term) for term in self.terms}
         self.width = sum(int(table.sum()) for table in seen.values())
-        if self.width > MOST_COLUMNS:
-            raise DeltaGLMError("models.too_wide", terms=formula(terms), columns=self.width, most=MOST_COLUMNS)
+        if self.width > MAX_COLUMNS:
+            raise DeltaGLMError("models.too_wide", terms=formula(terms), columns=self.width, most=MAX_COLUMNS)
         self._columns: dict[Term, Integers] = {}
         first = 0
         for term, table in seen.items():
@@ -70,8 +70,8 @@ def look_up(table: np.ndarray, term: Term, codes: Codes) -> np.ndarray:
 
 def _seen(cells: Cells, term: Term) -> Mask:
     shape = [len(cells.levels[factor]) for factor in term]
-    if prod(shape) > MOST_COMBINATIONS:
-        raise DeltaGLMError("models.too_wide", terms=term_name(term), columns=prod(shape), most=MOST_COLUMNS)
+    if prod(shape) > MAX_COMBINATIONS:
+        raise DeltaGLMError("models.too_wide", terms=term_name(term), columns=prod(shape), most=MAX_COLUMNS)
     seen = np.zeros(shape, dtype=bool)
     seen[tuple(cells.codes[factor] for factor in term)] = True
     return seen

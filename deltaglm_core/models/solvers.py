@@ -13,8 +13,8 @@ from deltaglm_core.models.matrix import Matrix, cholesky
 
 Solver = Literal["auto", "statsmodels", "sparse"]
 
-_MOST_DENSE_WORK = 2e7  # cells × columns²
-_MOST_ITERATIONS = 100
+_MAX_DENSE_WORK = 2e7  # cells × columns²
+_MAX_ITERATIONS = 100
 _TOLERANCE = 1e-7  # on the fall in deviance that a Newton step promises; the step is then taken
 _LONGEST_STEP = 12.0
 _GIVE_UP_MARGIN = 10.0
@@ -32,7 +32,7 @@ def solve(matrix: Matrix, cells: Cells, family: Family, *, solver: Solver) -> So
         return Solution(np.zeros(0), 0.0, True)
     if solver == "statsmodels":
         return _by_statsmodels(matrix, cells, family)
-    if solver == "auto" and matrix.shape[0] * matrix.shape[1] ** 2 <= _MOST_DENSE_WORK:
+    if solver == "auto" and matrix.shape[0] * matrix.shape[1] ** 2 <= _MAX_DENSE_WORK:
         solution = _by_statsmodels(matrix, cells, family)
         if solution.converged:
             return solution
@@ -71,7 +71,7 @@ def by_newton(
         link, deviance = _first_guess(matrix, cells, family, near)
         if family is LOGNORMAL:
             return Solution(link, deviance, True)
-        for _ in range(_MOST_ITERATIONS):
+        for _ in range(_MAX_ITERATIONS):
             slope, curvature = family.slope_and_curvature(cells, link)
             step = _weighted_fit(matrix, curvature, slope)
             promised = float(slope @ step)

@@ -109,6 +109,8 @@ class Series(Stack):
             raise InvalidError("study.year_is_factor", column=self.year)
         if not self.is_factors_only and any(choice.terms == "auto" for choice in self.parts.values()):
             raise InvalidError("study.search_needs_factors")
+        if not self.is_factors_only and self.bootstrap:
+            raise InvalidError("study.bootstrap_needs_factors")
         return self
 
     @property
@@ -147,14 +149,22 @@ class Series(Stack):
         return tuple(dict.fromkeys([*own, *(name for other in self.variants.values() for name in other.file_names)]))
 
     @property
-    def chosen_factors(self) -> tuple[str, ...]:
-        """The year, then `factors`, then any other factor of the fixed or random terms, the weights and the strata."""
+    def fixed_factors(self) -> tuple[str, ...]:
+        """The year, then `factors`, then any other factor of the fixed terms, the weights and the strata."""
         year = (self.year,) if self.year else ()
         whole = {*year, *self.factors}
-        terms = [term for choice in self.parts.values() for term in (*choice.listed, *choice.random)]
-        in_terms = [factor for term in terms for factor in split_term(term, whole)]
+        in_terms = [
+            name for choice in self.parts.values() for term in choice.listed for name in split_term(term, whole)
+        ]
         weighted = self.weights.by if self.weights else ()
         return tuple(dict.fromkeys([*year, *self.factors, *in_terms, *weighted, *self.strata]))
+
+    @property
+    def chosen_factors(self) -> tuple[str, ...]:
+        """The fixed factors, then those of the random terms."""
+        fixed = self.fixed_factors
+        terms = [term for choice in self.parts.values() for term in choice.random]
+        return tuple(dict.fromkeys([*fixed, *(name for term in terms for name in split_term(term, set(fixed)))]))
 
 
 def split_term(term: str, factors: set[str]) -> tuple[str, ...]:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.series import fit_series
 from deltaglm_core.records import Records, build_records, prepare_rows
 from deltaglm_core.study import Series
@@ -25,7 +25,7 @@ class Case:
     frame: pd.DataFrame
     series: Series
     records: Records
-    model: DeltaModel
+    model: IndexModel
 
     @classmethod
     def of(cls, frame, series):

@@ -74,8 +74,11 @@ def _series(analysis: Analysis, name: str) -> tuple[Settings, dict[str, pd.DataF
     if series.method in ("stratified", "per_stratum"):
         settings["strata"] = tuple(names[factor] for factor in specification.strata)
     if series.method not in ("nominal", "stratified"):
-        settings |= {"presence": formula(specification.presence), "positive": formula(specification.positive)}
-        settings |= {"family": specification.family.name, "correction": specification.correction}
+        settings |= {
+            "presence": formula(specification.terms("presence")),
+            "positive": formula(specification.terms("positive")),
+        }
+        settings |= {"family": specification.catch_formula.family.name, "correction": specification.correction}
     return settings, tables
 
 

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.exports.bundle import base_name
 from deltaglm_core.exports.tables import specification_of
+from deltaglm_core.indices.methods import robson_factors
 from deltaglm_core.indices.specification import Specification
 from deltaglm_core.locale import Message
-from deltaglm_core.models.terms import factors_of, formula, main_effects
+from deltaglm_core.models.terms import formula, main_effects
 from deltaglm_core.scenarios import ScenarioResult
 from deltaglm_core.study import Series
 from deltaglm_core.study.models import ModelChoice
@@ -55,7 +56,7 @@ def models(analysis: Analysis, name: str) -> Iterator[Message]:
     series, model = analysis.study.series[name], analysis.series(name).model
     specification = specification_of(analysis, name)
     if series.method != "delta":
-        robson = formula(main_effects(factors_of(((specification.year,), *specification.positive))))
+        robson = formula(main_effects(robson_factors(specification)))
         strata = quoted(specification.strata or (specification.year,))
         yield Message(f"methods.method_{series.method}", strata=strata, terms=robson)
     if series.method == "robson":
@@ -66,9 +67,11 @@ def models(analysis: Analysis, name: str) -> Iterator[Message]:
             yield from _selection(series.presence)
         else:
             yield Message("methods.no_presence")
-        yield Message(f"methods.positive_{specification.family.name}", terms=formula(model.positive.terms) or "1")
+        yield Message(
+            f"methods.positive_{specification.catch_formula.family.name}", terms=formula(model.positive.terms) or "1"
+        )
         yield from _selection(series.positive)
-        if specification.family.name == "lognormal":
+        if specification.catch_formula.family.name == "lognormal":
             yield Message(f"methods.correction_{specification.correction}")
 
 

@@ -18,7 +18,7 @@ from deltaglm_core.exports.report.document import Block, Bullets, Figure, Headin
 from deltaglm_core.figures import diagnostics
 from deltaglm_core.figures.influence import step_figure
 from deltaglm_core.figures.models import interaction_figure
-from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.views import scaled
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Translator
@@ -38,9 +38,9 @@ def model_blocks(analysis: Analysis, name: str, t: Translator) -> Iterator[Block
         return
     fits = readable.models_frame(analysis, name, t).drop(columns="terms")
     yield Table(t("report.models_table", name=name), readable.titled(fits, t))
-    for half in model.fits:
-        table = readable.anova_frame(analysis, name, half, t)
-        yield Table(t(f"report.anova_{half}", name=name), readable.titled(table, t))
+    for part in model.fits:
+        table = readable.anova_frame(analysis, name, part, t)
+        yield Table(t(f"report.anova_{part}", name=name), readable.titled(table, t))
     for pair in _pairs(model):
         caption = t("report.interaction", name=name, first=pair[0], second=pair[1])
         yield Figure(caption, partial(_interaction_panels, model, pair, t))
@@ -59,24 +59,24 @@ def model_blocks(analysis: Analysis, name: str, t: Translator) -> Iterator[Block
         yield Figure(t("report.steps", name=name), partial(_step_panel, nominal, model, t))
 
 
-def _pairs(model: DeltaModel) -> list[Term]:
+def _pairs(model: IndexModel) -> list[Term]:
     """Every two-way interaction fitted and, where those are few, the year with each factor, then other pairs."""
     fitted = {frozenset(term) for fit in model.fits.values() for term in fit.terms if len(term) == 2}
     pairs = sorted(combinations(model.cells.levels, 2), key=lambda pair: frozenset(pair) not in fitted)
     return list(pairs[: max(len(fitted), _USUAL_PAIRS)])
 
 
-def _interaction_panels(model: DeltaModel, pair: Term, t: Translator) -> list[go.Figure]:
+def _interaction_panels(model: IndexModel, pair: Term, t: Translator) -> list[go.Figure]:
     found = (interaction(model.cells, pair, fit.family) for fit in model.fits.values())
     panels = (interaction_figure(means, t, fitted=False, height=_PANEL_HEIGHT + 40) for means in found)
     return [panel.update_layout(legend_title_side="top") for panel in panels]
 
 
-def _step_panel(nominal: YearlyIndex, model: DeltaModel, t: Translator) -> list[go.Figure]:
+def _step_panel(nominal: YearlyIndex, model: IndexModel, t: Translator) -> list[go.Figure]:
     return [step_figure(step_indices(model, nominal), t)]
 
 
-def _positive_panels(records: Records, model: DeltaModel, t: Translator) -> list[go.Figure]:
+def _positive_panels(records: Records, model: IndexModel, t: Translator) -> list[go.Figure]:
     found, years = residuals(records, model, "positive"), records.factors[records.year]
     return [
         diagnostics.residual_histogram(found, t, height=_PANEL_HEIGHT),
@@ -86,7 +86,7 @@ def _positive_panels(records: Records, model: DeltaModel, t: Translator) -> list
     ]
 
 
-def _presence_panels(records: Records, model: DeltaModel, t: Translator) -> list[go.Figure]:
+def _presence_panels(records: Records, model: IndexModel, t: Translator) -> list[go.Figure]:
     found = residuals(records, model, "presence")
     return [
         diagnostics.calibration_figure(calibration(records, found), t, height=_PANEL_HEIGHT),

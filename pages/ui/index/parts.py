@@ -10,7 +10,7 @@ from deltaglm_core.cache import cached
 from deltaglm_core.figures.index import overlay_figure, trend_figure
 from deltaglm_core.indices.views import cell_predictions, index_by, trend_of
 from deltaglm_core.indices.yearly import YearlyIndex
-from deltaglm_core.models.families import Half
+from deltaglm_core.study.models import PartName
 from pages.ui import controls, display
 from pages.ui.index.preview import series_colour
 from pages.ui.visit import Visit
@@ -36,10 +36,10 @@ def show_values(visit: Visit) -> None:
 
 def show_trends(visit: Visit) -> None:
     analysis, name = visit.analysis, visit.series_name
-    model, colour = analysis.model(name), series_colour(visit)
+    model, colour = analysis.series(name).model or analysis.model(name), series_colour(visit)
 
-    def figure_of(half: Half) -> go.Figure:
-        key = ("trend figure", analysis.model_key(name), half, visit.language, colour)
+    def figure_of(half: PartName) -> go.Figure:
+        key = ("trend figure", analysis.series_key(name), half, visit.language, colour)
         return cached(key, lambda: trend_figure(trend_of(model, half), half, visit.t, colour=colour))
 
     st.caption(visit.t("index_page.trends_caption"))
@@ -50,7 +50,7 @@ def show_trends(visit: Visit) -> None:
 
 def show_by_factor(visit: Visit) -> None:
     t, name = visit.t, visit.series_name
-    model = visit.analysis.model(name)
+    model = visit.analysis.series(name).model or visit.analysis.model(name)
     factors = [
         factor
         for factor in dict.fromkeys(f for fit in model.fits.values() for f in fit.factors)
@@ -62,7 +62,7 @@ def show_by_factor(visit: Visit) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         factor = controls.selectbox(visit, t("index_page.factor"), factors, key="index_factor", width=260)
         bands = controls.toggle(visit, t("index_page.show_intervals"), key="factor_bands")
-    parts = cached(("index_by", visit.analysis.model_key(name), factor), lambda: index_by(model, factor))
+    parts = cached(("index_by", visit.analysis.series_key(name), factor), lambda: index_by(model, factor))
     shown = list(parts)
     if len(parts) > _MOST_LINES:
         shown = controls.multiselect(

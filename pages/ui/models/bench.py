@@ -11,15 +11,16 @@ from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached
 from deltaglm_core.diagnostics.editing import with_terms, without_terms_of
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.specification import Specification, model_factors, specify
 from deltaglm_core.locale import Message
 from deltaglm_core.models.cells import Cells, Tally
-from deltaglm_core.models.families import HALVES, Half
+from deltaglm_core.models.families import HALVES
 from deltaglm_core.models.terms import Term, main_effects
 from deltaglm_core.progress import Progress
 from deltaglm_core.records import Records
 from deltaglm_core.study import Series
+from deltaglm_core.study.models import PartName
 from pages.ui import controls, jobs
 from pages.ui.visit import Visit
 
@@ -47,7 +48,7 @@ class Bench:
         """The chosen factors that have an effect to estimate, the year first."""
         return [factor for factor, levels in self.cells.levels.items() if len(levels) > 1]
 
-    def fit(self) -> DeltaModel | None:
+    def fit(self) -> IndexModel | None:
         """The models; None while a search for their terms is running, or stopped."""
         visit, analysis, name = self.visit, self.analysis, self.name
         searching = [half for half in HALVES if getattr(self.series, half).terms == "auto"]
@@ -71,7 +72,7 @@ class Bench:
         """Likewise for a long one: None while its progress shows."""
         return jobs.job(self.visit, (*what, self.analysis.model_key(self.name)), compute, label=label)
 
-    def set_terms(self, terms: Mapping[Half, Sequence[Term]]) -> None:
+    def set_terms(self, terms: Mapping[PartName, Sequence[Term]]) -> None:
         change_series(self.visit, partial(with_terms, terms=terms))
 
 

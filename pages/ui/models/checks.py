@@ -6,7 +6,7 @@ import streamlit as st
 
 from deltaglm_core.diagnostics.residuals import most_extreme, residuals
 from deltaglm_core.diagnostics.sanity import sanity
-from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
 from pages.ui import controls
 from pages.ui.checks import apply_remedy
@@ -17,11 +17,11 @@ from pages.ui.models.residuals import show_records
 _HELP = {"gaps": "help.estimability", "separation": "help.separation", "extremes": "help.cooks_distance"}
 
 
-def failed_checks(bench: Bench, model: DeltaModel) -> int:
+def failed_checks(bench: Bench, model: IndexModel) -> int:
     return sum(not verdict.passed for verdict in bench.kept(partial(sanity, bench.records, model), "sanity"))
 
 
-def show_sanity(bench: Bench, model: DeltaModel) -> None:
+def show_sanity(bench: Bench, model: IndexModel) -> None:
     visit, t = bench.visit, bench.visit.t
     for verdict in bench.kept(partial(sanity, bench.records, model), "sanity"):
         text = t("model_page.verdict", check=Message(f"model_page.check_{verdict.check}"), message=verdict.message)

@@ -7,9 +7,9 @@ import streamlit as st
 
 from deltaglm_core.diagnostics.coefficients import INTERCEPT, coefficients, reference_levels, usual_reference
 from deltaglm_core.figures.models import ratios_figure
-from deltaglm_core.indices.delta import DeltaModel
-from deltaglm_core.models.families import Half
+from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.models.terms import Term, contains, term_name
+from deltaglm_core.study.models import PartName
 from pages.ui import controls, display
 from pages.ui.models.bench import Bench
 from pages.ui.models.fields import ROW_HEIGHT, choose_half, control_row, worded_p
@@ -17,7 +17,7 @@ from pages.ui.models.fields import ROW_HEIGHT, choose_half, control_row, worded_
 _MOST_ROWS_IN_SIGHT = 16
 
 
-def show_coefficients(bench: Bench, model: DeltaModel) -> None:
+def show_coefficients(bench: Bench, model: IndexModel) -> None:
     visit, t = bench.visit, bench.visit.t
 
     def worded(term: Term) -> str:
@@ -50,7 +50,7 @@ def show_coefficients(bench: Bench, model: DeltaModel) -> None:
     _show_table(bench, table, half)
 
 
-def _show_table(bench: Bench, table: pd.DataFrame, half: Half) -> None:
+def _show_table(bench: Bench, table: pd.DataFrame, half: PartName) -> None:
     t = bench.visit.t
     notes = {note: t.plain(f"model_page.note_{note}") for note in set(table["note"]) - {""}}
     shown = table.assign(

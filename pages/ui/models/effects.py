@@ -7,8 +7,8 @@ import streamlit as st
 
 from deltaglm_core.diagnostics.effects import factor_effect
 from deltaglm_core.figures.models import effect_figure
-from deltaglm_core.indices.delta import DeltaModel
-from deltaglm_core.models.families import Half
+from deltaglm_core.indices.model import IndexModel
+from deltaglm_core.study.models import PartName
 from pages.ui import controls, display
 from pages.ui.models.bench import Bench
 from pages.ui.models.fields import csv_button, title
@@ -16,7 +16,7 @@ from pages.ui.models.fields import csv_button, title
 _MOST_LEVELS_SIDE_BY_SIDE = 12
 
 
-def show_effects(bench: Bench, model: DeltaModel) -> None:
+def show_effects(bench: Bench, model: IndexModel) -> None:
     visit, t = bench.visit, bench.visit.t
     if not model.index.usable.any():
         st.info(t("model_page.effects_need_index"), icon=":material/info:")
@@ -29,7 +29,7 @@ def show_effects(bench: Bench, model: DeltaModel) -> None:
             visit, t("model_page.factor"), used, value=first, key="effect_of", help=t("help.effect")
         )
     right.caption(t("model_page.effects_caption"))
-    halves: list[Half | None] = [*model.fits, None] if model.presence else ["positive"]
+    halves: list[PartName | None] = [*model.fits, None] if model.presence else ["positive"]
     stacked = len(model.cells.levels[factor]) > _MOST_LEVELS_SIDE_BY_SIDE
     for half, column in zip(
         halves, [st.container() for _ in halves] if stacked else st.columns(len(halves)), strict=True

@@ -7,7 +7,7 @@ import streamlit as st
 
 from deltaglm_core.diagnostics.families import FOLDS, FamilyComparison, compare_families
 from deltaglm_core.figures.influence import alternatives_figure
-from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
 from pages.ui import controls, display
 from pages.ui.models.bench import Bench
@@ -17,7 +17,7 @@ from pages.ui.models.terms import set_positive
 _MEASURES = ("aic", "held_out", "error", "bias")
 
 
-def show_families(bench: Bench, model: DeltaModel) -> None:
+def show_families(bench: Bench, model: IndexModel) -> None:
     visit, t, records = bench.visit, bench.visit.t, bench.records
     label = t("model_page.comparing")
     found = bench.job(lambda report: compare_families(records, model, progress=report), "families", label=label)

@@ -8,11 +8,11 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from deltaglm_core.figures.levels import LEVELS_A_PAGE
-from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Translator
 from deltaglm_core.models.anova import stars
-from deltaglm_core.models.families import Half
 from deltaglm_core.models.terms import Term, term_name
+from deltaglm_core.study.models import PartName
 from pages.ui import controls, display
 from pages.ui.visit import Visit
 
@@ -21,7 +21,7 @@ ROW_HEIGHT = 28
 _TERM_LETTERS = 22
 
 
-def choose_half(visit: Visit, model: DeltaModel) -> Half:
+def choose_half(visit: Visit, model: IndexModel) -> PartName:
     """One of the two models. The choice holds from one section to the next."""
     t = visit.t
     return controls.segmented(

@@ -8,8 +8,8 @@ import streamlit as st
 
 from deltaglm_core.diagnostics.influence import Step, distribution, influences, step_indices
 from deltaglm_core.figures.influence import MOST_TERMS, distribution_figure, influence_figure, step_figure
-from deltaglm_core.indices.delta import DeltaModel
 from deltaglm_core.indices.methods import nominal
+from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.models.cells import Tally
 from deltaglm_core.models.terms import term_name
 from deltaglm_core.progress import Progress
@@ -18,7 +18,7 @@ from pages.ui.models.bench import Bench
 from pages.ui.models.fields import choose_half, control_row, csv_button
 
 
-def show_influence(bench: Bench, model: DeltaModel) -> None:
+def show_influence(bench: Bench, model: IndexModel) -> None:
     visit, t, row = bench.visit, bench.visit.t, control_row()
     with row:
         plot = controls.segmented(
@@ -58,7 +58,7 @@ def show_influence(bench: Bench, model: DeltaModel) -> None:
         st.caption(t("model_page.influence_odds"))
 
 
-def _show_steps(bench: Bench, model: DeltaModel) -> None:
+def _show_steps(bench: Bench, model: IndexModel) -> None:
     visit, t, records = bench.visit, bench.visit.t, bench.records
 
     def compute(report: Progress) -> tuple[Step, ...]:
@@ -72,5 +72,5 @@ def _show_steps(bench: Bench, model: DeltaModel) -> None:
         csv_button(visit, table.reset_index(), name="steps")
 
 
-def _years(model: DeltaModel) -> pd.Index:
+def _years(model: IndexModel) -> pd.Index:
     return pd.Index(model.years, name="year")

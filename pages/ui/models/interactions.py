@@ -7,11 +7,11 @@ import streamlit as st
 from deltaglm_core.diagnostics.interactions import gain_from, interaction, with_decades
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures.models import drawn_as_heat_map, interaction_figure, pair_counts_figure
-from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.models.cells import Cells
-from deltaglm_core.models.families import Half
 from deltaglm_core.models.terms import Term, term_name
 from deltaglm_core.records.recipes import free_column
+from deltaglm_core.study.models import PartName
 from pages.ui import controls, display
 from pages.ui.models.bench import Bench
 from pages.ui.models.fields import choose_page, control_row, csv_button, title
@@ -22,7 +22,7 @@ def decade_name(bench: Bench) -> str:
     return free_column(bench.visit.t.plain("model_page.decade"), list(bench.cells.levels))
 
 
-def show_interactions(bench: Bench, model: DeltaModel) -> None:
+def show_interactions(bench: Bench, model: IndexModel) -> None:
     visit, t, decade = bench.visit, bench.visit.t, decade_name(bench)
     cells = with_decades(model.cells, decade)
     periods = cells.levels[decade] if len(cells.levels[decade]) > 1 else ()
@@ -71,7 +71,7 @@ def show_interactions(bench: Bench, model: DeltaModel) -> None:
             csv_button(visit, table.table(), name=f"interaction_{half}")
 
 
-def _show_gain(bench: Bench, model: DeltaModel, half: Half, pair: Term, cells: Cells) -> None:
+def _show_gain(bench: Bench, model: IndexModel, half: PartName, pair: Term, cells: Cells) -> None:
     visit, t, fit = bench.visit, bench.visit.t, model.fits[half]
     try:
         label = t("model_page.trying", term=term_name(pair))

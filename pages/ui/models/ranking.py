@@ -9,11 +9,11 @@ import pandas as pd
 import streamlit as st
 
 from deltaglm_core.diagnostics.interactions import rank_by_decade
-from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.search import Candidate, rank_interactions
 from deltaglm_core.locale import Translator
-from deltaglm_core.models.families import Half
 from deltaglm_core.models.terms import term_name
+from deltaglm_core.study.models import PartName
 from pages.ui import controls
 from pages.ui.models.bench import Bench
 from pages.ui.models.fields import choose_half, control_row, csv_button, worded_p
@@ -23,7 +23,7 @@ from pages.ui.models.terms import add_term
 _WIDTHS = (5, 3.2, 1.3, 2, 2.6, 2.8, 5, 2.4)
 
 
-def show_ranking(bench: Bench, model: DeltaModel) -> None:
+def show_ranking(bench: Bench, model: IndexModel) -> None:
     visit, t = bench.visit, bench.visit.t
     with control_row():
         half = choose_half(visit, model)
@@ -47,7 +47,9 @@ def show_ranking(bench: Bench, model: DeltaModel) -> None:
     csv_button(visit, table.assign(term=table["term"].map(term_name), years_lost=years), name=f"ranking_{half}")
 
 
-def _show_rows(bench: Bench, model: DeltaModel, half: Half, candidates: Sequence[Candidate], *, addable: bool) -> None:
+def _show_rows(
+    bench: Bench, model: IndexModel, half: PartName, candidates: Sequence[Candidate], *, addable: bool
+) -> None:
     visit, t = bench.visit, bench.visit.t
     headings = [t("model_page.interaction"), t("model_page.percent_gained"), t("model_page.df"), "ΔAIC", "p"]
     headings += [t("model_page.empty_cells"), *([t("model_page.years_lost")] if addable else [])]

@@ -7,8 +7,8 @@ import streamlit as st
 from deltaglm_core.cache import cached
 from deltaglm_core.diagnostics.remedies import describe_gaps, factors_to_merge, gap_remedies, searching_again
 from deltaglm_core.diagnostics.sanity import adding_year
-from deltaglm_core.indices.delta import DeltaModel
 from deltaglm_core.indices.doubts import models_without_year
+from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
 from pages.ui import controls, display
 from pages.ui.checks import apply_remedy
@@ -16,7 +16,7 @@ from pages.ui.strata.draft import FIELD, open_draft
 from pages.ui.visit import Visit
 
 
-def show_gap_remedies(visit: Visit, model: DeltaModel, *, explain: bool = True) -> None:
+def show_gap_remedies(visit: Visit, model: IndexModel, *, explain: bool = True) -> None:
     """If some years of the current series' `model` have no index: why, unless not to `explain`, and the remedies."""
     t, analysis, name = visit.t, visit.analysis, visit.series_name
     if (cause := describe_gaps(model)) is None:
@@ -44,7 +44,7 @@ def _open_grouping(visit: Visit, factor: str) -> None:
     visit.go("strata")
 
 
-def show_missing_year(visit: Visit, model: DeltaModel, *, explain: bool = True) -> None:
+def show_missing_year(visit: Visit, model: IndexModel, *, explain: bool = True) -> None:
     if lacking := list(models_without_year(model)):
         if explain:
             in_none = len(lacking) == len(model.fits)

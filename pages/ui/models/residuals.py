@@ -7,7 +7,7 @@ import streamlit as st
 
 from deltaglm_core.diagnostics.residuals import calibration, most_influential, other_factors, residuals
 from deltaglm_core.figures import diagnostics as figures
-from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.indices.model import IndexModel
 from pages.ui import controls, display
 from pages.ui.models.bench import Bench
 from pages.ui.models.fields import ROW_HEIGHT, choose_half, choose_page, control_row, title
@@ -20,7 +20,7 @@ _LAYOUTS = {
 _HELP = {"calibration": "help.calibration", "qq": "help.qq", "cook": "help.cooks_distance"}
 
 
-def show_residuals(bench: Bench, model: DeltaModel) -> None:
+def show_residuals(bench: Bench, model: IndexModel) -> None:
     visit, t, records = bench.visit, bench.visit.t, bench.records
     with control_row():
         half = choose_half(visit, model)

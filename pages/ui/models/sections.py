@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
 from pages.ui.models.bench import Bench
 from pages.ui.models.checks import failed_checks, show_sanity
@@ -23,7 +23,7 @@ from pages.ui.models.selection import show_selection
 from pages.ui.models.terms import show_terms
 from pages.ui.sections import Fold, Section, choose_section, show_section
 
-View = Callable[[Bench, DeltaModel], None]
+View = Callable[[Bench, IndexModel], None]
 
 
 def show_sections(bench: Bench) -> None:
@@ -46,7 +46,7 @@ def show_sections(bench: Bench) -> None:
     show_section(visit, section)
 
 
-def _sections(bench: Bench, model: DeltaModel | None) -> list[Section]:
+def _sections(bench: Bench, model: IndexModel | None) -> list[Section]:
     """While there is no fitted model, every section shows the means to change its terms."""
 
     def section(name: str, lead: View, folds: dict[str, View], warnings: int = 0) -> Section:

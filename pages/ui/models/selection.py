@@ -10,12 +10,12 @@ import streamlit as st
 from deltaglm_core.diagnostics.editing import with_choice, with_factors_listed, with_search_settled
 from deltaglm_core.diagnostics.remedies import years_with_index
 from deltaglm_core.figures.influence import alternatives_figure
-from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message, Translator
-from deltaglm_core.models.families import Half
 from deltaglm_core.models.selection import Move, Selection
 from deltaglm_core.models.terms import formula, term_name
 from deltaglm_core.study import Series
+from deltaglm_core.study.models import PartName
 from pages.ui import controls, display, jobs
 from pages.ui.models.bench import Bench, change_series
 from pages.ui.models.fields import ROW_HEIGHT, control_row, title
@@ -23,7 +23,7 @@ from pages.ui.models.fields import ROW_HEIGHT, control_row, title
 _STARTED = "search_started"
 
 
-def show_selection(bench: Bench, model: DeltaModel) -> None:
+def show_selection(bench: Bench, model: IndexModel) -> None:
     visit, t, name = bench.visit, bench.visit.t, bench.name
     with control_row():
         halves, settings = _choose_search(bench, model)
@@ -62,7 +62,7 @@ def show_selection(bench: Bench, model: DeltaModel) -> None:
     display.chart(visit, alternatives_figure(indices, t), name="selection")
 
 
-def _choose_search(bench: Bench, model: DeltaModel) -> tuple[list[Half], dict[str, Any]]:
+def _choose_search(bench: Bench, model: IndexModel) -> tuple[list[PartName], dict[str, Any]]:
     visit, t, halves = bench.visit, bench.visit.t, list(model.fits)
     if len(halves) > 1:
         chosen = controls.selectbox(
@@ -91,14 +91,14 @@ def _choose_search(bench: Bench, model: DeltaModel) -> tuple[list[Half], dict[st
     return halves, settings
 
 
-def _searching(series: Series, *, halves: list[Half], settings: dict[str, Any]) -> Series:
+def _searching(series: Series, *, halves: list[PartName], settings: dict[str, Any]) -> Series:
     series = with_factors_listed(series)
     for half in halves:
         series = with_choice(series, half, terms="auto", **settings)
     return series
 
 
-def _show_outcome(bench: Bench, model: DeltaModel, found: DeltaModel) -> None:
+def _show_outcome(bench: Bench, model: IndexModel, found: IndexModel) -> None:
     t, count, now = bench.visit.t, years_with_index(found), years_with_index(model)
     same = all(set(fit.terms) == set(model.fits[half].terms) for half, fit in found.fits.items())
     key = "model_page.found_in_use" if same else "model_page.found_years"
@@ -110,13 +110,13 @@ def _show_outcome(bench: Bench, model: DeltaModel, found: DeltaModel) -> None:
         st.success(t(outcome), icon=":material/check:")
 
 
-def _show_paths(bench: Bench, model: DeltaModel) -> None:
+def _show_paths(bench: Bench, model: IndexModel) -> None:
     for (half, selection), column in zip(model.selections.items(), st.columns(2), strict=False):
         with column, st.container(gap="xsmall"):
             _show_path(bench, half, selection)
 
 
-def _show_path(bench: Bench, half: Half, selection: Selection) -> None:
+def _show_path(bench: Bench, half: PartName, selection: Selection) -> None:
     visit, t = bench.visit, bench.visit.t
     title(t(f"common.{half}"))
     st.markdown(t.escape(formula(selection.terms)))

@@ -10,20 +10,21 @@ import streamlit as st
 from deltaglm_core.diagnostics.editing import with_choice
 from deltaglm_core.diagnostics.interactions import interaction
 from deltaglm_core.figures.models import pair_counts_figure
-from deltaglm_core.indices.delta import DeltaModel
+from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.models.anova import AnovaType, anova
-from deltaglm_core.models.families import HALVES, LOGNORMAL, Half
+from deltaglm_core.models.families import HALVES, LOGNORMAL
 from deltaglm_core.models.fit import Fit
 from deltaglm_core.models.terms import Term, in_order, term_name, two_way
 from deltaglm_core.study.factors import unused_classes, with_factors
+from deltaglm_core.study.models import PartName
 from pages.ui import controls, display
 from pages.ui.models.bench import Bench, change_series
 from pages.ui.models.fields import ROW_HEIGHT, choose_page, short_term_names, worded_p
 from pages.ui.visit import Visit
 
 
-def show_terms(bench: Bench, model: DeltaModel | None) -> None:
+def show_terms(bench: Bench, model: IndexModel | None) -> None:
     """Without a `model`, since these terms cannot be fitted, only the means to change them."""
     visit, t = bench.visit, bench.visit.t
     left, right = st.columns(2)
@@ -67,7 +68,7 @@ def _make_factor(visit: Visit, name: str) -> None:
     change_series(visit, lambda series: with_factors(series, [*series.chosen_factors, name]))
 
 
-def add_term(bench: Bench, model: DeltaModel, half: Half, term: Term) -> None:
+def add_term(bench: Bench, model: IndexModel, half: PartName, term: Term) -> None:
     bench.set_terms({half: (*model.fits[half].terms, term)})
     bench.visit.view[f"counts_{half}"] = term
     bench.visit.tell(Message("model_page.added", term=term_name(term)))
@@ -106,7 +107,7 @@ def _choose_family(bench: Bench) -> None:
         )
 
 
-def _choose_terms(bench: Bench, half: Half, terms: Sequence[Term]) -> None:
+def _choose_terms(bench: Bench, half: PartName, terms: Sequence[Term]) -> None:
     visit, t = bench.visit, bench.visit.t
     own = {frozenset(term): term for term in terms}  # b:a stands for a:b
     offered = [own.get(frozenset(term), term) for term in two_way(bench.factors)]
@@ -169,7 +170,7 @@ def _worded(table: pd.DataFrame, terms: Sequence[Term], t: Translator) -> pd.Dat
     )
 
 
-def _show_counts(bench: Bench, half: Half, pairs: Sequence[Term]) -> None:
+def _show_counts(bench: Bench, half: PartName, pairs: Sequence[Term]) -> None:
     if not pairs:
         return
     visit, t, family = bench.visit, bench.visit.t, bench.specification.family_of(half)
