@@ -6,13 +6,14 @@ from pydantic import Field, model_validator
 
 from deltaglm_core.study.base import InvalidError, Level, Name, Number, Part
 from deltaglm_core.study.models import GridFile, ModelChoice, PartName, Position, PositiveChoice, SingleChoice
+from deltaglm_core.study.roles import Roles, Topic
 from deltaglm_core.study.source import Catches, Source, Stack
 from deltaglm_core.study.steps import Step
 
 Method = Literal["delta", "nominal", "stratified", "robson", "per_stratum"]
 
 _MODELLING_KEYS = (
-    *("catch", "effort", "species", "record", "catches", "factors", "weights", "bootstrap"),
+    *("catch", "effort", "number", "species", "record", "catches", "factors", "weights", "bootstrap"),
     *("presence", "positive", "single", "method", "strata", "grid", "boundary", "at", "habitat"),
 )
 
@@ -55,6 +56,10 @@ class Series(Stack):
     year: Name | None = None
     catch: Name | None = None
     effort: Name | None = None
+    number: Name | None = None
+    catch_is_cpue: bool = False
+    roles: Roles = Roles()
+    unsure: tuple[Topic, ...] = ()
     species: Species | None = None
     record: tuple[Name, ...] = ()
     catches: Catches | None = None

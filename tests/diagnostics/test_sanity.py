@@ -28,7 +28,9 @@ def test_sound_models_seldom_raise_a_warning(family):
 
 def test_a_fit_that_did_not_converge():
     case = fitted(SOUND)
-    case.model = replace(case.model, fits={**case.model.fits, "positive": replace(case.model.positive, converged=False)})
+    case.model = replace(
+        case.model, fits={**case.model.fits, "positive": replace(case.model.positive, converged=False)}
+    )
     assert str(warnings_of(case)["convergence"].message).startswith("Positive model: the fit did not converge")
 
 
