@@ -1,9 +1,12 @@
 import os
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from deltaglm_core.locale import Message
+from deltaglm_core.locale.catalogue import template
 from deltaglm_core.server.process import pin_blas
 
 pin_blas()  # here, and in every process that a test starts
@@ -23,6 +26,23 @@ def shared():
     if not (SHARED / "data").is_dir():
         pytest.skip(NO_SHARED)
     return SHARED
+
+
+@pytest.fixture(autouse=True)
+def every_message_exists():
+    """A test fails if the code makes a message whose key has no text, even one that nobody words."""
+    unknown, make = [], Message.__init__
+
+    def checked(message, key, /, *arguments, **values):
+        try:
+            template(key, "en")
+        except (KeyError, OSError):
+            unknown.append(key)
+        make(message, key, *arguments, **values)
+
+    with patch.object(Message, "__init__", checked):
+        yield unknown
+    assert unknown == []
 
 
 @pytest.hookimpl(wrapper=True)

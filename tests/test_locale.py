@@ -3,12 +3,15 @@
 import ast
 import re
 import tomllib
+from importlib import import_module
 from pathlib import Path
 from string import Formatter
+from typing import Literal
 
 import pytest
 
 from deltaglm_core.locale import LANGUAGES, Message, Translator, language_from
+from tests.message_keys import computed_keys, pattern
 
 ROOT = Path(__file__).parents[1]
 ENTRIES = {
@@ -31,9 +34,14 @@ def fields(template):
 
 
 @pytest.fixture(scope="module")
-def nodes():
+def modules():
     sources = [ROOT / "app.py", *(ROOT / "pages").rglob("*.py"), *(ROOT / "deltaglm_core").rglob("*.py")]
-    return [node for path in sources for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))]
+    return {path.relative_to(ROOT): ast.parse(path.read_text(encoding="utf-8")) for path in sources}
+
+
+@pytest.fixture(scope="module")
+def nodes(modules):
+    return [node for module in modules.values() for node in ast.walk(module)]
 
 
 def is_key(node):
@@ -43,11 +51,6 @@ def is_key(node):
         and re.fullmatch(r"(\w+)\.(\w*[^\W_])", node.value)
     )
     return bool(found) and found[1] in AREAS and found[2] not in FILE_ENDINGS and found[0] not in NOT_KEYS
-
-
-def pattern(node):
-    parts = [re.escape(part.value) if isinstance(part, ast.Constant) else r"\w+" for part in node.values]
-    return "".join(parts) if parts and parts[0].partition("\\.")[0] in AREAS and "\\." in parts[0] else None
 
 
 def test_every_message_has_both_languages_with_the_same_fields():
@@ -70,12 +73,46 @@ def test_no_french_sentence_is_a_copy_of_the_english():
 def test_every_key_in_the_code_has_a_message_and_every_message_is_used(nodes):
     inside_formats = {id(part) for node in nodes if isinstance(node, ast.JoinedStr) for part in node.values}
     keys = {node.value for node in nodes if is_key(node) and id(node) not in inside_formats}
-    patterns = {pattern(node) for node in nodes if isinstance(node, ast.JoinedStr)} - {None}
+    patterns = {pattern(node, AREAS) for node in nodes if isinstance(node, ast.JoinedStr)} - {None}
     assert sorted(keys - set(ENTRIES)) == []
     quoted = " ".join(path.read_text(encoding="utf-8") for path in (ROOT / "deltaglm_core").rglob("*.html"))
     keys |= set(re.findall(r"""\bt\(["'](\w+\.\w+)["']""", quoted))
     unused = set(ENTRIES) - keys - {node.value for node in nodes if isinstance(node, ast.Constant)}
     assert sorted(key for key in unused if not any(re.fullmatch(each, key) for each in patterns)) == []
+
+
+def test_computed_keys_exist(modules):
+    wanted, patterns = set(), set()
+    for path, module in modules.items():
+        if found := {pattern(node, AREAS) for node in ast.walk(module) if isinstance(node, ast.JoinedStr)} - {None}:
+            is_script = path.parent.name == "pages"
+            constants = {} if is_script else vars(import_module(".".join(path.with_suffix("").parts)))
+            wanted |= set(computed_keys(module, AREAS, constants))
+            patterns |= found
+    assert len(wanted) > 50
+    assert sorted(wanted - set(ENTRIES)) == []
+    assert sorted(each for each in patterns if not any(map(re.compile(each).fullmatch, ENTRIES))) == []
+
+
+@pytest.mark.parametrize(
+    ("source", "endings"),
+    [
+        ("[t(f'index.of_{half}') for half in ('a', 'b')]", "ab"),
+        ("for half, fit in FITS.items(): t(f'index.of_{half}')", "cd"),
+        ("radio(visit, label, FITS, format_func=lambda half: t(f'index.of_{half}'))", "cd"),
+        ("def say(half: Half): t(f'index.of_{half}')", "ef"),
+        ("def say(half): t(f'index.of_{half}')\nsay('g')", "g"),
+        ("[t(f'index.of_{half}') for half in ('a', 'b') if half != 'a']", ""),
+    ],
+)
+def test_the_values_of_a_computed_key_are_found(source, endings):
+    constants = {"FITS": {"c": 1, "d": 2}, "Half": Literal["e", "f"]}
+    assert list(computed_keys(ast.parse(source), AREAS, constants)) == [f"index.of_{end}" for end in endings]
+
+
+def test_a_message_that_is_made_and_never_worded_is_checked_too(every_message_exists):
+    Message("index.no_such_" + "message")
+    assert every_message_exists.pop() == "index.no_such_message"
 
 
 def test_every_call_gives_the_fields_that_its_message_needs(nodes):
