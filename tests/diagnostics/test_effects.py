@@ -64,7 +64,9 @@ def test_an_interactions_means_are_the_records_and_a_model_that_holds_it_meets_t
 
 def test_a_gain_is_the_rankings():
     model = fitted(RECORDS).model
-    for candidate in rank_interactions(model, "positive"):
+    candidates = rank_interactions(model, "positive")
+    assert len(candidates) == 3
+    for candidate in candidates:
         gain = gain_from(candidate.term, model.positive, model.cells)
         assert (gain.df, gain.percent, gain.p) == pytest.approx((candidate.df, candidate.percent, candidate.p))
 

@@ -1,7 +1,5 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from deltaglm_core.diagnostics.editing import with_terms, without_terms_of
 from deltaglm_core.diagnostics.remedies import describe_gaps, gap_remedies, searching_again
@@ -91,24 +89,20 @@ def test_a_search_is_settled_by_a_remedy_or_run_again_keeping_the_years():
     assert searching_again(again.series) is None
 
 
-@given(
-    st.integers(0, 10_000),
-    st.sampled_from([BY_YEAR, f"{BY_YEAR} + zone:gear + year:gear", "year + zone + zone:gear", None]),
-    st.integers(60, 200),
-)
-def test_each_remedy_gives_the_years_that_it_promises(seed, terms, size):
-    frame = World(seed, spread=1.2, year=5, zone=4, gear=3).sample(seed, size)
-    weights = {"by": ["zone"], "rows": [[zone, int(zone[1])] for zone in sorted(set(frame["zone"]))]}
-    try:
-        case = fitted(frame, terms, weights=weights)
-    except DeltaGLMError:
-        return
-    remedies = remedies_of(case)
-    assert bool(remedies) == bool(gaps(case.model))
-    for remedy in remedies.values():
-        after = case.after(remedy)
-        assert len(after.indexed) == remedy.years
-        assert len(gaps(after.model)) < len(gaps(case.model))
+def test_each_remedy_gives_the_years_that_it_promises():
+    models, kinds = [BY_YEAR, f"{BY_YEAR} + zone:gear + year:gear", "year + zone + zone:gear", None], []
+    for seed in range(24):
+        frame = World(seed, spread=1.2, year=5, zone=4, gear=3).sample(seed, 90 + 4 * seed)
+        weights = {"by": ["zone"], "rows": [[zone, int(zone[1])] for zone in sorted(set(frame["zone"]))]}
+        case = fitted(frame, models[seed % 4], weights=weights)
+        remedies = remedies_of(case)
+        assert bool(remedies) == bool(gaps(case.model)), seed
+        for remedy in remedies.values():
+            after = case.after(remedy)
+            assert len(after.indexed) == remedy.years, seed
+            assert len(gaps(after.model)) < len(gaps(case.model)), seed
+        kinds += remedies
+    assert min(map(kinds.count, ("terms", "merge", "leave_out"))) >= 3
 
 
 def test_a_factor_that_leaves_the_terms_stays_chosen():

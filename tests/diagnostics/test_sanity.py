@@ -63,7 +63,11 @@ def test_nested_factors_are_confounded():
     case = fitted(SOUND.assign(region=np.where(SOUND["zone"] == "z0", "south", "north")))
     found = warnings_of(case)["confounding"]
     assert "“zone” and “region” are confounded" in str(found.message)
-    assert all(warnings_of(case.after(remedy)) == {} for remedy in found.remedies)
+    mended = [case.after(remedy) for remedy in found.remedies]
+    assert {frozenset(after.model.positive.factors) for after in mended} == {
+        frozenset({"year", "gear", kept}) for kept in ("zone", "region")
+    }
+    assert [warnings_of(after) for after in mended] == [{}, {}]
 
 
 def test_a_vessel_that_changes_with_the_years_is_not_offered_for_dropping():

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
@@ -40,10 +40,8 @@ def dense(levels, codes, terms):
 @given(seeds, models, families, st.sampled_from([90, 200, 1500]))
 def test_the_sparse_solver_equals_statsmodels(seed, terms, family, records):
     cells = cells_of(World(seed).sample(seed, records, family="gamma"))
-    try:
-        theirs = fit_model(cells, terms, family, solver="statsmodels")
-    except DeltaGLMError:
-        return  # too few positive records for these terms
+    assume(cells.positives.sum() > np.linalg.matrix_rank(dense(cells.levels, cells.codes, terms)))
+    theirs = fit_model(cells, terms, family, solver="statsmodels")
     ours, grid = fit_model(cells, terms, family, solver="sparse"), whole_grid(cells)
     assert ours.converged
     assert (ours.deviance, ours.aic) == pytest.approx((theirs.deviance, theirs.aic), rel=1e-7)

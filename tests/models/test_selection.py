@@ -49,7 +49,9 @@ def test_by_share_each_term_earns_it_and_no_other_would(share):
     cells = cells_of(World(3, year=5, zone=4, gear=3, season=2).sample(3, 1500))
     terms = select_terms(cells, FACTORS, LOGNORMAL, criterion="share", share=share).terms
     mains = [(factor,) for factor in FACTORS[1:]]
-    for term in [term for term in mains if not any(term[0] in other and len(other) > 1 for other in terms)]:
+    removable = [term for term in mains if not any(term[0] in other and len(other) > 1 for other in terms)]
+    assert removable
+    for term in removable:
         table = anova(fit_model(cells, [*terms, term], LOGNORMAL), kind="II").set_index("term")
         assert (table.loc[term[0], "percent_of_total"] >= 100 * share) == (term in terms)
     assert terms[0] == ("year",)
