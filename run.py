@@ -20,6 +20,8 @@ ENVIRONMENT = ROOT / ".venv-deltaglm"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 REQUIREMENTS, LOCK = ROOT / "requirements.txt", ROOT / "packaging" / "requirements.lock"
 OLDEST_PYTHON = (3, 11)
+# Files go to the workers in the order of their names, so the slow browser tests come first and quick ones fill the end.
+SHARING_OUT = ["-n", "auto", "--maxprocesses", "4", "--dist", "loadfile", "--no-loadscope-reorder"]
 
 
 def main(arguments: "list[str]") -> int:
@@ -40,7 +42,7 @@ def main(arguments: "list[str]") -> int:
     if arguments[:1] == ["test"]:
         install(development_tools(), wheels)
         os.chdir(ROOT)
-        return start(["-m", "pytest", "-n", "auto", "--maxprocesses", "4", "--dist", "loadfile", *arguments[1:]])
+        return start(["-m", "pytest", *SHARING_OUT, *arguments[1:]])
     return start(["-P", "-m", "deltaglm_core", *arguments])
 
 

@@ -64,7 +64,8 @@ _IDLE = """(ended) => window.runsEnded > ended
 def chromium():
     with sync_playwright() as playwright:
         flags = ["--disable-gpu", "--disable-quic", "--no-proxy-server", "--enable-unsafe-swiftshader"]
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=flags)
+        thrifty = ["--process-per-site", "--js-flags=--max-opt=1"]  # share compiled scripts, and do not optimise them
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=flags + thrifty)
         yield browser
         browser.close()
 
@@ -80,17 +81,18 @@ def running_app(**options):
                 print(server.log)
 
 
+def new_context(browser, language):
+    return browser.new_context(locale={"en": "en-GB", "fr": "fr-SN"}[language], reduced_motion="reduce")
+
+
 class App:
-    """One visitor, in a new browser context. `page` is Playwright's, for whatever is not here."""
+    """One visitor, in a new tab. `page` is Playwright's, for whatever is not here."""
 
     def __init__(self, browser, server, *, language="en", size=(1366, 768), context=None):
         self.server, self.language = server, language
-        self.context = context or browser.new_context(
-            locale={"en": "en-GB", "fr": "fr-SN"}[language],
-            viewport={"width": size[0], "height": size[1]},
-            reduced_motion="reduce",
-        )
+        self.context = context or new_context(browser, language)
         self.page = self.context.new_page()
+        self.page.set_viewport_size({"width": size[0], "height": size[1]})
         self.page.set_default_timeout(90_000)
         self.page.add_init_script(_COUNT_RUNS)
         self.requests, self.console_errors = [], []
