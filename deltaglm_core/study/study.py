@@ -9,6 +9,7 @@ from deltaglm_core.study.base import InvalidError, Name, Part
 from deltaglm_core.study.export import Export
 from deltaglm_core.study.scenario import Briefing, Scenario
 from deltaglm_core.study.series import Series
+from deltaglm_core.study.settled import Settled
 
 FORMAT = 1
 
@@ -22,6 +23,7 @@ class Study(Part):
     scenarios: dict[Name, Scenario] = Field(default_factory=dict)
     briefing: Briefing = Briefing()
     export: Export = Export()
+    settled: tuple[Settled, ...] = ()
 
     @model_validator(mode="after")
     def _scenarios_name_series(self) -> Self:
@@ -51,12 +53,17 @@ class Study(Part):
         """Remove a series from the study and from its scenarios."""
         scenarios = {key: scenario.without(name) for key, scenario in self.scenarios.items()}
         study = self._with_only({key: scenario for key, scenario in scenarios.items() if scenario})
-        return study.changed(series={key: series for key, series in self.series.items() if key != name})
+        return study.changed(
+            series={key: series for key, series in self.series.items() if key != name},
+            settled=[entry for entry in self.settled if entry.series != name],
+        )
 
     def with_series_renamed(self, old: str, new: str) -> "Study":
         series = _renamed(self.series, old, new)
         return self.changed(
-            series=series, scenarios={key: each.renamed(old, new) for key, each in self.scenarios.items()}
+            series=series,
+            scenarios={key: each.renamed(old, new) for key, each in self.scenarios.items()},
+            settled=[entry.changed(series=new) if entry.series == old else entry for entry in self.settled],
         )
 
     def with_scenario(self, name: str, scenario: Scenario) -> "Study":

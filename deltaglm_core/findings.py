@@ -1,0 +1,59 @@
+"""Something that may be wrong with a series, how much it matters, and what to do about it."""
+
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Literal
+
+import pandas as pd
+
+from deltaglm_core.locale import Message
+from deltaglm_core.study import Series
+from deltaglm_core.study.steps import AnyStep
+
+Severity = Literal["serious", "warning", "note"]
+"""A `serious` finding can change the trend, and follows the index everywhere until it is mended or settled. A `warning`
+can move some years and deserves a look. A `note` asks for nothing."""
+
+SEVERITIES: tuple[Severity, ...] = ("serious", "warning", "note")
+
+Page = Literal["data", "strata", "models", "index"]
+
+
+@dataclass(frozen=True, eq=False)
+class Remedy:
+    """A change to a series, and the words for its button."""
+
+    label: Message
+    apply: Callable[[Series], Series]
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """`count` is what the message counts. `sample` holds a few rows, indexed by their number in the table, from 1.
+
+    The first remedy is the one whose effect on the index is shown. `title` says the finding in a few words, and `page`
+    is where to look into it. `kind` and `about` (a column, a step's number) tell it from the series' other findings.
+    Once settled, it comes back when a file, its severity, `count`, `years` or `facts` changes.
+    """
+
+    kind: str
+    message: Message
+    count: int = 0
+    sample: pd.DataFrame | None = None
+    remedies: tuple[Remedy, ...] = ()
+    _: KW_ONLY
+    severity: Severity = "warning"
+    title: Message | None = None
+    page: Page = "data"
+    about: str = ""
+    years: tuple[int, ...] = ()
+    facts: tuple[str | int, ...] = ()
+
+    @property
+    def headline(self) -> Message:
+        return self.title or self.message
+
+
+def adding(label: Message, *steps: AnyStep, **changes: Any) -> Remedy:
+    """The remedy that appends steps and sets keys."""
+    return Remedy(label, lambda series: series.changed(steps=(*series.steps, *steps), **changes))

@@ -1,0 +1,89 @@
+"""A series' findings, and which of them the user has settled."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.findings import Finding, Severity
+from deltaglm_core.locale import Message
+from deltaglm_core.study import Study
+from deltaglm_core.study.settled import Settled
+
+
+@dataclass(frozen=True, eq=False)
+class Status:
+    """`findings` are ranked, the weightiest first.
+
+    `complete` says whether the index has been checked too, and `fault` why there is none. `digests` are those of the
+    series' files, and `decisions` the study's settled findings for this series, whether or not they still hold.
+    """
+
+    name: str
+    findings: tuple[Finding, ...] = ()
+    complete: bool = False
+    fault: Message | None = None
+    digests: tuple[str, ...] = ()
+    decisions: tuple[Settled, ...] = ()
+
+    @property
+    def open(self) -> tuple[Finding, ...]:
+        """The serious findings and the warnings that are not settled."""
+        return tuple(found for found in self.findings if found.severity != "note" and not self.is_settled(found))
+
+    @property
+    def serious(self) -> tuple[Finding, ...]:
+        """The open serious findings."""
+        return tuple(found for found in self.open if found.severity == "serious")
+
+    @property
+    def warnings(self) -> tuple[Finding, ...]:
+        """The open warnings."""
+        return tuple(found for found in self.open if found.severity == "warning")
+
+    @property
+    def notes(self) -> tuple[Finding, ...]:
+        return tuple(found for found in self.findings if found.severity == "note")
+
+    @property
+    def settled(self) -> tuple[Finding, ...]:
+        return tuple(found for found in self.findings if found.severity != "note" and self.is_settled(found))
+
+    @property
+    def severity(self) -> Severity | None:
+        """That of the weightiest open finding."""
+        return self.open[0].severity if self.open else None
+
+    def open_of(self, *kinds: str) -> tuple[Finding, ...]:
+        return tuple(found for found in self.open if found.kind in kinds)
+
+    def decision(self, finding: Finding) -> Settled | None:
+        """What the user last said of a finding, even if its data have changed since."""
+        return next((entry for entry in self.decisions if _is_about(entry, self.name, finding)), None)
+
+    def is_settled(self, finding: Finding) -> bool:
+        decision = self.decision(finding)
+        return decision is not None and decision.evidence == self.evidence(finding)
+
+    def evidence(self, finding: Finding) -> str:
+        """A digest of the data behind a finding. It holds no computed decimal, so it is the same on every machine."""
+        facts = [*self.digests, finding.severity, *map(str, (finding.count, *finding.years, *finding.facts))]
+        return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:16]
+
+
+def settled(study: Study, status: Status, finding: Finding, reason: str) -> Study:
+    """The study with a finding accepted, for a reason that the reports will quote."""
+    if not (reason := " ".join(reason.split())):
+        raise DeltaGLMError("status.reason_needed")
+    entry = Settled(
+        series=status.name, finding=finding.kind, about=finding.about, reason=reason, evidence=status.evidence(finding)
+    )
+    return study.changed(settled=(*reopened(study, status, finding).settled, entry))
+
+
+def reopened(study: Study, status: Status, finding: Finding) -> Study:
+    return study.changed(settled=[entry for entry in study.settled if not _is_about(entry, status.name, finding)])
+
+
+def _is_about(entry: Settled, name: str, finding: Finding) -> bool:
+    return (entry.series, entry.finding, entry.about) == (name, finding.kind, finding.about)

@@ -1,0 +1,27 @@
+"""Where findings come from. A new source is one line here.
+
+A source takes the analysis and a series' name. One that raises `DeltaGLMError` is passed over, since computing the
+series names that fault. Among findings of one severity, those of an earlier source are shown first.
+"""
+
+from collections.abc import Callable, Iterable
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.findings import Finding
+from deltaglm_core.status import data, models
+
+Source = Callable[[Analysis, str], Iterable[Finding]]
+
+# These read the table, the rows or the records, and never fit a model. A ready-made index has no records.
+OF_DATA: tuple[Source, ...] = (
+    data.data_check,
+    data.reading_notes,
+)
+
+# These run once `analysis.series(name)` is computed, and should take less time than it did.
+OF_INDEX: tuple[Source, ...] = (
+    models.model_checks,
+)  # fmt: skip
+
+# These report on long computations that the user has run. They are asked at every look, and only read the cache.
+OF_LONG_RESULTS: tuple[Source, ...] = ()
