@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.study.base import InvalidError, Name, Part
+from deltaglm_core.study.decisions import Decision
 from deltaglm_core.study.export import Export
 from deltaglm_core.study.scenario import Briefing, Scenario
 from deltaglm_core.study.series import Series
@@ -24,6 +25,7 @@ class Study(Part):
     briefing: Briefing = Briefing()
     export: Export = Export()
     settled: tuple[Settled, ...] = ()
+    decisions: tuple[Decision, ...] = ()
 
     @model_validator(mode="after")
     def _scenarios_name_series(self) -> Self:
