@@ -10,8 +10,11 @@ import pandas as pd
 from scipy.spatial import Delaunay, KDTree, QhullError
 
 from deltaglm_core.arrays import Floats, Integers, Mask
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.geography.boundaries import read_boundaries
 from deltaglm_core.geography.coast import is_inland_fishery, on_land
-from deltaglm_core.geography.projection import Projection, around
+from deltaglm_core.geography.projection import Projection
+from deltaglm_core.geography.shapes import inside
 from deltaglm_core.geography.soundness import squares_of
 
 SQUARES = 2_000
@@ -52,11 +55,28 @@ def footprint(km: Floats, projection: Projection, *, squares: int = SQUARES) -> 
     return _parts(centres, side, projection, lambda east, north: ~on_land(east, north))
 
 
+def inside_boundary(name: str, content: bytes, km: Floats, projection: Projection) -> Squares:
+    """The squares of a boundary file, for the records at `km`."""
+    if projection.centre is None:
+        raise DeltaGLMError("boundaries.needs_degrees")
+    boundary = read_boundaries(name, content).whole(projection.centre[0])
+    east, north = projection.from_km(km)
+    west_end, south_end, east_end, north_end = boundary.bounds
+    if max(abs(west_end - projection.centre[0]), abs(east_end - projection.centre[0])) > 120:
+        raise DeltaGLMError("boundaries.too_wide", name=name)
+    if inside(boundary, east, north, degrees=True).any():
+        squares = within_boundary(boundary, projection, sea=not is_inland_fishery(east, north))
+        if len(squares):
+            return squares
+    raise DeltaGLMError(
+        "boundaries.elsewhere", name=name, west=west_end, east=east_end, south=south_end, north=north_end
+    )
+
+
 def within_boundary(boundary: Any, projection: Projection, *, squares: int = SQUARES, sea: bool = True) -> Squares:
     """About `squares` squares that cover a shapely polygon in the positions' own units, less its land if `sea`."""
     import shapely
 
-    west, _, east, _ = boundary.bounds
     smooth = shapely.segmentize(boundary, 0.25) if projection.degrees else boundary
     flat = shapely.transform(smooth, lambda points: projection.to_km(*points.T))
     low, high = np.reshape(flat.bounds, (2, 2))
@@ -66,10 +86,8 @@ def within_boundary(boundary: Any, projection: Projection, *, squares: int = SQU
     shapely.prepare(boundary)
 
     def counts(x: Floats, y: Floats) -> Mask:
-        if not projection.degrees:
-            return shapely.contains_xy(boundary, x, y)
-        inside = shapely.contains_xy(boundary, around(x, (west + east) / 2), y)
-        return inside & ~on_land(x, y) if sea else inside
+        within = inside(boundary, x, y, degrees=projection.degrees)
+        return within & ~on_land(x, y) if sea and projection.degrees else within
 
     return _parts(lattice[shapely.dwithin(flat, shapely.points(lattice), side)], side, projection, counts)
 

@@ -40,12 +40,13 @@ class PositionFaults:
         return ~(self.empty | self.off_globe | self.zero | self.wrong_sign | self.far | self.inland)
 
 
-def position_faults(east: Floats, north: Floats, *, degrees: bool) -> PositionFaults:
+def position_faults(east: Floats, north: Floats, *, degrees: bool, land: bool = True) -> PositionFaults:
     """Judge each position against the others.
 
     Positions form groups, parted by wide gaps. A group whose mirror image falls on the largest one has a wrong sign,
     whatever its size. Any other is far if it holds under 2 % of the positions, so a second fishing ground is kept.
     A position 20 km inland is a fault unless a tenth of them are, as in a fishery of lakes or rivers.
+    Without `land`, that is not looked for.
     """
     empty = ~(np.isfinite(east) & np.isfinite(north))
     off_globe, zero = np.zeros_like(empty), np.zeros_like(empty)
@@ -61,13 +62,13 @@ def position_faults(east: Floats, north: Floats, *, degrees: bool) -> PositionFa
     far = np.zeros_like(empty)
     if left.any():
         far[left] = _far(on_sphere(east[left], north[left]) if degrees else np.column_stack([east, north])[left])
-    zero |= far & ((east == 0) | (north == 0))
+    zero[far & ((east == 0) | (north == 0))] = True
     left &= ~far
     inland = np.zeros_like(empty)
-    if degrees:
+    if degrees and land:
         inland[left] = on_land(east[left], north[left], margin_km=INLAND_KM)
         inland &= inland.sum() < _MAX_INLAND_SHARE * left.sum()
-    return PositionFaults(empty, off_globe, zero, wrong_sign, far & ~zero, inland, signs)
+    return PositionFaults(empty, off_globe, zero, wrong_sign, np.logical_and(far, ~zero), inland, signs)
 
 
 def squares_of(points: Floats, side: float) -> tuple[Floats, Integers]:
