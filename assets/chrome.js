@@ -1,4 +1,5 @@
-// What Streamlit has no setting for: its own English words, saving charts, folding the sidebar, keeping the focus.
+// What Streamlit has no setting for: its own English words, saving charts, folding the sidebar, keeping the focus,
+// redrawing after a lost connection.
 // pages/ui/chrome.py calls this once for each language, with the words to use.
 (words) => {
   document.documentElement.lang = words.language;
@@ -51,15 +52,31 @@
     if (node.nodeValue !== node.shown) node.nodeValue = node.shown;
   };
 
+  const FOLD = '[data-testid="stSidebarCollapseButton"] button';
+
   // A page may ask for the whole window. The sidebar is folded once on arrival, and unfolded on leaving.
   const placeSidebar = () => {
     if (!document.querySelector('.stApp[data-test-script-state="notRunning"] [data-testid="stSidebar"]')) return;
     const away = document.querySelector(".st-key-without_sidebar") !== null;
     if (away === (window.deltaglmFolded ?? localStorage.deltaglmFolded === "true")) return;
     window.deltaglmFolded = localStorage.deltaglmFolded = away;
-    const fold = '[data-testid="stSidebarCollapseButton"] button';
-    document.querySelector(away ? fold : '[data-testid="stExpandSidebarButton"]')?.click();
+    document.querySelector(away ? FOLD : '[data-testid="stExpandSidebarButton"]')?.click();
     requestAnimationFrame(() => document.querySelector('[data-testid="stMain"]:focus')?.blur());
+  };
+
+  // On a phone the sidebar covers the page, so it closes once a page is chosen.
+  document.body.onclick = ({ target }) => {
+    if (window.innerWidth < 768 && target.closest(".st-key-menu a")) document.querySelector(FOLD)?.click();
+  };
+
+  // The server may have forgotten this page while the connection was down: see pages/ui/sidebar.py.
+  const redrawOnReturn = () => {
+    if (!document.querySelector('.stApp[data-test-connection-state="CONNECTED"]')) window.deltaglmLost = true;
+    const button = document.querySelector('.stApp[data-test-connection-state="CONNECTED"] .st-key-reconnected button');
+    if (window.deltaglmLost && button && !button.disabled) {
+      window.deltaglmLost = false;
+      button.click();
+    }
   };
 
   // A redraw can remove the control that had the keyboard. It goes to a form just opened, or to that control's successor.
@@ -83,6 +100,7 @@
   };
 
   const update = () => {
+    redrawOnReturn();
     placeSidebar();
     restoreFocus();
     for (const part of document.querySelectorAll(TEXTS)) {
@@ -102,7 +120,8 @@
   };
   window.deltaglmObserver = new MutationObserver(update);
   window.deltaglmObserver.observe(document.body, {
-    subtree: true, childList: true, characterData: true, attributeFilter: ["data-test-script-state"],
+    subtree: true, childList: true, characterData: true,
+    attributeFilter: ["data-test-script-state", "data-test-connection-state", "disabled"],
   });
   update();
 }

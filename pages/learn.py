@@ -41,11 +41,13 @@ def show_changes(outcome: Outcome) -> None:
                 st.metric(label, t.plain("learn.change", change=change), width="content")
 
 
-name = controls.segmented(
-    visit, t("learn.lesson"), names, key="lesson", format_func=numbered, label_visibility="collapsed"
-)
+board = st.container(key="lesson_board")  # assets/style.css enlarges it on a projector
+with board:
+    name = controls.segmented(
+        visit, t("learn.lesson"), names, key="lesson", format_func=numbered, label_visibility="collapsed"
+    )
 lesson = LESSONS[name]
-words, picture = st.columns([2, 3], gap="large")
+words, picture = board.columns([2, 3], gap="large")
 with words:
     st.subheader(t(f"learn.title_{name}"), anchor=False, help=t(lesson.help))
     st.markdown(t(f"learn.text_{name}"))

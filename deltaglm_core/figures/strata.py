@@ -21,6 +21,7 @@ MOST_SIDE_BY_SIDE = 12
 """Bars for more levels than this need the whole width."""
 
 _HEIGHT = 250
+_ROW_HEIGHT = 16
 _MAP_SQUARES = 72
 _LONGEST_LABEL = 18
 _EMPTY, _THIN = "#E98F5B", "#FBE3A8"
@@ -94,7 +95,7 @@ def coverage_figure(coverage: Coverage, name: str, t: Translator, *, height: int
         "showscale": False,
         "xgap": 1,
         "ygap": 1,
-        "texttemplate": "%{text}" if len(levels) <= 32 else "",
+        "texttemplate": "%{text}",
         "textfont": {"size": 10 if len(years) > 18 else 11, "color": INK},
         "hovertext": np.array(hover, dtype=object),
         "hovertemplate": "%{hovertext}<extra></extra>",
@@ -117,9 +118,9 @@ def coverage_figure(coverage: Coverage, name: str, t: Translator, *, height: int
         traces,
         (t("common.year"), _axis_title(name, len(coverage.levels), t)),
         xaxis={**across, "range": (-0.5, len(years) - 0.5), **bare},
-        yaxis={**_ticks(levels, t, at_most=30), "range": (len(levels) - 0.5, -0.5), **bare},
+        yaxis={**_ticks(levels, t, at_most=MOST_LEVELS), "range": (len(levels) - 0.5, -0.5), **bare},
         legend=_FIXED_LEGEND,
-        height=height or int(np.clip(105 + 26 * len(levels), 170, 520)),
+        height=height or 105 + int(np.clip(26 * len(levels), 65, max(415, _ROW_HEIGHT * len(levels)))),
     )
 
 

@@ -2,10 +2,16 @@
 
 import os
 import tempfile
+import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from typing import TypeVar
+
+T = TypeVar("T")
 
 UNFINISHED = ".unfinished"
+_WAITS = (0.01, 0.03, 0.1, 0.3, 0.6)  # seconds
 
 
 def write_atomically(path: Path, content: bytes) -> None:
@@ -16,10 +22,20 @@ def write_atomically(path: Path, content: bytes) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        Path(name).replace(path)
+        patiently(lambda: Path(name).replace(path))
     finally:
-        Path(name).unlink(missing_ok=True)
+        with suppress(OSError):
+            Path(name).unlink()
     _flush_folder(path.parent)
+
+
+def patiently(action: Callable[[], T]) -> T:
+    """Try again for a second: Windows refuses a file for as long as an antivirus is reading it."""
+    for wait in _WAITS:
+        with suppress(PermissionError):
+            return action()
+        time.sleep(wait)
+    return action()
 
 
 def _flush_folder(folder: Path) -> None:

@@ -1,23 +1,34 @@
-"""The states that a workspace has been through, for undo and redo."""
+"""The states that a workspace has been through, for undo and redo, and the decisions that led to them."""
 
 import json
+import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from deltaglm_core.locale import Message
 from deltaglm_core.study import Study
+from deltaglm_core.study.decisions import Decision, Wording
+from deltaglm_core.workspaces.changes import describe_change
 
 MOST_STEPS = 50
 _MOST_CHARACTERS = 2_000_000
 _MOST_UNUSED_FILES = 100
+_MAX_DECISIONS = 2_000
 
 
 @dataclass(frozen=True)
 class Snapshot:
-    """A study, and the digest of the file that each name stands for, as one line of JSON."""
+    """A study, and the digest of the file that each name stands for, as one line of JSON.
+
+    `decision` led here from the snapshot before. Where `log` is given, the log of decisions starts afresh with it: the
+    study was opened here, or what came before can no longer be undone.
+    """
 
     line: str
+    decision: Decision | None = None
+    log: tuple[Decision, ...] | None = None
 
     @classmethod
     def of(cls, study: Study, files: Mapping[str, str]) -> "Snapshot":
@@ -25,8 +36,28 @@ class Snapshot:
         used = set(study.file_names)
         forgotten = set([name for name in files if name not in used][:-_MOST_UNUSED_FILES])
         kept = {name: digest for name, digest in files.items() if name not in forgotten}
-        choices = {"format": study.format, **study.model_dump(exclude_defaults=True)}
+        choices = {"format": study.format, **study.model_dump(exclude_defaults=True, exclude={"decisions"})}
         return cls(json.dumps({"study": choices, "files": kept}, default=str))
+
+    @classmethod
+    def read(cls, saved: str) -> "Snapshot":
+        parts = json.loads(saved)
+        decision, log = parts.pop("decision", None), parts.pop("log", None)
+        return cls(
+            json.dumps(parts),
+            None if decision is None else Decision.checked(**decision),
+            None if log is None else tuple(Decision.checked(**each) for each in log),
+        )
+
+    @cached_property
+    def saved(self) -> str:
+        """The line that `read` takes."""
+        parts = dict(self._parts)
+        if self.decision:
+            parts["decision"] = self.decision.model_dump(exclude_defaults=True)
+        if self.log is not None:
+            parts["log"] = [decision.model_dump(exclude_defaults=True) for decision in self.log]
+        return json.dumps(parts)
 
     @cached_property
     def study(self) -> Study:
@@ -60,22 +91,66 @@ class History:
     def can_redo(self) -> bool:
         return self.position < len(self.snapshots) - 1
 
+    def decision(self, position: int) -> Decision:
+        """What led to a snapshot other than the first. The first release kept no names, so they are found now."""
+        return self.snapshots[position].decision or decision_between(*self.snapshots[position - 1 : position + 1])
+
+    @property
+    def log_start(self) -> int:
+        """The snapshot from which the current study's log goes on."""
+        return max((at for at in range(self.position + 1) if self.snapshots[at].log is not None), default=0)
+
+    @property
+    def log(self) -> tuple[Decision, ...]:
+        """The decisions that led to the current study, the oldest first. Those that were undone are left out."""
+        start = self.log_start
+        later = map(self.decision, range(start + 1, self.position + 1))
+        return (*(self.snapshots[start].log or ()), *later)[-_MAX_DECISIONS:]
+
     def then(self, snapshot: Snapshot) -> "History":
-        """One step further. What was undone is forgotten, and so are the oldest steps of a long history."""
-        if snapshot == self.current:
+        """One step further. What was undone is forgotten, and only the log remembers a long history's oldest steps."""
+        if snapshot.line == self.current.line and snapshot.log in (None, self.log):
             return self
-        kept = [*self.snapshots[: self.position + 1], snapshot][-(MOST_STEPS + 1) :]
-        while len(kept) > 2 and sum(len(step.line) for step in kept) > _MOST_CHARACTERS:
-            del kept[0]
-        return History(tuple(kept), len(kept) - 1)
+        steps = (*self.snapshots[: self.position + 1], snapshot)
+        first = max(len(steps) - MOST_STEPS - 1, 0)
+        while len(steps) - first > 2 and sum(len(step.line) for step in steps[first:]) > _MOST_CHARACTERS:
+            first += 1
+        if first:
+            steps = (Snapshot(steps[first].line, log=History(steps, first).log), *steps[first + 1 :])
+        return History(steps, len(steps) - 1)
 
     def amended(self, snapshot: Snapshot) -> "History":
         """The current step corrected, with nothing more to undo."""
-        before, after = self.snapshots[: self.position], self.snapshots[self.position + 1 :]
-        return replace(self, snapshots=(*before, snapshot, *after))
+        return self._with(self.position, replace(self.current, line=snapshot.line))
+
+    def with_decision(self, position: int, decision: Decision) -> "History":
+        return self._with(position, replace(self.snapshots[position], decision=decision))
+
+    def with_note(self, entry: int, note: str) -> "History":
+        """The history with a reason for `log[entry]`."""
+        log, start = self.log, self.log_start
+        noted, position = log[entry].changed(note=note), self.position - (len(log) - 1 - entry)
+        if position > start:
+            return self.with_decision(position, noted)
+        earlier = (*log[:entry], noted, *log[entry + 1 : len(log) - (self.position - start)])
+        return self._with(start, replace(self.snapshots[start], log=earlier))
 
     def undone(self) -> "History":
         return replace(self, position=self.position - self.can_undo)
 
     def redone(self) -> "History":
         return replace(self, position=self.position + self.can_redo)
+
+    def _with(self, position: int, snapshot: Snapshot) -> "History":
+        return replace(self, snapshots=(*self.snapshots[:position], snapshot, *self.snapshots[position + 1 :]))
+
+
+def decision_between(before: Snapshot, after: Snapshot, *, when: str = "") -> Decision:
+    """The change from one snapshot to the next, as yet without its effect."""
+    new_files = [name for name in after.study.file_names if before.files.get(name) != after.files.get(name)]
+    try:
+        series, what = describe_change(before.study, after.study, new_files=new_files)
+        return Decision(when=when, series=series, what=Wording.of(what))
+    except Exception:  # a change is never refused for want of a name
+        logging.getLogger("deltaglm").exception("A change could not be named")
+        return Decision(when=when, what=Wording.of(Message("changes.other")))

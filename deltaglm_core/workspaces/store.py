@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.workspaces.state_file import NEXT_STATE_FILE, STATE_FILE, read_state
 
-STATE_FILE = "history.jsonl"
 FILES_FOLDER = "files"
 _TOKEN = re.compile(r"[0-9a-f]{32}")
 _DAY = 86_400
@@ -61,8 +61,8 @@ class Store:
         """The studies that hold something, the last used first. A shared store lists none."""
         summaries = []
         for folder in () if self.limits else self._folders():
-            with suppress(OSError, ValueError, KeyError), (folder / STATE_FILE).open("rb") as file:
-                header = json.loads(file.readline())
+            with suppress(OSError, ValueError, KeyError):
+                header = json.loads(read_state(folder, header_only=True))
                 summaries.append(Summary(folder.name, header["title"], tuple(header["series"]), _last_used(folder)))
         return sorted((found for found in summaries if found.title or found.series), key=lambda found: -found.used)
 
@@ -70,7 +70,8 @@ class Store:
         """Remove a workspace with its files."""
         folder = self.folder(token)
         try:
-            (folder / STATE_FILE).unlink(missing_ok=True)  # first, so that a crash leaves no study without its files
+            for name in (STATE_FILE, NEXT_STATE_FILE):  # first, so that a crash leaves no study without its files
+                (folder / name).unlink(missing_ok=True)
             with suppress(FileNotFoundError):
                 shutil.rmtree(folder)
         except OSError as error:
@@ -103,8 +104,10 @@ class Store:
 
 
 def _last_used(folder: Path) -> float:
-    state = folder / STATE_FILE
-    return (state if state.exists() else folder).stat().st_mtime
+    for name in (NEXT_STATE_FILE, STATE_FILE):
+        with suppress(FileNotFoundError):
+            return (folder / name).stat().st_mtime
+    return folder.stat().st_mtime
 
 
 def _size(folders: list[Path]) -> int:

@@ -1,6 +1,7 @@
 """One visitor's study, its history and its files, saved at every change.
 
     TOKEN/history.jsonl    a header, then one line for each snapshot
+    TOKEN/form.json        the fields of a form that is being filled in, if any
     TOKEN/files/DIGEST     each data file, under the SHA-256 of its content
 
 A data file is written before the history that names it and never changes, so whatever history a crash leaves is whole.
@@ -14,17 +15,23 @@ import re
 import secrets
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import replace
+from datetime import datetime
 from itertools import count
 from pathlib import Path
-
-from filelock import FileLock
+from typing import Any
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.files import DataFile, ListedFiles
+from deltaglm_core.locale import Message
 from deltaglm_core.study import Study
+from deltaglm_core.study.decisions import Decision, Wording
 from deltaglm_core.workspaces.atomic import UNFINISHED, write_atomically
-from deltaglm_core.workspaces.history import History, Snapshot
-from deltaglm_core.workspaces.store import FILES_FOLDER, STATE_FILE, Store, new_token
+from deltaglm_core.workspaces.history import History, Snapshot, decision_between
+from deltaglm_core.workspaces.state_file import is_refused, locked, read_state, state_file, why_not_written, write_state
+from deltaglm_core.workspaces.store import FILES_FOLDER, Store, new_token
+
+_FORM_FILE = "form.json"
 
 
 class ConflictError(DeltaGLMError):
@@ -57,7 +64,10 @@ class Workspace:
 
     @property
     def files(self) -> ListedFiles:
-        listed = self.history.current.files.items()
+        return self.files_of(self.history.current)
+
+    def files_of(self, snapshot: Snapshot) -> ListedFiles:
+        listed = snapshot.files.items()
         return ListedFiles({name: DataFile(name, self._path(digest), digest) for name, digest in listed})
 
     @property
@@ -71,13 +81,12 @@ class Workspace:
             return False
         with _reading():
             try:
-                with self._lock():
-                    first, *lines = (self.folder / STATE_FILE).read_text(encoding="utf-8").splitlines()
+                first, *lines = read_state(self.folder).decode().splitlines()
             except FileNotFoundError:
                 self.history, self._revision, self.unsaved = History(), None, None
                 return True
             header = json.loads(first)
-            history = History(tuple(map(Snapshot, lines)), header["position"])
+            history = History(tuple(map(Snapshot.read, lines)), header["position"])
             _ = history.current.study
         self.history, self._revision, self.unsaved = history, header["revision"], None
         return True
@@ -85,14 +94,42 @@ class Workspace:
     def touch(self) -> None:
         """Put off its expiry."""
         with suppress(OSError):
-            os.utime(self.folder / STATE_FILE)
+            os.utime(state_file(self.folder))
 
     def change(self, study: Study) -> None:
         self.restore(Snapshot.of(study, self.history.current.files))
 
     def restore(self, snapshot: Snapshot) -> None:
         """Go on to a snapshot, as a step that can be undone."""
-        self._commit(self.history.then(snapshot))
+        if snapshot.line != self.history.current.line:
+            decision = decision_between(self.history.current, snapshot, when=_now())
+            self._commit(self.history.then(Snapshot(snapshot.line, decision)))
+
+    def note(self, entry: int, note: str) -> None:
+        """Give the reason for a decision of the log."""
+        self._commit(self.history.with_note(entry, note))
+
+    def annotate(self, history: History) -> None:
+        """Keep names and effects that have been worked out. They are no change, so other tabs may carry on."""
+        if history != self.history:
+            self.history = history
+            with suppress(OSError, DeltaGLMError), locked(self.folder):
+                if self._revision and not self.unsaved and self._saved_revision() == self._revision:
+                    self._write(history, self._revision)
+
+    def kept_form(self) -> Any:
+        """What `keep_form` was last given."""
+        with suppress(OSError, ValueError):
+            return json.loads((self.folder / _FORM_FILE).read_bytes())
+        return None
+
+    def keep_form(self, form: Any) -> None:
+        """Keep a form's fields for a reload; None forgets them. If the disk refuses, they are still on the screen."""
+        with suppress(OSError), locked(self.folder):
+            if form is None:
+                (self.folder / _FORM_FILE).unlink()
+            else:
+                write_atomically(self.folder / _FORM_FILE, json.dumps(form).encode())
 
     def undo(self) -> None:
         self._commit(self.history.undone())
@@ -105,9 +142,11 @@ class Workspace:
         self._commit(self.history)
 
     def open(self, study: Study, contents: Mapping[str, bytes]) -> None:
-        """Replace the study and its files, as one step that can be undone."""
+        """Replace the study and its files, as one step that can be undone. Its log of decisions carries on."""
+        decision = Decision(when=_now(), what=Wording.of(Message("changes.opened")))
         with self._adding_files():
             opened = Snapshot.of(study, {name: self._keep(content) for name, content in contents.items()})
+            opened = replace(opened, decision=decision, log=study.decisions)
             self._commit(History((opened,)) if self.history == History() else self.history.then(opened))
 
     def copy(self, other: "Workspace") -> None:
@@ -118,7 +157,7 @@ class Workspace:
                     os.link(file.path, self._path(file.digest))
                 except OSError:
                     self._keep(file.path.read_bytes())
-            self._commit(History((other.history.current,)))
+            self._commit(History((Snapshot(other.history.current.line, log=other.history.log),)))
 
     def add_file(self, name: str, content: bytes) -> str:
         """Keep a file, and return the name for the study to use: `name`, unless that is already another file's."""
@@ -140,10 +179,10 @@ class Workspace:
         """Hold the lock from a file's writing to its listing, lest another tab sweep it away in between."""
         try:
             self.store.make_room(self.token)
-            with self._lock():
+            with locked(self.folder):
                 yield
         except OSError as error:
-            raise DeltaGLMError("workspace.file_not_kept") from error
+            raise DeltaGLMError("workspace.file_not_kept", reason=why_not_written(error).message) from error
 
     def _keep(self, content: bytes) -> str:
         digest = hashlib.sha256(content).hexdigest()
@@ -155,24 +194,27 @@ class Workspace:
     def _commit(self, history: History) -> None:
         if history == self.history and not self.unsaved:
             return
-        study, revision = history.current.study, secrets.token_hex(8)
-        header = {"revision": revision, "position": history.position, "title": study.title, "series": [*study.series]}
-        text = "\n".join([json.dumps(header), *(snapshot.line for snapshot in history.snapshots)])
+        revision = secrets.token_hex(8)
         try:
             self.store.make_room(self.token)
-            with self._lock():
+            with locked(self.folder):
                 if self._saved_revision() != self._revision:
                     raise ConflictError(history.current)
-                write_atomically(self.folder / STATE_FILE, text.encode())
+                self._write(history, revision)
                 self._revision, self.unsaved = revision, None
                 self._sweep(history)
         except ConflictError:
             raise
         except DeltaGLMError as error:
             self.unsaved = error
-        except OSError:
-            self.unsaved = DeltaGLMError("workspace.disk_full")
+        except OSError as error:
+            self.unsaved = why_not_written(error)
         self.history = history
+
+    def _write(self, history: History, revision: str) -> None:
+        study = history.current.study
+        header = {"revision": revision, "position": history.position, "title": study.title, "series": [*study.series]}
+        write_state(self.folder, "\n".join([json.dumps(header), *(snapshot.saved for snapshot in history.snapshots)]))
 
     def _sweep(self, history: History) -> None:
         """Remove the files that no step can come back to, and what a crash left half written."""
@@ -183,18 +225,9 @@ class Workspace:
                     path.unlink()
 
     def _saved_revision(self) -> str | None:
-        path = self.folder / STATE_FILE
-        with _reading(), suppress(FileNotFoundError, NotADirectoryError), self._lock(), path.open("rb") as file:
-            return json.loads(file.readline())["revision"]
+        with _reading(), suppress(FileNotFoundError, NotADirectoryError):
+            return json.loads(read_state(self.folder, header_only=True))["revision"]
         return None
-
-    @contextmanager
-    def _lock(self) -> Iterator[None]:
-        """Shut out other tabs and servers. Readers too, since Windows cannot replace a file that is open."""
-        if not self.folder.is_dir():
-            raise FileNotFoundError(self.folder)
-        with FileLock(self.folder / "lock", is_singleton=True):
-            yield
 
     def _path(self, digest: str) -> Path:
         return self.folder / FILES_FOLDER / digest
@@ -205,7 +238,12 @@ def _reading() -> Iterator[None]:
     try:
         yield
     except (OSError, ValueError, LookupError, TypeError, DeltaGLMError) as error:
-        raise DeltaGLMError("workspace.unreadable") from error
+        refused = isinstance(error, OSError) and is_refused(error)
+        raise DeltaGLMError("workspace.not_allowed" if refused else "workspace.unreadable") from error
+
+
+def _now() -> str:
+    return datetime.now().isoformat(sep=" ", timespec="minutes")
 
 
 def _numbered(name: str) -> Iterator[str]:

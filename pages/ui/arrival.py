@@ -24,7 +24,7 @@ def current_visit() -> Visit:
     visit: Visit = st.session_state["visit"]
     is_first = not visit.published
     visit.attempt(_follow, visit, {key: value for key, value in asked.items() if visit.published.get(key) != value})
-    if is_first and settings.template and not visit.workspace.exists:
+    if is_first and settings.template and not visit.workspace.exists and not visit.unopened:
         visit.attempt(visit.workspace.copy, settings.template)
     visit.attempt(_catch_up, visit)
     visit.drawn.clear()
@@ -42,7 +42,9 @@ def _follow(visit: Visit, changed: dict[str, str]) -> None:
     if "lang" in changed:
         visit.language = language_from(changed["lang"])
     if is_token(token := changed.get("w", "")) and token != visit.workspace.token:
+        visit.unopened = token  # stays in the address if it cannot be read, so that a reload tries again
         named = Workspace(visit.workspace.store, token)
+        visit.unopened = None
         if named.exists:  # only the server makes tokens, so that none is guessable
             visit.enter(named)
     if "series" in changed:

@@ -263,6 +263,19 @@ def editor(
         st.rerun()
 
 
+def tickable_rows(visit: Visit, frame: pd.DataFrame, *, key: str, **more: Any) -> list[int]:
+    """A table whose rows can be ticked, and the positions of those that are. Another frame starts with none."""
+    if not frame.equals(visit.shown.get(f"{key}_frame")):
+        untick(visit, key)
+    visit.shown[f"{key}_frame"] = frame
+    options = {"hide_index": True, "on_select": "rerun", "selection_mode": "multi-row", **more}
+    return st.dataframe(frame, key=one_use_key(visit, key), **options)["selection"]["rows"]
+
+
+def untick(visit: Visit, key: str) -> None:
+    visit.shown.pop(key, None)
+
+
 def one_use_key(visit: Visit, key: str) -> str:
     """A key that holds until `use_up`, after which its widget starts afresh."""
     return visit.shown.setdefault(key, fresh_key(key))

@@ -12,6 +12,7 @@ from deltaglm_core.workspaces import ConflictError
 from pages.ui import controls
 from pages.ui.arrival import current_visit, publish_address
 from pages.ui.chrome import asset, show_chrome
+from pages.ui.forms import guard_form
 from pages.ui.sidebar import save_button, show_sidebar
 from pages.ui.sitemap import ABOUT_ONE_SERIES, WALK_THROUGH, page_named, page_title, requested_page
 from pages.ui.visit import Visit
@@ -28,6 +29,7 @@ def show_app() -> None:
     if visit.destination:
         destination, visit.destination = visit.destination, None
         st.switch_page(page_named(destination, visit.t), query_params=visit.address)
+    guard_form(visit, name)
     publish_address(visit)
     st.set_page_config(f"{page_title(name, visit.t)} · DeltaGLM", asset("icon.svg"), "wide", _SIDEBAR_WIDTH)
     show_chrome(visit.language)

@@ -1,13 +1,17 @@
 """The sidebar: the pages, the current series, undo and redo, saving, and the language."""
 
+from contextlib import suppress
 from typing import Any
 
 import streamlit as st
 
 from deltaglm_core.exports.bundle import SUFFIX, save_bundle
 from deltaglm_core.exports.names import safe_name
-from deltaglm_core.locale import LANGUAGES, Language
+from deltaglm_core.locale import LANGUAGES, Language, Message
+from deltaglm_core.server.process import load_libraries
+from deltaglm_core.workspaces.history import MOST_STEPS
 from pages.ui import controls
+from pages.ui.history import show_history_controls
 from pages.ui.sitemap import ICONS, page_named, page_title
 from pages.ui.visit import Visit
 
@@ -15,7 +19,7 @@ _OWN_NAMES = {"en": "English", "fr": "Français"}
 
 
 def show_sidebar(visit: Visit) -> None:
-    t, workspace = visit.t, visit.workspace
+    t = visit.t
     with st.container(key="menu"):
         for name, icon in ICONS.items():
             label = page_title(name, t)
@@ -30,15 +34,7 @@ def show_sidebar(visit: Visit) -> None:
                 on_change=visit.select_series,
                 key="current_series",
             )
-        with st.container(key="history", horizontal=True, wrap=False, gap="xsmall"):
-            for key, label, action, possible in (
-                ("undo", t("frame.undo"), workspace.undo, workspace.history.can_undo),
-                ("redo", t("frame.redo"), workspace.redo, workspace.history.can_redo),
-            ):
-                icon = f":material/{key}:"
-                controls.button(
-                    visit, label, on_click=action, key=key, icon=icon, disabled=not possible, width="stretch"
-                )
+        show_history_controls(visit)
         save_button(visit, key="save_study", width="stretch", disabled=not visit.study.series)
 
     def speak(language: Language) -> None:
@@ -55,16 +51,32 @@ def show_sidebar(visit: Visit) -> None:
         label_visibility="collapsed",
         width="stretch",
     )
+    # assets/chrome.js presses this unseen button when the connection comes back, since Streamlit would not redraw a
+    # page whose session has ended, and would then ignore the first action on it.
+    with st.container(key="unseen"):
+        if controls.button(visit, "↻", key="reconnected") and not visit.page:
+            visit.tell(Message("workspace.reconnected"))
 
 
 def save_button(visit: Visit, *, key: str, **options: Any) -> None:
-    """Download the study, with its data unless some of that is missing."""
-    study, files, complete = visit.study, visit.workspace.files, not visit.missing_files
+    """Download the study and its log of decisions, with its data unless some of that is missing."""
+    workspace, complete = visit.workspace, not visit.missing_files
+
+    def saved() -> bytes:
+        load_libraries()
+        from deltaglm_core.workspaces.effects import with_effects
+
+        history = workspace.history  # as it is at the click: a note does not redraw the page
+        study, log = history.current.study, history.log
+        with suppress(Exception):  # whatever has gone wrong with the fits, the work can be saved
+            log = with_effects(workspace, history, latest=MOST_STEPS).log
+        return save_bundle(study.changed(decisions=log), workspace.files_of(history.current), with_data=complete)
+
     controls.download(
         visit,
         visit.t("frame.save"),
-        data=lambda: save_bundle(study, files, with_data=complete),
-        file_name=safe_name(study.title or visit.t("frame.study_file")) + SUFFIX,
+        data=saved,
+        file_name=safe_name(visit.study.title or visit.t("frame.study_file")) + SUFFIX,
         key=key,
         **options,
     )

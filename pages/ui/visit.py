@@ -9,8 +9,10 @@ import streamlit as st
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Language, Message, Translator
+from deltaglm_core.server.process import load_libraries
 from deltaglm_core.study import Series, Study
 from deltaglm_core.workspaces import Workspace
+from deltaglm_core.workspaces.history import MOST_STEPS
 from pages.ui.sitemap import ICONS, page_named, page_title
 
 if TYPE_CHECKING:
@@ -34,6 +36,7 @@ class Visit:
         self.destination: str | None = None
         self.published: dict[str, str] = {}  # what was last written in the address
         self.drawn: dict[str, int] = {}  # how often each key has been asked for in this run
+        self.unopened: str | None = None  # the address' token, if its workspace could not be read
         self._series_name: str | None = None
 
     @property
@@ -50,6 +53,14 @@ class Visit:
         from deltaglm_core.analysis import Analysis  # not before it is needed, so that Home opens sooner
 
         return Analysis(self.study, self.workspace.files)
+
+    @property
+    def logged_analysis(self) -> "Analysis":
+        """The analysis whose study holds the log of decisions: for reports and saved studies."""
+        from deltaglm_core.analysis import Analysis
+
+        self.measure_effects(MOST_STEPS)
+        return Analysis(self.study.changed(decisions=self.workspace.history.log), self.workspace.files)
 
     @property
     def missing_files(self) -> list[str]:
@@ -70,7 +81,8 @@ class Visit:
     def address(self) -> dict[str, str]:
         """The query that brings a browser back to this visit."""
         series = {"series": self.series_name} if self.series_name != next(iter(self.study.series), "") else {}
-        return {"w": self.workspace.token, "lang": self.language, **series}
+        token = self.unopened if self.unopened and not self.workspace.exists else self.workspace.token
+        return {"w": token, "lang": self.language, **series}
 
     def require_series(self) -> Series:
         """The current series. Without one, or without its files, say so, link to the remedy and stop the page."""
@@ -95,6 +107,18 @@ class Visit:
         """Change keys of the current series."""
         self.change(self.study.with_series(self.series_name, self.series.changed(**values)))
 
+    def measure_effects(self, latest: int, *, may_fit: bool = True) -> None:
+        """Note in the history what the latest changes did to their indices, if that takes no long fit."""
+        load_libraries()
+        from deltaglm_core.workspaces.effects import with_effects
+
+        try:
+            self.workspace.annotate(
+                with_effects(self.workspace, self.workspace.history, latest=latest, may_fit=may_fit)
+            )
+        except Exception as error:  # a change that breaks the fit must still be one that can be undone
+            explanation(error)
+
     def select_series(self, name: str) -> None:
         self._series_name = name
 
@@ -117,7 +141,7 @@ class Visit:
     def enter(self, workspace: Workspace) -> None:
         self.workspace = workspace
         self.view.clear()
-        self._series_name = None
+        self._series_name = self.unopened = None
 
     def tell(self, message: Message) -> None:
         """From a callback: show a passing word of confirmation."""

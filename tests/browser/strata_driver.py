@@ -1,6 +1,7 @@
-"""Build a series' steps and factors on the Strata page, as a visitor does. `app` is a `driver.App` on that page."""
+"""Build a series' steps and factors on the Strata page, as a visitor does. `app` is either driver's, on that page."""
 
 import math
+import re
 
 from deltaglm_core.locale import Translator
 from deltaglm_core.study import steps as kinds
@@ -11,12 +12,28 @@ def _word(app, key):
     return Translator(app.language)(f"strata.{key}")
 
 
+def _in_browser(app):
+    return hasattr(app, "context")
+
+
 def _pick(app, field, values):
-    app.choose(f"step_{field}", *map(level_text, values))
+    """Levels are listed with their counts."""
+    for level in map(level_text, values):
+        listed = re.compile(rf"^{re.escape(level)} \([^(]*\)$")
+        if not _in_browser(app):
+            app.choose(f"step_{field}", next(filter(listed.match, app.options(f"step_{field}"))))
+            continue
+        app.idle()
+        with app.rerun():
+            app.widget(f"step_{field}").get_by_role("combobox").click()
+            app.widget(f"step_{field}").get_by_role("combobox").fill(level)
+            app.page.get_by_role("option", name=listed).click()
+        app.page.evaluate("document.activeElement.blur()")
 
 
 def _tick(app, field, wanted):
-    if app.widget(f"step_{field}").locator("input").is_checked() != wanted:
+    box = app.widget(f"step_{field}")
+    if (box.locator("input").is_checked() if _in_browser(app) else box.value) != wanted:
         app.click(f"step_{field}")
 
 
@@ -39,10 +56,14 @@ def _fill_bin(app, step):
 def _fill_group(app, step):
     app.choose("step_column", step.group)
     app.fill("step_into", step.into or "")
-    for number, (name, members) in enumerate(step.levels.items(), 1):
-        app.fill(f"step_name_{number}", name)
-        _pick(app, f"members_{number}", members)
-    app.choose("step_others", _word(app, f"others_{step.others}"))
+    app.fill("step_pasted", look_up_list(step))
+    if step.others != "keep" and _word(app, "others_keep") in app.text.replace("'", "’"):
+        app.choose("step_others", _word(app, f"others_{step.others}"))
+
+
+def look_up_list(step):
+    """A step's groups, as a spreadsheet's two columns."""
+    return "\n".join(f"{level_text(level)}\t{name}" for name, members in step.levels.items() for level in members)
 
 
 def _fill_filter(app, step):
@@ -85,7 +106,7 @@ _FORMS = {
     "filter": _fill_filter,
     "rare": _fill_rare,
     "scale": _fill_scale,
-    "pool": lambda app, step: _pick(app, "columns", step.pool),
+    "pool": lambda app, step: app.choose("step_columns", *step.pool),
     "max_cpue": lambda app, step: app.fill("step_limit", step.max_cpue),
     "distinct": lambda app, step: None,
 }

@@ -41,7 +41,7 @@ def test_every_page_works_as_the_first_visit(page, holding):
     assert [
         error.value for error in app.error if "imprévue" in error.value or holding != "a study without its files"
     ] == []
-    assert app.sidebar.button(key="undo").label == "Annuler"
+    assert app.sidebar.button(key="undo").label == "Défaire"
     assert app.session_state["visit"].page == page
 
 

@@ -42,3 +42,9 @@ def test_its_changes_can_be_redone_undone_and_added_to(old):
     assert not old.history.can_undo
     old.change(old.study.changed(title="Later"))
     assert Workspace(old.store, old.token).study.title == "Later"
+
+
+def test_its_changes_are_given_names(old):
+    first, second, _ = old.history.log
+    assert (first.series, first.what.en.startswith("Step added"), first.when) == (("survey",), True, "")
+    assert second.what.en == "Weights: (none) → by zone and band"

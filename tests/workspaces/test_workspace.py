@@ -1,4 +1,3 @@
-import errno
 import os
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -13,7 +12,8 @@ from deltaglm_core.study import Series, Study, load_study
 from deltaglm_core.workspaces import ConflictError, Limits, Store, Workspace
 from deltaglm_core.workspaces.history import MOST_STEPS, History, Snapshot
 from deltaglm_core.workspaces.matching import match_files
-from deltaglm_core.workspaces.store import STATE_FILE
+from deltaglm_core.workspaces.state_file import NEXT_STATE_FILE, STATE_FILE
+from tests.workspaces.disks import fill_disk, hold_open, make_read_only
 
 
 @pytest.fixture
@@ -37,13 +37,6 @@ def refusal(action):
     with pytest.raises(DeltaGLMError) as caught:
         action()
     return caught.value.cause.key
-
-
-def fill_disk(monkeypatch):
-    def full(_):
-        raise OSError(errno.ENOSPC, "No space left on device")
-
-    monkeypatch.setattr(os, "fsync", full)
 
 
 def test_nothing_is_written_before_the_first_change(store):
@@ -189,6 +182,44 @@ def test_a_full_disk_keeps_the_change_in_memory_and_the_last_save_whole(store, m
     workspace.save()
     assert workspace.unsaved is None
     assert again(workspace).study.title == "later"
+
+
+def test_saves_go_on_while_another_program_has_the_history_open(store, monkeypatch):
+    workspace = Workspace(store)
+    workspace.change(Study(title="first"))
+    with monkeypatch.context() as patch, (workspace.folder / STATE_FILE).open("rb"):
+        hold_open(patch, STATE_FILE)
+        for title in ("second", "third"):
+            workspace.change(Study(title=title))
+            assert (workspace.unsaved, again(workspace).study.title, store.recent()[0].title) == (None, title, title)
+        hold_open(patch, NEXT_STATE_FILE)
+        patch.setattr(time, "sleep", lambda _: None)
+        workspace.change(Study(title="fourth"))
+        assert (workspace.unsaved.cause.key, again(workspace).study.title) == ("workspace.in_use", "third")
+    workspace.save()
+    assert again(workspace).study.title == "fourth"
+    assert not (workspace.folder / NEXT_STATE_FILE).exists()
+
+
+def test_listing_the_studies_never_spoils_a_save(store):
+    workspace = Workspace(store)
+    workspace.change(Study(title="start"))
+    with ThreadPoolExecutor(1) as pool:
+        listed = pool.submit(lambda: {len(store.recent()) for _ in range(300)})
+        for number in range(30):
+            workspace.change(Study(title=str(number)))
+            assert workspace.unsaved is None
+    assert listed.result() == {1}
+
+
+def test_a_read_only_folder_is_read_and_named_as_the_cause(store, monkeypatch):
+    workspace = Workspace(store)
+    workspace.open(reading("a.csv", "saved"), {"a.csv": b"data"})
+    make_read_only(monkeypatch, store.root)
+    back = again(workspace)
+    assert (back.study.title, content(back, "a.csv"), store.recent()[0].title) == ("saved", b"data", "saved")
+    back.change(reading("a.csv", "later"))
+    assert (back.study.title, back.unsaved.cause.key) == ("later", "workspace.read_only")
 
 
 def test_a_data_folder_that_cannot_be_made_loses_nothing_in_memory(tmp_path):

@@ -5,6 +5,7 @@ from itertools import groupby
 from typing import TypeVar
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached
@@ -20,6 +21,7 @@ from pages.ui.visit import Visit
 T = TypeVar("T")
 
 _LAST_ROW_HEIGHT = 320
+_MAX_ROWS_OVER_INDEX = 6
 
 # Under a narrow chart, the buttons that save it would cover its axis' title.
 _STYLE = """<style>
@@ -31,7 +33,8 @@ _STYLE = """<style>
 </style>"""
 
 
-def show_charts(visit: Visit, analysis: Analysis, name: str, *, positives: bool) -> None:
+def show_charts(visit: Visit, analysis: Analysis, name: str, *, positives: bool) -> DeltaGenerator:
+    """Draw them, and return a place for the index that is in sight: under the coverage, or over a tall one."""
     t, records = visit.t, analysis.records(visit.series_name)
     records_key = analysis.records_key(visit.series_name)
 
@@ -40,19 +43,21 @@ def show_charts(visit: Visit, analysis: Analysis, name: str, *, positives: bool)
 
     if name not in records.factors and (count := records.values_of(name).nunique()) > MAX_LEVELS:
         st.info(t("strata.too_many_to_draw", column=name, count=count), icon=":material/info:")
-        return
+        return st.container()
     levels, is_year = records.levels_of(name), name == records.year
     st.html(_STYLE)
+    above = st.container()
     with st.container(gap="xsmall"):  # always there, so that the charts below keep their places
         if unplaced := int((levels.codes < 0).sum()):
             st.caption(t("strata.unplaced", name=name, count=unplaced))
         if not len(levels.categories):
-            return
+            return above
         if not is_year:
             cells = coverage(records, levels, positives=positives)
             figure = kept(("coverage", name, positives), lambda: figures.coverage_figure(cells, name, t))
             display.chart(visit, figure, name="coverage")
             _describe_coverage(visit, cells, name)
+    below = st.container()
     table = kept(("table", name), lambda: by_year(records) if is_year else by_level(records, levels))
     left, right = st.columns(2) if len(table) <= figures.MOST_SIDE_BY_SIDE else (st.container(), st.container())
     with left:
@@ -78,6 +83,7 @@ def show_charts(visit: Visit, analysis: Analysis, name: str, *, positives: bool)
         )
         with right:
             display.chart(visit, figure, name="positions")
+    return below if is_year or len(levels.categories) <= _MAX_ROWS_OVER_INDEX else above
 
 
 def _describe_coverage(visit: Visit, cells: Coverage, name: str) -> None:

@@ -3,8 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import partial
-from itertools import count, pairwise
+from itertools import pairwise
 
 import numpy as np
 import streamlit as st
@@ -16,7 +15,7 @@ from deltaglm_core.records.recipes import equal_count_edges, free_column
 from deltaglm_core.records.wording import class_labels
 from deltaglm_core.study.base import Level
 from deltaglm_core.study.expression import DATE_FUNCTIONS, NUMBER_FUNCTIONS, quoted
-from deltaglm_core.study.steps import Bin, Derive, Group
+from deltaglm_core.study.steps import Bin, Derive
 from pages.ui import controls
 from pages.ui.strata.draft import FIELD
 from pages.ui.strata.fields import Form, UnfinishedError
@@ -133,48 +132,3 @@ def _labels(form: Form, step: Bin, numbers: Floats, start: list[str]) -> list[st
             value = start[position] if start else ""
             typed.append(form.text(label, f"label_{position + 1}", value, placeholder=usual[position], width=166))
     return [name or default for name, default in zip(typed, usual, strict=True)] if any(typed) else None
-
-
-def group_form(form: Form, start: Group | None) -> Group:
-    t = form.visit.t
-    with st.container(horizontal=True):
-        column = form.column(t("strata.column_to_group"), start.group if start else None)
-        into = form.text(
-            t("strata.new_column"), "into", (start and start.into) or "", placeholder=t.plain("strata.same")
-        )
-    form.warn_if_replacing(into, source=column)
-    levels = form.levels(column)
-    initial = list(start.levels.items()) if start and form.carries_over(start.group, column) else []
-    rows = _group_rows(form, levels, initial)
-    grouped = {level for _, members in rows for level in members}
-    groups: dict[str, list[Level]] = {}
-    for number, (name, members) in enumerate(rows, 1):
-        offered = [level for level in levels if level in members or level not in grouped]
-        hidden = {"label_visibility": "collapsed" if number > 1 else "visible"}
-        with st.container(horizontal=True, gap="xsmall"):
-            name_label, members_label = t("strata.group_name"), t("strata.group_members")
-            typed = form.text(
-                name_label, f"name_{number}", name, width=110, placeholder=t.plain("strata.name"), **hidden
-            )
-            if chosen := form.pick(members_label, f"members_{number}", offered, members, **hidden):
-                groups.setdefault(typed, []).extend(chosen)
-    if left := [level for level in levels if level not in grouped]:
-        st.caption(t("strata.ungrouped", levels=left, count=len(left)))
-    fates = {fate: t.plain(f"strata.others_{fate}") for fate in ("keep", "missing")}
-    others = form.choice(t("strata.others"), "others", fates, start.others if start else "keep")
-    if not groups or "" in groups:
-        raise UnfinishedError("strata.needs_groups")
-    return Group.checked(group=column, into=into if into != column and into else None, levels=groups, others=others)
-
-
-def _group_rows(
-    form: Form, levels: list[str], initial: list[tuple[str, tuple[Level, ...]]]
-) -> list[tuple[str, list[str]]]:
-    """Each group's name and members as they stand, then a blank row for the next."""
-    rows, picked = [], partial(form.picked, levels=levels)
-    for number in count(1):
-        name, members = initial[number - 1] if number <= len(initial) else ("", ())
-        rows.append((form.get(f"name_{number}", name), picked(f"members_{number}", start=members)))
-        if number > len(initial) and form.get(f"members_{number}", None) is None:
-            break
-    return rows

@@ -7,20 +7,23 @@ from deltaglm_core.records import Rows
 from deltaglm_core.records.rows import failed_step
 from deltaglm_core.study import Series
 from deltaglm_core.study.factors import with_factor_replaced, with_factors
-from deltaglm_core.study.steps import AnyStep, column_made
+from deltaglm_core.study.steps import STEP_KINDS, AnyStep, column_made, step_kind
+from deltaglm_core.study.treatments import with_treatment, without_column
+from pages.ui.forms import close_form
 from pages.ui.visit import Visit
 
 FIELD = "step_"
 """How the key of each of a form's widgets starts."""
 
-_DRAFT = "strata_draft"
+DRAFT = f"{FIELD}draft"
+"""The field that says which form is open."""
 
 
 @dataclass(frozen=True)
 class Draft:
     """A form of some `kind`, filled from `start`. Without a `position`, it adds a step at the end.
 
-    The step's new column takes the place of the factor `instead_of`, if one is named.
+    The step's new column takes the place of the factor or covariate `instead_of`, if one is named.
     """
 
     series_name: str
@@ -38,6 +41,8 @@ class Draft:
         series = series.changed(steps=(*self.earlier_steps(series), step, *later))
         old = column_made(self.start) if self.start and self.position is not None else None
         new = column_made(step)
+        if new and self.instead_of and self.instead_of in series.covariates:
+            return with_treatment(without_column(series, self.instead_of), new, "classes")
         if new and self.instead_of in series.chosen_factors:
             return with_factors(series, [new if name == self.instead_of else name for name in series.chosen_factors])
         if old and new and old != new and not before.main.has(old):
@@ -50,19 +55,21 @@ def open_draft(
     visit: Visit, kind: str, start: AnyStep | None = None, position: int | None = None, *, instead_of: str | None = None
 ) -> None:
     close_draft(visit)
-    visit.view[_DRAFT] = Draft(visit.series_name, kind, start, position, instead_of)
+    written = start and start.model_dump(exclude_none=True)
+    visit.view[DRAFT] = vars(Draft(visit.series_name, kind, None, position, instead_of)) | {"start": written}
 
 
 def close_draft(visit: Visit) -> None:
-    for key in [key for key in visit.view if key.startswith(FIELD) or key == _DRAFT]:
-        del visit.view[key]
+    close_form(visit, FIELD)
 
 
 def current_draft(visit: Visit) -> Draft | None:
     """The open form, unless undo or a change of series has taken away the step that it edits."""
-    draft: Draft | None = visit.view.get(_DRAFT)
-    if draft is None:
+    if DRAFT not in visit.view:
         return None
+    written = visit.view[DRAFT]["start"]
+    start = STEP_KINDS[step_kind(written)].checked(**written) if written else None
+    draft = Draft(**visit.view[DRAFT] | {"start": start})
     moved = draft.position is not None and visit.series.steps[draft.position : draft.position + 1] != (draft.start,)
     if draft.series_name != visit.series_name or moved:
         close_draft(visit)

@@ -14,8 +14,9 @@ from deltaglm_core.records.wording import step_notes
 from deltaglm_core.study import Series
 from deltaglm_core.study.steps import AnyStep, Bin, Filter, Group, Rare, Scale, column_made, columns_read, step_kind
 from pages.ui import controls, display
-from pages.ui.strata import column_forms, row_forms
-from pages.ui.strata.draft import Draft, close_draft, rows_after, sound_rows
+from pages.ui.forms import hold_form
+from pages.ui.strata import column_forms, grouping, row_forms
+from pages.ui.strata.draft import FIELD, Draft, close_draft, rows_after, sound_rows
 from pages.ui.strata.fields import Form, UnfinishedError
 from pages.ui.visit import Visit
 
@@ -24,7 +25,7 @@ VIEWED = "strata_viewed"
 
 FORMS: dict[str, Callable[[Form, Any], AnyStep]] = {
     "bin": column_forms.bin_form,
-    "group": column_forms.group_form,
+    "group": grouping.group_form,
     "derive": column_forms.derive_form,
     "filter": row_forms.filter_form,
     "rare": row_forms.rare_form,
@@ -54,9 +55,10 @@ def show_editor(visit: Visit, draft: Draft) -> Preview | None:
     """Draw the form. A step that cannot run stays in it, with the reason, and never reaches the study."""
     t, earlier = visit.t, draft.earlier_steps(visit.series)
     preview = fault = None
+    title = Message("strata.step_title", number=len(earlier) + 1, kind=Message(f"strata.kind_{draft.kind}"))
     st.html(_STYLE)
     with st.container(border=True, key="editor", gap="xsmall"):
-        st.markdown(f"**{t('strata.step_title', number=len(earlier) + 1, kind=Message(f'strata.kind_{draft.kind}'))}**")
+        st.markdown(f"**{t(title)}**")
         with st.container(gap="xsmall"), visit.explained():
             before, earlier_fault = sound_rows(visit, earlier)
             try:
@@ -74,8 +76,10 @@ def show_editor(visit: Visit, draft: Draft) -> Preview | None:
             controls.button(visit, t("strata.cancel"), on_click=partial(close_draft, visit), key="cancel_step")
     if fault and (confirmed or not isinstance(fault, UnfinishedError)):
         verdict.error(t(fault.cause), icon=":material/error:")
-    if confirmed and preview:
-        visit.attempt(_confirm, visit, preview, step)
+    confirm = partial(_confirm, visit, preview, step) if preview else None
+    hold_form(visit, FIELD, title, apply=confirm, filled=preview is not None and preview.series != visit.series)
+    if confirmed and confirm:
+        visit.attempt(confirm)
         st.rerun()
     return preview
 

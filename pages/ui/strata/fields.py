@@ -17,9 +17,11 @@ from deltaglm_core.study.base import Level
 from deltaglm_core.study.steps import MAX_LEVELS
 from deltaglm_core.tables.levels import level_text, levels_of, match_level
 from pages.ui import controls
-from pages.ui.strata.draft import FIELD
+from pages.ui.strata.draft import DRAFT, FIELD
 from pages.ui.typed import written
 from pages.ui.visit import Visit
+
+_LASTING = (DRAFT, f"{FIELD}action")
 
 
 class UnfinishedError(DeltaGLMError):
@@ -55,11 +57,12 @@ class Form:
         is_year = name == self.visit.series.year
         return (sheet.years(name) if is_year else sheet.numbers(name))[sheet.kept]
 
-    def levels(self, name: str) -> list[str]:
+    def counts(self, name: str) -> dict[str, int]:
+        """A column's levels in their order, each with its number of rows."""
         cells = self.cells(name)[self.sheet(name).kept]
         if (count := cells.nunique()) > MAX_LEVELS:
             raise DeltaGLMError("strata.too_many_to_list", column=name, count=count)
-        return list(levels_of(cells).categories)
+        return levels_of(cells).value_counts().to_dict()
 
     def set(self, key: str, value: Any) -> None:
         self.visit.view[FIELD + key] = value
@@ -73,7 +76,7 @@ class Form:
         value = self.spelt(value)
 
         def choose(chosen: str) -> None:
-            for stale in [name for name in visit.view if name.startswith(FIELD) and name != f"{FIELD}action"]:
+            for stale in [name for name in visit.view if name.startswith(FIELD) and name not in _LASTING]:
                 del visit.view[stale]
             self.set(key, chosen)
 
@@ -103,26 +106,39 @@ class Form:
         shown = options.__getitem__
         return controls.segmented(self.visit, label, options, value=value, format_func=shown, key=FIELD + key, **more)
 
-    def picked(self, key: str, levels: list[str], start: Iterable[Level]) -> list[str]:
-        """The levels in a field, before it is drawn. A study's value that names none is kept as it is."""
-        found = [(value, match_level(levels, value)) for value in start]
-        default = [level_text(value) if position is None else levels[position] for value, position in found]
-        return self.get(key, list(dict.fromkeys(default)))
+    def spelt_levels(self, levels: list[str], values: Iterable[Level]) -> list[str]:
+        """A study's values as the table spells them. One that names no level is kept as it is."""
+        found = [(value, match_level(levels, value)) for value in values]
+        return list(
+            dict.fromkeys(level_text(value) if position is None else levels[position] for value, position in found)
+        )
 
-    def pick(self, label: str, key: str, options: list[str], picked: list[str], **more: Any) -> list[Level]:
-        """Choose some levels."""
-        chosen = controls.multiselect(
+    def pick_levels(self, label: str, key: str, column: str, start: Iterable[Level]) -> list[Level]:
+        """Choose some of a column's levels, which are shown with their numbers of rows."""
+        t, counts = self.visit.t.plain, self.counts(column)
+
+        def counted(level: str) -> str:
+            return t("strata.level_rows", level=level, count=counts.get(level, 0))
+
+        picked = self._pick(label, key, list(counts), self.spelt_levels(list(counts), start), format_func=counted)
+        return [as_typed(level) for level in picked]
+
+    def pick_columns(self, label: str, key: str, start: Iterable[str], options: list[str] | None = None) -> list[str]:
+        return self._pick(label, key, options or self.columns, [self.spelt(name) or name for name in start])
+
+    def _pick(self, label: str, key: str, options: list[str], start: list[str], **more: Any) -> list[str]:
+        return controls.multiselect(
             self.visit,
             label,
             options,
-            value=picked,
+            value=self.get(key, start),
             on_change=lambda chosen: self.set(key, chosen),
             key=FIELD + key,
             filter_mode="contains",
+            select_all=True,
             wrap=True,
             **more,
         )
-        return [as_typed(level) for level in chosen]
 
     def describe(self, numbers: Floats) -> None:
         """A column's range, to help in choosing limits."""

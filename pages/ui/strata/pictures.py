@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.errors import DeltaGLMError
@@ -13,6 +14,7 @@ from deltaglm_core.records.rows import failed_step
 from deltaglm_core.records.wording import step_notes
 from pages.ui import controls, display
 from pages.ui.checks import show_checks, show_ledger, show_rows
+from pages.ui.index.preview import show_index_preview
 from pages.ui.strata.charts import show_charts
 from pages.ui.strata.draft import open_draft
 from pages.ui.strata.editor import VIEWED, Preview, form_of
@@ -21,6 +23,7 @@ from pages.ui.strata.step_list import remove_step
 from pages.ui.visit import Visit
 
 _ROWS_SHOWN = 200
+_INDEX_HEIGHT = 200
 
 
 def show_pictures(visit: Visit, preview: Preview | None) -> None:
@@ -38,12 +41,16 @@ def show_pictures(visit: Visit, preview: Preview | None) -> None:
         _show_rows(visit, rows)
     else:
         with st.container(gap="xsmall"):
-            _show_records(visit, analysis, records, preview)
+            index_place = _show_records(visit, analysis, records, preview)
     if preview is None:
         for key, show in (("checks", show_checks), ("ledger", show_ledger))[records is None :]:
             with st.expander(visit.t(f"strata.{key}"), key=f"strata_{key}", on_change="rerun") as fold:
                 if fold.open:
                     show(visit)
+    if records is not None:
+        with index_place:  # last, since it may fit the models
+            changes = preview is not None and preview.series != visit.series
+            show_index_preview(visit, draft=preview.series if preview and changes else None, height=_INDEX_HEIGHT)
 
 
 def _show_fault(visit: Visit, analysis: Analysis, error: DeltaGLMError, preview: Preview | None) -> None:
@@ -88,7 +95,8 @@ def _show_rows(visit: Visit, rows: Rows) -> None:
     show_rows(visit, first, name="first_rows")
 
 
-def _show_records(visit: Visit, analysis: Analysis, records: Records, preview: Preview | None) -> None:
+def _show_records(visit: Visit, analysis: Analysis, records: Records, preview: Preview | None) -> DeltaGenerator:
+    """Draw the pictures, and return the place left among them for the index."""
     t, rows = visit.t, analysis.rows(visit.series_name)
     years = len(records.factors[records.year].cat.categories)
     summary = t("strata.summary", count=len(records), years=years, percent=100 * float(records.present.mean()))
@@ -109,7 +117,7 @@ def _show_records(visit: Visit, analysis: Analysis, records: Records, preview: P
         positives = (
             name != records.year and controls.segmented(visit, t("strata.counted"), counted, **options) == "positives"
         )
-    show_charts(visit, analysis, name, positives=positives)
+    return show_charts(visit, analysis, name, positives=positives)
 
 
 def _viewed_column(visit: Visit, rows: Rows, records: Records, preview: Preview | None) -> str:

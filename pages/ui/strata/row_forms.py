@@ -44,9 +44,7 @@ def filter_form(form: Form, start: Keep | Drop | Blank | None) -> AnyStep:
     test = form.choice(t("strata.test"), "test", tests, usual, label_visibility="collapsed")
     values: dict[str, object] = {kind: column}
     if test == "values":
-        levels = form.levels(column)
-        picked = form.picked("values", levels, (same and same.values) or ())
-        values["values"] = form.pick(t("strata.levels"), "values", levels, picked)
+        values["values"] = form.pick_levels(t("strata.levels"), "values", column, (same and same.values) or ())
     else:
         values["between"] = _ends(form, column, same.between if same else None)
     only = getattr(start, "only", None)
@@ -89,9 +87,8 @@ def _conditions(form: Form, start: dict[str, tuple[Level, ...]]) -> dict[str, li
             clearable=True,
         )
         if column is not None:
-            levels, key = form.levels(column), f"where_{number}_is_{column}"
-            picked = form.picked(key, levels, values if column == name else ())
-            where.setdefault(column, []).extend(form.pick(t("strata.where_is", name=column), key, levels, picked))
+            label, key = t("strata.where_is", name=column), f"where_{number}_is_{column}"
+            where.setdefault(column, []).extend(form.pick_levels(label, key, column, values if column == name else ()))
         elif number > len(initial):
             break
     if not all(where.values()):
@@ -122,10 +119,10 @@ def scale_form(form: Form, start: Scale | None) -> Scale:
     t = form.visit.t
     st.caption(t("help.intercalibration"))
     column = form.column(t("strata.column"), start.scale if start else None)
-    levels = form.levels(column)
+    levels = list(form.counts(column))
     initial = start.factors if start and form.carries_over(start.scale, column) else {}
-    known = {form.picked("", levels, [level])[0]: factor for level, factor in initial.items()}
-    chosen = form.pick(t("strata.levels_to_scale"), "values", levels, form.picked("values", levels, initial))
+    known = {form.spelt_levels(levels, [level])[0]: factor for level, factor in initial.items()}
+    chosen = form.pick_levels(t("strata.levels_to_scale"), "values", column, initial)
     with st.container(horizontal=True, gap="xsmall"):
         texts = {
             level: form.number_text(t("strata.factor_of", level=level), f"factor_{level}", known.get(level), width=166)
@@ -139,11 +136,10 @@ def scale_form(form: Form, start: Scale | None) -> Scale:
 def pool_form(form: Form, start: Pool | None) -> Pool:
     t = form.visit.t
     st.caption(t("strata.pool_help"))
-    initial = [form.spelt(name) or name for name in (start.pool if start else ())]
-    columns = form.pick(t("strata.pool_by"), "columns", form.rows.columns, form.get("columns", initial))
+    columns = form.pick_columns(t("strata.pool_by"), "columns", start.pool if start else (), form.rows.columns)
     if not columns:
         raise UnfinishedError("strata.needs_column")
-    return Pool.checked(pool=list(map(str, columns)))
+    return Pool.checked(pool=columns)
 
 
 def max_cpue_form(form: Form, start: MaxCpue | None) -> MaxCpue:

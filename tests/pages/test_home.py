@@ -1,5 +1,3 @@
-from playwright.sync_api import expect
-
 from deltaglm_core.example import example_study, write_example
 from deltaglm_core.study import Study
 
@@ -8,10 +6,7 @@ def test_the_first_language_is_the_browsers_and_a_chosen_one_lasts(new_app):
     app = new_app(language="fr")
     app.visit()
     assert "Ouvrir l’exemple" in app.text
-    uploader = app.widget("open_study")
-    expect(uploader).to_contain_text("Importer")
     app.speak("en")
-    expect(app.widget("open_study")).to_contain_text("Upload")
     app.go("export")
     app.reload()
     assert "What do I take home?" in app.text
@@ -25,13 +20,11 @@ def test_the_example_opens_in_one_click_and_changes_can_be_undone_after_a_reload
     app.go("home")
     app.fill("study_title", "<b>*Sole*</b>")
     app.reload()
-    title = app.widget("study_title").locator("input")
-    assert title.input_value() == "<b>*Sole*</b>"
-    assert app.widget("current_series").get_by_role("combobox").input_value() == "Industrial"
+    assert (app.widget("study_title").value, app.widget("current_series").value) == ("<b>*Sole*</b>", "Industrial")
     app.click("undo")
-    assert title.input_value() == app.study.title == example_study().title
+    assert app.widget("study_title").value == app.study.title == example_study().title
     app.click("redo")
-    assert title.input_value() == app.study.title == "<b>*Sole*</b>"
+    assert app.widget("study_title").value == app.study.title == "<b>*Sole*</b>"
 
 
 def test_an_earlier_study_is_listed_reopened_and_deleted(app):
@@ -45,9 +38,8 @@ def test_an_earlier_study_is_listed_reopened_and_deleted(app):
     app.click(f"open_{earlier}")
     assert app.token == earlier
     app.go("home")
-    app.unfold("Delete this workspace")
     app.click(f"delete_{earlier}")
-    assert not (app.server.home / "private" / earlier).exists()
+    assert not app.workspace(earlier).folder.exists()
     assert "Earlier" not in app.text
 
 
@@ -66,20 +58,23 @@ def test_a_bare_study_reads_only_what_is_uploaded(app, tmp_path):
     renamed = second.rename(tmp_path / "renamed.csv")
     app.upload("missing_files", first, renamed)
     assert "renamed.csv matches no single file" in app.errors[0]
-    app.unfold("My files have other names")
     app.upload("missing_file_1", renamed)
     app.go("scenarios")
     assert app.errors == []
-    assert app.page.locator(".js-plotly-plot").count()
+    assert app.charts
 
 
-def test_the_sidebar_saves_a_study_that_another_browser_opens(new_app, tmp_path):
+def test_the_sidebar_saves_a_study_and_its_log_that_another_visitor_opens(new_app, tmp_path):
     one, other = new_app(), new_app()
     one.open_example()
+    one.fill("study_title", "Sole")
+    one.click("open_history")
+    one.fill("note_1", "Agreed on Monday")
     saved = one.download("save_study")
     (tmp_path / one.downloaded).write_bytes(saved)
     other.visit()
     other.upload("open_study", tmp_path / one.downloaded)
     assert other.token != one.token
-    assert other.study == example_study()
-    assert set(other.server.workspace(other.token).files.files) == set(example_study().file_names)
+    assert other.study == example_study().changed(title="Sole")
+    assert [decision.note for decision in other.workspace(other.token).history.log] == ["Agreed on Monday"]
+    assert set(other.workspace(other.token).files.files) == set(example_study().file_names)

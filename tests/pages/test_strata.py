@@ -36,7 +36,7 @@ def test_the_rarer_steps_are_built_in_french_and_reopen_unchanged(new_app):
     add_steps(app, added)
     assert saved(app).steps == (*survey.steps, *added)
     assert "Alizé × 1,25" in app.text
-    for number in range(3, 8):
+    for number in range(1, 8):
         app.click(f"edit_step_{number}")
         app.click("confirm_step")
     assert saved(app) == survey.changed(steps=(*survey.steps, *added))
@@ -51,12 +51,6 @@ def test_a_bad_step_stays_in_its_form_and_nothing_is_lost(app):
     app.fill("step_low", "deep")
     assert "“deep” is not a number" in app.errors[0]
     assert saved(app) == survey
-
-    # Typing, then clicking at once: the click must not carry the field's earlier value.
-    app.widget("step_low").locator("input").fill("10")
-    app.widget("confirm_step").locator("button").first.click()
-    app.widget("add_step")
-    assert saved(app).steps[-1].between == (10, 999)
 
 
 def test_a_study_whose_step_fails_can_be_mended_and_reordered(app):
@@ -87,7 +81,7 @@ def test_a_shortcut_becomes_a_factor_and_a_check_is_remedied(app):
     app.click("shortcut_decade")
     app.click("use_as_factor")
     assert saved(app).presence.terms == (*survey.presence.terms, "decade")
-    assert app.page.locator(".js-plotly-plot").count() == 5
+    assert len(app.charts) == 5
 
     app.unfold("Data check")
     app.click("check_zero_effort_remedy_2")

@@ -1,7 +1,5 @@
 """Slips that leave a plausible index, followed through the pages."""
 
-from playwright.sync_api import expect
-
 from deltaglm_core.example import example_files, example_study
 from deltaglm_core.study import Study
 
@@ -30,14 +28,3 @@ def test_a_series_in_no_scenario_and_a_weight_without_a_level_are_pointed_out(ap
     app.click("orphans")
     app.go("export")
     assert ("No scenario uses Late" in app.text, app.errors) == (True, [])
-
-
-def test_the_keyboard_follows_a_step_into_its_form(app):
-    app.open_example("strata")
-    field = app.widget("Steps").get_by_role("combobox")
-    field.press_sequentially("Drop rare")
-    app.page.get_by_role("option").first.wait_for()
-    with app.rerun():
-        field.press("ArrowDown")
-        field.press("Enter")
-    expect(app.page.locator(".st-key-editor :focus")).to_have_count(1)

@@ -1,6 +1,7 @@
 from deltaglm_core.example import example_study
 from deltaglm_core.lessons import LESSONS
 from deltaglm_core.locale import Translator
+from tests.pages.driver import plain
 
 
 def test_every_lesson_opens_without_a_study(new_app):
@@ -9,8 +10,8 @@ def test_every_lesson_opens_without_a_study(new_app):
     for position, name in enumerate(LESSONS):
         if position:
             app.click("next_lesson")
-        assert t(f"learn.title_{name}") in app.text
-        assert t("learn.truth") in app.page.locator(".legend").text_content()
+        assert plain(t(f"learn.title_{name}")) in app.text
+        assert t("learn.truth") in [trace.get("name") for trace in app.charts[0]["data"]]
         assert not app.errors
 
 

@@ -1,0 +1,206 @@
+"""A change in words, from the difference between two studies. No page has to name what it does.
+
+A key is called by its message `changes.key_NAME`. One that has none is still described, under its own name.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from deltaglm_core.locale import Message
+from deltaglm_core.locale.catalogue import area
+from deltaglm_core.study import Series, Study
+from deltaglm_core.study.base import Part
+from deltaglm_core.study.factors import with_factors
+from deltaglm_core.study.series import Weights
+
+_MAX_DIFFERENCES = 3
+_MAX_CHARACTERS = 60
+
+Place = tuple[Message | str, ...]
+"""The way to a value: the labels of the study's keys, and the names that the user gave."""
+
+
+def describe_change(before: Study, after: Study, *, new_files: Sequence[str] = ()) -> tuple[tuple[str, ...], Message]:
+    """The series that a change concerns, and what it does. `new_files` are the files whose content it replaces."""
+    renamed = _renaming(before.series, after.series)
+    if renamed:
+        return (renamed[1],), Message("changes.series_renamed", old=renamed[0], new=renamed[1])
+    found: dict[str, list[Message]] = {}
+    for name in dict.fromkeys([*after.series, *before.series]):
+        if name not in before.series or name not in after.series:
+            found[name] = [Message("changes.series_added" if name in after.series else "changes.series_removed")]
+        else:
+            files = [
+                Message("changes.new_file", name=file) for file in after.series[name].file_names if file in new_files
+            ]
+            found[name] = [*files, *_series_differences(before.series[name], after.series[name])]
+            found[name] += _settled_differences(before, after, name)
+    concerned = tuple(name for name in found if found[name])
+    differences = [
+        Message("changes.at", place=name, change=each) if len(concerned) > 1 else each
+        for name in concerned
+        for each in found[name]
+    ]
+    if before.series.keys() >= after.series.keys() != before.series.keys():
+        return concerned, _joined(differences)  # its leaving the scenarios goes without saying
+    differences += _part_differences(
+        (), before, after.model_copy(update={"series": before.series, "settled": before.settled})
+    )
+    return concerned, _joined(differences or [Message("changes.new_file", name=name) for name in new_files])
+
+
+def _series_differences(before: Series, after: Series) -> Iterator[Message]:
+    yield from _step_differences(before.steps, after.steps)
+    before = before.model_copy(update={"steps": after.steps})
+    if before.year == after.year and set(before.chosen_factors) != set(after.chosen_factors):
+        yield from _differences((_label("factors"),), before.chosen_factors, after.chosen_factors)
+        if before.index is None and after.index is None:  # the terms follow, which goes without saying
+            followed = with_factors(before, after.chosen_factors)
+            before = followed.model_copy(update={"weights": before.weights})
+    yield from _part_differences((), before.model_copy(update={"factors": after.factors}), after)
+
+
+def _settled_differences(before: Study, after: Study, name: str) -> Iterator[Message]:
+    old, new = (
+        {(entry.finding, entry.about): entry for entry in study.settled if entry.series == name}
+        for study in (before, after)
+    )
+    for key, entry in (old | new).items():
+        if old.get(key) != new.get(key):
+            yield Message("changes.settled" if key in new else "changes.reopened", reason=entry.reason)
+
+
+def _step_differences(before: Sequence[Any], after: Sequence[Any]) -> Iterator[Message]:
+    if before == after:
+        return
+    from deltaglm_core.records.wording import describe_step  # not before it is needed, so that Home opens sooner
+
+    added, removed = _without(after, before), _without(before, after)
+    if len(added) == len(removed) == 1 and type(added[0]) is type(removed[0]):
+        yield Message("changes.step_edited", number=after.index(added[0]) + 1, step=describe_step(added[0]))
+    elif added or removed:
+        yield from (Message("changes.step_added", step=describe_step(step)) for step in added)
+        yield from (Message("changes.step_removed", step=describe_step(step)) for step in removed)
+    else:
+        yield Message("changes.steps_reordered")
+
+
+def _part_differences(place: Place, before: Part, after: Part) -> Iterator[Message]:
+    for key, field in type(after).model_fields.items():
+        old, new = getattr(before, key), getattr(after, key)
+        if old != new:
+            old, new = (_choice(value, str(field.annotation)) for value in (old, new))
+            yield from _differences((*place, _label(key)), old, new)
+
+
+def _differences(place: Place, before: Any, after: Any) -> Iterator[Message]:
+    if isinstance(before, Weights) and isinstance(after, Weights) and before.by == after.by:
+        yield from _differences(place, *map(_weights_by_stratum, (before, after)))
+        yield from _part_differences(place, before.model_copy(update={"rows": after.rows}), after)
+    elif isinstance(before, Part) and type(before) is type(after):
+        yield from _part_differences(place, before, after)
+    elif isinstance(before, dict) and isinstance(after, dict):
+        yield from _table_differences(place, before, after)
+    elif isinstance(before, tuple) and isinstance(after, tuple) and not _are_ends(before, after):
+        added, removed = _without(after, before), _without(before, after)
+        yield from _membership(place, added=added, removed=removed)
+        if not added and not removed:
+            yield _at(place, Message("changes.reordered"))
+    else:
+        yield _at(place, Message("changes.from_to", old=_value(before), new=_value(after)))
+
+
+def _table_differences(place: Place, before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[Message]:
+    added, removed = _without(list(after), list(before)), _without(list(before), list(after))
+    if len(added) == len(removed) == 1 and isinstance(after[added[0]], Part):
+        yield _at(place, Message("changes.from_to", old=removed[0], new=added[0]))
+        before, added, removed = {**before, added[0]: before[removed[0]]}, [], []
+    yield from _membership(place, added=added, removed=removed)
+    for name in after:
+        if name in before and before[name] != after[name]:
+            yield from _differences((*place, name), before[name], after[name])
+
+
+def _membership(place: Place, *, added: list[Any], removed: list[Any]) -> Iterator[Message]:
+    if added:
+        yield _at(place, Message("changes.added", items=list(map(_value, added))))
+    if removed:
+        yield _at(place, Message("changes.removed", items=list(map(_value, removed))))
+
+
+def _renaming(before: Mapping[str, Series], after: Mapping[str, Series]) -> tuple[str, str] | None:
+    names = [(old, new) for old, new in zip(before, after, strict=False) if old != new]
+    return names[0] if len(names) == 1 and list(before.values()) == list(after.values()) else None
+
+
+def _without(items: Sequence[Any], others: Sequence[Any]) -> list[Any]:
+    """`items` less one copy of each of `others`."""
+    left = list(items)
+    for item in others:
+        if item in left:
+            left.remove(item)
+    return left
+
+
+def _are_ends(before: tuple[Any, ...], after: tuple[Any, ...]) -> bool:
+    """Whether two tuples read better whole, as a period's first and last years do."""
+    return len(before) == len(after) == 2 and all(isinstance(end, int | float) for end in (*before, *after))
+
+
+def _weights_by_stratum(weights: Weights) -> dict[str, Any]:
+    return {" × ".join(map(str, row[:-1])): row[-1] for row in weights.rows}
+
+
+def _label(key: str) -> Message | str:
+    return Message(f"changes.key_{key}") if f"key_{key}" in area("changes") else key.replace("_", " ")
+
+
+def _choice(value: Any, annotation: str) -> Any:
+    """One of the words that a key allows, in the reader's language. A column of the same name is left alone."""
+    if isinstance(value, tuple):
+        return tuple(_choice(item, annotation) for item in value)
+    is_choice = isinstance(value, str) and repr(value) in annotation and f"value_{value}" in area("changes")
+    return Message(f"changes.value_{value}") if is_choice else value
+
+
+def _value(value: Any) -> Message | str:
+    if isinstance(value, Message):
+        return value
+    if isinstance(value, bool):
+        return Message("changes.yes" if value else "changes.no")
+    if isinstance(value, int | float):
+        return Message("changes.number", value=value)
+    if isinstance(value, Weights):
+        return Message("changes.weights_by", factors=value.by)
+    if isinstance(value, Part):
+        fields = type(value).model_fields
+        given = value.model_dump(exclude_defaults=True)
+        value = [_choice(getattr(value, key), str(fields[key].annotation)) for key in given]
+    elif isinstance(value, dict):
+        value = [Message("changes.named", name=name, value=_value(each)) for name, each in value.items()]
+    if not value:
+        return Message("changes.nothing")
+    if isinstance(value, tuple | list):
+        return _chain("changes.comma", list(map(_value, value[: 2 * _MAX_DIFFERENCES])), more=len(value))
+    text = str(value)
+    return text if len(text) <= _MAX_CHARACTERS else text[: _MAX_CHARACTERS - 1] + "…"
+
+
+def _at(place: Place, change: Message) -> Message:
+    return Message("changes.at", place=_chain("changes.within", list(place)), change=change)
+
+
+def _joined(differences: list[Message]) -> Message:
+    if not differences:
+        return Message("changes.other")
+    return Message("changes.text", text=_chain("changes.semicolon", differences[:_MAX_DIFFERENCES], len(differences)))
+
+
+def _chain(key: str, items: Sequence[Message | str], more: int = 0) -> Message | str:
+    """The items, joined two by two with a message. If they are the first of `more`, the rest are counted."""
+    first, *others = items
+    if more > len(items):
+        others.append(Message("common.others", count=more - len(items)))
+    for item in others:
+        first = Message(key, one=first, other=item)
+    return first
