@@ -17,6 +17,7 @@ from deltaglm_core.study.models import PartName
 
 _DASHES = ("solid", "dash", "dot", "dashdot")
 _HIGHLIGHTED = 5
+_MAX_UNIT_ON_ONE_LINE = 30
 
 
 def index_figure(
@@ -64,7 +65,10 @@ def unit_of(series: Series) -> str:
 
 
 def cpue_title(unit: str, t: Translator) -> str:
-    return t.html("index_page.axis_cpue", unit=unit) if unit else t.html("index_page.axis_no_unit")
+    if not unit:
+        return t.html("index_page.axis_no_unit")
+    title = t.html("index_page.axis_cpue", unit=unit)
+    return title.replace(" ", "<br>", 1) if len(unit) > _MAX_UNIT_ON_ONE_LINE else title
 
 
 def preview_figure(

@@ -23,8 +23,8 @@ def set_terms(app, half, terms):
 
 
 def set_family(app, family):
-    """`family` is "lognormal" or "gamma"."""
-    app.choose("family", _worded(app, f"family_{family}"))
+    """`family` is "lognormal", "gamma", "tweedie" or "negative_binomial"."""
+    app.choose("family", _worded(app, f"choice_{family}"))
 
 
 def set_correction(app, correction):

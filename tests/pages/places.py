@@ -29,7 +29,7 @@ def open_section(app, section, *folds):
 
 
 def shown_terms(app, part):
-    return [":".join(term) for term in app.widget(f"terms_{part}").value]
+    return [term.name for term in app.widget(f"terms_{part}").value]
 
 
 def trace(chart, name):

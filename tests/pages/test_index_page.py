@@ -69,7 +69,8 @@ def test_the_axis_has_a_unit_and_can_be_logarithmic(app):
     app.open_example("index")
     series = app.study.series["Survey"]
     axis = app.charts[0]["layout"]["yaxis"]
-    assert (axis["title"]["text"], axis.get("type")) == (f"Index ({series.catch} / {series.effort})", None)
+    assert axis["title"]["text"].endswith(f"({series.catch} / {series.effort})")
+    assert "type" not in axis
     app.fill("unit", "<b>kg/km²")
     app.click("index_log_scale")
     axis = app.charts[0]["layout"]["yaxis"]

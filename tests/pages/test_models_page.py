@@ -20,17 +20,17 @@ def saved(app, name):
 
 def test_terms_family_and_coefficients(app):
     open_series(app, RECORDS)
-    app.set("terms_positive", [tuple(term.split(":")) for term in CROSSED.split(" + ")])
+    app.choose("terms_positive", "zone:gear")
     assert "zone:gear: all 6 cells have records" in app.text
     app.choose("correction", "None (median)")
     assert "predictions are medians" in app.text
-    app.choose("family", "Gamma")
+    app.choose("family", "Distribution: presence × Gamma")
     in_order = saved(app, "anova_positive").set_index("term")["deviance"]
     app.choose("anova_type", "Type II")
     after_the_others = saved(app, "anova_positive").set_index("term")["deviance"]
     assert np.isclose(in_order, after_the_others).tolist() == [False, False, True, True, True]
     open_section(app, "effects", "coefficients")
-    expected = from_r("coefficients").query("family == 'gamma' and terms == @CROSSED")
+    expected = from_r("coefficients").query(f"family == 'gamma' and terms == '{CROSSED}'")
     table = saved(app, "coefficients_positive").query("note != 'reference'")
     np.testing.assert_allclose(table["estimate"], expected["estimate"], rtol=1e-5)
 

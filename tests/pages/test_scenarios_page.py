@@ -121,7 +121,7 @@ def test_a_group_argues_over_the_scenarios(app):
     app.click("remove_drift_steps_0")
     app.unfold("fold_break_even")
     assert "becomes a decline if the fleets gain more than 3.0 % a year" in app.text
-    app.choose("stage", "3 · Rescaled")
+    app.choose("stage", "Step 3 · Rescaled")
     open_section(app, "workings")
     app.speak("fr")
     assert "Séries qui alimentent chaque année" in app.text

@@ -8,19 +8,20 @@ from typing import TypeVar
 import streamlit as st
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.cache import cached
-from deltaglm_core.diagnostics.editing import with_terms, without_terms_of
+from deltaglm_core.cache import cached, is_cached
+from deltaglm_core.diagnostics.editing import with_search_settled, with_terms, without_terms_of
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.specification import Specification, model_factors, specify
 from deltaglm_core.locale import Message
 from deltaglm_core.models.cells import Cells, Tally
-from deltaglm_core.models.families import HALVES
 from deltaglm_core.models.terms import Term, main_effects
-from deltaglm_core.progress import Progress
-from deltaglm_core.records import Records
+from deltaglm_core.progress import Progress, silent
+from deltaglm_core.records import Records, Rows
+from deltaglm_core.server.queue import is_long_to_fit
 from deltaglm_core.study import Series
 from deltaglm_core.study.models import PartName
+from deltaglm_core.tables.names import fitting_columns
 from pages.ui import controls, jobs
 from pages.ui.visit import Visit
 
@@ -48,21 +49,58 @@ class Bench:
         """The chosen factors that have an effect to estimate, the year first."""
         return [factor for factor, levels in self.cells.levels.items() if len(levels) > 1]
 
-    def fit(self) -> IndexModel | None:
-        """The models; None while a search for their terms is running, or stopped."""
-        visit, analysis, name = self.visit, self.analysis, self.name
-        searching = [half for half in HALVES if getattr(self.series, half).terms == "auto"]
-        if not searching:
+    @property
+    def rows(self) -> Rows:
+        return self.analysis.rows(self.name)
+
+    def fit(self, *, label: str | None = None) -> IndexModel | None:
+        """The models; None while a long fit is running, or stopped. With a `label`, its progress then shows."""
+        analysis, name = self.analysis, self.name
+        if not is_long_to_fit(self.series):
             return analysis.model(name)
-        label = visit.t("model_page.searching")
-        model = jobs.job(
-            visit, analysis.model_key(name), lambda report: analysis.model(name, progress=report), label=label
-        )
-        if model is None:
+
+        def compute(report: Progress) -> IndexModel:
+            model = analysis.model(name, progress=report)
+            _ = model.yearly_means  # the model keeps them, so no page has to wait for them
+            return model
+
+        return jobs.job(self.visit, analysis.model_key(name), compute, label=label)
+
+    def show_wait(self) -> None:
+        """In place of a model: the progress of its fit, or why it was refused."""
+        visit, t, searching = self.visit, self.visit.t, self._searching
+        try:
+            if self.fit(label=t("model_page.searching" if searching else "model_page.fitting")):
+                st.rerun()
+        except DeltaGLMError as error:
+            st.error(t(error.cause), icon=":material/error:")
+        if searching:
             plain = main_effects(factor for factor in self.searched_factors if factor in self.factors)
             give_up = partial(self.set_terms, dict.fromkeys(searching, plain))
-            controls.button(visit, visit.t("model_page.main_effects"), on_click=give_up, key="main_effects")
-        return model
+            controls.button(visit, t("model_page.main_effects"), on_click=give_up, key="main_effects")
+
+    @property
+    def _searching(self) -> list[PartName]:
+        return [part for part, choice in self.series.parts.items() if choice.terms == "auto"]
+
+    def settled(self, series: Series) -> Series:
+        """The series with the terms that its searches have found written out, if they have ended."""
+        if self._searching and is_cached(self.analysis.model_key(self.name)):
+            return with_search_settled(series, self.analysis.model(self.name))
+        return series
+
+    def change(self, change: Callable[[Series], Series], *, settling: bool = True) -> None:
+        """Change the series. A search cannot go on beside terms of other kinds, so its result is first written out."""
+        change_series(self.visit, lambda series: change(self.settled(series) if settling else series))
+
+    def as_in_study(self, column: str) -> str:
+        """A study may spell a column in another case than the table does."""
+        named = (*self.series.chosen_factors, *self.series.covariates)
+        return column if column in named else next((name for name in named if fitting_columns([column], name)), column)
+
+    def of_records(self, compute: Callable[[], T], *what: Hashable) -> T:
+        """A result of these records, computed once."""
+        return cached((*what, self.analysis.records_key(self.name)), compute)
 
     def kept(self, compute: Callable[[], T], *what: Hashable) -> T:
         """A result of these models, computed once."""
@@ -71,6 +109,12 @@ class Bench:
     def job(self, compute: Callable[[Progress], T], *what: Hashable, label: str) -> T | None:
         """Likewise for a long one: None while its progress shows."""
         return jobs.job(self.visit, (*what, self.analysis.model_key(self.name)), compute, label=label)
+
+    def when_ready(self, compute: Callable[[Progress], T], *what: Hashable, label: str) -> T | None:
+        """Likewise for one that is as long as the fit itself."""
+        if self.series.is_factors_only:
+            return self.kept(partial(compute, silent), *what)
+        return self.job(compute, *what, label=label)
 
     def set_terms(self, terms: Mapping[PartName, Sequence[Term]]) -> None:
         change_series(self.visit, partial(with_terms, terms=terms))

@@ -5,11 +5,12 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
+from deltaglm_core.cache import cached
 from deltaglm_core.diagnostics.effects import factor_effect
 from deltaglm_core.figures.models import effect_figure
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.study.models import PartName
-from pages.ui import controls, display
+from pages.ui import controls, display, jobs
 from pages.ui.models.bench import Bench
 from pages.ui.models.fields import csv_button, title
 
@@ -21,6 +22,11 @@ def show_effects(bench: Bench, model: IndexModel) -> None:
     if not model.index.usable.any():
         st.info(t("model_page.effects_need_index"), icon=":material/info:")
         return
+    if visit.series.bootstrap and visit.series.method == "delta":
+        result = jobs.series_when_ready(visit, bench.analysis, bench.name)
+        if result is None or result.model is None:
+            return
+        model = result.model  # it carries the replicates
     used = [factor for factor in bench.factors if any(factor in fit.factors for fit in model.fits.values())]
     left, right = st.columns([1, 3], vertical_alignment="bottom")
     with left:
@@ -39,7 +45,8 @@ def show_effects(bench: Bench, model: IndexModel) -> None:
             if half and factor not in model.fits[half].factors:
                 st.caption(t("model_page.not_in_model", factor=factor))
                 continue
-            effect = bench.kept(partial(factor_effect, model, factor, half), "effect", factor, half)
+            key = ("effect", factor, half, bench.analysis.series_key(bench.name))
+            effect = cached(key, partial(factor_effect, model, factor, half))
             name = f"effect_{half or 'both'}"
             display.chart(visit, effect_figure(effect, t, height=290 if stacked else 400), name=name)
             if unknown := [effect.levels[code] for code in np.flatnonzero(np.isnan(effect.values))]:

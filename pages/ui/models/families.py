@@ -12,7 +12,7 @@ from deltaglm_core.locale import Message
 from pages.ui import controls, display
 from pages.ui.models.bench import Bench
 from pages.ui.models.fields import title
-from pages.ui.models.terms import set_positive
+from pages.ui.models.switches import use_family
 
 _MEASURES = ("aic", "held_out", "error", "bias")
 
@@ -34,7 +34,7 @@ def show_families(bench: Bench, model: IndexModel) -> None:
         st.caption(t("model_page.families_caption", **counts, se=found.se), help=t("help.cross_validation"))
         label, switch = (
             t("model_page.use_family", family=Message(f"diagnostics.the_{other}")),
-            partial(set_positive, bench, "family", other),
+            partial(use_family, bench, other),
         )
         better = other == found.by_aic == found.by_cross_validation
         controls.button(visit, label, on_click=switch, key="use_family", type="primary" if better else "secondary")

@@ -1,6 +1,7 @@
 """The page's four questions, and the views under each."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 import streamlit as st
@@ -28,17 +29,13 @@ View = Callable[[Bench, IndexModel], None]
 
 def show_sections(bench: Bench) -> None:
     visit, t = bench.visit, bench.visit.t
-    row, alerts = st.container(), st.container(gap="xsmall")
-    with alerts:
-        try:
-            model = bench.fit()
-        except DeltaGLMError as error:
-            st.error(t(error.cause), icon=":material/error:")
-            model = None
-    with row:
-        section = choose_section(visit, _sections(bench, model), key=SECTION)
-    if model is not None and section.name != "checks":
-        with alerts, visit.explained():
+    model = None
+    with suppress(DeltaGLMError):  # the section says why
+        model = bench.fit()
+    section = choose_section(visit, _sections(bench, model), key=SECTION)
+    # One element whatever it holds, so that a warning does not redraw the controls under it.
+    with st.container(gap="xsmall"), visit.explained():
+        if model is not None and section.name != "checks":
             if visit.series.method != "delta":
                 st.caption(t("model_page.other_method"))
             show_missing_year(visit, model)
@@ -47,18 +44,18 @@ def show_sections(bench: Bench) -> None:
 
 
 def _sections(bench: Bench, model: IndexModel | None) -> list[Section]:
-    """While there is no fitted model, every section shows the means to change its terms."""
-
     def section(name: str, lead: View, folds: dict[str, View], warnings: int = 0) -> Section:
         title = Message(f"model_page.section_{name}")
         if model is None:
-            return Section(name, title, partial(show_terms, bench, None))
+            return Section(name, title, partial(show_terms, bench, None) if name == "terms" else bench.show_wait)
         folded = [
             Fold(key, Message(f"model_page.fold_{key}"), partial(show, bench, model)) for key, show in folds.items()
         ]
         return Section(name, title, partial(lead, bench, model), folded, warnings)
 
-    pairs = {"interactions": show_interactions, "ranking": show_ranking, "selection": show_selection}
+    pairs: dict[str, View] = {"interactions": show_interactions}
+    if bench.series.is_factors_only:
+        pairs |= {"ranking": show_ranking, "selection": show_selection}
     failed = failed_checks(bench, model) if model else 0
     return [
         section("terms", show_terms, pairs if len(bench.factors) > 1 else {}),

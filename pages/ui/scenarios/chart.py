@@ -34,7 +34,7 @@ def show_chart(board: Board) -> None:
             format_func=lambda view: t.plain(f"scenario_page.view_{view}"),
             key="stage",
             label_visibility="collapsed",
-            width=185,
+            width=205,
         )
         logarithmic = controls.toggle(visit, t("sections.log_scale"), key="log_scale")
         st.space("stretch")
