@@ -161,10 +161,15 @@ def _catch(catch_rows: CatchRows, series: Series, gathering: Gathering, sieve: _
     with np.errstate(all="ignore"):
         invalid = (gathering.total(catch_rows, catch_rows.invalid) > 0) | np.isinf(catch / effort)
     sieve.set_aside(invalid, "ledger.bad_catch", column=series.catch)
+    unweighed = (gathering.total(catch_rows, catch_rows.unweighed) > 0) & ~(catch > 0)
+    catch[unweighed] = np.nan
     if series.species is None:
-        unknown = catch_rows.sheet.unknown_in(series.catch or "")
+        unknown = catch_rows.sheet.unknown_in(series.catch or "") & np.isnan(catch_rows.amount) & ~catch_rows.unweighed
         sieve.set_aside(gathering.total(catch_rows, unknown) > 0, "ledger.unknown_catch", column=series.catch)
-        sieve.set_aside(np.isnan(catch), "ledger.empty_catch", column=series.catch, note="records.empty_set_aside")
+        empty = gathering.total(catch_rows, np.isnan(catch_rows.amount) & ~catch_rows.unweighed) > 0
+        sieve.set_aside(empty, "ledger.empty_catch", column=series.catch, note="records.empty_set_aside")
+    if count := int((unweighed & sieve.left).sum()):
+        sieve.notes.append(Message("records.unweighed", count=count, column=series.catch))
     return catch
 
 

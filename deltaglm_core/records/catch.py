@@ -12,7 +12,7 @@ from deltaglm_core.records.rows import Rows
 from deltaglm_core.records.sheet import Sheet
 from deltaglm_core.records.wording import at_step
 from deltaglm_core.study import Series
-from deltaglm_core.study.steps import MAX_LEVELS, column_made
+from deltaglm_core.study.steps import MAX_LEVELS, Once, column_made
 from deltaglm_core.tables.levels import level_text, match_level
 
 _FEWEST_FOR_A_FLAG = 20
@@ -23,13 +23,14 @@ class CatchRows:
     """The table that holds the catch, row by row, whether or not a step took the row.
 
     `amount` is 0 in other species' rows and NaN where the target's catch is unknown. `zeroed` marks the empty cells
-    that are read as 0.
+    that are read as 0. `unweighed` marks the rows that show the target without a weight: a trace, or a number caught.
     """
 
     sheet: Sheet
     target: Mask
     amount: Floats
     zeroed: Mask
+    unweighed: Mask
 
     @property
     def invalid(self) -> Mask:
@@ -38,7 +39,7 @@ class CatchRows:
     @property
     def caught(self) -> Mask:
         """The rows that are not a known zero."""
-        return self.amount != 0
+        return (self.amount != 0) | self.unweighed
 
 
 def read_catch(rows: Rows, series: Series) -> CatchRows:
@@ -53,13 +54,30 @@ def read_catch(rows: Rows, series: Series) -> CatchRows:
 def _read(sheet: Sheet, series: Series, column: str) -> CatchRows:
     target = _target_rows(sheet, series)
     amount = np.where(target, sheet.numbers(column, target & sheet.kept), 0.0)
+    traces, counted = target & sheet.traces_in(column), _numbers_caught(sheet, series, target)
+    unweighed = traces | ((counted > 0) & ((amount == 0) | np.isnan(amount)))
     zeroed = np.zeros(len(sheet), dtype=bool)
     if series.species is None:
         # The whole column decides, so that a filter cannot change what a blank means.
         rule = series.empty_catch
-        if rule == "zero" or (rule == "auto" and not (amount == 0).any()):
-            zeroed = np.isnan(amount) & ~sheet.unknown_in(column)
-    return CatchRows(sheet, target, np.where(zeroed, 0.0, amount), zeroed)
+        if rule == "zero" or (rule == "auto" and not _holds_zeros(sheet, series, column, amount)):
+            zeroed = np.isnan(amount) & ~sheet.unknown_in(column) & ~unweighed
+    nothing = zeroed | traces | (np.isnan(amount) & (counted == 0))
+    return CatchRows(sheet, target, np.where(nothing, 0.0, amount), zeroed, unweighed)
+
+
+def _holds_zeros(sheet: Sheet, series: Series, column: str, amount: Floats) -> bool:
+    """The zeros that stand in for a repeated total were not written by anybody."""
+    name = sheet.find(column)
+    once = [sheet.find(step.once) for step in series.steps if isinstance(step, Once) and sheet.has(step.once)]
+    return bool((sheet.read[name] == 0).any() if name in once and name in sheet.read else (amount == 0).any())
+
+
+def _numbers_caught(sheet: Sheet, series: Series, target: Mask) -> Floats:
+    if series.number is None:
+        return np.full(len(sheet), np.nan)
+    numbers = np.where(sheet.traces_in(series.number), 1.0, sheet.numbers(series.number, target & sheet.kept))
+    return np.where(target, numbers, np.nan)
 
 
 def _target_rows(sheet: Sheet, series: Series) -> Mask:

@@ -1,47 +1,16 @@
-"""The columns that steps make: computed, classed and grouped."""
+"""The columns that steps make: classed, grouped, joined, and rid of repeats."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from deltaglm_core.arrays import Floats, Mask
+from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.records.sheet import Sheet
+from deltaglm_core.records.keys import codes_of, combined, first_of_each
 from deltaglm_core.records.wording import class_labels
-from deltaglm_core.study.expression import parse_expression
 from deltaglm_core.study.steps import Bin, Group
 from deltaglm_core.tables.levels import level_text, levels_of, match_level
-
-_OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "**": np.power}
-_FUNCTIONS = {"negative": np.negative, "abs": np.abs, "log": np.log, "sqrt": np.sqrt, "floor": np.floor}
-_DATE_PARTS: dict[str, Callable[[Sheet, str], Floats]] = {
-    "year": Sheet.years,
-    "decade": lambda sheet, name: np.floor(sheet.years(name) / 10) * 10,
-    "month": lambda sheet, name: sheet.dates(name).dt.month.to_numpy(float, na_value=np.nan),
-    "quarter": lambda sheet, name: sheet.dates(name).dt.quarter.to_numpy(float, na_value=np.nan),
-}
-
-
-def computed(sheet: Sheet, expression: str) -> tuple[Floats, Mask]:
-    """An expression's values, empty where not finite, and the rows where that happened though no cell was empty."""
-    stack: list[Floats | np.float64] = []
-    known = np.ones(len(sheet), dtype=bool)
-    with np.errstate(all="ignore"):
-        for operation in parse_expression(expression):
-            if operation.kind == "number":
-                stack.append(np.float64(operation.number))
-            elif operation.kind == "function":
-                stack.append(_FUNCTIONS[operation.name](stack.pop()))
-            elif operation.kind == "operator":
-                right = stack.pop()
-                stack.append(_OPERATORS[operation.name](stack.pop(), right))
-            else:
-                read = _DATE_PARTS[operation.name] if operation.kind == "date" else Sheet.numbers
-                stack.append(read(sheet, operation.column))
-                known &= ~np.isnan(stack[-1])
-    finite = known & np.isfinite(stack[0])
-    return np.where(finite, stack[0], np.nan), known & ~finite
 
 
 def classed(numbers: Floats, step: Bin) -> pd.Categorical:
@@ -77,8 +46,30 @@ def grouped(
     new_of_old = levels_of(pd.Series(in_first_order))
     codes = np.append(new_of_old.codes, -1)[levels.codes]
     names = list(new_of_old.categories)
+    if step.empty is not None:
+        names = list(dict.fromkeys([*names, level_text(step.empty)]))
+        codes = np.where(codes < 0, names.index(level_text(step.empty)), codes)
     if of_numbers:
         numbers = pd.to_numeric(np.array(names, dtype=object), errors="coerce").astype(float)
         if np.isfinite(numbers).all() and list(map(level_text, numbers)) == names:
             return np.append(numbers, np.nan)[codes]
-    return pd.Categorical.from_codes(codes, new_of_old.categories, ordered=ordered)
+    return pd.Categorical.from_codes(codes, pd.Index(names, dtype="str"), ordered=ordered)
+
+
+def joined(columns: Sequence[pd.Categorical]) -> pd.Categorical:
+    """The columns' levels with a space between them. An empty cell adds nothing."""
+    ids = combined([column.codes for column in columns])
+    first = first_of_each(ids, ids.max(initial=-1) + 1)
+    parts = [np.append(column.categories.to_numpy(object), "")[column.codes[first]] for column in columns]
+    names = pd.Categorical([" ".join(filter(None, words)) or None for words in zip(*parts, strict=True)])
+    return levels_of(pd.Series(names[ids]))
+
+
+def repeats_of_a_total(totals: Floats, groups: Integers, among: Mask) -> Mask:
+    """The rows that repeat an earlier total of their group, or leave it blank where another row gives it."""
+    rows = np.flatnonzero(among)
+    given, groups = totals[rows], groups[rows]
+    again = pd.Index(combined([groups, codes_of(given)])).duplicated() & (given > 0)
+    repeats = np.zeros(len(totals), dtype=bool)
+    repeats[rows] = again | (np.isnan(given) & np.isin(groups, groups[given > 0]))
+    return repeats

@@ -10,9 +10,11 @@ import pandas as pd
 
 from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.geography.zones import dropped, zoned
 from deltaglm_core.locale import Message
-from deltaglm_core.records.columns import classed, computed, grouped
-from deltaglm_core.records.keys import Link, codes_of, copies_of, link_tables, record_ids
+from deltaglm_core.records.columns import classed, grouped, joined, repeats_of_a_total
+from deltaglm_core.records.computing import computed
+from deltaglm_core.records.keys import Link, codes_of, combined, copies_of, link_tables, record_ids
 from deltaglm_core.records.ledger import Line
 from deltaglm_core.records.naming import LevelFinder
 from deltaglm_core.records.sheet import Sheet
@@ -90,14 +92,20 @@ class Preparation:
     def _apply(self, step: steps.AnyStep, sheet: Sheet, side: Side) -> Sheet:
         match step:
             case steps.Derive():
-                values, undefined = computed(sheet, step.expression)
-                if count := int((undefined & sheet.kept).sum()):
-                    self._note(Message("steps.not_finite", count=count, column=step.derive))
-                return sheet.with_column(
-                    step.derive, values, unknown=undefined | sheet.unknown_in(*steps.columns_read(step))
-                )
+                return self._derived(sheet, step)
+            case steps.Join():
+                return sheet.with_column(step.into, joined([sheet.levels(name) for name in step.join]))
+            case steps.Once():
+                return _counted_once(sheet, step)
             case steps.Bin():
                 return sheet.with_column(step.into, classed(self._numbers(sheet, step.bin), step))
+            case steps.Zones():
+                zones, notes = zoned(sheet, step)
+                for note in notes:
+                    self._note(note)
+                return sheet.with_column(step.zones, zones)
+            case steps.DropPositions():
+                return sheet.without_rows(dropped(sheet, step), step=self._number)
             case steps.Group():
                 levels, members = self._named(sheet, step.group, step.levels.values())
                 of_numbers = sheet.column(step.group).dtype.kind == "f"
@@ -118,6 +126,14 @@ class Preparation:
             case steps.Scale():
                 return self._scaled(sheet, step)
         return sheet.without_rows(copies_of(sheet) >= 0, step=self._number)
+
+    def _derived(self, sheet: Sheet, step: steps.Derive) -> Sheet:
+        values, undefined = computed(sheet, step.expression)
+        if count := int((undefined & sheet.kept).sum()):
+            self._note(Message("steps.not_finite", count=count, column=step.derive))
+        read, empty = steps.columns_read(step), np.isnan(values)
+        unknown, traces = undefined | (empty & sheet.unknown_in(*read)), empty & sheet.traces_in(*read)
+        return sheet.with_column(step.derive, values, unknown=unknown, traces=traces)
 
     def _match(self, sheet: Sheet, step: steps.Keep | steps.Drop | steps.Blank) -> tuple[Mask, Mask]:
         """The rows that `where` confines the step to, and those that match its test."""
@@ -203,6 +219,13 @@ class Preparation:
         self.notes.append(at_step(self._number, note))
 
 
+def _counted_once(sheet: Sheet, step: steps.Once) -> Sheet:
+    name = sheet.find(step.once)
+    totals, groups = sheet.numbers(name), combined([codes_of(sheet.column(column)) for column in step.per])
+    repeats = repeats_of_a_total(totals, groups, sheet.kept)
+    return sheet.with_column(name, np.where(repeats, 0.0, totals), unknown=sheet.unknown_in(name) & ~repeats)
+
+
 def _rare(sheet: Sheet, step: steps.Rare, record_of_row: Integers) -> Mask:
     codes = codes_of(sheet.column(step.rare)) + 1
     counted = sheet.kept & (record_of_row >= 0)
@@ -233,5 +256,5 @@ def _line(step: steps.AnyStep, number: int, before: Sheet, after: Sheet) -> Line
     if isinstance(step, steps.Filter) and step.only:
         count = int((after.barred[step.only] == number).sum())
         return Line("changed", Message("ledger.one_model", step=reason, count=count), 0, number)
-    takes_rows = isinstance(step, steps.Filter | steps.Rare | steps.Distinct)
+    takes_rows = isinstance(step, steps.Filter | steps.Rare | steps.Distinct | steps.DropPositions)
     return Line("set_aside" if takes_rows else "changed", reason, int(before.kept.sum() - after.kept.sum()), number)

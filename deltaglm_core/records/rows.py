@@ -54,7 +54,8 @@ def prepare_rows(table: Table, series: Series, *, catches: Table | None = None) 
     """Run a series' steps. Its year and catch need not be chosen yet."""
     if len(series.steps) > np.iinfo(np.int16).max:
         raise DeltaGLMError("steps.too_many", limit=np.iinfo(np.int16).max)
-    work = Preparation(series, Sheet.of(table), Sheet.of(catches) if catches is not None else None)
+    of_catches = None if catches is None else Sheet.of(catches, series.catches.sources if series.catches else ())
+    work = Preparation(series, Sheet.of(table, series.sources), of_catches)
     for number, step in enumerate(series.steps, 1):
         with located("steps.in_step", number=number, step=describe_step(step)):
             work.run(step, number)

@@ -1,7 +1,7 @@
 """A table on its way through the steps."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from types import MappingProxyType
 from typing import Any
@@ -11,6 +11,7 @@ import pandas as pd
 
 from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.study.source import Source
 from deltaglm_core.tables import Table
 from deltaglm_core.tables.columns import as_dates, as_numbers, as_years, find_column
 from deltaglm_core.tables.levels import levels_of
@@ -23,7 +24,8 @@ class Sheet:
 
     `read` is shared with the table, and `made` holds what the steps wrote. `taken` is the number of the step that took
     each row, or 0; `barred` is the same, for each model, for the filters that concern one model only.
-    `unknown` marks, for some columns, the empty cells that held a code or an error, and so can never mean 0.
+    `unknown` marks, for some columns, the empty cells that held a code or an error, and so can never mean 0. `traces`
+    marks those that held a catch too small to weigh. `parts` names the appended files, and gives each one's first row.
     """
 
     name: str
@@ -32,12 +34,17 @@ class Sheet:
     taken: Integers
     barred: dict[str, Integers]
     unknown: dict[str, Mask]
+    traces: dict[str, Mask] = field(default_factory=dict)
+    parts: tuple[tuple[str, int], ...] = ()
 
     @classmethod
-    def of(cls, table: Table) -> "Sheet":
+    def of(cls, table: Table, sources: Sequence[Source] = ()) -> "Sheet":
         untouched = np.zeros(len(table.frame), dtype=np.int16)
         barred: dict[str, Integers] = dict.fromkeys(("presence", "positive"), untouched)
-        return cls(table.name, MappingProxyType(dict(table.frame.items())), {}, untouched, barred, dict(table.unknown))
+        labels = [f"{source.file} ({source.sheet})" if source.sheet else source.file for source in sources]
+        parts = tuple(zip(labels or [table.name], (0, *table.starts), strict=False))
+        read = MappingProxyType(dict(table.frame.items()))
+        return cls(table.name, read, {}, untouched, barred, dict(table.unknown), {}, parts)
 
     def __len__(self) -> int:
         return len(self.taken)
@@ -70,6 +77,11 @@ class Sheet:
     def levels(self, name: str) -> pd.Categorical:
         return levels_of(self.column(name))
 
+    def files(self) -> pd.Categorical:
+        """The file that each row came from."""
+        labels, starts = zip(*self.parts or [(self.name, 0)], strict=True)
+        return pd.Categorical(labels).repeat(np.diff([*starts, len(self)]))
+
     def numbers(self, name: str, among: Mask | None = None) -> Floats:
         return self._converted(as_numbers, name, among)
 
@@ -91,13 +103,26 @@ class Sheet:
 
     def unknown_in(self, *names: str) -> Mask:
         """The rows in which any of the columns held a code or an error."""
-        marked = (self.unknown[name] for name in map(self.find, names) if name in self.unknown)
+        return self._marked(self.unknown, names)
+
+    def traces_in(self, *names: str) -> Mask:
+        """The rows in which any of the columns held a trace."""
+        return self._marked(self.traces, names)
+
+    def _marked(self, marks: dict[str, Mask], names: Sequence[str]) -> Mask:
+        marked = (marks[name] for name in map(self.find, names) if name in marks)
         return reduce(np.logical_or, marked, np.zeros(len(self), dtype=bool))
 
-    def with_column(self, name: str, values: Any, *, unknown: Mask | None = None) -> "Sheet":
-        """The sheet with a column added or replaced. Without `unknown`, its marks stay as they were."""
-        marks = self.unknown if unknown is None else {**self.unknown, name: unknown}
-        return replace(self, made={**self.made, name: pd.Series(values, name=name, copy=False)}, unknown=marks)
+    def with_column(
+        self, name: str, values: Any, *, unknown: Mask | None = None, traces: Mask | None = None
+    ) -> "Sheet":
+        """The sheet with a column added or replaced. Marks that are not given stay as they were."""
+        return replace(
+            self,
+            made={**self.made, name: pd.Series(values, name=name, copy=False)},
+            unknown=self.unknown if unknown is None else {**self.unknown, name: unknown},
+            traces=self.traces if traces is None else {**self.traces, name: traces},
+        )
 
     def without_rows(self, rows: Mask, *, step: int, only: str | None = None) -> "Sheet":
         """Mark rows as taken by a step, from both models or from one."""

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from itertools import pairwise
 
+from deltaglm_core.geography.zones import describe
 from deltaglm_core.locale import Message
 from deltaglm_core.study import steps
 from deltaglm_core.tables.levels import level_text
@@ -17,11 +18,18 @@ def describe_step(step: steps.AnyStep) -> Message:
         case steps.Bin():
             labels = list(dict.fromkeys(class_labels(step)))
             return Message("steps.is_bin", column=step.bin, into=step.into, labels=labels)
+        case steps.Zones() | steps.DropPositions():
+            return describe(step)
         case steps.Group():
             groups = [_one_group(name, list(map(level_text, members))) for name, members in step.levels.items()]
+            groups += [Message("steps.empty_as", name=step.empty)] if step.empty else []
             key = "steps.is_group" if step.into in (None, step.group) else "steps.is_group_into"
             said = Message(key, column=step.group, into=step.into, groups=groups)
             return Message("steps.others_missing", step=said) if step.others == "missing" else said
+        case steps.Join():
+            return Message("steps.is_join", columns=step.join, into=step.into)
+        case steps.Once():
+            return Message("steps.is_once", column=step.once, per=step.per)
         case steps.Keep() | steps.Drop() | steps.Blank():
             return _describe_match(step)
         case steps.Rare(share=float(share)):

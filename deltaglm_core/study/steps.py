@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag,
 
 from deltaglm_core.study.base import InvalidError, Level, Name, Number, Part
 from deltaglm_core.study.expression import expression_columns, parse_expression
+from deltaglm_core.study.map_steps import DropPositions, Zones
 
 MAX_LEVELS = 5_000
 
@@ -59,21 +60,35 @@ class Bin(Part):
 
 
 class Group(Part):
-    """Merge or rename levels: each new level lists its old ones."""
+    """Merge or rename levels: each new level lists its old ones. The cells that end up empty get the level `empty`."""
 
     group: Name
     into: Name | None = None
-    levels: dict[str, Levels]
+    levels: dict[str, Levels] = Field(default_factory=dict)
     others: Literal["keep", "missing"] = "keep"
+    empty: Name | None = None
 
-    @field_validator("levels")
-    @classmethod
-    def _groups_are_named(cls, levels: dict[str, Levels]) -> dict[str, Levels]:
-        if not levels:
+    @model_validator(mode="after")
+    def _groups_are_named(self) -> Self:
+        if not self.levels and self.empty is None:
             raise InvalidError("steps.no_group")
-        if any(not name.strip() for name in levels):
+        if any(not name.strip() for name in (*self.levels, self.empty or "-")):
             raise InvalidError("steps.label_empty")
-        return levels
+        return self
+
+
+class Join(Part):
+    """A column of text: the values of other columns with a space between them, such as a genus and a species."""
+
+    join: Annotated[tuple[Name, ...], Field(min_length=1)]
+    into: Name
+
+
+class Once(Part):
+    """A total that several rows repeat counts once for each combination of `per`: its repeats become 0."""
+
+    once: Name
+    per: Annotated[tuple[Name, ...], Field(min_length=1)]
 
 
 class Match(Part):
@@ -160,7 +175,23 @@ class Pool(Part):
     pool: Annotated[tuple[Name, ...], Field(min_length=1)]
 
 
-AnyStep = Derive | Bin | Group | Keep | Drop | Blank | Rare | Scale | Distinct | MaxCpue | Pool
+AnyStep = (
+    Derive
+    | Bin
+    | Group
+    | Join
+    | Once
+    | Keep
+    | Drop
+    | Blank
+    | Rare
+    | Scale
+    | Distinct
+    | MaxCpue
+    | Pool
+    | Zones
+    | DropPositions
+)
 
 STEP_KINDS: dict[str, type[AnyStep]] = {next(iter(kind.model_fields)): kind for kind in AnyStep.__args__}
 
@@ -174,8 +205,14 @@ def columns_read(step: AnyStep) -> tuple[str, ...]:
     """The columns that a step reads, its own first."""
     if isinstance(step, Derive):
         return expression_columns(step.expression)
+    if isinstance(step, Zones | DropPositions):
+        return step.position.columns
     if isinstance(step, Pool):
         return step.pool
+    if isinstance(step, Join):
+        return step.join
+    if isinstance(step, Once):
+        return (step.once, *step.per)
     if isinstance(step, Distinct | MaxCpue):
         return ()
     where = step.where if isinstance(step, Match) else None
@@ -186,7 +223,11 @@ def column_made(step: AnyStep) -> str | None:
     """The column that a step adds or rewrites, the catch of an intercalibration aside."""
     if isinstance(step, Derive):
         return step.derive
-    if isinstance(step, Bin | Group):
+    if isinstance(step, Once):
+        return step.once
+    if isinstance(step, Zones):
+        return step.zones
+    if isinstance(step, Bin | Group | Join):
         return step.into or columns_read(step)[0]
     return step.blank if isinstance(step, Blank) else None
 
@@ -218,6 +259,8 @@ Step = Annotated[
     Annotated[Derive, Tag("derive step")]
     | Annotated[Bin, Tag("bin step")]
     | Annotated[Group, Tag("group step")]
+    | Annotated[Join, Tag("join step")]
+    | Annotated[Once, Tag("once step")]
     | Annotated[Keep, Tag("keep step")]
     | Annotated[Drop, Tag("drop step")]
     | Annotated[Blank, Tag("blank step")]
@@ -225,6 +268,8 @@ Step = Annotated[
     | Annotated[Scale, Tag("scale step")]
     | Annotated[Distinct, Tag("distinct step")]
     | Annotated[MaxCpue, Tag("max_cpue step")]
+    | Annotated[Zones, Tag("zones step")]
+    | Annotated[DropPositions, Tag("drop_positions step")]
     | Annotated[Pool, Tag("pool step")],
     Discriminator(_tag),
     BeforeValidator(_of_one_kind),

@@ -4,7 +4,7 @@ import random
 from collections import defaultdict
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 from deltaglm_core.errors import DeltaGLMError
@@ -86,7 +86,7 @@ def test_the_ledger_always_adds_up(seed, steps, shape, species):
             f"records.{key}"
             for key in ("none_left", "single_year", "target_gone", "no_catch", "no_cpue", "model_emptied")
         }
-        return
+        reject()
     ledger = records.ledger
     assert adds_up(ledger, len(main))
     assert ledger.rows("kept") == len(records) == (records.in_presence | records.in_positive).sum()
@@ -97,7 +97,8 @@ def test_the_ledger_always_adds_up(seed, steps, shape, species):
     assert (records.cpue[records.in_positive] > 0).all()
     for finding in check_data(rows, records, series):
         assert Translator("fr")(finding.message)
-        assert all(remedy.apply(series) != series for remedy in finding.remedies)
+        for remedy in finding.remedies:
+            assert remedy.apply(series) != series
 
 
 def plain_records(long):

@@ -17,6 +17,8 @@ EVERY_KIND = [
     {"expression": "a + 1", "derive": "b"},
     {"edges": [-math.inf, 1.5, math.inf], "into": "c", "bin": "a"},
     {"levels": {"x": [1, "y"]}, "group": "a", "others": "missing"},
+    {"into": "d", "join": ["a", "g"]},
+    {"per": ["g"], "once": "a"},
     {"values": [1], "only": "positive", "where": {"g": ["x"]}, "keep": "a"},
     {"between": [0, math.inf], "drop": "a"},
     {"values": [-9], "blank": "a"},
@@ -25,6 +27,8 @@ EVERY_KIND = [
     {"distinct": "rows"},
     {"max_cpue": 10},
     {"pool": ["g"]},
+    {"position": {"longitude": "x", "latitude": "y"}, "lines": [[0, 0, 1, 0]], "zones": "z"},
+    {"position": {"longitude": "x", "latitude": "y"}, "drop_positions": ["far"]},
 ]
 
 
@@ -230,3 +234,11 @@ def test_a_catch_made_from_a_column_that_an_appended_file_lacks_is_refused():
     source = replace(table({"kg": [1, None]}), absent={"kg": ("2020.csv",)})
     with pytest.raises(DeltaGLMError, match=r"2020\.csv"):
         prepare_rows(source, series(steps=[{"derive": "catch", "expression": "kg / 1000"}]))
+
+
+@pytest.mark.parametrize(
+    ("keys", "expected"),
+    [({}, ["1", "2", "?"]), ({"levels": {"one": [1]}, "others": "missing"}, ["one", "?", "?"])],
+)
+def test_cells_that_end_up_empty_can_be_a_level(keys, expected):
+    assert cells(rows_of({"zone": [1, 2, None]}, {"group": "zone", "empty": "?", **keys}).frame["zone"]) == expected
