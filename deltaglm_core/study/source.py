@@ -1,18 +1,35 @@
 """Where a series' tables are, and how to read them."""
 
 from collections.abc import Sequence
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, PlainSerializer, StrictBool, StrictInt, model_validator
 
 from deltaglm_core.study.base import InvalidError, Level, Name, Part
+
+
+def _as_pairs(names: Any) -> Any:
+    if not isinstance(names, dict | tuple):
+        raise InvalidError("reading.rename_needs_table")
+    return tuple(names.items()) if isinstance(names, dict) else names
+
+
+def _as_table(pairs: tuple[tuple[str, str], ...]) -> dict[str, str]:
+    return dict(pairs)
+
+
+NewNames = Annotated[tuple[tuple[Name, Name], ...], BeforeValidator(_as_pairs), PlainSerializer(_as_table)]
+"""A table of old and new names in the study file, held as pairs so that a source can be a key."""
 
 
 class Reading(Part):
     """How to read a file. Whatever is left out is detected.
 
-    `header_row` is 0 for a table without a header. The codes in `missing` apply to the columns of `missing_in`, or to
-    all. The columns of `as_text` are kept exactly as typed.
+    `header_row` is 0 for a table without a header. A header of several rows begins at `header_from`. `turn` makes rows
+    of the years that stand across the top. Neither of those two is detected once `header_row` is given.
+
+    `rename` gives columns other names, and `year` adds a column that holds one year. The codes in `missing` apply to
+    the columns of `missing_in`, or to all. The columns of `as_text` are kept exactly as typed.
     """
 
     encoding: Name | None = None
@@ -20,6 +37,10 @@ class Reading(Part):
     decimal: Literal[".", ","] | None = None
     thousands: Literal["", " ", ".", ","] | None = None
     header_row: Annotated[int, Field(ge=0)] | None = None
+    header_from: Annotated[int, Field(ge=1)] | None = None
+    turn: StrictBool | None = None
+    rename: NewNames = ()
+    year: Annotated[StrictInt, Field(ge=1000, le=9999)] | None = None
     missing: tuple[Level, ...] = ()
     missing_in: tuple[Name, ...] = ()
     dates: Literal["day_first", "month_first"] | None = None
@@ -33,7 +54,7 @@ class Reading(Part):
 
 
 class Source(Part):
-    """One table: a file, and the sheet, R object or archive member in it."""
+    """One table: a file, and the sheet, R object, archive member or block of cells in it."""
 
     file: Name
     sheet: str | None = None

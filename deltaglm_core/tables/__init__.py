@@ -2,6 +2,9 @@
 
 from deltaglm_core.tables.append import append_tables
 from deltaglm_core.tables.read import read_content, read_table, tables_in
-from deltaglm_core.tables.table import Table
+from deltaglm_core.tables.table import DataTable
+from deltaglm_core.tables.yearly import with_years_from_names
 
-__all__ = ["Table", "append_tables", "read_content", "read_table", "tables_in"]
+Table = DataTable
+
+__all__ = ["DataTable", "Table", "append_tables", "read_content", "read_table", "tables_in", "with_years_from_names"]

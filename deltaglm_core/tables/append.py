@@ -1,8 +1,9 @@
 """Several tables as one, such as a file for each year."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -11,27 +12,24 @@ from pandas.api.types import union_categoricals
 from deltaglm_core.arrays import Mask
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
+from deltaglm_core.tables.dating import YEAR
 from deltaglm_core.tables.levels import levels_of, match_level
 from deltaglm_core.tables.limits import check_size
-from deltaglm_core.tables.names import fitting_columns, name_key
-from deltaglm_core.tables.table import Table
+from deltaglm_core.tables.matching_names import matched_names
+from deltaglm_core.tables.names import name_key
+from deltaglm_core.tables.table import DataTable
+from deltaglm_core.tables.yearly import with_years_from_names
+
+T = TypeVar("T")
+Parts = dict[str, dict[int, pd.Series]]
 
 
-def append_tables(tables: Sequence[Table]) -> Table:
+def append_tables(tables: Sequence[DataTable]) -> DataTable:
     """The rows of all the tables, in order. Columns are matched by name, and are empty where a table lacks them."""
-    first = tables[0]
     if len(tables) == 1:
-        return first
-    parts: dict[str, dict[int, pd.Series]] = {}
-    for position, table in enumerate(tables):
-        matched = _matched_names(table, list(parts))
-        if position and 2 * sum(name in parts for name in matched.values()) < min(len(matched), first.frame.shape[1]):
-            raise DeltaGLMError("tables.other_columns", name=_label(table), first=_label(first))
-        for earlier in tables[:position]:
-            if earlier.frame.shape == table.frame.shape and earlier.frame.equals(table.frame):
-                raise DeltaGLMError("tables.appended_twice", name=_label(table), first=_label(earlier))
-        for own, name in matched.items():
-            parts.setdefault(name, {})[position] = table.frame[own]
+        return tables[0]
+    tables = with_years_from_names(tables)
+    parts, joined = _matched_columns(tables)
     check_size(rows=sum(len(table.frame) for table in tables), columns=len(parts))
     absent = {
         name: tuple(_label(table) for position, table in enumerate(tables) if position not in found)
@@ -42,41 +40,74 @@ def append_tables(tables: Sequence[Table]) -> Table:
     for files in dict.fromkeys(absent.values()):
         columns = [name for name in absent if absent[name] == files]
         notes.append(Message("tables.columns_absent", columns=columns, count=len(columns), files=files))
-    frame = pd.DataFrame({name: _stacked(found, tables) for name, found in parts.items()}, copy=False)
-    questions = tuple(question for table in tables for question in table.questions)
     bounds = (0, *accumulate(len(table.frame) for table in tables))
-    unknown, starts = _unknown(parts, tables, bounds), bounds[1:-1]
     return replace(
-        first, frame=frame, notes=tuple(notes), questions=questions, absent=absent, unknown=unknown, starts=starts
+        tables[0],
+        frame=pd.DataFrame({name: _stacked(found, tables) for name, found in parts.items()}, copy=False),
+        notes=(*notes, *joined),
+        questions=tuple(question for table in tables for question in table.questions),
+        absent=absent,
+        unknown=_marks(parts, [table.unknown for table in tables], bounds),
+        traces=_marks(parts, [table.traces for table in tables], bounds),
+        meanings=_shared(parts, [table.meanings for table in tables]),
+        units=_shared(parts, [table.units for table in tables]),
+        starts=bounds[1:-1],
     )
 
 
-def _unknown(parts: dict[str, dict[int, pd.Series]], tables: Sequence[Table], bounds: Sequence[int]) -> dict[str, Mask]:
-    unknown: dict[str, Mask] = {}
+def _matched_columns(tables: Sequence[DataTable]) -> tuple[Parts, list[Message]]:
+    """Each column's part in each table, and a note for each header that was taken for another."""
+    first = tables[0]
+    parts: Parts = {}
+    joined: dict[tuple[str, str], list[str]] = {}
+    for position, table in enumerate(tables):
+        known = pd.DataFrame({name: next(iter(found.values())).head(100) for name, found in parts.items()})
+        matched = matched_names(table.frame, known, fixed=[new for _, new in table.reading.rename])
+        if position and 2 * len(matched) < min(table.frame.shape[1], first.frame.shape[1]):
+            raise DeltaGLMError("tables.other_columns", name=_label(table), first=_label(first))
+        for earlier in tables[:position]:
+            if _are_copies(earlier, table):
+                raise DeltaGLMError("tables.appended_twice", name=_label(table), first=_label(earlier))
+        for own in table.frame.columns:
+            name = matched.get(own, own)
+            parts.setdefault(name, {})[position] = table.frame[own]
+            if name_key(name) != name_key(own) and not (own == YEAR and table.reading.year):
+                joined.setdefault((own, name), []).append(_label(table))
+    return parts, [
+        Message("tables.columns_joined", own=own, name=name, files=files) for (own, name), files in joined.items()
+    ]
+
+
+def _are_copies(one: DataTable, other: DataTable) -> bool:
+    """A copy under another year's name is still a copy."""
+    own, others = (table.frame.iloc[:, 1:] if table.reading.year else table.frame for table in (one, other))
+    return own.shape == others.shape and own.equals(others)
+
+
+def _marks(parts: Parts, marks: Sequence[Mapping[str, Mask]], bounds: Sequence[int]) -> dict[str, Mask]:
+    whole: dict[str, Mask] = {}
     for name, found in parts.items():
         for position, column in found.items():
-            if (cells := tables[position].unknown.get(column.name)) is not None:
-                unknown.setdefault(name, np.zeros(bounds[-1], dtype=bool))[bounds[position] : bounds[position + 1]] = (
-                    cells
-                )
-    return unknown
+            if (cells := marks[position].get(column.name)) is not None:
+                rows = slice(bounds[position], bounds[position + 1])
+                whole.setdefault(name, np.zeros(bounds[-1], dtype=bool))[rows] = cells
+    return whole
 
 
-def _label(table: Table) -> str:
+def _shared(parts: Parts, said: Sequence[Mapping[str, T]]) -> dict[str, T]:
+    """What the tables say of each column, where those that say something agree."""
+    each = {
+        name: {said[position][column.name] for position, column in found.items() if column.name in said[position]}
+        for name, found in parts.items()
+    }
+    return {name: values.pop() for name, values in each.items() if len(values) == 1}
+
+
+def _label(table: DataTable) -> str:
     return f"{table.name} ({table.sheet})" if table.sheet else table.name
 
 
-def _matched_names(table: Table, known: list[str]) -> dict[str, str]:
-    """For each of a table's columns, the earlier column that it continues, or its own name."""
-    keys = [name_key(own) for own in table.frame.columns]
-    matched = {}
-    for own, key in zip(table.frame.columns, keys, strict=True):
-        fitting = fitting_columns(known, own)
-        matched[own] = fitting[0] if len(fitting) == 1 and keys.count(key) == 1 else own
-    return matched
-
-
-def _stacked(found: dict[int, pd.Series], tables: Sequence[Table]) -> pd.Series:
+def _stacked(found: dict[int, pd.Series], tables: Sequence[DataTable]) -> pd.Series:
     filled = {position: column for position, column in found.items() if column.notna().any()}
     kinds = {column.dtype.kind for column in filled.values()} or {"f"}
     dtype = {"f": "float64", "M": "datetime64[us]"}.get(next(iter(kinds)), "category")

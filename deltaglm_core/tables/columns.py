@@ -3,19 +3,22 @@
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.study.source import Reading
-from deltaglm_core.tables.dates import NO_DATE, DateReadings, dates_from_numbers, season_year, years_of
+from deltaglm_core.tables.clock import HOURS_AND_MINUTES, clock_hours
+from deltaglm_core.tables.dates import NO_DATE, DateReadings, dates_from_numbers, years_of
 from deltaglm_core.tables.levels import level_text
 from deltaglm_core.tables.names import find_column
 from deltaglm_core.tables.numbers import NumberStyle, Spellings
+from deltaglm_core.tables.periods import FIRST_YEAR, LAST_YEAR, Period, Periods, periods_of_numbers, periods_of_texts
 from deltaglm_core.tables.questions import quoted
 from deltaglm_core.tables.texts import Texts, matching
 from deltaglm_core.tables.words import NO_NUMBER
 
-__all__ = ["as_dates", "as_numbers", "as_years", "find_column"]
+__all__ = ["as_dates", "as_numbers", "as_quarters", "as_years", "find_column", "period_of"]
 
 _EXAMPLES = 5
 
@@ -30,6 +33,12 @@ def as_numbers(frame: pd.DataFrame, name: str) -> Floats:
     text = _TextColumn(column)
     spellings = Spellings.of(text.texts)
     values = spellings.values(NumberStyle.of([spellings], Reading()).roles(spellings))
+    if (spellings.shapes.matching(HOURS_AND_MINUTES) & text.used).any():
+        hours = clock_hours(text.texts)
+        is_clock = ~np.isnan(hours)
+        if (is_clock & text.used).any():
+            text.refuse(~is_clock & (values != 0), "tables.not_clock_times")
+            return np.append(np.where(values == 0, 0.0, hours), np.nan)[text.codes]
     text.refuse(~spellings.is_number, "tables.not_numbers")
     for mark, unclear in spellings.unclear.items():
         if (unread := unclear & np.isnan(values) & text.used).any():
@@ -58,29 +67,59 @@ def as_dates(frame: pd.DataFrame, name: str) -> pd.Series:
 
 
 def as_years(frame: pd.DataFrame, name: str) -> Floats:
-    """A column's years, NaN where empty, from numbers, seasons (their first year) or dates in either order."""
+    """A column's years, NaN where empty, from numbers, quarters, seasons (their first year) or dates."""
+    return _periods(frame, name).years
+
+
+def as_quarters(frame: pd.DataFrame, name: str) -> Floats:
+    """A column's quarters, from 1 to 4, from dates or from values such as `2005-Q1` and `20051`."""
+    if period_of(frame, name) in ("quarter", "month"):
+        periods = _periods(frame, name)
+        if (np.isnan(periods.quarters) == np.isnan(periods.years)).all():
+            return periods.quarters
+    return as_dates(frame, name).dt.quarter.to_numpy(float, na_value=np.nan)
+
+
+def period_of(frame: pd.DataFrame, name: str) -> Period | None:
+    """What span of time a column's values stand for; None if they are not all years, parts of years or dates."""
+    try:
+        periods = _periods(frame, name)
+    except DeltaGLMError:
+        return None
+    years = periods.years[~np.isnan(periods.years)]
+    fitting = (years >= FIRST_YEAR) & (years <= LAST_YEAR) & (years == np.floor(years))
+    return periods.kind if len(years) and fitting.all() else None
+
+
+def _periods(frame: pd.DataFrame, name: str) -> Periods:
     column = frame[find_column(frame, name)]
     if column.dtype.kind == "M":
-        return years_of(column.to_numpy())
+        return Periods("date", years_of(column.to_numpy()), np.full(len(column), np.nan))
     if column.dtype.kind in "fiub":
-        return _years_from_numbers(column.to_numpy(dtype=float, na_value=np.nan))
+        return _periods_of_numbers(column.to_numpy(dtype=float, na_value=np.nan))
     text = _TextColumn(column)
-    years = years_of(DateReadings.of(text.texts, months=True).values("day_first"))
-    seasons = np.array([season_year(value) for value in text.texts.to_pylist()], dtype=float)
-    for other in (seasons, _years_from_numbers(text.plain_numbers)):
-        years = np.where(np.isnan(years), other, years)
-    if np.isnan(years[text.used]).any() and Spellings.of(text.texts.filter(text.used)).is_number.all():
-        return as_numbers(frame, name)
+    if Spellings.of(text.texts.filter(text.used)).is_number.all():
+        return _periods_of_numbers(as_numbers(frame, name))
+    dated = years_of(DateReadings.of(text.texts, months=True).values("day_first"))
+    is_day = DateReadings.of(text.texts).is_date
+    written = periods_of_texts(pc.if_else(is_day | ~text.used, "", text.texts))
+    years = np.where(np.isnan(written.years), dated, written.years)
+    years = np.where(np.isnan(years), _periods_of_numbers(text.plain_numbers).years, years)
     text.refuse(np.isnan(years), "tables.not_years")
-    return np.append(years, np.nan)[text.codes]
+    kind = written.kind if not np.isnan(written.years).all() else "date" if is_day.any() else "month"
+    return Periods(kind, *(np.append(values, np.nan)[text.codes] for values in (years, written.quarters)))
 
 
-def _years_from_numbers(numbers: Floats) -> Floats:
-    """Numbers are years, unless all are dates: a lone 20004 among years is a slip, not a day of 1954."""
-    if (numbers < 10_000).any():
-        return numbers
-    years = years_of(dates_from_numbers(numbers))
-    return years if (np.isnan(years) == np.isnan(numbers)).all() else numbers
+def _periods_of_numbers(numbers: Floats) -> Periods:
+    """Numbers are years, unless all are quarters or all are dates: a lone 20004 among years is a slip."""
+    if periods := periods_of_numbers(numbers):
+        return periods
+    nothing = np.full(len(numbers), np.nan)
+    if not (numbers < 10_000).any():
+        years = years_of(dates_from_numbers(numbers))
+        if (np.isnan(years) == np.isnan(numbers)).all():
+            return Periods("date", years, nothing)
+    return Periods("year", numbers, nothing)
 
 
 class _TextColumn:

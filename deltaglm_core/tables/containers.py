@@ -14,11 +14,11 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.tables.delimited import text_grid
-from deltaglm_core.tables.grid import Entry
+from deltaglm_core.tables.delimited import raw_text
 from deltaglm_core.tables.limits import check_size
-from deltaglm_core.tables.parquet import parquet_grid
+from deltaglm_core.tables.parquet import raw_parquet
 from deltaglm_core.tables.r_files import R_STARTS, r_entries
+from deltaglm_core.tables.raw import Entry
 from deltaglm_core.tables.workbooks import workbook_entries
 from deltaglm_core.tables.xls import xls_entries
 
@@ -49,7 +49,7 @@ _COMPRESSED: dict[bytes, Callable[[Any], Any]] = {
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _BLOCK_BYTES = 16 * 2**20
 _DEEPEST = 3
-_MOST_MEMBERS = 1000
+_MAX_MEMBERS = 1000
 
 
 class _Budget:
@@ -80,8 +80,8 @@ def _entries(content: bytes, budget: _Budget, depth: int) -> list[Entry]:
     if content.startswith(R_STARTS):
         return r_entries(content)
     if content.startswith(b"PAR1") and (content.endswith(b"PAR1") or content[4:5] == b"\x15"):
-        return [Entry("", "parquet", partial(parquet_grid, content))]
-    return [Entry("", "text", partial(text_grid, content))]
+        return [Entry("", "parquet", partial(raw_parquet, content))]
+    return [Entry("", "text", partial(raw_text, content))]
 
 
 @contextmanager
@@ -129,7 +129,7 @@ def _zip_entries(content: bytes, budget: _Budget, depth: int) -> list[Entry]:
                     while stream.read(_BLOCK_BYTES):
                         pass
             return workbook_entries(content, archive)
-        if not 0 < len(members) <= _MOST_MEMBERS or "[Content_Types].xml" in names:
+        if not 0 < len(members) <= _MAX_MEMBERS or "[Content_Types].xml" in names:
             raise DeltaGLMError("reading.not_a_table")
         entries = []
         for member in members:

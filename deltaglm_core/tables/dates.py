@@ -11,14 +11,14 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from deltaglm_core.arrays import Floats, Integers, Mask
-from deltaglm_core.tables.texts import Texts, matching
+from deltaglm_core.tables.texts import Shapes, Texts, matching
 from deltaglm_core.tables.words import month_number
 
 Order = Literal["day_first", "month_first"]
 Dates = NDArray[np.datetime64]
 
 NO_DATE = np.datetime64("NaT", "us")
-_CENTURY_PIVOT = 50
+CENTURY_PIVOT = 50
 _EXCEL_ORIGIN = np.datetime64("1899-12-30", "us")
 _EXCEL_DAYS = (10_000, 73_050)  # 1927 to 2099; smaller numbers could be years
 
@@ -41,11 +41,11 @@ _MONTH_FORMS = (
     rf"{_NAME}[-/ ]{_YEAR}",
 )
 _ISO = r"[12]\d{3}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?Z?)?"
+_ISO_YEARS = np.array(["1000", "3000"], "datetime64[us]")
 _DATE_LIKE = (
     r"\d+[-/.]\d+([-/.]\d.*)?"
     r"|.*(jan|f[eé][bv]|ma[ryi]|a[pvb]r|ju[nli]|a[ou][uûg]|ago|se[pt]|o[cu]t|nov|d[eéi][cz]|ene).*\d\d.*"
 )
-_SEASON = re.compile(r"([12]\d{3}) ?[-–/_] ?(\d{4}|\d\d)", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -56,13 +56,16 @@ class DateReadings:
     month_first: Dates
 
     @classmethod
-    def of(cls, texts: Texts, *, months: bool = False) -> "DateReadings":
+    def of(cls, texts: Texts, *, months: bool = False, shapes: Shapes | None = None) -> "DateReadings":
         """With `months`, a month of a year (`mars 2004`) stands for its first day."""
         day_first, month_first = np.full((2, len(texts)), NO_DATE)
-        iso = matching(texts, _ISO)
+        shapes = shapes or Shapes.of(texts)
+        iso = shapes.matching(_ISO)
         with suppress(pa.ArrowInvalid):  # a day that does not exist is left to the slower way
             day_first[iso] = month_first[iso] = pc.utf8_rtrim(texts.filter(iso), "Z").cast("timestamp[us]").to_numpy()
-        pending = matching(texts, _DATE_LIKE, among=np.isnat(day_first))
+        beyond = iso & ((day_first < _ISO_YEARS[0]) | (day_first >= _ISO_YEARS[1]))
+        day_first[beyond] = month_first[beyond] = NO_DATE
+        pending = shapes.matching(_DATE_LIKE) & np.isnat(day_first)
         for form in (*(form + _TIME for form in _DAY_FORMS), *(_MONTH_FORMS if months else ())):
             if (found := matching(texts, form, among=pending)).any():
                 day_first[found], month_first[found] = _both_ways(texts.filter(found), form)
@@ -101,7 +104,7 @@ def _both_ways(texts: Texts, form: str) -> tuple[Dates, Dates]:
         return pc.cast(pc.if_else(pc.equal(field, ""), str(default), field), "float64").to_numpy()
 
     year, hour = part("year"), part("hour")
-    year = year + np.select([year >= 100, year < _CENTURY_PIVOT], [0, 2000], 1900)
+    year = year + np.select([year >= 100, year < CENTURY_PIVOT], [0, 2000], 1900)
     if "half" in names:
         half = parts.field("half")
         hour = np.where(matching(half, "[ap]m"), hour % 12 + 12 * matching(half, "pm"), hour)
@@ -136,12 +139,3 @@ def dates_from_numbers(numbers: Floats) -> Dates:
 
 def years_of(dates: Dates) -> Floats:
     return np.where(np.isnat(dates), np.nan, dates.astype("datetime64[Y]").astype(np.int64) + 1970.0)
-
-
-def season_year(text: str) -> float:
-    """The first year of a season such as `2007-2008` or `2007/08`; NaN for any other text."""
-    if season := _SEASON.fullmatch(text):
-        first = int(season[1])
-        if int(season[2]) in (first + 1, (first + 1) % 100):
-            return first
-    return np.nan

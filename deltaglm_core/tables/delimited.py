@@ -1,4 +1,4 @@
-"""CSV and other delimited text, to a grid.
+"""CSV and other delimited text, to a raw table.
 
 Arrow reads the regular body of a file. Python's slower reader takes the first rows, where titles lie, and the whole of
 a file whose rows differ in length.
@@ -20,8 +20,8 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.study.source import Reading
 from deltaglm_core.tables.dialect import Dialect, detect_dialect
 from deltaglm_core.tables.encodings import to_utf8
-from deltaglm_core.tables.grid import Cells, Grid
 from deltaglm_core.tables.limits import MARGIN_ROWS, check_size
+from deltaglm_core.tables.raw import RawColumn, RawTable
 
 _HEAD_ROWS = 100
 _BLOCK_ROWS = 20_000
@@ -43,7 +43,7 @@ class _Block:
     widths: Integers
 
 
-def text_grid(content: bytes, read: Reading) -> Grid:
+def raw_text(content: bytes, read: Reading) -> RawTable:
     decoded = to_utf8(content, read.encoding)
     content = _checked_text(decoded.utf8)
     separator: str | None = read.separator
@@ -56,7 +56,7 @@ def text_grid(content: bytes, read: Reading) -> Grid:
         content = _TIMESTAMP.sub(rb"\1T", content)
     blocks, quoted_start = _blocks(content, dialect)
     widths = np.concatenate([block.widths for block in blocks])
-    grid = Grid.of(
+    raw = RawTable.of(
         [_joined(blocks, position) for position in range(widths.max())],
         read.changed(encoding=decoded.encoding, separator=dialect.separator),
         widths=widths,
@@ -65,8 +65,8 @@ def text_grid(content: bytes, read: Reading) -> Grid:
         notes=decoded.notes,
         questions=decoded.questions,
     )
-    _refuse_open_quotes(grid, content, dialect)
-    return grid
+    _refuse_open_quotes(raw, content, dialect)
+    return raw
 
 
 def _checked_text(content: bytes) -> bytes:
@@ -150,7 +150,7 @@ def _narrowed(column: pa.DictionaryArray) -> pa.DictionaryArray:
     return pa.DictionaryArray.from_arrays(column.indices.cast(codes), column.dictionary, safe=False)
 
 
-def _joined(blocks: list[_Block], position: int) -> Cells:
+def _joined(blocks: list[_Block], position: int) -> RawColumn:
     chunks = []
     for block in blocks:
         if position < len(block.columns):
@@ -158,22 +158,23 @@ def _joined(blocks: list[_Block], position: int) -> Cells:
         else:
             chunks.append(pa.DictionaryArray.from_arrays(np.zeros(len(block.widths), np.int32), pa.array([""])))
     column = pa.chunked_array(chunks, _TEXT).combine_chunks()
-    return Cells.of_texts(column.indices.to_numpy(), column.dictionary)
+    return RawColumn.of_texts(column.indices.to_numpy(), column.dictionary)
 
 
-def _refuse_open_quotes(grid: Grid, content: bytes, dialect: Dialect) -> None:
+def _refuse_open_quotes(raw: RawTable, content: bytes, dialect: Dialect) -> None:
     """A quotation mark that is never closed takes the rows after it into one cell, or shows that the file was cut."""
-    assert grid.widths is not None
+    assert raw.widths is not None
     separator = f"\\x{{{ord(dialect.separator):x}}}"
-    fields = max(int(np.median(grid.widths)) - 1, 1)
+    fields = max(int(np.median(raw.widths)) - 1, 1)
     whole_row = rf"[\r\n]([^\r\n{separator}]*{separator}){{{min(fields, 100)}}}"
     if dialect.separator == " " or fields < 3:  # a remark of two lines could pass for that
         whole_row = rf"{whole_row}[^\r\n]*\r?{whole_row}"
-    for column in grid.columns:
-        swallowing = pc.match_substring_regex(column.texts, whole_row).to_numpy(zero_copy_only=False)
+    for column in raw.columns:
+        swallowing = pc.match_substring_regex(column.shapes.distinct, whole_row).to_numpy(zero_copy_only=False)
         if swallowing.any():
-            raise DeltaGLMError("reading.open_quote", line=int(swallowing[column.codes].argmax()) + 1)
-    if grid.unfinished:
+            line = int(column.in_rows(column.shapes.spread(swallowing)).argmax()) + 1
+            raise DeltaGLMError("reading.open_quote", line=line)
+    if raw.unfinished:
         last_line = content[max(content.rfind(b"\n"), content.rfind(b"\r")) + 1 :].decode()
         if last_line.count('"') % 2 and re.search(f'(^|{re.escape(dialect.separator)})"[^"]+$', last_line):
-            raise DeltaGLMError("reading.cut_line", line=len(grid))
+            raise DeltaGLMError("reading.cut_line", line=len(raw))

@@ -5,7 +5,7 @@ import pandas as pd
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.tables.encodings import ENCODINGS
 from deltaglm_core.tables.levels import level_text, levels_of
-from deltaglm_core.tables.table import Table
+from deltaglm_core.tables.table import DataTable
 
 _MARKS = {",": "comma", ";": "semicolon", "\t": "tab", " ": "space", "|": "bar", ":": "colon", ".": "point", "": "none"}
 _KINDS = {"f": "reading.kind_numbers", "M": "reading.kind_dates"}
@@ -18,7 +18,7 @@ def mark_name(mark: str) -> Message:
     return Message(f"reading.mark_{_MARKS[mark]}")
 
 
-def settings(table: Table) -> list[tuple[Message, Message | str]]:
+def settings(table: DataTable) -> list[tuple[Message, Message | str]]:
     """What was detected or declared, as labels and values."""
     read = table.reading
     found: list[tuple[str, Message | str | None]] = [
@@ -34,7 +34,7 @@ def settings(table: Table) -> list[tuple[Message, Message | str]]:
     return [(Message(label), value) for label, value in found if value]
 
 
-def column_summary(table: Table, t: Translator) -> pd.DataFrame:
+def column_summary(table: DataTable, t: Translator) -> pd.DataFrame:
     """A row for each column: its name, its kind, its empty cells and what it holds."""
     rows = [
         (name, t(_KINDS.get(column.dtype.kind, "reading.kind_text")), int(column.isna().sum()), _contents(column, t))
@@ -57,7 +57,7 @@ def _contents(column: pd.Series, t: Translator) -> str:
     return t("reading.levels", count=len(levels), levels=", ".join(shown + ["…"] * (len(levels) > _LEVELS_SHOWN)))
 
 
-def describe(table: Table, t: Translator) -> str:
+def describe(table: DataTable, t: Translator) -> str:
     """The whole account, as plain text."""
     t = t.plain
     size = t("reading.size", count=len(table.frame), columns=Message("reading.columns", count=table.frame.shape[1]))

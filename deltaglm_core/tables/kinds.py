@@ -13,18 +13,20 @@ from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.locale import Message
 from deltaglm_core.study.source import Reading
 from deltaglm_core.tables.dates import DateReadings, Order, dates_from_numbers
-from deltaglm_core.tables.grid import Cells, Grid
 from deltaglm_core.tables.levels import level_text
 from deltaglm_core.tables.names import fitting_columns
+from deltaglm_core.tables.notations import Converted, are_traces, converted
 from deltaglm_core.tables.numbers import OTHER_MARK, NumberStyle, Spellings
 from deltaglm_core.tables.questions import about_dates, about_numbers, about_stray_text, gathered, quoted
-from deltaglm_core.tables.table import Question, Table
+from deltaglm_core.tables.raw import RawColumn, RawTable
+from deltaglm_core.tables.table import DataTable, Question
 from deltaglm_core.tables.texts import matching
-from deltaglm_core.tables.words import BOOLEANS, NO_NUMBER, NO_VALUE, SPREADSHEET_ERROR
+from deltaglm_core.tables.words import BOOLEANS, NO_VALUE, SPREADSHEET_ERROR, TRACE
 
 _CODE = r"0\d+|\d{16,}|(?-i:\d+E\d\d?)"  # 007; more digits than a double holds; a rectangle such as 37E8
 _SHORT_TRIPLE = r"\d\d?[-.]\d\d?[-.]\d\d"  # 10-12-14 is as likely a code as a date
 _MOSTLY = 0.8
+_MAX_SORTED = 50_000
 
 
 @dataclass
@@ -32,7 +34,7 @@ class _Column:
     """One column's distinct cells, sorted into those without a value, numbers, dates and words."""
 
     name: str
-    cells: Cells
+    cells: RawColumn
     read: Reading
     verbatim: bool
     coded: bool
@@ -40,19 +42,30 @@ class _Column:
     missing: Mask = field(init=False)
 
     def __post_init__(self) -> None:
-        texts = self.cells.texts
-        self.is_stored = ~np.isnan(self.cells.stored)
-        self.blank = pc.equal(texts, "").to_numpy(zero_copy_only=False)
-        self.spellings = Spellings.of(pc.if_else(self.is_stored, "0", texts))
-        self.declared = np.zeros(len(texts), dtype=bool)
+        cells = self.cells
+        self.is_stored, self.blank = ~np.isnan(cells.stored), cells.blank
+        if self.is_stored.any():
+            self.spellings = Spellings.of(pc.if_else(self.is_stored, "0", cells.texts))
+        else:
+            self.spellings = Spellings.of(cells.texts, cells.shapes)
+        self.declared, self.traces = np.zeros((2, len(cells.texts)), dtype=bool)
         if self.coded:
             self.declare(self._numbers(NumberStyle.of([self.spellings], self.read)))
         self.missing = self.blank | self.declared
-        if not self.verbatim:
-            self.missing |= matching(texts, NO_VALUE, among=~self.missing & ~self.spellings.is_number)
-            valued = ~self.missing & ~matching(texts, NO_NUMBER, among=~self.missing & ~self.spellings.is_number)
-            if self.is_mostly(self.spellings.is_number, valued) or self.is_mostly(self.is_date, valued):
-                self.missing = ~valued
+        self.converted: Converted | None = None
+        if self.verbatim or (self.blank | self.spellings.is_number).all():
+            return
+        self.missing |= cells.shapes.matching(NO_VALUE) & ~self.spellings.is_number
+        valued = ~self.missing & (cells.shapes.spread(cells.shapes.words) | cells.figures | self.spellings.is_number)
+        if (traces := cells.shapes.matching(TRACE) & (valued | self.declared)).any():
+            numbers = np.where(valued, self._numbers(NumberStyle.of([self.spellings], Reading(decimal="."))), np.nan)
+            if self.is_mostly(self.spellings.is_number, valued & ~traces) and are_traces(cells, traces, numbers):
+                self.traces, valued = traces, valued & ~traces
+        self.converted = converted(self.name, cells, valued, self.spellings.is_number)
+        if self.converted and not self.is_mostly(~np.isnan(self.converted.values), valued):
+            self.converted = None
+        if self.converted or self.is_mostly(self.spellings.is_number, valued) or self.is_mostly(self.is_date, valued):
+            self.missing = ~valued
 
     def declare(self, numbers: Floats) -> None:
         codes = pa.array([level_text(code).lower() for code in self.read.missing], pa.string())
@@ -61,34 +74,36 @@ class _Column:
 
     def is_mostly(self, kind: Mask, among: Mask) -> bool:
         """Whether few of the cells, or few of their spellings, are of another kind."""
-        fitting, others = self.cells.counts[kind & among].sum(), self.cells.counts[~kind & among]
-        return fitting > 0 and fitting >= (0.5 if len(others) <= 2 else _MOSTLY) * (fitting + others.sum())
+        fitting, others = self.cells.counts[kind & among].sum(), ~kind & among
+        share = fitting / max(fitting + self.cells.counts[others].sum(), 1)
+        return share >= _MOSTLY or (share >= 0.5 and len(self.cells.texts.filter(others).unique()) <= 2)
 
     @cached_property
     def unknown(self) -> Mask:
         marked = self.missing & ~self.blank
-        return marked & (self.declared | matching(self.cells.texts, SPREADSHEET_ERROR, among=marked))
+        return marked & (self.declared | self.traces | matching(self.cells.texts, SPREADSHEET_ERROR, among=marked))
 
     @cached_property
     def dates(self) -> DateReadings:
-        return DateReadings.of(self.cells.texts)
+        return DateReadings.of(self.cells.texts, shapes=self.cells.shapes)
 
     @cached_property
     def is_date(self) -> Mask:
         if self.read.dates is None and self.dates.is_date.any():
-            return self.dates.is_date & ~matching(self.cells.texts, _SHORT_TRIPLE)
+            return self.dates.is_date & ~self.cells.shapes.matching(_SHORT_TRIPLE)
         return self.dates.is_date
 
     @cached_property
     def has_numbers(self) -> bool:
-        return not self.verbatim and self.is_mostly(self.spellings.is_number, ~self.missing)
+        return not (self.verbatim or self.converted) and self.is_mostly(self.spellings.is_number, ~self.missing)
 
     @cached_property
     def has_dates(self) -> bool:
         return not (self.verbatim or self.has_numbers) and self.is_mostly(self.is_date, ~self.missing)
 
     def _numbers(self, style: NumberStyle) -> Floats:
-        return np.where(self.is_stored, self.cells.stored, self.spellings.values(style.roles(self.spellings)))
+        numbers = self.spellings.values(style.roles(self.spellings))
+        return np.where(self.is_stored, self.cells.stored, numbers) if self.is_stored.any() else numbers
 
     def as_numbers(self, style: NumberStyle) -> tuple[pd.Series, Question | None]:
         valued, numbers = ~self.missing, self._numbers(style)
@@ -100,10 +115,15 @@ class _Column:
                 return text, about_numbers(self.name, self.examples(unread)[0], mark)
         if (stray := valued & np.isnan(numbers)).any():
             return self.as_text(), self._stray(stray)
-        typed = self.cells.texts.filter(valued & ~self.is_stored)
-        if matching(typed, _CODE).any() and matching(typed, rf"\d+|{_CODE}").all():
+        typed, shapes = valued & ~self.is_stored, self.cells.shapes
+        if (shapes.matching(_CODE) & typed).any() and shapes.matching(rf"\d+|{_CODE}")[typed].all():
             return self.as_text(), None
         return pd.Series(np.where(valued, numbers + 0.0, np.nan)[self.cells.codes], copy=False), None
+
+    def as_converted(self, values: Floats) -> tuple[pd.Series, Question | None]:
+        if (stray := ~self.missing & np.isnan(values)).any():
+            return self.as_text(), self._stray(stray)
+        return pd.Series(np.where(self.missing, np.nan, values)[self.cells.codes], copy=False), None
 
     def as_dates(self, order: Order | None) -> tuple[pd.Series, Question | None]:
         valued, own = ~self.missing, self.dates.shown_orders
@@ -117,58 +137,92 @@ class _Column:
         return pd.Series(np.where(valued, dates, np.datetime64("NaT", "us"))[self.cells.codes], copy=False), None
 
     def as_text(self, texts: pa.Array | None = None) -> pd.Series:
-        texts = (self.cells.texts if texts is None else texts).filter(~self.missing)
-        if not self.verbatim and len(texts) and matching(texts, "|".join(BOOLEANS)).all():
+        # In a column that stays text, a trace is kept as typed: an empty cell there could be taken for no catch.
+        kept = ~self.missing | (self.traces & ~self.declared)
+        texts = (self.cells.texts if texts is None else texts).filter(kept)
+        if not self.verbatim and len(texts) and self.cells.shapes.matching("|".join(BOOLEANS))[kept].all():
             texts = pa.array([BOOLEANS[text.lower()] for text in texts.to_pylist()])
-        distinct = pc.unique(texts).sort()
-        codes = np.full(len(self.missing), -1, dtype=np.int32)
-        codes[~self.missing] = pc.index_in(texts, distinct).to_numpy()
+        encoded = texts.dictionary_encode()
+        distinct, codes = encoded.dictionary, np.full(len(kept), -1, dtype=np.int32)
+        codes[kept] = encoded.indices.to_numpy()
+        if len(distinct) <= _MAX_SORTED:
+            order = pc.sort_indices(distinct).to_numpy()
+            distinct, codes = distinct.take(order), np.append(np.argsort(order), -1).astype(np.int32)[codes]
         categories = pd.Index(distinct.to_pandas(), dtype="str")
         return pd.Series(pd.Categorical.from_codes(codes[self.cells.codes], categories, validate=False), copy=False)
 
     def examples(self, among: Mask) -> list[str]:
-        return self.cells.texts.filter(among)[:50].to_pylist()
+        return self.cells.texts.filter(among).unique()[:50].to_pylist()
 
     def _stray(self, stray: Mask) -> Question:
         lines = self.lines[stray[self.cells.codes]]
         return about_stray_text(self.name, self.examples(stray), lines, self.read)
 
 
-def typed_table(name: str, grid: Grid) -> Table:
-    """The table that a grid of named columns holds."""
-    assert grid.names is not None
-    read = grid.reading
+def typed_table(name: str, raw: RawTable) -> DataTable:
+    """The table that a raw table of named columns holds."""
+    assert raw.names is not None
+    read = raw.reading
     verbatim, coded = (
-        {column for wanted in names for column in fitting_columns(grid.names, wanted)}
-        for names in (read.as_text, read.missing_in or (grid.names if read.missing else ()))
+        {column for wanted in names for column in fitting_columns(raw.names, wanted)}
+        for names in (read.as_text, read.missing_in or (raw.names if read.missing else ()))
     )
     columns = [
-        _Column(title, cells.compacted(), read, title in verbatim, title in coded, grid.lines)
-        for title, cells in zip(grid.names, grid.columns, strict=True)
+        _Column(title, cells.compacted(), read, title in verbatim, title in coded, raw.lines)
+        for title, cells in zip(raw.names, raw.columns, strict=True)
     ]
     numeric = [column.spellings for column in columns if column.has_numbers]
     style = NumberStyle.of(numeric, read)
     orders = {order for column in columns if column.has_dates for order in column.dates.shown_orders}
     order = read.dates or (orders.pop() if len(orders) == 1 else None)
-    frame, asked = {}, list(grid.questions)
+    frame, asked = {}, list(raw.questions)
     for column in columns:
-        if column.has_numbers or (column.missing.all() and not column.verbatim):
+        if column.converted:
+            frame[column.name], question = column.as_converted(column.converted.values)
+        elif column.has_numbers or (column.missing.all() and not column.verbatim):
             frame[column.name], question = column.as_numbers(style)
         elif column.has_dates:
             frame[column.name], question = column.as_dates(order)
         else:
             frame[column.name], question = column.as_text(), None
         asked += [question] if question else []
-    notes = (*grid.notes, *_emptied(columns), *_padded_twins(frame))
-    reading = style.settled(numeric).changed(dates=order)
-    unknown = {column.name: column.unknown[column.cells.codes] for column in columns if column.unknown.any()}
-    return Table(name, pd.DataFrame(frame, copy=False), reading, notes, gathered(asked), unknown=unknown)
+    read_as_numbers = [column for column in columns if frame[column.name].dtype.kind == "f"]
+    notes = (*raw.notes, *_emptied(columns), *_interpreted(read_as_numbers), *_padded_twins(columns, frame))
+    traces = {column.name: column.traces & ~column.declared for column in columns}
+    return DataTable(
+        name,
+        pd.DataFrame(frame, copy=False),
+        style.settled(numeric).changed(dates=order),
+        notes,
+        gathered(asked),
+        unknown={column.name: column.unknown[column.cells.codes] for column in columns if column.unknown.any()},
+        traces={c.name: traces[c.name][c.cells.codes] for c in read_as_numbers if traces[c.name].any()},
+        meanings={column.name: column.converted.meaning for column in read_as_numbers if column.converted},
+        units={name: unit for name, unit in zip(raw.names, raw.units, strict=False) if unit.strip("-")},
+    )
 
 
-def _padded_twins(frame: dict[str, pd.Series]) -> Iterator[Message]:
+def _interpreted(columns: list[_Column]) -> Iterator[Message]:
+    """Notes on the cells that are read as something other than what they show."""
+    for column in columns:
+        for key, among in (
+            ("reading.traces", column.traces & ~column.declared),
+            ("reading.traces_as_missing", column.traces & column.declared),
+        ):
+            if among.any():
+                count = int(column.cells.counts[among].sum())
+                yield Message(key, name=column.name, count=count, values=quoted(column.examples(among)[:5]))
+        if column.converted and not column.missing.all():
+            first = int(np.argmax(np.where(column.missing, -1, column.converted.values % 1 > 0)))
+            key = "reading.as_hours" if column.converted.meaning == "hours" else "reading.as_degrees"
+            number = float(column.converted.values[first])
+            yield Message(key, name=column.name, text=column.cells.texts[first].as_py(), number=number)
+
+
+def _padded_twins(columns: list[_Column], frame: dict[str, pd.Series]) -> Iterator[Message]:
     """07 beside 7: two codes, or one that a spreadsheet has stripped of its zeros in part of the file."""
-    for name, column in frame.items():
-        if column.dtype.kind == "O":
+    for (name, column), source in zip(frame.items(), columns, strict=True):
+        if column.dtype.kind == "O" and source.cells.shapes.matching(r"0\d+").any():
             codes = pa.array(column.cat.categories, pa.string())
             padded = codes.filter(matching(codes, r"0+[1-9]\d*"))
             if len(padded) and (twins := padded.filter(pc.is_in(pc.utf8_ltrim(padded, "0"), codes)).to_pylist()):
@@ -179,7 +233,7 @@ def _emptied(columns: list[_Column]) -> list[Message]:
     """Notes on the cells that held something and are read as empty."""
     notes = []
     for key, masks in (
-        ("reading.markers", [column.missing & ~column.blank & ~column.declared for column in columns]),
+        ("reading.markers", [column.missing & ~(column.blank | column.declared | column.traces) for column in columns]),
         ("reading.declared", [column.declared & ~column.blank for column in columns]),
     ):
         if found := [(column, mask) for column, mask in zip(columns, masks, strict=True) if mask.any()]:

@@ -9,7 +9,10 @@ from numbers import Integral, Real
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
+from deltaglm_core.tables.clock import clock_hours
+from deltaglm_core.tables.degrees import Degrees
 from deltaglm_core.tables.names import find_column
 from deltaglm_core.tables.words import BOOLEANS, folded, month_number
 
@@ -71,13 +74,25 @@ def _natural_key(level: str) -> tuple[object, ...]:
 
 
 def match_level(levels: Sequence[str], value: object) -> int | None:
-    """The position of the level that a study's value names. A number names the one code equal to it: 7 names `07`."""
+    """The position of the level that a study's value names. A number names the one code equal to it: 7 names `07`.
+
+    A clock time or a position names the number that such a cell is read as.
+    """
     text, levels = level_text(value), list(levels)
     if text in levels:
         return levels.index(text)
     if _NUMBER.fullmatch(text):
-        number = Decimal(text)
-        equal = [index for index, level in enumerate(levels) if _NUMBER.fullmatch(level) and Decimal(level) == number]
+        exact = Decimal(text)
+        equal = [index for index, level in enumerate(levels) if _NUMBER.fullmatch(level) and Decimal(level) == exact]
         return equal[0] if len(equal) == 1 else None
+    if text[:1].isdigit() and not np.isnan(number := _hours_or_degrees(text)):
+        return levels.index(spelt) if (spelt := level_text(number)) in levels else None
     truth = BOOLEANS.get(text.lower())
     return levels.index(truth) if truth in levels else None
+
+
+def _hours_or_degrees(text: str) -> float:
+    texts = pa.array([text])
+    if re.search("[:hH]|min|mn", text) and not np.isnan(hours := clock_hours(texts)[0]):
+        return float(hours)
+    return float(Degrees.of(texts).values[0]) if re.search("[°º]|[NSEWO]$", text) else np.nan

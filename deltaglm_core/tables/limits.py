@@ -2,22 +2,23 @@
 
 from deltaglm_core.errors import DeltaGLMError
 
-MOST_MEGABYTES = 500
-MOST_BYTES = MOST_MEGABYTES * 2**20
-MOST_ROWS = 5_000_000
-MOST_COLUMNS = 2_000
-MOST_CELLS = 250_000_000
-MOST_SHEET_CELLS = 30_000_000
+MAX_MEGABYTES = 500
+MAX_BYTES = MAX_MEGABYTES * 2**20
+MAX_ROWS = 5_000_000
+MAX_COLUMNS = 2_000
+MAX_CELLS = 250_000_000
+MAX_SHEET_CELLS = 30_000_000
+MOST_MEGABYTES, MOST_ROWS = MAX_MEGABYTES, MAX_ROWS
 MARGIN_ROWS = 1_000
 """Rows allowed for titles, headers and totals while a file's lines are only counted."""
 
 
-def check_size(*, unpacked: int = 0, rows: int = 0, columns: int = 0, most_cells: int = MOST_CELLS) -> None:
-    if unpacked > MOST_BYTES:
-        raise DeltaGLMError("tables.too_large", limit=MOST_MEGABYTES)
-    if columns > MOST_COLUMNS:
-        raise DeltaGLMError("tables.too_many_columns", limit=MOST_COLUMNS)
-    if rows > MOST_ROWS:
-        raise DeltaGLMError("tables.too_many_rows", limit=MOST_ROWS)
-    if rows * columns > most_cells:
-        raise DeltaGLMError("tables.too_many_cells", rows=rows, columns=columns, limit=most_cells)
+def check_size(*, unpacked: int = 0, rows: int = 0, columns: int = 0, max_cells: int = MAX_CELLS) -> None:
+    if unpacked > MAX_BYTES:
+        raise DeltaGLMError("tables.too_large", limit=MAX_MEGABYTES)
+    if columns > MAX_COLUMNS:
+        raise DeltaGLMError("tables.too_many_columns", limit=MAX_COLUMNS)
+    if rows > MAX_ROWS:
+        raise DeltaGLMError("tables.too_many_rows", limit=MAX_ROWS)
+    if rows * columns > max_cells:
+        raise DeltaGLMError("tables.too_many_cells", rows=rows, columns=columns, limit=max_cells)

@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 
 from deltaglm_core.arrays import Floats, Mask
 from deltaglm_core.study.source import Reading
-from deltaglm_core.tables.texts import Texts, matching
+from deltaglm_core.tables.texts import Shapes, Texts, matching
 
 Mark = Literal[".", ","]
 Role = Literal["decimal", "thousands"]
@@ -31,6 +31,7 @@ class Spellings:
     """What each of some texts looks like. Every mask has one entry for each text."""
 
     texts: Texts
+    shapes: Shapes
     is_number: Mask
     decimal: dict[Mark, Mask]
     thousands: dict[Mark, Mask]
@@ -38,12 +39,23 @@ class Spellings:
     spaced: Mask
 
     @classmethod
-    def of(cls, texts: Texts) -> "Spellings":
+    def of(cls, texts: Texts, shapes: Shapes | None = None) -> "Spellings":
+        shapes = shapes or Shapes.of(texts)
+        of_shapes = cls._of_distinct(shapes.distinct, shapes)
+        decimal, thousands, unclear = (
+            {mark: shapes.spread(mask) for mark, mask in masks.items()}
+            for masks in (of_shapes.decimal, of_shapes.thousands, of_shapes.unclear)
+        )
+        is_number, spaced = shapes.spread(of_shapes.is_number), shapes.spread(of_shapes.spaced)
+        return cls(texts, shapes, is_number, decimal, thousands, unclear, spaced)
+
+    @classmethod
+    def _of_distinct(cls, texts: Texts, shapes: Shapes) -> "Spellings":
         never = np.zeros(len(texts), dtype=bool)
         plain = matching(texts, rf"{_SIGN}\d+{_EXPONENT}")
         if plain.all() or not matching(texts, r"[^a-df-z]*\d[^a-df-z]*", among=~plain).any():
             unmarked = dict.fromkeys(OTHER_MARK, never)
-            return cls(texts, plain, unmarked, unmarked, unmarked, never)
+            return cls(texts, shapes, plain, unmarked, unmarked, unmarked, never)
         spaced = matching(texts, rf"{_SIGN}{_LEAD}({_GAP}\d{{3}})+([.,]\d+)?")
         is_number, decimal, thousands, unclear = plain | spaced, {}, {}, {}
         for mark, other in OTHER_MARK.items():
@@ -56,7 +68,7 @@ class Spellings:
             decimal[mark] = matching(texts, f"{_SIGN}({ungrouped}|{grouped})") & ~unclear[mark]
             thousands[mark] = matching(texts, rf"{_SIGN}{_LEAD}([{mark}]\d{{3}})+([{other}]\d+)?") & ~unclear[mark]
             is_number |= unclear[mark] | decimal[mark] | thousands[mark]
-        return cls(texts, is_number, decimal, thousands, unclear, spaced)
+        return cls(texts, shapes, is_number, decimal, thousands, unclear, spaced)
 
     def shown_roles(self, mark: Mark) -> set[Role]:
         """The roles that a mark has beyond doubt in some text."""
@@ -72,11 +84,12 @@ class Spellings:
             grouping = self.thousands[mark] | (self.unclear[mark] & (roles[mark] == "thousands"))
             if grouping.any():
                 texts = pc.if_else(grouping, pc.replace_substring(texts, mark, ""), texts)
-        texts = texts.filter(readable)
+        texts = texts if readable.all() else texts.filter(readable)
         if self.spaced.any():
             texts = pc.replace_substring_regex(texts, _GAP, "")
         for written, read in ((",", "."), ("−", "-"), ("–", "-")):
-            texts = pc.replace_substring(texts, written, read)
+            if self.shapes.hold(written):
+                texts = pc.replace_substring(texts, written, read)
         values = np.full(len(readable), np.nan)
         values[readable] = pc.cast(texts, "float64").to_numpy()
         return np.where(np.isinf(values), np.nan, values)
@@ -84,7 +97,7 @@ class Spellings:
     def looks_like_counts(self, mark: Mark) -> bool:
         """Whether these are whole numbers below 1000 beside unclear ones, as counts with grouped thousands are."""
         others = self.is_number & ~self.unclear[mark]
-        return bool(others.any() and matching(self.texts.filter(others), rf"{_SIGN}\d{{1,3}}").all())
+        return bool(others.any() and self.shapes.matching(rf"{_SIGN}\d{{1,3}}")[others].all())
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Parquet, to a grid."""
+"""Parquet, to a raw table."""
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -7,12 +7,12 @@ import pyarrow.parquet as pq
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
 from deltaglm_core.study.source import Reading
-from deltaglm_core.tables.grid import Cells, Grid
 from deltaglm_core.tables.limits import check_size
 from deltaglm_core.tables.names import tidy_name
+from deltaglm_core.tables.raw import RawColumn, RawTable
 
 
-def parquet_grid(content: bytes, read: Reading) -> Grid:
+def raw_parquet(content: bytes, read: Reading) -> RawTable:
     try:
         metadata = pq.read_metadata(pa.py_buffer(content))
         unpacked = sum(metadata.row_group(group).total_byte_size for group in range(metadata.num_row_groups))
@@ -26,7 +26,7 @@ def parquet_grid(content: bytes, read: Reading) -> Grid:
         raise DeltaGLMError("reading.corrupt") from None
     nested = [field.name for field in fields if field.name not in names]
     notes = (Message("reading.nested", columns=nested, count=len(nested)),) if nested else ()
-    return Grid.of(columns, read, names=[tidy_name(name) for name in names], notes=notes)
+    return RawTable.of(columns, read, names=[tidy_name(name) for name in names], notes=notes)
 
 
 def _is_plain(kind: pa.DataType) -> bool:
@@ -34,7 +34,7 @@ def _is_plain(kind: pa.DataType) -> bool:
     return not (binary or pa.types.is_nested(kind) or isinstance(kind, pa.BaseExtensionType))
 
 
-def _cells(column: pa.ChunkedArray) -> Cells:
+def _cells(column: pa.ChunkedArray) -> RawColumn:
     if pa.types.is_timestamp(column.type) and column.type.tz:
         column = pc.local_timestamp(column)
-    return Cells.of_arrow(column)
+    return RawColumn.of_arrow(column)

@@ -11,7 +11,7 @@ from deltaglm_core.tables.numbers import OTHER_MARK, Mark
 from deltaglm_core.tables.table import Answer, Question
 
 _LONGEST_QUOTE = 40
-_MOST_CODES_OFFERED = 5
+_MAX_CODES_OFFERED = 5
 
 
 def quoted(texts: Iterable[str]) -> list[Message]:
@@ -47,9 +47,9 @@ def about_dates(column: str, value: str) -> Question:
 
 def about_stray_text(column: str, texts: list[str], lines: Integers, read: Reading) -> Question:
     """Text among numbers or dates. A few spellings are offered as codes for "no value"."""
-    values = quoted(texts[:_MOST_CODES_OFFERED])
+    values = quoted(texts[:_MAX_CODES_OFFERED])
     text = Message("reading.stray", name=column, values=values, count=len(lines), line=int(lines[0]))
-    if len(texts) > _MOST_CODES_OFFERED:
+    if len(texts) > _MAX_CODES_OFFERED:
         return Question("stray", text, (column,), ())
     everywhere = read.missing and not read.missing_in
     keys = {"missing": (*read.missing, *texts), "missing_in": () if everywhere else (*read.missing_in, column)}

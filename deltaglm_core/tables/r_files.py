@@ -1,4 +1,4 @@
-"""R's .rda, .RData and .rds files: each data frame in them, to a grid. Nothing in them is run."""
+"""R's .rda, .RData and .rds files: each data frame in them, to a raw table. Nothing in them is run."""
 
 import warnings
 from collections.abc import Iterator
@@ -13,9 +13,9 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
 from deltaglm_core.study.source import Reading
 from deltaglm_core.tables.encodings import from_eight_bits
-from deltaglm_core.tables.grid import Cells, Entry, Grid
 from deltaglm_core.tables.limits import check_size
 from deltaglm_core.tables.names import tidy_name
+from deltaglm_core.tables.raw import Entry, RawColumn, RawTable
 
 _WORKSPACE_STARTS = tuple(b"RD%c%d\n" % (form, version) for form in b"XAB" for version in (2, 3))
 R_STARTS = (*_WORKSPACE_STARTS, b"X\n\0\0\0", b"B\n\2\0\0\0", b"B\n\3\0\0\0", b"A\n2\n", b"A\n3\n")
@@ -30,7 +30,7 @@ def r_entries(content: bytes) -> list[Entry]:
     frames = [found for name, value in objects for found in _frames(name, value)]
     if not frames:
         raise DeltaGLMError("reading.no_data_frame")
-    return [Entry(name, "r", partial(_grid, frame)) for name, frame in frames]
+    return [Entry(name, "r", partial(_raw_table, frame)) for name, frame in frames]
 
 
 def _parsed(content: bytes, extension: str) -> RObject:
@@ -49,9 +49,9 @@ def _parsed(content: bytes, extension: str) -> RObject:
         name: partial(bounded, expand) if name.startswith(b"compact_") else expand
         for name, expand in DEFAULT_ALTREP_MAP.items()
     }
+    warnings.filterwarnings("ignore", module=r"rdata\.")
     try:
-        with warnings.catch_warnings(action="ignore"):
-            return parse_data(content, altrep_constructor_dict=constructors, extension=extension).object
+        return parse_data(content, altrep_constructor_dict=constructors, extension=extension).object
     except DeltaGLMError:
         raise
     except (NotImplementedError, KeyError, RecursionError):
@@ -99,7 +99,7 @@ def _frames(name: str, value: RObject, depth: int = 2) -> Iterator[tuple[str, RO
             yield from _frames(f"{name}${own}" if name else own, item, depth - 1)
 
 
-def _grid(frame: RObject, read: Reading) -> Grid:
+def _raw_table(frame: RObject, read: Reading) -> RawTable:
     attributes = _pairs(frame.attributes)
     vectors = list(zip(_strings(attributes.get("names")), frame.value, strict=False))
     if _strings(attributes.get("row.names")):
@@ -112,10 +112,10 @@ def _grid(frame: RObject, read: Reading) -> Grid:
     nested = [name for name, _ in vectors if name not in names]
     notes = (Message("reading.nested", columns=nested, count=len(nested)),) if nested else ()
     try:
-        columns = [Cells.of_arrow(_array(vector)) for _, vector in plain]
+        columns = [RawColumn.of_arrow(_array(vector)) for _, vector in plain]
     except (ValueError, IndexError, OverflowError):
         raise DeltaGLMError("reading.corrupt") from None
-    return Grid.of(columns, read, names=[tidy_name(name) for name in names], notes=notes)
+    return RawTable.of(columns, read, names=[tidy_name(name) for name in names], notes=notes)
 
 
 def _array(vector: RObject) -> pa.Array:

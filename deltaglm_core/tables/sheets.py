@@ -1,24 +1,24 @@
-"""A sheet's cells to a grid, whichever kind of workbook they come from."""
+"""A sheet's cells to a raw table, whichever kind of workbook they come from."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from deltaglm_core.locale import Message
 from deltaglm_core.study.source import Reading
-from deltaglm_core.tables.grid import Cells, Grid
 from deltaglm_core.tables.limits import check_size
+from deltaglm_core.tables.raw import RawColumn, RawTable
 
 Corner = tuple[int, int]
 
 
-def sheet_grid(
+def raw_sheet(
     rows: list[list[Any]], merged: Iterable[tuple[Corner, Corner]], read: Reading, notes: Sequence[Message] = ()
-) -> Grid:
+) -> RawTable:
     """`rows` are of one length, with "" in empty cells. `merged` gives the first and last cell of each merged range."""
     if filled := _fill_merged(rows, merged):
         notes = [*notes, Message("reading.merged", count=filled)]
-    columns = [Cells.of_values([row[position] for row in rows]) for position in range(len(rows[0]))]
-    return Grid.of(columns, read, notes=tuple(notes))
+    columns = [RawColumn.of_values([row[position] for row in rows]) for position in range(len(rows[0]))]
+    return RawTable.of(columns, read, notes=tuple(notes))
 
 
 def _fill_merged(rows: list[list[Any]], merged: Iterable[tuple[Corner, Corner]]) -> int:

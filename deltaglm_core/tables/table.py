@@ -1,7 +1,9 @@
 """A file's table, as read."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import PurePosixPath
 from typing import Any, Literal
 
 import pandas as pd
@@ -13,6 +15,10 @@ from deltaglm_core.study.source import Reading
 from deltaglm_core.tables.names import fitting_columns
 
 Form = Literal["text", "workbook", "r", "parquet"]
+Meaning = Literal["hours", "latitude", "longitude"]
+
+_UNTITLED = re.compile(r"((sheet|feuil(le)?|hoja|folha|plan(ilha)?) ?\d+)?", re.IGNORECASE)
+_ENDINGS = re.compile(r"(\.[a-z][a-z2]{1,6})+$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -34,13 +40,17 @@ class Question:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class DataTable:
     """`frame` holds float64 for numbers, category for text and datetime64 for dates, with NaN or NaT where empty.
 
     `reading` is the study's own keys with what was detected: reading the file again with it gives the same frame.
     `notes` say what was changed or left out, and `questions` what is still open. `absent` gives, for appended files,
     the files that lack a column. `unknown` marks, by column, the empty cells that held an error or a declared code:
     unlike a blank, those never stand for 0. `starts` gives the first row of each appended file.
+
+    `traces` marks the unknown cells that said "a little", such as `<0.1`. `meanings` names the columns of numbers that
+    were written as clock times or as positions, and `units` holds what a row under the header said. A table is `aside`
+    if it is a summary beside another. `year_in_name` is the year in its title or in its sheet's or file's name.
     """
 
     name: str
@@ -53,6 +63,18 @@ class Table:
     absent: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     unknown: Mapping[str, Mask] = field(default_factory=dict)
     starts: tuple[int, ...] = ()
+    traces: Mapping[str, Mask] = field(default_factory=dict)
+    meanings: Mapping[str, Meaning] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    aside: bool = False
+    year_in_name: int | None = None
+
+    @property
+    def title(self) -> str:
+        """What to call the table: by its sheet, unless that has no name of its own, else by its file."""
+        sheet = re.sub(r" ?#\d+$", "", self.sheet or "")
+        name = PurePosixPath(self.name if _UNTITLED.fullmatch(sheet) else sheet).name
+        return _ENDINGS.sub("", name) or name
 
     def require_everywhere(self, name: str) -> None:
         """Refuse a column that some of the appended files lack, since its cells there would pass for empty ones."""

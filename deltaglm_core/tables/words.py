@@ -31,6 +31,8 @@ NO_NUMBER = (
     r"nd|n[./]?[crs]\.?|s[./]?[do]\.?|none|nil|missing|manquante?|inconnue?|unknown|\?+|\.+|…|[+-]?(inf(inity)?|∞)"
 )
 """No value among numbers or dates. Among words, the same letters may be a real code."""
+TRACE = r"<=? ?\d*[.,]?\d+|≤ ?\d*[.,]?\d+|\+{1,3}|[tp]|tr\.?|tra[czç][eao]s?|vest[ií]gios?|pr[eé]sen(t|te|ts|ce|cia)"
+"""A catch too small to weigh."""
 FIGURES = r"[+−–-]?[.,]?\d[\d.,:/ \x{202f}\x{2009}'’TZ+–-]*(e[+-]?\d+)?"
 """Roughly, a number or a date: enough to tell a row of data from a header."""
 

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from deltaglm_core.tables.limits import MOST_BYTES, MOST_SHEET_CELLS, check_size
+from deltaglm_core.tables.limits import MAX_BYTES, MAX_SHEET_CELLS, check_size
 
 _CELL = rb"<(?:\w+:)?c(?=[\s>])"
 _FILLED = rb"(?![^>]*(?:/>|></))"
@@ -43,13 +43,13 @@ def scan_xlsx_sheet(archive: ZipFile, name: str) -> SheetScan:
         end = xml.find(b"row>", start + _BLOCK_BYTES) + 1 or len(xml)
         columns = max([columns, *map(_column_number, set(_COLUMN.findall(xml, start, end)))])
         rows = max([rows, *map(int, set(_ROW.findall(xml, start, end)))])
-        check_size(rows=rows, columns=columns, most_cells=MOST_SHEET_CELLS)
+        check_size(rows=rows, columns=columns, max_cells=MAX_SHEET_CELLS)
         start = end
     if _UNPLACED.search(xml):  # such cells follow one another
         pieces = _ROW_START.split(xml)
         rows += max(int(number or 0) for number in pieces[1::2]) + pieces[1::2].count(None)
         columns += max(len(_UNPLACED.findall(piece)) for piece in pieces[::2])
-        check_size(rows=rows, columns=columns, most_cells=MOST_SHEET_CELLS)
+        check_size(rows=rows, columns=columns, max_cells=MAX_SHEET_CELLS)
     _check_shared_texts(archive, xml, rows * columns)
     found = _ERROR.findall(xml) if b't="e"' in xml else []
     errors = [(int(row) - 1, _column_number(column) - 1, text.decode()) for column, row, text in found]
@@ -74,7 +74,7 @@ def _check_shared_texts(archive: ZipFile, xml: bytes, cells: int) -> None:
     for member in archive.namelist():
         if member.lower() == "xl/sharedstrings.xml":
             sizes = [len(text) for text in re.split(rb"<(?:\w+:)?si\b", archive.read(member))[1:]]
-            if max(sizes, default=0) * cells > MOST_BYTES:
+            if max(sizes, default=0) * cells > MAX_BYTES:
                 uses = Counter(int(found[1]) for found in _SHARED.finditer(xml))
                 check_size(unpacked=sum(sizes[text] * count for text, count in uses.items() if text < len(sizes)))
 
@@ -114,7 +114,7 @@ class _OdsScan:
             if any(key.startswith("office:") or key == "table:formula" for key in attributes):
                 self.widest = max(self.widest, self.column)
                 self.size += self.copies * sum(map(len, attributes.values()))
-                check_size(rows=self.row, columns=self.widest, most_cells=MOST_SHEET_CELLS)
+                check_size(rows=self.row, columns=self.widest, max_cells=MAX_SHEET_CELLS)
                 check_size(unpacked=self.size)
         elif tag == "text:s":
             self._add(int(attributes.get("text:c", 1)))

@@ -1,4 +1,4 @@
-"""The sheets of .xlsx and .ods workbooks, to grids."""
+"""The sheets of .xlsx and .ods workbooks, to raw tables."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,9 +11,9 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
 from deltaglm_core.study.source import Reading
-from deltaglm_core.tables.grid import Entry, Grid
-from deltaglm_core.tables.limits import MOST_SHEET_CELLS, check_size
-from deltaglm_core.tables.sheets import sheet_grid
+from deltaglm_core.tables.limits import MAX_SHEET_CELLS, check_size
+from deltaglm_core.tables.raw import Entry, RawTable
+from deltaglm_core.tables.sheets import raw_sheet
 from deltaglm_core.tables.workbook_scans import SheetScan, scan_ods, scan_xlsx_sheet
 
 
@@ -31,7 +31,7 @@ def workbook_entries(content: bytes, archive: ZipFile) -> list[Entry]:
         Entry(
             sheet.name,
             "workbook",
-            partial(_grid, book, sheet.name, scan),
+            partial(_raw_table, book, sheet.name, scan),
             hidden=sheet.visible != SheetVisibleEnum.Visible,
         )
         for sheet in book.sheets_metadata
@@ -53,17 +53,17 @@ def _reading() -> Iterator[None]:
         raise DeltaGLMError("reading.corrupt") from None
 
 
-def _grid(book: CalamineWorkbook, name: str, scanned: Callable[[str], SheetScan], read: Reading) -> Grid:
+def _raw_table(book: CalamineWorkbook, name: str, scanned: Callable[[str], SheetScan], read: Reading) -> RawTable:
     with _reading():
         scan = scanned(name)
         sheet = book.get_sheet_by_name(name)
         if sheet.end is None:
             raise DeltaGLMError("reading.empty")
-        check_size(rows=sheet.end[0] + 1, columns=sheet.end[1] + 1, most_cells=MOST_SHEET_CELLS)
+        check_size(rows=sheet.end[0] + 1, columns=sheet.end[1] + 1, max_cells=MAX_SHEET_CELLS)
         rows = sheet.to_python(skip_empty_area=False)
         merged = sheet.merged_cell_ranges or scan.merged
         for row, column, text in scan.errors:
             if row < len(rows) and column < len(rows[row]):
                 rows[row][column] = text
     notes = [Message("reading.not_computed", count=scan.not_computed)] if scan.not_computed else []
-    return sheet_grid(rows, merged, read, notes)
+    return raw_sheet(rows, merged, read, notes)

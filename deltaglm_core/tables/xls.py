@@ -1,4 +1,4 @@
-"""The sheets of an .xls workbook, to grids.
+"""The sheets of an .xls workbook, to raw tables.
 
 xlrd reads them because calamine, which reads the newer workbooks, gives an empty cell for an error, and an empty catch
 may be taken for 0. The format holds at most 65,536 rows and 256 columns, and xlrd keeps one copy of a repeated text.
@@ -16,8 +16,8 @@ from xlrd.compdoc import CompDoc
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.study.source import Reading
-from deltaglm_core.tables.grid import Entry, Grid
-from deltaglm_core.tables.sheets import sheet_grid
+from deltaglm_core.tables.raw import Entry, RawTable
+from deltaglm_core.tables.sheets import raw_sheet
 
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")  # an .xlsx with a password is wrapped in the old format
 _FIRST_DATE = 61  # 1 March 1900: a smaller number in a date's format is a time or a duration
@@ -38,7 +38,7 @@ def xls_entries(content: bytes) -> list[Entry]:
         )
     # A sheet's public `visibility` would need it loaded.
     return [
-        Entry(name, "workbook", partial(_grid, book, name), hidden=bool(hidden))
+        Entry(name, "workbook", partial(_raw_table, book, name), hidden=bool(hidden))
         for name, hidden in zip(book.sheet_names(), book._sheet_visibility, strict=True)
     ]
 
@@ -66,14 +66,14 @@ def _reading() -> Iterator[None]:
         raise DeltaGLMError("reading.password" if "encrypted" in str(error) else "reading.corrupt") from None
 
 
-def _grid(book: xlrd.Book, name: str, read: Reading) -> Grid:
+def _raw_table(book: xlrd.Book, name: str, read: Reading) -> RawTable:
     with _reading():
         sheet = book.sheet_by_name(name)
         rows = [_values(sheet.row_types(row), sheet.row_values(row), book.datemode) for row in range(sheet.nrows)]
     if not (width := max(map(len, rows), default=0)):
         raise DeltaGLMError("reading.empty")
     merged = [((top, left), (below - 1, beyond - 1)) for top, below, left, beyond in sheet.merged_cells]
-    return sheet_grid([row + [""] * (width - len(row)) for row in rows], merged, read)
+    return raw_sheet([row + [""] * (width - len(row)) for row in rows], merged, read)
 
 
 def _values(kinds: list[int], values: list[Any], epoch: int) -> list[Any]:

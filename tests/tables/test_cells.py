@@ -59,12 +59,12 @@ def test_a_column_can_be_kept_as_typed():
 
 
 def test_stray_text_is_named_and_blocks_only_the_rows_that_hold_it():
-    table = column("1,5", "trace", "2", "3")
-    assert "line 3: “trace”" in str(table.questions[0].text)
-    with pytest.raises(DeltaGLMError, match=r"one cell holds “trace”.*read.missing"):
+    table = column("1,5", "perdu", "2", "3")
+    assert "line 3: “perdu”" in str(table.questions[0].text)
+    with pytest.raises(DeltaGLMError, match=r"one cell holds “perdu”.*read.missing"):
         as_numbers(table.frame, "x")
     assert as_numbers(table.frame.drop(1), "x").tolist() == [1.5, 2, 3]
-    assert cells(column("1,5", "trace", "2", **table.questions[0].answers[0].read))["x"] == [1.5, None, 2]
+    assert cells(column("1,5", "perdu", "2", **table.questions[0].answers[0].read))["x"] == [1.5, None, 2]
 
 
 def test_an_ambiguous_number_names_the_keys_that_settle_it():

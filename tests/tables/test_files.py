@@ -87,7 +87,7 @@ def test_errors_merges_times_and_hidden_sheets_in_an_xls_workbook():
         "year": [2004] * 3,
         "ok": ["TRUE", "FALSE", "FALSE"],
         "kg": [None, None, 1.5],
-        "time": ["1:30:00", "3:00:00", "4:30:00"],
+        "time": [1.5, 3, 4.5],
     }
     assert table.unknown["kg"].tolist() == [True, False, False]
 
@@ -124,7 +124,7 @@ def test_files_written_by_r(tmp_path):
     write.table(hauls, "hauls.txt")
     write.csv2(hauls, "hauls.csv")
     """
-    (tmp_path / "make.R").write_text(script.replace("ô", r"\u00f4").replace("é", r"\u00e9"))
+    (tmp_path / "make.R").write_text(script.replace("ô", r"\u00f4").replace("é", r"\u00e9"), encoding="ascii")
     subprocess.run(["Rscript", "make.R"], cwd=tmp_path, check=True, env={"LC_ALL": "C.UTF-8", "PATH": "/usr/bin:/bin"})
     day = datetime.datetime
     expected = {
@@ -175,7 +175,7 @@ def test_other_things_than_tables(content, cause):
 
 
 def test_archives_that_unpack_to_too_much_are_refused_before_the_memory_is_spent(monkeypatch):
-    monkeypatch.setattr(limits, "MOST_BYTES", 40_000_000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 40_000_000)
     large = b"1,2\n" * 25_000_000
     packed = [
         gzip.compress(large, 1),
@@ -209,8 +209,8 @@ def test_a_formatted_but_empty_far_cell_is_no_fault():
 
 
 def test_rows_and_columns_are_limited():
-    assert refusal(b"a,b\n" + b"1,2\n" * (limits.MOST_ROWS + 5000)) == "too_many_rows"
-    assert refusal((b"a," * limits.MOST_COLUMNS + b"a\n") * 3) == "too_many_columns"
+    assert refusal(b"a,b\n" + b"1,2\n" * (limits.MAX_ROWS + 5000)) == "too_many_rows"
+    assert refusal((b"a," * limits.MAX_COLUMNS + b"a\n") * 3) == "too_many_columns"
     assert refusal(b"1," * 2_000_000) == "too_many_columns"
 
 
@@ -248,7 +248,9 @@ def test_files_that_cannot_be_appended(other, said):
 
 
 def test_the_real_files_read_as_pandas_reads_them_when_told_how(shared):
-    for path in sorted((shared / "data").iterdir()):
+    paths = sorted((shared / "data").iterdir())
+    assert len(paths) >= 10
+    for path in paths:
         told = {"sep": ";", "encoding": "latin-1", "na_values": ["#¡DIV/0!"]} if "urchin" in path.name else {}
         expected = pd.read_csv(path, dtype=str, **told)
         frame = read_table(DataFile.at(path)).frame

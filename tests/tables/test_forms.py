@@ -6,7 +6,7 @@ import io
 import pandas as pd
 import pytest
 import rdata
-from hypothesis import example, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 from deltaglm_core.errors import DeltaGLMError
@@ -179,8 +179,7 @@ def test_numbers_are_the_nearest_double(numbers, mark):
 )
 def test_numbers_are_right_or_asked_about(numbers, marks, separator, whole):
     """With nothing else in the file to go by. Only the separator's usual decimal mark is taken for granted."""
-    if whole and (separator, marks[1]) in ((",", "."), (";", ",")):
-        return
+    assume(not (whole and (separator, marks[1]) in ((",", "."), (";", ","))))
     numbers = numbers if whole else [number / 1000 for number in numbers]
     content = delimited([["zone", "n"], *(["a", spelled(number, *marks)] for number in numbers)], separator=separator)
     table = read(content)
@@ -189,6 +188,10 @@ def test_numbers_are_right_or_asked_about(numbers, marks, separator, whole):
             as_numbers(table.frame, "n")
         table = read(content, **table.questions[0].answers[whole].read)
     assert as_numbers(table.frame, "n").tolist() == numbers
+
+
+def test_the_files_to_damage_are_read_when_whole():
+    assert {len(read(content).frame) for content in _WHOLE.values()} == {5}
 
 
 @settings(max_examples=100)

@@ -54,8 +54,8 @@ def test_a_last_row_of_data_is_kept(last):
 
 
 def test_a_first_row_with_stray_text_is_not_the_header():
-    table = read("year;zone;catch\n2004;a;trace\n2005;b;2\n2006;a;4\n")
-    assert cells(table)["catch"] == ["trace", "2", "4"]
+    table = read("year;zone;catch\n2004;a;perdu\n2005;b;2\n2006;a;4\n")
+    assert cells(table)["catch"] == ["perdu", "2", "4"]
 
 
 def test_columns_named_after_years():
@@ -103,7 +103,6 @@ def test_line_breaks_and_blank_lines_far_down():
         (f"year,zone,catch\n{MANY}2007,a,1,5\n", "long_row", 302),
         ("year,catch,note\n2004,1,\n2005,2,5,\n2006,3,\n", "long_row", 3),
         ("year,index\n2004,1,5\n2005,2,5\n2006,3,5\n", "long_row", 2),
-        (f"year,zone,catch\n{BODY}zone,year,catch\na,2007,1\n", "other_header", 5),
         (f'year,zone,catch\n2003,"a,1\n{BODY}', "open_quote", 2),
         (f'year,catch,zone\n{MANY}2003,1,"a\n{MANY}', "open_quote", 302),
         (f"year,zone,catch\n{BODY}2007,a", "cut_line", 5),
@@ -114,3 +113,12 @@ def test_rows_that_would_be_misread_are_refused_by_line(text, cause, line):
     with pytest.raises(DeltaGLMError) as caught:
         read(text)
     assert (caught.value.cause.key, caught.value.cause.values["line"]) == (f"reading.{cause}", line)
+
+
+def test_a_second_header_in_another_order_is_never_read_under_the_first():
+    text = f"year,zone,catch\n{BODY}zone,year,catch\na,2007,1\n"
+    with pytest.raises(DeltaGLMError, match="several tables: #1 and #2"):
+        read(text)
+    with pytest.raises(DeltaGLMError, match="Line 5 starts another table"):
+        read(text, header_row=1)
+    assert cells(read(text, sheet="#2")) == {"zone": ["a"], "year": [2007], "catch": [1]}

@@ -98,3 +98,21 @@ def _ods_cell(value):
 
 
 WORKBOOKS = {"xlsx": xlsx, "xls": xls, "ods": ods}
+FORMS = {
+    "commas": lambda rows: delimited(rows).encode(),
+    "semicolons": lambda rows: delimited(_padded(rows), separator=";", line_end="\r\n").encode("cp1252"),
+    **{name: lambda rows, write=write: write({"data": rows}) for name, write in WORKBOOKS.items()},
+}
+
+
+def _padded(rows):
+    """As a spreadsheet exports them: all of one length."""
+    return [[*row, *[None] * (max(map(len, rows)) - len(row))] for row in rows]
+
+
+def columns_of(rows):
+    return {name: list(values) for name, *values in zip(*rows, strict=True)}
+
+
+def said(read_table):
+    return [note.key.partition(".")[2] for note in read_table.notes]

@@ -1,0 +1,230 @@
+"""Several tables in one sheet or text file: one under another, or side by side."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from deltaglm_core.arrays import Integers
+from deltaglm_core.tables.dating import is_year_name, year_in
+from deltaglm_core.tables.names import name_key
+from deltaglm_core.tables.raw import RawTable
+from deltaglm_core.tables.turning import rows_of_years
+from deltaglm_core.tables.words import TRACE
+
+_MAX_HEADERS = 1000
+_TITLE_ROWS = 3
+_MAX_TITLE = 60
+_FEW_ROWS = 3
+_YEAR = r"(19|20)\d\d"
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """One table, with its header at the row `header` of `raw`, under its titles.
+
+    `label` is its record type or its title. A block is `aside` if it is a summary beside another, and `level` if it was
+    cut from another whose header is on the same line.
+    """
+
+    raw: RawTable
+    header: int
+    label: str = ""
+    aside: bool = False
+    level: bool = False
+
+    @property
+    def rows(self) -> int:
+        return int(self.raw.filled[self.header + 1 :].sum())
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(name_key(cell) for cell in self.raw.row(self.header) if cell)
+
+
+@dataclass(frozen=True)
+class _Header:
+    """A row of names, and the first row of data under it."""
+
+    row: int
+    data: int
+
+
+def blocks_of(raw: RawTable) -> list[Block]:
+    """The tables among some cells, from the left and from the top. Empty if they are all one table."""
+    if raw.names is not None or len(raw) < 3 or len(raw.columns) < 2:
+        return []
+    blocks = [
+        replace(inner, label=inner.label or stacked.label, aside=inner.aside or side.aside, level=side.level)
+        if len(inners) == 1
+        else inner
+        for side in _side_by_side(Block(raw, 0))
+        for stacked in _stacked(side)
+        for inners in [_side_by_side(stacked) if stacked is not side else [stacked]]
+        for inner in inners
+    ]
+    if len(blocks) < 2:
+        return []
+    longest = max(block.rows for block in blocks)
+    return [replace(b, aside=True) if b.rows <= _FEW_ROWS and 4 * b.rows < longest else b for b in blocks]
+
+
+def _headers(raw: RawTable) -> list[_Header]:
+    """The rows without a figure that name the figures below them, and the rows of years that head a table."""
+    wordy = np.arange(len(raw))
+    for column in sorted(raw.columns, key=lambda column: -column.figures.mean())[:_MAX_HEADERS]:
+        wordy = wordy[~column.figures[column.codes[wordy]]]
+    is_last = np.diff(wordy, append=len(raw) + 1) > 1
+    data = (wordy[is_last] + 1)[np.cumsum(is_last) - is_last]
+    near = (data < len(raw)) & (data - wordy <= _TITLE_ROWS + 1)
+    wordy, data = wordy[near], data[near]
+    words, figures, named = np.zeros((3, len(wordy)), dtype=int)
+    for column in raw.columns:
+        word, figure = column.words[column.codes[wordy]], column.figures[column.codes[data]]
+        if word.any():
+            word &= ~column.shapes.matching(TRACE)[column.codes[wordy]]
+        words, figures, named = words + word, figures + figure, named + (word & figure)
+    apart = (wordy == 0) | ~raw.filled[wordy - 1] | (np.diff(wordy, prepend=-2) == 1)
+    fitting = (words >= 2) & (named >= np.where(apart, 1, 2)) & (3 * named >= 2 * figures)
+    starts, first = np.unique(data[fitting], return_index=True)
+    if len(starts) > _MAX_HEADERS:
+        return []
+    found = {int(start): int(row) for start, row in zip(starts, wordy[fitting][first], strict=True)}
+    across = rows_of_years(raw)
+    found = {start: row for start, row in found.items() if start not in across} | {row + 1: row for row in across}
+    return [_Header(row, start) for start, row in sorted(found.items())]
+
+
+def _stacked(block: Block) -> list[Block]:
+    raw = block.raw
+    headers = _headers(raw)
+    if len(headers) < 2:
+        return [block]
+    starts = [0, *(_top(raw, header.row, above.data) for above, header in pairwise(headers))]
+    bands = [
+        (np.arange(start, end), Block(raw.taking(slice(start, end)), header.row - start))
+        for header, start, end in zip(headers, starts, [*starts[1:], len(raw)], strict=True)
+    ]
+    alike: dict[tuple[str, ...], list[tuple[Integers, Block]]] = {}
+    for rows, band in bands:
+        alike.setdefault(band.names, []).append((rows, band))
+    blocks = []
+    for group in alike.values():
+        if _are_separate([band for _, band in group]):
+            blocks += [_cut(raw, rows, band.header) for rows, band in group]
+        else:  # files pasted together
+            blocks.append(_cut(raw, np.concatenate([rows for rows, _ in group]), group[0][1].header))
+    return blocks if len(blocks) > 1 else [block]
+
+
+def _top(raw: RawTable, header: int, limit: int) -> int:
+    """Where a table starts: at the titles above its header, which come after the row `limit`."""
+    top, width = header, sum(map(bool, raw.row(header)))
+    for row in range(header - 1, max(header - 1 - _TITLE_ROWS, limit), -1):
+        cells = [(column, column.codes[row]) for column in raw.columns if column.filled[row]]
+        if not cells:
+            if top < header:
+                break
+            continue
+        words = [bool(column.words[code]) for column, code in cells]
+        is_title = len(cells) == 1 or (len(cells) == 2 and words[0] and is_year_name(cells[0][0].at([row])[0]))
+        if not (is_title or (all(words) and len(cells) < width and row == header - 1)):
+            break
+        top = row
+    return top
+
+
+def _are_separate(bands: list[Block]) -> bool:
+    """Whether tables with the same header differ by what their titles say: their year, or whose index they are."""
+    if len(bands) == 1:
+        return True
+    titles = [_title(band.raw, band.header) for band in bands]
+    if rows_of_years(bands[0].raw):
+        return True
+    if not all(titles) or len(set(titles)) < len(titles):
+        return False
+    years = [_own_years(band.raw, band.header + 1) for band in bands]
+    if all(years):
+        return len(set().union(*years)) < sum(map(len, years))
+    return all(map(year_in, titles)) and not any(map(is_year_name, bands[0].names))
+
+
+def _cut(raw: RawTable, rows: Integers, header: int) -> Block:
+    part = raw.taking(rows)
+    used = max(position for position, column in enumerate(part.columns) if column.filled.any()) + 1
+    width = used if part.widths is None else int(part.widths.max())
+    part = replace(part, columns=part.columns[:width], unfinished=raw.unfinished and rows[-1] == len(raw) - 1)
+    return Block(part, header, _record_type(part, header) or _title(part, header))
+
+
+def _record_type(raw: RawTable, header: int) -> str:
+    """The letters that begin every row, as HH and HL do in an exchange file."""
+    first = raw.columns[0].taking(slice(header + 1, None))
+    text = first.texts[int(first.counts.argmax())].as_py()
+    is_type = text.isalpha() and text.isupper() and len(text) <= 3
+    return text if is_type and first.counts.max() >= 0.8 * first.filled.sum() else ""
+
+
+def _title(raw: RawTable, header: int) -> str:
+    for row in range(header - 1, max(header - 1 - _TITLE_ROWS, -1), -1):
+        cells = [cell for cell in raw.row(row) if cell]
+        if len(cells) == 1 or (len(cells) == 2 and is_year_name(cells[0])):
+            return " ".join(" ".join(cells).split())[:_MAX_TITLE].strip(" :#")
+    return ""
+
+
+def _own_years(raw: RawTable, data: int) -> set[str]:
+    """The years of a table that begins with them and has one row for each; else none."""
+    first = next(column for column in raw.columns if column.filled.any()).taking(slice(data, data + 200))
+    years = first.at(first.matching_exactly(_YEAR))
+    return set(years) if len(set(years)) == len(years) > max(0.7 * first.filled.sum(), 1) else set()
+
+
+def _side_by_side(block: Block) -> list[Block]:
+    raw = block.raw
+    edges = list(_edges(raw))
+    if not edges:
+        return [block]
+    starts, level = [0], False
+    for edge, end in pairwise([*edges, len(raw.columns)]):
+        left, right = _between(raw, starts[-1], edge), _between(raw, edge, end)
+        if not ((ours := _headers(left)) and (theirs := _headers(right))):
+            continue
+        if theirs[0].row >= ours[0].data or ours[0].row >= theirs[0].data:
+            starts.append(edge)
+        elif _has_own_rows(right, theirs[0], left, ours[0]):
+            starts.append(edge)
+            level = True
+    if len(starts) == 1:
+        return [block]
+    parts = [_between(raw, start, end) for start, end in pairwise([*starts, len(raw.columns)])]
+    tops = [next(iter(_headers(part)), _Header(0, 1)).row for part in parts]
+    blocks = [Block(part, top, _title(part, top), level=level) for part, top in zip(parts, tops, strict=True)]
+    main = max(blocks, key=lambda one: one.rows * (2 if one is blocks[0] else 1))
+
+    def is_summary(one: Block) -> bool:
+        return one.names != main.names and (one.header != main.header or 2 * one.rows < main.rows)
+
+    return [replace(one, aside=one is not main and is_summary(one)) for one in blocks]
+
+
+def _edges(raw: RawTable) -> Iterator[int]:
+    """The columns at which another table may begin: after an empty one, or where the first wide row ends."""
+    used = [bool(column.filled.any()) for column in raw.columns]
+    top = np.array([column.filled[: _TITLE_ROWS + 2] for column in raw.columns]).T
+    end = next((int(np.flatnonzero(row)[-1]) + 1 for row in top if row.sum() >= 2), 0)
+    for position in range(1, len(used) - 1):
+        if used[position] and any(used[:position]) and (position == end or not used[position - 1]):
+            yield position
+
+
+def _between(raw: RawTable, start: int, end: int) -> RawTable:
+    return replace(raw, columns=raw.columns[start:end], widths=None)
+
+
+def _has_own_rows(right: RawTable, theirs: _Header, left: RawTable, ours: _Header) -> bool:
+    """Whether columns under the same line of names are a table by year, and not the rest of the other's rows."""
+    if _own_years(right, theirs.data) and any(map(is_year_name, left.row(ours.row))):
+        return is_year_name(next(cell for cell in right.row(theirs.row) if cell))
+    return False
