@@ -39,7 +39,9 @@ _ESCAPED_WORD = re.compile("[A-Za-z#]{0,3}[\udc80-\udcff][A-Za-z\udc80-\udcff]*"
 
 # How usual each character is in French, Spanish and Portuguese tables; any other counts against a code page.
 _USUAL = {**dict.fromkeys("âîïûùüëáíóúñãõœöäåøæßðþ²³µ€«»±º×–—“”", 1), **dict.fromkeys("èêàçô°\u00a0", 2), "é": 3}
-_MISPLACED = re.compile(r"^#[^\w¡¿]|[a-z][À-ÖØ-Þ]|[A-Z]{2}[ß-öø-ÿ]|^[ß-öø-ÿ][A-Z]{2}|[^\W\d][«»±×–—“”€²³°µ\u00a0][a-z]")
+_MISPLACED = re.compile(
+    r"^#[^\w¡¿]|[a-z][À-ÖØ-Þ]|[A-Z]{2}[ß-öø-ÿ]|^[ß-öø-ÿ][A-Z]{2}|[^\W\d][«»±×–—“”€²³°µ\u00a0][a-z]|[A-Z][«»±—“”€][A-Z]"
+)
 _WELL_PLACED = re.compile(r"#[¡¿]|[^\W\d]’[^\W\d]|\d\u00a0\d")
 
 

@@ -44,7 +44,7 @@ def periods_of_numbers(numbers: Floats) -> Periods | None:
         return None
     low, high, whole = known.min(), known.max(), known == np.floor(known)
     if low >= FIRST_YEAR and high < LAST_YEAR + 1:
-        if 3 * (~whole).sum() < len(known):
+        if 3 * (~whole).sum() < len(known) or np.ptp(np.floor(known[~whole])) == 0:
             return Periods("year", numbers, np.full(len(numbers), np.nan))
         return _fractional_years(numbers)
     for scale, parts in ((10, 4), (100, 12)):
