@@ -4,16 +4,18 @@ import streamlit as st
 
 from pages.ui.frame import open_page
 from pages.ui.index.chart import show_index
+from pages.ui.index.places import show_held_values, show_places
 from pages.ui.index.sections import show_sections
-from pages.ui.index.weights import show_weights
 
 visit = open_page("index")
-if visit.require_series().index is None:
-    left, right = st.columns([4, 9], gap="medium")
+modelled = visit.require_series().index is None
+left, right = st.columns([4, 9], gap="medium") if modelled else (None, st.container())
+if left:
     with left, visit.explained():
-        show_weights(visit)
-else:
-    right = st.container()
+        show_places(visit)
 with right:
     result = show_index(visit)
+if left:
+    with left, visit.explained():
+        show_held_values(visit, result)
 show_sections(visit, result)

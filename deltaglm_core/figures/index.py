@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
 from deltaglm_core.arrays import Integers
@@ -140,6 +141,21 @@ def trend_figure(trend: YearlyIndex, half: PartName, t: Translator, *, colour: s
     figure = theme.yearly_figure(t, trend.years, y_title=t(f"index_page.axis_{half}"), height=300)
     _add_index(figure, trend, t, name=t(f"common.{half}"), colour=colour, top=1 if half == "presence" else np.inf)
     return figure
+
+
+def seasons_figure(table: pd.DataFrame, t: Translator, *, unit: str = "", colour: str = theme.MAIN) -> go.Figure:
+    """A table from `seasonal_index` as one line through time, with each year's seasons evenly spaced within it."""
+    t, seasons = t.html, table["season"].nunique()
+    figure = theme.yearly_figure(t, table["year"].to_numpy(), y_title=cpue_title(unit, t), height=340)
+    steps = table["year"].to_numpy() * seasons + np.arange(len(table)) % seasons
+    values, lower, upper = (table[column].to_numpy() for column in ("index", "lower", "upper"))
+    band = theme.yearly_band(steps, lower, upper, name=t("common.interval"), colour=colour)
+    line = theme.yearly_line(steps, values, name=t("common.index"), colour=colour, width=1.5)
+    names = dict(zip(steps.tolist(), table["year"].astype(str) + ", " + table["season"].map(t.escape), strict=True))
+    line.update(text=[names.get(step, "") for step in line.x], hovertemplate="%{text}<br>%{y}<extra></extra>")
+    for trace in (band, line):
+        figure.add_trace(trace.update(x=[None if step is None else (step + 0.5) / seasons for step in trace.x]))
+    return figure.update_layout(hovermode="closest")
 
 
 def overlay_figure(

@@ -145,7 +145,10 @@ def _chosen_periods(visit: Visit) -> dict[str, Integers] | None:
 def _method_in_words(visit: Visit) -> Message:
     series = visit.series
     method = Message(f"columns.method_{series.method}")
-    if series.method not in ("nominal", "stratified"):
+    if series.single and series.method == "delta":
+        family = Message(f"model_page.family_{series.single.family}")
+        method = Message("index_page.method_and_family", method=Message("common.single"), family=family)
+    elif series.method not in ("nominal", "stratified"):
         gamma = series.positive.family == "gamma" and series.method != "robson"
         family = Message(f"index_page.family_{'gamma' if gamma else series.positive.correction}")
         method = Message("index_page.method_and_family", method=method, family=family)

@@ -22,12 +22,13 @@ _METHOD_HELP |= {"robson": "help.robson", "per_stratum": "help.per_stratum"}
 
 def show_methods(visit: Visit) -> None:
     t, series = visit.t, visit.series
+    methods = [name for name in METHODS if series.is_factors_only or name != "per_stratum" or name == series.method]
     left, right = st.columns([4, 9], gap="medium")
     with left:
         controls.radio(
             visit,
             t("index_page.method"),
-            METHODS,
+            methods,
             value=series.method,
             format_func=lambda method: t.plain(f"columns.method_{method}"),
             on_change=lambda method: visit.change_series(method=method),
@@ -45,7 +46,7 @@ def show_methods(visit: Visit) -> None:
             help=t("index_page.strata_help"),
         )
     with right:
-        others = {t.plain(f"columns.method_{name}"): series.changed(method=name, bootstrap=None) for name in METHODS}
+        others = {t.plain(f"columns.method_{name}"): series.changed(method=name, bootstrap=None) for name in methods}
         _show_overlay(visit, others, heading="method")
 
 

@@ -1,21 +1,26 @@
 """What the index is made of: its values, its two models, its levels and its cells."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Hashable, Iterable
+from functools import partial
+from typing import TypeVar
 
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from deltaglm_core.cache import cached
 from deltaglm_core.figures.index import overlay_figure, trend_figure
+from deltaglm_core.indices.model import IndexModel
+from deltaglm_core.indices.seasons import varies_by_year
 from deltaglm_core.indices.views import cell_predictions, index_by, trend_of
 from deltaglm_core.indices.yearly import YearlyIndex
-from deltaglm_core.study.models import PartName
-from pages.ui import controls, display
+from deltaglm_core.server.queue import is_long
+from pages.ui import controls, display, jobs
 from pages.ui.index.preview import series_colour
 from pages.ui.visit import Visit
 
-_OWN_COLUMNS = ("variant", "share", "presence", "positive", "expected", "run", "change")
+T = TypeVar("T")
+
+_OWN_COLUMNS = ("variant", "share", "presence", "positive", "expected", "run", "change", "season")
 _MOST_LINES = 12
 _MOST_SHOWN_CELLS = 300
 
@@ -24,6 +29,19 @@ def titles(visit: Visit, columns: Iterable[str]) -> dict[str, str]:
     """The headings of columns. Those of the output files are titled as in the report."""
     t = visit.t.plain
     return {name: t(f"index_page.column_{name}" if name in _OWN_COLUMNS else f"columns.of_{name}") for name in columns}
+
+
+def fitted_model(visit: Visit) -> IndexModel:
+    """The model behind an index that is at hand. Under a bootstrap, all its errors are the bootstrap's."""
+    return visit.analysis.series(visit.series_name).model or visit.analysis.model(visit.series_name)
+
+
+def of_index(visit: Visit, compute: Callable[[], T], *what: Hashable) -> T | None:
+    """A view of the index, computed once. Where the index itself took long, None while its progress shows."""
+    key = (*what, visit.analysis.series_key(visit.series_name))
+    if not is_long(visit.series):
+        return cached(key, compute)
+    return jobs.job(visit, key, lambda _: compute(), label=visit.t("index_page.predicting"))
 
 
 def show_values(visit: Visit) -> None:
@@ -35,34 +53,26 @@ def show_values(visit: Visit) -> None:
 
 
 def show_trends(visit: Visit) -> None:
-    analysis, name = visit.analysis, visit.series_name
-    model, colour = analysis.series(name).model or analysis.model(name), series_colour(visit)
-
-    def figure_of(half: PartName) -> go.Figure:
-        key = ("trend figure", analysis.series_key(name), half, visit.language, colour)
-        return cached(key, lambda: trend_figure(trend_of(model, half), half, visit.t, colour=colour))
-
+    model, colour = fitted_model(visit), series_colour(visit)
     st.caption(visit.t("index_page.trends_caption"))
-    for column, half in zip(st.columns(len(model.fits)), model.fits, strict=True):
+    for column, part in zip(st.columns(len(model.fits)), model.fits, strict=True):
         with column:
-            display.chart(visit, figure_of(half), name=f"{name}_{half}")
+            if trend := of_index(visit, partial(trend_of, model, part), "trend", part):
+                figure = trend_figure(trend, part, visit.t, colour=colour)
+                display.chart(visit, figure, name=f"{visit.series_name}_{part}")
 
 
 def show_by_factor(visit: Visit) -> None:
-    t, name = visit.t, visit.series_name
-    model = visit.analysis.series(name).model or visit.analysis.model(name)
-    factors = [
-        factor
-        for factor in dict.fromkeys(f for fit in model.fits.values() for f in fit.factors)
-        if factor != model.year
-    ]
+    t, name, model = visit.t, visit.series_name, fitted_model(visit)
+    factors = [factor for factor in model.specification.fixed_factors if factor != model.year]
     if not factors:
         st.info(t("index_page.only_year"), icon=":material/info:")
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
         factor = controls.selectbox(visit, t("index_page.factor"), factors, key="index_factor", width=260)
         bands = controls.toggle(visit, t("index_page.show_intervals"), key="factor_bands")
-    parts = cached(("index_by", visit.analysis.series_key(name), factor), lambda: index_by(model, factor))
+    if (parts := of_index(visit, partial(index_by, model, factor), "index by", factor)) is None:
+        return
     shown = list(parts)
     if len(parts) > _MOST_LINES:
         shown = controls.multiselect(
@@ -72,7 +82,7 @@ def show_by_factor(visit: Visit) -> None:
         display.chart(
             visit, overlay_figure(lines, t, y_title=t.html("common.index"), bands=bands), name=f"{name}_{factor}"
         )
-    if not any({model.year, factor} <= set(term) for fit in model.fits.values() for term in fit.terms):
+    if not (varies_by_year(model, factor) or visit.series.uses_position):
         st.caption(t("index_page.parallel", factor=factor, year=model.year))
     offer_indices(visit, parts, heading="level", name=f"{name}_{factor}")
 

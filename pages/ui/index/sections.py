@@ -7,6 +7,7 @@ from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.locale import Message
 from pages.ui.index.comparisons import show_methods, show_variants
 from pages.ui.index.parts import show_by_factor, show_cells, show_trends, show_values
+from pages.ui.index.seasons import show_seasons
 from pages.ui.index.uncertainty import show_errors, show_stability
 from pages.ui.sections import Fold, Section, choose_section, show_section
 from pages.ui.visit import Visit
@@ -34,5 +35,6 @@ def _sections(visit: Visit, result: SeriesResult | None) -> list[Section]:
     errors = section("errors", show_errors, {"stability": show_stability} if result.model else {})
     if visit.series.method != "delta":
         return [errors, choices, section("values", show_values, {})]
-    parts = section("parts", show_trends, {"by_factor": show_by_factor})
+    views: dict[str, View] = {"by_factor": show_by_factor, "seasons": show_seasons}
+    parts = section("parts", views.pop("by_factor") if visit.series.single else show_trends, views)
     return [parts, errors, choices, section("values", show_values, {"cells": show_cells})]

@@ -19,18 +19,10 @@ def show_errors(visit: Visit) -> None:
     t, name, bootstrap = visit.t, visit.series_name, visit.series.bootstrap
     left, right = st.columns([4, 9], gap="medium")
     with left:
-        controls.radio(
-            visit,
-            t("index_page.errors"),
-            ["delta", "bootstrap"],
-            value="bootstrap" if bootstrap else "delta",
-            format_func=lambda choice: t.plain(f"index_page.errors_{choice}"),
-            on_change=lambda choice: visit.change_series(bootstrap=Bootstrap() if choice == "bootstrap" else None),
-            key="errors",
-            help=f"{t('help.delta_method')}\n\n{t('help.bootstrap')}",
-        )
-        if bootstrap:
-            _show_bootstrap_choices(visit, bootstrap)
+        if visit.series.is_factors_only or bootstrap:
+            _choose_errors(visit, bootstrap)
+        else:
+            st.caption(t("index_page.errors_of_mixed"), help=t("help.delta_method"))
     with right:
         plain = visit.analysis.with_series(name, visit.series.changed(bootstrap=None))
         if not visit.analysis.is_computed(name):
@@ -39,7 +31,24 @@ def show_errors(visit: Visit) -> None:
         if bootstrap:
             errors[t.plain("index_page.errors_bootstrap")] = visit.analysis.series(name).index
         display.chart(visit, errors_figure(errors, t), name=f"{name}_errors")
-        st.caption(t("index_page.errors_caption"), help=t("help.se_log"))
+        if visit.series.is_factors_only:
+            st.caption(t("index_page.errors_caption"), help=t("help.se_log"))
+
+
+def _choose_errors(visit: Visit, bootstrap: Bootstrap | None) -> None:
+    t = visit.t
+    controls.radio(
+        visit,
+        t("index_page.errors"),
+        ["delta", "bootstrap"],
+        value="bootstrap" if bootstrap else "delta",
+        format_func=lambda choice: t.plain(f"index_page.errors_{choice}"),
+        on_change=lambda choice: visit.change_series(bootstrap=Bootstrap() if choice == "bootstrap" else None),
+        key="errors",
+        help=f"{t('help.delta_method')}\n\n{t('help.bootstrap')}",
+    )
+    if bootstrap:
+        _show_bootstrap_choices(visit, bootstrap)
 
 
 def _show_bootstrap_choices(visit: Visit, bootstrap: Bootstrap) -> None:

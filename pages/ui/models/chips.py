@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Translator
@@ -70,5 +71,10 @@ def _set_terms(bench: Bench, part: PartName, terms: Sequence[AnyTerm]) -> None:
     if bench.series.is_factors_only and all(term.kind == "fixed" for term in terms):
         bench.set_terms({part: [term.columns for term in terms]})  # the other model's search goes on
         return
-    keys = {"terms": names("fixed"), "slopes": names("slope"), "smooths": smooths, "random": names("random")}
+    keys: dict[str, Any] = {
+        "terms": names("fixed"),
+        "slopes": names("slope"),
+        "smooths": smooths,
+        "random": names("random"),
+    }
     bench.change(partial(with_part, part=part, **keys, field=fields[-1] if fields else None))

@@ -9,6 +9,7 @@ from deltaglm_core.diagnostics.families import FOLDS, FamilyComparison, compare_
 from deltaglm_core.figures.influence import alternatives_figure
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
+from deltaglm_core.study.models import PositiveFamily
 from pages.ui import controls, display
 from pages.ui.models.bench import Bench
 from pages.ui.models.fields import title
@@ -24,7 +25,7 @@ def show_families(bench: Bench, model: IndexModel) -> None:
     if found is None:
         return
     used = model.positive.family.name
-    other = "gamma" if used == "lognormal" else "lognormal"
+    other: PositiveFamily = "gamma" if used == "lognormal" else "lognormal"
     left, right = st.columns(2, gap="medium")
     with left:
         in_use = t("model_page.in_use", family=Message(f"diagnostics.the_{used}"))

@@ -6,7 +6,7 @@ import streamlit as st
 
 from deltaglm_core.records.positions import position_columns
 from deltaglm_core.study import Series
-from deltaglm_core.study.models import FieldKind, Position
+from deltaglm_core.study.models import FieldKind, Position, PositiveFamily, SingleFamily
 from deltaglm_core.study.treatments import family_of, has_random, with_family, with_field, with_random, without_random
 from deltaglm_core.tables.words import folded
 from pages.ui import controls
@@ -32,7 +32,7 @@ def choose_family(bench: Bench) -> None:
     )
 
 
-def use_family(bench: Bench, family: str) -> None:
+def use_family(bench: Bench, family: PositiveFamily | SingleFamily) -> None:
     single = family in _FAMILIES[2:]
     bench.change(partial(with_family, family=family), settling=single)
 
