@@ -2,6 +2,7 @@
 
     python run.py                   open the app
     python run.py ARGUMENTS         the same as `deltaglm ARGUMENTS`, such as `app --share`
+    python run.py open [STUDY]      what the launchers run: open the app, or the one that is running
     python run.py test [OPTIONS]    run the tests, with pytest's options
     python run.py wheels [DIR]      fill a folder (by default, wheels/) for an installation without internet
     python run.py --wheels DIR ...  install from that folder, not from the internet; wheels/ is tried unasked
@@ -16,7 +17,17 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-ENVIRONMENT = ROOT / ".venv-deltaglm"
+DEEPEST_ON_WINDOWS = 80  # it stops at 260 characters, and an environment's own paths take up to 180
+
+
+def environment_for(root: Path, *, windows: bool) -> Path:
+    """Beside run.py; or in the user's data folder, if its files would lie too deep there."""
+    if windows and len(str(root)) > DEEPEST_ON_WINDOWS and os.environ.get("LOCALAPPDATA"):
+        return Path(os.environ["LOCALAPPDATA"], "DeltaGLM", "venv-" + hashlib.sha256(os.fsencode(root)).hexdigest()[:8])
+    return root / ".venv-deltaglm"
+
+
+ENVIRONMENT = environment_for(ROOT, windows=os.name == "nt")
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 REQUIREMENTS, LOCK = ROOT / "requirements.txt", ROOT / "packaging" / "requirements.lock"
 OLDEST_PYTHON = (3, 11)
@@ -34,16 +45,24 @@ def main(arguments: "list[str]") -> int:
                 "After --wheels, name a folder of .whl files.\nAprès --wheels, nommez un dossier de fichiers .whl."
             )
         wheels, arguments = Path(arguments[1]).resolve(), arguments[2:]
-    make_environment()
     if arguments[:1] == ["wheels"]:
+        make_environment()
         install(["packaging"], wheels)
         return start([str(ROOT / "packaging" / "fill_wheels.py"), *arguments[1:]])
-    install(["-r", str(REQUIREMENTS)], wheels)
+    prepare(wheels, for_development=arguments[:1] == ["test"])
+    if arguments[:1] == ["open"]:
+        return start(["-P", "-m", "deltaglm_core.server.desktop", *arguments[1:]])
     if arguments[:1] == ["test"]:
-        install(development_tools(), wheels)
         os.chdir(ROOT)
         return start(["-m", "pytest", *SHARING_OUT, *arguments[1:]])
     return start(["-P", "-m", "deltaglm_core", *arguments])
+
+
+def prepare(wheels: "Path | None" = None, *, for_development: bool = False) -> None:
+    make_environment()
+    install(["-r", str(REQUIREMENTS)], wheels)
+    if for_development:
+        install(development_tools(), wheels)
 
 
 def make_environment() -> None:

@@ -8,7 +8,10 @@ import sys
 import threading
 import time
 import webbrowser
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -16,10 +19,12 @@ import uvicorn
 from starlette.types import ASGIApp
 from uvicorn.importer import import_from_string
 
+from deltaglm_core.console import say
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.locale import Language, Translator
+from deltaglm_core.locale import Language, Message, Translator
 from deltaglm_core.server.access import Gate, Room, SameOrigin
-from deltaglm_core.server.process import load_libraries, pin_blas
+from deltaglm_core.server.connections import SturdyServer
+from deltaglm_core.server.process import allow_many_connections, load_libraries, pin_blas
 from deltaglm_core.server.queue import is_long
 from deltaglm_core.server.settings import data_folder, settings, store_for
 from deltaglm_core.workspaces import Limits, Store, Workspace
@@ -34,34 +39,56 @@ def web_folder() -> Path:
     return package / "_web" if (package / "_web").is_dir() else package.parent
 
 
+@dataclass(frozen=True)
+class Service:
+    """Where a server can be reached."""
+
+    port: int
+    room: Room | None = None  # a shared server's
+
+    @property
+    def address(self) -> str:
+        return f"http://localhost:{self.port}"
+
+    def details(self) -> list[Message]:
+        """How the room gets in, and where work is kept."""
+        kept = Message("serving.kept_in", folder=str(store_for(shared=bool(self.room)).root))
+        if not self.room:
+            return [kept]
+        ways = [Message("serving.room_address", address=f"http://{ip}:{self.port}") for ip in _network_addresses()]
+        code, expiry = Message("serving.room_code", code=self.room.code), Message("serving.expiry", days=Limits().days)
+        return [*(ways or [Message("serving.no_network")]), code, expiry, kept]
+
+
 def serve(
     *,
     port: int | None = None,
+    ports: Sequence[int] = USUAL_PORTS,
     browser: bool = True,
     share: bool = False,
     study: Path | None = None,
     language: Language | None = None,
     t: Translator | None = None,
+    announce: Callable[[Service], None] | None = None,
 ) -> None:
     """Serve the pages until interrupted: on loopback, or with `share` to whoever has the access code.
 
-    Each new visitor gets a copy of `study`, and starts in `language` if there is one. `t` words what is printed.
+    It listens on `port`, or else on the first free one of `ports`. Each new visitor gets a copy of `study`, and starts
+    in `language` if there is one. `t` words what is printed; `announce` replaces that and the opening of the browser.
     """
     pin_blas()
-    t = t or Translator(language or "en")
-    with _listening(port, share=share) as listener:
+    allow_many_connections()
+    with _listening([port] if port else ports, share=share) as listener:
         port = listener.getsockname()[1]
         settings.shared, settings.language = share, language
         settings.template = _template(study, port) if study else None
-        app = _application(port, share=share)
-        print(t("serving.running", address=f"http://localhost:{port}"))
-        if share:
-            app = _shared(app, port, t)
-        print(t("serving.kept_in", folder=str(store_for(shared=share).root)), flush=True)
+        app, room = _application(port, share=share), _open_room() if share else None
+        if room:
+            app = Gate(app, room=room, assets=web_folder() / "assets", language=language)
         if settings.template:
             threading.Thread(target=_compute_ahead, args=[settings.template], name="handout", daemon=True).start()
-        if browser:
-            threading.Thread(target=webbrowser.open, args=[f"http://localhost:{port}"], daemon=True).start()
+        announce = announce or partial(_announce, t=t or Translator(language or "en"), browser=browser)
+        announce(Service(port, room))
         config = uvicorn.Config(
             app,
             log_level="warning",
@@ -71,18 +98,24 @@ def serve(
             ws_per_message_deflate=share,  # a room's Wi-Fi is slower than the compression
             timeout_graceful_shutdown=2,
         )
-        uvicorn.Server(config).run(sockets=[listener])
+        SturdyServer(config, listener).run()
 
 
-def _listening(port: int | None, *, share: bool) -> socket.socket:
-    """A socket on `port`, or on the first free one of the usual ports."""
-    for candidate in (port,) if port else USUAL_PORTS:
+def _announce(service: Service, *, t: Translator, browser: bool) -> None:
+    say("\n".join([t("serving.running", address=service.address), *map(t, service.details())]))
+    if browser:
+        threading.Thread(target=webbrowser.open, args=[service.address], daemon=True).start()
+
+
+def _listening(ports: Sequence[int], *, share: bool) -> socket.socket:
+    """A socket on the first free one of the ports."""
+    for port in ports:
         try:
-            return socket.create_server(("0.0.0.0" if share else "127.0.0.1", candidate), backlog=512)
+            return socket.create_server(("0.0.0.0" if share else "127.0.0.1", port), backlog=512)
         except OSError as error:
-            if port and error.errno == errno.EACCES:
+            if len(ports) == 1 and error.errno == errno.EACCES:
                 raise DeltaGLMError("serving.port_forbidden", port=port) from None
-    raise DeltaGLMError("serving.port_taken", port=port or USUAL_PORTS[0])
+    raise DeltaGLMError("serving.port_taken", port=ports[0])
 
 
 def _template(path: Path, port: int) -> Workspace:
@@ -115,8 +148,8 @@ def _application(port: int, *, share: bool) -> ASGIApp:
     return SameOrigin(import_from_string("pages.ui.asgi:application")(port=port, shared=share))
 
 
-def _shared(app: ASGIApp, port: int, t: Translator) -> ASGIApp:
-    """Put the access code before the application, and say how to reach it."""
+def _open_room() -> Room:
+    """The room's access code. From now on it is kept fresh, and workspaces that have expired are deleted."""
     store, room_file = store_for(shared=True), data_folder() / "room.json"
     room = Room.kept_in(room_file)
 
@@ -127,10 +160,7 @@ def _shared(app: ASGIApp, port: int, t: Translator) -> ASGIApp:
             time.sleep(_TIDY_SECONDS)
 
     threading.Thread(target=tidy, name="tidy", daemon=True).start()
-    lines = [t("serving.room_address", address=f"http://{address}:{port}") for address in _network_addresses()]
-    lines = [*(lines or [t("serving.no_network")]), t("serving.room_code", code=room.code)]
-    print("", *(f"    {line}" for line in lines), "", t("serving.expiry", days=Limits().days), sep="\n")
-    return Gate(app, room=room, assets=web_folder() / "assets", language=settings.language)
+    return room
 
 
 def _network_addresses() -> list[str]:

@@ -2,13 +2,16 @@
 
 import gc
 import os
+import sys
 import threading
+from contextlib import suppress
 from functools import cache
 from importlib import import_module
 
 from threadpoolctl import threadpool_limits
 
 _HEAVY_MODULES = ("deltaglm_core.analysis", "scipy.optimize", "statsmodels.genmod.generalized_linear_model")
+_OPEN_FILES = 4096
 _loading = threading.Lock()
 
 
@@ -18,6 +21,17 @@ def pin_blas() -> None:
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ[variable] = "1"  # for the libraries yet to be loaded
     threadpool_limits(1)  # for those already loaded
+
+
+def allow_many_connections() -> None:
+    """macOS lets a process open 256 files and sockets unless it asks for more, and a browser takes up to seven."""
+    if sys.platform != "win32":
+        import resource
+
+        allowed, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+        if 0 <= allowed < _OPEN_FILES:
+            with suppress(OSError, ValueError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (min(_OPEN_FILES, most) if most > 0 else _OPEN_FILES, most))
 
 
 def load_libraries() -> None:
