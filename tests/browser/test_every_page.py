@@ -2,7 +2,6 @@ import io
 import re
 
 import pandas as pd
-import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -12,9 +11,9 @@ from deltaglm_core.study import Study
 from pages.ui.sitemap import ICONS, WALK_THROUGH, page_title
 
 
-@pytest.mark.parametrize("language", ["en", "fr"])
-def test_a_journey_through_every_page_asks_no_other_host_and_logs_no_error(new_app, language):
-    app, t = new_app(language=language), Translator(language)
+def test_a_journey_through_every_page_asks_no_other_host_and_logs_no_error(new_app):
+    """In French. What the pages say in both languages is in tests/pages/test_every_choice.py."""
+    app, t = new_app(language="fr"), Translator("fr")
     app.visit()
     app.click("open_example")
     token, study = app.token, app.study

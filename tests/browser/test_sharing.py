@@ -3,9 +3,7 @@
 import pytest
 
 from deltaglm_core.example import example_study, write_example
-from deltaglm_core.study import Series, Study, study_text
 from tests.browser.server import Server
-from tests.browser.weights import downloaded_index
 
 
 @pytest.fixture(scope="module")
@@ -43,20 +41,3 @@ def test_each_participant_has_their_own_copy_of_the_trainers_study(new_app, room
     assert "14 days after your last visit" in other.text
     one.reload()
     assert one.widget("study_title").locator("input").input_value() == "Confidential"
-
-
-def test_files_of_the_same_name_give_each_visitor_their_own_result(new_app, room, tmp_path):
-    study = Study(series={"Survey": Series(file="hauls.csv", kind="survey", year="year", catch="catch")})
-    (tmp_path / "study.toml").write_text(study_text(study))
-    visitors = {}
-    for catch in (2, 8):  # the two files have one size, and differ in three cells of one year
-        rows = [f"{year},{value}" for year in (2001, 2002) for value in (0, 1, 4) * 10]
-        (tmp_path / "hauls.csv").write_text("\n".join(["year,catch", *rows, "2003,0", *[f"2003,{catch}"] * 3]))
-        app = visitors[catch] = new_app(room)
-        app.enter(room.code)
-        app.upload("open_study", tmp_path / "study.toml", tmp_path / "hauls.csv")
-        app.go("index")
-    for catch, app in visitors.items():
-        app.reload()
-        index = downloaded_index(app).set_index("year")["index"]
-        assert index[2003] / index[2002] == pytest.approx((3 / 4 * catch) / (2 / 3 * 2))

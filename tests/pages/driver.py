@@ -24,7 +24,7 @@ from streamlit.testing.v1 import AppTest, app_test
 from streamlit.testing.v1.element_tree import Block, Widget
 
 from deltaglm_core.example import example_files, example_study
-from deltaglm_core.server.settings import store_for
+from deltaglm_core.server.settings import settings, store_for
 from deltaglm_core.study import load_study
 from deltaglm_core.workspaces import Workspace
 from pages.ui.sitemap import ROOT
@@ -216,7 +216,7 @@ class App:
     # Looking
 
     def workspace(self, token=None):
-        return Workspace(store_for(shared=False), token)
+        return Workspace(store_for(shared=settings.shared), token)
 
     @property
     def elements(self):

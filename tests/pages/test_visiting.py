@@ -1,11 +1,11 @@
 """A visit across pages. These tests also show how the driver is used."""
 
-import io
-
-import pandas as pd
 import pytest
 
 from deltaglm_core.example import example_study, write_example
+from deltaglm_core.server.settings import settings
+from deltaglm_core.study import Series, Study, study_text
+from tests.browser.weights import downloaded_index
 
 
 def test_a_change_is_saved_and_survives_other_pages_and_a_reload(new_app):
@@ -29,9 +29,26 @@ def test_a_study_is_uploaded_and_what_its_chart_draws_is_downloaded(app, tmp_pat
     drawn = app.chart_data
     app.choose("current_series", "Artisanal")
     assert app.chart_data != drawn
-    index = pd.read_csv(io.BytesIO(app.download("index_csv")), sep=None, engine="python")
+    index = downloaded_index(app)
     assert app.downloaded.endswith(".csv")
     assert pytest.approx(list(index["index"]), rel=1e-3) in app.chart_data
+
+
+def test_on_a_shared_server_files_of_the_same_name_give_each_visitor_their_own_result(new_app, monkeypatch):
+    monkeypatch.setattr(settings, "shared", True)
+    study = Study(series={"Survey": Series(file="hauls.csv", kind="survey", year="year", catch="catch")})
+    visitors = {}
+    for catch in (2, 8):  # the two files have one size, and differ in three cells of one year
+        rows = [f"{year},{value}" for year in (2001, 2002) for value in (0, 1, 4) * 10]
+        hauls = "\n".join(["year,catch", *rows, "2003,0", *[f"2003,{catch}"] * 3])
+        app = visitors[catch] = new_app()
+        app.visit()
+        app.upload("open_study", ("study.toml", study_text(study).encode()), ("hauls.csv", hauls.encode()))
+        app.go("index")
+    for catch, app in visitors.items():
+        app.reload()
+        index = downloaded_index(app).set_index("year")["index"]
+        assert index[2003] / index[2002] == pytest.approx((3 / 4 * catch) / (2 / 3 * 2))
 
 
 def test_the_driver_fails_on_an_error_that_the_page_only_apologises_for(app, monkeypatch):

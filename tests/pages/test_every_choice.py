@@ -1,0 +1,39 @@
+"""Every section of every page, in both languages: no error, no raw field, and no message missing."""
+
+import re
+
+import pytest
+
+from deltaglm_core.locale import LANGUAGES
+from pages.ui.sitemap import ICONS
+
+UNWORDED = r"\{\w+\}|\bnan\b|\bNone\b(?!$)|Choose an? option"
+
+
+def assert_well_worded(app, place):
+    assert app.errors == [], place
+    assert re.findall(UNWORDED, app.text, flags=re.MULTILINE) == [], place
+
+
+def open_folds(app):
+    """Open the expanders that are drawn only when open."""
+    for key in [fold.key for fold in app.test.main.expander if fold.proto.id and not fold.proto.expanded]:
+        if app.widgets(key):
+            app.unfold(key)
+
+
+@pytest.mark.parametrize("page", ICONS)
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_every_section_is_well_worded_and_looking_changes_nothing(new_app, page, language):
+    app = new_app(language=language)
+    app.open_example(page)
+    study = app.study
+    open_folds(app)
+    assert_well_worded(app, page)
+    for group in app.test.main.button_group:
+        if (key := group.key.rpartition("__")[0]).endswith(("section", "view", "lesson")):
+            for option in app.options(key)[1:]:
+                app.choose(key, option)
+                open_folds(app)
+                assert_well_worded(app, (key, option))
+    assert app.study == study
