@@ -26,6 +26,7 @@ from deltaglm_core.tables.words import BOOLEANS, NO_VALUE, SPREADSHEET_ERROR, TR
 _CODE = r"0\d+|\d{16,}|(?-i:\d+E\d\d?)"  # 007; more digits than a double holds; a rectangle such as 37E8
 _SHORT_TRIPLE = r"\d\d?[-.]\d\d?[-.]\d\d"  # 10-12-14 is as likely a code as a date
 _MOSTLY = 0.8
+_MAX_QUARTERS = 800
 _MAX_SORTED = 50_000
 
 
@@ -100,6 +101,13 @@ class _Column:
     @cached_property
     def has_dates(self) -> bool:
         return not (self.verbatim or self.has_numbers) and self.is_mostly(self.is_date, ~self.missing)
+
+    @property
+    def are_quarters(self) -> bool:
+        valued = ~self.missing
+        if not 1 < valued.sum() <= _MAX_QUARTERS or not self.cells.shapes.matching(r"\d{5}")[valued].all():
+            return False
+        return bool(matching(self.cells.texts.filter(valued), r"(19|20)\d\d[1-4]").all())
 
     def _numbers(self, style: NumberStyle) -> Floats:
         numbers = self.spellings.values(style.roles(self.spellings))
@@ -212,6 +220,9 @@ def _interpreted(columns: list[_Column]) -> Iterator[Message]:
             if among.any():
                 count = int(column.cells.counts[among].sum())
                 yield Message(key, name=column.name, count=count, values=quoted(column.examples(among)[:5]))
+        if column.are_quarters:
+            text = column.examples(~column.missing)[0]
+            yield Message("reading.as_quarters", name=column.name, text=text, year=int(text[:4]))
         if column.converted and not column.missing.all():
             first = int(np.argmax(np.where(column.missing, -1, column.converted.values % 1 > 0)))
             key = "reading.as_hours" if column.converted.meaning == "hours" else "reading.as_degrees"

@@ -163,3 +163,7 @@ def test_seasons_in_two_digits():
 )
 def test_the_whole_column_says_which_period_it_holds(texts, period):
     assert period_of(column(*texts).frame, "x") == period
+
+
+def test_quarters_that_could_be_day_numbers_are_noted():
+    assert [said(column(*texts)) for texts in (["20051", "20052"], ["20051", "20058"])] == [["as_quarters"], []]
