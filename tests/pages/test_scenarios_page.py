@@ -109,7 +109,7 @@ def test_a_group_argues_over_the_scenarios(app):
     assert rate == round(100 * np.expm1(slope), 2)
 
     app.unfold("fold_drift_details")
-    app.choose("step_year", "2015")
+    app.choose("jump_year", "2015")
     app.click("add_step")
     canoes = {y: value / (1.2 if y >= 2015 else 1) for y, value in CANOES.items() if y not in (2005, 2010)}
     survey = {year: value for year, value in SURVEY.items() if year != 2010}

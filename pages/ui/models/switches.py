@@ -4,18 +4,20 @@ from functools import partial
 
 import streamlit as st
 
+from deltaglm_core.locale import Message
 from deltaglm_core.records.positions import position_columns
 from deltaglm_core.study import Series
 from deltaglm_core.study.models import FieldKind, Position, PositiveFamily, SingleFamily
 from deltaglm_core.study.treatments import family_of, has_random, with_family, with_field, with_random, without_random
 from deltaglm_core.tables.words import folded
 from pages.ui import controls
+from pages.ui.forms import close_form, hold_form
 from pages.ui.models.bench import Bench
 
 _FAMILIES = ("lognormal", "gamma", "tweedie", "negative_binomial")
 _FIELDS: tuple[FieldKind, ...] = ("spatiotemporal", "ar1", "spatial")
 _VESSEL_WORDS = ("vessel", "navire", "bateau", "ship", "boat", "embarc")
-_ASKING = "asking_position"
+_ASKING, _FORM = "asking_position", "place_column_"
 
 
 def choose_family(bench: Bench) -> None:
@@ -70,6 +72,7 @@ def show_position(bench: Bench) -> None:
 
     def switch(wanted: bool) -> None:
         visit.view.pop(_ASKING, None)
+        close_form(visit, _FORM)
         if not wanted:
             if field:
                 bench.change(partial(with_field, kind=None))
@@ -109,35 +112,32 @@ def _use_position(bench: Bench, position: Position, kind: FieldKind) -> None:
 
     bench.change(placed)
     bench.visit.view.pop(_ASKING, None)
+    close_form(bench.visit, _FORM)
 
 
 def _ask_columns(bench: Bench, kind: FieldKind) -> None:
     """The two columns are applied together, since one alone would make a wrong position."""
     visit, t, sheet, now = bench.visit, bench.visit.t, bench.rows.main, bench.series.position
     numbers = [name for name in sheet.columns if sheet.column(name).dtype.kind == "f"]
-    scope = f"{bench.name}_{now.fingerprint() if now else ''}".encode().hex()  # a draft goes with what it started from
-    draft = visit.view.setdefault(f"position_{scope}", {})
-    degrees = draft.get("degrees", now.in_degrees if now else True)
-    controls.segmented(
+    degrees = controls.segmented(
         visit,
         t("model_page.position_units"),
         (True, False),
-        value=degrees,
-        on_change=partial(draft.__setitem__, "degrees"),
+        value=now.in_degrees if now else True,
         format_func=lambda degrees: t.plain("model_page.in_degrees" if degrees else "model_page.in_km"),
-        key="position_units",
+        key=f"{_FORM}units",
     )
-    keys, chosen = ("longitude", "latitude") if degrees else ("x", "y"), []
+    chosen = {}
     with st.container(horizontal=True, wrap=False):
-        for axis, key in enumerate(keys):
-            chosen.append(draft.get(axis, now.columns[axis] if now else None))
-            pick = partial(draft.__setitem__, axis)
-            label = t(f"model_page.position_{key}")
-            controls.selectbox(visit, label, numbers, value=chosen[axis], on_change=pick, key=f"position_{axis}")
+        for axis, key in enumerate(("longitude", "latitude") if degrees else ("x", "y")):
+            look = {"value": now and now.columns[axis], "placeholder": t("frame.choose")}
+            chosen[key] = controls.selectbox(
+                visit, t(f"model_page.position_{key}"), numbers, key=f"{_FORM}{axis}", **look
+            )
 
     def apply() -> None:
-        _use_position(bench, Position.checked(**dict(zip(keys, chosen, strict=True))), kind)
-        draft.clear()
+        _use_position(bench, Position.checked(**chosen), kind)
 
-    ready = all(chosen) and bool(draft)
+    ready = all(chosen.values())
     controls.button(visit, t("model_page.use_position"), on_click=apply, key="use_position", disabled=not ready)
+    hold_form(visit, _FORM, Message("model_page.position"), apply=apply if ready else None)

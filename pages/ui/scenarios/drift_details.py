@@ -4,9 +4,11 @@ from functools import partial
 
 import streamlit as st
 
+from deltaglm_core.locale import Message
 from deltaglm_core.scenarios.periods import period_text
 from deltaglm_core.study.scenario import DriftPeriod, DriftStep
 from pages.ui import controls
+from pages.ui.forms import close_form, hold_form
 from pages.ui.scenarios.board import Board
 from pages.ui.scenarios.panel import set_rate
 
@@ -49,8 +51,10 @@ def _show_periods(board: Board) -> None:
     def add() -> None:
         typed = visit.view.get("period_percent", percent)  # the click may be what left the field
         board.change(drift_periods=(*periods, DriftPeriod.checked(series=name, years=(start, end), percent=typed)))
+        close_form(visit, "period_")
 
     controls.button(visit, t("scenario_page.add_period"), on_click=add, key="add_period", icon=":material/add:")
+    hold_form(visit, "period_", Message("scenario_page.periods"), apply=add)
 
 
 def _show_steps(board: Board) -> None:
@@ -59,18 +63,20 @@ def _show_steps(board: Board) -> None:
     for position, step in enumerate(steps):
         text = t("scenario_page.step_row", name=step.series, year=step.year, percent=step.percent)
         _show_row(board, text, "drift_steps", position)
-    name, years = _ask_fleet(board, "step")
+    name, years = _ask_fleet(board, "jump")
     when, size = st.columns(2, gap="xsmall")
     with when:
-        year = controls.selectbox(visit, t("common.year"), years, key="step_year")
+        year = controls.selectbox(visit, t("common.year"), years, key="jump_year")
     with size:
-        percent = controls.number(visit, t("scenario_page.gain"), value=20.0, key="step_percent")
+        percent = controls.number(visit, t("scenario_page.gain"), value=20.0, key="jump_percent")
 
     def add() -> None:
-        typed = visit.view.get("step_percent", percent)
+        typed = visit.view.get("jump_percent", percent)
         board.change(drift_steps=(*steps, DriftStep.checked(series=name, year=year, percent=typed)))
+        close_form(visit, "jump_")
 
     controls.button(visit, t("scenario_page.add_step"), on_click=add, key="add_step", icon=":material/add:")
+    hold_form(visit, "jump_", Message("scenario_page.steps"), apply=add)
 
 
 def _ask_fleet(board: Board, key: str) -> tuple[str, list[int]]:
