@@ -1,0 +1,153 @@
+"""The Cholesky factor of equations stored in a `Layout`, and those entries of their inverse that it stores."""
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import lapack
+
+from deltaglm_core.arrays import Floats, Mask
+from deltaglm_core.models.penalised.layout import Layout
+
+_SMALL_BLOCK = 12  # up to this size, one call for all the blocks beats a call for each
+_CHUNK = 2_000_000
+
+
+def inverse_root(matrix: Floats) -> Floats:
+    """L⁻¹, where L·Lᵀ is the symmetric matrix with this upper triangle."""
+    if not matrix.size:
+        return matrix.copy()
+    root, failed = lapack.dpotrf(matrix.T, lower=True)
+    if failed:
+        raise np.linalg.LinAlgError("the equations are not positive definite")
+    return lapack.dtrtri(root, lower=True, overwrite_c=True)[0]
+
+
+def triangular_root(tall: Floats) -> Floats:
+    """The upper triangular R whose RᵀR is the matrix's own product."""
+    return np.asarray(np.linalg.qr(tall, mode="r"))
+
+
+def _transposed(blocks: Floats) -> Floats:
+    return blocks.swapaxes(-1, -2)
+
+
+class Cholesky:
+    """H = L·Lᵀ, with the blocks eliminated first and the border's Schur complement last.
+
+    With `only`, the other columns' rows of H are replaced by those of the identity.
+    """
+
+    def __init__(self, layout: Layout, stored: Floats, only: Mask | None = None) -> None:
+        self.layout, coupled = layout, layout.coupled
+        kept = np.zeros(layout.inside + layout.border, dtype=bool)
+        kept[layout.place] = True if only is None else only
+        stored = stored.copy()
+        blocks, sides, corner, couplings = layout.parts(stored)
+        if only is not None:
+            inside, border = kept[: layout.inside].reshape(layout.count, layout.size), kept[layout.inside :]
+            blocks *= inside[:, :, None] & inside[:, None, :]
+            sides *= inside[:, :, None] & border
+            corner *= border[:, None] & border
+            couplings *= inside[:-1, :coupled, None]
+        stored[layout.diagonal[~kept]] = 1
+        self._joints = np.empty((len(couplings), layout.size, coupled))
+        if layout.size <= _SMALL_BLOCK and not coupled:
+            self._roots = np.linalg.inv(np.linalg.cholesky(_transposed(blocks)))
+            self._sides = self._roots @ sides
+        else:
+            self._roots, self._sides = np.empty(blocks.shape), np.empty(sides.shape)
+            for number in range(layout.count):
+                root = self._roots[number] = inverse_root(blocks[number])
+                side = np.matmul(root, sides[number], out=self._sides[number])
+                if coupled and number < len(couplings):
+                    joint = np.matmul(root[:, :coupled], couplings[number], out=self._joints[number])
+                    blocks[number + 1, :coupled, :coupled] -= joint.T @ joint
+                    sides[number + 1, :coupled] -= joint.T @ side
+        self._corner = inverse_root(corner - self._stacked_sides.T @ self._stacked_sides)
+        diagonals = self._roots.diagonal(axis1=1, axis2=2), self._corner.diagonal()
+        self.log_determinant = -2 * float(sum(np.log(diagonal).sum() for diagonal in diagonals))
+        if not np.isfinite(self.log_determinant):
+            raise np.linalg.LinAlgError("the equations are not finite")
+
+    @property
+    def nbytes(self) -> int:
+        return sum(part.nbytes for part in (self._roots, self._sides, self._joints, self._corner))
+
+    @property
+    def _stacked_sides(self) -> Floats:
+        return self._sides.reshape(self.layout.inside, self.layout.border)
+
+    def whiten(self, columns: Floats) -> Floats:
+        """L⁻¹ times a matrix of shape (width, any). The result has the layout's order and padding."""
+        layout = self.layout
+        padded = np.zeros((layout.inside + layout.border, columns.shape[1]))
+        padded[layout.place] = columns
+        inside, border = self._split(padded)
+        if layout.coupled:
+            for number in range(layout.count):
+                if number:
+                    inside[number, : layout.coupled] -= self._joints[number - 1].T @ inside[number - 1]
+                inside[number] = self._roots[number] @ inside[number]
+        else:
+            inside[:] = self._roots @ inside
+        border[:] = self._corner @ (border - self._stacked_sides.T @ padded[: layout.inside])
+        return padded
+
+    def solve(self, right: Floats) -> Floats:
+        """H⁻¹ times a vector, or a matrix of shape (width, any)."""
+        layout, padded = self.layout, self.whiten(right.reshape(len(right), -1))
+        inside, border = self._split(padded)
+        border[:] = self._corner.T @ border
+        padded[: layout.inside] -= self._stacked_sides @ border
+        if layout.coupled:
+            for number in reversed(range(layout.count)):
+                if number < layout.count - 1:
+                    inside[number] -= self._joints[number] @ inside[number + 1, : layout.coupled]
+                inside[number] = self._roots[number].T @ inside[number]
+        else:
+            inside[:] = _transposed(self._roots) @ inside
+        return padded[layout.place].reshape(right.shape)
+
+    def selected_inverse(self) -> Floats:
+        """The entries of H⁻¹ that the layout stores, by Takahashi's recursion."""
+        layout, coupled = self.layout, self.layout.coupled
+        stored = np.empty(layout.stored)
+        blocks, sides, corner, couplings = layout.parts(stored)
+        corner[:] = self._corner.T @ self._corner
+        pulls = _transposed(self._roots) @ self._sides
+        sides[:] = (pulls.reshape(layout.inside, layout.border) @ -corner).reshape(sides.shape)
+        blocks[:] = _transposed(self._roots) @ self._roots
+        for number in reversed(range(len(couplings) if coupled else 0)):
+            pull, next_side = self._roots[number].T @ self._joints[number], sides[number + 1, :coupled]
+            next_block = blocks[number + 1, :coupled, :coupled] - next_side @ pulls[number + 1, :coupled].T
+            across = -pulls[number] @ next_side.T - pull @ next_block
+            sides[number] -= pull @ next_side
+            blocks[number] -= across @ pull.T
+            couplings[number] = across[:coupled]
+        blocks -= sides @ _transposed(pulls)
+        return stored
+
+    def variances(self, rows: sparse.csr_array, inverse: Floats) -> Floats:
+        """x·H⁻¹·xᵀ for each row x, given the `selected_inverse`."""
+        counts, found = np.diff(rows.indptr), np.zeros(rows.shape[0])
+        for count in (np.flatnonzero(np.bincount(counts)[1:]) + 1).tolist():
+            first, second = np.triu_indices(count)
+            alike, twice, step = np.flatnonzero(counts == count), 2.0 - (first == second), 100_000 // len(first) + 1
+            for start in range(0, len(alike), step):
+                chunk = alike[start : start + step]
+                entries = rows.indptr[chunk] + np.arange(count)[:, None]
+                columns, values = rows.indices[entries], rows.data[entries]
+                covariances = inverse[self.layout.position(columns[first], columns[second])]
+                found[chunk] = twice @ (covariances * values[first] * values[second])
+                block = self.layout.block[columns]
+                astride = chunk[((block >= 0) & (block != block.max(axis=0))).any(axis=0)]
+                found[astride] = self._variances_in_full(rows[astride]) if len(astride) else 0
+        return found
+
+    def _variances_in_full(self, rows: sparse.csr_array) -> Floats:
+        step = _CHUNK // self.layout.width + 1
+        chunks = (rows[start : start + step].toarray().T for start in range(0, rows.shape[0], step))
+        return np.concatenate([(self.whiten(chunk) ** 2).sum(axis=0) for chunk in chunks])
+
+    def _split(self, padded: Floats) -> tuple[Floats, Floats]:
+        layout = self.layout
+        return padded[: layout.inside].reshape(layout.count, layout.size, padded.shape[1]), padded[layout.inside :]

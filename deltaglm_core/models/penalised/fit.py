@@ -1,0 +1,223 @@
+"""A fitted penalised model, and predicting from it. No prediction includes the offset."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from deltaglm_core.arrays import Floats, Integers
+from deltaglm_core.models.cells import Cells
+from deltaglm_core.models.families import Family
+from deltaglm_core.models.fit import Fit
+from deltaglm_core.models.penalised.cholesky import Cholesky, triangular_root
+from deltaglm_core.models.penalised.equations import Spans
+from deltaglm_core.models.penalised.points import Points, all_of
+from deltaglm_core.models.penalised.terms.base import Basis, Estimates, ExtraTerm, TermSummary
+from deltaglm_core.models.penalised.terms.factors import FactorBasis
+from deltaglm_core.models.separation import Separation
+from deltaglm_core.models.terms import Term
+
+AnyTerm = Term | ExtraTerm
+Terms = Collection[ExtraTerm]
+
+_CHUNK = 50_000
+
+
+@dataclass(frozen=True, eq=False)
+class PenalisedFit:
+    """`terms` are the fixed factors' and `extra` the others. `limits` is a fit of the former alone, of which only the
+    design, the ranks and the separation mean anything.
+
+    The coefficients' covariance V is `rescaling` × the inverse of the penalised expected information, `stored`.
+    `criterion` is minus the restricted log-likelihood, which compares only models with the same fixed terms and
+    smooths. `aic` is conditional on the random terms, counts `edf`, and is on the log scale for the lognormal.
+    """
+
+    family: Family
+    terms: tuple[Term, ...]
+    extra: tuple[ExtraTerm, ...]
+    cells: Cells
+    limits: Fit
+    bases: Mapping[AnyTerm, Basis]
+    spans: Spans
+    estimates: Estimates
+    coefficients: Floats
+    stored: Floats
+    factor: Cholesky
+    inverse: Floats
+    rescaling: float
+    summaries: Mapping[ExtraTerm, TermSummary]
+    records: int
+    edf: float
+    deviance: float
+    dispersion: float
+    shape: float
+    aic: float
+    comparable_aic: float
+    criterion: float
+    iterations: int
+
+    @property
+    def converged(self) -> bool:
+        """A fit that does not converge is never made."""
+        return True
+
+    @property
+    def factors(self) -> tuple[str, ...]:
+        return self.limits.factors
+
+    @property
+    def separation(self) -> Separation:
+        return self.limits.separation
+
+    @property
+    def df_residual(self) -> float:
+        return self.records - self.edf
+
+    @property
+    def nbytes(self) -> int:
+        """Its large arrays, with the one further factor and inverse that `link_spread` keeps."""
+        small = 64 * len(self.coefficients) + 200 * len(self.cells) + 16 * self.limits.design.width**2
+        return self.stored.nbytes + 2 * (self.factor.nbytes + self.inverse.nbytes) + small
+
+    def link(self, points: Points, without: Terms = ()) -> Floats:
+        """The linear predictor, less some terms: ±∞ in the limit of separation, NaN where it is not estimable."""
+        limit = self.limits.link(points.codes)
+        link = np.where(np.isfinite(limit), 0.0, limit)
+        for basis in self._bases(without):
+            link = link + self._contribution(basis, points)
+        return link
+
+    def link_spread(self, points: Points, catchability: Terms = ()) -> Floats:
+        """The variance v over which a prediction is averaged, in a shape that broadcasts to the points'.
+
+        The `catchability` terms add their whole variances. The other random terms and the fields add theirs given the
+        records and the coefficients that are not random.
+        """
+        whole = sum(self.bases[term].whole_variance(self.estimates) for term in self.extra if term in catchability)
+        bases = [basis for basis in self._bases(catchability) if basis.random]
+        if not bases:
+            return np.array(whole, dtype=float)
+        return whole + self._variances(bases, points, *self._random_block)
+
+    def link_variance(self, points: Points, without: Terms = ()) -> Floats:
+        """The variance of `link` under V. It means nothing where `link` is not finite."""
+        return self._variances(self._bases(without), points, self.factor, self.inverse)
+
+    def gradient(
+        self, points: Points, slope: Floats, group: Integers, groups: int, without: Terms = ()
+    ) -> sparse.csr_array:
+        """The gradient of Σ `slope` × link over each group of points, for `error_loadings`. Those of blocks add up."""
+        slope = np.broadcast_to(slope, np.broadcast_shapes(points.shape, np.shape(slope), np.shape(group)))
+        used, blocks = self._bases(without), []
+        for basis in self.spans:
+            if basis not in used:
+                blocks.append(sparse.csr_array((groups, basis.width + basis.unseen)))
+                continue
+            own = points.only(basis.needs)
+            labels = np.broadcast_arrays(group, np.arange(own.size).reshape(own.shape), np.zeros((1,) * slope.ndim))
+            sums = slope.sum(axis=tuple(axis for axis, length in enumerate(labels[0].shape) if length == 1))
+            weights = sparse.csr_array((np.ravel(sums), (labels[0].ravel(), labels[1].ravel())), (groups, own.size))
+            chunks = (weights[:, chunk] @ self._rows(basis, part) for chunk, part in _chunks(own))
+            blocks.append(sum(chunks, sparse.csr_array((groups, basis.width + basis.unseen))))
+        return sparse.hstack(blocks, format="csr")
+
+    def error_loadings(self, gradient: sparse.csr_array) -> Floats:
+        """L, such that L·Lᵀ is the covariance of the functions with this gradient: shape (functions, any)."""
+        seen, unseen = self._split(sparse.csr_array(gradient), list(self.spans))
+        touched, column = np.unique(unseen.indices, return_inverse=True)
+        unseen = sparse.csr_array((unseen.data, column, unseen.indptr), (unseen.shape[0], len(touched)))
+        loadings = np.hstack([self.factor.whiten(seen.toarray().T).T, unseen.toarray()])
+        if loadings.shape[1] > loadings.shape[0] > 0:
+            loadings = triangular_root(loadings.T).T
+        return np.sqrt(self.rescaling) * loadings
+
+    def contributions(self, points: Points) -> dict[AnyTerm, Floats]:
+        """What each extra term and each outermost fixed term adds to the link.
+
+        All but the random terms and fields are centred on the model's records. A fixed level that separation has
+        settled, or that has no record, has NaN.
+        """
+        return {term: self._centred(basis, points) for term, basis in self.bases.items() if term != ()}
+
+    def effect(self, term: AnyTerm, points: Points) -> tuple[Floats, Floats]:
+        """One of the `contributions` with its standard error. The points need only hold what that term reads."""
+        basis = self.bases[term]
+        values, variances = self._centred(basis, points), self._variances([basis], points, self.factor, self.inverse)
+        if isinstance(basis, FactorBasis):
+            centre = np.zeros(len(self.coefficients))
+            centre[self.spans[basis]] = basis.centre
+            covariance = self.rescaling * self.factor.solve(centre)
+            variances = variances - 2 * self._contribution(basis, points, covariance) + centre @ covariance
+        return values, np.where(np.isnan(values), np.nan, np.sqrt(np.maximum(variances, 0)))
+
+    def covariance(self, columns: Integers) -> Floats:
+        """V for a few coefficients."""
+        chosen = np.zeros((len(self.coefficients), len(columns)))
+        chosen[columns, np.arange(len(columns))] = 1
+        root = self.factor.whiten(chosen)
+        return self.rescaling * (root.T @ root)
+
+    def _bases(self, without: Terms) -> list[Basis]:
+        return [basis for term, basis in self.bases.items() if term not in without]
+
+    def _rows(self, basis: Basis, points: Points) -> sparse.csr_array:
+        """One basis' design for a list of points, its unseen deviates included."""
+        entries = basis.entries(points.only(basis.needs), self.estimates)
+        rows = entries.matrix(basis.width + basis.unseen)
+        return rows if rows.shape[0] == points.size else rows[np.zeros(points.size, dtype=np.intp)]
+
+    def _contribution(self, basis: Basis, points: Points, coefficients: Floats | None = None) -> Floats:
+        own = points.only(basis.needs)
+        padded = np.append((self.coefficients if coefficients is None else coefficients)[self.spans[basis]], 0.0)
+        found = np.empty(own.size)
+        for chunk, part in _chunks(own):
+            columns, values = basis.entries(part, self.estimates)
+            found[chunk] = np.einsum("ij,ij->i", padded.take(columns, mode="clip"), values)
+        return found.reshape(own.shape)
+
+    def _centred(self, basis: Basis, points: Points) -> Floats:
+        values = self._contribution(basis, points)
+        if not isinstance(basis, FactorBasis):
+            return values
+        return np.where(basis.informed(points), values - basis.centre @ self.coefficients[self.spans[basis]], np.nan)
+
+    def _variances(self, bases: Sequence[Basis], points: Points, factor: Cholesky, inverse: Floats) -> Floats:
+        own = points.only(all_of(basis.needs for basis in bases))
+        found = np.empty(own.size)
+        for chunk, part in _chunks(own):
+            rows = sparse.hstack([self._rows(basis, part) for basis in bases], format="csr")
+            rows.eliminate_zeros()
+            rows.sum_duplicates()
+            seen, unseen = self._split(rows, bases)
+            found[chunk] = factor.variances(seen, inverse) + unseen.power(2).sum(axis=1)
+        return self.rescaling * found.reshape(own.shape)
+
+    def _split(self, rows: sparse.csr_array, bases: Sequence[Basis]) -> tuple[sparse.csr_array, sparse.csr_array]:
+        """From some bases' columns side by side, those of all the coefficients, and those of the unseen deviates."""
+        starts = np.cumsum([0, *(basis.width + basis.unseen for basis in bases)])
+        owner = np.searchsorted(starts, rows.indices, side="right") - 1
+        within = rows.indices - starts[owner]
+        seen = within < np.array([basis.width for basis in bases])[owner]
+        columns = within + np.array([self.spans[basis].start for basis in bases])[owner]
+        ends = np.append(0, np.cumsum(seen))[rows.indptr]
+        return (
+            sparse.csr_array((rows.data[seen], columns[seen], ends), (rows.shape[0], len(self.coefficients))),
+            sparse.csr_array((rows.data[~seen], rows.indices[~seen], rows.indptr - ends), rows.shape),
+        )
+
+    @cached_property
+    def _random_block(self) -> tuple[Cholesky, Floats]:
+        """The factor and the selected inverse of the random terms' and fields' own block of the information."""
+        only = np.repeat([basis.random for basis in self.spans], [basis.width for basis in self.spans])
+        factor = Cholesky(self.factor.layout, self.stored, only)
+        return factor, factor.selected_inverse()
+
+
+def _chunks(points: Points) -> Iterator[tuple[slice, Points]]:
+    flat = points.flat()
+    for start in range(0, points.size, _CHUNK):
+        chunk = slice(start, start + _CHUNK)
+        yield chunk, flat.take(chunk)

@@ -1,0 +1,208 @@
+"""The REML criterion and its derivatives.
+
+With β the mode of the penalised likelihood and H its observed Hessian there, the Laplace approximation over all the
+coefficients gives −ℓ(β) + ½·βᵀSβ + ½·log|H| − ½·log|S|₊, less a constant. Its gradient is exact (Wood 2011). Its
+curvature is the average information (Gilmour, Thompson and Cullis 1995), which needs no more of H⁻¹ than a few solves.
+"""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from deltaglm_core.arrays import Floats, sum_by
+from deltaglm_core.models.families import Family
+from deltaglm_core.models.penalised.cholesky import Cholesky
+from deltaglm_core.models.penalised.equations import Equations
+from deltaglm_core.models.penalised.pools import Pools
+from deltaglm_core.models.penalised.terms.base import Basis, Estimates, Penalty
+
+_MAX_ITERATIONS = 200
+_DECREMENT = 1e-9  # the inner fit ends when a Newton step would gain less than this
+_MAX_LINK_STEP = 30.0
+_RUNAWAY_STEP = 0.1  # a step this long that gains nothing is on its way to infinity
+_SLOW = 0.05  # the equations are factored again unless each step cuts the decrement to this share
+_DIFFERENCE = 1e-5
+
+Penalties = Mapping[Basis, Penalty]
+
+
+class NoModeError(ArithmeticError):
+    """The penalised likelihood has no maximum that Newton's method can find."""
+
+
+class RunawayError(NoModeError):
+    """A coefficient without a penalty goes to infinity."""
+
+
+@dataclass(frozen=True, eq=False)
+class Mode:
+    """The best coefficients for given variances. `score`, `information` and its `skew` in the link are the pools'.
+
+    `last_step` is the Newton step that was too small to take, and `stored` is H.
+    """
+
+    estimates: Estimates
+    penalties: Penalties
+    coefficients: Floats
+    link: Floats
+    objective: float
+    score: Floats
+    information: Floats
+    skew: Floats
+    stored: Floats
+    factor: Cholesky
+    last_step: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """The criterion at a mode. `sensitivity`, shape (width, parameters), is how the mode moves with each parameter."""
+
+    mode: Mode
+    criterion: float
+    gradient: Floats
+    curvature: Floats
+    sensitivity: Floats
+    inverse: Floats
+
+
+def dispersion_and_shape(estimates: Estimates) -> tuple[float, float]:
+    return float(np.exp(estimates.get("dispersion", 0.0))), float(np.exp(estimates.get("shape", np.nan)))
+
+
+class Reml:
+    """`records` counts those of each pool, and is 0 where separation has settled the pool."""
+
+    def __init__(self, family: Family, pools: Pools, records: Floats, equations: Equations) -> None:
+        self.family, self.pools, self.records, self.equations = family, pools, records, equations
+        which, self._distinct = pd.factorize(pools.y)
+        self._counts = sum_by(which, pools.weights * (records > 0)[pools.pool])
+        self.pulse: Callable[[], None] = lambda: None
+
+    def penalties(self, estimates: Estimates) -> Penalties:
+        return {basis: found for basis in self.equations.spans if (found := basis.penalty(estimates)) is not None}
+
+    def link(self, coefficients: Floats) -> Floats:
+        return np.where(self.records > 0, self.equations.times(coefficients) + self.pools.offset, 0.0)
+
+    def log_likelihood(self, link: Floats, dispersion: float, shape: float) -> float:
+        kernel = self.records @ self.family.kernel(self.pools.mean, link, shape)
+        return float(kernel / dispersion + self._counts @ self.family.normaliser(self._distinct, dispersion, shape)[0])
+
+    def step_from(self, link: Floats, estimates: Estimates) -> Floats:
+        """The coefficients that one step of Fisher scoring gives from any link, within the design's span or not."""
+        dispersion, shape = dispersion_and_shape(estimates)
+        weight, equations = self.records / dispersion, self.equations
+        score = weight * self.family.link_derivatives(self.pools.mean, link, shape)[0]
+        information = weight * self.family.expected_information(link, shape)
+        factor = Cholesky(equations.layout, equations.stored(information, self.penalties(estimates)))
+        return factor.solve(equations.transposed_times(information * (link - self.pools.offset) + score))
+
+    def mode(self, estimates: Estimates, starts: Sequence[Floats]) -> Mode:
+        """Newton's method from the best of `starts`. A factor is used again for as long as it converges quickly."""
+        penalties, equations = self.penalties(estimates), self.equations
+        dispersion, shape = dispersion_and_shape(estimates)
+        weight, y = self.records / dispersion, self.pools.mean
+
+        def tried(coefficients: Floats, link: Floats) -> tuple[float, Floats, Floats, Floats]:
+            pull = self._penalty_times(penalties, coefficients)
+            objective = float(coefficients @ pull / 2 - weight @ self.family.kernel(y, link, shape))
+            return objective if np.isfinite(objective) else np.inf, coefficients, link, pull
+
+        state = min((tried(start, self.link(start)) for start in starts), key=lambda state: state[0])
+        factored, previous = None, np.inf
+        for _ in range(_MAX_ITERATIONS):
+            self.pulse()
+            objective, coefficients, link, pull = state
+            score, information, skew = (weight * part for part in self.family.link_derivatives(y, link, shape))
+            downhill = equations.transposed_times(score) - pull
+            if factored is not None:
+                step = factored[2].solve(downhill)
+                decrement = float(step @ downhill)
+            if factored is None or (
+                not _DECREMENT < decrement < _SLOW * previous and not np.array_equal(information, factored[0])
+            ):
+                stored = equations.stored(information, penalties)
+                factored = information, stored, Cholesky(equations.layout, stored)
+                step = factored[2].solve(downhill)
+                decrement = float(step @ downhill)
+            if not np.isfinite(objective + decrement):
+                break
+            link_step, previous = equations.times(step) * (weight > 0), decrement
+            longest = float(np.abs(link_step).max())
+            if decrement <= _DECREMENT:
+                if longest > _RUNAWAY_STEP:
+                    raise RunawayError
+                found = objective, score, information, skew, *factored[1:], link_step
+                return Mode(estimates, penalties, coefficients, link, *found)
+            for length in min(_MAX_LINK_STEP / longest, 1) / 2.0 ** np.arange(40):
+                state = tried(coefficients + length * step, link + length * link_step)
+                if state[0] <= objective + 1e-12 * (1 + abs(objective)) or decrement < 1e-6:
+                    break
+            else:
+                break
+        raise NoModeError
+
+    def evaluate(self, mode: Mode, free: Sequence[Hashable]) -> Evaluation:
+        """The criterion, and its derivatives in the `free` parameters."""
+        equations, inverse = self.equations, mode.factor.selected_inverse()
+        variances, number = equations.link_variances(inverse), {key: place for place, key in enumerate(free)}
+        gradient, curvature = np.zeros(len(free)), np.zeros((len(free), len(free)))
+        shifts = np.zeros((equations.width, len(free)))  # how each parameter moves the objective's gradient in β
+        for basis, penalty in mode.penalties.items():
+            if not (keys := [key for key in penalty.derivatives if key in number]):
+                continue
+            span, places = equations.spans[basis], [number[key] for key in keys]
+            matrices, by_determinant = zip(*(penalty.derivatives[key] for key in keys), strict=True)
+            moved = np.stack([matrix.times(mode.coefficients[span]) for matrix in matrices])
+            traces = np.subtract(equations.traces(inverse, basis, matrices), by_determinant)
+            gradient[places] += (moved @ mode.coefficients[span] + traces) / 2
+            curvature[np.ix_(places, places)] += moved @ np.transpose([*map(penalty.covariance_times, moved)]) / 2
+            shifts[span, places] = moved.T
+        normaliser, own_gradient = self._own_derivatives(mode.link, mode.estimates)
+        own = [key for key in own_gradient if key in number]
+        for key in own:
+            by_score, by_information = self._by_own(key, mode)
+            gradient[number[key]] = own_gradient[key] + variances @ by_information / 2
+            shifts[:, number[key]] = -equations.transposed_times(by_score)
+            _, nudged = self._own_derivatives(mode.link, {**mode.estimates, key: mode.estimates[key] + _DIFFERENCE})
+            for other in own:
+                curvature[number[key], number[other]] = (nudged[other] - own_gradient[other]) / _DIFFERENCE
+        sensitivity = -mode.factor.solve(shifts) if len(free) else shifts
+        by_link = variances * mode.skew / 2  # how ½·log|H| moves with each pool's link
+        gradient += equations.transposed_times(by_link) @ sensitivity
+        curvature += shifts.T @ sensitivity / 2
+        determinants = mode.factor.log_determinant - sum(each.log_determinant for each in mode.penalties.values())
+        criterion = mode.objective - normaliser + determinants / 2 + float(by_link @ mode.last_step)
+        return Evaluation(mode, criterion, gradient, (curvature + curvature.T) / 2, sensitivity, inverse)
+
+    def _penalty_times(self, penalties: Penalties, coefficients: Floats) -> Floats:
+        product = np.zeros(len(coefficients))
+        for basis, penalty in penalties.items():
+            span = self.equations.spans[basis]
+            product[span] = penalty.precision.times(coefficients[span])
+        return product
+
+    def _own_derivatives(self, link: Floats, estimates: Estimates) -> tuple[float, dict[Hashable, float]]:
+        """The normaliser's sum, and the derivatives of −ℓ in the family's own parameters with the link held."""
+        family, (dispersion, shape) = self.family, dispersion_and_shape(estimates)
+        weight, y = self.records / dispersion, self.pools.mean
+        parts = family.normaliser(self._distinct, dispersion, shape)
+        normaliser, by_dispersion, by_shape = (float(self._counts @ part) for part in parts)
+        found: dict[Hashable, float] = {}
+        if family.has_dispersion:
+            found["dispersion"] = float(weight @ family.kernel(y, link, shape)) - by_dispersion
+        if family.shape_range:
+            found["shape"] = -shape * (float(weight @ family.shape_derivatives(y, link, shape)[0]) + by_shape)
+        return normaliser, found
+
+    def _by_own(self, key: Hashable, mode: Mode) -> tuple[Floats, Floats]:
+        """The derivatives of the pools' score and information in the log of the dispersion or of the shape."""
+        if key == "dispersion":
+            return -mode.score, -mode.information
+        dispersion, shape = dispersion_and_shape(mode.estimates)
+        _, by_score, by_information = self.family.shape_derivatives(self.pools.mean, mode.link, shape)
+        weight = self.records * shape / dispersion
+        return weight * by_score, weight * by_information

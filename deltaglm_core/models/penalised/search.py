@@ -1,0 +1,106 @@
+"""The search for the variances that minimise the REML criterion: Newton steps within bounds."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from deltaglm_core.arrays import Floats
+from deltaglm_core.models.penalised.reml import Evaluation, Mode, NoModeError, Reml
+from deltaglm_core.models.penalised.terms.base import Parameter
+from deltaglm_core.progress import Progress
+
+_MAX_ITERATIONS = 150
+_MAX_STEP = 1.5
+_GAIN = 1e-6  # the search ends when its next step would gain less: about a thousandth of a standard error away
+_ROUNDING_GAIN = 1e-3  # a gain this small that no step can realise is lost in rounding
+_FLAT = 1e-9
+_NEAR = 0.7  # only steps shorter than this say something of the curvature where they end
+
+
+class NoMinimumError(ArithmeticError):
+    """The search stalled or ran out of steps."""
+
+
+def minimise(reml: Reml, mode: Mode, free: Sequence[Parameter], progress: Progress) -> tuple[Evaluation, int]:
+    """The minimum over the `free` parameters from a first mode, and the number of steps that it took."""
+    keys = [parameter.key for parameter in free]
+    low, high = np.array([(parameter.low, parameter.high) for parameter in free]).reshape(-1, 2).T
+    current = reml.evaluate(mode, keys)
+    history: list[tuple[Floats, Floats]] = []  # the latest steps, each with the change in the gradient
+    for iteration in range(_MAX_ITERATIONS):
+        share = 1 - 0.8 ** (iteration + 1)
+        reml.pulse = lambda share=share: progress(share)  # type: ignore[misc]
+        at = np.array([current.mode.estimates[key] for key in keys])
+        curvature = _corrected(current.curvature, history[-len(keys) :])
+        step = _bounded_step(current.gradient, curvature, low - at, high - at)
+        gain = -float(current.gradient @ step) / 2
+        if gain < _GAIN:
+            return current, iteration
+        moved = _downhill(reml, current, keys, at, step)
+        if moved is None and history:
+            history.clear()
+        elif moved is None:
+            if gain < _ROUNDING_GAIN:
+                return current, iteration
+            break
+        else:
+            step = np.array([moved.mode.estimates[key] for key in keys]) - at
+            history = [*history, (step, moved.gradient - current.gradient)] if np.abs(step).max() < _NEAR else []
+            current = moved
+    raise NoMinimumError
+
+
+def _downhill(reml: Reml, current: Evaluation, keys: Sequence, at: Floats, step: Floats) -> Evaluation | None:
+    """The first point along the step where the criterion has fallen enough."""
+    coefficients, slope, length = current.mode.coefficients, float(current.gradient @ step), 1.0
+    for _ in range(8):
+        estimates = {**current.mode.estimates, **dict(zip(keys, (at + length * step).tolist(), strict=True))}
+        try:
+            starts = [coefficients + length * current.sensitivity @ step, coefficients]
+            moved = reml.evaluate(reml.mode(estimates, starts), keys)
+        except (NoModeError, np.linalg.LinAlgError):
+            length /= 4
+            continue
+        rise = moved.criterion - current.criterion
+        if rise < 1e-4 * length * slope and np.isfinite(moved.gradient).all():
+            return moved
+        # The lowest point of the parabola through what is known.
+        length *= float(np.clip(np.nan_to_num(length * slope / (2 * (length * slope - rise))), 0.1, 0.5))
+    return None
+
+
+def _corrected(curvature: Floats, history: Sequence[tuple[Floats, Floats]]) -> Floats:
+    """The average information made positive definite, then brought by BFGS updates to agree with the latest steps."""
+    scale = np.sqrt(np.maximum(np.abs(curvature.diagonal()), _FLAT))
+    values, vectors = np.linalg.eigh(curvature / scale / scale[:, None])
+    vectors *= scale[:, None]
+    curvature = (vectors * np.maximum(np.abs(values), 1e-6)) @ vectors.T + _FLAT * np.eye(len(scale))
+    for step, change in history:
+        expected = curvature @ step
+        if step @ change > 0.05 * (step @ expected):
+            curvature += np.outer(change, change) / (step @ change) - np.outer(expected, expected) / (step @ expected)
+    return curvature
+
+
+def _bounded_step(gradient: Floats, curvature: Floats, down: Floats, up: Floats) -> Floats:
+    """A Newton step between `down` and `up`. A parameter that would go too far has its own curvature raised.
+
+    So one that is on its way to a bound does not hold back the others.
+    """
+    down, up, curvature = np.maximum(down, -_MAX_STEP), np.minimum(up, _MAX_STEP), curvature.copy()
+    moving = np.where(gradient > 0, -down, up) > 1e-6
+    step = np.zeros(len(gradient))
+    for _ in range(20 * len(gradient)):
+        inverse = np.zeros(curvature.shape)
+        inverse[np.ix_(moving, moving)] = np.linalg.inv(curvature[np.ix_(moving, moving)])
+        step = -inverse @ gradient
+        room = np.where(step < 0, -down, up)
+        excess = np.abs(step) / np.maximum(room, 1e-12)
+        worst = excess.argmax()
+        if excess[worst] <= 1.001:
+            break
+        if room[worst] <= 1e-6:
+            moving[worst] = False
+        else:
+            curvature[worst, worst] += (excess[worst] - 1) / inverse[worst, worst]
+    return np.clip(step, down, up)
