@@ -43,7 +43,7 @@ _DATE_PARTS: dict[str, Callable[[Sheet, str], Floats]] = {
     "year": Sheet.years,
     "decade": lambda sheet, name: np.floor(sheet.years(name) / 10) * 10,
     "month": lambda sheet, name: sheet.dates(name).dt.month.to_numpy(float, na_value=np.nan),
-    "quarter": lambda sheet, name: sheet.dates(name).dt.quarter.to_numpy(float, na_value=np.nan),
+    "quarter": Sheet.quarters,
 }
 
 

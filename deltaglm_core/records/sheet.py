@@ -13,7 +13,7 @@ from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.study.source import Source
 from deltaglm_core.tables import Table
-from deltaglm_core.tables.columns import as_dates, as_numbers, as_years, find_column
+from deltaglm_core.tables.columns import as_dates, as_numbers, as_quarters, as_years, find_column
 from deltaglm_core.tables.levels import levels_of
 from deltaglm_core.tables.names import fitting_columns
 
@@ -44,7 +44,7 @@ class Sheet:
         labels = [f"{source.file} ({source.sheet})" if source.sheet else source.file for source in sources]
         parts = tuple(zip(labels or [table.name], (0, *table.starts), strict=False))
         read = MappingProxyType(dict(table.frame.items()))
-        return cls(table.name, read, {}, untouched, barred, dict(table.unknown), {}, parts)
+        return cls(table.name, read, {}, untouched, barred, dict(table.unknown), dict(table.traces), parts)
 
     def __len__(self) -> int:
         return len(self.taken)
@@ -87,6 +87,9 @@ class Sheet:
 
     def years(self, name: str) -> Floats:
         return self._converted(as_years, name, None)
+
+    def quarters(self, name: str) -> Floats:
+        return self._converted(as_quarters, name, None)
 
     def dates(self, name: str) -> pd.Series:
         return self._converted(as_dates, name, None)

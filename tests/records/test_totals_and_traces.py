@@ -1,10 +1,14 @@
 """Totals that rows repeat, species in several columns, and presences that nobody weighed."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.records.making import cells, note_keys, records_of, rows_of
+from deltaglm_core.records import build_records, prepare_rows
+from tests.records.making import cells, note_keys, records_of, rows_of, series, table
 
 HAKE = {"column": "species", "target": "hake"}
 
@@ -46,3 +50,11 @@ def test_fish_that_were_counted_and_not_weighed_are_present(keys):
     records = records_of(columns, number="n", **keys)
     assert (cells(records.present), cells(records.cpue)) == ([False, True, True, False, True], [0, None, None, 0, 3])
     assert note_keys(records) == ["records.unweighed"]
+
+
+def test_a_trace_is_a_presence_through_any_formula_and_spoils_no_weight_beside_it():
+    marks = {"kg": np.array([False, True, True, False, False])}
+    hauls = table({"year": [1, 1, 2, 2, 2], "haul": [1, 2, 3, 3, 4], "kg": [None, None, None, 2, 1]})
+    chosen = series(record=["haul"], steps=[{"derive": "catch", "expression": "kg * 1000"}])
+    records = build_records(prepare_rows(replace(hauls, traces=marks, unknown=marks), chosen), chosen)
+    assert (cells(records.present), cells(records.cpue)) == ([False, True, True, True], [0, None, 2000, 1000])
