@@ -7,6 +7,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from deltaglm_core.locale import Message
+from deltaglm_core.locale.catalogue import area
 from deltaglm_core.study import Series
 from deltaglm_core.study.steps import AnyStep
 
@@ -51,7 +52,17 @@ class Finding:
 
     @property
     def headline(self) -> Message:
-        return self.title or self.message
+        return self.title or kind_title(self.kind) or self.message
+
+
+def kind_title(kind: str) -> Message | None:
+    """The few words that stand for a kind of finding, if it has any."""
+    return Message(f"status.title_{kind}") if f"title_{kind}" in area("status") else None
+
+
+def severity_of_share(share: float, *, serious: float = 0.2, warning: float = 0.01) -> Severity:
+    """How much it matters that this share of the rows is lost or wrong."""
+    return "serious" if share >= serious else "warning" if share >= warning else "note"
 
 
 def adding(label: Message, *steps: AnyStep, **changes: Any) -> Remedy:

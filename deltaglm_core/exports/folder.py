@@ -6,13 +6,13 @@ its checksum, is the user's.
 
 import hashlib
 import json
+import secrets
 import shutil
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import partial
 from itertools import count
 from pathlib import Path
-from tempfile import mkdtemp
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
@@ -49,7 +49,8 @@ def write_folder(
             digests = {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
             files = {**files, WRITTEN_LIST: json.dumps(digests, indent=1).encode()}
         _make_folder(folder, undo)
-        stage = Path(mkdtemp(prefix=".deltaglm-", dir=folder))
+        stage = folder / f".deltaglm-{secrets.token_hex(4)}"
+        stage.mkdir()  # not mkdtemp: on Windows, the files made there would stay private to their owner
         undo.append(partial(_clear_drafts, stage))
         notes = _swap(folder, stage, files, earlier, undo)
     except BaseException as error:

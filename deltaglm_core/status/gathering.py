@@ -1,21 +1,21 @@
 """Asking every source for its findings, without starting a long computation unasked."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Literal
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached, is_cached
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.findings import SEVERITIES, Finding
-from deltaglm_core.server.queue import is_long
+from deltaglm_core.locale import Message
 from deltaglm_core.status import sources
+from deltaglm_core.status.cost import is_quick
 from deltaglm_core.status.result import Status
 
 Fitting = Literal["never", "quick", "always"]
-
-_MAX_QUICK_RECORDS = 300_000
-_MAX_QUICK_LEVELS = 300
 
 
 def series_status(analysis: Analysis, name: str, *, fit: Fitting = "quick") -> Status:
@@ -41,8 +41,7 @@ def series_status(analysis: Analysis, name: str, *, fit: Fitting = "quick") -> S
                 complete = True
     except DeltaGLMError as error:
         fault = error.cause
-    found.sort(key=lambda finding: SEVERITIES.index(finding.severity))
-    return Status(name, tuple(found), complete, fault, digests, decisions)
+    return Status(name, _ranked(found), complete, fault, digests, decisions)
 
 
 def is_checked(analysis: Analysis, name: str) -> bool:
@@ -54,14 +53,16 @@ def is_checked(analysis: Analysis, name: str) -> bool:
     return is_cached(("data findings", key)) and (is_cached(("index findings", key)) or not analysis.is_computed(name))
 
 
-def is_quick(analysis: Analysis, name: str) -> bool:
-    """Whether a series' index takes about a second at most."""
-    series = analysis.study.series[name]
-    if series.index is not None:
-        return True
-    records = analysis.records(name)
-    levels = sum(len(column.cat.categories) for _, column in records.factors.items())
-    return not is_long(series) and len(records) <= _MAX_QUICK_RECORDS and levels <= _MAX_QUICK_LEVELS
+def _ranked(found: list[Finding]) -> tuple[Finding, ...]:
+    """The weightiest first. A thing said twice is kept once, and no two share the name under which one is settled."""
+    distinct: dict[Message, Finding] = {}
+    seen: Counter[tuple[str, str]] = Counter()
+    for finding in found:
+        if finding.message not in distinct:
+            seen[finding.kind, finding.about] += 1
+            number = seen[finding.kind, finding.about]
+            distinct[finding.message] = replace(finding, about=f"{finding.about}#{number}") if number > 1 else finding
+    return tuple(sorted(distinct.values(), key=lambda finding: SEVERITIES.index(finding.severity)))
 
 
 def _key(analysis: Analysis, name: str) -> Hashable:

@@ -1,15 +1,71 @@
-"""Findings about a series' fitted models."""
+"""Findings about a series' fitted models: the failed sanity checks, and what computing the index had to say."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.diagnostics.sanity import sanity
+from deltaglm_core.diagnostics.sanity import Verdict, sanity
 from deltaglm_core.findings import Finding
+from deltaglm_core.indices.result import SeriesResult
+from deltaglm_core.locale import Message
+
+_NOTABLE_PERCENT = 5
+_MANY_YEARS = 1 / 3
 
 
 def model_checks(analysis: Analysis, name: str) -> Iterator[Finding]:
-    model = analysis.series(name).model
-    if model is not None and analysis.study.series[name].method == "delta":
-        for verdict in sanity(analysis.records(name), model):
-            if not verdict.passed:
-                yield Finding(verdict.check, verdict.message, remedies=verdict.remedies, page="models")
+    series, result = analysis.study.series[name], analysis.series(name)
+    told = list(analysis.records(name).notes) if series.index is None else []
+    if result.model is not None:
+        for verdict in sanity(analysis.records(name), result.model):
+            # The simpler methods do not use these fits. Years without an index are told by the result's own notes.
+            applies = verdict.check == "thin_years" or (series.method == "delta" and verdict.check != "gaps")
+            if applies and not verdict.passed:
+                told.append(verdict.message)
+                yield _of_verdict(verdict)
+    yield from (_of_note(note, result) for note in result.notes if note not in told)
+
+
+def _plain(kind: str, message: Message) -> Finding:
+    """A warning, told from its like by the factors or the model that its message names."""
+    named = (message.values.get(key) for key in ("factor", "first", "second", "model", "column"))
+    about = [value.key.rpartition(".")[2] if isinstance(value, Message) else str(value) for value in named if value]
+    years = tuple(int(year) for year in message.values.get("years", ()))
+    return Finding(kind, message, message.values.get("count", 0), page="models", about=", ".join(about), years=years)
+
+
+def _of_verdict(verdict: Verdict) -> Finding:
+    finding = replace(_plain(verdict.check, verdict.message), remedies=verdict.remedies)
+    match verdict.check:
+        case "convergence" | "year":
+            return replace(finding, severity="serious")
+        case "links" if verdict.remedies:  # those without one are about a loose link, or a factor in no model
+            return replace(finding, severity="serious")
+        case "separation":
+            return replace(finding, severity="note")
+        case "extremes" if abs(verdict.message.values.get("percent", np.inf)) < _NOTABLE_PERCENT:
+            return replace(finding, severity="note")
+        case "thin_years":
+            title = Message("status.years_thin", count=len(finding.years))
+            return replace(finding, page="index", title=title, about=verdict.message.key.rpartition(".")[2])
+    return finding
+
+
+def _of_note(note: Message, result: SeriesResult) -> Finding:
+    finding, values = _plain(note.key.rpartition(".")[2], note), result.index.values
+    match finding.kind:
+        case "not_standardised":
+            return replace(finding, severity="serious")
+        case "no_absence_at_all":
+            return replace(finding, severity="note")
+        case "years_no_catch":
+            return replace(
+                finding, kind="no_catch", page="index", title=Message("status.years_no_catch", **note.values)
+            )
+        case "years_empty" | "years_empty_selected" | "none_selected":
+            title = Message("status.years_without_index", count=int(np.isnan(values).sum()))
+            many = np.isnan(values).mean() >= _MANY_YEARS
+            return replace(finding, kind="gaps", title=title, severity="serious" if many else "warning")
+    return finding

@@ -25,6 +25,7 @@ class Status:
     fault: Message | None = None
     digests: tuple[str, ...] = ()
     decisions: tuple[Settled, ...] = ()
+    data_checked: bool = True
 
     @property
     def open(self) -> tuple[Finding, ...]:

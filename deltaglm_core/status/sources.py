@@ -8,20 +8,25 @@ from collections.abc import Callable, Iterable
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.findings import Finding
-from deltaglm_core.status import data, models
+from deltaglm_core.status import data, models, strata, trends
 
 Source = Callable[[Analysis, str], Iterable[Finding]]
 
 # These read the table, the rows or the records, and never fit a model. A ready-made index has no records.
 OF_DATA: tuple[Source, ...] = (
+    data.not_standardised,
     data.data_check,
+    data.odd_weights,
     data.reading_notes,
 )
 
 # These run once `analysis.series(name)` is computed, and should take less time than it did.
 OF_INDEX: tuple[Source, ...] = (
+    trends.opposed_trend,
+    strata.conflicting_trends,
     models.model_checks,
-)  # fmt: skip
+    trends.odd_years,
+)
 
 # These report on long computations that the user has run. They are asked at every look, and only read the cache.
 OF_LONG_RESULTS: tuple[Source, ...] = ()

@@ -18,6 +18,7 @@ from pages.ui.sitemap import ABOUT_ONE_SERIES, WALK_THROUGH, page_named, page_ti
 from pages.ui.visit import Visit
 
 _SIDEBAR_WIDTH = 235
+_STATUS_UPDATE = "update the status"
 
 
 @turns.taking()
@@ -41,7 +42,10 @@ def show_app() -> None:
         with visit.explained():
             if name != "home":
                 load_libraries()
+            visit.view.pop(_STATUS_UPDATE, None)
             page.run()
+            if update_status := visit.view.pop(_STATUS_UPDATE, None):
+                update_status()
             _show_next_step(visit, name)
     finally:
         visit.framing = False
@@ -59,6 +63,7 @@ def open_page(name: str, *, sidebar: bool = True, heading: bool = True) -> Visit
         st.container(key="without_sidebar").html("<hr>")  # assets/chrome.js looks for this
     if heading:
         _show_heading(visit, name)
+        _show_status(visit, name)
     return visit
 
 
@@ -69,6 +74,18 @@ def _show_heading(visit: Visit, name: str) -> None:
         series = f'<span><i style="background:{dot}"></i>{html.escape(visit.series_name)}</span>'
     question = t(f"frame.question_{name}")
     st.html(f'<div class="page-heading"><h1>{page_title(name, t)}</h1><p>{question}</p>{series}</div>')
+
+
+def _show_status(visit: Visit, name: str) -> None:
+    """That of the current series, or of them all on a page that combines them."""
+    if name in ("home", "learn") or not visit.study.series:
+        return
+    from pages.ui.status_bar import show_status_bar  # not before it is needed, so that Home opens sooner
+
+    about_one = name in ABOUT_ONE_SERIES
+    names = [visit.series_name] if about_one else list(visit.study.series)
+    with visit.explained():
+        visit.view[_STATUS_UPDATE] = show_status_bar(visit, names, named=not about_one)
 
 
 def _show_alerts(visit: Visit) -> None:

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.records.checks import cells, effort, repeats, structure
+from deltaglm_core.records.checks import cells, effort, repeats, set_aside, structure
 from deltaglm_core.records.checks.finding import Finding, Remedy
 from deltaglm_core.records.records import Records
 from deltaglm_core.records.rows import Rows
 from deltaglm_core.study import Series
 
-__all__ = ["Finding", "Remedy", "check_data", "side_effects"]
+__all__ = ["Finding", "Remedy", "check_data"]
 
 _OF_ROWS: tuple[Callable[[Rows, Series], Iterable[Finding]], ...] = (
     effort.doubtful_effort,
@@ -24,6 +24,7 @@ _OF_ROWS: tuple[Callable[[Rows, Series], Iterable[Finding]], ...] = (
     cells.impossible_positions,
 )
 _OF_RECORDS: tuple[Callable[[Rows, Records, Series], Iterable[Finding]], ...] = (
+    set_aside.empty_factors,
     structure.assumptions,
     effort.unknown_effort,
     cells.extreme_cpue,
@@ -46,10 +47,3 @@ def check_data(rows: Rows, records: Records | None, series: Series) -> tuple[Fin
         for later_check in _OF_RECORDS:
             found += later_check(rows, records, series)
     return tuple(found)
-
-
-def side_effects(rows: Rows, records: Records, series: Series) -> tuple[Finding, ...]:
-    """The quick part of the check that is about years or absences lost to the choices made."""
-    noted = structure.assumptions(rows, records, series) if records.notes else ()
-    absences = (finding for finding in noted if finding.kind == "factor_takes_absences")
-    return (*absences, *structure.lost_years(rows, records, series))

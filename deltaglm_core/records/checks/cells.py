@@ -9,7 +9,7 @@ import pandas as pd
 
 from deltaglm_core.locale import Message
 from deltaglm_core.records.catch import read_catch
-from deltaglm_core.records.checks.finding import Finding, Remedy, adding, sample
+from deltaglm_core.records.checks.finding import Finding, Remedy, adding, by_share, sample
 from deltaglm_core.records.positions import plausible_range, position_columns, strays
 from deltaglm_core.records.recipes import as_typed, spelling_variants, variants_message, with_spellings_merged
 from deltaglm_core.records.records import Records
@@ -22,6 +22,7 @@ from deltaglm_core.tables.levels import level_text
 FIRST_YEAR = 1900
 _FAR_OUT = 3  # Tukey's outer fence, in interquartile ranges of log CPUE
 _FEWEST_FOR_A_FENCE = 20
+_NOTABLE_SHARE_OF_A_YEAR = 0.1  # of the sum of its CPUE
 
 
 def bad_effort(rows: Rows, series: Series) -> Iterator[Finding]:
@@ -40,7 +41,8 @@ def bad_effort(rows: Rows, series: Series) -> Iterator[Finding]:
                 absolute = Derive(derive=name, expression=f"abs({quoted(name)})")
                 remedies.append(adding(Message("checks.drop_sign"), absolute))
             message = Message(f"checks.{kind}", count=count, column=name)
-            yield Finding(kind, message, count, sample(sheet, wrong, name), tuple(remedies))
+            shown = sample(sheet, wrong, name)
+            yield Finding(kind, message, count, shown, tuple(remedies), severity=by_share(sheet, count))
 
 
 def negative_catch(rows: Rows, series: Series) -> Iterator[Finding]:
@@ -59,7 +61,8 @@ def negative_catch(rows: Rows, series: Series) -> Iterator[Finding]:
         elif not remedies:
             remedies.append(adding(Message("checks.confirm_drop"), blank))
         message = Message("checks.negative_catch", count=count, column=name)
-        yield Finding("negative_catch", message, count, sample(sheet, wrong, name), tuple(remedies))
+        shown = sample(sheet, wrong, name)
+        yield Finding("negative_catch", message, count, shown, tuple(remedies), severity=by_share(sheet, count))
 
 
 def impossible_years(rows: Rows, series: Series) -> Iterator[Finding]:
@@ -98,7 +101,8 @@ def impossible_positions(rows: Rows, series: Series) -> Iterator[Finding]:
         columns = list(dict.fromkeys(name for name, _ in spans))
         remedy = adding(Message("checks.drop_rows"), *(Drop(drop=name, between=span) for name, span in spans))
         message = Message("checks.impossible_positions", count=count, columns=columns)
-        yield Finding("impossible_positions", message, count, sample(sheet, wrong, *columns), (remedy,))
+        shown, severity = sample(sheet, wrong, *columns), by_share(sheet, count, serious=np.inf)
+        yield Finding("impossible_positions", message, count, shown, (remedy,), severity=severity)
 
 
 def extreme_cpue(rows: Rows, records: Records, series: Series) -> Iterator[Finding]:
@@ -116,9 +120,11 @@ def extreme_cpue(rows: Rows, records: Records, series: Series) -> Iterator[Findi
         times = float(positive.max() / np.median(positive))
         message = Message("checks.extreme_cpue", count=count, limit=limit, times=times)
         remedy = adding(Message("checks.as_presence"), MaxCpue(max_cpue=limit))
-        yield Finding(
-            "extreme_cpue", message, count, sample(rows.main, positions, series.catch, series.effort), (remedy,)
-        )
+        shown = sample(rows.main, positions, series.catch, series.effort)
+        year = records.factors[records.year].array.codes[records.in_positive]
+        of_extremes, of_all = (np.bincount(year, cpue) for cpue in (positive * (positive > limit), positive))
+        weighs = (of_extremes > _NOTABLE_SHARE_OF_A_YEAR * of_all).any()
+        yield Finding("extreme_cpue", message, count, shown, (remedy,), severity="warning" if weighs else "note")
 
 
 def spellings(rows: Rows, records: Records, series: Series) -> Iterator[Finding]:
@@ -130,4 +136,4 @@ def spellings(rows: Rows, records: Records, series: Series) -> Iterator[Finding]
             examples = cells[cells.isin(names)].drop_duplicates().index.to_numpy()
             merge = partial(with_spellings_merged, rows=rows, column=name, variants=variants)
             shown, remedy = sample(rows.main, examples, name), Remedy(Message("checks.merge_spellings"), merge)
-            yield Finding("spellings", variants_message(name, variants), len(names), shown, (remedy,))
+            yield Finding("spellings", variants_message(name, variants), len(names), shown, (remedy,), about=name)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from deltaglm_core.arrays import Floats
+from deltaglm_core.findings import severity_of_share
 from deltaglm_core.locale import Message
 from deltaglm_core.records.checks.finding import Finding, adding, sample
 from deltaglm_core.records.positions import position_columns
@@ -47,7 +48,7 @@ def doubtful_effort(rows: Rows, series: Series) -> Iterator[Finding]:
     remedy = adding(Message("checks.no_effort"), effort=None)
     shown = sheet.kept & (sheet.numbers(catch) > 0) if catch else sheet.kept
     message = Message(f"checks.{kind}", effort=effort, catch=series.catch)
-    yield Finding(kind, message, len(rows), sample(sheet, shown, catch, effort), (remedy,))
+    yield Finding(kind, message, len(rows), sample(sheet, shown, catch, effort), (remedy,), severity="serious")
 
 
 def unknown_effort(rows: Rows, records: Records, series: Series) -> Iterator[Finding]:
@@ -56,4 +57,5 @@ def unknown_effort(rows: Rows, records: Records, series: Series) -> Iterator[Fin
         concerned = np.append(unknown, False)[records.origin.record_of_row]
         values = {"count": int(unknown.sum()), "percent": 100 * unknown.mean(), "column": series.effort}
         shown = sample(rows.main, concerned, series.year, series.effort)
-        yield Finding("unknown_effort", Message("checks.unknown_effort", **values), int(unknown.sum()), shown)
+        message, severity = Message("checks.unknown_effort", **values), severity_of_share(unknown.mean(), serious=0.5)
+        yield Finding("unknown_effort", message, int(unknown.sum()), shown, severity=severity)

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from deltaglm_core.arrays import Integers, Mask
-from deltaglm_core.findings import Finding, Remedy, adding
+from deltaglm_core.findings import Finding, Remedy, Severity, adding, severity_of_share
 from deltaglm_core.locale import Message
 from deltaglm_core.records.sheet import Sheet
 
-__all__ = ["SAMPLE_ROWS", "Finding", "Remedy", "adding", "removing_step", "sample"]
+__all__ = ["SAMPLE_ROWS", "Finding", "Remedy", "adding", "by_share", "removing_step", "sample"]
 
 SAMPLE_ROWS = 50
 
@@ -18,6 +18,11 @@ def sample(sheet: Sheet, rows: Mask | Integers, *first: str | None) -> pd.DataFr
     positions = (np.flatnonzero(rows) if rows.dtype == bool else rows)[:SAMPLE_ROWS]
     names = [*(sheet.find(name) for name in first if name and sheet.has(name)), *sheet.columns]
     return sheet.frame(positions, names).set_axis(positions + 1)
+
+
+def by_share(sheet: Sheet, count: int, *, serious: float = 0.2) -> Severity:
+    """The severity of a fault in `count` of a table's remaining rows."""
+    return severity_of_share(count / max(int(sheet.kept.sum()), 1), serious=serious)
 
 
 def removing_step(number: int) -> Remedy:

@@ -56,6 +56,9 @@ def repeated_years(rows: Rows, records: Records, series: Series) -> Iterator[Fin
         len(copies),
         sample(rows.main, np.array(list(dict.fromkeys(shown))), records.year, series.catch, series.effort),
         tuple(leaving_out(series, choice) for choice in choices),
+        severity="serious",
+        title=Message("status.years_copied", count=len(copies)),
+        years=tuple(map(int, copied)),
     )
 
 

@@ -10,9 +10,10 @@ import pandas as pd
 
 from deltaglm_core.arrays import Mask
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.findings import Severity
 from deltaglm_core.locale import Message
 from deltaglm_core.records.catch import read_catch
-from deltaglm_core.records.checks.finding import Finding, Remedy, adding, removing_step, sample
+from deltaglm_core.records.checks.finding import Finding, Remedy, adding, by_share, removing_step, sample
 from deltaglm_core.records.forming import gather
 from deltaglm_core.records.joining import unmatched_rows
 from deltaglm_core.records.keys import codes_of, copies_of
@@ -24,6 +25,7 @@ from deltaglm_core.study.factors import without_factor
 from deltaglm_core.study.steps import Distinct, Drop, Group, columns_read
 from deltaglm_core.tables.levels import level_text
 
+_MANY_YEARS = 0.2
 _REPORTED_APART = ("records.disagree", "records.catches_unmatched", "records.hauls_bare")
 
 
@@ -37,7 +39,8 @@ def duplicates(rows: Rows, series: Series) -> Iterator[Finding]:
             pairs = np.array(list(dict.fromkeys(np.column_stack([original[repeats], repeats])[:50].ravel())))
             remedy = Remedy(Message("checks.drop_repeats"), partial(_first_step, step=step))
             message = Message("checks.duplicates", count=count, file=sheet.name)
-            yield Finding("duplicates", message, count, sample(sheet, pairs), (remedy,))
+            shown, severity = sample(sheet, pairs), by_share(sheet, count, serious=np.inf)
+            yield Finding("duplicates", message, count, shown, (remedy,), severity=severity, about=step.distinct)
 
 
 def _first_step(series: Series, step: Distinct) -> Series:
@@ -61,7 +64,8 @@ def repeated_hauls(rows: Rows, series: Series) -> Iterator[Finding]:
             values = tuple(as_typed(level) for level in rows.main.levels(on[0])[shared].unique())
             remedies.append(adding(Message("checks.drop_rows"), Drop(drop=on[0], values=values)))
         message = Message("checks.repeated_hauls", count=count, on=on)
-        yield Finding("repeated_hauls", message, count, sample(rows.main, shared, *on), tuple(remedies))
+        shown = sample(rows.main, shared, *on)
+        yield Finding("repeated_hauls", message, count, shown, tuple(remedies), severity="serious")
 
 
 def _joining_also_on(series: Series, name: str) -> Remedy:
@@ -83,7 +87,8 @@ def disagreements(rows: Rows, series: Series) -> Iterator[Finding]:
         remedy = adding(Message("checks.add_to_key", columns=columns), record=(*series.record, *columns))
         count = int(records.sum())
         message = Message("checks.disagreements", count=count, columns=columns)
-        yield Finding("disagreements", message, count, sample(rows.main, members, *series.record, *columns), (remedy,))
+        shown = sample(rows.main, members, *series.record, *columns)
+        yield Finding("disagreements", message, count, shown, (remedy,), severity=by_share(rows.main, len(members)))
 
 
 def unmatched_keys(rows: Rows, series: Series) -> Iterator[Finding]:
@@ -97,7 +102,10 @@ def unmatched_keys(rows: Rows, series: Series) -> Iterator[Finding]:
             if sheet is rows.main and len(on) == 1 and count < len(rows):
                 values = tuple(as_typed(level) for level in sheet.levels(on[0])[unmatched].unique())
                 remedies.append(adding(Message("checks.drop_hauls"), Drop(drop=on[0], values=values)))
-            yield Finding(kind, notes[f"records.{kind}"], count, sample(sheet, unmatched, *on), tuple(remedies))
+            shown = sample(sheet, unmatched, *on)
+            # A table that lists the target's catches alone rightly leaves many hauls without a row.
+            severity = by_share(sheet, count, serious=np.inf if sheet is rows.main else 0.2)
+            yield Finding(kind, notes[f"records.{kind}"], count, shown, tuple(remedies), severity=severity)
 
 
 def assumptions(rows: Rows, records: Records, series: Series) -> Iterator[Finding]:
@@ -109,6 +117,7 @@ def assumptions(rows: Rows, records: Records, series: Series) -> Iterator[Findin
             continue
         concerned: Mask | None = None
         remedies: list[Remedy] = []
+        severity: Severity = "warning"
         match said.key:
             case "records.empty_as_zero" | "records.made_empty_as_zero":
                 concerned = catch.zeroed
@@ -116,20 +125,34 @@ def assumptions(rows: Rows, records: Records, series: Series) -> Iterator[Findin
             case "records.empty_set_aside":
                 concerned = np.isnan(catch.amount) & ~catch.sheet.unknown_in(series.catch or "")
                 remedies = [adding(Message("checks.empty_as_zero"), empty_catch="zero")]
-            case "records.removed_absences" | "records.made_absences" | "steps.records_merged":
+                severity = "serious" if by_share(rows.main, said.values["count"]) == "serious" else "warning"
+            case "records.removed_absences" | "records.made_absences":
+                remedies, severity = [removing_step(note.values["number"])], "serious"
+            case "steps.records_merged":
                 remedies = [removing_step(note.values["number"])]
-            case "records.factor_takes_absences" if said.values["column"] != records.year:
-                name = next(name for name in series.chosen_factors if rows.main.find(name) == said.values["column"])
-                remedies = [_removing_factor(name)]
+            case "records.factor_takes_absences":
+                factors = [name for name in series.chosen_factors[1:] if rows.main.find(name) == said.values["column"]]
+                remedies, severity = [removing_factor(name) for name in factors[:1]], "serious"
+            case "records.catches_in_two_files" | "records.flag_catch":
+                severity = "serious"
             case "records.catches_of_other_year":
-                remedies = [_joining_also_on(series, said.values["column"])]
+                remedies, severity = [_joining_also_on(series, said.values["column"])], "serious"
             case "records.years_bare":
-                remedies = [leaving_out(series, said.values["years"])]
+                remedies, severity = [leaving_out(series, said.values["years"])], "serious"
             case "records.target_spellings" if series.species:
                 step = Group(group=series.species.column, levels={said.values["target"]: tuple(said.values["others"])})
-                remedies = [adding(Message("checks.merge_spellings"), step)]
+                remedies, severity = [adding(Message("checks.merge_spellings"), step)], "serious"
         shown = None if concerned is None else sample(catch.sheet, concerned & catch.sheet.kept, series.catch)
-        yield Finding(said.key.partition(".")[2], note, said.values.get("count", 0), shown, tuple(remedies))
+        yield Finding(
+            said.key.partition(".")[2],
+            note,
+            said.values.get("count", 0),
+            shown,
+            tuple(remedies),
+            severity=severity,
+            page="data" if note is said and said.key != "records.factor_takes_absences" else "strata",
+            about=str(said.values.get("column", "")),
+        )
 
 
 def leaving_out(series: Series, years: list[str]) -> Remedy:
@@ -137,7 +160,7 @@ def leaving_out(series: Series, years: list[str]) -> Remedy:
     return adding(Message("checks.leave_out", years=years), step)
 
 
-def _removing_factor(name: str) -> Remedy:
+def removing_factor(name: str) -> Remedy:
     return Remedy(Message("checks.remove_factor", name=name), partial(without_factor, name=name))
 
 
@@ -160,14 +183,26 @@ def lost_years(rows: Rows, records: Records, series: Series) -> Iterator[Finding
             columns = columns_read(series.steps[cause - 1])
         elif cause:
             message, columns = Message("checks.lost_to_factor", column=cause, **values), (cause,)
-            remedies = [_removing_factor(cause)]
+            remedies = [removing_factor(cause)]
         else:
             message, remedies = Message("checks.lost_to_rules", **values), []
             columns = tuple(name for name in (series.effort, series.catch) if name)
         if all(year.is_integer() for year in lost):
             confirm = leaving_out(series, list(map(level_text, lost)))
             remedies.append(replace(confirm, label=Message("checks.confirm_drop")))
-        yield Finding("lost_years", message, len(lost), sample(sheet, shown, records.year, *columns), tuple(remedies))
+        unasked = not isinstance(cause, int) and len(lost) >= _MANY_YEARS * (len(lost) + len(remaining))
+        yield Finding(
+            "lost_years",
+            message,
+            len(lost),
+            sample(sheet, shown, records.year, *columns),
+            tuple(remedies),
+            severity="serious" if unasked else "warning",
+            title=Message("status.years_lost", count=len(lost)),
+            page="strata",
+            about=", ".join(columns),
+            years=tuple(map(int, lost)),
+        )
 
 
 def _cause(rows: Rows, series: Series, records: Records, of_year: Mask) -> int | str | None:

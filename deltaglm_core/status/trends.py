@@ -1,0 +1,66 @@
+"""Findings about the index itself: a trend against the nominal CPUE's, and years that stand out."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.findings import Finding
+from deltaglm_core.indices.yearly import YearlyIndex
+from deltaglm_core.locale import Message
+from deltaglm_core.status.effects import contrast
+
+FEWEST_YEARS = 5
+CLEAR_CHANGE = np.log(1.25)
+
+_NEIGHBOURS, _FARTHEST_NEIGHBOUR = 4, 5
+_FAR_RATIO = 3
+_FAR_STEPS = 4
+
+
+def opposed_trend(analysis: Analysis, name: str) -> Iterator[Finding]:
+    """Standardising can rightly reverse a trend, but the whole conclusion then rests on the model."""
+    result = analysis.series(name)
+    if result.nominal is None:
+        return
+    found = contrast(result.index, YearlyIndex(result.index.years, result.nominal), fewest=FEWEST_YEARS)
+    if found is None:
+        return
+    (index, nominal), (own, raw) = found.changes, found.logs
+    if own * raw < 0 and index.percent * nominal.percent < 0 and min(abs(own), abs(raw)) >= CLEAR_CHANGE:
+        yield Finding(
+            "opposed_trend",
+            Message("status.opposed_trend", **found.period_names, index=index.percent, nominal=nominal.percent),
+            severity="warning" if index.direction == "uncertain" else "serious",
+            page="index",
+            facts=("up" if own > 0 else "down", len(analysis.records(name))),
+        )
+
+
+def odd_years(analysis: Analysis, name: str) -> Iterator[Finding]:
+    """Years far outside the range of their nearest four, by much more than the usual step between two years."""
+    index = analysis.series(name).index
+    years, logs = index.years[index.usable], np.log(index.values[index.usable])
+    if len(years) < FEWEST_YEARS:
+        return
+    limit = max(np.log(_FAR_RATIO), _FAR_STEPS * np.median(np.abs(np.diff(logs))))
+    odd = {}
+    for year, value in zip(years.tolist(), logs, strict=True):
+        distance = np.abs(years - year)
+        nearest = np.argsort(distance, kind="stable")[1 : _NEIGHBOURS + 1]
+        near = logs[nearest[distance[nearest] <= _FARTHEST_NEIGHBOUR]]
+        if len(near) >= 2:
+            away = value - np.median(near)
+            if abs(away) >= limit and abs(value - np.clip(value, near.min(), near.max())) >= limit / 2:
+                odd[year] = Message(
+                    "status.times_above" if away > 0 else "status.times_below", year=year, times=np.exp(abs(away))
+                )
+    if odd:
+        yield Finding(
+            "odd_year",
+            Message("status.odd_years", count=len(odd), years=list(odd.values())),
+            len(odd),
+            title=Message("status.years_odd", count=len(odd), years=list(odd)),
+            page="index",
+            years=tuple(odd),
+        )
