@@ -12,9 +12,10 @@ from deltaglm_core.findings import Finding
 from deltaglm_core.indices.grid import cell_name
 from deltaglm_core.locale import Message
 from deltaglm_core.records.checks import check_data
-from deltaglm_core.status.columns import about_used_columns, is_used
+from deltaglm_core.status.columns import about_used_columns, innermost, is_used
 from deltaglm_core.study import Series
 from deltaglm_core.tables.levels import level_text
+from deltaglm_core.tables.names import fitting_columns
 
 _FAR_WEIGHT = 20  # times its nearest neighbour
 _FEWEST_WEIGHTS = 3
@@ -37,7 +38,20 @@ def reading_notes(analysis: Analysis, name: str) -> Iterator[Finding]:
     for table in filter(None, (analysis.table(name), analysis.catches(name))):
         for note in table.notes:
             if about_used_columns(series, note):
-                yield Finding("reading", note, severity="note")
+                yield _of_reading(note, series)
+
+
+def _of_reading(note: Message, series: Series) -> Finding:
+    said = innermost(note)
+    kind, column = said.key.partition(".")[2], str(said.values.get("name", ""))
+    match kind:
+        case "read_as_one":
+            return Finding(kind, note, severity="serious")
+        case "traces_as_missing" if series.catch and fitting_columns([column], series.catch):
+            return Finding(kind, note, said.values.get("count", 0), severity="serious")
+        case "as_quarters" | "columns_joined" | "totals_kept" | "not_computed":
+            return Finding(kind, note, said.values.get("count", 0), about=column)
+    return Finding("reading", note, severity="note")
 
 
 def is_unstandardised(series: Series) -> bool:
