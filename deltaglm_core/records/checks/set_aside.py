@@ -29,9 +29,9 @@ def empty_factors(rows: Rows, records: Records, series: Series) -> Iterator[Find
         if line.reason.key != "ledger.empty_factor" or share < _NOTABLE or records.origin is None:
             continue
         column = sheet.find(line.reason.values["column"])
-        if column == records.year:
-            continue
         lost = sheet.kept & (records.origin.record_of_row < 0) & sheet.column(column).isna().to_numpy()
+        if column == records.year or _is_told_otherwise(rows, records, column, lost):
+            continue
         on_purpose = 2 * (lost & _empty_in_file(rows, series, column)).sum() < lost.sum()
         values = {"column": column, "count": line.rows, "percent": 100 * share}
         remedies: tuple[Remedy, ...] = ()
@@ -49,6 +49,14 @@ def empty_factors(rows: Rows, records: Records, series: Series) -> Iterator[Find
             page="strata",
             about=column,
         )
+
+
+def _is_told_otherwise(rows: Rows, records: Records, column: str, lost: Mask) -> bool:
+    """Whether the rows are all the absences, or whole years. Those have findings of their own, and make no level."""
+    if any(note.key == "records.factor_takes_absences" and note.values["column"] == column for note in records.notes):
+        return True
+    remaining = records.factors[records.year].cat.categories.astype(float)
+    return bool(np.isin(rows.main.years(records.year)[lost], remaining).sum() < _NOTABLE * len(rows))
 
 
 def _empty_in_file(rows: Rows, series: Series, column: str) -> Mask:
