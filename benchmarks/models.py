@@ -22,7 +22,6 @@ from threadpoolctl import threadpool_limits
 
 from deltaglm_core import open_study
 from deltaglm_core.indices.series import compute_series, fit_series
-from deltaglm_core.models.families import HALVES
 from deltaglm_core.records import Records
 from deltaglm_core.study import Series
 
@@ -54,7 +53,7 @@ def industrial(folder: Path, study: str) -> tuple[Records, Series]:
 def everything(records: Records, series: Series) -> None:
     result = compute_series(records, series)
     result.table()
-    for half in HALVES:
+    for half in series.parts:
         result.anova(half)
 
 
@@ -64,7 +63,7 @@ def in_r(records: Records, series: Series, *, anova: bool) -> tuple[float, float
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "records.csv")
         records.factors.assign(cpue=records.cpue, **flags).to_csv(path, index=False)
-        terms = [" + ".join(getattr(series, half).listed) for half in HALVES]
+        terms = [" + ".join(getattr(series, half).listed) for half in series.parts]
         command = ["Rscript", str(Path(__file__).with_name("glm.R")), str(path), *terms, *(["anova"] if anova else [])]
         fits, tables, *deviances = map(float, subprocess.check_output(command, text=True).split())
     ours = [fit.deviance for fit in fit_series(records, series).fits.values()]
@@ -107,7 +106,7 @@ def large_fleet(vessels: int = 2_000, size: int = 300_000) -> tuple[Records, Ser
     sizes = {"year": 20, "vessel": vessels, "month": 12, "depth": 4, "zone": 3}
     codes = {name: generator.integers(count, size=size) for name, count in sizes.items()}
     codes["year"] = codes["vessel"] % 15 + generator.integers(6, size=size)
-    logit, log = (sum(generator.normal(0, 0.7, sizes[name])[code] for name, code in codes.items()) for _ in HALVES)
+    logit, log = (sum(generator.normal(0, 0.7, sizes[name])[code] for name, code in codes.items()) for _ in range(2))
     cpue = (generator.random(size) < expit(logit - 1)) * np.exp(log + generator.normal(size=size))
     levels = {name: [str(2000 + code) for code in range(count)] for name, count in sizes.items()}
     factors = pd.DataFrame({name: pd.Categorical.from_codes(code, levels[name]) for name, code in codes.items()})

@@ -1,6 +1,6 @@
 """A study joined to its files: the way to every result.
 
-    file → table → rows → records → two fits → index → scenarios
+    file → table → rows → records → fits → index → scenarios
 
 Each stage is cached under the digests of its files and the choices that it depends on, so a change recomputes only what
 lies after it.
@@ -19,6 +19,8 @@ from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.ready_made import ready_made_series
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.indices.series import compute_series, fit_series
+from deltaglm_core.indices.specification import PlaceFiles, Specification, specify
+from deltaglm_core.models.cells import Tally
 from deltaglm_core.progress import Progress, silent
 from deltaglm_core.records import Records, Rows, build_records, prepare_rows
 from deltaglm_core.scenarios import ScenarioResult, compute_scenario
@@ -54,15 +56,28 @@ class Analysis:
                     return ready_made_series(rows, series)
             records = self.records(name)
             with _in_series(name):
-                return compute_series(records, series, partial(self._fitted, name, records), progress=progress)
+                return compute_series(
+                    records,
+                    series,
+                    partial(self._fitted, name, records),
+                    files=self._place_files(name),
+                    progress=progress,
+                )
 
         return cached(self.series_key(name), compute)
 
     def model(self, name: str, *, progress: Progress = silent) -> IndexModel:
-        """A series' two fits, even where they give no year an index and `series` refuses them."""
+        """A series' fits, even where they give no year an index and `series` refuses them."""
         records = self.records(name)
         with _in_series(name):
             return self._fitted(name, records, progress)
+
+    def specification(self, name: str) -> Specification:
+        """A series' choices, checked against its records and its places, with nothing fitted or searched."""
+        records = self.records(name)
+        with _in_series(name):
+            key = ("specification", self.model_key(name))
+            return cached(key, lambda: specify(Tally(records), self._series(name), self._place_files(name)))
 
     def scenario(self, name: str) -> ScenarioResult:
         """A scenario's combined index. Changing a scenario never refits a model."""
@@ -119,16 +134,14 @@ class Analysis:
     def records_key(self, name: str) -> Hashable:
         """A cache key for anything computed from a series' records."""
         series = self._series(name)
-        columns = series.chosen_factors, series.covariates, series.uses_position
+        columns = series.chosen_factors, series.covariates, series.uses_position, series.single is None
         return ("records", self._rows_key(name), _keys_but(series, _AFTER_RECORDS), columns)
 
     def model_key(self, name: str) -> Hashable:
         """A cache key for anything computed from a series' fits."""
         series = self._series(name)
         with _in_series(name):
-            places = [
-                self.files.find(file).digest for file in (series.grid and series.grid.file, series.boundary) if file
-            ]
+            places = [self.files.find(file).digest for file in series.place_files]
         return ("model", self.records_key(name), _keys_but(series, _AFTER_MODELS), *places)
 
     def series_key(self, name: str) -> Hashable:
@@ -143,7 +156,17 @@ class Analysis:
             return cached(key, lambda: append_tables([self.source(source) for source in sources]))
 
     def _fitted(self, name: str, records: Records, progress: Progress) -> IndexModel:
-        return cached(self.model_key(name), lambda: fit_series(records, self._series(name), progress=progress))
+        series = self._series(name)
+        return cached(
+            self.model_key(name), lambda: fit_series(records, series, self._place_files(name), progress=progress)
+        )
+
+    def _place_files(self, name: str) -> PlaceFiles:
+        series = self._series(name)
+        return PlaceFiles(
+            self.source(series.grid) if series.grid else None,
+            self.files.find(series.boundary) if series.boundary else None,
+        )
 
     def _rows_key(self, name: str) -> Hashable:
         series = self._series(name)

@@ -5,8 +5,8 @@ it could have computed itself.
 """
 
 import threading
-from collections.abc import Callable, Hashable
-from dataclasses import is_dataclass
+from collections.abc import Callable, Hashable, Mapping
+from types import ModuleType
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
@@ -20,27 +20,35 @@ LIMIT_BYTES = 1_000_000_000
 _OVERHEAD_BYTES = 200_000  # what is not counted in an entry; it also bounds the number of entries
 
 
-def _size(value: Any, depth: int = 0) -> int:
-    """The bytes in a result's arrays and frames, roughly."""
-    if isinstance(value, np.ndarray | pd.Series | pd.Categorical):
+def _size(value: Any, seen: set[int]) -> int:
+    """The bytes in the arrays and frames that a result holds, at any depth, each counted once."""
+    if id(value) in seen or isinstance(value, type | ModuleType):
+        return 0
+    seen.add(id(value))
+    if isinstance(value, np.ndarray):
+        return _size(value.base, seen) if isinstance(value.base, np.ndarray) else value.nbytes
+    if isinstance(value, pd.Series | pd.Categorical | pd.Index):
         return value.nbytes
     if isinstance(value, pd.DataFrame):
         return int(value.memory_usage(index=False).sum())
     if isinstance(value, bytes | str):
         return len(value)
-    if depth < 6:
-        if is_dataclass(value):
-            value = getattr(value, "__dict__", {})
-        if isinstance(value, dict):
-            value = tuple(value.values())
-        if isinstance(value, tuple | list):
-            return sum(_size(item, depth + 1) for item in value)
-    return 0
+    if isinstance(value, Mapping):
+        return sum(_size(item, seen) for item in value.values())
+    if isinstance(value, tuple | list):
+        return sum(_size(item, seen) for item in value)
+    is_ours = type(value).__module__.startswith(("deltaglm_core.", "scipy.sparse"))
+    return _size(getattr(value, "__dict__", ()), seen) if is_ours and not hasattr(value, "is_cached_apart") else 0
+
+
+def size_of(value: Any) -> int:
+    """A result's bytes, less those of the rows and records that it refers to, which are entries of their own."""
+    return _size(vars(value) if hasattr(value, "is_cached_apart") else value, set())
 
 
 # An entry larger than the store takes half of it, so that a huge table is still read only once.
 _store: LRUCache[Hashable, Any] = LRUCache(
-    LIMIT_BYTES, getsizeof=lambda value: min(_size(value) + _OVERHEAD_BYTES, LIMIT_BYTES // 2)
+    LIMIT_BYTES, getsizeof=lambda value: min(size_of(value) + _OVERHEAD_BYTES, LIMIT_BYTES // 2)
 )
 _guard = threading.Lock()
 _computing: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()

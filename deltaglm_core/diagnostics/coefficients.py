@@ -1,6 +1,6 @@
 """Coefficients under treatment contrasts, as R prints them, where the records determine them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 
 import numpy as np
@@ -10,9 +10,11 @@ from scipy.special import ndtr, stdtr
 
 from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.indices.yearly import Z_95
-from deltaglm_core.models.cells import Cells
-from deltaglm_core.models.families import BINOMIAL
+from deltaglm_core.models.cells import Cells, Codes
 from deltaglm_core.models.fit import Fit
+from deltaglm_core.models.mixed_fit import MixedFit
+from deltaglm_core.models.part_fit import PartFit, on_cells
+from deltaglm_core.models.penalised import Points
 from deltaglm_core.models.separation import NEVER
 from deltaglm_core.models.terms import Term, main_effects, term_name
 from deltaglm_core.records.summaries import THIN
@@ -22,25 +24,25 @@ ESTIMABLE_TOLERANCE = 1e-6
 _ROWS_AT_ONCE = 500
 
 
-def finite_cells(fit: Fit) -> Cells:
+def finite_cells(fit: PartFit) -> Cells:
     """A fit's cells, less those that separation takes to a probability of 0 or 1."""
-    return fit.cells.where(np.isfinite(fit.link(fit.cells.codes))) if fit.separation else fit.cells
+    return fit.cells.where(np.isfinite(fit.limits.link(fit.cells.codes))) if fit.separation else fit.cells
 
 
-def reference_levels(fit: Fit, factor: str) -> list[str]:
+def reference_levels(fit: PartFit, factor: str) -> list[str]:
     """The levels that others can be measured against: those that have records and are not separated."""
     codes = np.unique(finite_cells(fit).codes[factor])
     return [fit.cells.levels[factor][code] for code in (codes if len(codes) else np.unique(fit.cells.codes[factor]))]
 
 
-def usual_reference(fit: Fit, factor: str) -> str:
+def usual_reference(fit: PartFit, factor: str) -> str:
     """The first of the `reference_levels`, as in R, or the best sampled if the first is thin."""
     counts = dict(zip(fit.cells.levels[factor], fit.cells.totals(fit.family.records(fit.cells), [factor]), strict=True))
     levels = reference_levels(fit, factor)
     return levels[0] if counts[levels[0]] >= THIN else max(levels, key=counts.__getitem__)
 
 
-def coefficients(fit: Fit, references: Mapping[str, str] | None = None) -> pd.DataFrame:
+def coefficients(fit: PartFit, references: Mapping[str, str] | None = None) -> pd.DataFrame:
     """A row for the intercept, each level of a main effect, and each combination of an interaction that has records.
 
     The columns are `term`, `level`, `records`, `estimate`, `se`, `statistic`, `p`, then `ratio`, the estimate's
@@ -51,13 +53,13 @@ def coefficients(fit: Fit, references: Mapping[str, str] | None = None) -> pd.Da
     baseline = {factor: fit.cells.levels[factor].index(level) for factor, level in chosen.items()}
     table = pd.concat([_rows(fit, term, baseline) for term in ((), *fit.terms)], ignore_index=True)
     statistic = table["estimate"] / table["se"].where(table["se"] > 0)
-    tail = ndtr(-statistic.abs()) if fit.family is BINOMIAL else stdtr(fit.df_residual, -statistic.abs())
+    tail = stdtr(fit.df_residual, -statistic.abs()) if fit.family.has_dispersion else ndtr(-statistic.abs())
     ratio, reach = np.exp(table["estimate"]), np.exp(Z_95 * table["se"])
     table = table.assign(statistic=statistic, p=2 * tail, ratio=ratio, lower=ratio / reach, upper=ratio * reach)
     return table.assign(note=table.pop("note"))
 
 
-def _rows(fit: Fit, term: Term, baseline: dict[str, int]) -> pd.DataFrame:
+def _rows(fit: PartFit, term: Term, baseline: dict[str, int]) -> pd.DataFrame:
     grouping = fit.cells.grouped(term[::-1])  # as in R, the first factor varies fastest
     cells = fit.cells.merged(grouping, term)
     contrasted = _contrasted(term, fit.terms)
@@ -69,7 +71,10 @@ def _rows(fit: Fit, term: Term, baseline: dict[str, int]) -> pd.DataFrame:
 
     # Each coefficient is a difference of predictions: a double one where both of its factors take contrasts.
     steps = main_effects(contrasted) or ((term,) if term else ())
-    estimate, se = _estimates(fit, *_differences(fit, codes, baseline, steps, rows=len(cells)))
+    if isinstance(fit, MixedFit):
+        estimate, se = _mixed_estimates(fit, _corners(codes, baseline, steps, rows=len(cells)), rows=len(cells))
+    else:
+        estimate, se = _estimates(on_cells(fit), *_differences(on_cells(fit), codes, baseline, steps, rows=len(cells)))
     to_zero, to_one = (
         _separated(tables, term, codes) for tables in (fit.separation.no_catch, fit.separation.no_absence)
     )
@@ -93,18 +98,38 @@ def _contrasted(term: Term, terms: Sequence[Term]) -> Term:
     return tuple(factor for factor in term if any(set(term) - {factor} <= set(other) for other in earlier))
 
 
+def _corners(
+    codes: Codes, baseline: dict[str, int], steps: Sequence[Term], *, rows: int
+) -> Iterator[tuple[float, Codes]]:
+    """The cells whose signed sum is the difference from the baseline along each of `steps`."""
+    for back in product((False, True), repeat=len(steps)):
+        reset = [factor for step, taken in zip(steps, back, strict=True) if taken for factor in step]
+        yield (-1.0) ** sum(back), {**codes, **{factor: np.full(rows, baseline[factor]) for factor in reset}}
+
+
+def _mixed_estimates(fit: MixedFit, corners: Iterator[tuple[float, Codes]], *, rows: int) -> tuple[Floats, Floats]:
+    """The fixed factors' differences, with every other term left out."""
+    engine, estimate, gradients = fit.engine, np.zeros(rows), []
+    for sign, codes in corners:
+        with np.errstate(invalid="ignore"):
+            estimate = estimate + sign * engine.link(Points(codes), without=engine.extra)
+        gradients.append(
+            engine.gradient(Points(codes), np.full(rows, sign), np.arange(rows), rows, without=engine.extra)
+        )
+    se = np.linalg.norm(engine.error_loadings(sum(gradients[1:], gradients[0])), axis=1)
+    return np.where(np.isfinite(estimate), estimate, np.nan), np.where(np.isfinite(estimate), se, np.nan)
+
+
 def _differences(
     fit: Fit, codes: Mapping[str, Integers], baseline: dict[str, int], steps: Sequence[Term], *, rows: int
 ) -> tuple[sparse.csr_array, Mask]:
     """Design rows, differenced from the baseline along each of `steps`, and which of them need a cell never seen."""
     width = fit.design.width
     contrasts, unseen = sparse.csr_array((rows, width + 1)), np.zeros(rows, dtype=bool)
-    for back in product((False, True), repeat=len(steps)):
-        reset = [factor for step, taken in zip(steps, back, strict=True) if taken for factor in step]
-        corner = {**codes, **{factor: np.full(rows, baseline[factor]) for factor in reset}}
+    for sign, corner in _corners(codes, baseline, steps, rows=rows):
         for block, columns in zip(fit.design.terms, fit.design.columns(corner), strict=True):
             if all(set(step) & set(block) for step in steps):  # any other block cancels out
-                entries = np.full(rows, (-1.0) ** sum(back)), (np.arange(rows), np.broadcast_to(columns, rows))
+                entries = np.full(rows, sign), (np.arange(rows), np.broadcast_to(columns, rows))
                 contrasts += sparse.csr_array(entries, shape=contrasts.shape)
                 unseen |= columns == width
     return contrasts[:, :width], unseen

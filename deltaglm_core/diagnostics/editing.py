@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping, Sequence
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.model import IndexModel
-from deltaglm_core.models.families import HALVES
 from deltaglm_core.models.terms import Term, main_effects, term_name
 from deltaglm_core.records import Records
 from deltaglm_core.records.recipes import as_typed, with_spellings_merged
@@ -28,12 +27,12 @@ def with_terms(series: Series, terms: Mapping[PartName, Sequence[Term]]) -> Seri
     for part, listed in terms.items():
         if not listed:
             raise DeltaGLMError("diagnostics.no_term")
-        names = [term_name(tuple(_as_in_study(series, factor) for factor in term)) for term in listed]
+        names = [term_name(tuple(as_in_study(series, factor) for factor in term)) for term in listed]
         changed = with_choice(changed, part, terms=tuple(names))
     if lost := [factor for factor in series.chosen_factors if factor not in changed.chosen_factors]:
-        for part in HALVES:
+        for part in changed.parts:
             if getattr(changed, part).terms is None:
-                changed = with_choice(changed, part, terms=tuple(map(term_name, _terms_of(changed, part))))
+                changed = with_choice(changed, part, terms=tuple(map(term_name, fixed_terms(changed, part))))
         changed = changed.changed(factors=(*changed.factors, *lost))
     return changed
 
@@ -50,13 +49,17 @@ def with_search_settled(series: Series, model: IndexModel) -> Series:
 
 def without_terms_of(series: Series, factor: str) -> Series:
     """The series without any term that holds `factor`. A search is left as it is."""
-    name, year = _as_in_study(series, factor), series.chosen_factors[:1]
+    name, year = as_in_study(series, factor), series.chosen_factors[:1]
     staying: dict[PartName, list[Term]] = {
-        part: [term for term in _terms_of(series, part) if name not in term] or [year]
-        for part in HALVES
-        if getattr(series, part).terms != "auto"
+        part: [term for term in fixed_terms(series, part) if name not in term] or [year]
+        for part, choice in series.parts.items()
+        if choice.terms != "auto"
     }
-    return with_terms(series, staying)
+    changed, chosen = with_terms(series, staying), set(series.chosen_factors)
+    for part, choice in changed.parts.items():
+        random = [term for term in choice.random if name not in split_term(term, chosen)]
+        changed = with_choice(changed, part, random=random)
+    return changed
 
 
 def without_levels(series: Series, records: Records, factor: str, levels: Sequence[str]) -> Series:
@@ -64,7 +67,7 @@ def without_levels(series: Series, records: Records, factor: str, levels: Sequen
 
     The weights of any level that goes with them go too, and so do the terms of a factor left with a single level.
     """
-    step = Drop(drop=_as_in_study(series, factor), values=tuple(map(as_typed, levels)))
+    step = Drop(drop=as_in_study(series, factor), values=tuple(map(as_typed, levels)))
     series = series.changed(steps=(*series.steps, step))
     left = records.subset(~records.factors[factor].isin(levels).to_numpy()).factors
     for name in left:
@@ -79,7 +82,7 @@ def with_levels_merged(series: Series, records: Records, factor: str, groups: di
     """The series with a step that merges each group of levels under its name. Their weights add up."""
     merged = {level: name for name, levels in groups.items() for level in levels}
     series = _reweighted(series, records, factor, lambda level: merged.get(level, level))
-    column = _as_in_study(series, factor)
+    column = as_in_study(series, factor)
     if records.origin is None:
         return series.changed(steps=(*series.steps, Group.checked(group=column, levels=groups)))
     return with_spellings_merged(series, records.origin.rows, column, groups)
@@ -87,7 +90,7 @@ def with_levels_merged(series: Series, records: Records, factor: str, groups: di
 
 def _reweighted(series: Series, records: Records, factor: str, becomes: Callable[[str], str | None]) -> Series:
     """Give each weight to what its level becomes, or to nothing."""
-    weights, name = series.weights, _as_in_study(series, factor)
+    weights, name = series.weights, as_in_study(series, factor)
     if weights is None or name not in weights.by:
         return series
     axis, levels = weights.by.index(name), list(records.factors[factor].cat.categories)
@@ -101,15 +104,16 @@ def _reweighted(series: Series, records: Records, factor: str, becomes: Callable
     return series.changed(weights=weights.changed(rows=[(*cell, total) for cell, total in totals.items()]))
 
 
-def _terms_of(series: Series, part: PartName) -> tuple[Term, ...]:
-    choice, chosen = getattr(series, part), series.chosen_factors
-    if choice.terms is None:
-        return main_effects(dict.fromkeys((*chosen[:1], *(series.factors or chosen))))
+def fixed_terms(series: Series, part: PartName) -> tuple[Term, ...]:
+    """A part's fixed terms, as the study spells them. A search stands for the main effects that it draws on."""
+    choice, chosen = series.parts[part], series.chosen_factors
+    if not isinstance(choice.terms, tuple):
+        factors = dict.fromkeys((*chosen[:1], *(series.factors or series.fixed_factors)))
+        return main_effects(name for name in factors if name not in (*choice.covariates, *choice.random))
     return tuple(split_term(term, set(chosen)) for term in choice.listed)
 
 
-def _as_in_study(series: Series, factor: str) -> str:
+def as_in_study(series: Series, factor: str) -> str:
     """A study may spell a column in another case than the table does."""
-    if factor in series.chosen_factors:
-        return factor
-    return next((name for name in series.chosen_factors if fitting_columns([factor], name)), factor)
+    known = (*series.chosen_factors, *series.covariates)
+    return factor if factor in known else next((name for name in known if fitting_columns([factor], name)), factor)

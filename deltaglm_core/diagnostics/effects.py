@@ -68,7 +68,9 @@ def _observed(model: IndexModel, factor: str, part: PartName | None) -> tuple[In
         share, density = presences / (presences + absences), cpue / positives
     if part == "positive":
         return positives.astype(int), density
-    return (presences + absences).astype(int), share if part else np.where(share == 0, 0.0, share * density)
+    return (presences + absences).astype(int), share if part == "presence" else np.where(
+        share == 0, 0.0, share * density
+    )
 
 
 def _where_caught(model: IndexModel, grid: Grid, factor: str) -> Grid:

@@ -2,19 +2,28 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from typing import get_args
 
 import numpy as np
+import pandas as pd
 
-from deltaglm_core.arrays import Floats, Integers
+from deltaglm_core.arrays import Floats, Integers, sum_by
 from deltaglm_core.diagnostics.coefficients import ESTIMABLE_TOLERANCE, finite_cells
+from deltaglm_core.diagnostics.terms import contributions
 from deltaglm_core.indices.model import IndexModel, years_of
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.models.cells import Cells
 from deltaglm_core.models.design import Design, look_up
 from deltaglm_core.models.fit import Fit
+from deltaglm_core.models.formula import AnyTerm, TermKind
 from deltaglm_core.models.matrix import Span
+from deltaglm_core.models.mixed_fit import MixedFit
+from deltaglm_core.models.part_fit import PartFit, on_cells
 from deltaglm_core.models.terms import Term, in_order, main_effects
-from deltaglm_core.progress import Progress, silent
+from deltaglm_core.progress import Progress, portion, silent
+
+_KINDS = get_args(TermKind)
+_CLASSES = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,25 +40,34 @@ class Step:
 
 def step_indices(model: IndexModel, nominal: YearlyIndex, *, progress: Progress = silent) -> tuple[Step, ...]:
     """The nominal CPUE, then the index as the terms enter in order, the year first. All share one scale."""
-    year = (model.year,)
-    entering = in_order([year, *(term for fit in model.fits.values() for term in fit.terms)])
-    indices = [nominal]
+    specification = model.specification
+    every = [
+        AnyTerm("fixed", (model.year,)),
+        *(term for part in model.fits for term in specification.parts[part].all_terms),
+    ]
+    distinct = {(term.kind, frozenset(term.columns)): term for term in reversed(every)}
+    entering = sorted(
+        distinct.values(), key=lambda term: (_KINDS.index(term.kind), len(term.columns), every.index(term))
+    )
+    indices, smaller = [nominal], model
     for count in range(1, len(entering)):
-        progress(count / len(entering))
-        entered = set(map(frozenset, entering[:count]))
-        terms = {
-            part: [term for term in formula.terms if frozenset(term) in entered]
-            for part, formula in model.specification.parts.items()
-        }
-        indices.append(model.refit(model.specification.with_terms(terms)).index_without_errors)
+        parts = {part: formula.only(entering[:count]) for part, formula in specification.parts.items()}
+        stage = portion(progress, (count - 1) / len(entering), count / len(entering))
+        stage(0)
+        smaller = smaller.refit(replace(specification, parts=parts), progress=stage)
+        indices.append(smaller.index_without_errors)
     indices.append(model.index)
     common = np.all([index.usable for index in indices if index.usable.any()], axis=0)
     indices = [index.relative(common if common.any() else None) for index in indices]
     before = [np.full(len(model.years), np.nan), *(index.values for index in indices[:-1])]
     return tuple(
         Step(term, index, _overall(np.log(index.values / values)))
-        for term, index, values in zip((None, *entering), indices, before, strict=True)
+        for term, index, values in zip((None, *map(_key, entering)), indices, before, strict=True)
     )
+
+
+def _key(term: AnyTerm) -> Term:
+    return term.columns or (term.name,)
 
 
 def _overall(logs: Floats) -> float:
@@ -90,16 +108,23 @@ class Distribution:
     shares: Floats
 
 
-def influences(fit: Fit, cells: Cells) -> dict[Term, Influence]:
+def influences(part: PartFit, cells: Cells) -> dict[Term, Influence]:
     """The influence of each term but the year. `cells` are the model's, over every chosen factor."""
+    if isinstance(part, MixedFit):
+        found = {_key(term): values for term, values in contributions(part).items()}
+        return {term: _by_record(part, term, values) for term, values in found.items() if term != (cells.year,)}
+    fit = on_cells(part)
     cells = _own_cells(fit, cells)
     if not len(cells):
         return {}
     return {term: _influence(fit, cells, term, parts) for term, parts in _contributions(fit, cells).items()}
 
 
-def distribution(fit: Fit, cells: Cells, factor: str) -> Distribution:
+def distribution(part: PartFit, cells: Cells, factor: str) -> Distribution:
     """What the coefficient-distribution-influence plot shows for a factor that has an influence."""
+    if isinstance(part, MixedFit):
+        return _mixed_distribution(part, factor)
+    fit = on_cells(part)
     cells = _own_cells(fit, cells)
     parts = _contributions(fit, cells)[(factor,)]
     counts = cells.totals(fit.family.records(cells), (cells.year, factor))
@@ -114,6 +139,35 @@ def distribution(fit: Fit, cells: Cells, factor: str) -> Distribution:
     levels = tuple(cells.levels[factor][code] for code in seen)
     shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
     return Distribution(_influence(fit, cells, (factor,), parts), levels, contribution, se, shares)
+
+
+def _by_record(fit: MixedFit, term: Term, contribution: Floats) -> Influence:
+    """Separated records have no finite contribution, and stay out."""
+    finite, years = np.isfinite(fit.fitted_links), years_of(fit.sample.levels)
+    year, values = fit.sample.points.codes[fit.cells.year][finite], contribution[finite]
+    counts = sum_by(year, None, len(years))
+    return Influence(
+        term, years, sum_by(year, values - values.mean(), len(years)) / np.where(counts > 0, counts, np.nan)
+    )
+
+
+def _mixed_distribution(fit: MixedFit, column: str) -> Distribution:
+    """A covariate is shown in classes of about as many records each, and a field by its own value."""
+    points, finite = fit.sample.points, np.isfinite(fit.fitted_links)
+    values = next(values for term, values in contributions(fit).items() if _key(term) == (column,))
+    if column in fit.formula.covariates or column not in points.codes:
+        classes = pd.qcut(points.covariates.get(column, values)[finite], _CLASSES, duplicates="drop")
+        codes, names = classes.codes, [f"{each.left:.3g} – {each.right:.3g}" for each in classes.categories]
+    else:
+        codes, names = points.codes[column][finite], list(fit.sample.levels[column])
+    seen, level = np.unique(np.maximum(codes, 0), return_inverse=True)
+    influence = _by_record(fit, (column,), values)
+    counts = np.zeros((len(influence.years), len(seen)))
+    np.add.at(counts, (points.codes[fit.cells.year][finite], level), 1)
+    contribution = sum_by(level, values[finite] - values[finite].mean()) / counts.sum(axis=0)
+    shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+    levels = tuple(names[code] if names else "" for code in seen)
+    return Distribution(influence, levels, contribution, np.full(len(seen), np.nan), shares)
 
 
 def _own_cells(fit: Fit, cells: Cells) -> Cells:

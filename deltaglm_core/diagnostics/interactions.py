@@ -6,16 +6,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
-from deltaglm_core.arrays import Floats, Integers
+from deltaglm_core.arrays import Floats, Integers, sum_by
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.model import IndexModel, years_of
 from deltaglm_core.indices.search import Candidate
 from deltaglm_core.models.anova import p_value
-from deltaglm_core.models.cells import Cells
-from deltaglm_core.models.families import BINOMIAL, LOGNORMAL, Family
-from deltaglm_core.models.fit import Fit, fit_model
+from deltaglm_core.models.cells import Cells, group_by
+from deltaglm_core.models.families import Family
+from deltaglm_core.models.fit import fit_model
+from deltaglm_core.models.mixed_fit import MixedFit
+from deltaglm_core.models.part_fit import PartFit, on_cells
 from deltaglm_core.models.terms import Term
 from deltaglm_core.progress import Progress, silent
 from deltaglm_core.study.models import PartName
@@ -48,7 +49,7 @@ class Interaction:
         return frame.reset_index(allow_duplicates=True)
 
 
-def interaction(cells: Cells, factors: Sequence[str], family: Family, *, fit: Fit | None = None) -> Interaction:
+def interaction(cells: Cells, factors: Sequence[str], family: Family, *, fit: PartFit | None = None) -> Interaction:
     """One model's records by two factors. The year comes first, or else the larger factor if it has many levels."""
     sizes = {factor: max(len(cells.levels[factor]), FEW_LEVELS) for factor in factors}
     factors = sorted(factors, key=lambda factor: (factor != cells.year, -sizes[factor]))
@@ -58,7 +59,7 @@ def interaction(cells: Cells, factors: Sequence[str], family: Family, *, fit: Fi
 
     def mean(by_cell: Floats) -> Floats:
         values = cells.totals(records * by_cell, factors) / np.where(counts > 0, counts, np.nan)
-        return np.exp(values) if family is LOGNORMAL else values
+        return np.exp(values) if family.on_log_scale else values
 
     return Interaction(
         factors=tuple(factors),
@@ -71,10 +72,17 @@ def interaction(cells: Cells, factors: Sequence[str], family: Family, *, fit: Fi
     )
 
 
-def fitted_response(fit: Fit, cells: Cells) -> Floats:
+def fitted_response(fit: PartFit, cells: Cells) -> Floats:
     """Each cell's probability of presence, mean log CPUE, or mean CPUE, according to the family."""
-    link = fit.link(cells.codes)
-    return link if fit.family is LOGNORMAL else expit(link) if fit.family is BINOMIAL else np.exp(link)
+    if not isinstance(fit, MixedFit):
+        return fit.family.fitted(on_cells(fit).link(cells.codes))
+    points = fit.sample.points
+    shared = [factor for factor in cells.codes if factor in points.codes]
+    codes = {factor: np.concatenate([cells.codes[factor], points.codes[factor]]) for factor in shared}
+    group, member = group_by(codes, cells.levels, shared, items=len(cells) + fit.records)
+    of_cell, of_record = np.split(group, [len(cells)])
+    fitted = np.broadcast_to(fit.family.fitted(fit.predict(points)), fit.records)
+    return (sum_by(of_record, fitted, len(member)) / np.maximum(sum_by(of_record, None, len(member)), 1))[of_cell]
 
 
 def with_decades(cells: Cells, name: str) -> Cells:
@@ -87,8 +95,9 @@ def with_decades(cells: Cells, name: str) -> Cells:
     return replace(cells, levels={**cells.levels, name: levels}, codes=codes)
 
 
-def gain_from(term: Term, fit: Fit, cells: Cells) -> Candidate:
+def gain_from(term: Term, part: PartFit, cells: Cells) -> Candidate:
     """Try a term on the side, with no regard to the index. `cells` may have more factors, such as decades."""
+    fit = on_cells(part)
     larger = fit_model(cells, (*fit.terms, term), fit.family, solver="sparse")
     null = fit_model(cells, (), fit.family, solver="sparse").deviance
     df, deviance = larger.rank - fit.rank, max(fit.deviance - larger.deviance, 0.0)
@@ -110,9 +119,9 @@ def rank_by_decade(
 ) -> tuple[Candidate, ...]:
     """Each factor's interaction with the decade, called `name`, by falling share of the deviance."""
     cells, factors = with_decades(model.cells, name), list(model.cells.levels)[1:]
-    candidates = []
+    fit, candidates = on_cells(model.fits[part]), []
     for position, factor in enumerate(factors):
         progress(position / len(factors))
         with suppress(DeltaGLMError):  # too large to fit
-            candidates.append(gain_from((name, factor), model.fits[part], cells))
+            candidates.append(gain_from((name, factor), fit, cells))
     return tuple(sorted(candidates, key=lambda candidate: -candidate.percent))

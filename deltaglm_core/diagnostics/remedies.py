@@ -16,14 +16,16 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.gaps import Gap, gaps, unlinked_levels, why_no_index
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
-from deltaglm_core.models.fit import Fit
-from deltaglm_core.models.terms import Term, outermost, term_name
+from deltaglm_core.models.part_fit import PartFit
+from deltaglm_core.models.terms import Term, main_effects, outermost, term_name
 from deltaglm_core.records import Records
 from deltaglm_core.records.checks import Remedy
 from deltaglm_core.study import Series
 from deltaglm_core.study.models import PartName
+from deltaglm_core.study.treatments import with_random
 
 _MAX_LEVELS_TO_MERGE = 24  # beyond it, levels are vessels or stations, whose neighbours in a list have nothing alike
+_MAX_RANDOM = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +65,8 @@ def gap_remedies(records: Records, model: IndexModel) -> tuple[GapRemedy, ...]:
     if not found:
         return ()
     remedies = []
-    for kind, propose in (("leave_out", _leaving_out), ("merge", _merging), ("terms", _dropping_terms)):
+    ways = {"random": _making_random, "leave_out": _leaving_out, "merge": _merging, "terms": _dropping_terms}
+    for kind, propose in ways.items():
         with suppress(DeltaGLMError):  # the changed model cannot be fitted
             for label, change, trial in propose(records, model, found):
                 if trial.index.usable.sum() > 1 and len(gaps(trial)) < len(found):
@@ -76,8 +79,7 @@ def gap_remedies(records: Records, model: IndexModel) -> tuple[GapRemedy, ...]:
 
 def searching_again(series: Series) -> GapRemedy | None:
     """The remedy for a search that may cost years: the same search under `keep_years`."""
-    choices = {"presence": series.presence, "positive": series.positive}
-    free = {part: choice for part, choice in choices.items() if choice.terms == "auto" and not choice.keep_years}
+    free = {part: choice for part, choice in series.parts.items() if choice.terms == "auto" and not choice.keep_years}
     changes = {part: choice.changed(keep_years=True) for part, choice in free.items()}
     label = Message("diagnostics.remedy_keep_years")
     return GapRemedy(label, lambda series: series.changed(**changes), "search", None) if free else None
@@ -89,6 +91,31 @@ Proposals = Iterator[tuple[Message, Change, IndexModel]]
 
 def _settled_then(change: Change, model: IndexModel, series: Series) -> Series:
     return change(editing.with_search_settled(series, model) if model.selections else series)
+
+
+def _making_random(records: Records, model: IndexModel, found: dict[int, Gap]) -> Proposals:
+    """An interaction that is random needs no record in each cell: an empty one borrows from the others."""
+    trial, moved = model, dict[PartName, list[Term]]()
+    while crossed := {(gap.part, gap.term) for gap in found.values() if gap.term and len(gap.term) > 1}:
+        for part, term in sorted(crossed):
+            moved.setdefault(part, []).append(term)
+            others = [other for other in trial.fits[part].terms if other != term]
+            trial = trial.with_terms(part, [*others, *main_effects(term)])
+        found = gaps(trial)
+
+    def change(series: Series) -> Series:
+        series = editing.with_terms(series, {part: trial.fits[part].terms for part in moved})
+        for part, terms in moved.items():
+            for term in terms:
+                series = with_random(series, [editing.as_in_study(series, factor) for factor in term], parts=[part])
+        return series
+
+    names = list(dict.fromkeys(" × ".join(term) for terms in moved.values() for term in terms))
+    if 0 < len(names) <= _MAX_RANDOM:
+        formulas = trial.specification.parts.items()
+        parts = {part: replace(each, random=(*each.random, *moved.get(part, ()))) for part, each in formulas}
+        mixed = trial.refit(replace(trial.specification, parts=parts))
+        yield Message("diagnostics.remedy_random", terms=names), change, mixed
 
 
 def _dropping_terms(records: Records, model: IndexModel, found: dict[int, Gap]) -> Proposals:
@@ -108,7 +135,7 @@ def _dropping_terms(records: Records, model: IndexModel, found: dict[int, Gap]) 
         yield label, partial(editing.with_terms, terms=kept), trial
 
 
-def _unlinked_without(before: Fit, after: Fit, year: str) -> bool:
+def _unlinked_without(before: PartFit, after: PartFit, year: str) -> bool:
     """Whether a factor that changes wholly with the years has gone, so that its effect now falls to the year."""
     return any(
         unlinked_levels(before, year, factor)
@@ -187,7 +214,7 @@ def _merged(model: IndexModel, factor: str, group: Integers, names: Sequence[str
     merged = pd.Categorical.from_codes(group[model.tally.codes[factor]], pd.Index(names))
     grid = model.specification.grid.regrouped(factor, group, names)
     records = replace(model.records, factors=model.records.factors.assign(**{factor: merged}))
-    return model.refit(replace(model.specification, grid=grid), records=records)
+    return model.refit(replace(model.specification, grid=grid), records=records, hold=True)
 
 
 def _leaving_out(records: Records, model: IndexModel, found: dict[int, Gap]) -> Proposals:
@@ -228,4 +255,4 @@ def _without(model: IndexModel, keep: Mask) -> IndexModel | None:
         for part, formula in specification.parts.items()
     }
     smaller = replace(specification.with_terms(terms), grid=specification.grid.only(used))
-    return model.refit(smaller, records=model.records.subset(keep))
+    return model.refit(smaller, records=model.records.subset(keep), hold=True)

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, gammainc, gammaincc, ndtri
+from scipy.special import ndtri
 
 from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.yearly import Z_95
-from deltaglm_core.models.cells import Tally
-from deltaglm_core.models.families import BINOMIAL, LOGNORMAL
+from deltaglm_core.models.mixed_fit import observations, points_of, records_in
+from deltaglm_core.models.part_fit import PartFit
 from deltaglm_core.records import Records
 from deltaglm_core.study import Series
 from deltaglm_core.study.models import PartName
@@ -18,8 +18,6 @@ from deltaglm_core.study.models import PartName
 FALSE_ALARMS = 0.01  # the chance that a sound model has any record called extreme for its residual
 LARGE_COOKS_DISTANCE = 0.5
 
-_SEED = 1
-_TINY = 1e-300
 _TENTHS = np.arange(1, 10) / 10
 _MANY_RECORDS = 5_000
 _MAX_LEVELS = 500
@@ -30,7 +28,7 @@ class Residuals:
     """An entry for each record of one model; `positions` are theirs among all the records.
 
     `values` follow a standard normal law if the model is right: standardised residuals of log CPUE for the lognormal,
-    quantile residuals for the Gamma, and randomised quantile residuals for presence. `fitted` is the probability of
+    and quantile residuals for the other families, randomised where values can tie. `fitted` is the probability of
     presence, or the exponential of the linear predictor. A record that has a coefficient to itself has no Cook's
     distance, nor a residual in the positive model.
     """
@@ -50,41 +48,38 @@ class Residuals:
 
 
 def residuals(records: Records, model: IndexModel, part: PartName) -> Residuals:
-    """The residuals of one of the two models that were fitted to `records`."""
-    fit, codes = model.fits[part], model.cells.codes
-    positions = np.flatnonzero(records.in_presence if part == "presence" else records.in_positive)
-    cell = Tally(records).cell[positions]
-    link, link_variance = (np.broadcast_to(of(codes), len(model.cells))[cell] for of in (fit.link, fit.link_variance))
+    """The residuals of one part of the model that was fitted to `records`."""
+    fit, family = model.fits[part], model.fits[part].family
+    positions = np.flatnonzero(records_in(records, family))
+    link, link_variance = _by_record(model, fit, positions)
+    observed, offset = observations(records, family, positions)
+    fitted, link = family.mean(link), link if offset is None else link + offset
     dispersion = fit.dispersion if fit.dispersion > 1e-12 else np.nan
-    if fit.family is BINOMIAL:
-        fitted, present = expit(link), records.present[positions]
-        variance = fitted * expit(-link)
-        leverage = variance * link_variance
-        pearson = (present - fitted) / np.sqrt(np.where(variance > 0, variance, np.inf))
-    else:
-        fitted, leverage = np.exp(link), link_variance / dispersion
-        ratio = records.cpue[positions] / fitted
-        pearson = (np.log(ratio) if fit.family is LOGNORMAL else ratio - 1) / np.sqrt(dispersion)
-    freedom = np.where(leverage < 1 - 1e-8, 1 - leverage, np.nan)
-    if fit.family is BINOMIAL:
-        values = _randomised_quantiles(present, fitted)
-    elif fit.family is LOGNORMAL:
-        values = pearson / np.sqrt(freedom)
-    else:
-        values = np.where(freedom > 0, _gamma_quantiles(ratio, shape=1 / dispersion), np.nan)
-    return Residuals(part, positions, fitted, values, leverage, (pearson / freedom) ** 2 * leverage / fit.rank)
+    with np.errstate(all="ignore"):
+        leverage = family.expected_information(link, fit.shape) * link_variance / dispersion
+        leverage = np.where(np.isinf(link), 0.0, leverage)
+        pearson = family.pearson_residuals(observed, link, fit.shape) / np.sqrt(dispersion)
+        one_minus_leverage = np.where(leverage < 1 - 1e-8, 1 - leverage, np.nan)
+        if family.on_log_scale:
+            values = pearson / np.sqrt(one_minus_leverage)
+        else:
+            values = family.quantile_residuals(observed, link, dispersion, fit.shape)
+    if family.has_dispersion:
+        values = np.where(one_minus_leverage > 0, values, np.nan)
+    cooks_distance = (pearson / one_minus_leverage) ** 2 * leverage / (fit.records - fit.df_residual)
+    return Residuals(part, positions, fitted, values, leverage, cooks_distance)
 
 
-def _randomised_quantiles(present: Mask, probability: Floats) -> Floats:
-    """Dunn and Smyth's: an absence is drawn from the lowest 1 − p of the normal law, a presence from the highest p."""
-    draw = np.random.default_rng(_SEED).uniform(size=len(present))
-    tail = draw * np.where(present, probability, 1 - probability)
-    return np.where(present, -1, 1) * ndtri(np.maximum(tail, _TINY))
-
-
-def _gamma_quantiles(ratio: Floats, *, shape: float) -> Floats:
-    below, above = (np.maximum(tail(shape, shape * ratio), _TINY) for tail in (gammainc, gammaincc))
-    return np.where(below < above, ndtri(below), -ndtri(above))
+def _by_record(model: IndexModel, fit: PartFit, positions: Integers) -> tuple[Floats, Floats]:
+    """Each record's linear predictor and its variance, computed once for each cell where levels alone decide them."""
+    formula = model.specification.parts[fit.family.part]
+    distinct, same = positions, np.arange(len(positions))
+    if not (formula.covariates or formula.field):
+        _, first, same = np.unique(model.tally.cell[positions], return_index=True, return_inverse=True)
+        distinct = positions[first]
+    points = points_of(model.tally, distinct)
+    link, variance = (np.broadcast_to(of(points), len(distinct))[same] for of in (fit.predict, fit.sampling_variance))
+    return link, variance
 
 
 def other_factors(records: Records, series: Series) -> list[str]:

@@ -1,6 +1,5 @@
 """One look at whether the fitted models can be trusted, in plain words."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, Context, Decimal
 from functools import partial
@@ -10,17 +9,18 @@ import numpy as np
 
 from deltaglm_core.arrays import Floats, Mask
 from deltaglm_core.diagnostics.editing import with_terms, without_terms_of
+from deltaglm_core.diagnostics.mixed_checks import Findings, checks_for, years_linked_by_assumption
 from deltaglm_core.diagnostics.remedies import describe_gaps, leaving_out
 from deltaglm_core.diagnostics.residuals import residuals
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.doubts import models_without_year, thin_factors
-from deltaglm_core.indices.gaps import unlinked_levels
+from deltaglm_core.indices.gaps import unlinked_in, unlinked_levels
 from deltaglm_core.indices.model import IndexModel, years_without_catch
 from deltaglm_core.indices.series import model_notes
 from deltaglm_core.locale import Message
 from deltaglm_core.models.design import MAX_COMBINATIONS, Design
-from deltaglm_core.models.fit import Fit
 from deltaglm_core.models.matrix import Span
+from deltaglm_core.models.part_fit import PartFit
 from deltaglm_core.models.terms import main_effects
 from deltaglm_core.records import Records
 from deltaglm_core.records.checks import Remedy
@@ -42,9 +42,6 @@ class Verdict:
     passed: bool = False
 
 
-Findings = Iterator[tuple[Message, tuple[Remedy, ...]]]
-
-
 def sanity(records: Records, model: IndexModel) -> tuple[Verdict, ...]:
     """At least one verdict from each check, those that call for attention first."""
     checks = {
@@ -58,9 +55,10 @@ def sanity(records: Records, model: IndexModel) -> tuple[Verdict, ...]:
         "thin_levels": _thin_levels,
         "extremes": _extremes,
     }
+    findings = {name: check(records, model) for name, check in checks.items()} | checks_for(model)
     verdicts = []
-    for name, check in checks.items():
-        found = [Verdict(name, message, remedies) for message, remedies in check(records, model)]
+    for name, check in findings.items():
+        found = [Verdict(name, message, remedies) for message, remedies in check]
         clear = Message(f"diagnostics.clear_{name}", records=FEW_RECORDS, positives=THIN)
         verdicts += found or [Verdict(name, clear, passed=True)]
     return tuple(sorted(verdicts, key=lambda verdict: verdict.passed))
@@ -93,11 +91,13 @@ def _gaps(records: Records, model: IndexModel) -> Findings:
 
 
 def _separation(records: Records, model: IndexModel) -> Findings:
-    if model.presence is not None:
+    if model.presence is not None or model.catch_part == "single":
         yield from ((note, ()) for note in model_notes(model) if note.key != "models.not_converged")
 
 
 def _unlinked_years(records: Records, model: IndexModel) -> Findings:
+    yield from years_linked_by_assumption(model)
+    random = model.specification.catch_formula.random
     for factor in list(model.cells.levels)[1:]:
         fits = [fit for fit in model.fits.values() if {model.year, factor} <= set(fit.factors)]
         if fits:
@@ -109,10 +109,8 @@ def _unlinked_years(records: Records, model: IndexModel) -> Findings:
                 yield Message("diagnostics.unlinked", years=years, count=len(years), factor=factor), remedies
             elif factor in model.positive.factors and (loose := _loosely_linked(model, factor)):
                 yield Message("diagnostics.loosely_linked", years=loose, factor=factor), ()
-        else:
-            caught = replace(model.positive, cells=model.cells.where(model.cells.positives > 0))
-            if years := unlinked_levels(caught, model.year, factor):
-                yield Message("diagnostics.unlinked_unused", years=years, count=len(years), factor=factor), ()
+        elif (factor,) not in random and (years := unlinked_in(model.cells, model.cells.positives, model.year, factor)):
+            yield Message("diagnostics.unlinked_unused", years=years, count=len(years), factor=factor), ()
 
 
 def _loosely_linked(model: IndexModel, factor: str) -> list[int]:
@@ -142,7 +140,7 @@ def _confounding(records: Records, model: IndexModel) -> Findings:
             yield Message("diagnostics.aliased", model=Message(f"common.{part}"), factors=fit.factors), ()
 
 
-def association(fit: Fit, first: str, second: str) -> float:
+def association(fit: PartFit, first: str, second: str) -> float:
     """Cramér's V among a model's records: 0 for factors that are sampled independently, 1 if one gives the other."""
     cells = fit.cells
     if len(cells.levels[first]) * len(cells.levels[second]) > MAX_COMBINATIONS:
@@ -155,7 +153,7 @@ def association(fit: Fit, first: str, second: str) -> float:
     return float(np.sqrt(max(phi_squared, 0) / (min(counts.shape) - 1)))
 
 
-def _main_effects_overlap(fit: Fit) -> bool:
+def _main_effects_overlap(fit: PartFit) -> bool:
     design = Design(fit.cells, main_effects(fit.factors))
     return Span(design.matrix(fit.cells)).rank < design.width - max(len(fit.factors) - 1, 0)
 
@@ -176,10 +174,10 @@ def _thin_years(records: Records, model: IndexModel) -> Findings:
 
 
 def _extremes(records: Records, model: IndexModel) -> Findings:
-    found = residuals(records, model, "positive")
+    found = residuals(records, model, model.catch_part)
     extreme = np.zeros(len(records), dtype=bool)
-    extreme[found.positions] = found.extreme
-    if not (count := int(extreme.sum())) or count == len(found.positions):
+    extreme[found.positions] = found.extreme & records.present[found.positions]
+    if not (count := int(extreme.sum())) or count == records.in_positive.sum():
         return
     remedies: tuple[Remedy, ...] = ()
     highest_ordinary = records.cpue[records.in_positive & ~extreme].max()
@@ -197,7 +195,10 @@ def _extremes(records: Records, model: IndexModel) -> Findings:
 def _change_without(records: Records, model: IndexModel, extreme: Mask) -> Floats:
     """The relative change in each year's relative index once some records leave the positive model."""
     try:
-        after = model.refit(records=replace(records, in_positive=records.in_positive & ~extreme)).index_without_errors
+        fewer = replace(
+            records, cpue=np.where(extreme, np.nan, records.cpue), in_positive=records.in_positive & ~extreme
+        )
+        after = model.refit(records=fewer, hold=True).index_without_errors
     except DeltaGLMError:
         return np.full(len(model.years), np.nan)
     both = after.usable & model.index.usable

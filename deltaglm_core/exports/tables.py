@@ -8,10 +8,10 @@ from deltaglm_core.exports.bundle import SAVED_STUDY
 from deltaglm_core.exports.csv_files import csv_bytes
 from deltaglm_core.exports.folder import WRITTEN_LIST
 from deltaglm_core.exports.names import distinct_names
-from deltaglm_core.indices.specification import Specification, specify
+from deltaglm_core.indices.seasons import season_factors, seasonal_index, varies_by_year
+from deltaglm_core.indices.specification import Specification
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.models.anova import anova
-from deltaglm_core.models.cells import Tally
 from deltaglm_core.study import Study
 from deltaglm_core.study.models import PartName
 
@@ -36,7 +36,7 @@ def series_notes(analysis: Analysis, name: str) -> list[Message]:
 def specification_of(analysis: Analysis, name: str) -> Specification:
     """A modelled series' choices as they were applied, with any terms that a search found."""
     model = analysis.series(name).model
-    return model.specification if model else specify(Tally(analysis.records(name)), analysis.study.series[name])
+    return model.specification if model else analysis.specification(name)
 
 
 def anova_tables(analysis: Analysis, name: str) -> dict[PartName, pd.DataFrame]:
@@ -53,6 +53,11 @@ def series_tables(analysis: Analysis, name: str, t: Translator) -> dict[str, pd.
     if result.model:
         tables["models.csv"] = result.models_table()
         tables |= {f"anova_{part}.csv": table for part, table in anova_tables(analysis, name).items()}
+        if len(terms := result.terms_table()):
+            tables["terms.csv"] = terms
+        seasons = [factor for factor in season_factors(result.model) if varies_by_year(result.model, factor)]
+        if seasons and analysis.study.series[name].method == "delta":
+            tables["index_by_season.csv"] = seasonal_index(result.model, seasons[0])
     return tables | {"ledger.csv": result.ledger.table(t)}
 
 

@@ -12,6 +12,7 @@ from deltaglm_core.indices.resampling import FEW_UNITS, Units
 from deltaglm_core.indices.specification import Specification
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
+from deltaglm_core.models.part_fit import on_cells
 from deltaglm_core.progress import Progress, silent
 from deltaglm_core.study.series import Bootstrap
 
@@ -21,7 +22,7 @@ def with_replicates(model: IndexModel, units: Units, settings: Bootstrap, *, pro
     replicates = []
     for weights in _draws(units, settings, progress):
         fits = model.refit(weights=weights[units.of_record]).fits
-        estimates = {part: (fit.coefficients, fit.dispersion) for part, fit in fits.items()}
+        estimates = {part: (on_cells(fit).coefficients, fit.dispersion) for part, fit in fits.items()}
         replicates.append(Replicate(estimates, units.grid_weights(model.specification.grid, weights)))
     return replace(model, replicates=Replicates(units, tuple(replicates)))
 

@@ -7,11 +7,12 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from deltaglm_core.arrays import Mask
+from deltaglm_core.arrays import Floats, Mask
 from deltaglm_core.indices.grid import cell_name
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
-from deltaglm_core.models.fit import Fit
+from deltaglm_core.models.cells import Cells
+from deltaglm_core.models.part_fit import PartFit
 from deltaglm_core.models.terms import Term, formula, term_name, with_margins
 from deltaglm_core.study.models import PartName
 
@@ -45,28 +46,34 @@ def gaps(model: IndexModel) -> dict[int, Gap]:
 
 def _gap(model: IndexModel, cell: dict[str, int]) -> Gap:
     codes = {factor: np.array(code) for factor, code in cell.items()}
-    fit = next(fit for fit in model.fits.values() if np.isnan(fit.link(codes)))
+    fit = next(fit for fit in model.fits.values() if np.isnan(fit.limits.link(codes)))
 
     def named(factors: Term) -> dict[str, str]:
         return {factor: model.cells.levels[factor][cell[factor]] for factor in factors}
 
     for part in with_margins(fit.terms):
         if not np.logical_and.reduce([fit.cells.codes[factor] == cell[factor] for factor in part]).any():
-            return Gap(fit.family.half, named(part), next(term for term in fit.terms if set(part) <= set(term)))
-    return Gap(fit.family.half, named(fit.factors), None)
+            return Gap(fit.family.part, named(part), next(term for term in fit.terms if set(part) <= set(term)))
+    return Gap(fit.family.part, named(fit.factors), None)
 
 
-def unlinked_levels(fit: Fit, factor: str, through: str) -> list[str]:
+def unlinked_levels(fit: PartFit, factor: str, through: str) -> list[str]:
     """The levels of `factor` that no chain of shared levels of `through` ties to the bulk of the fit's records."""
     cells = fit.cells
     if fit.separation:
-        cells = cells.where(np.isfinite(fit.link(cells.codes)))
+        cells = cells.where(np.isfinite(fit.limits.link(cells.codes)))
+    return unlinked_in(cells, fit.family.records(cells), factor, through)
+
+
+def unlinked_in(cells: Cells, records: Floats, factor: str, through: str) -> list[str]:
+    """The same among any cells, of so many records each."""
+    cells, records = cells.where(records > 0), records[records > 0]
     if not len(cells):
         return []
     own, size = cells.codes[factor], len(cells.levels[factor]) + len(cells.levels[through])
     links = sparse.coo_array((np.ones(len(own)), (own, cells.codes[through] + len(cells.levels[factor]))), (size, size))
     _, component = connected_components(links, directed=False)
-    bulk = np.bincount(component[own], fit.family.records(cells)).argmax()
+    bulk = np.bincount(component[own], records).argmax()
     apart: Mask = component[own] != bulk
     return [cells.levels[factor][code] for code in np.unique(own[apart])]
 

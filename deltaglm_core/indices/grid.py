@@ -7,8 +7,9 @@ from math import prod
 
 import numpy as np
 
-from deltaglm_core.arrays import Floats, Integers, Mask
+from deltaglm_core.arrays import Floats, Integers, Mask, block_sums
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.indices.places import Places
 from deltaglm_core.locale import Message
 from deltaglm_core.models.cells import Codes, Levels
 from deltaglm_core.models.design import MAX_COMBINATIONS, look_up
@@ -20,16 +21,33 @@ MAX_CELLS = 1_000_000_000
 _BLOCK = 500_000
 
 
+PLACE = "\0place"
+"""The axis of the places. An axis whose name starts with a null is no factor: no column can be called so."""
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """A cell's weight is the product of its entries in `tables`, each of which has an axis for each of its factors."""
+    """A cell's weight is the product of its entries in `tables`, each of which has an axis for each of its factors.
+
+    With `places`, these are one more axis, weighted by their areas, and a factor that they have follows them.
+    """
 
     levels: Levels
     tables: tuple[tuple[Term, Floats], ...] = ()
+    places: Places | None = None
 
     @property
     def weighted_factors(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(factor for factors, _ in self.tables for factor in factors))
+        """The factors whose levels have weights, or follow the places."""
+        return tuple(axis for axis in self._weighted_axes if not axis.startswith("\0"))
+
+    @property
+    def _weighted_axes(self) -> tuple[str, ...]:
+        of_places = (*self.places.codes, PLACE) if self.places else ()
+        return tuple(dict.fromkeys((*(factor for factors, _ in self.tables for factor in factors), *of_places)))
+
+    def size(self, axis: str) -> int:
+        return len(self.places) if self.places and axis == PLACE else len(self.levels[axis])
 
     def times(self, factor: str, weights: Floats | Mask) -> "Grid":
         """The grid with a further weight for each level of a factor. A 0 takes the level out."""
@@ -42,40 +60,68 @@ class Grid:
             (factors, np.add.reduceat(table, starts, axis=factors.index(factor)) if factor in factors else table)
             for factors, table in self.tables
         )
-        return replace(self, levels={**self.levels, factor: tuple(names)}, tables=tables)
+        places = self.places
+        if places and factor in places.codes:
+            places = replace(places, codes={**places.codes, factor: np.append(group, -1)[places.codes[factor]]})
+        return Grid({**self.levels, factor: tuple(names)}, tables, places)
 
     def only(self, used: Mapping[str, Integers]) -> "Grid":
-        """The grid over some of each factor's levels, numbered afresh."""
-        levels = {factor: tuple(self.levels[factor][code] for code in used[factor]) for factor in used}
+        """The grid over some positions along some of its axes, numbered afresh."""
+        places = self.places
+        used = {axis: np.arange(self.size(axis)) for axis in (*self.levels, *([PLACE] if places else []))} | dict(used)
+        levels = {factor: tuple(self.levels[factor][code] for code in used[factor]) for factor in self.levels}
+        if places:
+            inside = [np.isin(codes, [*used[factor], -1]) for factor, codes in places.codes.items()]
+            used[PLACE] = used[PLACE][np.all([np.ones(len(places), dtype=bool), *inside], axis=0)[used[PLACE]]]
+            places = places.only(used[PLACE], used)
         tables = tuple((factors, table[np.ix_(*(used[name] for name in factors))]) for factors, table in self.tables)
-        return replace(self, levels=levels, tables=tables)
+        return Grid(levels, tables, places)
 
     def weight(self, codes: Codes) -> Floats:
-        return np.asarray(prod((look_up(table, factors, codes) for factors, table in self.tables), start=1.0))
+        area = self.places.area[codes[PLACE]] if self.places else 1.0
+        return np.asarray(prod((look_up(table, factors, codes) for factors, table in self.tables), start=area))
 
     def totals(self, factors: Sequence[str]) -> Floats:
         """The weights summed over the other weighted factors, with an axis for each of `factors`."""
-        axes = tuple(dict.fromkeys((*factors, *self.weighted_factors)))
-        shape = [len(self.levels[factor]) for factor in axes]
-        mesh = dict(zip(axes, np.ix_(*map(np.arange, shape)), strict=True))
-        return np.broadcast_to(self.weight(mesh), shape).sum(axis=tuple(range(len(factors), len(axes))))
+        shape = [self.size(factor) for factor in factors]
+        totals = np.zeros(prod(shape))
+        for codes in self.blocks(factors):
+            group, weight = self.grouped(codes, factors)
+            totals += block_sums(weight, group, len(totals))
+        return totals.reshape(shape)
+
+    def grouped(self, codes: Codes, by: Sequence[str]) -> tuple[Integers, Floats]:
+        """For a block, each cell's number among the combinations of `by`, and its weight in the block's shape.
+
+        A place whose level no record has is in no combination, and has no weight here.
+        """
+        block = np.broadcast_shapes(*(axis.shape for axis in codes.values()))
+        group, weight = np.zeros([1] * len(block), dtype=np.intp), self.weight(codes)
+        for factor in by:
+            group = group * self.size(factor) + np.maximum(codes[factor], 0)
+            if (codes[factor] < 0).any():
+                weight = weight * (codes[factor] >= 0)
+        return group, np.broadcast_to(weight, block)
 
     def blocks(self, factors: Sequence[str]) -> Iterator[dict[str, Integers]]:
         """The grid over `factors` and the weighted ones, in pieces whose codes broadcast to the piece's shape."""
-        axes = tuple(dict.fromkeys((*factors, *self.weighted_factors)))
+        following = self.places.codes if self.places else {}
+        axes = tuple(axis for axis in dict.fromkeys((*factors, *self._weighted_axes)) if axis not in following)
         used = {factor: self._used(factor) for factor in axes}
         if (size := prod(map(len, used.values()))) > MAX_CELLS:
-            raise DeltaGLMError("index.grid_too_large", factors=axes, cells=size, most=MAX_CELLS)
+            named = [axis if axis != PLACE else Message("places.places") for axis in axes]
+            raise DeltaGLMError("index.grid_too_large", factors=named, cells=size, most=MAX_CELLS)
         pieces = {}
         for factor in sorted(axes, key=lambda factor: -len(used[factor])):
             count = max(min(len(used[factor]), -(-size // _BLOCK)), 1)
             pieces[factor] = np.array_split(used[factor], count)
             size = -(-size // count)
         for block in product(*(pieces[factor] for factor in axes)):
-            yield dict(zip(axes, np.ix_(*block), strict=True))
+            codes = dict(zip(axes, np.ix_(*block), strict=True))
+            yield codes | {factor: levels[codes[PLACE]] for factor, levels in following.items()}
 
     def _used(self, factor: str) -> Integers:
-        used = np.ones(len(self.levels[factor]), dtype=bool)
+        used = np.ones(self.size(factor), dtype=bool)
         for factors, table in self.tables:
             if factor in factors:
                 used &= np.moveaxis(table, factors.index(factor), 0).reshape(len(used), -1).any(axis=1)

@@ -3,17 +3,17 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import prod
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
-from deltaglm_core.arrays import Floats, Integers, Mask, sum_by
-from deltaglm_core.indices.grid import Grid
+from deltaglm_core.arrays import Floats, Integers, Mask, block_sums
+from deltaglm_core.indices.grid import PLACE, Grid
 from deltaglm_core.indices.specification import Specification
 from deltaglm_core.models.cells import Codes
-from deltaglm_core.models.families import LOGNORMAL
-from deltaglm_core.models.fit import Fit
-from deltaglm_core.study.models import Correction, PartName
+from deltaglm_core.models.part_fit import PartFit
+from deltaglm_core.models.penalised import Points
+from deltaglm_core.study.models import PartName
 
 _MAX_GRADIENT_ENTRIES = 30_000_000
 
@@ -40,85 +40,94 @@ class Means:
         return np.where(self.values > 0, np.sqrt((self.loadings**2).sum(axis=1)), np.nan)
 
 
-def predict(
-    codes: Codes, presence: Fit | None, positive: Fit | None, correction: Correction
-) -> tuple[Floats, Floats, Floats]:
-    """The probability of presence, the positive mean, and their product; NaN where not estimable.
+class Prediction(NamedTuple):
+    """One part's linear predictor, the variance that is averaged over, and the mean that results."""
 
-    A cell whose probability is 0 in the limit has a product of 0, whether or not its positive mean is known.
-    """
-    probability = np.ones(()) if presence is None else expit(presence.link(codes))
-    density = np.ones(())
-    if positive is not None:
-        link = positive.link(codes)
-        if positive.family is LOGNORMAL and correction != "none":
-            link = link + (positive.dispersion if correction == "residual" else positive.link_variance(codes)) / 2
-        density = np.exp(link)
-    return probability, density, np.where(probability == 0, 0.0, probability * density)
+    link: Floats
+    spread: Floats | float
+    mean: Floats
+
+
+def points_at(codes: Codes, grid: Grid, specification: Specification) -> Points:
+    """Cells of the grid with their covariates and positions: those of their place, or else the values held."""
+    ones = [1] * max((axis.ndim for axis in codes.values()), default=0)
+    covariates = {name: np.full(ones, value) for name, value in specification.held.items()}
+    if grid.places is None:
+        return Points(codes, covariates)
+    place, km = codes[PLACE], grid.places.km
+    covariates |= {name: values[place] for name, values in grid.places.covariates.items()}
+    return Points(codes, covariates) if km is None else Points(codes, covariates, km[place, 0], km[place, 1])
+
+
+def predict(points: Points, fit: PartFit, specification: Specification) -> Prediction:
+    """One part's mean, with catchability at 0 and every random part averaged over; NaN where not estimable."""
+    link, spread = fit.predict(points, specification.catchability), fit.spread(points, specification.catchability)
+    if fit.family.on_log_scale and specification.correction != "none":
+        residual = specification.correction == "residual"
+        link = link + fit.family.log_correction(fit.dispersion if residual else fit.sampling_variance(points))
+    return Prediction(link, spread, fit.family.mean(link, spread))
+
+
+def expected_cpue(means: Sequence[Floats]) -> Floats:
+    """The product of the parts' means. It is 0 where one is 0 in the limit, whether or not the other is known."""
+    product = np.asarray(prod(means))
+    return np.where(means[0] == 0, 0.0, product) if len(means) > 1 else product
 
 
 def weighted_means(
     grid: Grid,
-    parts: Mapping[PartName, Fit],
+    fits: Mapping[PartName, PartFit],
     specification: Specification,
     *,
     by: Sequence[str],
     errors: bool = True,
 ) -> Means:
-    """The weighted mean of p × the positive mean in each group. Leave a model out for the other's mean alone."""
-    presence, positive, correction = parts.get("presence"), parts.get("positive"), specification.correction
-    fits = list(parts.values())
-    shape = [len(grid.levels[factor]) for factor in by]
-    groups = prod(shape)
-    errors = errors and groups * sum(fit.design.width for fit in fits) <= _MAX_GRADIENT_ENTRIES
+    """The weighted mean of the product of the means of `fits`, in each group."""
+    groups = prod(map(grid.size, by))
+    errors = errors and groups * sum(fit.limits.design.width for fit in fits.values()) <= _MAX_GRADIENT_ENTRIES
     total, total_weight = np.zeros(groups), np.zeros(groups)
-    gradients = {fit: np.zeros((groups, fit.design.width + 1)) for fit in fits if errors}
+    gradients: dict[PartName, Any] = {}
     unknown: dict[int, dict[str, int]] = {}
     conflicted = np.zeros(groups, dtype=bool)
 
-    for codes in grid.blocks([*by, *(factor for fit in fits for factor in fit.factors)]):
-        block = np.broadcast_shapes(*(axis.shape for axis in codes.values()))
-        group = np.asarray(np.ravel_multi_index([codes[factor] for factor in by], shape))
-        weight = np.broadcast_to(grid.weight(codes), block)
-        probability, _, expected = predict(codes, presence, positive, correction)
-        share = weight * expected
+    for codes in grid.blocks([*by, *(factor for part in fits for factor in specification.axes_of(part))]):
+        group, weight = grid.grouped(codes, by)
+        points = points_at(codes, grid, specification)
+        predictions = {part: predict(points, fit, specification) for part, fit in fits.items()}
+        share = weight * expected_cpue([prediction.mean for prediction in predictions.values()])
         if (missing := np.isnan(share)).any():
             _remember_one(unknown, missing & (weight > 0), group, codes)
             share[missing] = 0
-        total += _block_sums(share, group, groups)
-        total_weight += _block_sums(weight, group, groups)
-        if presence is not None and presence.separation.no_catch and presence.separation.no_absence:
-            to_zero, to_one = presence.separation.rounds(codes)
-            conflicted |= _block_sums(weight * ((to_zero == 1) & (to_one == 1)), group, groups) > 0
-        for fit, gradient in gradients.items():
-            slope = share * np.nan_to_num(1 - probability) if fit is presence else share
-            for columns in fit.design.columns(codes):
-                gradient.reshape(-1)[:] += _block_sums(slope, group * gradient.shape[1] + columns, gradient.size)
+        total += block_sums(share, group, groups)
+        total_weight += block_sums(weight, group, groups)
+        for part, fit in fits.items():
+            if fit.separation.no_catch and fit.separation.no_absence:
+                to_zero, to_one = fit.separation.rounds(codes)
+                conflicted |= block_sums(weight * ((to_zero == 1) & (to_one == 1)), group, groups) > 0
+            if errors:
+                link, spread, _ = predictions[part]
+                finite = np.isfinite(link)
+                slope = share * (finite * fit.family.log_slope(np.where(finite, link, 0.0), spread))
+                gradient = fit.gradient(points, slope, group, groups, specification.catchability)
+                gradients[part] = gradients[part] + gradient if part in gradients else gradient
 
     values = np.divide(total, total_weight, out=np.full(groups, np.nan), where=total_weight > 0)
     values[list(unknown)] = np.nan
     loadings = None
     if errors:
         scale = np.where(total > 0, total, np.inf)[:, None]
-        pieces = [fit.error_loadings(gradient / scale) for fit, gradient in gradients.items()]
-        if positive is not None and positive.family is LOGNORMAL and correction == "residual":
-            # σ²/2 is itself estimated, with a variance of σ⁴/(2·df), and is common to every group.
-            pieces.append(np.full((groups, 1), positive.dispersion / np.sqrt(2 * positive.df_residual)))
+        pieces = [fits[part].error_loadings(gradient) / scale for part, gradient in gradients.items()]
+        for fit in fits.values():
+            if fit.family.on_log_scale and specification.correction == "residual":
+                # σ²/2 is itself estimated, with a variance of σ⁴/(2·df), and is common to every group.
+                pieces.append(np.full((groups, 1), fit.dispersion / np.sqrt(2 * fit.df_residual)))
         loadings = np.hstack([np.zeros((groups, 0)), *pieces])
     return Means(tuple(by), values, loadings, unknown, conflicted)
-
-
-def _block_sums(values: Floats, labels: Integers, size: int) -> Floats:
-    """Sum a block's values by labels that broadcast to it, first along the axes where the labels do not vary."""
-    constant = tuple(axis for axis, length in enumerate(labels.shape) if length == 1)
-    return sum_by(labels.ravel(), values.sum(axis=constant).ravel(), size)
 
 
 def _remember_one(unknown: dict[int, dict[str, int]], missing: Mask, group: Integers, codes: Codes) -> None:
     groups, first = np.unique(np.broadcast_to(group, missing.shape)[missing], return_index=True)
     positions = np.unravel_index(np.flatnonzero(missing)[first], missing.shape)
+    levels = {name: np.broadcast_to(axis, missing.shape)[positions] for name, axis in codes.items()}
     for number, found in enumerate(groups.tolist()):
-        cell = {
-            name: int(axis.flat[along[number]]) for (name, axis), along in zip(codes.items(), positions, strict=True)
-        }
-        unknown.setdefault(found, cell)
+        unknown.setdefault(found, {name: int(values[number]) for name, values in levels.items()})

@@ -1,6 +1,6 @@
 """The fitted model behind an index. Its expected CPUE is the product of its parts' means, averaged over the grid."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -14,7 +14,9 @@ from deltaglm_core.indices.resampling import Units
 from deltaglm_core.indices.specification import Specification
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.models.cells import Cells, Levels, Tally
-from deltaglm_core.models.fit import Fit, fit_model
+from deltaglm_core.models.fit import fit_model
+from deltaglm_core.models.mixed_fit import MixedFit, fit_mixed
+from deltaglm_core.models.part_fit import PartFit, on_cells
 from deltaglm_core.models.selection import Selection
 from deltaglm_core.models.solvers import Solver
 from deltaglm_core.models.terms import Term
@@ -45,7 +47,7 @@ class IndexModel:
     specification: Specification
     tally: Tally
     cells: Cells
-    fits: dict[PartName, Fit]
+    fits: dict[PartName, PartFit]
     selections: dict[PartName, Selection] = field(default_factory=dict)
     replicates: Replicates | None = None
 
@@ -62,8 +64,13 @@ class IndexModel:
         return years_of(self.cells.levels)
 
     @property
-    def presence(self) -> Fit | None:
+    def presence(self) -> PartFit | None:
         return self.fits.get("presence")
+
+    @property
+    def held(self) -> dict[str, float]:
+        """The value in the index of each covariate that the places do not give."""
+        return self.specification.held
 
     @property
     def catch_part(self) -> PartName:
@@ -71,7 +78,7 @@ class IndexModel:
         return next(reversed(self.fits))
 
     @property
-    def positive(self) -> Fit:
+    def positive(self) -> PartFit:
         """The fit of `catch_part`."""
         return self.fits[self.catch_part]
 
@@ -87,7 +94,7 @@ class IndexModel:
         units, values = self.replicates.units, []
         for estimates, weights in self.replicates.draws:
             drawn = {
-                name: replace(fit, coefficients=estimates[name][0], dispersion=estimates[name][1])
+                name: replace(on_cells(fit), coefficients=estimates[name][0], dispersion=estimates[name][1])
                 for name, fit in fits.items()
             }
             drawn_grid = grid.times(units.factor, weights) if units.factor and weights is not None else grid
@@ -124,25 +131,32 @@ class IndexModel:
         *,
         records: Records | None = None,
         weights: Floats | None = None,
+        hold: bool = False,
         progress: Progress = silent,
     ) -> "IndexModel":
         """The model under other choices, on other records, or with a weight for each record.
 
-        This is the way to every what-if. A part that nothing changes keeps its fit.
+        This is the way to every what-if. A part that nothing changes keeps its fit, and a mixed one starts from it.
+        With `hold`, it keeps its variances too, which is far quicker.
         """
-        specification = specification or self.specification
-        if records is not None or weights is not None:
-            tally = self.tally if records is None else Tally(records)
-            return fit_index_model(tally, specification, weights=weights, solver="sparse", progress=progress)
-        formulas = self.specification.parts
-        same = {part: fit for part, fit in self.fits.items() if formulas[part] == specification.parts.get(part)}
-        return fit_index_model(
-            self.tally, specification, cells=self.cells, known=same, solver="sparse", progress=progress
-        )
+        specification, tally = specification or self.specification, self.tally if records is None else Tally(records)
+        same_records = records is None and weights is None
+        cells, formulas = self.cells if same_records else tally.cells(weights), self.specification.parts
+
+        def fit_part(part: PartName, stage: Progress) -> PartFit:
+            formula, near = specification.parts[part], self.fits.get(part)
+            if same_records and near is not None and formula == formulas[part]:
+                return near
+            if formula.is_factors_only:
+                return fit_model(cells, formula.terms, formula.family, solver="sparse")
+            start = near if isinstance(near, MixedFit) else None
+            return fit_mixed(tally, formula, weights=weights, near=start, hold=hold, progress=stage)
+
+        return _assembled(specification, tally, cells, fit_part, progress)
 
     def with_terms(self, part: PartName, terms: Sequence[Term]) -> "IndexModel":
-        """The model with other fixed terms in one part."""
-        return self.refit(self.specification.with_terms({part: terms})) if part in self.fits else self
+        """The model with other fixed terms in one part, and the same variances."""
+        return self.refit(self.specification.with_terms({part: terms}), hold=True) if part in self.fits else self
 
 
 def fit_index_model(
@@ -151,19 +165,31 @@ def fit_index_model(
     *,
     weights: Floats | None = None,
     cells: Cells | None = None,
-    known: Mapping[PartName, Fit] | None = None,
     solver: Solver = "auto",
     progress: Progress = silent,
 ) -> IndexModel:
-    """Fit each part that is not `known`. Parts of factors alone are fitted to `cells`: by default, all the records'."""
-    cells, known = tally.cells(weights) if cells is None else cells, known or {}
+    """Fit each part afresh. Those of factors alone are fitted to `cells`: by default, those of all the records."""
+    summed = tally.cells(weights) if cells is None else cells
+
+    def fit_part(part: PartName, stage: Progress) -> PartFit:
+        formula = specification.parts[part]
+        if formula.is_factors_only:
+            return fit_model(summed, formula.terms, formula.family, solver=solver)
+        return fit_mixed(tally, formula, weights=weights, progress=stage)
+
+    return _assembled(specification, tally, summed, fit_part, progress)
+
+
+def _assembled(
+    specification: Specification,
+    tally: Tally,
+    cells: Cells,
+    fit_part: Callable[[PartName, Progress], PartFit],
+    progress: Progress,
+) -> IndexModel:
     parts = [part for part in specification.parts if part != "presence" or cells.absences.any()]
-    fits = {}
-    for number, part in enumerate(parts):
-        formula, stage = specification.parts[part], portion(progress, number / len(parts), (number + 1) / len(parts))
-        stage(0)
-        fits[part] = known.get(part) or fit_model(cells, formula.terms, formula.family, solver=solver)
-    return IndexModel(specification, tally, cells, fits)
+    stages = (portion(progress, number / len(parts), (number + 1) / len(parts)) for number in range(len(parts)))
+    return IndexModel(specification, tally, cells, {part: fit_part(part, next(stages)) for part in parts})
 
 
 def years_of(levels: Levels) -> Integers:

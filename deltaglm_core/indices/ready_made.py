@@ -3,6 +3,7 @@
 import numpy as np
 
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.indices.quarterly import yearly_means
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
@@ -24,7 +25,8 @@ def ready_made_series(rows: Rows, series: Series) -> SeriesResult:
     given = ~np.isnan(values)
     dated = given & ~np.isnan(years)
     order = np.flatnonzero(dated)[np.argsort(years[dated])]
-    years, values, errors = years[order], values[order], errors[order]
+    means = yearly_means(frame.iloc[order], series.year, years[order], values[order], errors[order])
+    years, values, errors = means.years, means.values, means.se_log
 
     if len(odd := years[(years != np.floor(years)) | (years < _EARLIEST) | (years > _LATEST)]):
         raise DeltaGLMError("index.ready_bad_year", name=series.year, values=[f"{year:g}" for year in odd])
@@ -52,6 +54,6 @@ def ready_made_series(rows: Rows, series: Series) -> SeriesResult:
     return SeriesResult(
         YearlyIndex.of(whole_years, values, covariance),
         ledger=rows.ledger.continued(*(line for line in lines if line.rows)),
-        notes=rows.notes,
+        notes=(*rows.notes, *means.notes),
         year_notes={year: (Message("index.year_no_catch"),) for year in whole_years[values == 0].tolist()},
     )

@@ -10,11 +10,23 @@ from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.models.anova import AnovaType, anova
+from deltaglm_core.models.mixed_fit import MixedFit, any_term
 from deltaglm_core.records.ledger import Ledger
 from deltaglm_core.study.models import PartName
 
 _ENGLISH = Translator()
-_MODEL_COLUMNS = ["model", "terms", "records", "df_residual", "deviance", "aic", "dispersion", "family", "correction"]
+_MODEL_COLUMNS = [
+    "model",
+    "terms",
+    "records",
+    "df_residual",
+    "deviance",
+    "aic",
+    "dispersion",
+    "family",
+    "correction",
+    "shape",
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,10 +74,28 @@ class SeriesResult:
             return pd.DataFrame(columns=_MODEL_COLUMNS)
         specification, rows = self.model.specification, []
         for part, fit in self.model.fits.items():
-            correction = specification.correction if fit.family.name == "lognormal" else ""
+            correction = specification.correction if fit.family.on_log_scale else ""
             figures = fit.records, fit.df_residual, fit.deviance, fit.aic, fit.dispersion
-            rows.append((part, specification.parts[part].text, *figures, fit.family.name, correction))
+            rows.append((part, specification.parts[part].text, *figures, fit.family.name, correction, fit.shape))
         return pd.DataFrame(rows, columns=_MODEL_COLUMNS)
+
+    def terms_table(self) -> pd.DataFrame:
+        """The columns of `terms.csv`: a row for each curve, random term and field."""
+        rows = [
+            (
+                part,
+                term.name,
+                found.edf,
+                np.nan if any_term(term).kind == "smooth" else found.sd,
+                found.range,
+                found.rho,
+            )
+            for part, fit in (self.model.fits.items() if self.model else ())
+            if isinstance(fit, MixedFit)
+            for term, found in fit.engine.summaries.items()
+            if any_term(term).kind != "slope"
+        ]
+        return pd.DataFrame(rows, columns=["model", "term", "edf", "sd", "range", "rho"])
 
     def anova(self, half: PartName, *, kind: AnovaType = "I") -> pd.DataFrame | None:
         """One model's analysis of deviance; None if the series has no such model."""

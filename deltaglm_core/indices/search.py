@@ -9,6 +9,7 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.models.anova import p_value
 from deltaglm_core.models.deviances import Deviances
+from deltaglm_core.models.part_fit import on_cells
 from deltaglm_core.models.selection import Admissible, Terms, select_terms
 from deltaglm_core.models.terms import Term, main_effects, with_margins
 from deltaglm_core.progress import Progress, silent
@@ -68,7 +69,7 @@ class Candidate:
 
 def rank_interactions(model: IndexModel, part: PartName, *, progress: Progress = silent) -> tuple[Candidate, ...]:
     """Every two-way interaction not yet in one model that can be fitted, by falling share of the deviance."""
-    current = model.fits[part]
+    current = on_cells(model.fits[part])
     held = {frozenset(term) for term in with_margins(current.terms)}
     pairs = [pair for pair in combinations(model.cells.levels, 2) if frozenset(pair) not in held]
     null = Deviances(current.cells, current.family).of(()).deviance
@@ -80,7 +81,7 @@ def rank_interactions(model: IndexModel, part: PartName, *, progress: Progress =
             larger = model.with_terms(part, (*current.terms, pair))
         except DeltaGLMError:
             continue
-        fit = larger.fits[part]
+        fit = on_cells(larger.fits[part])
         df, gain = fit.rank - current.rank, max(current.deviance - fit.deviance, 0.0)
         counts = fit.cells.totals(fit.family.records(fit.cells), pair)
         candidates.append(

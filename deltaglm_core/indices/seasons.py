@@ -20,9 +20,10 @@ def season_factors(model: IndexModel) -> list[str]:
 
 
 def varies_by_year(model: IndexModel, factor: str) -> bool:
-    """Whether some term, fixed or random, lets a factor's effect change from year to year."""
-    terms = (term for formula in model.specification.parts.values() for term in formula.all_terms)
-    return any({model.year, factor} <= set(term.columns) for term in terms)
+    """Whether some term of the index, fixed or random, lets a factor's effect change from year to year."""
+    specification = model.specification
+    terms = (term for formula in specification.parts.values() for term in (*formula.terms, *formula.random))
+    return any({model.year, factor} <= set(term) for term in terms if term not in specification.catchability)
 
 
 def seasonal_index(model: IndexModel, factor: str) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import numpy as np
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.bootstrap import bootstrapped, few_units, with_replicates
 from deltaglm_core.indices.doubts import models_without_year, thin_factors
+from deltaglm_core.indices.edges import beyond_range
 from deltaglm_core.indices.gaps import why_no_index
 from deltaglm_core.indices.grid import cell_name
 from deltaglm_core.indices.methods import METHODS, Estimate, model_estimate, nominal
@@ -15,7 +16,7 @@ from deltaglm_core.indices.model import IndexModel, fit_index_model
 from deltaglm_core.indices.resampling import Units
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.indices.search import with_selected_terms
-from deltaglm_core.indices.specification import model_factors, specify
+from deltaglm_core.indices.specification import PlaceFiles, model_factors, specify
 from deltaglm_core.locale import Message
 from deltaglm_core.models.cells import Tally
 from deltaglm_core.progress import Progress, portion, silent
@@ -31,10 +32,14 @@ _SEPARATIONS = {
 }
 
 
-def fit_series(records: Records, series: Series, *, progress: Progress = silent) -> IndexModel:
+def fit_series(
+    records: Records, series: Series, files: PlaceFiles | None = None, *, progress: Progress = silent
+) -> IndexModel:
     """Fit each part, searching for the terms of those that ask for it: presence first."""
     tally = Tally(records)
-    model = fit_index_model(tally, specify(tally, series), progress=silent if series.is_factors_only else progress)
+    model = fit_index_model(
+        tally, specify(tally, series, files), progress=silent if series.is_factors_only else progress
+    )
     for part, choice in series.parts.items():
         if choice.terms == "auto":
             stage = (
@@ -49,6 +54,7 @@ def compute_series(
     series: Series,
     fitted: Callable[[Progress], IndexModel] | None = None,
     *,
+    files: PlaceFiles | None = None,
     progress: Progress = silent,
 ) -> SeriesResult:
     """The series' index by its chosen method. `fitted` supplies the models, for a caller that keeps them."""
@@ -57,12 +63,12 @@ def compute_series(
     stage = portion(progress, 0, searching)
     model: IndexModel | None
     try:
-        model = fitted(stage) if fitted else fit_series(records, series, progress=stage)
+        model = fitted(stage) if fitted else fit_series(records, series, files, progress=stage)
     except DeltaGLMError:
         if series.method not in ("nominal", "stratified"):
             raise
         model = None
-    specification = model.specification if model else specify(tally, series)
+    specification = model.specification if model else specify(tally, series, files)
     notes = list(records.notes)
 
     if model is not None and series.method == "delta":
@@ -74,8 +80,8 @@ def compute_series(
             if not model.selections:
                 raise DeltaGLMError(cause.key, **cause.values)
             notes.append(Message("index.none_selected", cause=cause))
-        notes += [*models_without_year(model), *thin_factors(model), *model_notes(model)]
-        if all(fit.factors in ((), (model.year,)) for fit in model.fits.values()):
+        notes += [*models_without_year(model), *thin_factors(model), *model_notes(model), *beyond_range(model)]
+        if all(term.columns == (model.year,) for part in model.fits for term in specification.parts[part].all_terms):
             notes.append(Message("index.not_standardised"))
     else:
         estimate = METHODS[series.method](tally, specification, None)
@@ -115,10 +121,11 @@ def model_notes(model: IndexModel) -> Iterator[Message]:
     for part, fit in model.fits.items():
         if not fit.converged:
             yield Message("models.not_converged", model=Message(f"common.{part}"))
-    if model.presence is None:
+    if model.presence is None and "presence" in model.specification.parts:
         yield Message("models.no_absence_at_all")
         return
-    separated = list(model.presence.separation.named(model.cells.levels))
+    first = next(iter(model.fits.values()))  # only the part that holds the zeros can be separated
+    separated = list(first.separation.named(model.cells.levels))
     for (probability, outright), key in _SEPARATIONS.items():
         by_term: dict[tuple[str, ...], list[str]] = defaultdict(list)
         for level in separated:
@@ -127,8 +134,8 @@ def model_notes(model: IndexModel) -> Iterator[Message]:
         for factors, levels in by_term.items():
             if probability or not outright or factors != (model.year,):  # a year with no catch has a note of its own
                 yield Message(key, factor=" × ".join(factors), levels=levels, count=len(levels))
-    if model.presence.separation.joint:
-        yield Message("models.joint_separation", cell=cell_name(model.presence.jointly_separated_cell()))
+    if first.separation.joint:
+        yield Message("models.joint_separation", cell=cell_name(first.limits.jointly_separated_cell()))
     if model.yearly_means.conflicted.any():
         yield Message("models.separation_conflict")
 

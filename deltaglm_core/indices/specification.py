@@ -1,20 +1,27 @@
 """A series' modelling choices, checked against its records."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.files import DataFile
+from deltaglm_core.indices.footprint import follows_position, over_squares
 from deltaglm_core.indices.grid import Grid, weighted_grid
+from deltaglm_core.indices.places import grid_places
 from deltaglm_core.models.cells import Tally
 from deltaglm_core.models.families import BINOMIAL, FAMILIES, Family
 from deltaglm_core.models.formula import Formula
+from deltaglm_core.models.penalised import FIELD_KNOTS
 from deltaglm_core.models.terms import Term, factors_of, in_order, main_effects
 from deltaglm_core.study.models import Correction, ModelChoice, PartName
 from deltaglm_core.study.series import Series, split_term
+from deltaglm_core.tables import Table
 from deltaglm_core.tables.columns import find_column
+from deltaglm_core.tables.names import fitting_columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +29,8 @@ class Specification:
     """Factors are spelled as the table spells them. A model that is left to a search holds the year alone for now.
 
     `strata` are the factors of the stratified mean and of the per-stratum models. `area` is the sum of the weights,
-    if they are areas.
+    if they are areas. `held` gives each covariate that the places lack its value in the index. `catchability` lists
+    the random terms that the index sets to 0; the others are abundance.
     """
 
     parts: dict[PartName, Formula]
@@ -30,6 +38,8 @@ class Specification:
     grid: Grid
     strata: tuple[str, ...] = ()
     area: float | None = None
+    held: dict[str, float] = field(default_factory=dict)
+    catchability: tuple[Term, ...] = ()
 
     @property
     def year(self) -> str:
@@ -44,6 +54,11 @@ class Specification:
     def fixed_factors(self) -> tuple[str, ...]:
         return factors_of(term for formula in self.parts.values() for term in formula.terms)
 
+    def axes_of(self, part: PartName) -> tuple[str, ...]:
+        """The factors on which a part's predictions in the index depend."""
+        formula = self.parts[part]
+        return factors_of((*formula.terms, *(term for term in formula.random if term not in self.catchability)))
+
     def terms(self, part: PartName) -> tuple[Term, ...]:
         return self.parts[part].terms
 
@@ -56,7 +71,16 @@ class Specification:
         return replace(self, parts={**self.parts, **changed})
 
 
-def specify(tally: Tally, series: Series) -> Specification:
+class PlaceFiles(NamedTuple):
+    """A series' grid and boundary, once found."""
+
+    grid: Table | None = None
+    boundary: DataFile | None = None
+
+
+def specify(tally: Tally, series: Series, files: PlaceFiles | None = None) -> Specification:
+    """`files` is needed for a series with a grid or a boundary, and `Analysis.specification` supplies it."""
+    assert files is not None or not series.place_files
     factors = tally.records.factors
     covariates = pd.DataFrame(columns=list(tally.records.covariates))
     year = tally.records.year
@@ -71,7 +95,9 @@ def specify(tally: Tally, series: Series) -> Specification:
         slopes = tuple(find_column(covariates, name) for name in choice.slopes)
         smooths = tuple(smooth.changed(column=find_column(covariates, smooth.column)) for smooth in choice.curves)
         family = FAMILIES[getattr(choice, "family", BINOMIAL.name)]
-        formula = Formula(family, terms_of(choice.listed), slopes, smooths, terms_of(choice.random), choice.field)
+        random = tuple(spelled(split_term(term, set(series.chosen_factors))) for term in choice.random)
+        knots = FIELD_KNOTS * (2 if series.resolution == "fine" else 1)
+        formula = Formula(family, terms_of(choice.listed), slopes, smooths, random, choice.field, knots)
         if choice.terms is not None:
             return formula.with_terms([(year,)]) if choice.terms == "auto" else formula
         taken = {*formula.covariates, *(term[0] for term in formula.random if len(term) == 1)} - {year}
@@ -88,12 +114,65 @@ def specify(tally: Tally, series: Series) -> Specification:
         grid = weighted_grid(tally.levels, weights, by=by)
         if weights.areas and weights.rows and year not in by:
             area = sum(float(row[-1]) for row in weights.rows)
-    strata = tuple(factor for factor in spelled(series.strata) or by or tally.levels if factor != year)
+    fixed = factors_of(term for formula in parts.values() for term in formula.terms)
+    random = [term for formula in parts.values() for term in formula.random]
+    at = _named_covariates(series.at, tally)
+    if files and files.grid:
+        grid = replace(grid, places=grid_places(files.grid, tally, series, fixed=fixed, random=factors_of(random)))
+    elif series.uses_position:
+        habitat = _habitat(tally, series, parts, grid, at)
+        grid = over_squares(grid, tally, habitat, files.boundary if files else None)
+    if grid.places and grid.places.has_areas and not series.weights and year not in grid.places.codes:
+        area = float(grid.places.area.sum())
+    of_places = {year, *fixed, *by, *(grid.places.codes if grid.places else ())}
+    catchability = tuple(dict.fromkeys(term for term in random if not of_places.issuperset(term)))
+    held = {
+        name: at[name] if name in at else float(np.median(values))
+        for name, values in tally.records.covariates.items()
+        if not (grid.places and name in grid.places.covariates)
+    }
+    usual = spelled(series.strata) or by or (tuple(grid.places.codes) if grid.places else ())
+    strata = tuple(factor for factor in usual or _fixed_or_all(tally, series) if factor != year)
     if series.method == "delta" and not series.single:
         searched = model_factors(tally, series)
         used = {part: searched if series.parts[part].terms == "auto" else parts[part].factors for part in parts}
         grid = _without_filtered_levels(grid, tally, presence=used["presence"], positive=used["positive"])
-    return Specification(parts, series.positive.correction, grid, strata, area)
+    return Specification(parts, series.positive.correction, grid, strata, area, held, catchability)
+
+
+def _fixed_or_all(tally: Tally, series: Series) -> Iterable[str]:
+    """Every chosen factor but those that random terms alone bring in."""
+    if series.is_factors_only:
+        return tally.levels
+    return dict.fromkeys(find_column(tally.records.factors, name) for name in series.fixed_factors)
+
+
+def _named_covariates(values: Mapping[str, float], tally: Tally) -> dict[str, float]:
+    named = {}
+    for name, value in values.items():
+        if not (fitting := fitting_columns(tally.records.covariates, name)):
+            raise DeltaGLMError("places.not_a_covariate", column=name)
+        named[fitting[0]] = value
+    return named
+
+
+def _habitat(
+    tally: Tally, series: Series, parts: Mapping[PartName, Formula], grid: Grid, at: Mapping[str, float]
+) -> tuple[str, ...]:
+    """The columns that each square takes from the nearest records: those listed, or those that follow the position."""
+    records = tally.records
+    if series.habitat is not None:
+        known = dict.fromkeys((*records.covariates, *list(tally.levels)[1:]))
+        for name in series.habitat:
+            if not fitting_columns(known, name):
+                raise DeltaGLMError("places.not_in_models", column=name)
+        return tuple(fitting_columns(known, name)[0] for name in series.habitat)
+    formulas = parts.values()
+    columns = [*grid.weighted_factors, *(name for each in formulas for name in (*each.factors, *each.covariates))]
+    cyclic = [smooth.column for formula in formulas for smooth in formula.smooths if smooth.period]
+    fishing = [fitting_columns(columns, name) for name in (series.roles.vessel, series.roles.gear) if name]
+    barred = {records.year, *at, *cyclic, *(name for names in fishing for name in names)}
+    return follows_position(tally, [name for name in dict.fromkeys(columns) if name not in barred])
 
 
 def _without_filtered_levels(grid: Grid, tally: Tally, *, presence: Term, positive: Term) -> Grid:
@@ -115,7 +194,5 @@ def model_factors(tally: Tally, series: Series) -> tuple[str, ...]:
 
     They are `factors` if given, and else every chosen one but those that random terms alone bring in.
     """
-    if not series.factors and series.is_factors_only:
-        return tuple(tally.levels)
-    listed = series.factors or series.fixed_factors
-    return tuple(dict.fromkeys((tally.records.year, *(find_column(tally.records.factors, name) for name in listed))))
+    listed = [find_column(tally.records.factors, name) for name in series.factors] or _fixed_or_all(tally, series)
+    return tuple(dict.fromkeys((tally.records.year, *listed)))

@@ -7,6 +7,7 @@ import numpy as np
 from deltaglm_core.arrays import Mask
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.methods import METHODS
+from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.specification import Specification
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.models.cells import Tally
@@ -35,12 +36,13 @@ class Run:
 
 @dataclass(frozen=True, eq=False)
 class Trials:
-    """A series' records and choices, from which to make runs."""
+    """A series' records and choices, from which to make runs. Given its `model`, mixed parts keep their variances."""
 
     records: Records
     specification: Specification
     method: Method
     whole: YearlyIndex
+    model: IndexModel | None = None
 
     def retrospective(self, peels: int, *, progress: Progress = silent) -> tuple[Run, ...]:
         """Runs that end one, two… years earlier. At least three years stay."""
@@ -79,7 +81,11 @@ class Trials:
             if not (occurs := tally.totals(keep, [factor]) > 0).all():
                 grid = grid.times(factor, occurs)
         try:
-            values = METHODS[self.method](tally, replace(self.specification, grid=grid), None).index.values
+            specification = replace(self.specification, grid=grid)
+            if self.model and self.method == "delta":
+                values = self.model.refit(specification, records=kept, hold=True).index_without_errors.values
+            else:
+                values = METHODS[self.method](tally, specification, None).index.values
         except DeltaGLMError:
             values = np.full(len(self.whole.years), np.nan)
         shared = self.whole.usable & (values > 0)

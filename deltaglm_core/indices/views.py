@@ -9,9 +9,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from deltaglm_core.arrays import Integers
+from deltaglm_core.arrays import Floats, Integers
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.indices.means import predict
 from deltaglm_core.indices.model import IndexModel, years_without_catch
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.indices.yearly import YearlyIndex
@@ -90,22 +89,24 @@ def cell_predictions(model: IndexModel) -> tuple[pd.DataFrame, pd.DataFrame]:
     A year's index is the sum of `share` × `expected`. The two frames are apart so that no factor's name can clash.
     """
     grid, cells = model.specification.grid, model.cells
-    used = {model.year, *grid.weighted_factors, *(factor for fit in model.fits.values() for factor in fit.factors)}
+    specification = model.specification
+    used = {model.year, *grid.weighted_factors, *(name for part in model.fits for name in specification.axes_of(part))}
     factors = [factor for factor in cells.levels if factor in used]
     shape = [len(cells.levels[factor]) for factor in factors]
     if prod(shape) > MAX_LISTED_CELLS:
         raise DeltaGLMError("index.too_many_cells", cells=prod(shape), most=MAX_LISTED_CELLS)
     codes = dict(zip(factors, np.indices(shape).reshape(len(shape), -1), strict=True))
-    weight = np.broadcast_to(grid.weight(codes), prod(shape))
+    weight = grid.totals(factors).ravel()
     kept = weight > 0
     yearly = np.bincount(codes[model.year], weight)
-    predictions = predict(codes, model.presence, model.positive, model.specification.correction)
-    columns = dict(zip(("presence", "positive", "expected"), predictions, strict=True))
-    values = {name: np.broadcast_to(column, kept.shape)[kept] for name, column in columns.items()}
+    means: dict[str, Floats] = {part: np.ones(len(kept)) for part in specification.parts}
+    means |= {part: model.means(factors, part=part, errors=False).values for part in model.fits}
+    means = {part: values for part, values in means.items() if len(means) > 1}
+    means["expected"] = model.means(factors, errors=False).values
     records = cells.totals(np.maximum(cells.presences + cells.absences, cells.positives), factors).ravel()
     levels = {factor: pd.Categorical.from_codes(codes[factor][kept], cells.levels[factor]) for factor in factors}
-    share = weight[kept] / yearly[codes[model.year][kept]]
-    return pd.DataFrame(levels), pd.DataFrame({"share": share, **values, "records": records[kept].astype(int)})
+    values = {"share": weight[kept] / yearly[codes[model.year][kept]], **{name: of[kept] for name, of in means.items()}}
+    return pd.DataFrame(levels), pd.DataFrame({**values, "records": records[kept].astype(int)})
 
 
 def periods_of(records: Records, column: str) -> dict[str, Integers]:

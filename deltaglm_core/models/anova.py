@@ -10,23 +10,30 @@ from scipy.special import chdtrc, fdtrc
 
 from deltaglm_core.models.cells import Cells
 from deltaglm_core.models.deviances import Deviances
-from deltaglm_core.models.families import BINOMIAL
 from deltaglm_core.models.fit import Fit
 from deltaglm_core.models.matrix import Matrix, Span
+from deltaglm_core.models.mixed_fit import MixedFit
+from deltaglm_core.models.part_fit import PartFit, on_cells
+from deltaglm_core.models.penalised import penalised_anova
 from deltaglm_core.models.solvers import by_newton
 from deltaglm_core.models.terms import Term, contains, term_name
+from deltaglm_core.progress import Progress, silent
 
 AnovaType = Literal["I", "II", "III"]
 Change = tuple[int, float]
 """The degrees of freedom and the deviance that a term accounts for."""
 
 
-def anova(fit: Fit, *, kind: AnovaType = "I") -> pd.DataFrame:
+def anova(part: PartFit, *, kind: AnovaType = "I", progress: Progress = silent) -> pd.DataFrame:
     """A row for each term, then `residual`: term, df, deviance, percent_of_total, percent_of_explained, p.
 
     Type I adds the terms in order. Type II adds each after all those that do not contain it. Type III removes each
-    from the whole model, under sum contrasts.
+    from the whole model, under sum contrasts. A mixed model has type I only, with effective degrees of freedom and
+    approximate tests.
     """
+    if isinstance(part, MixedFit) and kind == "I":
+        return penalised_anova(part.engine, part.sample, progress)
+    fit = on_cells(part)
     deviances = Deviances(fit.cells, fit.family)
     changes = {"I": _sequential, "II": _after_the_others, "III": _from_the_whole}[kind](fit, deviances)
     null = deviances.of(()).deviance
@@ -43,7 +50,7 @@ def p_value(fit: Fit, *, df: int, deviance: float) -> float:
     """χ² for presence; F on the fit's dispersion for the positive model."""
     if not df or not fit.dispersion:
         return np.nan
-    if fit.family is BINOMIAL:
+    if not fit.family.has_dispersion:
         return float(chdtrc(df, deviance))
     return float(fdtrc(df, fit.df_residual, deviance / df / fit.dispersion))
 

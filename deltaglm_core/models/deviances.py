@@ -8,7 +8,7 @@ import numpy as np
 from deltaglm_core.arrays import Floats
 from deltaglm_core.models.cells import Cells
 from deltaglm_core.models.design import Design
-from deltaglm_core.models.families import BINOMIAL, Family
+from deltaglm_core.models.families import Family
 from deltaglm_core.models.matrix import Span
 from deltaglm_core.models.separation import separate_by_counting
 from deltaglm_core.models.solvers import by_newton
@@ -55,7 +55,7 @@ class Deviances:
         span = Span(matrix)
         rank = span.rank
         finite = np.ones(len(cells), dtype=bool)
-        if self.family is BINOMIAL:
+        if self.family.part == "presence":
             _, finite = separate_by_counting(cells, outermost(terms))
             if not finite.all():
                 span = Span(matrix.rows(finite).only(span.columns))

@@ -4,24 +4,28 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.linalg import lapack, solve_triangular
 
-from deltaglm_core.arrays import Floats, Mask
+from deltaglm_core.arrays import Floats, Integers, Mask, block_sums
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.models.cells import Cells, Codes
 from deltaglm_core.models.design import Design
-from deltaglm_core.models.families import BINOMIAL, Family
+from deltaglm_core.models.families import Family
 from deltaglm_core.models.matrix import Span, cholesky
 from deltaglm_core.models.separation import NEVER, Separation, joint_separation, separate_by_counting
 from deltaglm_core.models.solvers import Solver, solve
 from deltaglm_core.models.terms import Term, factors_of, formula, in_order
 
+if TYPE_CHECKING:
+    from deltaglm_core.models.penalised import Points
+
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A fitted model. Its deviance, AIC and errors are those of the record-level model.
+    """A `PartFit` of fixed factors. Its deviance, AIC and errors are those of the record-level model.
 
     `cells` are the model's own, over its own factors. `span` is that of them all, and gives the rank; `finite_span` is
     that of the cells which separation leaves, and says which predictions are finite.
@@ -57,6 +61,14 @@ class Fit:
         return self.records - self.rank
 
     @property
+    def shape(self) -> float:
+        return np.nan
+
+    @property
+    def limits(self) -> "Fit":
+        return self
+
+    @property
     def aic(self) -> float:
         """As R prints it: for the lognormal, on the log scale."""
         return self.family.aic(self.cells, self.deviance, self.rank)
@@ -64,7 +76,7 @@ class Fit:
     @property
     def comparable_aic(self) -> float:
         """The AIC on the scale of CPUE, where lognormal and Gamma can be compared."""
-        return self.aic + (2 * float(self.cells.sum_log.sum()) if self.family.name == "lognormal" else 0)
+        return self.aic + (2 * float(self.cells.sum_log.sum()) if self.family.on_log_scale else 0)
 
     def link(self, codes: Codes) -> Floats:
         """The linear predictor of any cells: −∞ or +∞ in the limit of separation, NaN where it is not estimable."""
@@ -81,6 +93,22 @@ class Fit:
         """The variance of the linear predictor. It means nothing where `link` is not finite."""
         columns = self.design.columns(codes)
         return np.asarray(sum(self._covariance[first, second] for first, second in product(columns, repeat=2)))
+
+    def predict(self, points: "Points", without: tuple[Term, ...] = ()) -> Floats:
+        return self.link(points.codes)
+
+    def spread(self, points: "Points", without: tuple[Term, ...] = ()) -> float:
+        return 0.0
+
+    def sampling_variance(self, points: "Points") -> Floats:
+        return self.link_variance(points.codes)
+
+    def gradient(
+        self, points: "Points", slope: Floats, group: Integers, groups: int, without: tuple[Term, ...]
+    ) -> Floats:
+        width = self.design.width + 1
+        sums = (block_sums(slope, group * width + own, groups * width) for own in self.design.columns(points.codes))
+        return np.reshape(sum(sums), (groups, width))
 
     def jointly_separated_cell(self) -> dict[str, str]:
         """The levels of one cell that is separated although none of its levels is. There must be one."""
@@ -122,10 +150,10 @@ def fit_model(cells: Cells, terms: Sequence[Term], family: Family, *, solver: So
     cells = cells_for(cells, terms, family)
     records = round(float(family.records(cells).sum()))
     if not records:
-        raise DeltaGLMError(f"models.no_{family.half}_records")
+        raise DeltaGLMError(f"models.no_{family.part}_records")
     design = Design(cells, terms)
     span = Span(design.matrix(cells))
-    if family is not BINOMIAL and records <= span.rank:
+    if family.has_dispersion and records <= span.rank:
         raise DeltaGLMError("models.saturated", terms=formula(terms), records=records)
 
     def fit_to(finite: Mask) -> tuple[Cells, Span, Floats, bool]:
@@ -135,10 +163,10 @@ def fit_model(cells: Cells, terms: Sequence[Term], family: Family, *, solver: So
         return fitted, finite_span, solution.link, solution.converged
 
     separation, finite = Separation(), np.ones(len(cells), dtype=bool)
-    if family is BINOMIAL:
+    if family.part == "presence":
         separation, finite = separate_by_counting(cells, terms)
     fitted, finite_span, link, converged = fit_to(finite)
-    if family is BINOMIAL and (joint := joint_separation(design, fitted, link, finite_span)):
+    if family.part == "presence" and (joint := joint_separation(design, fitted, link, finite_span)):
         separation = replace(separation, joint=joint)
         fitted, finite_span, link, converged = fit_to(separation.sign(design, cells.codes) == 0)
     return Fit(

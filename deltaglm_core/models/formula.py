@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-from deltaglm_core.models.families import HALVES, Family
+from deltaglm_core.models.families import Family
+from deltaglm_core.models.penalised import FIELD_KNOTS
 from deltaglm_core.models.terms import Term, factors_of, in_order, term_name
 from deltaglm_core.study.models import FieldKind, Smooth
 
@@ -32,11 +33,12 @@ class Formula:
     smooths: tuple[Smooth, ...] = ()
     random: tuple[Term, ...] = ()
     field: FieldKind | None = None
+    field_knots: int = FIELD_KNOTS
 
     @property
     def is_factors_only(self) -> bool:
         """Whether it is fitted on cells, by the quick path."""
-        return self.family.half in HALVES and not (self.slopes or self.smooths or self.random or self.field)
+        return self.family.part != "single" and not (self.slopes or self.smooths or self.random or self.field)
 
     @property
     def factors(self) -> tuple[str, ...]:
@@ -75,8 +77,8 @@ class Formula:
         def stays(kind: TermKind, *columns: str) -> bool:
             return (kind, frozenset(columns)) in wanted
 
-        return Formula(
-            self.family,
+        return replace(
+            self,
             terms=tuple(term for term in self.terms if stays("fixed", *term)),
             slopes=tuple(column for column in self.slopes if stays("slope", column)),
             smooths=tuple(smooth for smooth in self.smooths if stays("smooth", smooth.column)),

@@ -9,7 +9,7 @@ import numpy as np
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.models.cells import Cells
 from deltaglm_core.models.deviances import Deviances, Trial
-from deltaglm_core.models.families import BINOMIAL, GAMMA, LOGNORMAL, Family
+from deltaglm_core.models.families import Family
 from deltaglm_core.models.terms import Term, contains, outermost, two_way
 from deltaglm_core.progress import Progress, portion, silent
 from deltaglm_core.study.models import Criterion
@@ -116,7 +116,7 @@ class _Search:
         if self.criterion == "share":
             return trial.deviance + self.per_term * len(terms)
         family = self.fits.family
-        columns = trial.rank + (family is not BINOMIAL)
+        columns = trial.rank + family.has_dispersion
         return family.aic(self.fits.cells, trial.deviance, trial.rank) + (self.per_column - 2) * columns
 
     def _best_change(self, terms: Terms, tick: Callable[[], None]) -> Term | None:
@@ -132,7 +132,7 @@ class _Search:
             changed = self._toggled(terms, term)
             if term not in terms and any(refused <= set(changed) for refused in self._refused):
                 continue
-            to_beat = lowest - self.per_term * len(changed) if self.fits.family is BINOMIAL else np.inf
+            to_beat = lowest - self.per_term * len(changed) if not self.fits.family.has_dispersion else np.inf
             trial = self._trial(changed, near=current, to_beat=to_beat)
             if trial is None:
                 self.barred.add(term)
@@ -153,9 +153,9 @@ class _Search:
     def _misfit_scale(self, current: Trial) -> Callable[[float], float]:
         """How R turns a candidate's deviance into −2 × log-likelihood, up to a constant."""
         family, records = self.fits.family, self.fits.records
-        if self.criterion != "share" and family is LOGNORMAL:
+        if self.criterion != "share" and family.on_log_scale:
             return lambda deviance: records * float(np.log(max(deviance, 1e-300)))
-        if self.criterion != "share" and family is GAMMA:
+        if self.criterion != "share" and family.pearson_dispersion:
             dispersion = family.dispersion(self.fits.cells, current.link, max(records - current.rank, 1))
             return lambda deviance: deviance / max(dispersion, 1e-300)
         return float
@@ -166,7 +166,7 @@ class _Search:
             trial = self.fits.of(terms, near=near, to_beat=to_beat, penalty=self.per_column)
         except DeltaGLMError:
             return None
-        return trial if self.fits.family is BINOMIAL or trial.rank < self.fits.records else None
+        return trial if not self.fits.family.has_dispersion or trial.rank < self.fits.records else None
 
     def _allowed(self, terms: Terms) -> bool:
         return self.admissible is None or self.admissible(terms)

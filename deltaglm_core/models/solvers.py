@@ -8,7 +8,7 @@ from scipy.linalg import lapack
 
 from deltaglm_core.arrays import Floats
 from deltaglm_core.models.cells import Cells
-from deltaglm_core.models.families import LOGNORMAL, Family
+from deltaglm_core.models.families import Family
 from deltaglm_core.models.matrix import Matrix, cholesky
 
 Solver = Literal["auto", "statsmodels", "sparse"]
@@ -44,15 +44,17 @@ def _by_statsmodels(matrix: Matrix, cells: Cells, family: Family) -> Solution:
 
     design = matrix.dense()
     model = GLM(family.response(cells), design, family.glm, var_weights=family.records(cells), hasconst=True)
-    # Separation is looked for afterwards, and a fit that fails is told by its slope.
-    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+    # Separation is looked for afterwards, and a fit that fails is told by its score.
+    # The filter stays for good, since undoing it is not safe among threads. statsmodels sets its own on import.
+    warnings.filterwarnings("ignore", module=rf"statsmodels\.|{__name__}")
+    with np.errstate(all="ignore"):
         try:
             fitted = model.fit(scale=1.0, maxiter=40, tol_criterion="params", atol=1e-9, wls_method="qr")
         except (ValueError, np.linalg.LinAlgError):
             return Solution(np.zeros(len(cells)), np.inf, False)
         link = design @ fitted.params
-        slope, _ = family.slope_and_curvature(cells, link)
-        level = np.abs(matrix.transposed_times(slope)) <= 1e-8 * matrix.transposed_times(family.records(cells))
+        score, _ = family.score_and_information(cells, link)
+        level = np.abs(matrix.transposed_times(score)) <= 1e-8 * matrix.transposed_times(family.records(cells))
         return Solution(link, family.deviance(cells, link), bool(level.all()))
 
 
@@ -69,16 +71,16 @@ def by_newton(
         return Solution(np.zeros(0), 0.0, True)
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
         link, deviance = _first_guess(matrix, cells, family, near)
-        if family is LOGNORMAL:
+        if family.on_log_scale:
             return Solution(link, deviance, True)
         for _ in range(_MAX_ITERATIONS):
-            slope, curvature = family.slope_and_curvature(cells, link)
-            step = _weighted_fit(matrix, curvature, slope)
-            promised = float(slope @ step)
+            score, information = family.score_and_information(cells, link)
+            step = _weighted_fit(matrix, information, score)
+            newton_decrement = float(score @ step)
             link, deviance = _descend(cells, family, link, deviance, step)
-            if promised < _TOLERANCE:
+            if newton_decrement < _TOLERANCE:
                 return Solution(link, deviance, True)
-            if deviance - _GIVE_UP_MARGIN * promised > to_beat:
+            if deviance - _GIVE_UP_MARGIN * newton_decrement > to_beat:
                 break
     return Solution(link, deviance, False)
 
@@ -91,10 +93,10 @@ def _weighted_fit(matrix: Matrix, weights: Floats, weighted_target: Floats) -> F
 def _first_guess(matrix: Matrix, cells: Cells, family: Family, near: Floats | None) -> tuple[Floats, float]:
     """One reweighted least-squares step, which brings the start into the design's span."""
     start = family.start(cells, near)
-    slope, curvature = family.slope_and_curvature(cells, start)
-    link = _weighted_fit(matrix, curvature, curvature * start + slope)
+    score, information = family.score_and_information(cells, start)
+    link = _weighted_fit(matrix, information, information * start + score)
     deviance = family.deviance(cells, link)
-    if family is LOGNORMAL:
+    if family.on_log_scale:
         return link, deviance
     flat = np.full(len(cells), family.glm.link(np.average(family.response(cells), weights=family.records(cells))))
     flat_deviance = family.deviance(cells, flat)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.errors import DeltaGLMError, located
+from deltaglm_core.geography.projection import Projection
 from deltaglm_core.locale import Message
 from deltaglm_core.records.catch import CatchRows, catch_notes, read_catch
 from deltaglm_core.records.forming import Gathering, gather
@@ -53,9 +54,12 @@ def build_records(rows: Rows, series: Series) -> Records:
     catch = _catch(catch_rows, series, gathering, sieve, effort)
     _set_aside_empty_factors(factors, sieve, absent=catch == 0)
     covariates = _covariates(rows, series, gathering, sieve)
+    km, projection = _positions(rows, series, gathering, sieve)
     pool = _pool_step(series)
     pool_codes = _pool_codes(rows, gathering, sieve, *pool) if pool else []
     cpue = _cpue(catch, effort, series, sieve)
+    if series.single:
+        _set_aside_unknown_cpue(cpue, catch, next(iter(factors.values())), sieve)
 
     in_presence = ~gathering.barred(rows, catch_rows, "presence")
     may_be_positive = ~gathering.barred(rows, catch_rows, "positive")
@@ -77,6 +81,8 @@ def build_records(rows: Rows, series: Series) -> Records:
         efforts=effort[kept] if series.effort else None,
         catches=catch[kept],
         covariates={name: values[kept] for name, values in covariates.items()},
+        km=None if km is None else km[kept],
+        projection=projection,
         origin=Origin(rows, np.where(rows.main.kept, number_of_record[gathering.of_row], -1)),
     )
     if pool:
@@ -184,12 +190,40 @@ def _set_aside_empty_factors(factors: dict[str, pd.Categorical], sieve: _Sieve, 
 
 def _covariates(rows: Rows, series: Series, gathering: Gathering, sieve: _Sieve) -> dict[str, Floats]:
     """Each column that a model takes as a number, record by record. As with a factor, an empty one is set aside."""
-    position = series.position.columns if series.position and series.uses_position else ()
     covariates = {}
-    for name in dict.fromkeys(str(haul_column(rows, name).name) for name in (*series.covariates, *position)):
+    for name in dict.fromkeys(str(haul_column(rows, name).name) for name in series.covariates):
         covariates[name] = _once(rows.main.numbers(name), name, gathering, sieve)
         sieve.set_aside(~np.isfinite(covariates[name]), "ledger.empty_factor", column=name)
     return covariates
+
+
+def _positions(
+    rows: Rows, series: Series, gathering: Gathering, sieve: _Sieve
+) -> tuple[Floats | None, Projection | None]:
+    """Each record's position in km, if a model uses it. One stray haul would stretch the field and the footprint."""
+    if not (series.position and series.uses_position):
+        return None, None
+    from deltaglm_core.geography.soundness import position_faults
+
+    names = [str(haul_column(rows, name).name) for name in series.position.columns]
+    east, north = (_once(rows.main.numbers(name), name, gathering, sieve) for name in names)
+    degrees, sound = series.position.in_degrees, np.zeros(len(east), dtype=bool)
+    sound[sieve.left] = position_faults(east[sieve.left], north[sieve.left], degrees=degrees).sound
+    sieve.set_aside(~sound, "ledger.unsound_position")
+    _refuse_if_none(sieve.left, sieve.lines)
+    projection = Projection.suited_to(east[sound], north[sound], degrees=degrees)
+    return projection.to_km(np.where(sound, east, np.nan), np.where(sound, north, np.nan)), projection
+
+
+def _set_aside_unknown_cpue(cpue: Floats, catch: Floats, years: pd.Categorical, sieve: _Sieve) -> None:
+    """A single model has no use for a presence of unknown size. Losing those and not the zeros lowers the index."""
+    lost = pd.Series(years[sieve.left & np.isnan(cpue) & (catch != 0)]).value_counts(sort=False)
+    if lost.any():
+        by_year = [
+            Message("records.count_in_year", count=int(count), year=year) for year, count in lost.items() if count
+        ]
+        sieve.notes.append(Message("records.presences_unused", count=int(lost.sum()), years=by_year))
+    sieve.set_aside(np.isnan(cpue), "ledger.unknown_cpue")
 
 
 def _cpue(catch: Floats, effort: Floats, series: Series, sieve: _Sieve) -> Floats:

@@ -13,7 +13,7 @@ from deltaglm_core.records.records import Origin, Records
 def pooled(records: Records, by: list[Integers], may_be_positive: Mask) -> Records:
     """One record for each combination of `by` and the factors, with CPUE = Σ catch ÷ Σ effort where both are known.
 
-    Records that a filter confines to one model are pooled apart from the others. A covariate takes its mean.
+    Records that a filter confines to one model are pooled apart from the others. Covariates and positions are averaged.
     """
     models = 2 * records.in_presence.astype(np.int64) + may_be_positive
     ids = combined([*by, *(levels.array.codes for _, levels in records.factors.items()), models])
@@ -22,6 +22,9 @@ def pooled(records: Records, by: list[Integers], may_be_positive: Mask) -> Recor
 
     def total(values: Floats) -> Floats:
         return np.bincount(ids[known], values[known], minlength=len(first)).astype(float)
+
+    def mean(values: Floats) -> Floats:
+        return np.bincount(ids, values) / np.bincount(ids)
 
     catch, effort = total(records.catch), total(records.effort)
     present = np.bincount(ids, records.present) > 0
@@ -37,6 +40,7 @@ def pooled(records: Records, by: list[Integers], may_be_positive: Mask) -> Recor
         in_positive=may_be_positive[first] & (catch > 0),
         catches=catch,
         efforts=effort,
-        covariates={name: np.bincount(ids, values) / np.bincount(ids) for name, values in records.covariates.items()},
+        covariates={name: mean(values) for name, values in records.covariates.items()},
+        km=None if records.km is None else np.column_stack([mean(axis) for axis in records.km.T]),
         origin=origin and Origin(origin.rows, np.append(ids, -1).astype(np.int32)[origin.record_of_row]),
     )

@@ -1,12 +1,14 @@
 """The records that the models see."""
 
 from dataclasses import dataclass, field, replace
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
 from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.geography.projection import Projection
 from deltaglm_core.locale import Message
 from deltaglm_core.records.keys import agreed, codes_of
 from deltaglm_core.records.ledger import Ledger
@@ -30,8 +32,8 @@ class Records:
     categorical, with text levels in their natural order, no empty cell and no unused level. The year's levels are
     whole numbers, as text, in increasing order. `cpue` is NaN where catch or effort is unknown, and otherwise 0 for an
     absence. `effort` is 1 where the catch is already a CPUE. `covariates` holds the columns that a model takes as
-    numbers, and the two of the position if it is used; none has an empty cell. Records made by hand need only the
-    first five fields.
+    numbers. If a model uses the position, `km` has a row (x, y) for each record, under `projection`. Records
+    made by hand need only the first five fields.
     """
 
     factors: pd.DataFrame
@@ -45,6 +47,9 @@ class Records:
     notes: tuple[Message, ...] = ()
     origin: Origin | None = None
     covariates: dict[str, Floats] = field(default_factory=dict)
+    km: Floats | None = None
+    projection: Projection | None = None
+    is_cached_apart: ClassVar = True
 
     def __len__(self) -> int:
         return len(self.cpue)
@@ -96,7 +101,7 @@ class Records:
         if origin:
             renumbered = np.append(np.where(mask, np.cumsum(mask) - 1, -1), -1).astype(np.int32)
             origin = Origin(origin.rows, renumbered[origin.record_of_row])
-        names = ("cpue", "present", "in_presence", "in_positive", "efforts", "catches")
+        names = ("cpue", "present", "in_presence", "in_positive", "efforts", "catches", "km")
         arrays = {name: getattr(self, name)[mask] for name in names if getattr(self, name) is not None}
         covariates = {name: values[mask] for name, values in self.covariates.items()}
         return replace(self, factors=factors, origin=origin, covariates=covariates, **arrays)

@@ -13,13 +13,14 @@ def with_factors(series: Series, factors: Sequence[str]) -> Series:
     after = tuple(dict.fromkeys([*([series.year] if series.year else []), *factors]))
     gone, added = before - set(after), [name for name in after if name not in before]
     changes: dict[str, Any] = {"factors": after, "strata": [name for name in series.strata if name not in gone]}
-    for model in ("presence", "positive"):
-        choice = getattr(series, model)
+    for part, choice in series.parts.items():
+        keys: dict[str, Any] = {"random": [term for term in choice.random if gone.isdisjoint(split_term(term, before))]}
         if isinstance(choice.terms, tuple):
             staying = [term for term in choice.terms if gone.isdisjoint(split_term(term, before))]
             mains = [term for term in staying if len(split_term(term, before)) == 1]
-            terms = (*mains, *added, *(term for term in staying if term not in mains))
-            changes[model] = choice.changed(terms=terms or after[:1])
+            new = [name for name in added if name not in choice.covariates]
+            keys["terms"] = (*mains, *new, *(term for term in staying if term not in mains)) or after[:1]
+        changes[part] = choice.changed(**keys)
     if series.weights and not gone.isdisjoint(series.weights.by):
         changes["weights"] = None
     return series.changed(**changes)
@@ -30,7 +31,7 @@ def without_factor(series: Series, name: str) -> Series:
 
 
 def with_factor_replaced(series: Series, old: str, new: str) -> Series:
-    """The series with another column wherever `old` was a factor."""
+    """The series with another column wherever `old` was a factor or a covariate."""
     factors = set(series.chosen_factors)
 
     def swapped(names: Sequence[str]) -> tuple[str, ...]:
@@ -39,11 +40,19 @@ def with_factor_replaced(series: Series, old: str, new: str) -> Series:
     changes: dict[str, Any] = {"factors": swapped(series.factors), "strata": swapped(series.strata)}
     if series.year == old:
         changes["year"] = new
-    for model in ("presence", "positive"):
-        choice = getattr(series, model)
-        if choice.listed:
-            terms = (":".join(swapped(split_term(term, factors))) for term in choice.listed)
-            changes[model] = choice.changed(terms=tuple(dict.fromkeys(terms)))
+    for part, choice in series.parts.items():
+        listed = {key: terms for key, terms in (("terms", choice.listed), ("random", choice.random)) if terms}
+        renamed = {
+            key: tuple(dict.fromkeys(":".join(swapped(split_term(term, factors))) for term in terms))
+            for key, terms in listed.items()
+        }
+        smooths = [
+            (new if each == old else each) if isinstance(each, str) else each.changed(column=swapped([each.column])[0])
+            for each in choice.smooths
+        ]
+        changes[part] = choice.changed(**renamed, slopes=swapped(choice.slopes), smooths=smooths)
+    changes["at"] = {swapped([name])[0]: value for name, value in series.at.items()}
+    changes["habitat"] = series.habitat and swapped(series.habitat)
     if series.weights:
         changes["weights"] = series.weights.changed(by=[new if name == old else name for name in series.weights.by])
     return series.changed(**changes)
@@ -52,6 +61,11 @@ def with_factor_replaced(series: Series, old: str, new: str) -> Series:
 def unused_classes(series: Series) -> list[str]:
     """The new columns of classes or groups that are no factor, and that nothing else reads."""
     read = {name for step in series.steps for name in columns_read(step)}
-    read |= {*series.chosen_factors, *series.record, *([series.species.column] if series.species else [])}
+    read |= {
+        *series.chosen_factors,
+        *series.covariates,
+        *series.record,
+        *([series.species.column] if series.species else []),
+    }
     made = (column_made(step) for step in series.steps if isinstance(step, Bin | Group))
     return [name for name in dict.fromkeys(made) if name and name not in read]

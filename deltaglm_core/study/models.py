@@ -15,13 +15,14 @@ Correction = Literal["residual", "fit", "none"]
 FieldKind = Literal["spatial", "spatiotemporal", "ar1"]
 
 DEFAULT_KNOTS = 10
+MAX_KNOTS = 50
 
 
 class Smooth(Part):
     """A curve in one column. With a `period`, its two ends join, as December and January do."""
 
     column: Name
-    knots: Annotated[int, Field(ge=3, le=50)] = DEFAULT_KNOTS
+    knots: Annotated[int, Field(ge=3, le=MAX_KNOTS)] = DEFAULT_KNOTS
     period: tuple[Number, Number] | None = None
 
     @model_validator(mode="after")

@@ -24,11 +24,15 @@ class Species(Part):
 
 
 class Weights(Part):
-    """Each row is the levels of `by`, then their weight. With `areas`, the weights are areas and give a total."""
+    """Each row is the levels of `by`, then their weight. With `areas`, the weights are areas and give a total.
+
+    `estimated` says what the areas were measured on, if the app measured them.
+    """
 
     by: Annotated[tuple[Name, ...], Field(min_length=1)]
     rows: tuple[tuple[Level, ...], ...] = ()
     areas: bool = False
+    estimated: Literal["footprint", "polygons"] | None = None
 
     @model_validator(mode="after")
     def _rows_fit(self) -> Self:

@@ -24,7 +24,7 @@ def test_a_complete_index_needs_no_remedy():
     assert (describe_gaps(case.model), remedies_of(case)) == (None, {})
 
 
-def test_an_empty_cell_has_three_remedies():
+def test_an_empty_cell_has_four_remedies():
     case = fitted(HOLED, BY_YEAR, weights=AREAS)
     remedies = remedies_of(case)
     assert str(describe_gaps(case.model)).startswith("2005 has no index.")

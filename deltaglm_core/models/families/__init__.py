@@ -1,6 +1,6 @@
 """The distributions, one in each file. A new family is a subclass of `Family`, listed here."""
 
-from deltaglm_core.models.families.base import HALVES, Family, Half, Part
+from deltaglm_core.models.families.base import Family
 from deltaglm_core.models.families.binomial import Binomial
 from deltaglm_core.models.families.gamma import Gamma
 from deltaglm_core.models.families.lognormal import Lognormal
@@ -18,11 +18,8 @@ __all__ = [
     "CELL_FAMILIES",
     "FAMILIES",
     "GAMMA",
-    "HALVES",
     "LOGNORMAL",
     "NEGATIVE_BINOMIAL",
     "TWEEDIE",
     "Family",
-    "Half",
-    "Part",
 ]

@@ -2,17 +2,14 @@
 
 from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy.special import ndtri
 
 from deltaglm_core.arrays import Floats
 from deltaglm_core.models.cells import Cells
-
-Half = Literal["presence", "positive"]
-HALVES: tuple[Half, ...] = ("presence", "positive")
-Part = Literal["presence", "positive", "single"]
+from deltaglm_core.study.models import PartName
 
 Triple = tuple[Floats, Floats, Floats]
 
@@ -32,7 +29,7 @@ class Family(ABC):
     """
 
     name: ClassVar[str]
-    part: ClassVar[Part]
+    part: ClassVar[PartName]
     in_r: ClassVar[str]
     """The family as R's `glm` or mgcv's `gam` takes it."""
     has_dispersion: ClassVar[bool] = True
@@ -42,10 +39,6 @@ class Family(ABC):
     """Whether it is least squares on logs: one step fits it, and its mean needs a correction."""
     shape_range: ClassVar[tuple[float, float] | None] = None
     first_shape: ClassVar[float] = np.nan
-
-    @property
-    def half(self) -> Half:
-        return "presence" if self.part == "presence" else "positive"
 
     # Predictions
 
@@ -158,11 +151,11 @@ class Family(ABC):
         raise self._not_on_cells()
 
     def records(self, cells: Cells) -> Floats:
-        return cells.positives
+        return cells.positives if self.part == "positive" else cells.presences + cells.absences
 
     def response(self, cells: Cells) -> Floats:
-        """The mean y in each cell."""
-        raise self._not_on_cells()
+        """The mean y in each cell, for an effort of 1."""
+        return cells.sum_cpue / self.records(cells)
 
     def start(self, cells: Cells, near: Floats | None) -> Floats:
         """A linear predictor to start from, given that of a similar model or none."""
@@ -172,7 +165,7 @@ class Family(ABC):
         """Each cell's Fisher information on its linear predictor, for a dispersion of 1."""
         return cells.positives
 
-    def slope_and_curvature(self, cells: Cells, link: Floats) -> tuple[Floats, Floats]:
+    def score_and_information(self, cells: Cells, link: Floats) -> tuple[Floats, Floats]:
         """The log-likelihood's first derivative, and minus its second, in each cell's linear predictor."""
         mean, records = self.glm.fitted(link), self.records(cells)
         return records * (self.response(cells) - mean), records * self.glm.variance(mean)

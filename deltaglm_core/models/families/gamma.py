@@ -47,7 +47,7 @@ class Gamma(Family):
     def response(self, cells: Cells) -> Floats:
         return cells.sum_cpue / cells.positives
 
-    def slope_and_curvature(self, cells: Cells, link: Floats) -> tuple[Floats, Floats]:
+    def score_and_information(self, cells: Cells, link: Floats) -> tuple[Floats, Floats]:
         ratio = cells.sum_cpue / self.glm.fitted(link)
         return ratio - cells.positives, ratio
 

@@ -92,7 +92,8 @@ def _columns(visit: Visit) -> list[str]:
 def show_stability(visit: Visit) -> None:
     t, analysis, name = visit.t, visit.analysis, visit.series_name
     index = analysis.series(name).index
-    trials = Trials(analysis.records(name), analysis.model(name).specification, visit.series.method, index)
+    model = analysis.model(name)
+    trials = Trials(model.records, model.specification, visit.series.method, index, model)
     left, right = st.columns([4, 9], gap="medium")
     with left:
         test = controls.radio(

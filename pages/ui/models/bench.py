@@ -12,7 +12,7 @@ from deltaglm_core.cache import cached, is_cached
 from deltaglm_core.diagnostics.editing import with_search_settled, with_terms, without_terms_of
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.model import IndexModel
-from deltaglm_core.indices.specification import Specification, model_factors, specify
+from deltaglm_core.indices.specification import Specification, model_factors
 from deltaglm_core.locale import Message
 from deltaglm_core.models.cells import Cells, Tally
 from deltaglm_core.models.terms import Term, main_effects
@@ -136,7 +136,7 @@ def open_bench(visit: Visit) -> Bench:
     tally = Tally(records)
     while True:
         try:
-            specification = specify(tally, series)
+            specification = visit.analysis.with_series(name, series).specification(name)
             break
         except DeltaGLMError as error:
             series = _without_fault(visit, series, error)

@@ -19,9 +19,11 @@ _MEASURES = ("aic", "held_out", "error", "bias")
 
 
 def show_families(bench: Bench, model: IndexModel) -> None:
-    visit, t, records = bench.visit, bench.visit.t, bench.records
+    visit, t = bench.visit, bench.visit.t
     label = t("model_page.comparing")
-    found = bench.job(lambda report: compare_families(records, model, progress=report), "families", label=label)
+    found = bench.job(
+        lambda report: compare_families(bench.analysis, bench.name, progress=report), "families", label=label
+    )
     if found is None:
         return
     used = model.positive.family.name
@@ -31,13 +33,16 @@ def show_families(bench: Bench, model: IndexModel) -> None:
         in_use = t("model_page.in_use", family=Message(f"diagnostics.the_{used}"))
         st.markdown(f"**{t(found.verdict)}** {in_use}", help=t("help.family"))
         _show_scores(bench, found)
-        counts = {"folds": FOLDS, "scored": found.scored, "records": model.positive.records}
-        st.caption(t("model_page.families_caption", **counts, se=found.se), help=t("help.cross_validation"))
+        counts = {"folds": FOLDS, "scored": found.scored, "records": found.records}
+        st.caption(
+            t("model_page.families_caption", **counts, se=max(score.se for score in found.scores.values())),
+            help=t("help.cross_validation"),
+        )
         label, switch = (
             t("model_page.use_family", family=Message(f"diagnostics.the_{other}")),
             partial(use_family, bench, other),
         )
-        better = other == found.by_aic == found.by_cross_validation
+        better = found.best == [other]
         controls.button(visit, label, on_click=switch, key="use_family", type="primary" if better else "secondary")
     with right:
         title(t("model_page.index_by_family"))

@@ -1,0 +1,134 @@
+"""What a mixed model's terms look like: its curves, its random effects, and its sources of variation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from deltaglm_core.arrays import Floats, Integers, sum_by
+from deltaglm_core.indices.model import IndexModel
+from deltaglm_core.indices.yearly import Z_95
+from deltaglm_core.models.cells import group_by
+from deltaglm_core.models.formula import AnyTerm
+from deltaglm_core.models.mixed_fit import MixedFit, any_term
+from deltaglm_core.models.penalised import Points
+from deltaglm_core.models.terms import Term
+from deltaglm_core.study.models import PartName
+
+_CURVE_POINTS = 120
+_BINS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A slope's or smooth's centred effect on the link scale, with its 95 % band: exp(value) multiplies the CPUE, or
+    the odds of presence.
+
+    `data_x` and `data_y` are the records' partial residuals, averaged in bins of `data_records` records each.
+    `held_at` is the covariate's value in the index, or None if the places give it.
+    """
+
+    column: str
+    part: PartName
+    x: Floats
+    values: Floats
+    lower: Floats
+    upper: Floats
+    data_x: Floats
+    data_y: Floats
+    data_records: Integers
+    edf: float
+    held_at: float | None
+
+    def table(self) -> pd.DataFrame:
+        return pd.DataFrame({"value": self.x, "effect": self.values, "lower": self.lower, "upper": self.upper})
+
+
+def curve(model: IndexModel, part: PartName, column: str) -> Curve:
+    fit = _mixed(model, part)
+    smooth = next((smooth for smooth in fit.formula.smooths if smooth.column == column), None)
+    block, sample = fit.block("smooth" if smooth else "slope", column), fit.sample
+    low, high = smooth.period if smooth and smooth.period else fit.ranges[column]
+    x = np.linspace(low, high, _CURVE_POINTS)
+    values, se = fit.engine.effect(block, Points({}, {column: x}))
+
+    # A bin's partial residual is one scoring step from the curve, which stays finite in a bin of zeros.
+    own, link = sample.points.covariates[column], fit.fitted_links
+    finite = np.isfinite(link)
+    own, link, y = own[finite], link[finite], fit.family.modelled(sample.observed[finite])
+    score, information = (
+        fit.family.link_derivatives(y, link, fit.shape)[0],
+        fit.family.expected_information(link, fit.shape),
+    )
+    distinct = np.unique(own)
+    edges = distinct[1:] if len(distinct) <= _BINS else np.quantile(own, np.arange(1, _BINS) / _BINS)
+    _, bins = np.unique(np.searchsorted(edges, own, side="right"), return_inverse=True)
+    counts = np.bincount(bins)
+    data_x = sum_by(bins, own) / counts
+    step = sum_by(bins, score) / np.maximum(sum_by(bins, information), 1e-12)
+    data_y = fit.engine.effect(block, Points({}, {column: data_x}))[0] + np.clip(step, -3, 3)
+    band = values - Z_95 * se, values + Z_95 * se
+    edf = fit.engine.summaries[block].edf
+    return Curve(column, part, x, values, *band, data_x, data_y, counts, edf, model.held.get(column))
+
+
+def random_effects(model: IndexModel, part: PartName, term: Term) -> pd.DataFrame:
+    """A row for each level that has records, by increasing effect: `level`, `records`, `effect`, `lower`, `upper`.
+
+    Effects are on the link scale.
+    """
+    fit = _mixed(model, part)
+    codes, levels = fit.sample.points.codes, fit.sample.levels
+    group, member = group_by(codes, levels, term, items=fit.records)
+    own = {factor: codes[factor][member] for factor in term}
+    effect, se = fit.engine.effect(fit.block("random", *term), Points(own))
+    names = [" × ".join(row) for row in zip(*(np.array(levels[name])[own[name]] for name in term), strict=True)]
+    columns = {"effect": effect, "lower": effect - Z_95 * se, "upper": effect + Z_95 * se}
+    table = pd.DataFrame({"level": names, "records": np.bincount(group), **columns})
+    return table.sort_values("effect", kind="stable", ignore_index=True)
+
+
+def sources_of_variation(model: IndexModel, part: PartName) -> pd.DataFrame:
+    """A row for each term, then `residual`: `term`, `kind`, `sd` on the link scale, and `percent` of the variance.
+
+    A random term has its estimated sd, and any other that of its contribution among the records. The residual's is
+    that of the logistic law for presence, and otherwise that of a lognormal with the records' squared CV
+    (Nakagawa, Johnson and Schielzeth 2017).
+    """
+    fit = _mixed(model, part)
+    finite = np.isfinite(fit.fitted_links)
+    deviations = {term: float(np.std(values[finite])) for term, values in contributions(fit).items()}
+    deviations |= {
+        any_term(block): found.sd or 0.0
+        for block, found in fit.engine.summaries.items()
+        if any_term(block).kind == "random"
+    }
+    rows = [(term.name, term.kind, sd) for term, sd in deviations.items()]
+    table = pd.DataFrame([*rows, ("residual", "residual", _residual_sd(fit))], columns=["term", "kind", "sd"])
+    return table.assign(percent=100 * table["sd"] ** 2 / (table["sd"] ** 2).sum())
+
+
+def contributions(fit: MixedFit) -> dict[AnyTerm, Floats]:
+    """Each term's centred part of each record's linear predictor."""
+    found: dict[AnyTerm, Floats] = {}
+    for block, values in fit.engine.contributions(fit.sample.points).items():
+        term = any_term(block)
+        found[term] = found.get(term, 0.0) + np.broadcast_to(values, fit.records)
+    return {term: values for term, values in found.items() if term != ("fixed", ())}
+
+
+def _residual_sd(fit: MixedFit) -> float:
+    if fit.family.part == "presence":
+        return float(np.pi / np.sqrt(3))
+    if fit.family.on_log_scale:
+        return float(np.sqrt(fit.dispersion))
+    link = fit.fitted_links[np.isfinite(fit.fitted_links)]
+    typical = np.log(np.exp(link).mean(keepdims=True))
+    squared_cv = fit.dispersion * fit.family.unit_variance(typical, fit.shape) / np.exp(2 * typical)
+    return float(np.sqrt(np.log1p(squared_cv[0])))
+
+
+def _mixed(model: IndexModel, part: PartName) -> MixedFit:
+    fit = model.fits[part]
+    assert isinstance(fit, MixedFit)
+    return fit

@@ -1,0 +1,22 @@
+"""Where the index needs a covariate beyond the values that a model has seen."""
+
+from collections.abc import Iterator
+
+from deltaglm_core.indices.grid import PLACE
+from deltaglm_core.indices.model import IndexModel
+from deltaglm_core.locale import Message
+from deltaglm_core.models.mixed_fit import MixedFit
+
+
+def beyond_range(model: IndexModel) -> Iterator[Message]:
+    """A note for each part and covariate that is held at the edge of its range."""
+    grid, held = model.specification.grid, model.specification.held
+    for part, fit in model.fits.items():
+        for column, (low, high) in fit.ranges.items() if isinstance(fit, MixedFit) else ():
+            named = {"model": Message(f"common.{part}"), "column": column, "low": low, "high": high}
+            if grid.places and column in grid.places.covariates:
+                values, weights = grid.places.covariates[column], grid.totals([PLACE])
+                if share := float(weights[(values < low) | (values > high)].sum() / weights.sum()):
+                    yield Message("places.beyond_range", percent=100 * share, **named)
+            elif not low <= held[column] <= high:
+                yield Message("places.held_beyond_range", value=held[column], **named)
