@@ -29,6 +29,7 @@ def test_an_empty_cell_has_four_remedies():
     remedies = remedies_of(case)
     assert str(describe_gaps(case.model)).startswith("2005 has no index.")
     assert {str(remedy.label): remedy.years for remedy in remedies.values()} == {
+        "Treat year × zone as random": 5,
         "Drop year:zone": 5,
         "Merge a + b in “zone”": 5,
         "Leave out 2005": 4,
