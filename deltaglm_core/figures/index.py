@@ -1,6 +1,6 @@
 """The index and its comparisons."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -29,9 +29,13 @@ def index_figure(
     periods: Mapping[str, Integers] | None = None,
     unit: str = "",
     logarithmic: bool = False,
+    doubtful: Collection[int] = (),
     height: int = 400,
 ) -> go.Figure:
-    """The index and its band against the nominal CPUE, with a strip for each vessel's `periods` underneath."""
+    """The index and its band against the nominal CPUE, with a strip for each vessel's `periods` underneath.
+
+    The `doubtful` years are ringed.
+    """
     t, index = t.html, shown.index
     y_title = cpue_title(unit, t) if shown.scale == "cpue" else t(f"index_page.axis_{shown.scale}", year=shown.year)
     figure = theme.yearly_figure(t, index.years, y_title=y_title, height=height)
@@ -55,6 +59,10 @@ def index_figure(
                 "hovertemplate": f"{t(key)}<extra></extra>",
             }
             figure.add_scatter(x=years, y=np.zeros(len(years)), name=t(key), **mark)
+    if (ringed := np.isin(index.years, list(doubtful)) & index.usable).any():
+        ring = {"symbol": "circle-open", "size": 15, "color": theme.ACCENT, "line": {"width": 2}}
+        points = {"x": index.years[ringed], "y": index.values[ringed], "name": t("index_page.doubtful")}
+        figure.add_scatter(**points, mode="markers", marker=ring, hoverinfo="skip", cliponaxis=False)
     if periods:
         _add_periods(figure, periods, t)
     return on_log_scale(figure) if logarithmic else figure

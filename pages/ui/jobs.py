@@ -9,9 +9,10 @@ import streamlit as st
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached, is_cached
 from deltaglm_core.indices.result import SeriesResult
-from deltaglm_core.progress import Progress, silent
+from deltaglm_core.progress import Progress, portion, silent
 from deltaglm_core.server.queue import Job, is_long, queue
 from deltaglm_core.server.turns import turns
+from deltaglm_core.status import series_status
 from pages.ui import controls
 from pages.ui.visit import Visit
 
@@ -20,6 +21,7 @@ T = TypeVar("T")
 _GRACE_SECONDS = 0.3  # a job that ends this soon shows no progress bar
 _POLL_SECONDS = 0.5
 _REMEMBERED_JOBS = 8
+_SHARE_BEFORE_CHECKS = 0.9
 
 
 def job(
@@ -102,8 +104,18 @@ def series_when_ready(visit: Visit, analysis: Analysis, name: str) -> SeriesResu
     series = analysis.study.series.get(name)
     if not series or not is_long(series):
         return analysis.series(name)
-    label = visit.t("frame.job_series", name=name)
-    return job(visit, analysis.series_key(name), lambda report: analysis.series(name, progress=report), label=label)
+    label, key = visit.t("frame.job_series", name=name), analysis.series_key(name)
+    checked = ("checked", key)
+    if series != visit.study.series.get(name) or is_cached(checked):
+        return job(visit, key, lambda report: analysis.series(name, progress=report), label=label)
+
+    def compute_and_check(report: Progress) -> bool:
+        """The status of a saved series is on every page, and its checks may fit the models again."""
+        analysis.series(name, progress=portion(report, 0, _SHARE_BEFORE_CHECKS))
+        series_status(analysis, name)
+        return True
+
+    return analysis.series(name) if job(visit, checked, compute_and_check, label=label) else None
 
 
 def series_result(visit: Visit, name: str) -> SeriesResult:

@@ -1,10 +1,12 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from deltaglm_core import analyse
 from deltaglm_core.example import example_files, example_study, write_example
 from tests.browser.weights import downloaded_index, saved_table
-from tests.pages.places import open_section, section_row
+from tests.diagnostics.making import from_r
+from tests.pages.places import open_section, open_series, section_row, trace
 
 
 def computed(study, folder):
@@ -87,3 +89,30 @@ def test_one_setting_gives_every_csv_download_its_form(new_app):
             app.go(page)
             assert app.download(button).splitlines()[0].count(separator) > 3
             assert saved_table(app, button).dtypes.iloc[2].kind == "f"
+
+
+def test_a_thin_year_is_named_and_ringed_on_the_chart_and_its_section_has_a_badge(app):
+    records = from_r("records")[["year", "zone", "cpue"]]
+    thin = records[records["year"] == 2003].head(12)
+    open_series(app, pd.concat([records[records["year"] != 2003], thin]), "index")
+    assert any("2003" in warning and "records" in warning for warning in app.warnings)
+    assert trace(app.charts[0], "Year in doubt")["x"] == [2003]
+    assert app.options("index_section")[1].startswith("How sure is it? ")
+    open_section(app, "errors")
+    app.click("check_thin_years_remedy_1")
+    assert 2003 not in downloaded_index(app)["year"].tolist()
+    assert "How sure is it?" in app.options("index_section")
+
+
+def test_the_bootstrap_reaches_the_effects_and_the_index_by_level(app):
+    def errors(**keys):
+        open_series(app, from_r("records")[["year", "zone", "cpue"]], **keys)
+        open_section(app, "effects")
+        effect = saved_table(app, "csv_effect_both")
+        app.go("index")
+        app.unfold("fold_by_factor")
+        return effect, saved_table(app, "csv_hauls_zone")
+
+    for plain, resampled in zip(errors(), errors(bootstrap={"replicates": 20}), strict=True):
+        assert plain.drop(columns=["lower", "upper"]).equals(resampled.drop(columns=["lower", "upper"]))
+        assert not np.isclose(plain["upper"], resampled["upper"]).any()

@@ -59,7 +59,8 @@ def test_an_uploaded_logbook_is_corrected_by_its_slider(app, tmp_path):
     app.open(Study.checked(series={"survey": ready_made("survey", cv=0.2)}), FILES, "data")
     add_fleet(app, tmp_path / "logbook.csv")
     app.go("scenarios")
-    assert "is not standardised" in app.text
+    assert "standardised" in app.text_of("serious")
+    assert app.options("section")[0] != "Can it be trusted?"
     drawn = app.chart_data
     app.slide("drift_0", 3)  # from the medium rate, 13.8 × 11^−0.511 = 4.05, shown as 4.1
     assert app.chart_data != drawn

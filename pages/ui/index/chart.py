@@ -1,5 +1,7 @@
 """The index against the nominal CPUE, its notes, and its download."""
 
+from collections.abc import Collection
+
 import numpy as np
 import streamlit as st
 
@@ -7,11 +9,12 @@ from deltaglm_core.arrays import Integers
 from deltaglm_core.cache import is_cached
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures.index import index_figure, unit_of
-from deltaglm_core.indices.doubts import grave
+from deltaglm_core.findings import Finding
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.indices.views import Scale, periods_of, scaled
 from deltaglm_core.locale import Message
 from deltaglm_core.server.queue import is_long_to_fit
+from deltaglm_core.status import series_status
 from deltaglm_core.tables.words import folded
 from pages.ui import controls, display, jobs
 from pages.ui.index.preview import series_colour
@@ -31,15 +34,21 @@ def show_index(visit: Visit) -> SeriesResult | None:
         result = jobs.series_when_ready(visit, visit.analysis, visit.series_name)
         if result is None:
             return None
-        display.notes(visit, doubts := grave(result.notes))
+        of_years = [finding for finding in index_findings(visit) if finding.years]
         if result.model and visit.series.method == "delta":
-            show_missing_year(visit, result.model, explain=False)
+            show_missing_year(visit, result.model)
         if result.index.usable.any():
-            _show_chart(visit, result)
-        display.notes(visit, [note for note in result.notes if note.key.startswith("index.") and note not in doubts])
+            _show_chart(visit, result, doubtful={year for finding in of_years for year in finding.years})
+        gaps = series_status(visit.analysis, visit.series_name).open_of("gaps")
+        display.notes(visit, [finding.message for finding in (*gaps, *of_years)])
         _show_empty_years(visit, result)
     _show_remedies(visit, result)
     return result
+
+
+def index_findings(visit: Visit) -> list[Finding]:
+    """The open findings about the current series' index itself."""
+    return [finding for finding in series_status(visit.analysis, visit.series_name).open if finding.page == "index"]
 
 
 def _show_empty_years(visit: Visit, result: SeriesResult) -> None:
@@ -68,7 +77,7 @@ def _show_remedies(visit: Visit, result: SeriesResult | None) -> None:
         show_gap_remedies(visit, model, explain=False)
 
 
-def _show_chart(visit: Visit, result: SeriesResult) -> None:
+def _show_chart(visit: Visit, result: SeriesResult, *, doubtful: Collection[int]) -> None:
     t, name = visit.t, visit.series_name
     scales: list[Scale] = ["cpue", "mean", "year", *(["total"] if result.area else [])]  # type: ignore[list-item]
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
@@ -108,6 +117,7 @@ def _show_chart(visit: Visit, result: SeriesResult) -> None:
         periods=periods,
         unit=unit_of(visit.series),
         logarithmic=logarithmic,
+        doubtful=doubtful,
     )
     display.chart(visit, figure, name=f"{name}_index")
     if logarithmic and (hidden := result.index.years[~result.index.usable].tolist()):

@@ -10,7 +10,7 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
 from pages.ui.models.bench import Bench
-from pages.ui.models.checks import failed_checks, show_sanity
+from pages.ui.models.checks import open_findings, show_sanity
 from pages.ui.models.coefficients import show_coefficients
 from pages.ui.models.effects import show_effects
 from pages.ui.models.families import show_families
@@ -56,7 +56,7 @@ def _sections(bench: Bench, model: IndexModel | None) -> list[Section]:
     pairs: dict[str, View] = {"interactions": show_interactions}
     if bench.series.is_factors_only:
         pairs |= {"ranking": show_ranking, "selection": show_selection}
-    failed = failed_checks(bench, model) if model else 0
+    failed = len(open_findings(bench))
     return [
         section("terms", show_terms, pairs if len(bench.factors) > 1 else {}),
         section("effects", show_effects, {"coefficients": show_coefficients}),

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.findings import Finding
 from deltaglm_core.indices.doubts import grave
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
 from deltaglm_core.scenarios import ScenarioResult, compute_scenario
 from deltaglm_core.scenarios.briefing import featured
-from deltaglm_core.scenarios.cautions import unstandardised
 from deltaglm_core.scenarios.layouts import starting_layouts
 from deltaglm_core.scenarios.names import with_scenario_changed
+from deltaglm_core.status import series_status
 from deltaglm_core.study import Scenario, Study
 from pages.ui.jobs import series_result
 from pages.ui.visit import Visit, explanation
@@ -65,16 +66,16 @@ class Board:
         return {name: found for name, found in notes.items() if found}
 
     @property
-    def cautions(self) -> list[Message]:
-        if self.result is None:
-            return []
-        names = unstandardised(self.result, self.visit.study.series)
-        doubts = [(name, note) for name, notes in self.doubts.items() if name in self.result.raw for note in notes]
-        return [
-            *(Message("common.in_series", name=name, message=note) for name, note in doubts),
-            *(Message("scenario_page.unstandardised", name=name) for name in names),
-            *self.result.notes,
-        ]
+    def serious(self) -> dict[str, tuple[Finding, ...]]:
+        """The open serious findings of each series that counts in the scenario and has some."""
+        members = self.result.raw if self.result else ()
+        found = {name: series_status(self.visit.analysis, name).serious for name in members}
+        return {name: findings for name, findings in found.items() if findings}
+
+    @property
+    def cautions(self) -> tuple[Message, ...]:
+        """What combining the series has shown."""
+        return tuple(self.result.notes) if self.result else ()
 
     def open_series(self, name: str, page: str) -> None:
         self.visit.select_series(name)

@@ -8,6 +8,7 @@ import streamlit as st
 from deltaglm_core.locale import Message
 from deltaglm_core.scenarios.editing import with_steady_drift, with_years_excluded
 from pages.ui import controls
+from pages.ui.checks import show_findings
 from pages.ui.scenarios.board import Board
 from pages.ui.sections import opening
 
@@ -15,7 +16,12 @@ Remedy = tuple[Message, Callable[[], object]]
 
 
 def show_cautions(board: Board) -> None:
-    if not board.cautions:
+    serious = board.serious
+    for name, findings in serious.items():
+        with st.container(gap="xsmall", key=board.visit.unique("serious")):
+            st.markdown(board.visit.t("scenario_page.inherited", name=name))
+            show_findings(board.visit, findings, name=name, brief=True)
+    if not (board.cautions or serious):
         st.success(board.visit.t("scenario_page.no_caution"), icon=":material/check:")
     with st.container(gap="xsmall"):
         for position, note in enumerate(board.cautions):
@@ -53,13 +59,6 @@ def _remedies(board: Board, note: Message) -> Iterator[Remedy]:
             yield Message("scenario_page.take_out", names=names), partial(board.put, rest)
 
     match note.key:
-        case "common.in_series":
-            yield (
-                Message("scenario_page.mend", name=values["name"]),
-                partial(board.open_series, values["name"], "index"),
-            )
-        case "scenario_page.unstandardised":
-            yield Message("scenario_page.mend", **values), partial(board.open_series, values["name"], "strata")
         case "scenarios.conflict_trend" | "scenarios.conflict_opposed":
             yield Message("scenario_page.compare"), look(stage="rescaled")
         case "scenarios.jumps" | "scenarios.later_round" | "scenarios.few_shared":

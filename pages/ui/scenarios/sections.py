@@ -29,7 +29,7 @@ def show_sections(board: Board) -> None:
         return Section(name, Message(f"scenario_page.section_{name}"), partial(show, board), folded, warnings)
 
     sections = [
-        section("cautions", show_cautions, {}, len(board.cautions)),
+        section("cautions", show_cautions, {}, len(board.cautions) + sum(map(len, board.serious.values()))),
         section("series", show_composition, {}),
         section("drift", show_estimates, {"drift_details": show_drift_details, "break_even": show_break_even}),
         section("workings", _show_workings, {}),
