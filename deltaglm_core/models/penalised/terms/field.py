@@ -158,11 +158,13 @@ class FieldBasis(Basis):
 
     def summary(self, evidence: Evidence) -> TermSummary:
         estimates = evidence.estimates
+        # Interpolation smooths: over a triangle, the variance averages (1 + the sides' correlation)/2 of the knots'.
+        kept = (1 + self._correlation(np.array(self._lattice.spacing), estimates)[0]) / 2
         return TermSummary(
             edf=evidence.edf,
             columns=self.width,
             at_zero=evidence.edf < 10 * AT_ZERO_EDF,
-            sd=float(np.sqrt(self.whole_variance(estimates))),
+            sd=float(np.sqrt(kept * self.whole_variance(estimates))),
             knots=self._knots,
             spacing=self._lattice.spacing,
             range=float(np.exp(estimates["range"])),

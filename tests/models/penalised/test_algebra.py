@@ -1,0 +1,77 @@
+"""The block algebra against dense algebra, and the criterion's gradient against differences."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+from deltaglm_core.models.families import FAMILIES, LOGNORMAL
+from deltaglm_core.models.penalised import Random, Smooth, fields, fit_penalised, fitting
+from deltaglm_core.models.penalised.cholesky import Cholesky
+from tests.models.penalised.making import YEAR, fleet, sample_of
+
+VESSELS = [Random(("vessel",)), Random(("vessel", "year")), Random(("port",))]
+MODELS = {
+    "no blocks": ([Smooth("depth"), Random(("port",))], 15, 0),
+    "a block for each vessel": ([Smooth("depth"), *VESSELS], 60, 60),
+    "a spatial field": ([*VESSELS, *fields("spatial", 25)], 60, 60),
+    "a block for each year": ([*VESSELS, *fields("spatiotemporal", 25)], 15, 4),
+    "coupled years": ([*VESSELS, Smooth("depth"), *fields("ar1", 25)], 15, 4),
+}
+
+
+def first_mode(monkeypatch, family, model):
+    """The problem, its first mode and its parameters' keys, as the search is given them."""
+    extra, vessels, blocks = MODELS[model]
+
+    def interrupt(reml, mode, free, progress):
+        raise StopIteration(reml, mode, [parameter.key for parameter in free])
+
+    monkeypatch.setattr(fitting, "minimise", interrupt)
+    with pytest.raises(StopIteration) as caught:
+        fit_penalised(sample_of(fleet(family.name, vessels=vessels)), family, [*YEAR, ("zone",)], extra)
+    assert caught.value.args[0].equations.layout.count == blocks
+    return caught.value.args
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_blocks_give_what_dense_algebra_does(monkeypatch, model):
+    reml, mode, _ = first_mode(monkeypatch, LOGNORMAL, model)
+    equations, factor = reml.equations, mode.factor
+    identity = np.eye(equations.width)
+    design = equations.times(identity)
+    hessian = design.T @ (mode.information[:, None] * design)
+    for basis, penalty in mode.penalties.items():
+        span = equations.spans[basis]
+        precision = np.array([penalty.precision.times(unit) for unit in np.eye(basis.width)])
+        hessian[span, span] += precision
+        penalised = slice(basis.unpenalised, None)
+        assert penalty.log_determinant == pytest.approx(np.linalg.slogdet(precision[penalised, penalised])[1])
+        np.testing.assert_allclose(penalty.covariance_times(precision[-1]), np.eye(basis.width)[-1], atol=1e-9)
+    inverse = np.linalg.inv(hessian)
+    assert factor.log_determinant == pytest.approx(np.linalg.slogdet(hessian)[1])
+    np.testing.assert_allclose(factor.solve(identity), inverse, atol=1e-9)
+    variances = np.einsum("ij,ij->i", design @ inverse, design)
+    np.testing.assert_allclose(equations.link_variances(factor.selected_inverse()), variances)
+
+    # Rows of any pattern, some across blocks, and in a part of the equations.
+    generator = np.random.default_rng(1)
+    only = np.repeat([basis.random for basis in equations.spans], [basis.width for basis in equations.spans])
+    rows = generator.normal(size=(300, equations.width)) * (generator.random((300, equations.width)) < 3 / only.sum())
+    part = Cholesky(equations.layout, mode.stored, only)
+    expected = np.einsum("ij,ij->i", rows[:, only] @ np.linalg.inv(hessian[np.ix_(only, only)]), rows[:, only])
+    np.testing.assert_allclose(part.variances(sparse.csr_array(rows * only), part.selected_inverse()), expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "model"),
+    [*((name, "coupled years") for name in FAMILIES), *(("gamma", model) for model in list(MODELS)[:-1])],
+)
+def test_the_gradient_is_that_of_the_criterion(monkeypatch, name, model):
+    reml, mode, keys = first_mode(monkeypatch, FAMILIES[name], model)
+
+    def criterion(key, change):
+        moved = reml.mode({**mode.estimates, key: mode.estimates[key] + change}, [mode.coefficients])
+        return reml.evaluate(moved, []).criterion
+
+    differences = [(criterion(key, 1e-4) - criterion(key, -1e-4)) / 2e-4 for key in keys]
+    np.testing.assert_allclose(reml.evaluate(mode, keys).gradient, differences, rtol=1e-4, atol=1e-4)

@@ -1,0 +1,85 @@
+"""Fields, against simulated ones that know nothing of the lattice."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from deltaglm_core.models.families import FAMILIES, LOGNORMAL
+from deltaglm_core.models.penalised import Points, fields, fit_penalised
+from deltaglm_core.models.penalised.terms.field import matern
+from deltaglm_core.models.penalised.terms.lattice import Lattice
+from tests.models.draws import draw
+from tests.models.penalised.making import YEAR, matern_fields, sample_of
+
+
+def survey(name, *, years, stations, rho, seed=1):
+    """A spatial field of sd 1 and yearly ones of sd 0.7, all with a range of 50 km."""
+    generator = np.random.default_rng(seed)
+    x, y = generator.uniform(0, 150, (2, stations))
+    spatial, *yearly = matern_fields(generator, x, y, 50, 2 + max(years))
+    for year in range(1, len(yearly)):
+        yearly[year] = rho * yearly[year - 1] + np.sqrt(1 - rho**2) * yearly[year]
+    truth = np.concatenate([spatial + 0.7 * yearly[year] for year in years])
+    table = pd.DataFrame({"year": 2000 + np.repeat(years, stations), "x": np.tile(x, len(years))})
+    return table.assign(y=np.tile(y, len(years)), observed=draw(generator, name, truth, 0.5, 1.5)), truth
+
+
+@pytest.mark.parametrize("rho", [0.7, -0.4])
+def test_a_known_ar1_field_is_recovered_across_gaps(rho):
+    found = []
+    for seed in range(4):  # one survey only three ranges wide says little of the spatial field's sd
+        table, truth = survey("lognormal", years=[0, 1, 2, 4, 5, 7, 8, 9, 12, 13], stations=300, rho=rho, seed=seed)
+        sample = sample_of(table)
+        fit = fit_penalised(sample, LOGNORMAL, YEAR, fields("ar1", 100))
+        spatial, yearly = fit.summaries.values()
+        assert np.corrcoef(fit.link(sample.points), truth)[0, 1] > 0.85
+        found.append((yearly.rho, yearly.range, spatial.sd, yearly.sd))
+    average = np.mean(found, axis=0)
+    assert average[0] == pytest.approx(rho, abs=0.06)
+    assert average[1:] == pytest.approx([50, 1, 0.7], rel=0.2)
+
+
+@pytest.mark.parametrize("name", FAMILIES)
+def test_every_family_finds_the_field(name):
+    table, truth = survey(name, years=[0, 1, 2], stations=400, rho=0)
+    sample = sample_of(table)
+    fit = fit_penalised(sample, FAMILIES[name], YEAR, fields("spatiotemporal", 80))
+    assert np.corrcoef(fit.link(sample.points), truth)[0, 1] > 0.7
+    assert not any(summary.at_zero for summary in fit.summaries.values())
+
+
+def test_away_from_the_records_a_field_returns_to_its_prior():
+    table, _ = survey("lognormal", years=[0, 1], stations=300, rho=0)
+    fit = fit_penalised(sample_of(table), LOGNORMAL, YEAR, fields("spatiotemporal", 80))
+    east = Points({"year": np.array(1)}, {}, np.array([100, 165, 190, 400, 1e6]), np.array(75.0))
+    whole, spread = sum(summary.sd**2 for summary in fit.summaries.values()), fit.link_spread(east)
+    assert spread[0] < spread[1] < spread[2]
+    assert spread[0] < whole / 5
+    assert ((whole / 3 <= spread[3:]) & (spread[3:] <= whole * 1.3)).all()
+    np.testing.assert_allclose(fit.link(east)[3:], fit.link(east, without=fit.extra), atol=1e-3)
+
+
+def test_a_field_that_is_not_there_vanishes():
+    table, _ = survey("lognormal", years=[0, 1], stations=200, rho=0)
+    noise = np.random.default_rng(0).normal(size=200)
+    table["observed"] = np.exp(np.append(noise, -noise))
+    fit = fit_penalised(sample_of(table), LOGNORMAL, YEAR, fields("spatial", 60))
+    assert fit.summaries[fit.extra[0]].at_zero
+
+
+def test_the_range_is_where_the_correlation_falls_to_about_013():
+    np.testing.assert_allclose(matern(np.array([0, 1.0]))[0], [1, 0.1397], atol=1e-4)
+
+
+def test_the_lattice_keeps_to_its_knots_and_interpolates_planes():
+    x, y = np.random.default_rng(0).normal(0, [[300], [40]], (2, 2_000))
+    coarse, fine = Lattice(x, y, 100), Lattice(x, y, 400)
+    assert 85 <= len(coarse.knots) <= 103
+    assert fine.spacing < 0.6 * coarse.spacing
+    corners, weights = coarse.triangles(x, y)
+    assert (coarse.squared_steps(corners, np.roll(corners, 1, axis=1)) == 1).all()
+    assert weights.min() >= 0
+    design = np.zeros((2_000, len(coarse.knots)))
+    np.put_along_axis(design, coarse.knot_at(corners), weights, axis=1)
+    plane = 5 + x - 2 * y
+    np.testing.assert_allclose(design @ np.linalg.lstsq(design, plane)[0], plane, atol=1e-6)

@@ -1,0 +1,246 @@
+"""What a penalised fit must satisfy, what it reports, and what it refuses."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.models.cells import Tally
+from deltaglm_core.models.families import BINOMIAL, CELL_FAMILIES, FAMILIES, GAMMA, LOGNORMAL, NEGATIVE_BINOMIAL
+from deltaglm_core.models.fit import fit_model
+from deltaglm_core.models.penalised import Points, Random, Slope, Smooth, fields, fit_penalised, layout, penalised_anova
+from deltaglm_core.models.penalised import search as search_module
+from deltaglm_core.records import Records
+from tests.models.draws import draw
+from tests.models.penalised.making import YEAR, fleet, points_of, sample_of
+
+DEPTH, VESSEL, VESSEL_YEAR = Smooth("depth"), Random(("vessel",)), Random(("vessel", "year"))
+EXTRA = [DEPTH, VESSEL, VESSEL_YEAR]
+every_family = pytest.mark.parametrize("name", FAMILIES)
+
+
+def assert_alike(first, second, points, tolerance=2e-3):
+    np.testing.assert_allclose(first.link(points), second.link(points), atol=tolerance)
+    np.testing.assert_allclose(first.link_variance(points), second.link_variance(points), rtol=tolerance)
+    assert (first.deviance, first.dispersion) == pytest.approx((second.deviance, second.dispersion), rel=tolerance)
+
+
+@pytest.mark.parametrize("name", CELL_FAMILIES)
+def test_factors_alone_give_the_quick_fit(name):
+    table, terms, family = fleet(name), [("year",), ("zone",), ("port",), ("year", "zone")], FAMILIES[name]
+    sample, cpue = sample_of(table), table["observed"].to_numpy()
+    factors = table[["year", "zone", "port"]].astype(str).astype("category")
+    quick = fit_model(Tally(Records(factors, cpue, cpue > 0, cpue >= 0, cpue > 0)).cells(), terms, family)
+    fit = fit_penalised(sample, family, terms)
+    np.testing.assert_allclose(fit.link(sample.points), quick.link(sample.points.codes), atol=1e-5)
+    np.testing.assert_allclose(fit.link_variance(sample.points), quick.link_variance(sample.points.codes), rtol=1e-4)
+    for figure in ("deviance", "dispersion", "aic", "comparable_aic", "df_residual"):
+        assert getattr(fit, figure) == pytest.approx(getattr(quick, figure), rel=1e-5), figure
+
+
+@every_family
+def test_a_weight_counts_a_record_so_many_times(name):
+    table, weights = fleet(name), np.random.default_rng(1).integers(3, size=600)
+    repeated = sample_of(table.loc[table.index.repeat(weights)])
+    weighted = fit_penalised(sample_of(table, weights=weights), FAMILIES[name], YEAR, EXTRA)
+    assert_alike(weighted, fit_penalised(repeated, FAMILIES[name], YEAR, EXTRA), repeated.points, 1e-6)
+    assert weighted.records == weights.sum()
+
+
+@every_family
+def test_a_warm_start_changes_only_the_work(name):
+    sample, family = sample_of(fleet(name)), FAMILIES[name]
+    cold = fit_penalised(sample, family, YEAR, EXTRA)
+    others = (
+        fit_penalised(sample_of(fleet(name, seed=5)), family, [*YEAR, ("zone",)], [VESSEL, Random(("port",))]),
+        fit_penalised(sample_of(fleet("gamma")), GAMMA, YEAR, EXTRA),
+    )
+    for other in others:
+        assert_alike(cold, fit_penalised(sample, family, YEAR, EXTRA, start=other), sample.points)
+    assert fit_penalised(sample, family, YEAR, EXTRA, start=cold).iterations == 0 < cold.iterations
+
+
+def test_variances_can_be_held():
+    sample = sample_of(fleet("tweedie"))
+    whole = fit_penalised(sample, FAMILIES["tweedie"], YEAR, EXTRA)
+    half = replace(sample, weights=np.arange(600) % 2.0)
+    held = fit_penalised(half, whole.family, YEAR, EXTRA, start=whole, hold=True)
+    assert held.estimates == whole.estimates
+    assert np.abs(held.link(sample.points) - whole.link(sample.points)).max() > 0.1
+    partly = fit_penalised(half, whole.family, YEAR, EXTRA, start=whole, hold=["shape"])
+    assert (partly.shape, partly.dispersion != whole.dispersion) == (whole.shape, True)
+
+
+@pytest.mark.parametrize("name", ["lognormal", "gamma", "tweedie"])
+@pytest.mark.parametrize("unit", [1e-6, 1e6])
+def test_units_do_not_matter(name, unit):
+    table = fleet(name)
+    samples = sample_of(table), sample_of(table.assign(observed=unit * table["observed"], depth=table["depth"] / unit))
+    first, second = (fit_penalised(sample, FAMILIES[name], YEAR, EXTRA).link(sample.points) for sample in samples)
+    np.testing.assert_allclose(second - np.log(unit), first, atol=2e-3)
+
+
+@pytest.mark.parametrize("name", ["binomial", "tweedie", "negative_binomial"])
+def test_a_year_with_no_catch_is_at_its_limit_and_disturbs_nothing(name):
+    table, extra = fleet(name), [Slope("depth"), VESSEL, VESSEL_YEAR]
+    table.loc[table["year"] == 2002, "observed"] = 0
+    sample, others = sample_of(table), (table["year"] != 2002).to_numpy()
+    fit = fit_penalised(sample, FAMILIES[name], YEAR, extra)
+    without = fit_penalised(replace(sample, weights=others * 1.0), FAMILIES[name], YEAR, extra)
+    assert (fit.link(sample.points)[~others] == -np.inf).all()
+    assert np.isnan(without.link(sample.points)[~others]).all()
+    assert_alike(fit, without, sample.points.take(np.flatnonzero(others)))
+
+
+def test_a_year_with_no_absence_has_a_limit_only_for_presence():
+    table = fleet("binomial")
+    table.loc[table["year"] == 2002, "observed"] = 1
+    sample = sample_of(table)
+    link = fit_penalised(sample, BINOMIAL, YEAR, EXTRA).link(sample.points)
+    np.testing.assert_array_equal(link == np.inf, table["year"] == 2002)
+    assert np.isfinite(fit_penalised(sample, NEGATIVE_BINOMIAL, YEAR, EXTRA).link(sample.points)).all()
+
+
+def test_a_grid_gives_what_the_list_of_its_points_does():
+    sample = sample_of(fleet("gamma"))
+    fit = fit_penalised(sample, GAMMA, [*YEAR, ("zone",)], [*EXTRA, Random(("year", "port")), *fields("ar1", 25)])
+    generator, off = np.random.default_rng(2), [VESSEL, VESSEL_YEAR]
+    codes = {"year": np.arange(4)[:, None, None], "zone": np.arange(3)[:, None], "port": np.arange(7) - 1}
+    grid = Points(codes, {"depth": np.array(20.0)}, *generator.uniform(-60, 160, (2, 7)))
+    listed, slope = grid.flat(), generator.random(grid.shape)
+    for method in (fit.link, fit.link_spread, fit.link_variance):
+        np.testing.assert_allclose(np.broadcast_to(method(grid, off), grid.shape).ravel(), method(listed, off))
+    each = fit.error_loadings(fit.gradient(listed, slope.ravel(), np.arange(listed.size), listed.size, off))
+    np.testing.assert_allclose((each**2).sum(axis=1), slope.ravel() ** 2 * fit.link_variance(listed, off))
+    summed, by_year = each.reshape(4, 21, -1).sum(axis=1), fit.gradient(grid, slope, codes["year"], 4, off)
+    np.testing.assert_allclose(fit.error_loadings(by_year) @ fit.error_loadings(by_year).T, summed @ summed.T)
+
+
+def test_an_unseen_vessel_is_average_with_the_whole_variance():
+    fit = fit_penalised(sample_of(fleet("lognormal")), LOGNORMAL, YEAR, [VESSEL])
+    stranger, variance = Points({"year": np.array([0]), "vessel": np.array([-1])}), fit.summaries[VESSEL].sd ** 2
+    assert fit.link(stranger) == fit.link(stranger, [VESSEL])
+    assert fit.link_spread(stranger) == pytest.approx(variance, rel=1e-4)
+    assert fit.link_variance(stranger) - fit.link_variance(stranger, [VESSEL]) == pytest.approx(variance, rel=1e-4)
+
+
+def test_a_curve_is_held_at_its_edges_and_a_cycle_repeats():
+    sample, cycle = sample_of(fleet("lognormal")), Smooth("x", 6, (0, 100))
+    fit = fit_penalised(sample, LOGNORMAL, YEAR, [DEPTH, cycle, Slope("y")])
+    far, edge = Points({}, {"depth": np.array([0, 500.0])}), Points({}, {"depth": np.array([5, 59.0])})
+    np.testing.assert_array_equal(fit.effect(DEPTH, far), fit.effect(DEPTH, edge))
+    assert fit.summaries[DEPTH].covariate_range == (5, 59)
+    around = fit.effect(cycle, Points({}, {"x": np.array([30, 130, -70, 60.0])}))[0]
+    assert list(np.isclose(around, around[0])) == [True, True, True, False]
+
+
+def test_contributions_add_up_to_the_link_and_fixed_effects_have_errors():
+    table = fleet("lognormal")
+    sample = sample_of(table)
+    fit = fit_penalised(sample, LOGNORMAL, [*YEAR, ("zone",)], EXTRA)
+    parts = fit.contributions(sample.points)
+    assert np.ptp(fit.link(sample.points) - sum(parts.values())) < 1e-10
+    assert [parts[term].mean() for term in (("year",), ("zone",), DEPTH)] == pytest.approx([0, 0, 0], abs=1e-10)
+    zones = Points({"year": np.array(0), "zone": np.arange(3)[:, None]})
+    contrast = np.eye(3) - np.bincount(table["zone"]) / 600
+    loadings = fit.error_loadings(fit.gradient(zones, contrast.T, np.arange(3), 3, without=EXTRA))
+    np.testing.assert_allclose(fit.effect(("zone",), zones)[1].ravel(), np.linalg.norm(loadings, axis=1))
+
+
+def test_evidence_for_the_checks():
+    table, generator = fleet("lognormal", size=1_000), np.random.default_rng(4)
+    table["observed"] = draw(generator, "lognormal", np.sin(table["x"].to_numpy() / 4) + np.sin(table["y"] / 20), 0.3)
+    table = pd.concat([table.assign(port=port) for port in range(2)], ignore_index=True)  # two ports exactly alike
+    table["engine"] = table["year"] + generator.normal(0, 0.1, len(table))
+    extra = Smooth("x"), Smooth("y"), Random(("port",)), Slope("engine")
+    wiggly, gentle, port, engine = fit_penalised(sample_of(table), LOGNORMAL, YEAR, extra).summaries.values()
+    assert (wiggly.too_few_knots, gentle.too_few_knots) == (True, False)
+    assert (port.at_zero, gentle.at_zero, port.levels) == (True, False, 2)
+    assert port.sd < 0.001
+    assert engine.year_share > 0.99 > 0.02 > gentle.year_share
+    assert (
+        not fit_penalised(sample_of(table), LOGNORMAL, YEAR, [Smooth("x", 30)]).summaries[Smooth("x", 30)].too_few_knots
+    )
+
+
+def test_the_table_shares_out_the_deviance_and_finds_what_matters():
+    table = fleet("lognormal").assign(noise=np.random.default_rng(1).random(600))
+    sample, extra = sample_of(table), [VESSEL, Random(("zone", "port")), DEPTH, Smooth("noise")]
+    fit = fit_penalised(sample, LOGNORMAL, [*YEAR, ("zone",), ("port",)], extra)
+    found, log = penalised_anova(fit, sample).set_index("term"), np.log(table["observed"])
+    assert list(found.index) == ["year", "zone", "port", "depth", "noise", "vessel", "zone:port", "residual"]
+    assert found["deviance"].sum() == pytest.approx(600 * log.var(ddof=0), rel=1e-3)
+    assert found.loc["year", "deviance"] == pytest.approx(
+        600 * log.groupby(table["year"]).transform("mean").var(ddof=0)
+    )
+    assert found["df"].sum() == pytest.approx(599)
+    assert (found.loc[["depth", "vessel"], "p"] < 1e-6).all()
+    assert (found.loc[["noise", "zone:port"], "p"] > 0.05).all()
+
+
+def test_progress_rises_and_can_stop_the_fit():
+    sample, shares = sample_of(fleet("binomial")), []
+    fit_penalised(sample, BINOMIAL, YEAR, EXTRA, progress=shares.append)
+    assert shares == sorted(shares)
+    assert (shares[0], shares[-1], len(set(shares)) > 4) == (0, 1, True)
+
+    def stop(share):
+        if share > 0.3:
+            raise InterruptedError
+
+    with pytest.raises(InterruptedError):
+        fit_penalised(sample, BINOMIAL, YEAR, EXTRA, progress=stop)
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "extra", "key"),
+    [
+        ("gamma", {"depth": 7.5}, [Slope("depth")], "constant_covariate"),
+        ("gamma", {"depth": lambda t: t["depth"] % 6}, [DEPTH], "few_values"),
+        ("gamma", {"depth": lambda t: t["depth"].where(t.index > 0, -np.inf)}, [DEPTH], "not_finite"),
+        ("gamma", {}, [Smooth("depth", 2)], "knots"),
+        ("gamma", {"depth": lambda t: t["year"] ** 2}, [Slope("depth")], "aliased_covariate"),
+        ("gamma", {"x": lambda t: 3 * t["depth"]}, [Slope("x"), DEPTH], "aliased_covariate"),
+        ("gamma", {"vessel": lambda t: t["year"]}, [VESSEL], "aliased_random"),
+        ("binomial", {"vessel": 1}, [VESSEL, DEPTH], "aliased_random"),
+        ("gamma", {"x": lambda t: t["zone"], "y": 0}, fields("spatial"), "few_positions"),
+        ("gamma", {"year": lambda t: t["year"] / 2}, fields("ar1"), "ar1_years"),
+        ("negative_binomial", {"observed": lambda t: t["observed"] * 1.3}, [], "fractional_counts"),
+        ("binomial", {"observed": lambda t: t["depth"] > 30}, [Slope("depth")], "runaway"),
+        ("binomial", {"observed": lambda t: t["depth"] > 30}, [DEPTH, VESSEL], "runaway"),
+        ("binomial", {"observed": lambda t: t["year"] > 2002}, [VESSEL], "all_separated"),
+        ("tweedie", {"observed": 0}, [], "all_separated"),
+        ("lognormal", {"observed": 3}, [VESSEL], "saturated"),
+        ("lognormal", {"depth": lambda t: np.log(t["observed"])}, [Slope("depth")], "saturated"),
+        ("gamma", {"observed": lambda t: t["vessel"] + 1}, [VESSEL], "saturated"),
+    ],
+)
+def test_what_cannot_be_fitted_is_refused_with_its_cause(name, change, extra, key):
+    with pytest.raises(DeltaGLMError) as caught:
+        fit_penalised(sample_of(fleet(name).assign(**change)), FAMILIES[name], YEAR, extra)
+    assert caught.value.cause.key == f"penalised.{key}"
+    assert caught.value.text("fr") != caught.value.text("en")
+
+
+@pytest.mark.parametrize(
+    ("module", "limit", "key"),
+    [(search_module, "_MAX_ITERATIONS", "not_converged"), (layout, "MAX_STORED", "too_large")],
+)
+def test_a_fit_beyond_its_limits_gives_no_numbers(monkeypatch, module, limit, key):
+    monkeypatch.setattr(module, limit, 1)
+    with pytest.raises(DeltaGLMError) as caught:
+        fit_penalised(sample_of(fleet("gamma")), GAMMA, YEAR, EXTRA)
+    assert caught.value.cause.key == f"penalised.{key}"
+
+
+def test_thousands_of_levels_need_no_dense_covariance():
+    sample = sample_of(fleet("lognormal", size=20_000, vessels=3_000))
+    fit = fit_penalised(sample, LOGNORMAL, YEAR, EXTRA)
+    assert len(fit.coefficients) > 12_000
+    assert fit.stored.nbytes < fit.nbytes < 20e6
+    assert fit.summaries[VESSEL].sd == pytest.approx(0.6, rel=0.06)
+    assert fit.summaries[VESSEL_YEAR].sd == pytest.approx(0.6, rel=0.06)
+    table = pd.DataFrame({"year": [2001], "vessel": [7], "depth": [20]})
+    assert 0 < fit.link_variance(points_of(table, sample.levels)) < 2 * 0.6**2
