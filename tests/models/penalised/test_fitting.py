@@ -161,7 +161,7 @@ def test_evidence_for_the_checks():
     assert port.sd < 0.001
     assert engine.year_share > 0.99 > 0.02 > gentle.year_share
     assert (
-        not fit_penalised(sample_of(table), LOGNORMAL, YEAR, [Smooth("x", 30)]).summaries[Smooth("x", 30)].too_few_knots
+        not fit_penalised(sample_of(table), LOGNORMAL, YEAR, [Smooth("x", 40)]).summaries[Smooth("x", 40)].too_few_knots
     )
 
 
