@@ -72,8 +72,9 @@ def blocks_of(raw: RawTable) -> list[Block]:
 
 def _headers(raw: RawTable) -> list[_Header]:
     """The rows without a figure that name the figures below them, and the rows of years that head a table."""
-    wordy = np.arange(len(raw))
-    for column in sorted(raw.columns, key=lambda column: -column.figures.mean())[:_MAX_HEADERS]:
+    leading, *others = sorted(raw.columns, key=lambda column: -column.figures[column.codes[:1000]].mean())
+    wordy = np.flatnonzero(~leading.in_rows(leading.figures))
+    for column in others:
         wordy = wordy[~column.figures[column.codes[wordy]]]
     is_last = np.diff(wordy, append=len(raw) + 1) > 1
     data = (wordy[is_last] + 1)[np.cumsum(is_last) - is_last]
@@ -83,7 +84,7 @@ def _headers(raw: RawTable) -> list[_Header]:
     for column in raw.columns:
         word, figure = column.words[column.codes[wordy]], column.figures[column.codes[data]]
         if word.any():
-            word &= ~column.shapes.matching(TRACE)[column.codes[wordy]]
+            word &= ~column.taking(wordy).matching_exactly(TRACE)
         words, figures, named = words + word, figures + figure, named + (word & figure)
     apart = (wordy == 0) | ~raw.filled[wordy - 1] | (np.diff(wordy, prepend=-2) == 1)
     fitting = (words >= 2) & (named >= np.where(apart, 1, 2)) & (3 * named >= 2 * figures)

@@ -18,7 +18,7 @@ _FORMS = (
     rf"(?P<day>\d{{1,3}}) days?,? (?P<hour>\d\d?):(?P<minute>[0-5]\d):{_SECONDS}",
 )
 CLOCK_LIKE = r".*\d:\d\d.*|\d[\d.,]* ?[hm].*"
-"""What any of the forms looks like, whatever its digits."""
+"""What all the forms look like: a quick first test."""
 HOURS_AND_MINUTES = r".*\d(:| ?h[a-z.]* ?)\d.*"
 
 

@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -58,21 +59,22 @@ class DateReadings:
     @classmethod
     def of(cls, texts: Texts, *, months: bool = False, shapes: Shapes | None = None) -> "DateReadings":
         """With `months`, a month of a year (`mars 2004`) stands for its first day."""
-        day_first, month_first = np.full((2, len(texts)), NO_DATE)
+        day_first = np.full(len(texts), NO_DATE)
         shapes = shapes or Shapes.of(texts)
         iso = shapes.matching(_ISO)
         with suppress(pa.ArrowInvalid):  # a day that does not exist is left to the slower way
-            day_first[iso] = month_first[iso] = pc.utf8_rtrim(texts.filter(iso), "Z").cast("timestamp[us]").to_numpy()
-        beyond = iso & ((day_first < _ISO_YEARS[0]) | (day_first >= _ISO_YEARS[1]))
-        day_first[beyond] = month_first[beyond] = NO_DATE
+            plain = texts if iso.all() else texts.filter(iso)
+            day_first[iso] = (pc.utf8_rtrim(plain, "Z") if shapes.hold("Z") else plain).cast("timestamp[us]").to_numpy()
+        day_first[(day_first < _ISO_YEARS[0]) | (day_first >= _ISO_YEARS[1])] = NO_DATE
         pending = shapes.matching(_DATE_LIKE) & np.isnat(day_first)
+        month_first = day_first.copy() if pending.any() else day_first
         for form in (*(form + _TIME for form in _DAY_FORMS), *(_MONTH_FORMS if months else ())):
             if (found := matching(texts, form, among=pending)).any():
                 day_first[found], month_first[found] = _both_ways(texts.filter(found), form)
                 pending &= ~found
         return cls(day_first, month_first)
 
-    @property
+    @cached_property
     def is_date(self) -> Mask:
         return ~(np.isnat(self.day_first) & np.isnat(self.month_first))
 

@@ -7,6 +7,7 @@ a file whose rows differ in length.
 import csv
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice, zip_longest
 
@@ -26,6 +27,8 @@ from deltaglm_core.tables.raw import RawColumn, RawTable
 _HEAD_ROWS = 100
 _BLOCK_ROWS = 20_000
 _BLOCK_BYTES = 4 * 2**20
+_SAMPLE_BYTES = 2**18
+_DISTINCT = 0.7  # a column with a larger share of distinct cells gains nothing from a list of them
 _TEXT = pa.dictionary(pa.int32(), pa.string())
 _SEPARATOR_LINE = re.compile(rb'"?sep=([\t ,;|:])"?[\t,;]*(?=[\r\n])', re.IGNORECASE)
 _TIMESTAMP = re.compile(rb"(\d{4}-\d\d-\d\d) (?=\d\d:\d\d:\d\d)")
@@ -39,7 +42,7 @@ _MARKUP = re.compile(
 class _Block:
     """Some rows: their columns of text, in pieces, and how many fields each row had."""
 
-    columns: list[list[pa.DictionaryArray]]
+    columns: list[list[pa.Array]]
     widths: Integers
 
 
@@ -56,8 +59,9 @@ def raw_text(content: bytes, read: Reading) -> RawTable:
         content = _TIMESTAMP.sub(rb"\1T", content)
     blocks, quoted_start = _blocks(content, dialect)
     widths = np.concatenate([block.widths for block in blocks])
+    rows = np.arange(len(widths), dtype=np.int32)
     raw = RawTable.of(
-        [_joined(blocks, position) for position in range(widths.max())],
+        [_joined(blocks, position, rows) for position in range(widths.max())],
         read.changed(encoding=decoded.encoding, separator=dialect.separator),
         widths=widths,
         quoted_start=quoted_start,
@@ -65,7 +69,8 @@ def raw_text(content: bytes, read: Reading) -> RawTable:
         notes=decoded.notes,
         questions=decoded.questions,
     )
-    _refuse_open_quotes(raw, content, dialect)
+    if b'"' in content:
+        _refuse_open_quotes(raw, content, dialect)
     return raw
 
 
@@ -94,7 +99,7 @@ def _has_split_timestamps(content: bytes, dialect: Dialect) -> bool:
 
 
 def _blocks(content: bytes, dialect: Dialect) -> tuple[list[_Block], bool]:
-    lines = max(content.count(b"\n"), content.count(b"\r") if b"\r" in content else 0)
+    lines = max(_occurrences(content, end) for end in b"\n\r")
     check_size(rows=lines - MARGIN_ROWS)
     rows = _rows(content, dialect)
     head = list(islice(rows, _HEAD_ROWS))
@@ -108,6 +113,16 @@ def _blocks(content: bytes, dialect: Dialect) -> tuple[list[_Block], bool]:
         check_size(rows=lines - MARGIN_ROWS, columns=max(map(len, some)))
         blocks.append(_block(some))
     return blocks, quoted_start
+
+
+def _occurrences(content: bytes, byte: int) -> int:
+    """As `bytes.count`, several times quicker."""
+    if byte not in content:
+        return 0
+    view = np.frombuffer(content, np.uint8)
+    return sum(
+        int(np.count_nonzero(view[at : at + _SAMPLE_BYTES] == byte)) for at in range(0, len(view), _SAMPLE_BYTES)
+    )
 
 
 def _rows(content: bytes, dialect: Dialect) -> Iterator[tuple[list[str], int]]:
@@ -129,35 +144,49 @@ def _regular_block(content: bytes, start: int, width: int, dialect: Dialect) -> 
     """The rows from `start` on, if they all have `width` fields."""
     if dialect.padded:
         return None
-    names = [str(position) for position in range(width)]
-    try:
-        batches = arrow_csv.open_csv(
-            pa.py_buffer(content).slice(start),
+    names, body = [str(position) for position in range(width)], pa.py_buffer(content).slice(start)
+    quoted = b'"' in content
+
+    def batches(rows: pa.Buffer, kinds: dict[str, pa.DataType]) -> arrow_csv.CSVStreamingReader:
+        return arrow_csv.open_csv(
+            rows,
             arrow_csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES, use_threads=False),
-            arrow_csv.ParseOptions(delimiter=dialect.separator, newlines_in_values=True, ignore_empty_lines=False),
-            arrow_csv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(names, _TEXT)),
+            arrow_csv.ParseOptions(delimiter=dialect.separator, newlines_in_values=quoted, ignore_empty_lines=False),
+            arrow_csv.ConvertOptions(check_utf8=False, column_types=kinds),
         )
-        chunks = [[_narrowed(column) for column in batch.columns] for batch in batches]
+
+    try:
+        kinds = dict.fromkeys(names, _TEXT)
+        if len(body) > _SAMPLE_BYTES:
+            with suppress(pa.ArrowInvalid, StopIteration):  # the sample may end inside a cell of several lines
+                lines = body[: max(content.rfind(b"\n", start, start + _SAMPLE_BYTES) - start, 0)]
+                sample = batches(lines, kinds).read_next_batch()
+                kinds |= {name: pa.string() for name in names if len(sample[name].dictionary) > _DISTINCT * len(sample)}
+        chunks = [[_narrowed(column) for column in batch.columns] for batch in batches(body, kinds)]
     except pa.ArrowInvalid:
         return None
     widths = np.full(sum(len(batch[0]) for batch in chunks), width, np.int16)
     return _Block([[batch[position] for batch in chunks] for position in range(width)], widths)
 
 
-def _narrowed(column: pa.DictionaryArray) -> pa.DictionaryArray:
+def _narrowed(column: pa.Array) -> pa.Array:
     """The same cells under the smallest codes that fit, since a large file's codes are most of its memory."""
+    if column.type == pa.string():
+        return column
     codes = pa.from_numpy_dtype(np.min_scalar_type(-len(column.dictionary) - 1))
     return pa.DictionaryArray.from_arrays(column.indices.cast(codes), column.dictionary, safe=False)
 
 
-def _joined(blocks: list[_Block], position: int) -> RawColumn:
-    chunks = []
+def _joined(blocks: list[_Block], position: int, rows: Integers) -> RawColumn:
+    pieces = []
     for block in blocks:
         if position < len(block.columns):
-            chunks += [piece.cast(_TEXT) for piece in block.columns[position]]
+            pieces += block.columns[position]
         else:
-            chunks.append(pa.DictionaryArray.from_arrays(np.zeros(len(block.widths), np.int32), pa.array([""])))
-    column = pa.chunked_array(chunks, _TEXT).combine_chunks()
+            pieces.append(pa.DictionaryArray.from_arrays(np.zeros(len(block.widths), np.int32), pa.array([""])))
+    if pieces[-1].type == pa.string():
+        return RawColumn.of_cells(pa.concat_arrays([piece.cast(pa.string()) for piece in pieces]), rows)
+    column = pa.chunked_array([piece.cast(_TEXT) for piece in pieces], _TEXT).combine_chunks()
     return RawColumn.of_texts(column.indices.to_numpy(), column.dictionary)
 
 

@@ -65,7 +65,7 @@ def _sample(dialect: Dialect, content: bytes) -> list[list[str]]:
 
 
 def _score(dialect: Dialect, content: bytes) -> float:
-    rows = _sample(dialect, content)
+    rows = _sample(dialect, content) if dialect.separator.encode() in content else []
     split = [row for row in rows if len(row) > 1]
     if not split:
         return 0

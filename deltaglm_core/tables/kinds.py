@@ -25,8 +25,10 @@ from deltaglm_core.tables.words import BOOLEANS, NO_VALUE, SPREADSHEET_ERROR, TR
 
 _CODE = r"0\d+|\d{16,}|(?-i:\d+E\d\d?)"  # 007; more digits than a double holds; a rectangle such as 37E8
 _SHORT_TRIPLE = r"\d\d?[-.]\d\d?[-.]\d\d"  # 10-12-14 is as likely a code as a date
+_BOOLEAN = "|".join(BOOLEANS)
 _MOSTLY = 0.8
 _MAX_QUARTERS = 800
+_SAMPLED = 1000
 _MAX_SORTED = 50_000
 
 
@@ -44,7 +46,8 @@ class _Column:
 
     def __post_init__(self) -> None:
         cells = self.cells
-        self.is_stored, self.blank = ~np.isnan(cells.stored), cells.blank
+        self.blank = cells.blank
+        self.is_stored = np.zeros(len(cells.texts), dtype=bool) if cells.direct else ~np.isnan(cells.stored)
         if self.is_stored.any():
             self.spellings = Spellings.of(pc.if_else(self.is_stored, "0", cells.texts))
         else:
@@ -56,9 +59,9 @@ class _Column:
         self.converted: Converted | None = None
         if self.verbatim or (self.blank | self.spellings.is_number).all():
             return
-        self.missing |= cells.shapes.matching(NO_VALUE) & ~self.spellings.is_number
-        valued = ~self.missing & (cells.shapes.spread(cells.shapes.words) | cells.figures | self.spellings.is_number)
-        if (traces := cells.shapes.matching(TRACE) & (valued | self.declared)).any():
+        self.missing |= cells.shapes.matching(NO_VALUE, among=~cells.shapes.words) & ~self.spellings.is_number
+        valued = ~self.missing & (cells.words | cells.figures | self.spellings.is_number)
+        if self.spellings.is_number.any() and (traces := cells.shapes.matching(TRACE) & (valued | self.declared)).any():
             numbers = np.where(valued, self._numbers(NumberStyle.of([self.spellings], Reading(decimal="."))), np.nan)
             if self.is_mostly(self.spellings.is_number, valued & ~traces) and are_traces(cells, traces, numbers):
                 self.traces, valued = traces, valued & ~traces
@@ -75,8 +78,8 @@ class _Column:
 
     def is_mostly(self, kind: Mask, among: Mask) -> bool:
         """Whether few of the cells, or few of their spellings, are of another kind."""
-        fitting, others = self.cells.counts[kind & among].sum(), ~kind & among
-        share = fitting / max(fitting + self.cells.counts[others].sum(), 1)
+        fitting, others = self.cells.count(kind & among), ~kind & among
+        share = fitting / max(fitting + self.cells.count(others), 1)
         return share >= _MOSTLY or (share >= 0.5 and len(self.cells.texts.filter(others).unique()) <= 2)
 
     @cached_property
@@ -90,6 +93,9 @@ class _Column:
 
     @cached_property
     def is_date(self) -> Mask:
+        texts = self.cells.texts
+        if len(texts) > _SAMPLED and not DateReadings.of(texts[:: len(texts) // _SAMPLED]).is_date.any():
+            return np.zeros(len(texts), dtype=bool)
         if self.read.dates is None and self.dates.is_date.any():
             return self.dates.is_date & ~self.cells.shapes.matching(_SHORT_TRIPLE)
         return self.dates.is_date
@@ -126,7 +132,9 @@ class _Column:
         typed, shapes = valued & ~self.is_stored, self.cells.shapes
         if (shapes.matching(_CODE) & typed).any() and shapes.matching(rf"\d+|{_CODE}")[typed].all():
             return self.as_text(), None
-        return pd.Series(np.where(valued, numbers + 0.0, np.nan)[self.cells.codes], copy=False), None
+        numbers = numbers + 0.0  # a copy, without negative zeros
+        numbers[self.missing] = np.nan
+        return pd.Series(self.cells.in_rows(numbers), copy=False), None
 
     def as_converted(self, values: Floats) -> tuple[pd.Series, Question | None]:
         if (stray := ~self.missing & np.isnan(values)).any():
@@ -135,6 +143,8 @@ class _Column:
 
     def as_dates(self, order: Order | None) -> tuple[pd.Series, Question | None]:
         valued, own = ~self.missing, self.dates.shown_orders
+        if self.dates.is_date.all() and self.dates.day_first is self.dates.month_first and valued.all():
+            return pd.Series(self.cells.in_rows(self.dates.day_first), copy=False), None
         numbered = dates_from_numbers(self._numbers(NumberStyle.of([], Reading())))
         if (stray := valued & ~self.dates.is_date & np.isnat(numbered)).any():
             return self.as_text(), self._stray(stray)
@@ -148,7 +158,7 @@ class _Column:
         # In a column that stays text, a trace is kept as typed: an empty cell there could be taken for no catch.
         kept = ~self.missing | (self.traces & ~self.declared)
         texts = (self.cells.texts if texts is None else texts).filter(kept)
-        if not self.verbatim and len(texts) and self.cells.shapes.matching("|".join(BOOLEANS))[kept].all():
+        if not self.verbatim and len(texts) and all(matching(some, _BOOLEAN).all() for some in (texts[:9], texts)):
             texts = pa.array([BOOLEANS[text.lower()] for text in texts.to_pylist()])
         encoded = texts.dictionary_encode()
         distinct, codes = encoded.dictionary, np.full(len(kept), -1, dtype=np.int32)
@@ -156,8 +166,9 @@ class _Column:
         if len(distinct) <= _MAX_SORTED:
             order = pc.sort_indices(distinct).to_numpy()
             distinct, codes = distinct.take(order), np.append(np.argsort(order), -1).astype(np.int32)[codes]
-        categories = pd.Index(distinct.to_pandas(), dtype="str")
-        return pd.Series(pd.Categorical.from_codes(codes[self.cells.codes], categories, validate=False), copy=False)
+        # pandas' own constructor would hash the texts a second time, to see that they are distinct.
+        kind = pd.CategoricalDtype._from_fastpath(pd.Index(distinct.to_pandas(), dtype="str"), ordered=False)
+        return pd.Series(pd.Categorical.from_codes(self.cells.in_rows(codes), dtype=kind, validate=False), copy=False)
 
     def examples(self, among: Mask) -> list[str]:
         return self.cells.texts.filter(among).unique()[:50].to_pylist()
@@ -233,7 +244,8 @@ def _interpreted(columns: list[_Column]) -> Iterator[Message]:
 def _padded_twins(columns: list[_Column], frame: dict[str, pd.Series]) -> Iterator[Message]:
     """07 beside 7: two codes, or one that a spreadsheet has stripped of its zeros in part of the file."""
     for (name, column), source in zip(frame.items(), columns, strict=True):
-        if column.dtype.kind == "O" and source.cells.shapes.matching(r"0\d+").any():
+        shapes = source.cells.shapes
+        if column.dtype.kind == "O" and shapes.matching(r"0\d+", among=shapes.figures).any():
             codes = pa.array(column.cat.categories, pa.string())
             padded = codes.filter(matching(codes, r"0+[1-9]\d*"))
             if len(padded) and (twins := padded.filter(pc.is_in(pc.utf8_ltrim(padded, "0"), codes)).to_pylist()):

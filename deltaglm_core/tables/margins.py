@@ -37,13 +37,21 @@ def without_margins(raw: RawTable) -> RawTable:
     if (units := rows.units()).any():
         rows.leave_out(units, "reading.units")
         raw = replace(raw, units=tuple(cell.strip("()[] ") for cell in raw.row(int(units.argmax()))))
-    labels = [column.matching(_TOTAL) for column in raw.columns]
+    labels = [_labelled(column) for column in raw.columns]
     rows.leave_out(rows.totals(labels), "reading.totals")
-    rows.note(np.logical_or.reduce([column.matching(_PLAIN_TOTAL) for column in raw.columns]), "reading.totals_kept")
+    plain = np.zeros(len(raw), dtype=bool)
+    for column, label in zip(raw.columns, labels, strict=True):
+        if label.any():
+            plain[label] |= column.taking(label).matching_exactly(_PLAIN_TOTAL)
+    rows.note(plain, "reading.totals_kept")
     if not rows.kept.any():
         raise DeltaGLMError("reading.no_rows")
     raw = (raw if rows.kept.all() else raw.taking(rows.kept)).noting(*rows.notes)
     return raw if raw.widths is None else _with_even_rows(raw, cut_short=raw.unfinished and bool(rows.kept[-1]))
+
+
+def _labelled(column: RawColumn) -> Mask:
+    return column.in_rows(column.shapes.matching(_TOTAL, among=column.shapes.words))
 
 
 def _repeated_headers(raw: RawTable, width: Integers) -> Mask:
@@ -51,11 +59,13 @@ def _repeated_headers(raw: RawTable, width: Integers) -> Mask:
     assert raw.names is not None
     names = pc.utf8_lower(pa.array(raw.names, pa.string()))
     words = names.filter(~matching(names, f"|{FIGURES}"))
-    shapes = with_digits_alike(words)
+    lengths, shapes = pc.utf8_length(words), with_digits_alike(words)
     own, named = np.zeros((2, len(raw)), dtype=np.int16)
     for position, column in enumerate(raw.columns):
-        alike = pc.is_in(with_digits_alike(pc.utf8_lower(column.shapes.distinct)), shapes)
-        rows = np.flatnonzero(column.in_rows(column.shapes.spread(alike.to_numpy(zero_copy_only=False))))
+        alike = pc.is_in(pc.utf8_length(column.shapes.distinct), lengths).to_numpy(zero_copy_only=False)
+        lowered = with_digits_alike(pc.utf8_lower(column.shapes.distinct.filter(alike)))
+        alike[alike] = pc.is_in(lowered, shapes).to_numpy(zero_copy_only=False)
+        rows = np.flatnonzero(column.in_rows(column.shapes.spread(alike)))
         if len(rows):
             texts = pc.utf8_lower(column.texts.take(column.codes[rows]))
             is_name = pc.is_in(texts, words).to_numpy(zero_copy_only=False)
@@ -80,7 +90,7 @@ class _Rows:
         self._figures = [column.figures for column in raw.columns]
         self._words = [column.words for column in raw.columns]
         self._numeric = [
-            column.counts[figures].sum() >= max(column.counts[words].sum(), 1)
+            column.count(figures) >= max(column.count(words), 1)
             for (column, figures), words in zip(self._each(), self._words, strict=True)
         ]
 

@@ -15,6 +15,7 @@ from deltaglm_core.tables.texts import Texts, matching
 
 _PLAIN_TRACE = r"[<≤]=? ?0*[.,]\d+|tr\.?|[a-zéçí]{4,}"
 _FEW_CLASSES = 12
+_SAMPLED = 200
 
 
 @dataclass(frozen=True)
@@ -46,8 +47,8 @@ def converted(name: str, column: RawColumn, valued: Mask, is_number: Mask) -> Co
     written = valued & ~is_number
     if not written.any():
         return None
-    axis = axis_named(name)
-    if axis or column.shapes.matching(PLAINLY_DEGREES)[written].mean() > 0.5:
+    axis, sample = axis_named(name), column.texts.take(np.flatnonzero(written)[:_SAMPLED])
+    if axis or matching(sample, PLAINLY_DEGREES).mean() > 0.5:
         degrees = Degrees.of(pc.if_else(written, column.texts, ""))
         is_marked = degrees.sided | column.shapes.matching(r".*[°º˚'].*|\D?\d+[ :]\d.*")
         if (axis := degrees.axis or axis) and (is_marked & ~np.isnan(degrees.values)).any():
@@ -56,7 +57,9 @@ def converted(name: str, column: RawColumn, valued: Mask, is_number: Mask) -> Co
             signed = (plain <= 0) | (plain < 0).any() | ~(degrees.values < 0).any()
             plain = np.where(signed & (abs(plain) <= (90 if axis == "latitude" else 180)), plain, np.nan)
             return Converted(axis, np.where(is_number, plain, degrees.values))
-    if column.shapes.matching(CLOCK_LIKE)[written].mean() > 0.5 and _has_minutes(column, written):
+    if matching(sample, CLOCK_LIKE).any() and np.isnan(clock_hours(sample)).mean() < 0.5:
+        if not _has_minutes(column, written):
+            return None
         # Beside 01:15, a bare 45 may be hours or minutes.
         return Converted("hours", np.where(_plain_numbers(column.texts) == 0, 0.0, clock_hours(column.texts)))
     return None

@@ -41,7 +41,7 @@ class Spellings:
     @classmethod
     def of(cls, texts: Texts, shapes: Shapes | None = None) -> "Spellings":
         shapes = shapes or Shapes.of(texts)
-        of_shapes = cls._of_distinct(shapes.distinct, shapes)
+        of_shapes = cls._of_shapes(shapes)
         decimal, thousands, unclear = (
             {mark: shapes.spread(mask) for mark, mask in masks.items()}
             for masks in (of_shapes.decimal, of_shapes.thousands, of_shapes.unclear)
@@ -50,10 +50,11 @@ class Spellings:
         return cls(texts, shapes, is_number, decimal, thousands, unclear, spaced)
 
     @classmethod
-    def _of_distinct(cls, texts: Texts, shapes: Shapes) -> "Spellings":
+    def _of_shapes(cls, shapes: Shapes) -> "Spellings":
+        texts = shapes.distinct
         never = np.zeros(len(texts), dtype=bool)
-        plain = matching(texts, rf"{_SIGN}\d+{_EXPONENT}")
-        if plain.all() or not matching(texts, r"[^a-df-z]*\d[^a-df-z]*", among=~plain).any():
+        plain = matching(texts, rf"{_SIGN}\d+{_EXPONENT}", among=~shapes.lettered)
+        if plain.all() or not matching(texts, r"[^a-df-z]*\d[^a-df-z]*", among=~plain & ~shapes.lettered).any():
             unmarked = dict.fromkeys(OTHER_MARK, never)
             return cls(texts, shapes, plain, unmarked, unmarked, unmarked, never)
         spaced = matching(texts, rf"{_SIGN}{_LEAD}({_GAP}\d{{3}})+([.,]\d+)?")
@@ -90,9 +91,11 @@ class Spellings:
         for written, read in ((",", "."), ("−", "-"), ("–", "-")):
             if self.shapes.hold(written):
                 texts = pc.replace_substring(texts, written, read)
-        values = np.full(len(readable), np.nan)
-        values[readable] = pc.cast(texts, "float64").to_numpy()
-        return np.where(np.isinf(values), np.nan, values)
+        values = pc.cast(texts, "float64").to_numpy()
+        if len(values) < len(readable):
+            values, numbers = np.full(len(readable), np.nan), values
+            values[readable] = numbers
+        return np.where(infinite, np.nan, values) if (infinite := np.isinf(values)).any() else values
 
     def looks_like_counts(self, mark: Mark) -> bool:
         """Whether these are whole numbers below 1000 beside unclear ones, as counts with grouped thousands are."""

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pyarrow as pa
@@ -22,6 +22,8 @@ from deltaglm_core.tables.levels import level_text
 from deltaglm_core.tables.table import Form, Question
 from deltaglm_core.tables.texts import Shapes, Texts, matching
 
+Array = TypeVar("Array", bound=np.ndarray)
+
 _PADDING = " \t\r\n\v\f\u00a0\u2007\u2009\u202f\u200b\u200e\u200f\ufeff"
 # Numbers typed on an Arabic or an East Asian keyboard.
 _PLAIN_DIGITS = str.maketrans("٠١٢٣٤٥٦٧٨٩٫０１２３４５６７８９．－", "0123456789.0123456789.-")
@@ -31,12 +33,21 @@ _DAY_ZERO, _FIRST_DATE = datetime(1899, 12, 31), datetime(1900, 3, 1)
 
 @dataclass(frozen=True, eq=False)
 class RawColumn:
-    """One column. `texts[codes]` are its cells; `stored` holds those that the file stores as numbers, else NaN."""
+    """One column. `texts[codes]` are its cells; `stored` holds those that the file stores as numbers, else NaN.
+
+    In a `direct` column each row has its own text, in order.
+    """
 
     codes: Integers
     texts: Texts
     stored: Floats
     shapes: Shapes
+    direct: bool = False
+
+    @classmethod
+    def of_cells(cls, texts: Texts, codes: Integers) -> "RawColumn":
+        """From a text for each row. `codes` counts the rows from 0, and may be shared with other columns."""
+        return replace(cls.of_texts(codes, texts), direct=True)
 
     @classmethod
     def of_texts(cls, codes: Integers, texts: Texts, stored: Floats | None = None) -> "RawColumn":
@@ -102,10 +113,21 @@ class RawColumn:
     @cached_property
     def counts(self) -> Integers:
         """How many rows hold each text."""
+        if self.direct:
+            return np.broadcast_to(1, len(self.texts))
         return np.bincount(self.codes, minlength=len(self.texts))
 
-    def in_rows(self, of_texts: Mask) -> Mask:
-        return of_texts.take(self.codes) if of_texts.any() else np.zeros(len(self.codes), dtype=bool)
+    def count(self, of_texts: Mask) -> int:
+        """How many rows hold some of the texts."""
+        return int(np.count_nonzero(of_texts) if self.direct else self.counts[of_texts].sum())
+
+    def in_rows(self, of_texts: Array) -> Array:
+        """For each row, what holds of its text."""
+        if self.direct:
+            return of_texts
+        if of_texts.dtype == bool and not of_texts.any():
+            return cast(Array, np.zeros(len(self.codes), dtype=bool))
+        return cast(Array, of_texts.take(self.codes))
 
     def matching(self, pattern: str) -> Mask:
         """Which rows match a pattern that takes one digit for another."""
@@ -119,12 +141,14 @@ class RawColumn:
         return self.texts.take(self.codes[rows]).to_pylist()
 
     def taking(self, rows: Any) -> "RawColumn":
+        if self.direct and isinstance(rows, slice):
+            texts = self.texts[rows]
+            return RawColumn(self.codes[: len(texts)], texts, self.stored[rows], self.shapes.taking(rows), direct=True)
         return RawColumn(self.codes[rows], self.texts, self.stored, self.shapes)
 
     def compacted(self) -> "RawColumn":
         """Without the texts that no row holds."""
-        used = self.counts > 0
-        if used.all():
+        if self.direct or (used := self.counts > 0).all():
             return self
         codes = (np.cumsum(used, dtype=self.codes.dtype) - 1).take(self.codes)
         return RawColumn(codes, self.texts.filter(used), self.stored[used], self.shapes.taking(used))

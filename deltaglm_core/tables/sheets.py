@@ -3,22 +3,37 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
+
 from deltaglm_core.locale import Message
 from deltaglm_core.study.source import Reading
+from deltaglm_core.tables.gaps import Corner
 from deltaglm_core.tables.limits import check_size
 from deltaglm_core.tables.raw import RawColumn, RawTable
 
-Corner = tuple[int, int]
-
 
 def raw_sheet(
-    rows: list[list[Any]], merged: Iterable[tuple[Corner, Corner]], read: Reading, notes: Sequence[Message] = ()
+    rows: list[list[Any]],
+    merged: Iterable[tuple[Corner, Corner]],
+    read: Reading,
+    *,
+    notes: Sequence[Message] = (),
+    gaps: Iterable[tuple[int, int]] = (),
 ) -> RawTable:
-    """`rows` are of one length, with "" in empty cells. `merged` gives the first and last cell of each merged range."""
+    """`rows` are of one length, with "" in empty cells. `merged` gives the first and last cell of each merged range.
+
+    `gaps` gives each row after which empty lines were taken out, with their number.
+    """
     if filled := _fill_merged(rows, merged):
         notes = [*notes, Message("reading.merged", count=filled)]
-    columns = [RawColumn.of_values([row[position] for row in rows]) for position in range(len(rows[0]))]
-    return RawTable.of(columns, read, notes=tuple(notes))
+    steps = np.ones(len(rows), dtype=np.int64)
+    for row, lost in gaps:
+        steps[row + 1 : row + 2] += lost
+    empty = RawColumn.of_values([""] * len(rows))
+    columns = [
+        RawColumn.of_values(cells) if cells.count("") < len(cells) else empty for cells in zip(*rows, strict=True)
+    ]
+    return RawTable(columns, np.cumsum(steps), read, notes=tuple(notes))
 
 
 def _fill_merged(rows: list[list[Any]], merged: Iterable[tuple[Corner, Corner]]) -> int:

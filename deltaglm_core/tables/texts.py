@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -14,14 +14,15 @@ from deltaglm_core.tables.words import FIGURES, NO_NUMBER, NO_VALUE
 Texts: TypeAlias = pa.Array
 """An Arrow array of strings, without nulls."""
 
-_ONES = bytes.maketrans(b"023456789", b"111111111")
+_CACHED_BYTES = 2**16  # what the processor's cache holds
 _FEW_TEXTS = 64
-_FIRST_DIGIT_PLACES = (0, 1, 3)  # with no sign, after "-", and after the three bytes of "−"
+_SAMPLED_TEXTS = 1000
+_LONGEST_SIGN = 9  # of the signs for "no value" that begin with a letter
 
 
 def matching(texts: Texts, pattern: str, *, among: Mask | None = None) -> Mask:
     """Which texts match a pattern from end to end, whatever their case. Those outside `among` do not."""
-    if among is not None:
+    if among is not None and not among.all():
         found = among.copy()
         if among.any():
             found[among] = matching(texts.filter(among), pattern)
@@ -57,7 +58,7 @@ class Shapes:
     """Some texts with their digits made alike: `27.35` and `48.02` both have the shape `11.11`.
 
     A million numbers have a few dozen shapes, so a pattern that takes any digit is tried on those alone. A leading zero
-    is kept. `distinct[codes]` are the texts' shapes.
+    is kept. `distinct[codes]` are the texts' shapes; texts that share few shapes stand for themselves.
     """
 
     distinct: Texts
@@ -65,51 +66,89 @@ class Shapes:
 
     @classmethod
     def of(cls, texts: Texts) -> "Shapes":
-        if len(texts) <= _FEW_TEXTS:
+        sample = texts[:_SAMPLED_TEXTS]
+        if len(texts) <= _FEW_TEXTS or 2 * len(with_digits_alike(sample).unique()) > len(sample):
             return cls(texts, np.arange(len(texts)))
         encoded = with_digits_alike(texts).dictionary_encode()
-        return cls(encoded.dictionary, encoded.indices.to_numpy())
+        codes = encoded.indices.to_numpy()
+        return cls(encoded.dictionary, codes.astype(np.uint8) if len(encoded.dictionary) <= 256 else codes)
 
     @cached_property
     def figures(self) -> Mask:
-        return matching(self.distinct, FIGURES)
+        """Which shapes look like a number or a date."""
+        return matching(self.distinct, FIGURES, among=~self.lettered)
 
     @cached_property
     def words(self) -> Mask:
-        return words_among(self.distinct, ~self.figures)
+        """Which shapes say something else."""
+        brief = pc.less_equal(pc.binary_length(self.distinct), _LONGEST_SIGN).to_numpy(zero_copy_only=False)
+        long = self.lettered & ~brief
+        return long | words_among(self.distinct, ~self.figures & ~long)
 
-    def matching(self, pattern: str) -> Mask:
-        return self.spread(matching(self.distinct, pattern))
+    @cached_property
+    def lettered(self) -> Mask:
+        """Which shapes begin with a plain letter, as no number does."""
+        first = _first_bytes(self.distinct) | 0x20
+        return (first >= ord("a")) & (first <= ord("z"))
+
+    def matching(self, pattern: str, *, among: Mask | None = None) -> Mask:
+        """Which texts match. `among` marks the shapes worth trying."""
+        return self.spread(matching(self.distinct, pattern, among=among))
 
     def spread(self, of_shapes: Mask) -> Mask:
         """For each text, what holds of its shape."""
-        if not of_shapes.any() or of_shapes.all():
-            return np.full(len(self.codes), of_shapes.any())
+        count = np.count_nonzero(of_shapes)
+        if count in (0, len(of_shapes)):
+            return np.full(len(self.codes), count > 0)
+        if self.codes.dtype == np.uint8:  # several times quicker than numpy's `take`
+            return np.frombuffer(bytearray(self.codes.tobytes()).translate(of_shapes.tobytes().ljust(256, b"\0")), bool)
         return of_shapes.take(self.codes)
 
     def hold(self, part: str) -> bool:
-        return bool(pc.any(pc.match_substring(self.distinct, part)).as_py())
+        return part.encode() in memoryview(self.distinct.buffers()[2] or b"").tobytes()
 
-    def taking(self, kept: Mask) -> "Shapes":
+    def taking(self, kept: Any) -> "Shapes":
         codes = self.codes[kept]
-        used = np.zeros(len(self.distinct), dtype=bool)
-        used[codes] = True
-        return Shapes(self.distinct.filter(used), (np.cumsum(used, dtype=np.int32) - 1).take(codes))
+        if codes.dtype != np.uint8:
+            return Shapes(self.distinct, codes)
+        # Without its header's shape, a column of numbers often has one answer for all its texts.
+        written = codes.tobytes()
+        used = np.array([code in written for code in range(len(self.distinct))])
+        table = (np.cumsum(used) - 1).astype(np.uint8).tobytes().ljust(256, b"\0")
+        return Shapes(self.distinct.filter(used), np.frombuffer(written.translate(table), np.uint8))
+
+
+def _bounds(texts: Texts) -> Integers:
+    return np.frombuffer(texts.buffers()[1], np.int32)[texts.offset : texts.offset + len(texts) + 1]
+
+
+def _first_bytes(texts: Texts) -> Integers:
+    """0 for an empty text."""
+    texts = texts.cast(pa.string())
+    if not len(texts) or not texts.buffers()[2]:
+        return np.zeros(len(texts), dtype=np.uint8)
+    bounds = _bounds(texts)
+    return np.frombuffer(texts.buffers()[2], np.uint8).take(bounds[:-1], mode="clip") * (bounds[1:] > bounds[:-1])
 
 
 def with_digits_alike(texts: Texts) -> Texts:
     """Each text's shape."""
-    _, offsets, content = texts.cast(pa.string()).buffers()
-    if not content:
+    texts = texts.cast(pa.string())
+    if not len(texts) or not texts.buffers()[2]:
         return texts
-    written = np.frombuffer(content, np.uint8)
-    shaped = np.frombuffer(bytearray(content).translate(_ONES), np.uint8)
-    bounds = np.frombuffer(offsets, np.int32)[texts.offset : texts.offset + len(texts) + 1]
-    first = written.take(bounds[:-1], mode="clip")
-    signed = np.flatnonzero((first == ord("-")) | (first == ord("+")) | (first == 0xE2))
-    for place in _FIRST_DIGIT_PLACES:
-        rows = signed if place else np.flatnonzero(first == ord("0"))
-        places = bounds[rows] + place
+    bounds = _bounds(texts)
+    written = np.frombuffer(texts.buffers()[2], np.uint8)[bounds[0] : bounds[-1]]
+    bounds = bounds - bounds[0] if bounds[0] else bounds
+    shaped = np.frombuffer(pa.allocate_buffer(len(written)), np.uint8)
+    for start in range(0, len(written), _CACHED_BYTES):
+        block = written[start : start + _CACHED_BYTES]
+        digits = block - np.uint8(ord("0"))
+        np.subtract(block, (digits - np.uint8(1)) * (digits < 10), out=shaped[start : start + _CACHED_BYTES])
+    first = _first_bytes(texts)
+    shaped[bounds[:-1][first == ord("0")]] = ord("0")
+    for sign in "-+−".encode()[:3]:
+        rows = np.flatnonzero(first == sign)
+        places = bounds[rows] + (1 if sign < 0x80 else 3)
         places = places[places < bounds[rows + 1]]
         shaped[places[written[places] == ord("0")]] = ord("0")
-    return pa.Array.from_buffers(pa.string(), len(texts), [None, offsets, pa.py_buffer(shaped)], offset=texts.offset)
+    return pa.Array.from_buffers(pa.string(), len(texts), [None, pa.py_buffer(bounds), pa.py_buffer(shaped)])

@@ -21,8 +21,8 @@ def workbook_entries(content: bytes, archive: ZipFile) -> list[Entry]:
     """`archive` is the workbook's own zip file."""
     is_xlsx = "xl/workbook.xml" in archive.namelist()
     with _reading():
-        scans = {} if is_xlsx else scan_ods(archive)
-        book = CalamineWorkbook.from_filelike(BytesIO(content))
+        scans, closed = ({}, None) if is_xlsx else scan_ods(archive)
+        book = CalamineWorkbook.from_filelike(BytesIO(closed or content))
 
     def scan(name: str) -> SheetScan:
         return scan_xlsx_sheet(archive, name) if is_xlsx else scans.get(name, SheetScan())
@@ -56,6 +56,8 @@ def _reading() -> Iterator[None]:
 def _raw_table(book: CalamineWorkbook, name: str, scanned: Callable[[str], SheetScan], read: Reading) -> RawTable:
     with _reading():
         scan = scanned(name)
+        if scan.closed:
+            book = CalamineWorkbook.from_filelike(BytesIO(scan.closed))
         sheet = book.get_sheet_by_name(name)
         if sheet.end is None:
             raise DeltaGLMError("reading.empty")
@@ -66,4 +68,4 @@ def _raw_table(book: CalamineWorkbook, name: str, scanned: Callable[[str], Sheet
             if row < len(rows) and column < len(rows[row]):
                 rows[row][column] = text
     notes = [Message("reading.not_computed", count=scan.not_computed)] if scan.not_computed else []
-    return raw_sheet(rows, merged, read, notes)
+    return raw_sheet(rows, merged, read, notes=notes, gaps=scan.gaps)

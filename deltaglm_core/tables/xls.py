@@ -16,6 +16,7 @@ from xlrd.compdoc import CompDoc
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.study.source import Reading
+from deltaglm_core.tables.gaps import Kept
 from deltaglm_core.tables.raw import Entry, RawTable
 from deltaglm_core.tables.sheets import raw_sheet
 
@@ -73,7 +74,15 @@ def _raw_table(book: xlrd.Book, name: str, read: Reading) -> RawTable:
     if not (width := max(map(len, rows), default=0)):
         raise DeltaGLMError("reading.empty")
     merged = [((top, left), (below - 1, beyond - 1)) for top, below, left, beyond in sheet.merged_cells]
-    return raw_sheet([row + [""] * (width - len(row)) for row in rows], merged, read)
+    filled = (
+        {at for at, row in enumerate(rows) if row},
+        {at for row in rows for at, cell in enumerate(row) if cell != ""},
+    )
+    if not (kept := Kept.of(*filled)):
+        return raw_sheet([row + [""] * (width - len(row)) for row in rows], merged, read)
+    columns = kept.columns.tolist()
+    rows = [[rows[row][at] if at < len(rows[row]) else "" for at in columns] for row in kept.rows.tolist()]
+    return raw_sheet(rows, [(kept.moved(first), kept.moved(last)) for first, last in merged], read, gaps=kept.gaps)
 
 
 def _values(kinds: list[int], values: list[Any], epoch: int) -> list[Any]:

@@ -16,9 +16,11 @@ import xlwt
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.files import DataFile
+from deltaglm_core.study.source import Reading
 from deltaglm_core.tables import append_tables, limits, read_table, tables_in
 from deltaglm_core.tables.columns import as_numbers
-from tests.tables.writing import WORKBOOKS, cells, ods, read, saved, xlsx, xlsx_book, zipped
+from deltaglm_core.tables.containers import entries_in
+from tests.tables.writing import WORKBOOKS, cells, delimited, ods, read, saved, xlsx, xlsx_book, zipped
 
 HAULS = [["id", "year"], [1, 2004], [2, 2005]]
 CATCHES = [["id", "kg"], [1, 2.5]]
@@ -192,14 +194,92 @@ def test_archives_that_unpack_to_too_much_are_refused_before_the_memory_is_spent
 
 def test_workbooks_that_would_fill_the_memory():
     sheet = "xl/worksheets/sheet1.xml"
-    assert refusal(edited(xlsx({"a": HAULS}), sheet, b'r="B3"', b'r="ZZ1000000"')) == "too_many_cells"
-    assert refusal(edited(xlsx({"a": HAULS}), sheet, b'r="B3"', b'r="XFD3"')) == "too_many_columns"
+    cross = b"".join(b'<row r="%d"><c r="A%d"><v>1</v></c></row>' % (row, row) for row in range(4, 20_000))
+    for width, cause in ((1900, "too_many_cells"), (2100, "too_many_columns")):
+        assert refusal(edited(xlsx({"a": [[1] * width]}), sheet, b"</sheetData>", cross + b"</sheetData>")) == cause
     repeated = b'<table:table-row table:number-rows-repeated="90000000">'
     assert refusal(edited(ods({"a": HAULS}), "content.xml", b"<table:table-row>", repeated)) == "too_many_rows"
     one_text = io.BytesIO(edited(xlsx({"a": [[0] * 10] * 100}), sheet, b't="n"', b't="s"'))
     with zipfile.ZipFile(one_text, "a") as archive:
         archive.writestr("xl/sharedStrings.xml", f"<sst><si><t>{'long' * 250_000}</t></si></sst>")
     assert refusal(one_text.getvalue()) == "too_large"
+
+
+def far_cell(form):
+    """Hauls, and a stray word on line 60,000."""
+    if form == "xlsx":
+        book = xlsx_book({"a": HAULS})
+        book["a"]["XA60000"], book["a"]["A60000"] = 1, "x"
+        return saved(book)
+    if form == "xls":
+        book = xlwt.Workbook()
+        sheet = book.add_sheet("a")
+        for row, column, value in [
+            (59_999, 0, "x"),
+            (59_999, 250, 1),
+            *((*at, HAULS[at[0]][at[1]]) for at in np.ndindex(3, 2)),
+        ]:
+            sheet.write(row, column, value)
+        return saved(book)
+    gap = b'<table:table-row table:number-rows-repeated="59996"><table:table-cell/></table:table-row>'
+    return edited(
+        ods({"a": [*HAULS, [], ["x", *[None] * 250, 1]]}),
+        "content.xml",
+        b"<table:table-row><table:table-cell/></table:table-row>",
+        gap,
+    )
+
+
+@pytest.mark.parametrize("form", WORKBOOKS)
+def test_a_far_cell_is_read_on_its_own_line_without_the_gap(form):
+    content = far_cell(form)
+    assert len(entries_in(content)[0].load(Reading())) < 200
+    table = read(content)
+    assert cells(table)["year"] == [2004, 2005, None]
+    assert "line 60000: “x”" in str(table.questions[0].text)
+
+
+@pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
+def test_r_files_in_every_encoding_beside_other_objects(tmp_path):
+    script = r"""
+    words <- c("", NA, "123456789", "\tx", strrep("long", 1026), paste0(strrep("y", 4104), "z"), "Bok\u00e9?", "a b")
+    d <- data.frame(id = 1:2000, word = rep(words, 250), code = as.character(2001:4000), x = sort(2000:1 / 8))
+    model <- glm(x ~ id, data = d)
+    f <- compiler::cmpfun(function(x, ...) { for (i in x) if (i > 1) print(list(a = i, b = sum(i, ...))); x })
+    others <- list(new.env(), as.raw(1:3), 1i, quote(a + b), sum, getClass("numeric"), asNamespace("stats"))
+    save(model, f, others, d, file = "xdr.rda")
+    save(f, others, d, file = "text.rda", ascii = TRUE)
+    writeBin(serialize(d, NULL, xdr = FALSE), "native.rds")
+    """
+    (tmp_path / "make.R").write_text(script, encoding="ascii")
+    subprocess.run(["Rscript", "make.R"], cwd=tmp_path, check=True, env={"LC_ALL": "C.UTF-8", "PATH": "/usr/bin:/bin"})
+    words = [None, None, "123456789", "x", "long" * 1026, "y" * 4104 + "z", "Boké?", "a b"]
+    ids = list(range(1, 2001))
+    expected = {"id": ids, "word": words * 250, "code": [n + 2000 for n in ids], "x": [n / 8 for n in ids]}
+    for name in ("xdr.rda", "text.rda", "native.rds"):
+        assert cells(read((tmp_path / name).read_bytes())) == expected, name
+
+
+def test_a_large_file_of_distinct_values_reads_as_a_small_one():
+    random = np.random.default_rng(1)
+    numbers = np.round(random.normal(0, 3, 12_000), 3).tolist()
+    days = pd.Timestamp("2000-01-01") + pd.to_timedelta(random.integers(0, 10**9, len(numbers)), "s")
+    codes = [f"{code:07}" for code in random.integers(0, 10**7, len(numbers))]
+    ids = [f"H{code:x}" for code in random.integers(0, 2**60, len(numbers))]
+    rows = [[str(n).replace(".", ","), *rest] for n, *rest in zip(numbers, days, codes, ids, strict=True)]
+    rows[9000][0], numbers[9000], rows[9001][0], numbers[9001], rows[9002][3], ids[9002] = (
+        "NA",
+        None,
+        "tr",
+        None,
+        "",
+        None,
+    )
+    header = ["kg", "day", "code", "id"]
+    table = read(delimited([header, *rows[:7000], header, *rows[7000:], ["Total", "", "", ""]], separator=";"))
+    assert cells(table) == {"kg": numbers, "day": list(days), "code": codes, "id": ids}
+    assert np.flatnonzero(table.traces["kg"]).tolist() == [9001]
+    assert cells(read(delimited([header, *rows], separator=";"))) == cells(table)
 
 
 def test_a_formatted_but_empty_far_cell_is_no_fault():

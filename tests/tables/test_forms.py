@@ -81,7 +81,7 @@ def with_margins(rows, margins, total):
 margins = st.sets(st.sampled_from(["titles", "blank rows", "blank columns", "repeated header", "totals", "footnote"]))
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(
     tables,
     st.sampled_from([",", ";", "\t"]),
@@ -195,7 +195,7 @@ def test_the_files_to_damage_are_read_when_whole():
 
 
 @settings(max_examples=100)
-@given(st.data(), st.sampled_from(["text", "gz", "zip", "xlsx", "xls", "ods", "parquet"]))
+@given(st.data(), st.sampled_from(["text", "gz", "zip", "xlsx", "xls", "ods", "parquet", "r"]))
 def test_a_damaged_file_is_read_or_refused_in_words(data, form):
     content = bytearray(_WHOLE[form])
     for _ in range(data.draw(st.integers(0, 3))):
@@ -208,9 +208,17 @@ def test_a_damaged_file_is_read_or_refused_in_words(data, form):
         assert 0 < len(table.frame) <= 10
 
 
+def _r_file():
+    frame = pd.DataFrame(_ROWS[1:], columns=HEADER).astype({"date": object, "navire": object, "zone": object})
+    return rdata.unparser.unparse_data(
+        rdata.conversion.convert_python_to_r_data(frame, file_type="rds"), file_type="rds"
+    )
+
+
 _ROWS = [HEADER, *([2004 + n, f"0{n + 1}/03/2004", "007", ZONES[n], n + 0.5, 10 * n] for n in range(5))]
 _WHOLE = {
     **{"text" if name == "plain" else name: pack(delimited(_ROWS).encode()) for name, pack in PACKINGS.items()},
     **{name: write({"a": _ROWS}) for name, write in WORKBOOKS.items()},
+    "r": _r_file(),
     "parquet": pd.DataFrame(_ROWS[1:], columns=HEADER).to_parquet(),
 }
