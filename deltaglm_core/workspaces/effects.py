@@ -64,9 +64,10 @@ def compare_indices(before: YearlyIndex, after: YearlyIndex) -> Message:
             said.append(Message("changes.effect_times", ratio=np.exp(level)))
         elif abs(level) >= _LEAST_CHANGE:
             said.append(Message("changes.effect_level", percent=100 * np.expm1(level)))
-    if lost := sorted(old.keys() - new.keys()):
+    old_years, new_years = (set(one.years[one.values >= 0].tolist()) for one in (before, after))  # zeros are drawn too
+    if lost := sorted({*old.keys() - new.keys(), *old_years - new_years}):
         said.append(Message("changes.effect_lost", years=lost))
-    if gained := sorted(new.keys() - old.keys()):
+    if gained := sorted({*new.keys() - old.keys(), *new_years - old_years}):
         said.append(Message("changes.effect_gained", years=gained))
     return Message("changes.effect", effects=said) if said else Message("changes.effect_slight")
 

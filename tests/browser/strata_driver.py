@@ -59,6 +59,18 @@ def _fill_group(app, step):
     app.fill("step_pasted", look_up_list(step))
     if step.others != "keep" and _word(app, "others_keep") in app.text.replace("'", "’"):
         app.choose("step_others", _word(app, f"others_{step.others}"))
+    if step.empty:
+        app.fill("step_empty", step.empty)
+
+
+def _fill_join(app, step):
+    app.choose("step_columns", *step.join)
+    app.fill("step_into", step.into)
+
+
+def _fill_once(app, step):
+    app.choose("step_column", step.once)
+    app.choose("step_columns", *step.per)
 
 
 def look_up_list(step):
@@ -103,6 +115,8 @@ _FORMS = {
     "derive": _fill_derive,
     "bin": _fill_bin,
     "group": _fill_group,
+    "join": _fill_join,
+    "once": _fill_once,
     "filter": _fill_filter,
     "rare": _fill_rare,
     "scale": _fill_scale,

@@ -2,7 +2,13 @@
 
 import math
 
+import numpy as np
+import pandas as pd
+
 from deltaglm_core.example import example_files, example_study
+from deltaglm_core.figures.strata import coverage_figure
+from deltaglm_core.locale import Translator
+from deltaglm_core.records.summaries import Coverage
 from deltaglm_core.study import Study
 from tests.browser.strata_driver import add_steps, fill_step
 from tests.records.making import series as series_with
@@ -31,12 +37,15 @@ def test_the_rarer_steps_are_built_in_french_and_reopen_unchanged(new_app):
         {"drop": "depth_m", "between": [45.5, math.inf], "where": {"year": [2000]}, "only": "positive"},
         {"scale": "vessel", "factors": {"Alizé": 1.25}},
         {"rare": "year", "share": 0.007},
+        {"join": ["zone", "vessel"], "into": "both"},
+        {"once": "catch_kg", "per": ["year", "latitude", "longitude"]},
+        {"group": "zone", "into": "end", "levels": {"top": ["North"]}, "others": "missing", "empty": "rest"},
         {"pool": ["vessel"]},
     )
     add_steps(app, added)
     assert saved(app).steps == (*survey.steps, *added)
     assert "Alizé × 1,25" in app.text
-    for number in range(1, 8):
+    for number in range(1, 11):
         app.click(f"edit_step_{number}")
         app.click("confirm_step")
     assert saved(app) == survey.changed(steps=(*survey.steps, *added))
@@ -74,6 +83,29 @@ def test_a_measurement_chosen_as_a_factor_is_cut_into_equal_classes(app):
     app.click("confirm_step")
     assert saved(app).positive.terms == (*survey.positive.terms, "latitude_class")
     assert len(saved(app).steps[-1].edges) == 4
+
+
+def test_a_measurement_chosen_as_a_factor_can_become_a_curve(app):
+    survey = open_survey(app)
+    app.choose("factors", "latitude")
+    app.click("curve_3")
+    assert (saved(app).covariates, saved(app).chosen_factors) == (("latitude",), survey.chosen_factors)
+
+
+def test_pick_lists_show_counts_and_the_index_follows_a_step_before_it_is_added(app):
+    open_survey(app)
+    fill_step(app, *steps({"drop": "year", "values": [2000]}))
+    hauls = app.workspace(app.token).files.find(saved(app).file).path
+    in_2001 = pd.read_csv(hauls).query("year == 2001 and 5 <= depth_m <= 50")
+    assert f"2001 ({len(in_2001)} rows)" in app.options("step_values")
+    assert "With this change" in app.text_of("index_preview")
+
+
+def test_the_coverage_names_each_of_many_levels():
+    levels = [f"port {number}" for number in range(55)]
+    figure = coverage_figure(Coverage(["2001", "2002"], levels, np.ones((55, 2), int)), "port", Translator())
+    assert list(figure.layout.yaxis.ticktext) == levels
+    assert figure.layout.height > 14 * len(levels)
 
 
 def test_a_shortcut_becomes_a_factor_and_a_check_is_remedied(app):

@@ -96,7 +96,8 @@ def test_a_replaced_file_is_named_with_its_series(workspace):
 @pytest.mark.parametrize(
     ("values", "words"),
     [
-        ([1, 2, 4.001], "No year of the index moves by 1 %."),
+        ([1, 2, 4.001], "The index moves by under 1 %, if at all."),
+        ([1, 2, 0], "Index: no more value for 2003."),
         ([1000, 2000, 4000], "Index: the overall level is multiplied by 1,000."),
         ([1.1, 2.2, np.nan], "Index: the overall level moves by +10 % and no more value for 2003."),
         ([1.21, 2 / 1.1, 4 / 1.1], "Index: 2001 moves most against the other years (+21 %)."),

@@ -15,7 +15,7 @@ from deltaglm_core.records.recipes import equal_count_edges, free_column
 from deltaglm_core.records.wording import class_labels
 from deltaglm_core.study.base import Level
 from deltaglm_core.study.expression import DATE_FUNCTIONS, NUMBER_FUNCTIONS, quoted
-from deltaglm_core.study.steps import Bin, Derive
+from deltaglm_core.study.steps import Bin, Derive, Join
 from pages.ui import controls
 from pages.ui.strata.draft import FIELD
 from pages.ui.strata.fields import Form, UnfinishedError
@@ -41,7 +41,9 @@ def derive_form(form: Form, start: Derive | None) -> Derive:
         label_visibility="collapsed",
         placeholder=t.plain("strata.insert_column"),
     )
-    st.caption(t("strata.expression_help", numbers=NUMBER_FUNCTIONS, dates=DATE_FUNCTIONS))
+    st.caption(t("strata.expression_help"))
+    with st.expander(t("strata.functions")):
+        st.markdown(t("strata.functions_help", numbers=NUMBER_FUNCTIONS, dates=DATE_FUNCTIONS))
     if not expression:
         raise UnfinishedError("strata.needs_expression")
     step = Derive.checked(derive=name or "?", expression=expression)
@@ -50,6 +52,17 @@ def derive_form(form: Form, start: Derive | None) -> Derive:
     if not name:
         raise UnfinishedError("strata.needs_name")
     return step
+
+
+def join_form(form: Form, start: Join | None) -> Join:
+    t = form.visit.t
+    st.caption(t("strata.join_help"))
+    columns = form.pick_columns(t("strata.join_columns"), "columns", start.join if start else ())
+    into = form.text(t("strata.new_column"), "into", start.into if start else "")
+    form.warn_if_replacing(into)
+    if not columns or not into:
+        raise UnfinishedError("strata.needs_name" if columns else "strata.needs_column")
+    return Join.checked(join=columns, into=into)
 
 
 def bin_form(form: Form, start: Bin | None) -> Bin:

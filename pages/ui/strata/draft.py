@@ -45,7 +45,8 @@ class Draft:
             return with_treatment(without_column(series, self.instead_of), new, "classes")
         if new and self.instead_of in series.chosen_factors:
             return with_factors(series, [new if name == self.instead_of else name for name in series.chosen_factors])
-        if old and new and old != new and not before.main.has(old):
+        was_there = old and any(sheet is not None and sheet.has(old) for sheet in (before.main, before.catches))
+        if old and new and old != new and not was_there:
             roles = {role: new for role in ("catch", "effort") if getattr(series, role) == old}
             return with_factor_replaced(series, old, new).changed(**roles)
         return series

@@ -12,11 +12,23 @@ from deltaglm_core.locale import Message
 from deltaglm_core.records import Rows
 from deltaglm_core.records.wording import step_notes
 from deltaglm_core.study import Series
-from deltaglm_core.study.steps import AnyStep, Bin, Filter, Group, Rare, Scale, column_made, columns_read, step_kind
+from deltaglm_core.study.steps import (
+    AnyStep,
+    Bin,
+    Filter,
+    Group,
+    Join,
+    Match,
+    Rare,
+    Scale,
+    column_made,
+    columns_read,
+    step_kind,
+)
 from pages.ui import controls, display
 from pages.ui.forms import hold_form
 from pages.ui.strata import column_forms, grouping, row_forms
-from pages.ui.strata.draft import FIELD, Draft, close_draft, rows_after, sound_rows
+from pages.ui.strata.draft import FIELD, Draft, close_draft, open_draft, rows_after, sound_rows
 from pages.ui.strata.fields import Form, UnfinishedError
 from pages.ui.visit import Visit
 
@@ -27,16 +39,21 @@ FORMS: dict[str, Callable[[Form, Any], AnyStep]] = {
     "bin": column_forms.bin_form,
     "group": grouping.group_form,
     "derive": column_forms.derive_form,
+    "join": column_forms.join_form,
     "filter": row_forms.filter_form,
     "rare": row_forms.rare_form,
     "scale": row_forms.scale_form,
     "pool": row_forms.pool_form,
     "max_cpue": row_forms.max_cpue_form,
     "distinct": row_forms.distinct_form,
+    "once": row_forms.once_form,
 }
 
-# A long list of levels shows whole.
-_STYLE = '<style>.st-key-editor [data-testid="stMultiSelect"] div { max-height: none; }</style>'
+# A long list of levels shows whole, and a table's toolbar would cover the field above it.
+_STYLE = """<style>
+.st-key-editor [data-testid="stMultiSelect"] div { max-height: none; }
+.st-key-editor [data-testid="stDataFrame"] [data-testid="stElementToolbar"] { display: none; }
+</style>"""
 
 
 @dataclass(frozen=True)
@@ -47,8 +64,11 @@ class Preview:
     column: str | None
 
 
-def form_of(step: AnyStep) -> str:
-    return step_kind(step) if step_kind(step) in FORMS else "filter"
+def editing(visit: Visit, position: int) -> Callable[[], None] | None:
+    """What opens one of the series' steps in its form; None for a step that has no form."""
+    step = visit.series.steps[position]
+    kind = "filter" if isinstance(step, Match) else step_kind(step)
+    return partial(open_draft, visit, kind, step, position) if kind in FORMS else None
 
 
 def show_editor(visit: Visit, draft: Draft) -> Preview | None:
@@ -96,7 +116,7 @@ def _confirm(visit: Visit, preview: Preview, step: AnyStep) -> None:
 
 
 def _telling_column(step: AnyStep) -> str | None:
-    if isinstance(step, Bin | Group):
+    if isinstance(step, Bin | Group | Join):
         return column_made(step)
     by_level = isinstance(step, Rare | Scale) or (isinstance(step, Filter) and step.values is not None)
     return columns_read(step)[0] if by_level else None

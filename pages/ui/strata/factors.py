@@ -8,11 +8,14 @@ import streamlit as st
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
+from deltaglm_core.proposals.usual_treatment import usual_smooth
 from deltaglm_core.records import Rows
 from deltaglm_core.records.recipes import spelling_variants, variants_message, with_spellings_merged
 from deltaglm_core.study import Series
 from deltaglm_core.study.factors import with_factors
+from deltaglm_core.study.models import Smooth
 from deltaglm_core.study.steps import MAX_LEVELS, Bin
+from deltaglm_core.study.treatments import with_treatment, without_column
 from deltaglm_core.tables.levels import levels_of
 from deltaglm_core.tables.names import name_key
 from pages.ui import controls
@@ -81,7 +84,11 @@ def _suggest(visit: Visit, rows: Rows, name: str, position: int) -> None:
         with st.container(border=True, gap="xsmall"):
             st.caption(t("strata.many_numbers", name=name, count=levels))
             cut = partial(_cut_instead, visit, name, rows.main.find(name))
-            controls.button(visit, t("strata.cut_instead"), on_click=cut, key=f"cut_{position}")
+            curve = partial(_curve_instead, visit, name, usual_smooth(cells.rename(name)))
+            with st.container(horizontal=True, gap="xsmall"):
+                controls.button(visit, t("strata.cut_instead"), on_click=cut, key=f"cut_{position}")
+                if visit.series.method == "delta" and not visit.series.bootstrap:
+                    controls.button(visit, t("strata.curve_instead"), on_click=curve, key=f"curve_{position}")
     elif cells.dtype.kind == "O" and levels <= MAX_LEVELS and (variants := spelling_variants(levels_of(cells))):
 
         def merge() -> None:
@@ -91,6 +98,11 @@ def _suggest(visit: Visit, rows: Rows, name: str, position: int) -> None:
         with st.container(border=True, gap="xsmall"):
             st.caption(t(variants_message(name, variants)))
             controls.button(visit, t("checks.merge_spellings"), on_click=merge, key=f"merge_{position}")
+
+
+def _curve_instead(visit: Visit, name: str, smooth: Smooth) -> None:
+    series = with_treatment(without_column(visit.series, name), name, "curve", smooth=smooth)
+    visit.change(visit.study.with_series(visit.series_name, series))
 
 
 def _cut_instead(visit: Visit, name: str, column: str) -> None:

@@ -18,7 +18,7 @@ Regroup = Callable[[Mapping[str, str]], None]
 """Gives levels their new groups; an empty name takes a level out of its group."""
 
 _ROW_HEIGHT = 26
-_ROWS_SHOWN = 7
+_ROWS_SHOWN = 6
 _TICKED = f"{FIELD}levels"
 
 
@@ -46,10 +46,14 @@ def group_form(form: Form, start: Group | None) -> Group:
         by_stem = {level: name for name, members in suggested.items() for level in members}
         controls.button(
             form.visit,
-            t("strata.use_stems", names=list(suggested)[:5], count=len(by_stem)),
+            t("strata.use_stems", names=list(suggested)),
             on_click=partial(regroup, by_stem),
             key=f"{FIELD}stems",
             icon=":material/lightbulb:",
+            help=t(
+                "strata.stems_help",
+                groups=[f"{name} ({', '.join(each[:4])}{'…' * (len(each) > 4)})" for name, each in suggested.items()],
+            ),
             type="tertiary",
         )
     _show_table(form, counts, group_of, regroup)
@@ -60,11 +64,20 @@ def group_form(form: Form, start: Group | None) -> Group:
     others = form.get("others", start.others if start else "keep")
     if left:
         fates = {fate: t.plain(f"strata.others_{fate}") for fate in ("keep", "missing")}
-        label = t("strata.others", count=len(left), rows=sum(map(counts.__getitem__, left)))
-        others = form.choice(label, "others", fates, others)
-    if not groups:
+        label = t("strata.others", count=len(left), levels=left[:1], rows=sum(map(counts.__getitem__, left)))
+        others = form.choice(label, "others", fates, others, help=t("strata.ungrouped", levels=left))
+    empty = (start and start.empty) or ""
+    blanks = int(form.sheet(column).kept.sum()) - sum(
+        counts[level] for level in counts if others == "keep" or level in group_of
+    )
+    if blanks or form.get("empty", empty):
+        empty = form.text(
+            t("strata.empty_level", count=blanks), "empty", empty, placeholder=t.plain("strata.stay_empty")
+        )
+    if not groups and not empty:
         raise UnfinishedError("strata.needs_groups")
-    return Group.checked(group=column, into=into if into != column and into else None, levels=groups, others=others)
+    into_new = into if into != column and into else None
+    return Group.checked(group=column, into=into_new, levels=groups, others=others, empty=empty or None)
 
 
 def _show_table(form: Form, counts: dict[str, int], group_of: dict[str, str], regroup: Regroup) -> None:
@@ -128,7 +141,7 @@ def _offer_look_up(form: Form, levels: list[str], regroup: Regroup) -> None:
         key=f"{FIELD}pasted",
         placeholder=t.plain("strata.paste"),
         label_visibility="collapsed",
-        height="content",
+        height=68,
     )
     unknown, in_two_groups = form.get("passed_over", [[], []])
     if pasted.strip():

@@ -16,8 +16,7 @@ from pages.ui import controls, display
 from pages.ui.checks import show_checks, show_ledger, show_rows
 from pages.ui.index.preview import show_index_preview
 from pages.ui.strata.charts import show_charts
-from pages.ui.strata.draft import open_draft
-from pages.ui.strata.editor import VIEWED, Preview, form_of
+from pages.ui.strata.editor import VIEWED, Preview, editing
 from pages.ui.strata.factors import candidates, own_factors, set_factors
 from pages.ui.strata.step_list import remove_step
 from pages.ui.visit import Visit
@@ -67,10 +66,9 @@ def _show_fault(visit: Visit, analysis: Analysis, error: DeltaGLMError, preview:
     if preview:
         return
     if number := failed_step(error):
-        step = series.steps[number - 1]
         with st.container(horizontal=True):
-            edit = partial(open_draft, visit, form_of(step), step, number - 1)
-            controls.button(visit, t("strata.edit_step", number=number), on_click=edit, key="mend_step")
+            if edit := editing(visit, number - 1):
+                controls.button(visit, t("strata.edit_step", number=number), on_click=edit, key="mend_step")
             remove = partial(remove_step, visit, number)
             controls.button(visit, t("strata.remove_step", number=number), on_click=remove, key="remove_failing")
         return

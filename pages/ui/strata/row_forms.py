@@ -15,6 +15,7 @@ from deltaglm_core.study.steps import (
     Drop,
     Keep,
     MaxCpue,
+    Once,
     Pool,
     Rare,
     Scale,
@@ -131,6 +132,16 @@ def scale_form(form: Form, start: Scale | None) -> Scale:
     if not texts or not all(texts.values()):
         raise UnfinishedError("strata.needs_factors")
     return Scale.checked(scale=column, factors={level: read_number(text, t.language) for level, text in texts.items()})
+
+
+def once_form(form: Form, start: Once | None) -> Once:
+    t = form.visit.t
+    st.caption(t("strata.once_help"))
+    column = form.column(t("strata.once_column"), start.once if start else form.visit.series.catch, form.number_columns)
+    per = form.pick_columns(t("strata.once_per"), "columns", start.per if start else ())
+    if not per:
+        raise UnfinishedError("strata.needs_column")
+    return Once.checked(once=column, per=per)
 
 
 def pool_form(form: Form, start: Pool | None) -> Pool:

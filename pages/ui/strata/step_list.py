@@ -15,7 +15,7 @@ from deltaglm_core.study.factors import with_factor_replaced
 from deltaglm_core.study.steps import Rare, column_made
 from pages.ui import controls
 from pages.ui.strata.draft import open_draft, rows_after, sound_rows
-from pages.ui.strata.editor import FORMS, VIEWED, form_of
+from pages.ui.strata.editor import FORMS, VIEWED, editing
 from pages.ui.visit import Visit
 
 _NEED_RECORDS = ("pool", "max_cpue")
@@ -70,8 +70,9 @@ def _show_step(visit: Visit, position: int, rows: Rows | None, notes: list[Messa
         for line in ledger.lines:
             if line.step == number and line.outcome == "set_aside":
                 text += f" :gray-badge[{t('strata.rows_removed', count=line.rows)}]"
+    edit = editing(visit, position)
     actions = (
-        ("edit", "edit", partial(open_draft, visit, form_of(steps[position]), steps[position], position), False),
+        ("edit", "edit", edit, edit is None),
         ("up", "arrow_upward", partial(_move, visit, position, -1), position == 0),
         ("down", "arrow_downward", partial(_move, visit, position, 1), number == len(steps)),
         ("remove", "delete", partial(remove_step, visit, number), False),
