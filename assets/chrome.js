@@ -53,6 +53,7 @@
   };
 
   const FOLD = '[data-testid="stSidebarCollapseButton"] button';
+  const onPhone = () => window.innerWidth < 768;
 
   // A page may ask for the whole window. The sidebar is folded once on arrival, and unfolded on leaving.
   const placeSidebar = () => {
@@ -60,13 +61,14 @@
     const away = document.querySelector(".st-key-without_sidebar") !== null;
     if (away === (window.deltaglmFolded ?? localStorage.deltaglmFolded === "true")) return;
     window.deltaglmFolded = localStorage.deltaglmFolded = away;
+    if (!away && onPhone()) return;
     document.querySelector(away ? FOLD : '[data-testid="stExpandSidebarButton"]')?.click();
     requestAnimationFrame(() => document.querySelector('[data-testid="stMain"]:focus')?.blur());
   };
 
   // On a phone the sidebar covers the page, so it closes once a page is chosen.
   document.body.onclick = ({ target }) => {
-    if (window.innerWidth < 768 && target.closest(".st-key-menu a")) document.querySelector(FOLD)?.click();
+    if (onPhone() && target.closest(".st-key-menu a")) document.querySelector(FOLD)?.click();
   };
 
   // The server may have forgotten this page while the connection was down: see pages/ui/sidebar.py.

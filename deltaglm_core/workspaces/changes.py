@@ -67,7 +67,10 @@ def _settled_differences(before: Study, after: Study, name: str) -> Iterator[Mes
     )
     for key, entry in (old | new).items():
         if old.get(key) != new.get(key):
-            yield Message("changes.settled" if key in new else "changes.reopened", reason=entry.reason)
+            from deltaglm_core.status.wording import settled_title  # not before it is needed, so that Home opens sooner
+
+            finding = _chain("changes.comma", [settled_title(entry), *filter(None, [entry.about])])
+            yield Message("changes.settled" if key in new else "changes.reopened", finding=finding)
 
 
 def _step_differences(before: Sequence[Any], after: Sequence[Any]) -> Iterator[Message]:

@@ -146,11 +146,13 @@ class History:
 
 
 def decision_between(before: Snapshot, after: Snapshot, *, when: str = "") -> Decision:
-    """The change from one snapshot to the next, as yet without its effect."""
+    """The change from one snapshot to the next, as yet without its effect. A finding's reason is its note."""
     new_files = [name for name in after.study.file_names if before.files.get(name) != after.files.get(name)]
     try:
         series, what = describe_change(before.study, after.study, new_files=new_files)
-        return Decision(when=when, series=series, what=Wording.of(what))
+        known = {(entry.evidence, entry.reason) for entry in before.study.settled}
+        note = " ".join(entry.reason for entry in after.study.settled if (entry.evidence, entry.reason) not in known)
+        return Decision(when=when, series=series, what=Wording.of(what), note=note)
     except Exception:  # a change is never refused for want of a name
         logging.getLogger("deltaglm").exception("A change could not be named")
         return Decision(when=when, what=Wording.of(Message("changes.other")))

@@ -9,8 +9,10 @@ from deltaglm_core.example import example_files, example_study
 from deltaglm_core.exports.bundle import open_bundle, save_bundle
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Translator
+from deltaglm_core.status.wording import settled_title
 from deltaglm_core.study import Study
 from deltaglm_core.study.factors import with_factors
+from deltaglm_core.study.settled import Settled
 from deltaglm_core.workspaces import Store, Workspace
 from deltaglm_core.workspaces.changes import describe_change
 from deltaglm_core.workspaces.effects import compare_indices, with_effects
@@ -56,10 +58,6 @@ def workspace(tmp_path):
         (survey_with(steps=SURVEY.steps[::-1]), "Steps reordered"),
         (STUDY.with_series("Survey", with_factors(SURVEY, ["zone", "depth"])), "Factors: vessel removed"),
         (STUDY.without_series("Survey"), "Series removed"),
-        (
-            STUDY.changed(settled=[{"series": "Survey", "finding": "odd_year", "reason": "Real", "evidence": "x"}]),
-            "Finding settled: “Real”",
-        ),
     ],
 )
 def test_a_change_to_a_series_is_named(after, words):
@@ -85,6 +83,16 @@ def test_other_changes_are_named(after, series, words):
 def test_a_key_without_a_label_is_still_described(monkeypatch):
     monkeypatch.setattr("deltaglm_core.workspaces.changes.area", lambda _: {})
     assert str(describe_change(STUDY, survey_with(empty_catch="zero"))[1]) == "empty catch: auto → zero"
+
+
+def test_a_settled_finding_is_named_and_its_reason_is_the_note(workspace):
+    entry = Settled(series="Survey", finding="odd_year", reason="A strong year class", evidence="x")
+    workspace.change(STUDY.changed(settled=[entry]))
+    workspace.change(STUDY)
+    assert [(each.series, each.what.en, each.note) for each in workspace.history.log] == [
+        (("Survey",), f"Finding settled: {settled_title(entry)}", entry.reason),
+        (("Survey",), f"Finding reopened: {settled_title(entry)}", ""),
+    ]
 
 
 def test_a_replaced_file_is_named_with_its_series(workspace):

@@ -10,7 +10,8 @@ import streamlit as st
 
 from deltaglm_core.arrays import Floats
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.records.columns import classed, computed
+from deltaglm_core.records.columns import classed
+from deltaglm_core.records.computing import computed
 from deltaglm_core.records.recipes import equal_count_edges, free_column
 from deltaglm_core.records.wording import class_labels
 from deltaglm_core.study.base import Level
