@@ -9,6 +9,7 @@ from deltaglm_core.figures.theme import (
     MAIN,
     MUTED,
     PALETTE,
+    translucent,
     yearly_band,
     yearly_figure,
     yearly_line,
@@ -38,10 +39,9 @@ def lesson_figure(outcome: Outcome, t: Translator) -> go.Figure:
         curve = outcome.curves[name]
         index = curve.index
         figure.add_trace(yearly_line(index.years, index.values, name=t(curve.label), colour=colour, width=2))
-        if curve.best:
-            figure.add_trace(
-                yearly_band(index.years, index.lower, index.upper, name=t("common.interval"), colour=colour)
-            )
+        if curve.best or curve.banded:
+            band = yearly_band(index.years, index.lower, index.upper, name=t("common.interval"), colour=colour)
+            figure.add_trace(band if curve.best else band.update(showlegend=False, fillcolor=translucent(colour, 0.4)))
     return figure
 
 

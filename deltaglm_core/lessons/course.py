@@ -6,7 +6,7 @@ from typing import Any
 
 from deltaglm_core.cache import cached
 from deltaglm_core.example.world import ZONES
-from deltaglm_core.lessons import means, models
+from deltaglm_core.lessons import means, models, vessels
 from deltaglm_core.lessons.outcome import Outcome
 from deltaglm_core.locale import Message
 
@@ -38,6 +38,10 @@ def _years(count: int) -> Message:
     return Message("learn.setting_years", count=count)
 
 
+def _hauls(count: int) -> Message:
+    return Message("learn.setting_hauls", count=count)
+
+
 def _zone(zone: str) -> Message:
     return Message(f"example.level_{zone}") if zone in ZONES else Message("learn.setting_no_zone")
 
@@ -54,5 +58,6 @@ LESSONS = {
         Lesson("zeros", "help.delta_glm", models.zeros, (0, 10, 20, 30, 40, 50), 30, _percent),
         Lesson("overlap", "help.interaction", models.overlap, (0, 1, 2, 4, 6), 4, _years),
         Lesson("drift", "help.drift", models.drift, tuple(half / 2 for half in range(15)), 1.0, _percent),
+        Lesson("vessels", "model_page.about_random", vessels.shared_luck, (3, 10, 30, 100, 300, 1000), 100, _hauls),
     )
 }

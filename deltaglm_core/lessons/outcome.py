@@ -13,11 +13,12 @@ PERIOD = 3
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """An index. `best` marks the method that the lesson recommends, which is drawn with its interval."""
+    """An index. `best` marks the method that the lesson recommends, drawn with its interval as `banded` ones are."""
 
     label: Message
     index: YearlyIndex
     best: bool = False
+    banded: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,8 @@
 """Changing how a column enters a series' models, and which models it has.
 
 Each change first writes out the terms that were left to the default, so it moves nothing but what it names. A search
-for terms gives way to the main effects: settle it first to keep what it found.
+for terms gives way to the main effects: settle it first to keep what it found. A series that stops being
+a model of factors alone loses what only such a model can have: the bootstrap, the `fit` correction, a fit per stratum.
 """
 
 from collections.abc import Iterable, Sequence
@@ -149,7 +150,7 @@ def with_family(series: Series, family: PositiveFamily | SingleFamily) -> Series
         for key in _TERM_KEYS[:-1]
     }
     single = _changed(SingleChoice(family=family), factors, **merged, field=positive.field or presence.field)
-    return series.changed(single=single, presence=ModelChoice(), positive=PositiveChoice())
+    return series.changed(single=single, presence=ModelChoice(), positive=PositiveChoice(), **_as_mixed(series))
 
 
 def written_out(series: Series) -> Series:
@@ -173,10 +174,17 @@ def _changed(choice: ModelChoice, factors: set[str], **keys: Any) -> ModelChoice
     """A model with other terms, main effects first."""
     if "terms" in keys:
         keys["terms"] = sorted(keys["terms"], key=lambda term: len(split_term(term, factors)))
+    if getattr(choice, "correction", None) == "fit" and any(keys.get(key) for key in _TERM_KEYS[1:]):
+        keys["correction"] = "residual"
     return choice.changed(**keys)
+
+
+def _as_mixed(series: Series) -> dict[str, Any]:
+    return {"bootstrap": None, "method": "delta" if series.method == "per_stratum" else series.method}
 
 
 def _with_parts(series: Series, parts: dict[PartName, ModelChoice]) -> Series:
     """A covariate that has left every model is no longer held at a value."""
     covariates = {name for choice in {**series.parts, **parts}.values() for name in choice.covariates}
-    return series.changed(**parts, at={name: value for name, value in series.at.items() if name in covariates})
+    keys = {} if all(choice.is_factors_only for choice in parts.values()) else _as_mixed(series)
+    return series.changed(**parts, **keys, at={name: value for name, value in series.at.items() if name in covariates})

@@ -127,3 +127,12 @@ def test_every_setting_is_worded_and_drawn_with_the_truth(lesson, language):
     traces = {trace.name: trace for trace in lesson_figure(outcome, t).data}
     assert traces[t("learn.truth")].y == pytest.approx(outcome.truth.values)
     assert all(t(curve.label) in traces for curve in outcome.curves.values())
+
+
+def test_more_hauls_of_the_same_vessels_narrow_only_the_dishonest_interval():
+    few, many = (LESSONS["vessels"].outcome(hauls) for hauls in (10, 1000))
+    widths = {name: [each.curves[name].index.se_log.mean() for each in (few, many)] for name in few.curves}
+    assert widths["independent"][1] == pytest.approx(widths["independent"][0] / 10, rel=0.2)
+    assert widths["grouped"][1] == pytest.approx(0.3 / np.sqrt(4), rel=0.2)
+    held = {name: many.remark.values[name].values["count"] for name in many.curves}
+    assert (held["independent"] <= 8, held["grouped"] >= 21) == (True, True)

@@ -81,3 +81,10 @@ def test_only_a_column_that_lies_within_its_cycle_gets_one():
     )
     assert usual_smooth(pd.Series(np.arange(1.0, 40), name="month")).period is None
     assert usual_smooth(pd.Series(np.arange(5.0), name="depth")).knots == 5
+
+
+def test_a_mixed_model_leaves_behind_what_only_factors_can_have():
+    classical = PLAIN.changed(bootstrap={}, method="per_stratum", positive={"correction": "fit"})
+    assert with_treatment(classical, "port", "classes").bootstrap
+    for mixed in (with_treatment(classical, "depth", "curve"), with_family(classical, "tweedie")):
+        assert (mixed.bootstrap, mixed.method, mixed.positive.correction) == (None, "delta", "residual")

@@ -64,7 +64,8 @@ def show_trends(visit: Visit) -> None:
 
 def show_by_factor(visit: Visit) -> None:
     t, name, model = visit.t, visit.series_name, fitted_model(visit)
-    factors = [factor for factor in model.specification.fixed_factors if factor != model.year]
+    axes = dict.fromkeys(factor for part in model.fits for factor in model.specification.axes_of(part))
+    factors = [factor for factor in axes if factor != model.year]
     if not factors:
         st.info(t("index_page.only_year"), icon=":material/info:")
         return
@@ -104,7 +105,9 @@ def offer_indices(visit: Visit, indices: dict[str, YearlyIndex], *, heading: str
 def show_cells(visit: Visit) -> None:
     t, name = visit.t, visit.series_name
     model = visit.analysis.model(name)
-    levels, values = cached(("cells", visit.analysis.model_key(name)), lambda: cell_predictions(model))
+    if (cells := of_index(visit, partial(cell_predictions, model), "cell predictions")) is None:
+        return
+    levels, values = cells
     year = controls.selectbox(visit, t("common.year"), model.cells.levels[model.year], key="cells_year", width=160)
     rows = levels.index[levels[model.year] == year]
     st.caption(t("index_page.cells_caption", count=len(rows), shown=min(len(rows), _MOST_SHOWN_CELLS)))

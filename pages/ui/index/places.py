@@ -83,7 +83,7 @@ def _show_grid(visit: Visit, grid: GridFile) -> None:
 def show_held_values(visit: Visit, result: SeriesResult | None) -> None:
     """A field for each covariate that the places do not give."""
     t, at = visit.t, visit.series.at
-    held = getattr(result.model, "held", {}) if result and result.model else {}
+    held = result.model.held if result and result.model else {}
 
     def hold(column: str, value: float | None) -> None:
         others = {name: number for name, number in visit.series.at.items() if name != column}

@@ -35,7 +35,9 @@ def choose_anova_type(bench: Bench) -> AnovaType:
 def show_anova(bench: Bench, model: IndexModel, part: PartName, kind: AnovaType) -> None:
     visit, t, formula = bench.visit, bench.visit.t, model.specification.parts[part]
     label = t("model_page.analysing")
-    table = bench.when_ready(lambda report: anova(model.fits[part], kind=kind), "anova", part, kind, label=label)
+    table = bench.when_ready(
+        lambda report: anova(model.fits[part], kind=kind, progress=report), "anova", part, kind, label=label
+    )
     if table is None:
         return
     shown = bench.kept(partial(_worded, table, formula, t), "worded anova", part, kind, visit.language)

@@ -1,15 +1,15 @@
 """The current series' records and models, as the page's sections share them."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import streamlit as st
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached, is_cached
-from deltaglm_core.diagnostics.editing import with_search_settled, with_terms, without_terms_of
+from deltaglm_core.diagnostics.editing import with_factors_listed, with_search_settled, with_terms, without_terms_of
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.specification import Specification, model_factors
@@ -21,6 +21,7 @@ from deltaglm_core.records import Records, Rows
 from deltaglm_core.server.queue import is_long_to_fit
 from deltaglm_core.study import Series
 from deltaglm_core.study.models import PartName
+from deltaglm_core.study.treatments import with_field, without_column
 from deltaglm_core.tables.names import fitting_columns
 from pages.ui import controls, jobs
 from pages.ui.visit import Visit
@@ -30,7 +31,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, eq=False)
 class Bench:
-    """`analysis` holds the series as it is fitted here: without faulty weights, or a factor that has one level."""
+    """`analysis` holds the series as it is fitted here: without any choice that is at fault, such as its weights."""
 
     visit: Visit
     analysis: Analysis
@@ -91,7 +92,13 @@ class Bench:
 
     def change(self, change: Callable[[Series], Series], *, settling: bool = True) -> None:
         """Change the series. A search cannot go on beside terms of other kinds, so its result is first written out."""
+        before = self.visit.series
         change_series(self.visit, lambda series: change(self.settled(series) if settling else series))
+        after = self.visit.series
+        if before.bootstrap and not after.bootstrap:
+            self.visit.tell(Message("model_page.bootstrap_dropped"))
+        if before.positive.correction != after.positive.correction and not after.single:
+            self.visit.tell(Message("model_page.correction_dropped"))
 
     def as_in_study(self, column: str) -> str:
         """A study may spell a column in another case than the table does."""
@@ -129,37 +136,62 @@ def open_bench(visit: Visit) -> Bench:
     series, name = visit.require_series(), visit.series_name
     if series.index is not None:
         visit.stop(Message("model_page.ready_made", name=name), "index")
-    try:
-        records = visit.analysis.records(name)
-    except DeltaGLMError as error:
-        visit.stop(error.cause, "data", "strata")
-    tally = Tally(records)
-    while True:
-        try:
-            specification = visit.analysis.with_series(name, series).specification(name)
-            break
-        except DeltaGLMError as error:
-            series = _without_fault(visit, series, error)
-    cells = cached(("cells", visit.analysis.records_key(name)), tally.cells)
+    while (fault := _fault(visit, series)) is not None:
+        series = _without_fault(visit, series, fault)
     analysis = visit.analysis.with_series(name, series)
-    return Bench(visit, analysis, name, records, cells, specification, model_factors(tally, series))
+    records = analysis.records(name)
+    tally = Tally(records)
+    cells = cached(("cells", analysis.records_key(name)), tally.cells)
+    return Bench(visit, analysis, name, records, cells, analysis.specification(name), model_factors(tally, series))
 
 
-def _without_fault(visit: Visit, series: Series, error: DeltaGLMError) -> Series:
-    t, fault = visit.t, error.cause
-    if fault.key == "models.one_level":
-        mend = partial(without_terms_of, factor=fault.values["factor"])
-        mended, page = mend(series), "strata"
-        warning, label = t("model_page.one_level", fault=fault), t("diagnostics.remedy_drop_factor", **fault.values)
-    else:
-        mend = partial(Series.changed, weights=None)
-        mended, page = with_terms(series, {}).changed(weights=None), "index"
-        warning, label = t("model_page.faulty_weights", fault=fault), t("model_page.remove_weights")
-    if mended == series:
-        raise error
+def _fault(visit: Visit, series: Series) -> Message | None:
+    try:
+        visit.analysis.with_series(visit.series_name, series).specification(visit.series_name)
+    except DeltaGLMError as error:
+        return error.cause
+    return None
+
+
+def _without_fault(visit: Visit, series: Series, fault: Message) -> Series:
+    """The series without the choice that is at fault. If none is, the fault lies in the data, and the page ends."""
+    t = visit.t
+    cures = (cure for cure in _cures(series, fault) if _fault(visit, cure.mend(series)) != fault)
+    if (cure := next(cures, None)) is None:
+        visit.stop(fault, "data", "strata")
     with st.container(gap="xsmall"):
-        st.warning(warning, icon=":material/warning:")
+        st.warning(t(cure.warning), icon=":material/warning:")
         with st.container(horizontal=True, vertical_alignment="center"):
-            controls.button(visit, label, on_click=partial(change_series, visit, mend), key=visit.unique("mend"))
-            visit.link(page)
-    return mended
+            mend = partial(change_series, visit, cure.mend)
+            controls.button(visit, t(cure.label), on_click=mend, key=visit.unique("mend"))
+            visit.link(cure.page)
+    return cure.mend(series)
+
+
+class _Cure(NamedTuple):
+    warning: Message
+    label: Message
+    mend: Callable[[Series], Series]
+    page: str
+
+
+def _cures(series: Series, fault: Message) -> Iterator[_Cure]:
+    """Each takes a choice away, so trying them in turn comes to an end."""
+    meanwhile = Message("model_page.one_level", fault=fault)
+    if fault.key == "models.one_level":
+        label = Message("diagnostics.remedy_drop_factor", **fault.values)
+        yield _Cure(meanwhile, label, partial(without_terms_of, factor=fault.values["factor"]), "strata")
+    for key in ("weights", "grid", "boundary"):
+        if getattr(series, key):
+            warning = Message("model_page.faulty_weights", fault=fault)
+            yield _Cure(warning, Message(f"model_page.remove_{key}"), partial(_without_key, key=key), "index")
+    for column in series.covariates:
+        label = Message("diagnostics.remedy_drop_factor", factor=column)
+        yield _Cure(meanwhile, label, partial(without_column, column=column), "data")
+    if any(choice.field for choice in series.parts.values()):
+        warning = Message("model_page.faulty_position", fault=fault)
+        yield _Cure(warning, Message("model_page.remove_position"), partial(with_field, kind=None), "data")
+
+
+def _without_key(series: Series, key: str) -> Series:
+    return with_factors_listed(series).changed(**{key: None})

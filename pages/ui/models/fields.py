@@ -21,16 +21,18 @@ ROW_HEIGHT = 28
 _TERM_LETTERS = 22
 
 
-def choose_half(visit: Visit, model: IndexModel) -> PartName:
-    """One of the two models. The choice holds from one section to the next."""
+def choose_part(visit: Visit, model: IndexModel) -> PartName:
+    """One of the models, if there are two. The choice holds from one section to the next."""
     t = visit.t
+    if len(model.fits) == 1:
+        return model.catch_part
     return controls.segmented(
         visit,
         t("model_page.model"),
         model.fits,
         value="positive",
-        format_func=lambda half: t.plain(f"common.{half}"),
-        key="model_half",
+        format_func=lambda part: t.plain(f"common.{part}"),
+        key="model_part",
     )
 
 

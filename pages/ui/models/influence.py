@@ -15,7 +15,7 @@ from deltaglm_core.models.terms import term_name
 from deltaglm_core.progress import Progress
 from pages.ui import controls, display
 from pages.ui.models.bench import Bench
-from pages.ui.models.fields import choose_half, control_row, csv_button
+from pages.ui.models.fields import choose_part, control_row, csv_button
 
 
 def show_influence(bench: Bench, model: IndexModel) -> None:
@@ -32,29 +32,29 @@ def show_influence(bench: Bench, model: IndexModel) -> None:
         _show_steps(bench, model)
         return
     with row:
-        half = choose_half(visit, model)
-    fit = model.fits[half]
-    found = bench.kept(partial(influences, fit, model.cells), "influence", half)
+        part = choose_part(visit, model)
+    fit = model.fits[part]
+    found = bench.kept(partial(influences, fit, model.cells), "influence", part)
     known = {term: influence for term, influence in found.items() if np.isfinite(influence.overall)}
     factors = [term[0] for term in sorted(known, key=lambda term: -known[term].overall) if len(term) == 1]
     if plot == "influence" and known:
         st.caption(f"{t('help.influence')} {t('model_page.influence_overall')}")
-        display.chart(visit, influence_figure(known.values(), t, height=420), name=f"influence_{half}")
+        display.chart(visit, influence_figure(known.values(), t, height=420), name=f"influence_{part}")
         if len(known) > MOST_TERMS:
             st.caption(t("model_page.influence_largest", shown=MOST_TERMS, count=len(known)))
         table = pd.DataFrame({term_name(term): one.yearly for term, one in known.items()}, _years(model))
-        csv_button(visit, table.reset_index(allow_duplicates=True), name=f"influence_{half}")
+        csv_button(visit, table.reset_index(allow_duplicates=True), name=f"influence_{part}")
     elif factors:
         with row:
             factor = controls.selectbox(visit, t("model_page.factor"), factors, key="influence_of", width=170)
         st.caption(t("model_page.distribution_caption"), help=t("help.influence"))
-        detail = bench.kept(partial(distribution, fit, model.cells, factor), "distribution", half, factor)
-        display.chart(visit, distribution_figure(detail, t, height=500), name=f"distribution_{half}")
+        detail = bench.kept(partial(distribution, fit, model.cells, factor), "distribution", part, factor)
+        display.chart(visit, distribution_figure(detail, t, height=500), name=f"distribution_{part}")
     else:
         st.info(t("model_page.influence_none"), icon=":material/info:")
     if unknown := [term_name(term) for term in found if term not in known]:
         st.caption(t("model_page.influence_unknown", terms=unknown))
-    if half == "presence" and known:
+    if part == "presence" and known:
         st.caption(t("model_page.influence_odds"))
 
 

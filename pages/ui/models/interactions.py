@@ -12,6 +12,7 @@ from deltaglm_core.models.cells import Cells
 from deltaglm_core.models.terms import Term, term_name
 from deltaglm_core.records.recipes import free_column
 from deltaglm_core.study.models import PartName
+from deltaglm_core.study.treatments import with_random
 from pages.ui import controls, display
 from pages.ui.models.bench import Bench
 from pages.ui.models.fields import choose_page, control_row, csv_button, title
@@ -46,9 +47,9 @@ def show_interactions(bench: Bench, model: IndexModel) -> None:
         most = max(len(cells.levels[factor]) for factor in pair if factor != model.year)
         page = choose_page(visit, most, key="pair_page")
         order = (second, first) if second == decade else pair
-        tables = {half: interaction(shown, order, fit.family, fit=fit) for half, fit in model.fits.items()}
+        tables = {part: interaction(shown, order, fit.family, fit=fit) for part, fit in model.fits.items()}
         lines = "heat_map"
-        if not drawn_as_heat_map(tables["positive"]):
+        if not drawn_as_heat_map(tables[model.catch_part]):
             lines = controls.segmented(
                 visit,
                 t("model_page.lines"),
@@ -57,25 +58,28 @@ def show_interactions(bench: Bench, model: IndexModel) -> None:
                 key="pair_lines",
             )
     st.caption(t("model_page.heat_map" if lines == "heat_map" else f"model_page.points_{lines}"))
-    for (half, table), column in zip(tables.items(), st.columns(len(tables)), strict=True):
+    for (part, table), column in zip(tables.items(), st.columns(len(tables)), strict=True):
         with column, st.container(gap="xsmall"):
-            title(t(f"common.{half}"), help=t("help.interaction"))
+            title(t(f"common.{part}"), help=t("help.interaction"))
             if not table.counts.any():
                 st.info(t("model_page.no_record_then"), icon=":material/info:")
                 continue
             figure = interaction_figure(table, t, fitted=lines == "fitted", page=page)
-            display.chart(visit, figure, name=f"interaction_{half}")
+            display.chart(visit, figure, name=f"interaction_{part}")
             with st.container():
-                _show_gain(bench, model, half, pair, cells)
-            display.chart(visit, pair_counts_figure(table, t, page=page), name=f"counts_{half}")
-            csv_button(visit, table.table(), name=f"interaction_{half}")
+                if bench.series.is_factors_only:
+                    _show_gain(bench, model, part, pair, cells)
+                elif set(pair) <= set(bench.factors):
+                    _offer_random(bench, model, part, pair)
+            display.chart(visit, pair_counts_figure(table, t, page=page), name=f"counts_{part}")
+            csv_button(visit, table.table(), name=f"interaction_{part}")
 
 
-def _show_gain(bench: Bench, model: IndexModel, half: PartName, pair: Term, cells: Cells) -> None:
-    visit, t, fit = bench.visit, bench.visit.t, model.fits[half]
+def _show_gain(bench: Bench, model: IndexModel, part: PartName, pair: Term, cells: Cells) -> None:
+    visit, t, fit = bench.visit, bench.visit.t, model.fits[part]
     try:
         label = t("model_page.trying", term=term_name(pair))
-        gain = bench.job(lambda _: gain_from(pair, fit, cells), "gain", half, frozenset(pair), label=label)
+        gain = bench.job(lambda _: gain_from(pair, fit, cells), "gain", part, frozenset(pair), label=label)
     except DeltaGLMError as error:
         st.caption(t(error.cause))
         return
@@ -87,5 +91,16 @@ def _show_gain(bench: Bench, model: IndexModel, half: PartName, pair: Term, cell
             t(key, term=term_name(pair), percent=gain.percent, df=gain.df, aic=gain.aic_change), width="stretch"
         )
         if gain.df and set(pair) <= set(bench.factors):
-            add = partial(add_term, bench, model, half, pair)
-            controls.button(visit, t("model_page.add"), on_click=add, key=f"add_pair_{half}", icon=":material/add:")
+            add = partial(add_term, bench, model, part, pair)
+            controls.button(visit, t("model_page.add"), on_click=add, key=f"add_pair_{part}", icon=":material/add:")
+
+
+def _offer_random(bench: Bench, model: IndexModel, part: PartName, pair: Term) -> None:
+    """In a mixed model an interaction is best taken at random, which costs no year its index."""
+    visit, t = bench.visit, bench.visit.t
+    if any(set(term.columns) == set(pair) for term in model.specification.parts[part].all_terms):
+        st.markdown(t("model_page.already_in", term=term_name(pair)))
+        return
+    add = partial(bench.change, partial(with_random, term=tuple(map(bench.as_in_study, pair)), parts=[part]))
+    label = t("model_page.add_random", term=term_name(pair))
+    controls.button(visit, label, on_click=add, key=f"add_pair_{part}", icon=":material/add:")

@@ -16,7 +16,7 @@ from deltaglm_core.models.terms import term_name
 from deltaglm_core.study.models import PartName
 from pages.ui import controls
 from pages.ui.models.bench import Bench
-from pages.ui.models.fields import choose_half, control_row, csv_button, worded_p
+from pages.ui.models.fields import choose_part, control_row, csv_button, worded_p
 from pages.ui.models.interactions import decade_name
 from pages.ui.models.terms import add_term
 
@@ -26,14 +26,14 @@ _WIDTHS = (5, 3.2, 1.3, 2, 2.6, 2.8, 5, 2.4)
 def show_ranking(bench: Bench, model: IndexModel) -> None:
     visit, t = bench.visit, bench.visit.t
     with control_row():
-        half = choose_half(visit, model)
+        part = choose_part(visit, model)
         by_decade = model.years[0] // 10 < model.years[-1] // 10 and controls.toggle(
             visit, t("model_page.by_decade"), key="by_decade", help=t("model_page.by_decade_help")
         )
     decade = decade_name(bench) if by_decade else None
-    rank = partial(rank_by_decade, model, half, decade) if decade else partial(rank_interactions, model, half)
+    rank = partial(rank_by_decade, model, part, decade) if decade else partial(rank_interactions, model, part)
     found = bench.job(
-        lambda report: rank(progress=report), "ranking", half, decade, label=t("model_page.ranking_running")
+        lambda report: rank(progress=report), "ranking", part, decade, label=t("model_page.ranking_running")
     )
     if found is None:
         return
@@ -41,14 +41,14 @@ def show_ranking(bench: Bench, model: IndexModel) -> None:
         st.info(t("model_page.ranking_empty"), icon=":material/info:")
         return
     st.caption(t("model_page.ranking_caption"), help=t("help.estimability"))
-    _show_rows(bench, model, half, candidates, addable=not by_decade)
+    _show_rows(bench, model, part, candidates, addable=not by_decade)
     table = pd.DataFrame(map(asdict, candidates))
     years = table["years_lost"].map(lambda years: " ".join(map(str, years)))
-    csv_button(visit, table.assign(term=table["term"].map(term_name), years_lost=years), name=f"ranking_{half}")
+    csv_button(visit, table.assign(term=table["term"].map(term_name), years_lost=years), name=f"ranking_{part}")
 
 
 def _show_rows(
-    bench: Bench, model: IndexModel, half: PartName, candidates: Sequence[Candidate], *, addable: bool
+    bench: Bench, model: IndexModel, part: PartName, candidates: Sequence[Candidate], *, addable: bool
 ) -> None:
     visit, t = bench.visit, bench.visit.t
     headings = [t("model_page.interaction"), t("model_page.percent_gained"), t("model_page.df"), "ΔAIC", "p"]
@@ -62,7 +62,7 @@ def _show_rows(
             for column, text in zip(columns, texts, strict=False):
                 column.markdown(text)
             if addable:
-                add = partial(add_term, bench, model, half, candidate.term)
+                add = partial(add_term, bench, model, part, candidate.term)
                 with columns[-1]:
                     look = {"icon": ":material/add:", "type": "tertiary"}
                     controls.button(visit, t("model_page.add"), on_click=add, key=f"add_{position}", **look)

@@ -26,8 +26,8 @@ _STARTED = "search_started"
 def show_selection(bench: Bench, model: IndexModel) -> None:
     visit, t, name = bench.visit, bench.visit.t, bench.name
     with control_row():
-        halves, settings = _choose_search(bench, model)
-        searching = partial(_searching, halves=halves, settings=settings)
+        parts, settings = _choose_search(bench, model)
+        searching = partial(_searching, parts=parts, settings=settings)
         analysis = bench.analysis.with_series(name, searching(bench.series))
         key: Hashable = analysis.model_key(name)
         started = visit.view.get(_STARTED) == key
@@ -63,17 +63,17 @@ def show_selection(bench: Bench, model: IndexModel) -> None:
 
 
 def _choose_search(bench: Bench, model: IndexModel) -> tuple[list[PartName], dict[str, Any]]:
-    visit, t, halves = bench.visit, bench.visit.t, list(model.fits)
-    if len(halves) > 1:
+    visit, t, parts = bench.visit, bench.visit.t, list(model.fits)
+    if len(parts) > 1:
         chosen = controls.selectbox(
             visit,
             t("model_page.search_in"),
-            ("both", *halves),
-            format_func=lambda half: t.plain("model_page.search_both" if half == "both" else f"common.{half}"),
+            ("both", *parts),
+            format_func=lambda part: t.plain("model_page.search_both" if part == "both" else f"common.{part}"),
             key="search_in",
             width=170,
         )
-        halves = halves if chosen == "both" else [chosen]
+        parts = parts if chosen == "both" else [chosen]
     criterion = controls.segmented(
         visit,
         t("model_page.criterion"),
@@ -88,19 +88,19 @@ def _choose_search(bench: Bench, model: IndexModel) -> tuple[list[PartName], dic
         settings["share"] = controls.number(visit, t("model_page.least_share"), value=1.0, key="share", **bounds) / 100
     label, help_text = t("model_page.keep_years"), t("model_page.keep_years_help")
     settings["keep_years"] = controls.toggle(visit, label, value=True, key="keep_years", help=help_text)
-    return halves, settings
+    return parts, settings
 
 
-def _searching(series: Series, *, halves: list[PartName], settings: dict[str, Any]) -> Series:
+def _searching(series: Series, *, parts: list[PartName], settings: dict[str, Any]) -> Series:
     series = with_factors_listed(series)
-    for half in halves:
-        series = with_choice(series, half, terms="auto", **settings)
+    for part in parts:
+        series = with_choice(series, part, terms="auto", **settings)
     return series
 
 
 def _show_outcome(bench: Bench, model: IndexModel, found: IndexModel) -> None:
     t, count, now = bench.visit.t, years_with_index(found), years_with_index(model)
-    same = all(set(fit.terms) == set(model.fits[half].terms) for half, fit in found.fits.items())
+    same = all(set(fit.terms) == set(model.fits[part].terms) for part, fit in found.fits.items())
     key = "model_page.found_in_use" if same else "model_page.found_years"
     outcome = Message(key, count=count, total=len(model.years), now=now)
     if count < now or not found.index.usable.any():
@@ -111,14 +111,14 @@ def _show_outcome(bench: Bench, model: IndexModel, found: IndexModel) -> None:
 
 
 def _show_paths(bench: Bench, model: IndexModel) -> None:
-    for (half, selection), column in zip(model.selections.items(), st.columns(2), strict=False):
+    for (part, selection), column in zip(model.selections.items(), st.columns(2), strict=False):
         with column, st.container(gap="xsmall"):
-            _show_path(bench, half, selection)
+            _show_path(bench, part, selection)
 
 
-def _show_path(bench: Bench, half: PartName, selection: Selection) -> None:
+def _show_path(bench: Bench, part: PartName, selection: Selection) -> None:
     visit, t = bench.visit, bench.visit.t
-    title(t(f"common.{half}"))
+    title(t(f"common.{part}"))
     st.markdown(t.escape(formula(selection.terms)))
     if selection.barred:
         st.caption(t("model_page.barred", terms=list(map(term_name, selection.barred)), count=len(selection.barred)))
@@ -129,7 +129,7 @@ def _show_path(bench: Bench, half: PartName, selection: Selection) -> None:
 
     numbers, look = range(len(selection.paths)), {"format_func": worded, "label_visibility": "collapsed"}
     number = controls.segmented(
-        visit, t("model_page.path"), numbers, value=selection.winner, key=f"path_{half}", **look
+        visit, t("model_page.path"), numbers, value=selection.winner, key=f"path_{part}", **look
     )
     moves = [(_move(move, t), move.rank, move.deviance, move.score) for move in selection.paths[number]]
     score = (
@@ -140,7 +140,7 @@ def _show_path(bench: Bench, half: PartName, selection: Selection) -> None:
     keys = {"step": "model_page.move", "rank": "model_page.coefficients", "deviance": "model_page.deviance"}
     labels = {column: t.plain(key) for column, key in {**keys, selection.criterion: score}.items()}
     table = pd.DataFrame(moves, columns=list(labels))
-    display.table(visit, table, name=f"path_{half}", labels=labels, digits=5, row_height=ROW_HEIGHT, height="content")
+    display.table(visit, table, name=f"path_{part}", labels=labels, digits=5, row_height=ROW_HEIGHT, height="content")
 
 
 def _move(move: Move, t: Translator) -> str:

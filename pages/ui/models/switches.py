@@ -14,7 +14,7 @@ from pages.ui import controls
 from pages.ui.forms import close_form, hold_form
 from pages.ui.models.bench import Bench
 
-_FAMILIES = ("lognormal", "gamma", "tweedie", "negative_binomial")
+FAMILIES: tuple[PositiveFamily | SingleFamily, ...] = ("lognormal", "gamma", "tweedie", "negative_binomial")
 _FIELDS: tuple[FieldKind, ...] = ("spatiotemporal", "ar1", "spatial")
 _VESSEL_WORDS = ("vessel", "navire", "bateau", "ship", "boat", "embarc")
 _ASKING, _FORM = "asking_position", "place_column_"
@@ -25,7 +25,7 @@ def choose_family(bench: Bench) -> None:
     controls.selectbox(
         visit,
         t("model_page.family"),
-        _FAMILIES,
+        FAMILIES,
         value=family_of(bench.series),
         on_change=partial(use_family, bench),
         format_func=lambda family: t.plain(f"model_page.choice_{family}"),
@@ -35,7 +35,7 @@ def choose_family(bench: Bench) -> None:
 
 
 def use_family(bench: Bench, family: PositiveFamily | SingleFamily) -> None:
-    single = family in _FAMILIES[2:]
+    single = family in FAMILIES[2:]
     bench.change(partial(with_family, family=family), settling=single)
 
 
