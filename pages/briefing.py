@@ -4,6 +4,7 @@ import streamlit as st
 
 from deltaglm_core.locale import Message
 from deltaglm_core.scenarios.briefing import brief, featured
+from deltaglm_core.status import series_status
 from pages.ui.briefing.sheet import show_heading, show_sheet
 from pages.ui.briefing.switches import show_options, show_switches
 from pages.ui.frame import open_page
@@ -18,6 +19,7 @@ if not board.results:
 choices = visit.study.briefing
 with st.container(key="briefing_controls", horizontal=True, vertical_alignment="bottom", gap="medium"):
     what_if = show_switches(board, featured(board.results, choices.scenario))
-    found = brief(board.results, choices, what_if=what_if, series=visit.study.series, doubted=board.doubts)
+    statuses = [series_status(visit.analysis, name, fit="always") for name in board.indices]
+    found = brief(board.results, choices, what_if=what_if, statuses=statuses, missing=board.broken)
     show_options(board, found)
 show_sheet(board, found)

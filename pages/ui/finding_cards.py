@@ -16,7 +16,7 @@ from pages.ui import controls, display
 from pages.ui.sitemap import page_title
 from pages.ui.visit import Visit
 
-_ICONS = {
+ICONS = {
     "serious": ":red[:material/error:]",
     "warning": ":orange[:material/warning:]",
     "note": ":gray[:material/info:]",
@@ -60,7 +60,7 @@ def _show_card(visit: Visit, status: Status, finding: Finding, *, key: str, brie
                 controls.button(visit, t("status.reopen"), on_click=reopen, key=f"{key}_reopen", type="tertiary")
             return
         is_open = finding.severity != "note"
-        st.markdown(f"{_ICONS[finding.severity]} {t(finding.message)}")
+        st.markdown(f"{ICONS[finding.severity]} {t(finding.message)}")
         if is_open and not brief and (effect := effect_of(visit.analysis, status.name, finding)):
             st.caption(t(effect))
         if is_open and decision:

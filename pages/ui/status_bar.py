@@ -35,11 +35,12 @@ def show_status_bar(visit: Visit, names: Sequence[str], *, named: bool) -> Calla
     return lambda: draw([series_status(visit.analysis, name) for name in names])
 
 
-def show_review(visit: Visit, names: Sequence[str], *, named: bool) -> None:
+def show_review(visit: Visit, names: Sequence[str], *, named: bool, label: str = "") -> None:
     """The button that opens the findings of some series."""
-    panel = st.popover(visit.t("status.review"), key=f"status_review_{visit.page}", on_change="rerun")
+    panel = st.popover(label or visit.t("status.review"), key=f"status_review_{visit.page}", on_change="rerun")
     if panel.open:
         with panel, st.container(key="status_panel", width=_PANEL_WIDTH, gap="xsmall"):
+            st.html(f"<style>{_STYLE}</style>")
             statuses = [series_status(visit.analysis, name) for name in names]
             for status in sorted(statuses, key=lambda status: (not status.serious, not status.open)):
                 _show_status(visit, status, named=named)

@@ -101,9 +101,9 @@ def drift_answers(example):
         13: [results[name].drifts[fleet].percent for name in ("Medium", "Pessimistic") for fleet in FLEETS],
         14: [figure for rate in estimates for figure in (rate.percent, rate.lower, rate.upper)]
         + [*TRUE_DRIFT.values()],
-        15: [found.changes[0].percent for found in briefs]
+        15: [found.change.percent for found in briefs]
         + [change_between(true_abundance(), periods.baseline, periods.today).percent],
-        16: [brief(fleets_alone, study.briefing, what_if=rate).changes[0].percent for rate in (0.0, 5.0)],
+        16: [brief(fleets_alone, study.briefing, what_if=rate).change.percent for rate in (0.0, 5.0)],
         17: [break_even(results["Medium"], Periods((2016, 2018), periods.today)).rate],
         18: [],
         19: [],

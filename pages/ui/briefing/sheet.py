@@ -5,10 +5,15 @@ from pathlib import Path
 import streamlit as st
 
 from deltaglm_core.figures.briefing import briefing_figure
-from deltaglm_core.scenarios.briefing import DISCLAIMER, Brief
+from deltaglm_core.scenarios.briefing import Brief, species_names
+from deltaglm_core.scenarios.briefing_words import DISCLAIMER, cautions, key_figures, sentences
+from deltaglm_core.status import Status, series_status
+from deltaglm_core.status.wording import plain, verdict
 from pages.ui import display
+from pages.ui.finding_cards import ICONS
 from pages.ui.scenarios.board import Board
 from pages.ui.sitemap import page_title
+from pages.ui.status_bar import show_review
 from pages.ui.visit import Visit
 
 _STYLE = Path(__file__).with_name("sheet.css").read_text(encoding="utf-8")
@@ -16,23 +21,35 @@ _PAPER_WIDTH, _PAPER_HEIGHT = 680, 440
 
 
 def show_heading(visit: Visit) -> None:
-    t = visit.t.html
-    title = t.escape(visit.study.title) or page_title("briefing", t)
-    st.html(f'<div class="page-heading briefing-heading"><h1>{title}</h1></div><style>{_STYLE}</style>')
+    """The study's title and its species, with the way to the findings."""
+    t, study = visit.t.html, visit.study
+    species = [name for name in species_names(study) if name.casefold() not in study.title.casefold()]
+    title, *beside = [t.escape(text) for text in (study.title, " · ".join(species)) if text] or [""]
+    with st.container(key="briefing_heading", horizontal=True, vertical_alignment="center", wrap=False):
+        heading = f"<h1>{title or page_title('briefing', t)}</h1><p>{''.join(beside)}</p>"
+        st.html(f'<div class="page-heading briefing-heading">{heading}</div><style>{_STYLE}</style>')
+        if study.series:
+            show_review(visit, list(study.series), named=True, label=_status_label(visit))
+
+
+def _status_label(visit: Visit) -> str:
+    statuses = [series_status(visit.analysis, name) for name in visit.study.series]
+    whole = Status("", tuple(found for status in statuses for found in status.open), all(s.complete for s in statuses))
+    return f"{ICONS.get(whole.severity or '', '')} {visit.t(verdict(whole))}"
 
 
 def show_sheet(board: Board, found: Brief) -> None:
     visit, t = board.visit, board.visit.t.html
+    said = [plain(sentence, t).replace(" %", "&nbsp;%") for sentence in sentences(found)]
+    if found.is_provisional:
+        st.html(f'<p class="briefing-lead" role="alert">{said.pop(0)}</p>')
     cards = "".join(
         f"<div><span>{t(figure.label)}</span><strong>{t(figure.value)}</strong><small>{t(figure.detail)}</small></div>"
-        for figure in found.figures
+        for figure in key_figures(found)
     )
-    st.html(f'<div class="key-figures">{cards}</div>')
+    st.html(f'<div class="key-figures{" provisional" * found.is_provisional}">{cards}</div>')
 
-    sentences = [t(sentence) for sentence in found.sentences]
-    if board.broken:
-        sentences.append(t("briefing.without_series", names=list(board.broken)))
-    items = "".join(f"<li>{text}</li>" for text in sentences).replace(" %", "&nbsp;%")
+    items = "".join(f"<li>{text}</li>" for text in said)
     with st.container(key="briefing_body", horizontal=True, wrap=False):
         with st.container(key="briefing_screen"):
             figure = briefing_figure(found, t, order=list(board.scenarios)).update_layout(height=None)
@@ -48,6 +65,8 @@ def show_sheet(board: Board, found: Brief) -> None:
     footnote = t("briefing.source", name=found.name, series=members, count=len(members))
     if found.what_if is not None:
         footnote += f" <b>{t('briefing.trial', rate=found.what_if)}</b>"
+    if more := len(cautions(found)[1:]):
+        footnote += " " + t("briefing.more_cautions", count=more)
     if unused := board.study.unused_series:
         footnote += " " + t("briefing.unused", names=unused)
     if left_out := [*found.left_out, *board.faults]:
