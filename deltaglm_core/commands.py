@@ -8,10 +8,13 @@ from deltaglm_core.analysis import Analysis
 from deltaglm_core.console import say, warn
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.bundle import SAVED_STUDY, files_at_hand
+from deltaglm_core.exports.findings import accepted, statuses
 from deltaglm_core.exports.folder import check_writable, write_folder
 from deltaglm_core.exports.opening import SavedFiles, opened_study
-from deltaglm_core.exports.tables import result_files, series_notes
+from deltaglm_core.exports.tables import result_files
 from deltaglm_core.locale import Message, Translator
+from deltaglm_core.status import Status, series_status
+from deltaglm_core.status.wording import plain
 
 
 def example(folder: Path, t: Translator) -> None:
@@ -54,7 +57,7 @@ def _compute(analysis: Analysis, t: Translator) -> None:
     for name in analysis.study.series:
         result = analysis.series(name)
         say(t("cli.series_done", name=name, count=int(result.index.usable.sum())))
-        _tell((Message("common.in_series", name=name, message=note) for note in series_notes(analysis, name)), t)
+        _tell_findings(series_status(analysis, name, fit="always"), t)
     for name in analysis.study.scenarios:
         scenario = analysis.scenario(name)
         say(t("cli.scenario_done", name=name, count=int(scenario.combined.usable.sum())))
@@ -65,8 +68,19 @@ def _write(files: Mapping[str, bytes], out: Path, analysis: Analysis, study: Pat
     inputs = [study, *(file.path for file in files_at_hand(analysis.study, analysis.files).values())]
     _tell(write_folder(out, files, inputs=inputs), t)
     say(t("cli.written", count=len(files), folder=str(out)))
+    if doubted := [status for status in statuses(analysis) if status.serious]:
+        count = sum(len(status.serious) for status in doubted)
+        warn(t("status.still_open", count=count, names=[status.name for status in doubted]))
+
+
+def _tell_findings(status: Status, t: Translator) -> None:
+    for finding in status.open:
+        said = Message("common.in_series", name=status.name, message=finding.message)
+        warn(plain(Message(f"status.as_{finding.severity}", message=said), t))
+    lesser = [*(accepted(status, finding) for finding in status.settled), *(note.message for note in status.notes)]
+    _tell((Message("common.in_series", name=status.name, message=message) for message in lesser), t)
 
 
 def _tell(notes: Iterable[Message], t: Translator) -> None:
     for note in notes:
-        warn(t("cli.note", message=note))
+        warn(plain(Message("cli.note", message=note), t))

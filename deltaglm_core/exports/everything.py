@@ -5,6 +5,7 @@ from deltaglm_core.exports.archive import zip_bytes
 from deltaglm_core.exports.bundle import SAVED_STUDY, fits_in_bundle, save_bundle
 from deltaglm_core.exports.check import check_files
 from deltaglm_core.exports.production import Model, production_files, subject_files
+from deltaglm_core.exports.readme import README, archive_readme
 from deltaglm_core.exports.tables import result_files
 from deltaglm_core.locale import Translator
 
@@ -13,6 +14,7 @@ def all_files(analysis: Analysis, t: Translator) -> dict[str, bytes]:
     """What `deltaglm export` writes, by relative path."""
     study, files = analysis.study, analysis.files
     return {
+        README: archive_readme(analysis, t),
         **result_files(analysis, t),
         **production_files(analysis, t),
         **check_files(analysis, t),

@@ -23,6 +23,7 @@ _KINDS: dict[str, Kind] = {
     **dict.fromkeys(
         ("deviance", "aic", "percent_of_total", "percent_of_explained", "present_percent", "share"), "fixed"
     ),
+    **dict.fromkeys(("change", "change_lower", "change_upper"), "fixed"),
     "weight": "exact",
     "p": "p",
 }

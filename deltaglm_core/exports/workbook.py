@@ -21,14 +21,18 @@ from openpyxl.worksheet.worksheet import Worksheet
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.exports import readable
 from deltaglm_core.exports.csv_files import inert
+from deltaglm_core.exports.findings import decisions_frame, findings_frame, statuses
+from deltaglm_core.exports.headlines import changes_frame, headline_rows, study_brief
 from deltaglm_core.exports.office_charts import styled, yearly_chart
 from deltaglm_core.exports.presented import Column, Kind, number_pattern, xml_text
-from deltaglm_core.exports.tables import anova_tables, drift_table, scenarios_table, series_notes, stacked
+from deltaglm_core.exports.tables import anova_tables, drift_table, stacked
 from deltaglm_core.exports.versions import versions
 from deltaglm_core.figures.theme import MAIN, colour
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Translator
 from deltaglm_core.records.wording import describe_step
+from deltaglm_core.scenarios.briefing_words import DISCLAIMER, assumption, lead
+from deltaglm_core.status.wording import labelled, plain, verdict
 from deltaglm_core.study.base import Part
 
 _WIDEST, _LONGEST_TEXT = 70, 32_767
@@ -47,16 +51,46 @@ class _Line:
 def workbook_bytes(analysis: Analysis, t: Translator) -> bytes:
     book, t = Workbook(), t.plain
     book.properties.title, book.properties.creator = xml_text(analysis.study.title), "DeltaGLM"
-    book.active.title = t("workbook.sheet_charts")
+    book.active.title = t("workbook.sheet_summary")
+    _fill(book.active, readable.titled(pd.DataFrame(_summary(analysis, t), columns=["subject", "summary"]), t))
+    charts = book.create_sheet(t("workbook.sheet_charts"))
     for name, frame in _frames(analysis, t):
         if len(frame):
             sheet = book.create_sheet(t(f"workbook.sheet_{name}"))
             _fill(sheet, readable.titled(frame, t))
             sheet.auto_filter.ref = sheet.dimensions
-    _add_charts(book.active, book.create_sheet(t("workbook.sheet_chart_data")), analysis, t)
+    _add_charts(charts, book.create_sheet(t("workbook.sheet_chart_data")), analysis, t)
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
+
+
+def _summary(analysis: Analysis, t: Translator) -> Iterator[tuple[str, str]]:
+    study = analysis.study
+    yield t("workbook.study"), study.title or t("report.untitled")
+    if found := study_brief(analysis):
+        if doubt := lead(found):
+            yield t("workbook.caution"), plain(doubt, t)
+        yield t("common.scenario"), t("workbook.featured", name=found.name, assumption=assumption(found))
+        yield from headline_rows(analysis, found, t)
+    for status in statuses(analysis):
+        subject = t("export.option_series", name=status.name)
+        yield subject, t(verdict(status))
+        yield from ((subject, plain(labelled(finding), t)) for finding in status.serious)
+    yield t("workbook.scope"), t(DISCLAIMER)
+
+
+def _scenarios(analysis: Analysis) -> pd.DataFrame:
+    """The unsmoothed index and the smoothed one, each followed by its own bounds."""
+    tables = {}
+    for name in analysis.study.scenarios:
+        result = analysis.scenario(name)
+        columns: dict[str, Any] = {"year": result.combined.years}
+        for form, index in (("unsmoothed", result.combined), ("smoothed", result.smoothed)):
+            columns[form] = index.values
+            columns |= {f"{form}_se_log": index.se_log, f"{form}_lower": index.lower, f"{form}_upper": index.upper}
+        tables[name] = pd.DataFrame(columns)
+    return stacked(tables, "scenario")
 
 
 def _frames(analysis: Analysis, t: Translator) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -65,9 +99,12 @@ def _frames(analysis: Analysis, t: Translator) -> Iterator[tuple[str, pd.DataFra
     modelled = [name for name, series in study.series.items() if series.index is None]
     fitted = [name for name in modelled if results[name].model]
     index = stacked({name: result.table(t) for name, result in results.items()}, "series")
+    yield "findings", findings_frame(analysis, t)
     yield "index", index[[*index.columns.drop("note"), "note"]]
     if study.scenarios:
-        yield "scenarios", scenarios_table(analysis)
+        yield "scenarios", _scenarios(analysis)
+        if found := study_brief(analysis):
+            yield "changes", changes_frame(analysis, found)
         yield "drift", drift_table(analysis)
     if fitted:
         yield "models", stacked({name: readable.models_frame(analysis, name, t) for name in fitted}, "series")
@@ -79,6 +116,7 @@ def _frames(analysis: Analysis, t: Translator) -> Iterator[tuple[str, pd.DataFra
         yield "weights", stacked({name: table if len(table) else equal for name, table in weights.items()}, "series")
     yield "ledger", stacked({name: result.ledger.table(t) for name, result in results.items()}, "series")
     yield "notes", pd.DataFrame(_notes(analysis, t), columns=["subject", "note"])
+    yield "decisions", decisions_frame(analysis, t)
     yield "settings", pd.DataFrame(_settings(analysis, t), columns=["subject", "key", "value"])
 
 
@@ -90,8 +128,6 @@ def _both_anovas(analysis: Analysis, name: str, t: Translator) -> pd.DataFrame:
 
 
 def _notes(analysis: Analysis, t: Translator) -> Iterator[tuple[str, str]]:
-    for name in analysis.study.series:
-        yield from ((t("export.option_series", name=name), t(note)) for note in series_notes(analysis, name))
     for name in analysis.study.scenarios:
         yield from ((t("export.option_scenario", name=name), t(note)) for note in analysis.scenario(name).notes)
 

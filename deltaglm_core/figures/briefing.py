@@ -18,7 +18,8 @@ def briefing_figure(
 ) -> go.Figure:
     """The shown scenario with its band and the other scenarios' range, in % of the reference period.
 
-    The two periods' bars are the means of the yearly values, from which the headline is computed. `order` is the study's scenarios, which fixes the colour.
+    The two periods' bars are the means of the yearly values, from which the headline is computed.
+    `order` is the study's scenarios, which fixes the colour.
     """
     own = colour(order.index(brief.name) if order else 0)
     t, curve, periods = t.html, brief.curve, brief.periods

@@ -12,6 +12,7 @@ from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.locale import Message
 
 _NOTABLE_PERCENT = 5
+_NOTABLE_AREA = 10  # percent
 _MANY_YEARS = 1 / 3
 
 
@@ -30,7 +31,7 @@ def model_checks(analysis: Analysis, name: str) -> Iterator[Finding]:
 
 def _plain(kind: str, message: Message) -> Finding:
     """A warning, told from its like by the factors or the model that its message names."""
-    named = (message.values.get(key) for key in ("factor", "first", "second", "model", "column"))
+    named = (message.values.get(key) for key in ("factor", "first", "second", "model", "column", "term"))
     about = [value.key.rpartition(".")[2] if isinstance(value, Message) else str(value) for value in named if value]
     years = tuple(int(year) for year in message.values.get("years", ()))
     return Finding(kind, message, message.values.get("count", 0), page="models", about=", ".join(about), years=years)
@@ -43,7 +44,7 @@ def _of_verdict(verdict: Verdict) -> Finding:
             return replace(finding, severity="serious")
         case "links" if verdict.remedies:  # those without one are about a loose link, or a factor in no model
             return replace(finding, severity="serious")
-        case "separation":
+        case "separation" | "variances" | "field":
             return replace(finding, severity="note")
         case "extremes" if abs(verdict.message.values.get("percent", np.inf)) < _NOTABLE_PERCENT:
             return replace(finding, severity="note")
@@ -58,6 +59,8 @@ def _of_note(note: Message, result: SeriesResult) -> Finding:
     match finding.kind:
         case "not_standardised":
             return replace(finding, severity="serious")
+        case "beyond_range" if note.values["percent"] < _NOTABLE_AREA:
+            return replace(finding, severity="note")
         case "no_absence_at_all":
             return replace(finding, severity="note")
         case "years_no_catch":

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.findings import Finding
-from deltaglm_core.status import data, models, strata, trends
+from deltaglm_core.status import data, models, strata, trends, vessels
 
 Source = Callable[[Analysis, str], Iterable[Finding]]
 
@@ -26,6 +26,7 @@ OF_INDEX: tuple[Source, ...] = (
     strata.conflicting_trends,
     models.model_checks,
     trends.odd_years,
+    vessels.narrow_errors,
 )
 
 # These report on long computations that the user has run. They are asked at every look, and only read the cache.

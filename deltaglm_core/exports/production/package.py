@@ -1,14 +1,14 @@
 """The folder of production-model files for each scenario."""
 
 from collections.abc import Iterable
-from textwrap import fill
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.exports.findings import findings_text
 from deltaglm_core.exports.names import distinct_names
 from deltaglm_core.exports.production.inputs import Inputs, model_inputs, subjects
 from deltaglm_core.exports.production.layouts import MODELS, Model, files_for
+from deltaglm_core.exports.readme import README, drift_rates, text_file
 from deltaglm_core.locale import Message, Translator
-from deltaglm_core.study.export import Export
 
 
 def production_files(analysis: Analysis, t: Translator) -> dict[str, bytes]:
@@ -41,7 +41,7 @@ def subject_files(analysis: Analysis, name: str, t: Translator, models: Iterable
         for folder, inputs in forms.items()
         for file, content in files_for(model, inputs, t).items()
     }
-    return files | {"README.txt": _readme(name, forms, analysis.study.export, t.plain).encode("utf-8-sig")}
+    return files | {README: _readme(analysis, name, forms, t.plain)}
 
 
 def _with_an_index(analysis: Analysis) -> list[str]:
@@ -49,12 +49,17 @@ def _with_an_index(analysis: Analysis) -> list[str]:
     return [name for name in subjects(study) if study.scenarios or analysis.series(name).index.usable.any()]
 
 
-def _readme(name: str, forms: dict[str, Inputs], options: Export, t: Translator) -> str:
+def _readme(analysis: Analysis, name: str, forms: dict[str, Inputs], t: Translator) -> bytes:
+    study, options = analysis.study, analysis.study.export
+    scenario = study.scenarios.get(name)
     paragraphs = [
         t("production.readme", name=name, indices=list(forms[""].indices)),
+        *([t(drift_rates(name, analysis.scenario(name)))] if scenario else []),
+        t("readme.findings"),
+        *findings_text(analysis, scenario.members if scenario else [name], t),
         t("production.readme_errors", added=options.added_cv, least=options.min_cv),
         *([t("production.why_unsmoothed")] if len(forms) > 1 else []),
         *(t(note) for note in dict.fromkeys(note for inputs in forms.values() for note in inputs.notes)),
         t("production.not_run"),
     ]
-    return "\n\n".join(fill(paragraph, 100) for paragraph in paragraphs) + "\n"
+    return text_file(paragraphs)

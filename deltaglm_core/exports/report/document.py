@@ -8,6 +8,9 @@ import plotly.graph_objects as go
 
 from deltaglm_core.exports.presented import Column
 from deltaglm_core.locale import Message, Translator
+from deltaglm_core.status.wording import plain as unmarked
+
+__all__ = ["Block", "Bullets", "Contents", "Document", "Figure", "Heading", "Paragraph", "Table", "prose", "unmarked"]
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,12 @@ class Heading:
 @dataclass(frozen=True)
 class Paragraph:
     text: str
+    alert: bool = False
+
+
+@dataclass(frozen=True)
+class Contents:
+    """The list of the headings, which starts a page."""
 
 
 @dataclass(frozen=True)
@@ -48,17 +57,11 @@ class Figure:
     label: str = ""
 
 
-Block = Heading | Paragraph | Bullets | Table | Figure
+Block = Contents | Heading | Paragraph | Bullets | Table | Figure
 
 
 def prose(sentences: Iterable[Message], t: Translator) -> Paragraph:
     return Paragraph(" ".join(map(t, sentences)))
-
-
-def unmarked(message: Message, t: Translator) -> str:
-    """A message that a page shows partly in bold, as plain text. A user's own asterisks stay."""
-    shielded = replace(t, escape=lambda text: text.replace("*", "*\0"))
-    return shielded(message).replace("**", "").replace("*\0", "*")
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """The report, in the order of a working group's: summary, methods, each series, scenarios, cautions, provenance."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 
@@ -9,20 +8,20 @@ import plotly.graph_objects as go
 from babel.dates import format_date
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports import readable
+from deltaglm_core.exports.findings import decisions_frame
+from deltaglm_core.exports.headlines import study_brief
 from deltaglm_core.exports.presented import columns_of
 from deltaglm_core.exports.report import methods
-from deltaglm_core.exports.report.document import Block, Bullets, Document, Figure, Heading, Paragraph, Table, prose
+from deltaglm_core.exports.report.cautions import cautions_section
+from deltaglm_core.exports.report.document import Block, Contents, Document, Figure, Heading, Paragraph, Table, prose
 from deltaglm_core.exports.report.series import series_section
-from deltaglm_core.exports.tables import series_notes
+from deltaglm_core.exports.report.summary import headline_tables, summary
 from deltaglm_core.exports.versions import own_version, versions
-from deltaglm_core.figures.briefing import briefing_figure
 from deltaglm_core.figures.scenarios import on_log_scale, overlay_figure, stage_figure
-from deltaglm_core.indices.doubts import grave
-from deltaglm_core.locale import Message, Translator
+from deltaglm_core.locale import Translator
 from deltaglm_core.scenarios import ScenarioResult
-from deltaglm_core.scenarios.briefing import DISCLAIMER, brief, featured
+from deltaglm_core.scenarios.briefing import Brief, featured
 from deltaglm_core.scenarios.periods import period_text
 from deltaglm_core.scenarios.tables import agreement_table, rates_table
 
@@ -33,13 +32,17 @@ _WIDEST_RATIO = 15
 def report(analysis: Analysis, t: Translator) -> Document:
     study, t = analysis.study, t.plain
     scenarios = {name: analysis.scenario(name) for name in study.scenarios}
+    found = study_brief(analysis)
     blocks = [
-        *_summary(analysis, scenarios, t),
+        *summary(analysis, found, t),
+        Contents(),
         Heading(t("report.methods")),
+        _series_table(analysis, t),
         *(Paragraph(t(message)) for message in methods.general(analysis)),
         *(block for name in study.series for block in series_section(analysis, name, t)),
-        *_scenarios(analysis, scenarios, t),
-        *_cautions(analysis, scenarios, t),
+        *_scenarios(analysis, scenarios, found, t),
+        *cautions_section(analysis, scenarios, t),
+        *_decisions(analysis, t),
         Heading(t("report.provenance")),
         Paragraph(t("report.versions", versions=[f"{name} {version}" for name, version in versions().items()])),
         Table(t("report.checksums"), readable.titled(readable.files_frame(analysis), t)),
@@ -50,18 +53,7 @@ def report(analysis: Analysis, t: Translator) -> Document:
     )
 
 
-def _summary(analysis: Analysis, scenarios: dict[str, ScenarioResult], t: Translator) -> Iterator[Block]:
-    yield Heading(t("report.summary"))
-    try:
-        doubted = [name for name in analysis.study.series if grave(analysis.series(name).notes)]
-        found = brief(scenarios, analysis.study.briefing, series=analysis.study.series, doubted=doubted)
-    except DeltaGLMError:  # no scenario, or too few years to speak of a change
-        pass
-    else:
-        yield prose([Message("report.featured", name=found.name), *found.sentences], t)
-        caption = t("report.briefing_figure", name=found.name)
-        yield Figure(caption, lambda: [briefing_figure(found, t, order=list(scenarios), height=300, text_size=11)])
-    yield Paragraph(t(DISCLAIMER))
+def _series_table(analysis: Analysis, t: Translator) -> Table:
     rows = []
     for name, series in analysis.study.series.items():
         index = analysis.series(name).index
@@ -70,16 +62,20 @@ def _summary(analysis: Analysis, scenarios: dict[str, ScenarioResult], t: Transl
         records = None if series.index else len(analysis.records(name))
         rows.append((name, t(f"common.{series.kind}"), method, period, int(index.usable.sum()), records))
     frame = pd.DataFrame(rows, columns=["series", "kind", "method", "period", "indexed", "records"])
-    yield Table(t("report.series_table"), readable.titled(frame.dropna(axis=1, how="all"), t))
+    return Table(t("report.series_table"), readable.titled(frame.dropna(axis=1, how="all"), t))
 
 
-def _scenarios(analysis: Analysis, scenarios: dict[str, ScenarioResult], t: Translator) -> Iterator[Block]:
+def _scenarios(
+    analysis: Analysis, scenarios: dict[str, ScenarioResult], found: Brief | None, t: Translator
+) -> Iterator[Block]:
     if not scenarios:
         return
     chosen = featured(scenarios, analysis.study.briefing.scenario)
     yield Heading(t("report.scenarios"))
     caption = t("report.overlay_figure", name=chosen)
     yield _chart(caption, overlay_figure(scenarios, chosen, t, height=360), scenarios[chosen], t)
+    if found:
+        yield from headline_tables(analysis, found, t)
     smoothed = [(name, result.smoothed) for name, result in scenarios.items()]
     for start in range(0, len(smoothed), _SCENARIOS_ACROSS):
         columns = readable.side_by_side(smoothed[start : start + _SCENARIOS_ACROSS], t, gaps=False)
@@ -105,28 +101,8 @@ def _chart(caption: str, figure: go.Figure, result: ScenarioResult, t: Translato
     return Figure(caption, lambda: [figure], main=True)
 
 
-def _cautions(analysis: Analysis, scenarios: dict[str, ScenarioResult], t: Translator) -> Iterator[Block]:
-    study = analysis.study
-    yield Heading(t("report.cautions"))
-    general = [Message("report.caution_errors")]
-    if any(series.kind == "commercial" for series in study.series.values()):
-        general.append(Message("report.caution_drift" if scenarios else "report.caution_no_drift"))
-    if study.unused_series:
-        general.append(Message("export.unused", names=study.unused_series))
-    by_series = [
-        Message("common.in_series", name=name, message=note)
-        for name in study.series
-        for note in series_notes(analysis, name)
-    ]
-    yield Bullets([t(note) for note in (*general, *by_series)])
-
-    concerned: dict[str, list[str]] = defaultdict(list)
-    for name, result in scenarios.items():
-        for note in result.notes:
-            concerned[t(note)].append(name)
-    notes_of: dict[tuple[str, ...], list[str]] = defaultdict(list)
-    for text, names in concerned.items():
-        notes_of[tuple(names)].append(text)
-    for shared_by in sorted(notes_of, key=len, reverse=True):
-        yield Paragraph(t("report.cautions_of", names=methods.quoted(shared_by), count=len(shared_by)))
-        yield Bullets(notes_of[shared_by])
+def _decisions(analysis: Analysis, t: Translator) -> Iterator[Block]:
+    if analysis.study.decisions:
+        table = decisions_frame(analysis, t)
+        yield Heading(t("report.decisions"))
+        yield Table(t("report.decisions_table"), readable.titled(table.loc[:, (table != "").any()], t))

@@ -8,28 +8,31 @@ from functools import partial
 import plotly.graph_objects as go
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.cache import cached
 from deltaglm_core.exports import readable
 from deltaglm_core.exports.bundle import base_name
+from deltaglm_core.exports.findings import accepted
 from deltaglm_core.exports.report import methods
-from deltaglm_core.exports.report.document import Block, Bullets, Figure, Heading, Paragraph, Table, prose, unmarked
+from deltaglm_core.exports.report.document import Block, Bullets, Figure, Heading, Paragraph, Table, prose
 from deltaglm_core.exports.report.models import model_blocks
 from deltaglm_core.exports.tables import specification_of
 from deltaglm_core.figures.index import index_figure
 from deltaglm_core.figures.strata import coverage_figure
 from deltaglm_core.figures.theme import colour
 from deltaglm_core.indices.views import scaled
-from deltaglm_core.locale import Message, Translator
+from deltaglm_core.locale import Translator
 from deltaglm_core.records import Records
-from deltaglm_core.records.checks import check_data
 from deltaglm_core.records.summaries import coverage
 from deltaglm_core.records.wording import describe_step
+from deltaglm_core.status import series_status
+from deltaglm_core.status.effects import effect_of
+from deltaglm_core.status.wording import labelled, plain, verdict
 
 _MOST_LISTED = 40
 
 
 def series_section(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
     yield Heading(t("report.series", name=name))
+    yield from _findings(analysis, name, t)
     yield from _data(analysis, name, t)
     if analysis.study.series[name].index is None:
         yield from _strata(analysis, name, t)
@@ -48,19 +51,20 @@ def _data(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
     table = table[table["rows"] > 0].dropna(axis=1, how="all")
     table = table.assign(file=table["file"].map(base_name)) if ledger.catches else table.drop(columns="file")
     yield Table(t("report.ledger", name=name), readable.titled(table, t))
-    if findings := _findings(analysis, name):
-        yield Paragraph(t("report.findings"))
-        yield Bullets([unmarked(message, t) for message in findings])
 
 
-def _findings(analysis: Analysis, name: str) -> list[Message]:
-    """What the data check found, beyond the notes that are among the cautions."""
-    series = analysis.study.series[name]
-    if series.index is not None:
-        return []
-    rows, records = analysis.rows(name), analysis.records(name)
-    found = cached(("report findings", analysis.series_key(name)), lambda: check_data(rows, records, series))
-    return [finding.message for finding in found if finding.message not in records.notes]
+def _findings(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
+    status = series_status(analysis, name, fit="always")
+    yield Heading(t("report.findings"), level=2)
+    yield Paragraph(t("report.verdict", verdict=verdict(status)))
+    items = []
+    for finding in status.open:
+        effect = effect_of(analysis, name, finding)
+        items.append(" ".join(plain(message, t) for message in (labelled(finding), effect) if message))
+    yield Bullets([*items, *(plain(accepted(status, finding), t) for finding in status.settled)])
+    if notes := [plain(finding.message, t) for finding in status.notes if finding.page != "models"]:
+        yield Paragraph(t("report.minor_notes"))
+        yield Bullets(notes)
 
 
 def _strata(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 
+import pandas as pd
 import streamlit as st
 
 from deltaglm_core.exports import everything
 from deltaglm_core.exports.bundle import SUFFIX, save_bundle
-from deltaglm_core.exports.csv_files import csv_bytes
 from deltaglm_core.exports.names import safe_name
 from deltaglm_core.exports.tables import scenario_index_table
 from deltaglm_core.scenarios.briefing import featured
-from pages.ui import controls
+from pages.ui import controls, display
 from pages.ui.export.readiness import Readiness
 from pages.ui.visit import Visit
 
@@ -31,7 +31,7 @@ def show_archive(visit: Visit, ready: Readiness) -> None:
         controls.download(
             visit,
             t("export.archive"),
-            data=partial(everything.archive, visit.analysis, t.plain),
+            data=partial(everything.archive, visit.logged_analysis, t.plain),
             file_name=_named(visit, ".zip"),
             key="export_archive",
             type="primary",
@@ -55,7 +55,7 @@ def show_report(visit: Visit, ready: Readiness) -> None:
             controls.download(
                 visit,
                 label,
-                data=partial(build, visit.analysis, t.plain),
+                data=partial(build, visit.logged_analysis, t.plain),
                 file_name=_named(visit, f".{suffix}"),
                 key=f"export_{suffix}",
                 disabled=not ready.results,
@@ -79,20 +79,18 @@ def show_index_csv(visit: Visit, ready: Readiness) -> None:
         )
         with st.container(horizontal=True, vertical_alignment="center"):
             button = st.container(width="content")
-            french = controls.toggle(
-                visit, t("export.french"), value=t.language == "fr", key="export_french", help=t("export.french_help")
-            )
+            display.choose_csv_form(visit)
             smoothed = kind == "scenario" and visit.study.scenarios[name].smooth > 1
             smoothed = smoothed and controls.toggle(visit, t("export.smoothed"), key="export_smoothed")
 
-        def build() -> bytes:
+        def build() -> pd.DataFrame:
             if kind == "series":
-                return csv_bytes(analysis.series(name).table(t.plain), french_excel=french)
-            return csv_bytes(scenario_index_table(analysis, name, smoothed=smoothed), french_excel=french)
+                return analysis.series(name).table(t.plain)
+            return scenario_index_table(analysis, name, smoothed=smoothed)
 
         with button:
-            file_name = f"{safe_name(name)}_{'smoothed' if smoothed else 'index'}.csv"
-            controls.download(visit, t("common.download_csv"), data=build, file_name=file_name, key="export_csv")
+            file_name = f"{safe_name(name)}_{'smoothed' if smoothed else 'index'}"
+            display.csv_download(visit, build, name=file_name, key="export_csv")
 
 
 def show_check(visit: Visit, ready: Readiness) -> None:
@@ -119,7 +117,7 @@ def show_saving(visit: Visit) -> None:
             controls.download(
                 visit,
                 t("export.save"),
-                data=partial(save_bundle, visit.study, visit.analysis.files, with_data=with_data),
+                data=partial(save_bundle, visit.logged_analysis.study, visit.analysis.files, with_data=with_data),
                 file_name=_named(visit, SUFFIX),
                 key="export_study",
             )

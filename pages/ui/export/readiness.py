@@ -8,7 +8,6 @@ import streamlit as st
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.production import production_notes
-from deltaglm_core.indices.doubts import grave
 from deltaglm_core.locale import Message
 from pages.ui import display
 from pages.ui.jobs import series_result
@@ -59,24 +58,16 @@ def check_readiness(visit: Visit) -> Readiness:
         st.error(f"{visit.t('export.not_ready')}\n{listed}", icon=":material/error:")
         _link(visit, *(("data", "strata", "models", "index") if len(series) < len(study.series) else ("scenarios",)))
         return Readiness(series, scenarios, results=False, everything=False)
-    _show_doubts(visit)
+    _show_unused(visit)
     if not _works(partial(production_notes, analysis), faults):
         st.error(visit.t(faults[0].message), icon=":material/error:")
     return Readiness(series, scenarios, results=True, everything=not faults)
 
 
-def _show_doubts(visit: Visit) -> None:
-    """What should be settled before the files leave the room."""
-    study = visit.study
-    doubts = [
-        Message("common.in_series", name=name, message=note)
-        for name in study.series
-        for note in grave(series_result(visit, name).notes)
-    ]
-    unused = [Message("export.unused", names=study.unused_series)] if study.unused_series else []
-    if doubts or unused:
-        display.notes(visit, [*doubts, *unused])
-        _link(visit, *["index"] * bool(doubts), *["scenarios"] * len(unused))
+def _show_unused(visit: Visit) -> None:
+    if unused := visit.study.unused_series:
+        display.notes(visit, [Message("export.unused", names=unused)])
+        _link(visit, "scenarios")
 
 
 def _link(visit: Visit, *pages: str) -> None:

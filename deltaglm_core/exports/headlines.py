@@ -1,0 +1,77 @@
+"""The study's headline figures and their three kinds of doubt, for the report's summary and the workbook's."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.exports.findings import statuses
+from deltaglm_core.locale import Message, Translator
+from deltaglm_core.scenarios.briefing import Brief, brief
+from deltaglm_core.scenarios.briefing_words import key_figures, signed
+from deltaglm_core.scenarios.periods import period_text
+from deltaglm_core.scenarios.trends import in_period
+from deltaglm_core.status.wording import plain
+
+
+def study_brief(analysis: Analysis) -> Brief | None:
+    """None if the study has no scenario, or too few years to speak of a change."""
+    results = {name: analysis.scenario(name) for name in analysis.study.scenarios}
+    try:
+        return brief(results, analysis.study.briefing, statuses=statuses(analysis))
+    except DeltaGLMError:
+        return None
+
+
+def headline_rows(analysis: Analysis, found: Brief, t: Translator) -> Iterator[tuple[str, str]]:
+    """Questions and their answers: the change, how far sampling, the drift and the models move it, and the trend."""
+    change, trend, _ = key_figures(found)
+    periods = {"baseline": period_text(found.periods.baseline), "today": period_text(found.periods.today)}
+    yield t("report.ask_change", **periods), t(change.value)
+    bounds = Message("briefing.no_margin")
+    if found.change.has_interval:
+        bounds = _span(found.change.lower, found.change.upper)
+    yield t("report.ask_sampling"), t(bounds)
+    yield t("report.ask_drift"), t(_over_drift(found))
+    yield t("report.ask_robustness"), " ".join(plain(message, t) for message in _robustness(analysis, found))
+    yield t(trend.label), t("report.figure_and_detail", value=trend.value, detail=trend.detail)
+
+
+def changes_frame(analysis: Analysis, found: Brief) -> pd.DataFrame:
+    """By scenario: the mean of its unsmoothed index in each period, and the change between them with its interval."""
+    rows = []
+    for name, change in found.changes.items():
+        index = analysis.scenario(name).combined
+        means = [
+            index.values[in_period(index, period)].mean() for period in (found.periods.baseline, found.periods.today)
+        ]
+        rows.append((name, *means, change.percent, change.lower, change.upper))
+    return pd.DataFrame(
+        rows, columns=["scenario", "baseline_mean", "today_mean", "change", "change_lower", "change_upper"]
+    )
+
+
+def _span(lowest: float, highest: float) -> Message:
+    return Message("briefing.from_to", lowest=signed(lowest), highest=signed(highest))
+
+
+def _over_drift(found: Brief) -> Message:
+    percents = [change.percent for change in found.changes.values()]
+    if len(percents) > 1:
+        return Message("report.over_scenarios", span=_span(min(percents), max(percents)), count=len(percents))
+    return Message("report.one_drift" if found.shown.drifts else "report.no_drift")
+
+
+def _robustness(analysis: Analysis, found: Brief) -> Iterator[Message]:
+    modelled = [name for name in found.shown.raw if analysis.study.series[name].index is None]
+    if not modelled:
+        yield Message("report.robustness_ready_made")
+        return
+    untried = []
+    for status in statuses(analysis, modelled):
+        verdicts = [finding.headline for finding in status.findings if finding.kind == "robustness"]
+        yield from (Message("report.robustness_of", name=status.name, verdict=verdict) for verdict in verdicts)
+        untried += [] if verdicts else [status.name]
+    if untried:
+        yield Message("report.robustness_untried", names=untried)
