@@ -44,6 +44,7 @@ def anova_frame(analysis: Analysis, name: str, half: PartName, t: Translator) ->
 
 def models_frame(analysis: Analysis, name: str, t: Translator) -> pd.DataFrame:
     table = analysis.series(name).models_table().drop(columns="correction")
+    table = table if table["shape"].notna().any() else table.drop(columns="shape")
     models = [t(f"columns.half_{half}") for half in table["model"]]
     return table.assign(model=models, family=[t(f"columns.family_{family}") for family in table["family"]])
 

@@ -38,6 +38,7 @@ def test_any_file_name_comes_back_and_none_is_a_path(tmp_path):
     contents = {"../a/x.csv": b"1", "../b/x.csv": b"2", "C:\\d\\X.csv": b"3", "study.toml": b"4", "é`'.csv": b""}
     content = saved(tmp_path, contents)
     assert open_bundle(content) == (study_of(*contents), contents)
+    assert len(members(content)) > len(contents)
     assert all(name.count("/") <= 1 and ".." not in name and "\\" not in name for name in members(content))
 
 
@@ -93,6 +94,7 @@ def test_the_unpacked_size_is_bounded_both_ways(tmp_path, monkeypatch):
 @given(st.data())
 def test_a_damaged_file_is_refused_or_whole(tmp_path, data):
     content = bytearray(saved(tmp_path, {"x.csv": DATA}))
+    assert open_bundle(bytes(content)) == (study_of("x.csv"), {"x.csv": DATA})
     with pytest.raises(DeltaGLMError):
         open_bundle(bytes(content[: data.draw(st.integers(0, len(content) - 1))]))
     content[data.draw(st.integers(0, len(content) - 1))] ^= data.draw(st.integers(1, 255))

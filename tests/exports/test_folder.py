@@ -71,3 +71,15 @@ def test_a_file_where_a_folder_is_needed_is_named(tmp_path):
     with pytest.raises(DeltaGLMError, match="where a folder is needed"):
         write_folder(tmp_path, SECOND)
     assert contents(tmp_path) == {"c": b"mine"}
+
+
+def test_results_are_staged_with_the_folders_own_permissions(tmp_path, monkeypatch):
+    modes, write = [], Path.write_bytes
+
+    def noting(path, data):
+        modes.append(path.parent.stat().st_mode)
+        return write(path, data)
+
+    monkeypatch.setattr(Path, "write_bytes", noting)
+    write_folder(tmp_path / "out", {"a.csv": b"1"})
+    assert set(modes) == {(tmp_path / "out").stat().st_mode}

@@ -7,11 +7,12 @@ from pytest import approx
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures.briefing import briefing_figure
 from deltaglm_core.figures.scenarios import overlay_figure
-from deltaglm_core.locale import LANGUAGES, Translator
+from deltaglm_core.locale import LANGUAGES, Message, Translator
 from deltaglm_core.scenarios.break_even import break_even
 from deltaglm_core.scenarios.briefing import brief
+from deltaglm_core.scenarios.briefing_words import cautions, key_figures, lead, sentences
 from deltaglm_core.scenarios.periods import Periods, compared_periods
-from deltaglm_core.study import Series
+from deltaglm_core.status import Finding, Status
 from deltaglm_core.study.scenario import Briefing
 from tests.scenarios.making import growing, index, run
 
@@ -21,11 +22,11 @@ PERIODS = Periods((2000, 2004), (2017, 2019))
 
 
 def words(found, language="en"):
-    return " ".join(map(Translator(language), found.sentences)).replace("\u00a0", " ")
+    return " ".join(map(Translator(language), [*sentences(found), *cautions(found)])).replace("\u00a0", " ")
 
 
 def values(found):
-    return [str(figure.value) for figure in found.figures]
+    return [str(figure.value) for figure in key_figures(found)]
 
 
 def test_the_break_even_rate_of_a_lone_fleet_is_its_growth():
@@ -58,9 +59,9 @@ def test_periods_default_to_the_ends_and_fall_back_when_they_do_not_fit():
 
 def test_a_change_with_a_huge_margin_gets_no_figure():
     vague, rough = (brief({"a": run({"survey": growing(2, se=se)})}, Briefing()) for se in (3, 0.5))
-    assert (values(vague)[0], vague.sentences[0].key) == ("Uncertain", "briefing.change_too_wide")
-    assert "%" not in str(vague.figures[0].detail)
-    assert (values(rough)[0][0], rough.figures[0].detail.key) == ("+", "briefing.unsure")
+    assert (values(vague)[0], sentences(vague)[0].key) == ("Uncertain", "briefing.change_too_wide")
+    assert "%" not in str(key_figures(vague)[0].detail)
+    assert (values(rough)[0][0], key_figures(rough)[0].detail.key) == ("+", "briefing.unsure")
 
 
 def test_a_scenario_has_the_colour_that_it_has_among_the_others():
@@ -74,12 +75,12 @@ def test_a_scenario_has_the_colour_that_it_has_among_the_others():
 def test_the_figures_are_made_from_the_numbers():
     found = brief(THREE, Briefing(scenario="high"))
     level = (1.025 / 1.05) ** np.arange(20)
-    assert found.changes[0].percent == approx(100 * level[-3:].mean() / level[:5].mean() - 100)
-    assert values(found) == ["−32 %", "−2.4 % a year", "No"]
+    assert found.change.percent == approx(100 * level[-3:].mean() / level[:5].mean() - 100)
+    assert values(found) == ["−32 %", "−2.4 % a year", "−32 % to +27 %"]
     assert found.curve.values == approx(100 * level / level[:5].mean())
     assert "about 32 % lower than in 2000–2004" in words(found)
     assert "inférieure d’environ 32 %" in words(found, "fr")
-    assert "The direction depends on the scenario" in words(found)
+    assert str(key_figures(found)[2].detail) == "The direction depends on the scenario"
     assert "reverses at an efficiency gain of 2.5 %" in words(found)
 
 
@@ -91,16 +92,16 @@ def test_it_features_the_medium_scenario_and_follows_a_rate_being_tried():
     assert list(level.others) == ["low", "mid", "high"]
 
 
-def test_scenarios_that_agree_say_so_and_say_when_none_is_clear():
-    assert values(brief({name: run(RISING, drift=rate) for name, rate in (("a", 6), ("b", 8))}, Briefing()))[2] == "Yes"
-    vague = {name: run({"fleet": growing(0, se=0.5)}, drift=rate) for name, rate in (("a", 1), ("b", 2))}
-    assert values(brief(vague, Briefing()))[2] == "Yes, weakly"
+def test_scenarios_that_agree_say_so():
+    for rates, detail in (((6, 8), "A fall in every one"), ((0, 1), "A rise in every one")):
+        found = brief({str(rate): run(RISING, drift=rate) for rate in rates}, Briefing())
+        assert str(key_figures(found)[2].detail) == detail
 
 
 def test_without_errors_no_direction_is_claimed_for_the_change():
     found = brief({"a": run({"survey": growing(-5)})}, Briefing())
-    assert "how sure this is cannot be said" in words(found)
-    assert values(found)[2] == "Not known"
+    assert "with no known margin of error" in words(found)
+    assert values(found)[2] == "2000–2019"
 
 
 def test_the_range_is_free_of_units_and_leaves_out_scenarios_that_miss_a_period():
@@ -131,8 +132,12 @@ def test_the_band_is_free_of_the_error_common_to_all_years():
 def test_any_series_is_put_into_words_and_drawn(by_year, se, what_if):
     results = {name: run({"fleet": index(by_year, se=se)}, drift=name, smooth=3) for name in ("none", "medium")}
     found = brief(results, Briefing(), what_if=what_if)
+    assert len(sentences(found)) <= 4
     for t in map(Translator, LANGUAGES):
-        texts = [*map(t, found.sentences), *(t(part) for f in found.figures for part in (f.label, f.value, f.detail))]
+        texts = [
+            *map(t, sentences(found)),
+            *(t(part) for f in key_figures(found) for part in (f.label, f.value, f.detail)),
+        ]
         assert not any(word in text for text in texts for word in ("{", " nan", "– %", "None"))
     assert np.nanmax(briefing_figure(found, t).data[-1].y) == found.curve.values.max()
 
@@ -140,13 +145,6 @@ def test_any_series_is_put_into_words_and_drawn(by_year, se, what_if):
 def test_a_recent_change_of_sources_is_mentioned():
     result = run({"survey": growing(0), "fleet": index([1] * 17 + [9])})
     assert "The sources of data changed in 2018" in words(brief({"a": result}, Briefing()))
-
-
-def test_a_series_with_no_factor_but_the_year_is_mentioned():
-    bare = Series.checked(file="f.csv", kind="commercial", year="year")
-    assert "For fleet, changes in where" in words(brief(THREE, Briefing(), series={"fleet": bare}))
-    for other in (bare.changed(factors=["zone"]), bare.changed(index="value")):
-        assert not brief(THREE, Briefing(), series={"fleet": other}).unstandardised
 
 
 def test_a_change_of_sources_between_the_two_periods_is_mentioned_however_old():
@@ -165,16 +163,49 @@ def test_a_recent_year_that_lacks_a_series_is_mentioned():
 def test_a_rate_being_tried_is_called_a_trial_and_counts_as_no_scenario():
     plain, tried = brief(THREE, Briefing()), brief(THREE, Briefing(), what_if=9)
     assert "trial" in words(tried) and "trial" not in words(plain)
-    assert str(tried.figures[2].detail) == str(plain.figures[2].detail)
-    spans = [[str(said) for said in found.sentences if "range" in said.key] for found in (plain, tried)]
-    assert spans[0] == spans[1] != []
+    assert key_figures(tried)[2].detail == key_figures(plain)[2].detail
+    assert values(tried)[2] == values(plain)[2] != values(tried)[0]
 
 
-def test_trends_within_their_margins_do_not_disagree():
-    noisy = {name: run({"fleet": growing(2.5, se=0.5)}, drift=drift) for name, drift in (("low", 1), ("high", 5))}
-    assert (values(brief(noisy, Briefing()))[2], values(brief(THREE, Briefing()))[2]) == ("No clear trend", "No")
+def doubted(kind, severity="serious", name="fleet"):
+    finding = Finding(kind, Message("status.a_finding"), severity=severity)
+    return brief(THREE, Briefing(scenario="high"), statuses=[Status(name, (finding,))])
 
 
-def test_a_series_in_doubt_is_named_only_if_the_scenario_uses_it():
-    assert "analysis of fleet raised" in words(brief(THREE, Briefing(), doubted=["fleet", "other"]))
-    assert "raised" not in words(brief(THREE, Briefing(), doubted=["other"]))
+@pytest.mark.parametrize(
+    ("kind", "reason"),
+    [("not_standardised", "nothing is standardised in fleet"), ("repeated_years", "“Years that look copied”")],
+)
+def test_a_serious_finding_leads_and_nothing_is_very_likely(kind, reason):
+    found = doubted(kind)
+    first, change, *rest = map(str, sentences(found))
+    assert first.startswith("Provisional") and reason in first
+    assert "seems about 32 % lower" in change
+    assert len(rest) == 2
+    assert "ery likely" not in str([str(figure.detail) for figure in key_figures(found)])
+
+
+def test_a_warning_or_another_scenarios_series_does_not_make_it_provisional():
+    for found in (doubted("odd_year", "warning"), doubted("repeated_years", name="other")):
+        assert lead(found) is None
+        assert str(key_figures(found)[0].detail).startswith("Very likely")
+
+
+def test_a_series_that_failed_is_said_first():
+    assert "boats could not be computed" in str(sentences(brief(THREE, Briefing(), missing=["boats"]))[0])
+
+
+def test_an_index_that_more_than_doubles_each_year_gets_no_rate():
+    found = brief({"a": run({"survey": index([1] * 15 + [2.4**power for power in range(5)], se=0.1)})}, Briefing())
+    assert found.trend.percent == approx(140)
+    assert values(found)[1] == "Uncertain"
+    assert "140" not in words(found)
+
+
+@pytest.mark.parametrize("window", [1, 3])
+def test_the_chart_says_when_it_is_smoothed_and_its_yearly_values_give_the_headline(window):
+    found = brief({"a": run({"survey": index([9, 1, 1, 1, 1, 5, *range(14, 0, -1)])}, smooth=window)}, Briefing())
+    figure = briefing_figure(found, Translator())
+    assert ("smoothed over 3 years" in figure.data[-1].name) == (window == 3)
+    yearly = np.array(figure.data[-2 if window == 3 else -1].y)
+    assert (yearly[:5].mean(), yearly[-3:].mean() - 100) == approx((100, found.change.percent))

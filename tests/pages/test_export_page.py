@@ -1,0 +1,84 @@
+import io
+import zipfile
+
+import pandas as pd
+import pytest
+
+from deltaglm_core.exports.bundle import open_bundle
+from deltaglm_core.study import Study
+
+INDICES = b"year,survey,fleet\n2001,8,\n2002,4,10\n2003,2,12\n"
+READY = {"file": "i.csv", "year": "year"}
+STUDY = Study.checked(
+    series={
+        "survey": {**READY, "kind": "survey", "index": "survey"},
+        "fleet": {**READY, "kind": "commercial", "index": "fleet"},
+    },
+    scenarios={
+        "low": {"series": ["survey", "fleet"], "reference": "survey", "drift": "optimistic"},
+        "usual": {"series": ["survey", "fleet"], "reference": "survey", "drift": "medium", "smooth": 3},
+    },
+)
+
+
+def member(content, name):
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return archive.read(name)
+
+
+def test_the_archives_study_reopens_elsewhere_to_the_same_index(app, new_app, tmp_path):
+    app.open_example("export")
+    archive = app.download("export_archive")
+    assert b"<h1>" in member(archive, "report.html")
+    (tmp_path / "study.deltaglm").write_bytes(member(archive, "study.deltaglm"))
+
+    other = new_app()
+    other.visit()
+    other.upload("open_study", tmp_path / "study.deltaglm")
+    other.go("export")
+    assert other.token != app.token
+    assert other.study == app.study
+    assert other.download("export_csv") == member(archive, "Survey/index.csv")
+    assert open_bundle(other.download("export_study")) == open_bundle(member(archive, "study.deltaglm"))
+    other.click("export_with_data")
+    assert open_bundle(other.download("export_study")) == (app.study, {})
+
+
+def test_options_reach_the_production_files(new_app, tmp_path):
+    app = new_app(language="fr")
+    app.open(STUDY, {"i.csv": INDICES}, "export")
+    assert "les captures valent NA" in app.text
+    assert "ne sont pas lissés" in app.text
+    (tmp_path / "captures.csv").write_text("an;tonnes\n2000;10,5\n2001;20\n2002;30\n2003;40\n")
+    app.upload("export_catch_upload", tmp_path / "captures.csv")
+    assert "2000 à 2003, avec des captures de 10,5 à 40" in app.text
+    app.choose("export_indices", "Combiné")
+    jabba = app.download("export_jabba")
+    assert app.downloaded == "usual_jabba.zip"
+    assert member(jabba, "jabba_catch.csv") == b"year,catch\n2000,10.5\n2001,20\n2002,30\n2003,40\n"
+    assert member(jabba, "jabba_cpue.csv").startswith(b"year,usual\n2000,NA\n")
+
+    app.choose("export_csv_of", "Scénario\u00a0: usual")
+    tables = [pd.read_csv(io.BytesIO(app.download("export_csv")), sep=";", decimal=",")]
+    app.click("export_smoothed")
+    tables += [pd.read_csv(io.BytesIO(app.download("export_csv")), sep=";", decimal=",")]
+    plain, smoothed = (table["index"] for table in tables)
+    assert (plain[0], smoothed[1]) == pytest.approx((8, plain.mean()))
+
+
+def test_a_faulty_series_is_named_and_the_study_can_still_be_saved(app):
+    study = STUDY.with_series("fleet", STUDY.series["fleet"].changed(index="flotte"))
+    app.open(study, {"i.csv": INDICES}, "export")
+    assert "flotte" in app.errors[0]
+    assert app.widget("export_archive").proto.disabled
+    assert open_bundle(app.download("export_study")) == (study, {"i.csv": INDICES})
+
+
+def test_scenarios_that_were_only_proposed_are_exported_and_that_can_be_undone(app):
+    app.open(STUDY.changed(scenarios={}), {"i.csv": INDICES}, "export")
+    app.widget("export_indices")
+    assert [scenario.drift for scenario in app.study.scenarios.values()] == ["optimistic", "medium", "pessimistic"]
+    app.click("undo")
+    assert app.study.scenarios == {}
+    app.choose("export_subject", "fleet")
+    assert "no correction for drift" in app.text
