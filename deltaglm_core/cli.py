@@ -80,6 +80,17 @@ def _commands(t: Translator, language: Language | None) -> typer.Typer:
 
         commands.example(folder, t)
 
+    @cli.command(help=t("cli.help_draft"), epilog=epilog)
+    def draft(
+        files: Annotated[list[Path], typer.Argument(metavar="FILE...", help=t("cli.help_files"))],
+        out: Annotated[Path, typer.Option("--out", metavar="STUDY", help=t("cli.help_draft_out"))],
+        target: Annotated[str | None, typer.Option(metavar="NAME", help=t("cli.help_target"))] = None,
+        roles_only: Annotated[bool, typer.Option("--roles-only", help=t("cli.help_roles_only"))] = False,
+    ) -> None:
+        from deltaglm_core import drafting
+
+        drafting.draft(files, out, t, target=target)
+
     @cli.command(help=t("cli.help_run"), epilog=epilog)
     def run(study: Annotated[Path, study_argument], out: Annotated[Path, out_option]) -> None:
         from deltaglm_core import commands

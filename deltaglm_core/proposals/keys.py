@@ -7,21 +7,18 @@ import numpy as np
 import pandas as pd
 
 from deltaglm_core.arrays import Integers
-from deltaglm_core.proposals.roles import catch_columns, effort_column, effort_columns, has_word, species_columns
+from deltaglm_core.proposals.columns import CATCHES, IDENTIFIERS, RESULTS_OF_THE_CATCH, Columns, Kind
+from deltaglm_core.proposals.roles import effort_candidates
 from deltaglm_core.records.keys import agreed, codes_of, combined
 from deltaglm_core.tables.levels import levels_of
 from deltaglm_core.tables.names import fitting_columns
 
-_OF_A_CATCH = (
-    "ligne|row|line|taille|size|sexe?|categor\\w*|prix|price|valeur|value|echant\\w*|sample\\w*|famille|family"
-)
-_A_RECORD = "trait|haul|tow|station|trip|maree|sortie|operation|set|lance"
-_IDENTIFIER = f"id|no|num\\w*|code|key|cle|{_A_RECORD}"
+_OF_A_RECORD: tuple[Kind, ...] = ("haul", "trip", "cruise", "year", "date", "month", "vessel", "gear", "zone", "port")
 
 
 @dataclass(frozen=True)
 class RecordKey:
-    """`shared` counts the records that have rows of several species.
+    """`shared` counts the records that have rows of several species, sizes or sexes.
 
     The key is not `sure` if another column differs in every row, and so may name the records rather than the rows.
     """
@@ -35,71 +32,105 @@ def _count(codes: Sequence[Integers]) -> int:
     return int(combined(codes).max()) + 1 if codes else 1
 
 
-def record_key(frame: pd.DataFrame, species: str, catch: str | None) -> RecordKey | None:
+def record_key(columns: Columns, species: Sequence[str], catch: str | None) -> RecordKey | None:
     """The fewest columns that tell records apart as well as all those that describe a haul or trip.
 
-    Those are taken to stand before the species, as in an export that joins catches to hauls; later ones are added only
-    while a species still comes twice in a record. None if no record would have rows of two species.
+    Those are known by their names, or stand before the species, as in an export that joins catches to hauls. Later ones
+    are added only while a species still comes twice in a record. None if no record would have rows of two species,
+    sizes or sexes.
     """
-    of_species = codes_of(frame[species])
-    if len(np.unique(of_species[of_species >= 0])) < 2:
+    frame = columns.frame
+    details = columns.of("size", "category")
+    of_species = _part_codes(frame, species)
+    has_species = of_species.max(initial=-1) > 0
+    if not has_species and not (details and columns.of("haul", "trip", "date", "identifier")):
         return None
-    amounts = {species, catch, *species_columns(frame), *catch_columns(frame), *effort_columns(frame)}
-    codes = {n: codes_of(frame[n]) for n in frame.columns if n not in amounts and not has_word(n, _OF_A_CATCH)}
+    parts = _part_codes(frame, [*species, *details])
+    skipped = {*species, catch, *columns.of(*RESULTS_OF_THE_CATCH, "effort")}
+    codes = {name: codes_of(frame[name]) for name in frame.columns if name not in skipped}
     unique = [name for name, code in codes.items() if code.max() + 1 == len(frame)]
-    if any(has_word(name, _A_RECORD) for name in unique):
+    if any(columns[name].kind in ("haul", "trip") for name in unique):
         return None
     # A row's own number, or a copy of the species under another name, would make each row a record.
     codes = {
         name: code
         for name, code in codes.items()
-        if name not in unique and not _count([code]) == _count([code, of_species]) == _count([of_species])
+        if name not in unique
+        and not (has_species and _count([code]) == _count([code, of_species]) == _count([of_species]))
     }
-    before = list(frame.columns[: frame.columns.get_loc(species)])
-    key = [name for name in codes if name in before]
+    before = list(frame.columns[: min(map(frame.columns.get_loc, species if has_species else details))])
+    key = [name for name in codes if name in before or columns[name].kind in _OF_A_RECORD]
     ids = combined([np.zeros(len(frame), dtype=np.int64), *(codes[name] for name in key)])
-    for name in (name for name in codes if name not in before):
+    is_named = any(columns[name].kind == "haul" for name in key)
+    for name in [name for name in codes if name not in key and not is_named]:
         finer = combined([ids, codes[name]])
-        is_measure = frame[name].dtype.kind == "f" and (frame[name].dropna() % 1 != 0).any()
-        if not is_measure and _count([finer, of_species]) > _count([ids, of_species]) and _shared(finer, of_species):
+        is_measure = columns[name].kind == "measure" and (frame[name].dtype.kind != "f" or (frame[name] % 1 > 0).any())
+        if not is_measure and _count([finer, parts]) > _count([ids, parts]) and _shared(finer, parts):
             key, ids = [*key, name], finer
-    if not key or not (shared := _shared(ids, of_species)):
+    if not key or not (shared := _shared(ids, parts)):
         return None
     records = int(ids.max()) + 1
-    for name in sorted(key, key=lambda n: (bool(codes[n].min() >= 0), has_word(n, _IDENTIFIER), -key.index(n))):
-        if len(key) > 1 and _count([codes[other] for other in key if other != name]) == records:
-            key.remove(name)
-    # With species repeated inside its records, or efforts that differ, the key is too coarse: they are not hauls.
-    effort = effort_column(frame, catch)
-    disagreeing = int(agreed(codes_of(frame[effort]), ids, records)[1].sum()) if effort else 0
-    if 2 * _count([ids, of_species]) <= len(frame) or 2 * disagreeing > shared:
+    if not has_species and 5 * shared < records:
         return None
-    return RecordKey(tuple(key), shared, sure=not unique and 20 * disagreeing <= shared)
+    # With species repeated inside its records, or efforts that differ, the key is too coarse: they are not hauls.
+    efforts = effort_candidates(columns, catch)[:1]
+    disagreeing = sum(int(agreed(codes_of(frame[name]), ids, records)[1].sum()) for name in efforts)
+    if (2 * _count([ids, parts]) <= len(frame) and not is_named) or 2 * disagreeing > shared:
+        return None
+    fewest = _fewest(columns, {name: codes[name] for name in key})
+    return RecordKey(fewest, shared, sure=(is_named or not unique) and 20 * disagreeing <= shared)
 
 
-def _shared(ids: Integers, of_species: Integers) -> int:
-    named = of_species >= 0
-    pairs = np.unique(ids[named] * (int(of_species.max()) + 1) + of_species[named])
-    return int((np.bincount(pairs // (int(of_species.max()) + 1)) > 1).sum())
+def _part_codes(frame: pd.DataFrame, names: Sequence[str]) -> Integers:
+    """A number from 0 for each combination of the columns, and −1 where all are empty."""
+    codes = [np.full(len(frame), -1), *(codes_of(frame[name]) for name in names)]
+    return codes_of(np.where(np.maximum.reduce(codes) < 0, np.nan, combined(codes)))
+
+
+def _fewest(columns: Columns, codes: dict[str, Integers]) -> tuple[str, ...]:
+    """The columns that are left once each that adds nothing has gone: the incomplete first, identifiers last."""
+    key, distinct = list(codes), _count(list(codes.values()))
+
+    def worth(name: str) -> tuple[bool, bool, bool, int]:
+        kind = columns[name].kind
+        return bool(codes[name].min() >= 0), kind in IDENTIFIERS, kind == "year", -list(codes).index(name)
+
+    for name in sorted(codes, key=worth):
+        if len(key) > 1 and _count([codes[other] for other in key if other != name]) == distinct:
+            key.remove(name)
+    return tuple(key)
+
+
+def _shared(ids: Integers, parts: Integers) -> int:
+    named, width = parts >= 0, max(int(parts.max()) + 1, 1)
+    return int((np.bincount(np.unique(ids[named] * width + parts[named]) // width) > 1).sum())
 
 
 def common_columns(hauls: pd.DataFrame, catches: pd.DataFrame) -> list[str]:
     return [name for name in hauls.columns if len(fitting_columns(catches.columns, name)) == 1]
 
 
-def join_key(hauls: pd.DataFrame, catches: pd.DataFrame) -> tuple[str, ...] | None:
-    """The common columns that name nearly every haul once, and under which most catches find their haul."""
-    amounts = {*catch_columns(hauls), *effort_columns(hauls)}
-    key = [name for name in common_columns(hauls, catches) if name not in amounts]
-    codes = {name: codes_of(hauls[name]) for name in key}
-    distinct = _count(list(codes.values()))
-    if not key or distinct < 0.95 * len(hauls):
-        return None
-    for name in sorted(key, key=lambda name: (has_word(name, _IDENTIFIER), -key.index(name))):
-        if len(key) > 1 and _count([codes[other] for other in key if other != name]) == distinct:
-            key.remove(name)
-    for name in key:
-        theirs = levels_of(catches[fitting_columns(catches.columns, name)[0]]).categories.str.lstrip("0")
-        if not len(theirs) or theirs.isin(levels_of(hauls[name]).categories.str.lstrip("0")).mean() < 0.5:
-            return None
-    return tuple(key)
+def join_key(hauls: Columns, catches: Columns) -> dict[str, str]:
+    """The columns that name nearly every haul once, and under which most catches find theirs; empty if there are none.
+
+    Each of the hauls' columns comes with its name among the catches, which differs only if no common names will do.
+    """
+    amounts = hauls.of(*CATCHES, "effort", "of_catch")
+    common = {
+        name: fitting_columns(catches.frame.columns, name)[0]
+        for name in common_columns(hauls.frame, catches.frame)
+        if name not in amounts
+    }
+    lone = [name for name in catches.of("haul", "trip", "identifier") if name not in common.values()]
+    renamed = [{own: other} for own in hauls.of("haul", "trip", "identifier") if own not in common for other in lone]
+    for offered in (common, *({**common, **pair} for pair in renamed[:9])):
+        pairs = {own: other for own, other in offered.items() if _mostly_within(catches.frame[other], hauls.frame[own])}
+        codes = {name: codes_of(hauls.frame[name]) for name in pairs}
+        if pairs and _count(list(codes.values())) >= 0.95 * len(hauls.frame):
+            return {name: pairs[name] for name in _fewest(hauls, codes)}
+    return {}
+
+
+def _mostly_within(theirs: pd.Series, own: pd.Series) -> bool:
+    levels = levels_of(theirs).categories.str.lstrip("0")
+    return len(levels) > 0 and levels.isin(levels_of(own).categories.str.lstrip("0")).mean() >= 0.5

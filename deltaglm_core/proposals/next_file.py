@@ -8,18 +8,18 @@ from deltaglm_core.analysis import Analysis
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
 from deltaglm_core.proposals.keys import common_columns
-from deltaglm_core.proposals.series import Upload
+from deltaglm_core.proposals.uploads import Upload
 from deltaglm_core.study import Series, Study
 from deltaglm_core.study.base import Level
 from deltaglm_core.study.source import Source, Stack
 from deltaglm_core.study.steps import AnyStep, Group, Keep, Scale, columns_read
-from deltaglm_core.tables import Table
+from deltaglm_core.tables import DataTable
 from deltaglm_core.tables.levels import match_level
 from deltaglm_core.tables.names import name_key
 
 S = TypeVar("S", bound=Stack)
 
-_USERS_KEYS = {"missing", "missing_in", "as_text"}  # the keys of `read` that are never detected
+_USERS_KEYS = {"missing", "missing_in", "as_text", "rename"}  # the keys of `read` that are never detected
 
 
 def with_source_replaced(study: Study, old: Source, new: Source) -> Study:
@@ -57,7 +57,7 @@ def with_appended(analysis: Analysis, name: str, uploads: Sequence[Upload]) -> S
     return after.study
 
 
-def _likeness(one: Table, other: Table) -> float:
+def _likeness(one: DataTable, other: DataTable) -> float:
     return len(common_columns(one.frame, other.frame)) / max(one.frame.shape[1], other.frame.shape[1])
 
 

@@ -1,168 +1,159 @@
-"""Guessing which column is the year, the catch, the effort or the species, from French, English and Spanish names."""
+"""Choosing the year, the catch and the effort among the columns that could be."""
 
-import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from deltaglm_core.arrays import Floats
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.proposals.columns import Columns
+from deltaglm_core.proposals.vocabulary import ideas_of, other_words
 from deltaglm_core.records.checks.effort import is_divided_already
 from deltaglm_core.tables.columns import as_numbers, as_years
-from deltaglm_core.tables.words import folded
 
-# Each role's patterns, the surest first, matched against whole words of a name.
-_YEAR = ("annees?|years?|ano|anio|an|yr|yy(yy)?|aa(aa)?", "saison|season|campagne|temporada")
-_CATCH = (
-    "captures?|catch(es)?|capturas?|prises?|landings?|debarquements?|desembarques?",
-    "cpue|pue|rendements?|densit[ey]|densidad|abondance|abundance",
-    "poids|weight|wt|biomass[ea]?|peso|kg|tonnes?|tonnage|quantit[ey]|qte",
-    "(n|nb|nombre|number) total|total (n|nb|nombre|number)",
-    "nombre$|numbers?$|effectifs?|count(ed)?|individus",
-)
-_EFFORT = (
-    "efforts?|esfuerzo",
-    "(surface|aire|area) (chalutee|balayee|swept|trawled|barrida)|swept ?area",
-    "jours? (de )?(peche|mer)|(fishing|sea) days?|days (fished|at sea)"
-    "|(heures?|temps|duree) (de )?peche|fishing (hours|time)",
-    "tow ?(length|distance|duration|time)|hamecons|hooks|anzuelos"
-    "|(nb|nbre|nombre|n) (de |d )?(operations?|traits|sorties|marees|trips|sets|hauls|tows)",
-    "duree|duration|hours|heures|horas|days|jours|dias|sorties|trips|distance",
-)
-_SPECIES = (
-    "especes?|species|especies?|taxonomique|taxon|taxa|scientifique|scientific|recurso",
-    "spp?|esp|poisson|fish",
-)
-_NOT_A_CATCH = (
-    "rejet\\w*|discard\\w*|echant\\w*|sampled?|date|code|unit\\w*|zone|lieu|id|moyen|mean|annee|year|espece|species"
-)
-_NOT_AN_EFFORT = "unit\\w*|code|type|date|cote|coast|shore"
-_NOT_A_SPECIES = "nb|nbre|nombre|n|number|count|richness"
-_NO_QUANTITY = "lat\\w*|lon\\w*|x|y|id|code|depth|prof\\w*|temp\\w*|mois|month|jour|day|strat\\w*|zone"
-_PER_UNIT = f"{_CATCH[1]}|kg (h|km|j)|per|par"
-_SURVEY = (
-    "survey|campagnes?|scienti\\w*|stations?|chalutage|hauls?|tow\\w*|swept|trawled|chalutee|strat(e|a|um)|cruise|sc"
-)
-_COMMERCIAL = (
-    "artisanale?|industri\\w*|commerciale?|logbooks?|licen[cs]e|ports?|puerto|pirogues?|sorties?|marees?"
-    "|embarc\\w*|fleet|flottille|peche|fishing|pa|pi"
-)
-
-Fits = Callable[[pd.DataFrame, str], bool]
+_FEWEST_TO_COMPARE = 10
+_NOTABLE_SHIFT = 1.25
 
 
-def has_word(name: str, pattern: str) -> bool:
-    """Whether a name holds the pattern as whole words, however they are joined: `nbJours_de.pêche`."""
-    words = re.findall(r"[a-z]+|\d+", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
-    return bool(re.search(rf"\b(?:{pattern})\b", " ".join(words)))
-
-
-def _named(frame: pd.DataFrame, patterns: Sequence[str], fits: Fits, *, unless: str = "$^") -> list[str]:
-    names = [name for name in frame.columns if not has_word(name, unless)]
-    ranked = dict.fromkeys(name for pattern in patterns for name in names if has_word(name, pattern))
-    return [name for name in ranked if fits(frame, name)]
-
-
-def _holds_years(frame: pd.DataFrame, name: str) -> bool:
+def numbers_in(frame: pd.DataFrame, name: str) -> Floats:
+    """A column's numbers; all empty if it cannot be read yet."""
     try:
-        years = as_years(frame, name)
+        return as_numbers(frame, name)
     except DeltaGLMError:
-        return False
-    years = years[~np.isnan(years)]
-    return len(years) > 0 and np.mean((years >= 1900) & (years <= 2100) & (years % 1 == 0)) > 0.9
+        return np.full(len(frame), np.nan)
 
 
-def holds_numbers(frame: pd.DataFrame, name: str) -> bool:
-    """Whether a column has numbers, or would have once its stray text or its ambiguity is settled."""
-    column = frame[name]
-    if column.dtype.kind != "O":
-        return column.dtype.kind == "f" and bool(column.notna().any())
-    cells = column.dropna().head(500).astype(str)
-    return len(cells) > 0 and cells.str.fullmatch(r"-?[\d.,\s]+").mean() >= 0.5
+def year_candidates(columns: Columns) -> list[str]:
+    """Columns of years or seasons, then of dates, then those that merely hold such numbers."""
+    years = columns.of("year")
+    dates = sorted(columns.of("date"), key=lambda name: columns.frame[name].isna().sum())
+    named = [name for name in years if columns[name].sure]
+    plainest = [name for name in named if name == columns.plainest("year")]
+    return list(dict.fromkeys([*plainest, *named, *dates, *years]))
 
 
-def year_column(frame: pd.DataFrame) -> str | None:
-    """A column of years or seasons, else one of dates."""
-    plain = [name for name in frame.columns if frame[name].dtype.kind != "M"]
-    named = _named(frame[plain], _YEAR, _holds_years, unless="construction|built|naissance|birth")
-    named = named or _named(frame[plain], _YEAR[:1], holds_numbers)
-    dates = [name for name in frame.columns if name not in plain]
-    dates = sorted(dates, key=lambda name: frame[name].isna().sum()) or _named(frame, ("date|fecha",), _holds_years)
-    unnamed = (name for name in plain if frame[name].dtype.kind == "f" and _holds_years(frame, name))
-    return next(iter(named or dates), None) or next(unnamed, None)
+def years_in(columns: Columns) -> Floats:
+    with suppress(DeltaGLMError):
+        for name in year_candidates(columns)[:1]:
+            return as_years(columns.frame, name)
+    return np.full(len(columns.frame), np.nan)
 
 
-def is_a_yield(name: str) -> bool:
-    """Whether a name says catch or landings, and not per unit of effort: year by year, that is no index."""
-    return has_word(name, _CATCH[0]) and not has_word(name, f"{_PER_UNIT}|rate|taux|index|indice")
+def catch_candidates(columns: Columns) -> list[str]:
+    """Weights, then numbers, rates, and unnamed amounts. With no effort to divide by, a rate comes first."""
+    names = columns.of("catch", "number", "cpue", "amount")
+    rates = [name for name in columns.of("cpue") if not any(columns[effort].sure for effort in columns.of("effort"))]
+    names = list(dict.fromkeys([*rates, *names]))
+    filled = {name: int((numbers_in(columns.frame, name) > 0).sum()) for name in names if columns[name].by_name}
+    # A column that was hardly ever filled in gives way to one that was, unless it is another species'.
+    return sorted(names, key=lambda name: _is_neglected(name, filled))
 
 
-def catch_columns(frame: pd.DataFrame) -> list[str]:
-    """The columns named like a catch, the likeliest first."""
-    efforts = _named(frame, _EFFORT[:4], holds_numbers)
-    return [name for name in _named(frame, _CATCH, holds_numbers, unless=_NOT_A_CATCH) if name not in efforts]
+def _is_neglected(name: str, filled: dict[str, int]) -> bool:
+    rivals = [count for other, count in filled.items() if other_words(other) == other_words(name)]
+    return 0 < 4 * filled.get(name, 0) < max(rivals, default=0)
 
 
-def catch_column(frame: pd.DataFrame) -> str | None:
-    """A column named like a catch; else, as in a table with a column for each species, the first with many zeros."""
-    return next(iter(catch_columns(frame)), None) or next(iter(species_like_columns(frame)), None)
+def is_only_catch(columns: Columns, catch: str, *, of_one_species: bool) -> bool:
+    """Whether no other column has as good a claim. In a table with no species column, each might be a species'."""
+    guess = columns[catch]
+    equals = [name for name in columns.of(guess.kind) if columns[name].rank == guess.rank]
+    unnamed = [] if of_one_species else columns.of("amount")
+    return guess.sure and guess.by_name and len(equals) == 1 and len(unnamed) < 2
 
 
-def species_like_columns(frame: pd.DataFrame) -> list[str]:
-    """Columns of amounts that are often zero or empty, and never negative."""
-    efforts = effort_columns(frame)
-    return [
-        name
-        for name, column in frame.select_dtypes("float").items()
-        if name not in efforts and not has_word(name, _NO_QUANTITY) and column.min() >= 0 and column.nunique() > 2
-        if 0.02 < 1 - (column > 0).mean() < 1
-    ]
+def likeliest_measure(columns: Columns) -> str | None:
+    """Failing all else, the column of numbers that is the most uneven, as catches are."""
+
+    def spread(name: str) -> float:
+        numbers = numbers_in(columns.frame, name)
+        return float(np.std(np.log(numbers[numbers > 0]))) if (numbers > 0).any() and not (numbers < 0).any() else 0
+
+    return max((name for name in columns.of("measure") if spread(name) > 0.3), key=spread, default=None)
 
 
-def effort_columns(frame: pd.DataFrame) -> list[str]:
-    return _named(frame, _EFFORT, holds_numbers, unless=f"{_NOT_AN_EFFORT}|{_CATCH[0]}|{_CATCH[1]}")
+def effort_candidates(columns: Columns, catch: str | None = None) -> list[str]:
+    """The likeliest first: one that gives the table's own CPUE, else by rank among those that are mostly known."""
+    frame, names = columns.frame, [name for name in columns.of("effort") if name != catch]
+    known = {name: _share_known(frame, name) for name in names}
+    names = [name for name in names if known[name] > 0]
+    fullest = max((known[name] for name in names if columns[name].sure), default=0)
+    names.sort(key=lambda name: 2 * known[name] < fullest)
+    return list(dict.fromkeys([*filter(None, [divisor_of_cpue(columns, catch)]), *names]))
 
 
-def effort_column(frame: pd.DataFrame, catch: str | None) -> str | None:
-    """The likeliest effort that is mostly known; none for a catch that is already a rate."""
-    if catch and has_word(catch, _PER_UNIT):
-        return None
-    candidates = [name for name in effort_columns(frame) if name != catch]
-    effort = next((name for name in candidates if _share_above_zero(frame, name) > 0.2), None)
-    with suppress(DeltaGLMError):  # the catch may be in another table, or not readable yet
-        if catch and effort and is_divided_already(as_numbers(frame, catch), as_numbers(frame, effort)):
-            return None
-    return effort
-
-
-def _share_above_zero(frame: pd.DataFrame, name: str) -> float:
+def _share_known(frame: pd.DataFrame, name: str) -> float:
     try:
         return float(np.mean(as_numbers(frame, name) > 0))
     except DeltaGLMError:
         return 1.0  # it is proposed, so that the page asks about it
 
 
-def species_columns(frame: pd.DataFrame) -> list[str]:
-    """The columns named like a species, names before codes."""
+def divisor_of_cpue(columns: Columns, catch: str | None) -> str | None:
+    """The column by which the table's author divided the catch, if the table also holds the result."""
+    if catch not in columns.frame or not columns.of("cpue"):
+        return None
+    rows = columns.frame.iloc[:: len(columns.frame) // 5_000 + 1]
+    for rate in (name for name in columns.of("cpue")[:5] if name != catch):
+        with np.errstate(all="ignore"):
+            implied = np.log(numbers_in(rows, catch or "") / numbers_in(rows, rate))
+            for name in columns.of("effort", "measure", "amount")[:50]:
+                left = implied - np.log(numbers_in(rows, name))
+                both = np.isfinite(left)
+                is_telling = both.sum() >= _FEWEST_TO_COMPARE and np.std(implied[both]) > 0.05
+                if is_telling and np.mean(np.abs(left[both] - np.median(left[both])) < 0.02) > 0.9:
+                    return name
+    return None
 
-    def fits(frame: pd.DataFrame, name: str) -> bool:
-        column = frame[name]
-        return bool(column.notna().any()) and (column.dtype.kind == "O" or bool((column.dropna() % 1 == 0).all()))
 
-    found = _named(frame, _SPECIES, fits, unless=f"{_NOT_A_SPECIES}|{_CATCH[0]}|{_CATCH[2]}")
-    return sorted(found, key=lambda name: (frame[name].dtype.kind != "O", has_word(name, "code")))
-
-
-def species_column(frame: pd.DataFrame) -> str | None:
-    """A species column that tells rows apart: one with a single value in every row says nothing."""
-    return next((name for name in species_columns(frame) if frame[name].nunique(dropna=False) > 1), None)
+def is_a_rate(columns: Columns, catch: str) -> bool:
+    """By its name, or because its decimals show that it was divided by one of the table's efforts."""
+    if columns[catch].kind == "cpue":
+        return True
+    catches = numbers_in(columns.frame, catch)
+    return any(is_divided_already(catches, numbers_in(columns.frame, name)) for name in columns.of("effort")[:3])
 
 
-def kind_of(title: str, columns: Iterable[str] = ()) -> Literal["survey", "commercial"]:
+def efforts_disagree(columns: Columns, one: str, other: str) -> bool:
+    """Whether dividing by one rather than the other would change the index's shape."""
+    with np.errstate(all="ignore"):
+        ratios = np.log(numbers_in(columns.frame, one) / numbers_in(columns.frame, other))
+    yearly = pd.Series(np.where(np.isfinite(ratios), ratios, np.nan)).groupby(years_in(columns)).mean()
+    return bool(yearly.max() - yearly.min() > np.log(_NOTABLE_SHIFT))
+
+
+def number_column(columns: Columns, catch: str, *, by_species: bool) -> str | None:
+    """The number of fish behind a weight. A wrong one would turn absences into presences, so its values must agree."""
+    if columns[catch].kind not in ("catch", "amount") or catch not in columns.frame:
+        return None
+    weights = numbers_in(columns.frame, catch)
+    names = [name for name in columns.of("number") if other_words(name) in ((), other_words(catch)) or by_species]
+    for name in sorted(names, key=lambda name: other_words(name) != other_words(catch)):
+        numbers = numbers_in(columns.frame, name)
+        both, unweighed = (weights > 0) & (numbers > 0), ~(weights > 0)
+        if not both.any() or np.mean(numbers[weights > 0] == 0) > 0.5:
+            continue
+        if not unweighed.any() or np.mean(numbers[unweighed] > 0) <= 0.8:
+            return name
+        # Nearly every row with no weight has a number: those are the few small catches, or it counts something else.
+        if by_species and np.mean(weights == 0) < 0.4:
+            return name
+        if unweighed.mean() < 0.2 and _agreement(weights[both], numbers[both]) > 0.3:
+            return name
+    return None
+
+
+def _agreement(one: Floats, other: Floats) -> float:
+    return float(np.corrcoef(np.log(one), np.log(other))[0, 1]) if np.ptp(one) and np.ptp(other) else 0.0
+
+
+def kind_of(title: str, names: Iterable[str] = ()) -> Literal["survey", "commercial"]:
     """By a file's or an index's name; failing that, by the columns' names."""
-    if has_word(title, _SURVEY) != has_word(title, _COMMERCIAL):
-        return "survey" if has_word(title, _SURVEY) else "commercial"
-    lean = sum(has_word(name, _COMMERCIAL) - has_word(name, _SURVEY) for name in columns)
-    return "commercial" if lean > 0 else "survey"
+
+    def lean(name: str) -> int:
+        return ("commercial" in ideas_of(name)) - ("survey" in ideas_of(name))
+
+    return "commercial" if (lean(title) or sum(map(lean, names))) > 0 else "survey"

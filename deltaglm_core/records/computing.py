@@ -66,7 +66,7 @@ def computed(sheet: Sheet, expression: str) -> tuple[Floats, Mask]:
         for operation in parse_expression(expression):
             operands = [stack.pop() for _ in range(operation.operands)][::-1]
             stack.append(_applied(operation, *operands) if operands else _read(sheet, operation))
-    numbers, empty = (np.broadcast_to(part, len(sheet)) for part in (stack[0].numbers, stack[0].empty))
+    numbers, empty = stack[0].numbers, np.broadcast_to(stack[0].empty, len(sheet))
     finite = ~empty & np.isfinite(numbers)
     return np.where(finite, numbers, np.nan), ~empty & ~finite
 

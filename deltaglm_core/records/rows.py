@@ -16,7 +16,7 @@ from deltaglm_core.records.sheet import Sheet
 from deltaglm_core.records.wording import describe_step
 from deltaglm_core.study import Series
 from deltaglm_core.study.steps import column_made, columns_read
-from deltaglm_core.tables import Table
+from deltaglm_core.tables import DataTable
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ class Rows:
         return self.main.frame(self.main.kept, columns).reset_index(drop=True)
 
 
-def prepare_rows(table: Table, series: Series, *, catches: Table | None = None) -> Rows:
+def prepare_rows(table: DataTable, series: Series, *, catches: DataTable | None = None) -> Rows:
     """Run a series' steps. Its year and catch need not be chosen yet."""
     if len(series.steps) > np.iinfo(np.int16).max:
         raise DeltaGLMError("steps.too_many", limit=np.iinfo(np.int16).max)

@@ -12,7 +12,7 @@ import pandas as pd
 from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.study.source import Source
-from deltaglm_core.tables import Table
+from deltaglm_core.tables import DataTable
 from deltaglm_core.tables.columns import as_dates, as_numbers, as_quarters, as_years, find_column
 from deltaglm_core.tables.levels import levels_of
 from deltaglm_core.tables.names import fitting_columns
@@ -38,7 +38,7 @@ class Sheet:
     parts: tuple[tuple[str, int], ...] = ()
 
     @classmethod
-    def of(cls, table: Table, sources: Sequence[Source] = ()) -> "Sheet":
+    def of(cls, table: DataTable, sources: Sequence[Source] = ()) -> "Sheet":
         untouched = np.zeros(len(table.frame), dtype=np.int16)
         barred: dict[str, Integers] = dict.fromkeys(("presence", "positive"), untouched)
         labels = [f"{source.file} ({source.sheet})" if source.sheet else source.file for source in sources]
@@ -73,6 +73,12 @@ class Sheet:
         """Some rows, indexed by their position in the file."""
         found = self.columns if names is None else map(self.find, names)
         return pd.DataFrame({name: self.column(name) for name in found}, copy=False).iloc[positions]
+
+    @property
+    def remaining(self) -> pd.DataFrame:
+        """The rows that no step took. If that is all of them, nothing is copied."""
+        whole = pd.DataFrame({name: self.column(name) for name in self.columns}, copy=False)
+        return whole if self.kept.all() else whole[self.kept]
 
     def levels(self, name: str) -> pd.Categorical:
         return levels_of(self.column(name))

@@ -8,12 +8,14 @@ from collections.abc import Callable, Iterable
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.findings import Finding
+from deltaglm_core.proposals.doubts import open_doubts
 from deltaglm_core.status import data, models, strata, trends, vessels
 
 Source = Callable[[Analysis, str], Iterable[Finding]]
 
 # These read the table, the rows or the records, and never fit a model. A ready-made index has no records.
 OF_DATA: tuple[Source, ...] = (
+    open_doubts,
     data.not_standardised,
     data.data_check,
     data.odd_weights,

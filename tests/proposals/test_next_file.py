@@ -7,7 +7,7 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.files import FolderFiles
 from deltaglm_core.indices.doubts import grave
 from deltaglm_core.proposals.next_file import novelties, with_appended, with_source_replaced
-from deltaglm_core.proposals.series import Upload
+from deltaglm_core.proposals.uploads import Upload
 from deltaglm_core.study import Series, Study
 from deltaglm_core.study.source import Reading, Source
 

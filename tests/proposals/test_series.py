@@ -6,16 +6,15 @@ import pytest
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.files import DataFile, FolderFiles
+from deltaglm_core.proposals.columns import column_kinds
 from deltaglm_core.proposals.index_errors import SCALES, errors_of, with_errors
 from deltaglm_core.proposals.keys import record_key
-from deltaglm_core.proposals.series import Upload, propose_series
+from deltaglm_core.proposals.series import propose_series
 from deltaglm_core.proposals.shapes import as_ready_made, as_wide, shape_of
+from deltaglm_core.proposals.uploads import Upload
 from deltaglm_core.study import Study, load_study
 from deltaglm_core.tables import read_content, read_table
-
-
-def proposed(**files):
-    return dict(propose_series([Upload.of(read_content(text, name=f"{name}.csv")) for name, text in files.items()]))
+from tests.proposals.making import proposed
 
 
 @pytest.mark.parametrize(
@@ -76,15 +75,15 @@ def test_a_catch_that_is_divided_by_the_effort_gets_none(shared):
 
 def test_the_record_key_ignores_row_numbers_and_what_describes_a_catch():
     rows = "1,2004,1,Bobo,B,3,12\n2,2004,1,Sole,S,2,40\n3,2004,2,Sole,S,1,3\n4,2005,1,Bobo,B,1,9\n"
-    key = record_key(read_content(f"n,year,haul,species,fao,kg,fish_count\n{rows}").frame, "species", "kg")
-    assert (key.columns, key.shared, key.sure) == (("year", "haul"), 1, False)
+    key = record_key(column_kinds(read_content(f"n,year,haul,species,fao,kg,fish_count\n{rows}")), ["species"], "kg")
+    assert (key.columns, key.shared, key.sure) == (("year", "haul"), 1, True)
+    key = record_key(column_kinds(read_content(f"n,year,place,species,fao,kg,fish_count\n{rows}")), ["species"], "kg")
+    assert (key.columns, key.sure) == (("year", "place"), False)
 
 
 def test_no_key_is_proposed_where_each_row_is_a_record():
-    assert (
-        record_key(read_content("haul,year,species,kg\n1,2004,a,1\n2,2004,b,1\n3,2005,a,2\n").frame, "species", "kg")
-        is None
-    )
+    table = column_kinds(read_content("haul,year,species,kg\n1,2004,a,1\n2,2004,b,1\n3,2005,a,2\n"))
+    assert record_key(table, ["species"], "kg") is None
 
 
 def test_trips_of_different_efforts_are_not_merged():
@@ -117,7 +116,7 @@ def test_every_kind_of_error_gives_the_same_log_scale_error(tmp_path, scale, wri
 
 def test_changing_shape_and_back():
     text = "year,catch,days\n2004,1,1\n2004,0,1\n2005,2,1\n"
-    series, frame = proposed(a=text)["a"], read_content(text).frame
+    series, frame = proposed(a=text)["a"], column_kinds(read_content(text))
     assert as_ready_made(series, frame).index == "catch"
     assert as_wide(as_ready_made(series, frame), frame) == series
 

@@ -7,11 +7,14 @@ import streamlit as st
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
-from deltaglm_core.tables import Table
+from deltaglm_core.proposals.prepared import prepared_columns
+from deltaglm_core.proposals.reasons import format_note
+from deltaglm_core.tables import DataTable
 from deltaglm_core.tables.names import fitting_columns
 from deltaglm_core.tables.table import Question
 from pages.ui import controls, display
 from pages.ui.checks import findings, show_checks, show_ledger
+from pages.ui.data.doubts import show_doubts
 from pages.ui.data.files import show_files, show_news
 from pages.ui.data.preview import show_columns, show_preview
 from pages.ui.data.questions import show_question
@@ -22,7 +25,7 @@ from pages.ui.visit import Visit
 _VIEWS = ("preview", "columns", "reading", "files")
 _MOST_ASKED_AT_ONCE = 3
 
-Tables = dict[Slot, Table | None]
+Tables = dict[Slot, DataTable | None]
 
 
 def show_account(visit: Visit) -> None:
@@ -39,6 +42,7 @@ def show_account(visit: Visit) -> None:
         st.error(t(fault.message.values.get("message", fault.message)), icon=":material/error:")
     for question in asked[:_MOST_ASKED_AT_ONCE]:
         _ask(visit, question, tables)
+    show_doubts(visit)
     _show_table(visit, tables, asked)
     if not all(tables.values()):
         return
@@ -51,7 +55,7 @@ def show_account(visit: Visit) -> None:
         show_ledger(visit)
 
 
-def _table(visit: Visit, slot: Slot) -> Table | None:
+def _table(visit: Visit, slot: Slot) -> DataTable | None:
     try:
         return visit.analysis.source(slot.source)
     except DeltaGLMError:
@@ -69,13 +73,15 @@ def _show_outcome(visit: Visit) -> None:
     elif series.index is not None:
         index = visit.analysis.series(name).index
         years = index.years[~np.isnan(index.values)]
-        st.success(t("data.outcome_index", count=len(years), first=years[0], last=years[-1]), icon=":material/check:")
+        st.markdown(t("data.outcome_index", count=len(years), first=years[0], last=years[-1]))
     else:
         records = visit.analysis.records(name)
         levels = records.factors[records.year].cat.categories
         share = 100 * records.present[records.in_presence].mean()
         outcome = t("data.outcome", count=len(records), first=levels[0], last=levels[-1], share=share)
-        st.success(outcome, icon=":material/check:")
+        st.markdown(outcome)
+        if note := format_note(series, *prepared_columns(visit.analysis, name)):
+            st.caption(f"{t(note)} {t('data.steps_on_strata')}")
 
 
 def _pressing(tables: Tables, fault: DeltaGLMError | None) -> list[Question]:
@@ -147,4 +153,10 @@ def _notes_on_appending(visit: Visit) -> list[Message]:
         tables = (visit.analysis.table(visit.series_name), visit.analysis.catches(visit.series_name))
     except DeltaGLMError:
         return []
-    return [note for table in tables if table for note in table.notes if note.key == "tables.columns_absent"]
+    return [
+        note
+        for table in tables
+        if table
+        for note in table.notes
+        if note.key in ("tables.columns_absent", "tables.columns_joined")
+    ]

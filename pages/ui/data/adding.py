@@ -5,12 +5,11 @@ from functools import partial
 import streamlit as st
 
 from deltaglm_core.locale import Message
-from deltaglm_core.proposals.series import propose_series
-from deltaglm_core.study.study import free_name
+from deltaglm_core.proposals.study import propose
 from deltaglm_core.tables.limits import MOST_MEGABYTES, MOST_ROWS
 from pages.ui import controls
 from pages.ui.data.pasted import paste_box
-from pages.ui.data.sources import Uploads, kept_tables
+from pages.ui.data.sources import Uploads
 from pages.ui.visit import Visit
 
 
@@ -41,16 +40,13 @@ def _add_pasted(visit: Visit, text: str) -> None:
 
 
 def _add(visit: Visit, uploads: Uploads) -> None:
-    tables = kept_tables(visit, uploads)
-    study, names = visit.study, []
-    for wanted, series in propose_series(tables, year_name=visit.t.plain("strata.column_year")):
-        names.append(free_name(wanted, study.series))
-        study = study.with_series(names[-1], series)
-    visit.change(study)
-    visit.select_series(names[0])
+    files = [visit.add_file(name, content) for name, content in sorted(uploads)]
+    proposal = propose(visit.analysis, files, language=visit.language)
+    visit.change(proposal.analysis.study)
+    visit.select_series(proposal.names[0])
     visit.view["adding"] = False
-    if len(names) > 1:
-        visit.tell(Message("data.added", names=names, count=len(names)))
-    used = {(source.file, source.sheet) for name in names for source in study.series[name].all_sources}
-    if unused := [table.title for table in tables if (table.source.file, table.source.sheet) not in used]:
-        visit.tell(Message("data.unused", names=unused, count=len(unused)))
+    if len(proposal.names) > 1:
+        visit.tell(Message("data.added", names=proposal.names, count=len(proposal.names)))
+    visit.problem = next(iter(proposal.faults), visit.problem)
+    if proposal.unused:
+        visit.tell(proposal.unused)

@@ -7,13 +7,13 @@ import streamlit as st
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.study.source import Reading
-from deltaglm_core.tables import Table, read_content
+from deltaglm_core.tables import DataTable, read_content
 from pages.ui import controls
 from pages.ui.data.questions import show_question
 from pages.ui.visit import Visit
 
 
-def table_input(visit: Visit, *, key: str, on_table: Callable[[Table], object], placeholder: str = "") -> None:
+def table_input(visit: Visit, *, key: str, on_table: Callable[[DataTable], object], placeholder: str = "") -> None:
     """A box to paste in, and an uploader. `on_table` gets the table once its numbers are beyond doubt.
 
     The widgets' keys are `key` followed by `_text`, `_use` and `_file`.

@@ -5,7 +5,7 @@ import streamlit as st
 
 from deltaglm_core.locale import Translator
 from deltaglm_core.study import Series
-from deltaglm_core.tables import Table
+from deltaglm_core.tables import DataTable
 from deltaglm_core.tables.describe import column_summary
 from deltaglm_core.tables.levels import level_text
 from deltaglm_core.tables.names import fitting_columns
@@ -17,7 +17,7 @@ _COLUMNS = 100
 _ROWS_IN_SIGHT, _HEIGHT = 6, 248
 
 
-def show_preview(visit: Visit, table: Table) -> None:
+def show_preview(visit: Visit, table: DataTable) -> None:
     """The columns that have a role come first, and are labelled with it."""
     t, frame = visit.t.plain, table.frame
     roles = _roles(visit.series, frame, t)
@@ -36,7 +36,7 @@ def show_preview(visit: Visit, table: Table) -> None:
         st.caption(visit.t("data.no_species_rows"))
 
 
-def show_columns(visit: Visit, table: Table) -> None:
+def show_columns(visit: Visit, table: DataTable) -> None:
     summary = column_summary(table, visit.t.plain)
     display.table(visit, summary, name="columns", height=_height(summary))
 
@@ -48,10 +48,10 @@ def _height(frame: pd.DataFrame) -> int | str:
 def _roles(series: Series, frame: pd.DataFrame, t: Translator) -> dict[str, str]:
     roles = (
         (series.year, "common.year"),
-        (series.index, "data.index"),
-        (series.species and series.species.column, "data.species"),
-        (series.catch, "data.catch"),
-        (series.effort, "data.effort"),
+        (series.index, "roles.role_index"),
+        (series.species and series.species.column, "roles.role_species"),
+        (series.catch, "roles.role_catch"),
+        (series.effort, "roles.role_effort"),
     )
     return {column: t(key) for name, key in roles if name for column in fitting_columns(frame.columns, name)[:1]}
 

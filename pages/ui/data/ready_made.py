@@ -1,26 +1,23 @@
 """The columns of an index computed elsewhere."""
 
-from streamlit.delta_generator import DeltaGenerator
-
+from deltaglm_core.proposals.columns import Columns
 from deltaglm_core.proposals.index_errors import SCALES, Scale, errors_of, with_errors
 from pages.ui import controls
-from pages.ui.data.pickers import column_picker
+from pages.ui.data.pickers import column_picker, columns_of, role_picker
 from pages.ui.data.sources import set_series
 from pages.ui.typed import read_cv
 from pages.ui.visit import Visit
 
 
-def show_index_roles(visit: Visit, columns: list[str], *, beside: DeltaGenerator) -> None:
-    """`beside` is the place next to the year."""
+def show_index_roles(visit: Visit, table: Columns) -> None:
     t, series = visit.t, visit.series
     error, scale = errors_of(series)
-    columns = [name for name in columns if scale == "log" or name != series.se]
+    columns = [name for name in columns_of(visit, table) if scale == "log" or name != series.se]
 
     def change(index: str = series.index or "", error: str | None = error, scale: Scale = scale) -> None:
         set_series(visit, with_errors(series, error, scale, columns, index=index))
 
-    with beside:
-        column_picker(visit, t("data.index"), columns, value=series.index, on_change=change, key="role_index")
+    role_picker(visit, "index", table, series.index, change)
     column_picker(
         visit,
         t("data.errors"),

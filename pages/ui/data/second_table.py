@@ -6,36 +6,37 @@ import pandas as pd
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.proposals.keys import common_columns, join_key
-from deltaglm_core.proposals.series import Upload
 from deltaglm_core.proposals.shapes import with_catches
+from deltaglm_core.proposals.uploads import Upload
 from deltaglm_core.study.source import Source
 from pages.ui import controls
-from pages.ui.data.pickers import spelled
+from pages.ui.data.pickers import spelled, tables_as_read
 from pages.ui.data.sources import Uploads, kept_tables, label_of, other_sheets, set_series
 from pages.ui.visit import Visit
 
 
-def ask_for_catches(visit: Visit, hauls: pd.DataFrame) -> None:
+def ask_for_catches(visit: Visit) -> None:
     t = visit.t
-    controls.uploader(visit, t("data.catches_file"), on_upload=partial(_uploaded, visit, hauls), key="catches_file")
+    controls.uploader(visit, t("data.catches_file"), on_upload=partial(_uploaded, visit), key="catches_file")
     if sheets := other_sheets(visit):
-        chosen = partial(_chosen, visit, hauls)
+        chosen = partial(_chosen, visit)
         controls.selectbox(
             visit, t("data.or_sheet"), sheets, on_change=chosen, format_func=label_of, key="catches_sheet"
         )
 
 
-def _uploaded(visit: Visit, hauls: pd.DataFrame, uploads: Uploads) -> None:
-    tables = kept_tables(visit, uploads)
-    _join(visit, hauls, next((table for table in tables if join_key(hauls, table.frame)), tables[0]))
+def _uploaded(visit: Visit, uploads: Uploads) -> None:
+    tables, (hauls, _) = kept_tables(visit, uploads), tables_as_read(visit)
+    _join(visit, next((table for table in tables if join_key(hauls, table.columns)), tables[0]))
 
 
-def _chosen(visit: Visit, hauls: pd.DataFrame, source: Source) -> None:
-    _join(visit, hauls, Upload.of(visit.analysis.source(source)))
+def _chosen(visit: Visit, source: Source) -> None:
+    _join(visit, Upload.of(visit.analysis.source(source)))
 
 
-def _join(visit: Visit, hauls: pd.DataFrame, catches: Upload) -> None:
-    set_series(visit, with_catches(visit.series, hauls, [catches.source], catches.frame))
+def _join(visit: Visit, catches: Upload) -> None:
+    hauls, _ = tables_as_read(visit)
+    set_series(visit, with_catches(visit.series, hauls, [catches.source], catches.columns, visit.t))
 
 
 def show_join(visit: Visit, hauls: pd.DataFrame, catches: pd.DataFrame) -> None:

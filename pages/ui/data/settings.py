@@ -7,24 +7,26 @@ from typing import Any
 
 import streamlit as st
 
-from deltaglm_core.proposals.series import Upload
+from deltaglm_core.proposals.uploads import Upload
 from deltaglm_core.records.recipes import as_typed
 from deltaglm_core.study.base import Level
 from deltaglm_core.study.source import Reading
-from deltaglm_core.tables import Table, tables_in
+from deltaglm_core.tables import DataTable, tables_in
 from deltaglm_core.tables.describe import mark_name
 from deltaglm_core.tables.dialect import SEPARATORS
 from deltaglm_core.tables.encodings import ENCODINGS
 from deltaglm_core.tables.levels import level_text
 from pages.ui import controls
+from pages.ui.data.matching import show_matching
 from pages.ui.data.pickers import spelled
 from pages.ui.data.sources import Slot, reread, set_series
 from pages.ui.visit import Visit
 
 _UNSET = "unset"
+_OF_THE_HEADER = ("header_row", "header_from", "turn")
 
 
-def show_settings(visit: Visit, slot: Slot, table: Table | None) -> None:
+def show_settings(visit: Visit, slot: Slot, table: DataTable | None) -> None:
     """`table` is None if the file cannot be read as the study says."""
     t, read = visit.t, table.reading if table else slot.source.read
 
@@ -49,14 +51,14 @@ def show_settings(visit: Visit, slot: Slot, table: Table | None) -> None:
         with next(cells):
             choice("reading.label_encoding", "encoding", ENCODINGS, lambda name: ENCODINGS.get(name, name))
         with next(cells):
-            choice("reading.label_separator", "separator", SEPARATORS, mark, header_row=None)
+            choice("reading.label_separator", "separator", SEPARATORS, mark, **dict.fromkeys(_OF_THE_HEADER))
     if table is None or table.form in ("text", "workbook"):
         with next(cells):
             controls.integer(
                 visit,
                 t("reading.label_header"),
                 value=read.header_row,
-                on_change=lambda line: reread(visit, slot, header_row=line),
+                on_change=lambda line: reread(visit, slot, header_row=line, header_from=None),
                 key="read_header",
                 min_value=0,
                 step=1,
@@ -69,8 +71,36 @@ def show_settings(visit: Visit, slot: Slot, table: Table | None) -> None:
     with next(cells):
         choice("reading.label_dates", "dates", ("day_first", "month_first"), lambda o: t.plain(f"reading.order_{o}"))
     _show_codes(visit, slot, list(table.frame.columns) if table else [])
-    detected = dict.fromkeys(("encoding", "separator", "header_row", "decimal", "thousands", "dates"))
+    _show_years(visit, slot, table)
+    if table and slot.position:
+        show_matching(visit, slot)
+    detected = dict.fromkeys(("encoding", "separator", *_OF_THE_HEADER, "decimal", "thousands", "dates"))
     controls.button(visit, t("data.detect"), on_click=partial(reread, visit, slot, **detected), key="detect_again")
+
+
+def _show_years(visit: Visit, slot: Slot, table: DataTable | None) -> None:
+    """For a table whose years are across its top, or nowhere in it."""
+    t, read = visit.t, slot.source.read
+    lacks_year = table is not None and visit.series.year is None
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if read.year or lacks_year:
+            controls.integer(
+                visit,
+                t("data.read_year"),
+                value=read.year,
+                on_change=lambda year: reread(visit, slot, year=year),
+                key="read_year",
+                step=1,
+                width=220,
+            )
+        if read.turn is not None or lacks_year:
+            controls.toggle(
+                visit,
+                t("data.read_turn"),
+                value=bool(read.turn),
+                on_change=lambda turn: reread(visit, slot, turn=turn),
+                key="read_turn",
+            )
 
 
 def _keys(read: Reading, key: str, value: str | None) -> dict[str, Any]:

@@ -1,16 +1,14 @@
 """The tables that the current series reads, and the changes to them."""
 
-from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
-from deltaglm_core.errors import DeltaGLMError, located
 from deltaglm_core.exports.bundle import base_name
 from deltaglm_core.proposals.next_file import with_source_replaced
-from deltaglm_core.proposals.series import Upload, settled_reading
+from deltaglm_core.proposals.uploads import Upload, read_uploads, settled_reading
 from deltaglm_core.study import Series
 from deltaglm_core.study.source import Source
-from deltaglm_core.tables import Table, tables_in
+from deltaglm_core.tables import DataTable, tables_in
 from pages.ui.visit import Visit
 
 Uploads = list[tuple[str, bytes]]
@@ -56,24 +54,18 @@ def slots(series: Series) -> list[Slot]:
 
 def kept_tables(visit: Visit, uploads: Uploads) -> list[Upload]:
     """Keep uploaded files, and read every table in them."""
-    names = [visit.add_file(name, content) for name, content in sorted(uploads)]
-    return [Upload.of(table) for name in names for table in tables_of(visit, name)]
+    return _read(visit, [visit.add_file(name, content) for name, content in sorted(uploads)])
 
 
-def tables_of(visit: Visit, name: str) -> list[Table]:
+def tables_of(visit: Visit, name: str) -> list[DataTable]:
+    return [upload.table for upload in _read(visit, [name])]
+
+
+def _read(visit: Visit, names: list[str]) -> list[Upload]:
     """A faulty sheet among good ones is told of, and left out."""
-    tables, faults = [], []
-    sheets: list[str | None] = [*tables_in(visit.workspace.files.find(name))] or [None]
-    for sheet in sheets:
-        try:
-            with located("data.in_sheet", name=sheet) if sheet else nullcontext():
-                tables.append(visit.analysis.source(Source(file=name, sheet=sheet)))
-        except DeltaGLMError as error:
-            faults.append(error)
-    if not tables:
-        raise faults[0]
+    uploads, faults = read_uploads(visit.analysis, names)
     visit.problem = next(iter(faults), visit.problem)
-    return tables
+    return uploads
 
 
 def other_sheets(visit: Visit) -> list[Source]:

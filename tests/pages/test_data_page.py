@@ -2,9 +2,9 @@
 
 import pytest
 
+from deltaglm_core.analysis import Analysis
+from tests.proposals.test_field import CASES, FIELD, is_right
 from tests.tables.writing import xlsx
-
-pytestmark = pytest.mark.browser
 
 TRIPS = "".join(
     f"{trip};{2004 + trip % 3};{'AB'[trip % 2]};2;{species};{trip + 1},5\n"
@@ -33,11 +33,11 @@ def test_a_long_french_table_then_other_species_and_next_years_file(new_app, tmp
     assert (series.read.encoding, series.read.decimal, series.read.header_row) == ("cp1252", ",", 2)
     assert "12 observations, de 2004 à 2006" in app.text
 
-    with app.rerun():
-        app.widget("role_record").get_by_role("combobox").press("Backspace")
-    app.page.keyboard.press("Escape")
-    assert "Sans cette clé" in app.text
-    app.click("use_key")
+    assert "Par exemple : 2004 · 2005 · 2006" in app.text.replace("\xa0", " ")
+    assert "à confirmer" in app.widget("role_target").label
+    app.click("Oui")
+    series = series.changed(unsure=())
+    assert (app.study.series["pêche"], app.widgets("answer_target")) == (series, [])
     app.unfold("Faire de même pour d’autres espèces")
     app.choose("other_species", "Sole")
     app.click("add_species")
@@ -82,7 +82,7 @@ def test_two_sheets_a_pasted_index_and_managing_series(app, tmp_path):
     app.upload("data_files", written(tmp_path, "survey.xlsx", xlsx({"Hauls": hauls, "Catches": catches})))
     joined = app.study.series["Hauls"]
     assert (joined.sheet, joined.catches.sheet, joined.catches.on) == ("Hauls", "Catches", ("haul",))
-    assert "99" in app.widget("check_catches_unmatched").inner_text()
+    assert "99" in app.text_of("check_catches_unmatched")
     app.choose("shape", "A row per haul or trip")
     assert app.study.series["Hauls"].catches is None
     app.choose("shape", "Hauls and catches in two tables")
@@ -90,19 +90,61 @@ def test_two_sheets_a_pasted_index_and_managing_series(app, tmp_path):
     assert app.study.series["Hauls"] == joined
 
     app.click("add_series")
-    app.unfold("Or paste a table, such as a yearly index")
     app.fill("pasted_text", "year\tindex\tcv\n2004\t12,5\t0,2\n2005\t11\t0,3")
     app.click("pasted_use")
     assert "An index for 2 years" in app.text
     app.choose("error_scale", "standard errors on the log scale")
     assert (app.study.series["pasted"].se, app.study.series["pasted"].steps) == ("cv", ())
 
-    app.unfold("Rename, copy, remove")
     app.fill("series_name", "<b>*old*</b>")
     app.click("copy_series")
     assert list(app.study.series) == ["Hauls", "<b>*old*</b>", "<b>*old*</b> 2"]
     app.click("remove_series")
     assert list(app.study.series) == ["Hauls", "<b>*old*</b>"]
     assert "<b>*old*</b>" in app.text
-    app.page.locator(".st-key-remove_series").wait_for(state="hidden")
     assert not app.errors
+
+
+@pytest.mark.parametrize("file", CASES)
+def test_files_as_people_keep_them_give_the_right_index(app, file):
+    case = CASES[file]
+    app.visit("data")
+    app.upload("data_files", FIELD / file)
+    if "target" in case:
+        if file == "no-proposal.zip":
+            app.choose("data_series", "weights")
+        app.choose("role_target" if app.widgets("role_target") else "role_catch", case["target"])
+    analysis = Analysis(app.study, app.workspace(app.token).files)
+    assert any(is_right(analysis, name, case["index"]) for name in app.study.series)
+    assert not app.errors
+
+
+def test_a_table_that_gives_no_guess_is_a_form_and_a_missing_effort_is_asked_about(app):
+    app.visit("data")
+    app.upload("data_files", ("odd.csv", b"a,b,c,d,e\n4,7,2,9,-1\n4,8,2,8,-2\n5,7,3,9,-3\n5,9,3,7,-4\n"))
+    assert "Choose the column of the year and the catch" in app.text
+    app.choose("role_year", "a")
+    app.choose("role_catch", "b")
+    assert "No effort was found" in app.text_of("doubt_effort")
+    app.click("Divide by “c”")
+    app.choose("role_vessel", "c")
+    app.choose("role_longitude", "e")
+    app.choose("role_latitude", "d")
+    series = app.study.series["odd"]
+    assert (series.effort, series.roles.vessel, series.position.columns) == ("c", "c", ("e", "d"))
+    app.choose("role_effort", "None: the catch is already a CPUE")
+    assert (app.study.series["odd"].catch_is_cpue, app.widgets("answer_effort")) == (True, [])
+
+
+def test_a_column_that_an_appended_file_names_otherwise_is_matched_by_hand(app):
+    first, second = b"year,zone,hours,kg\n2004,N,1,2\n2004,S,2,0\n", b"year,zone,temps,kg\n2005,N,4,8\n2005,S,2,1\n"
+    app.visit("data")
+    app.upload("data_files", ("a.csv", first))
+    app.choose("data_view", "Update")
+    app.upload("append_files", ("b.csv", second))
+    assert "b.csv" in app.errors[0]
+    app.choose("data_view", "How it was read")
+    app.choose("data_file", "b.csv")
+    app.choose("match_1", "temps")
+    assert dict(app.study.series["a"].append[0].read.rename) == {"temps": "hours"}
+    assert ("4 records" in app.text, app.errors) == (True, [])

@@ -1,0 +1,73 @@
+"""What `deltaglm draft` does."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.console import say, warn
+from deltaglm_core.errors import DeltaGLMError, located
+from deltaglm_core.exports.folder import write_folder
+from deltaglm_core.files import DataFile, ListedFiles
+from deltaglm_core.locale import Message, Translator
+from deltaglm_core.proposals.prepared import prepared_columns
+from deltaglm_core.proposals.ready_made import is_yearly
+from deltaglm_core.proposals.study import Proposal, propose
+from deltaglm_core.study import Study, study_text
+
+
+def draft(files: Sequence[Path], out: Path, t: Translator, *, target: str | None = None) -> None:
+    """Write the proposed study. An earlier one of that name is kept beside it, since it may have been edited."""
+    if out.is_dir():
+        raise DeltaGLMError("roles.out_is_folder", name=str(out))
+    folder = out.absolute().parent.resolve()
+    found = [replace(DataFile.at(file, name=str(file)), name=_seen_from(folder, file)) for file in files]
+    listed = {file.name: file for file in found}
+    proposal = propose(Analysis(Study(), ListedFiles(listed)), list(listed), target=target, language=t.language)
+    for name in proposal.names:
+        _refuse_if_unfinished(proposal, name)
+    notes = write_folder(
+        out.parent, {out.name: study_text(proposal.analysis.study).encode()}, inputs=files, as_results=False
+    )
+    for name in proposal.names:
+        _explain(proposal, name, t)
+    for note in filter(None, (*(fault.message for fault in proposal.faults), proposal.unused, *notes)):
+        warn(t("cli.note", message=note))
+    say(t("roles.written", study=str(out)))
+
+
+def _seen_from(folder: Path, file: Path) -> str:
+    try:
+        return Path(os.path.relpath(file.absolute().parent.resolve() / file.name, folder)).as_posix()
+    except ValueError:  # on another drive of Windows
+        return file.absolute().as_posix()
+
+
+def _refuse_if_unfinished(proposal: Proposal, name: str) -> None:
+    series = proposal.analysis.study.series[name]
+    if series.year and (series.catch or series.index):
+        return
+    hauls, catches = prepared_columns(proposal.analysis, name)
+    with located("common.in_file", name=series.file):
+        if series.year is None:
+            raise DeltaGLMError("roles.no_year", known=list(hauls.frame))
+        if is_yearly(series, hauls):
+            raise DeltaGLMError("roles.only_totals")
+        raise DeltaGLMError("roles.no_catch", known=list(catches.frame))
+
+
+def _explain(proposal: Proposal, name: str, t: Translator) -> None:
+    series = proposal.analysis.study.series[name]
+    say(t("roles.series", name=name, kind=Message(f"common.{series.kind}")))
+    try:
+        for reason in proposal.reasons(name):
+            say(f"  {t(reason)}")
+        for doubt in proposal.doubts(name):
+            others = [remedy.label for remedy in doubt.remedies[:-1]]
+            say("  " + t("roles.doubt", question=doubt.message))
+            for other in others:
+                say(f"      - {t(other)}")
+        (proposal.analysis.series if series.index else proposal.analysis.records)(name)
+    except DeltaGLMError as error:
+        warn(t("roles.will_not_run", message=error.message))

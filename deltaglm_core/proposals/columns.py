@@ -1,0 +1,108 @@
+"""What kind of column each is, from its name and its values."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from deltaglm_core.proposals.values import Values
+from deltaglm_core.proposals.vocabulary import ideas_of, other_words, word_file, words_of
+from deltaglm_core.records.keys import agreed, codes_of
+from deltaglm_core.records.sheet import Sheet
+from deltaglm_core.tables import DataTable
+from deltaglm_core.tables.names import fitting_columns
+
+Kind = Literal[
+    "year", "date", "season", "month", "day", "start", "end",
+    "latitude", "longitude", "east", "north", "depth", "zone", "port", "environment",
+    "vessel", "vessel_trait", "gear", "rigging", "fleet", "aimed", "effort",
+    "haul", "trip", "cruise", "identifier",
+    "catch", "number", "cpue", "amount", "species", "genus", "size", "category", "of_catch", "error",
+    "measure", "label",
+]  # fmt: skip
+"""An `amount` has no telling name, and looks like a species' catches. `measure` and `label` are any other column."""
+
+CATCHES: tuple[Kind, ...] = ("catch", "number", "cpue", "amount")
+RESULTS_OF_THE_CATCH: tuple[Kind, ...] = (*CATCHES, "species", "genus", "size", "category", "of_catch", "error")
+"""These are known only once the net is up, so none can explain the catch."""
+IDENTIFIERS: tuple[Kind, ...] = ("haul", "trip", "cruise", "identifier")
+
+_VESSEL_TRAIT_SUSPECTS: tuple[Kind, ...] = ("size", "catch", "amount", "measure")
+
+
+@dataclass(frozen=True)
+class Guess:
+    """A column's kind. The lowest `rank` is the likeliest of its kind. Without `by_name`, only its values told."""
+
+    kind: Kind
+    rank: int = 0
+    sure: bool = True
+    by_name: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """A table, and a guess for each of its columns."""
+
+    frame: pd.DataFrame
+    guesses: Mapping[str, Guess]
+
+    def __getitem__(self, name: str) -> Guess:
+        fitting = fitting_columns(self.guesses, name)
+        return self.guesses[fitting[0]] if fitting else Guess("label", by_name=False)
+
+    def of(self, *kinds: Kind) -> list[str]:
+        """The columns of these kinds, kind by kind, the likeliest first."""
+        names = [name for name, guess in self.guesses.items() if guess.kind in kinds]
+        return sorted(names, key=lambda name: (kinds.index(self[name].kind), self[name].rank))
+
+    def plainest(self, *kinds: Kind) -> str | None:
+        """Among the likeliest that are well filled, the one with the shortest name: `depth` before `depth_scaled`."""
+        filled = {name: self.frame[name].count() for name in self.of(*kinds)}
+        full = [name for name, count in filled.items() if count >= 0.8 * max(filled.values()) > 0]
+        return min(full, key=lambda name: (self[name].rank, len(words_of(name))), default=None)
+
+
+def column_kinds(table: DataTable | Sheet) -> Columns:
+    """The kinds of a table's columns, or of those that the steps leave in a sheet's remaining rows."""
+    if isinstance(table, Sheet):
+        table = DataTable(table.name, table.remaining)
+    columns = Columns(table.frame, {name: _guess(table, name) for name in table.frame.columns})
+    return replace(columns, guesses={**columns.guesses, **dict(_second_thoughts(columns))})
+
+
+def _guess(table: DataTable, name: str) -> Guess:
+    meaning = table.meanings.get(name)
+    if meaning in ("latitude", "longitude"):
+        return Guess(meaning, by_name=False)
+    said, values = f"{name} {table.units.get(name, '')}", Values(table.frame[name])
+    rule = next(rule for rule in word_file("kinds")["rules"] if _fits(rule, said, values))
+    guess = Guess(rule["kind"], rule.get("rank", 0), rule.get("sure", True), by_name="has" in rule)
+    if meaning == "hours" and not guess.by_name:
+        return Guess("effort", 8, sure=False, by_name=False) if values.durations else Guess("day", by_name=False)
+    return guess
+
+
+def _fits(rule: Mapping[str, Any], name: str, values: Values) -> bool:
+    ideas, needed = ideas_of(name), [part.split("|") for part in rule.get("has", "").split()]
+    if any(ideas.isdisjoint(either) for either in needed) or not ideas.isdisjoint(rule.get("not", "").split("|")):
+        return False
+    if rule.get("only") and other_words(name, *(idea for either in needed for idea in either)):
+        return False
+    return "holds" not in rule or bool(getattr(values, rule["holds"]))
+
+
+def _second_thoughts(columns: Columns) -> Iterator[tuple[str, Guess]]:
+    """What only the other columns show."""
+    if not columns.of("latitude"):  # in Spanish, a length is a "longitud"
+        yield from ((name, Guess("size")) for name in columns.of("longitude") if "size" in ideas_of(name))
+    if vessel := columns.plainest("vessel"):
+        rows = columns.frame.iloc[:: len(columns.frame) // 20_000 + 1]
+        vessels = codes_of(rows[vessel]) + 1
+        count = int(vessels.max(initial=0)) + 1
+        for name in columns.of(*_VESSEL_TRAIT_SUSPECTS) if len(rows) >= 5 * count > 15 else ():
+            varies = agreed(codes_of(rows[name]), vessels, count)[1]
+            if rows[name].nunique() > 2 and np.mean(varies[vessels]) < 0.25 and (rows[name].dropna() != 0).mean() > 0.8:
+                yield name, Guess("vessel_trait", by_name=False)
