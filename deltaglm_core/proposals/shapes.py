@@ -10,7 +10,7 @@ from deltaglm_core.proposals.columns import Columns
 from deltaglm_core.proposals.description import duration_of, further_roles, position_of
 from deltaglm_core.proposals.keys import common_columns, join_key, record_key
 from deltaglm_core.proposals.making import NewSteps
-from deltaglm_core.proposals.species import Target, commonest, default_target, species_columns
+from deltaglm_core.proposals.species import Target, commonest, species_columns
 from deltaglm_core.proposals.totals import repeated_total
 from deltaglm_core.study import Series
 from deltaglm_core.study.roles import Topic
@@ -66,7 +66,8 @@ def with_catches(
     series = series.changed(
         catches=Catches.checked(**dict(sources[0]), append=sources[1:], on=tuple(key)), steps=(*renamed, *series.steps)
     )
-    return _with_roles(series, hauls, catches, target or default_target(catches), catch, t, list(key.values()))
+    target = target or next((commonest(catches.frame, names) for names in species_columns(catches)), None)
+    return _with_roles(series, hauls, catches, target, catch, t, list(key.values()))
 
 
 def as_ready_made(series: Series, table: Columns) -> Series:
