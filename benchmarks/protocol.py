@@ -1,5 +1,6 @@
 """A visitor without a browser: it speaks Streamlit's websocket protocol to a server on loopback."""
 
+import socket
 import time
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,37 +10,71 @@ from streamlit.proto.Alert_pb2 import Alert
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.proto.WidgetStates_pb2 import WidgetState
-from websockets.sync.client import ClientConnection
+from websockets.sync.client import ClientConnection, connect
+from websockets.typing import Subprotocol
 
 _PATIENCE_SECONDS = 300
+_MARK = "&back=1"
 
 
 @dataclass
 class Visitor:
-    """Each action returns the seconds from its message to the end of the page's last run."""
+    """Each action returns the seconds from its message to the end of the page's last run.
 
-    connection: ClientConnection
+    As a browser does, it keeps the values given to the page's widgets, and sends them all with each request.
+    """
+
+    port: int
+    cookie: str
     query: str = ""
     page: str = ""
     widgets: dict[str, Any] = field(default_factory=dict)  # by key, less its random ending
     errors: list[str] = field(default_factory=list)
     polled: str = ""  # the fragment of a progress bar, if the page has one
+    _connection: ClientConnection = field(init=False)
+    _session: str = ""
+    _given: dict[str, WidgetState] = field(default_factory=dict)
     _hashes: dict[str, str] = field(default_factory=dict)
 
     @property
     def token(self) -> str:
         return parse_qs(self.query)["w"][0]
 
+    def connect(self) -> None:
+        words = ["streamlit", "none", self._session] if self._session else ["streamlit"]
+        self._connection = connect(
+            f"ws://127.0.0.1:{self.port}/_stcore/stream",
+            subprotocols=list(map(Subprotocol, words)),
+            additional_headers={"Cookie": self.cookie},
+            proxy=None,
+            max_size=None,
+            max_queue=None,
+            open_timeout=_PATIENCE_SECONDS,
+            ping_interval=None,
+        ).__enter__()
+
+    def cut(self) -> None:
+        """Drop the connection with no closing message."""
+        self._connection.socket.shutdown(socket.SHUT_RDWR)
+
+    def reconnect(self, *, forgotten: bool) -> float:
+        """Come back as assets/chrome.js does. After a long cut, the server has `forgotten` the session."""
+        if forgotten:
+            self._session = ""
+        self.connect()
+        # The end of the run that was cut may come first. Ours is the one that takes this word out of the address.
+        self.query += _MARK
+        return self.click("reconnected")
+
     def go(self, page: str) -> float:
         self.page = page
-        return self._rerun()
+        return self.ask()
 
     def click(self, key: str) -> float:
-        return self._rerun(WidgetState(id=self.widgets[key].id, trigger_value=True))
+        return self.ask(self.state(key, trigger_value=True))
 
     def set(self, key: str, **value: Any) -> float:
-        """Give a widget a value, in the field of `WidgetState` that its kind uses."""
-        return self._rerun(WidgetState(id=self.widgets[key].id, **value))
+        return self.ask(self.state(key, **value))
 
     def choose(self, key: str, label: str) -> float:
         """Pick an option of a list or of a segmented control."""
@@ -49,24 +84,50 @@ class Visitor:
 
     def poll(self) -> float:
         """Ask for news of a long job, as a browser does twice a second."""
-        return self._rerun(fragment=self.polled)
+        return self.ask(fragment=self.polled)
 
-    def _rerun(self, *changes: WidgetState, fragment: str = "") -> float:
-        message = BackMsg()
-        state = message.rerun_script
-        state.query_string, state.page_name = self.query, self.page
-        state.page_script_hash = self._hashes.get(self.page, "")
-        state.fragment_id, state.is_auto_rerun = fragment, bool(fragment)
-        state.widget_states.widgets.extend(changes)
+    def state(self, key: str, **value: Any) -> WidgetState:
+        """A widget with a value, in the field of `WidgetState` that its kind uses."""
+        return WidgetState(id=self.widgets[key].id, **value)
+
+    def shown(self, key: str) -> Any:
+        """What a text field, a slider or a choice shows: the value given to it, or else the server's."""
+        widget = self.widgets[key]
+        if given := self._given.get(widget.id):
+            value = getattr(given, str(given.WhichOneof("value")))
+            return value if isinstance(value, str) else value.data[0]
+        if widget.DESCRIPTOR.name == "ButtonGroup":
+            return widget.options[widget.default[0]].content
+        if widget.DESCRIPTOR.name == "Selectbox":
+            return widget.options[widget.default]
+        return widget.default if isinstance(widget.default, str) else widget.default[0]
+
+    def ask(self, *changes: WidgetState, fragment: str = "") -> float:
         start = time.perf_counter()
-        self.connection.send(message.SerializeToString())
-        while not self._read(ForwardMsg.FromString(bytes(self.connection.recv(_PATIENCE_SECONDS, decode=False)))):
+        self.send(*changes, fragment=fragment)
+        while not self._read(ForwardMsg.FromString(bytes(self._connection.recv(_PATIENCE_SECONDS, decode=False)))):
             pass
         return time.perf_counter() - start
+
+    def send(self, *changes: WidgetState, fragment: str = "", arrives: bool = True) -> None:
+        """Make a request, and do not wait for its answer. On a failing network, not every one `arrives`."""
+        on_page = {widget.id for widget in self.widgets.values()}
+        states = {name: state for name, state in self._given.items() if name in on_page} | {c.id: c for c in changes}
+        self._given = {name: state for name, state in states.items() if not state.trigger_value}
+        message = BackMsg()
+        request = message.rerun_script
+        request.query_string, request.page_name = self.query, self.page
+        request.page_script_hash = self._hashes.get(self.page, "")
+        request.fragment_id, request.is_auto_rerun = fragment, bool(fragment)
+        request.widget_states.widgets.extend(states.values())
+        if arrives:
+            self._connection.send(message.SerializeToString())
 
     def _read(self, message: ForwardMsg) -> bool:
         """Take note of one message, and say whether it is the last."""
         match message.WhichOneof("type"):
+            case "new_session":
+                self._session = message.new_session.initialize.session_id
             case "navigation":  # the start of a whole page
                 self.widgets, self.polled = {}, ""
                 self._hashes = {page.url_pathname: page.page_script_hash for page in message.navigation.app_pages}
@@ -76,8 +137,10 @@ class Visitor:
                 self.polled = message.auto_rerun.fragment_id
             case "delta" if message.delta.HasField("new_element"):
                 self._note(message.delta.new_element)
+            case "delta" if message.delta.add_block.expandable.id:
+                self._note_widget(message.delta.add_block.expandable)
             case "script_finished":
-                return message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN
+                return message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN and _MARK not in self.query
         return False
 
     def _note(self, element: Any) -> None:
@@ -86,4 +149,7 @@ class Visitor:
         if kind == "exception" or (kind == "alert" and part.format == Alert.ERROR):
             self.errors.append(f"/{self.page}: {part.body if kind == 'alert' else part.message}")
         elif getattr(part, "id", "").startswith("$$ID-"):
-            self.widgets[part.id.split("-", 2)[2].split("__")[0]] = part
+            self._note_widget(part)
+
+    def _note_widget(self, widget: Any) -> None:
+        self.widgets[widget.id.split("-", 2)[2].split("__")[0]] = widget

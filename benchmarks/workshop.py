@@ -1,12 +1,16 @@
 """A workshop on one laptop: the real server, shared, driven through its websocket protocol on loopback.
 
-    python -m benchmarks.workshop [STUDY] [--visitors 30] [--seconds 120]
+    python -m benchmarks.workshop [STUDY] [--visitors 30] [--seconds 120] [--no-cuts]
 
 Everyone has a copy of STUDY. Its first three series are a survey, an artisanal fleet and an industrial fleet, each with
 a small table of weights, and it has a scenario. The visitors come in over 10 s, half to work on the first series and
 half on the second. Each makes a change about every 10 s, turning the page each time: a step, the family, a weight, a
 drift. Each begins by capping the CPUE at a value of their own, so no two share a fit. One more runs stepwise selection
 on the third series, again and again.
+
+At every fourth change, a visitor's connection is dropped and comes back: before the change, with its request lost,
+while the server works on it, or after it. Half the time the server has forgotten the session, as it does after a long
+cut. It is an error if a change is then lost, or if the page and the disk disagree on whether it was made.
 
 A response lasts from the request to the page's last message; a browser's drawing is not in it. The 95th percentile is
 that of the full room's changes, or of all its requests if that is worse. It exits 0 if there is no error, and that
@@ -18,11 +22,11 @@ import random
 import re
 import sys
 import time
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import partial
 from http.client import HTTPConnection
 from itertools import chain, cycle
 from pathlib import Path
@@ -30,12 +34,12 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import psutil
-from websockets.sync.client import connect
 
+from benchmarks.analyst import CUTS, Analyst, Log
 from benchmarks.protocol import Visitor
 from deltaglm_core.analysis import open_study
 from deltaglm_core.arrays import Floats
-from deltaglm_core.locale import Translator
+from deltaglm_core.study import Study
 from tests.browser.server import ROOT, Server
 
 GUINEA = ROOT.parent / "shared" / "studies" / "bobo.toml"
@@ -44,69 +48,7 @@ SURVEY_TARGET, INDUSTRIAL_TARGET, START_TARGET = 0.5, 1.0, 3.0
 PAGES = ("strata", "models", "index", "scenarios")
 ARRIVAL, PAUSE = 10.0, 10.0
 LONE_ROUNDS = 5
-
-t = Translator("en").markdown
-
-
-@dataclass
-class Log:
-    """Response times by kind of action, and everything that went wrong."""
-
-    changes: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
-    others: list[float] = field(default_factory=list)  # arriving, turning a page, opening or confirming a form
-    errors: list[str] = field(default_factory=list)
-
-    @property
-    def all_changes(self) -> list[float]:
-        return [seconds for times in self.changes.values() for seconds in times]
-
-
-@dataclass
-class Analyst:
-    """A visitor at work on one series. Each method makes one change, on the page of its name."""
-
-    visitor: Visitor
-    cpue: Floats
-    chance: random.Random
-    log: Log
-    _capped_step: int = 0
-
-    def strata(self) -> float:
-        """Set aside the highest CPUE, up to one positive record in a hundred. The pictures follow the typing."""
-        if self._capped_step:
-            self.log.others.append(self.visitor.click(f"edit_step_{self._capped_step}"))
-        else:
-            self._capped_step = 1 + sum(key.startswith("edit_step_") for key in self.visitor.widgets)
-            self.log.others.append(self.visitor.choose("add_step", t("strata.kind_max_cpue")))
-        limit = np.quantile(self.cpue, self.chance.uniform(0.99, 1)) * self.chance.uniform(0.99, 1)
-        seconds = self.visitor.set(self._key("limit"), string_value=f"{limit:.6f}")
-        self.log.others.append(self.visitor.click("confirm_step"))
-        return seconds
-
-    def models(self) -> float:
-        family = self.visitor.widgets["family"]
-        return self.visitor.choose("family", family.options[1 - family.default[0]].content)
-
-    def index(self) -> float:
-        return self.visitor.set("weight_0_0", string_value=f"{self.chance.uniform(500, 5000):.2f}")
-
-    def scenarios(self) -> float:
-        rates = [tenths / 10 for tenths in range(1, 60) if tenths / 10 != self.visitor.widgets["drift_0"].default[0]]
-        return self.visitor.set("drift_0", double_array_value={"data": [self.chance.choice(rates)]})
-
-    def turn_to(self, page: str) -> None:
-        self.log.others.append(self.visitor.go(page))
-
-    def change(self, saved_study: Callable[[], object]) -> None:
-        """Make the current page's change, and check that it was saved."""
-        page, before = self.visitor.page, saved_study()
-        seconds = getattr(self, page)()
-        self.log.changes[page].append(seconds)
-        if saved_study() == before:
-            self.log.errors.append(f"/{page}: the change had no effect")
-
-    def _key(self, ending: str) -> str:
-        return next(key for key in self.visitor.widgets if key.endswith(ending))
+CHANGES_PER_CUT = 4
 
 
 @contextmanager
@@ -116,21 +58,20 @@ def arriving(server: Server) -> Iterator[Visitor]:
     form.request("POST", "/", f"code={server.code}")
     ticket = form.getresponse().headers["Set-Cookie"].partition(";")[0]
     form.close()
-    with connect(
-        f"ws://127.0.0.1:{server.port}/_stcore/stream",
-        additional_headers={"Cookie": ticket},
-        proxy=None,
-        max_size=None,
-        open_timeout=300,
-        ping_interval=None,
-    ) as connection:
-        yield Visitor(connection, query="lang=en")
+    visitor = Visitor(server.port, ticket, query="lang=en")
+    visitor.connect()
+    try:
+        yield visitor
+    finally:
+        with suppress(OSError):
+            visitor.cut()
 
 
 @dataclass
 class Room:
     server: Server
     cpue: dict[str, Floats]  # each series' positive CPUE
+    cuts: bool = False
 
     @contextmanager
     def analyst(self, series: str, seed: int, log: Log) -> Iterator[Analyst]:
@@ -140,19 +81,20 @@ class Room:
                 log.others.append(visitor.go(""))
                 if series != next(iter(self.cpue)):
                     log.others.append(visitor.choose("current_series", series))
-                yield Analyst(visitor, self.cpue[series], random.Random(seed), log)
+                saved = partial(self.saved_study, visitor.token)
+                yield Analyst(visitor, saved, self.cpue[series], random.Random(seed), log)
         except Exception as error:
             log.errors.append(f"visitor {seed}: {error!r}")
 
-    def change(self, analyst: Analyst) -> None:
-        analyst.change(lambda: self.server.workspace(analyst.visitor.token).history.current.line)
+    def saved_study(self, token: str) -> Study:
+        return self.server.workspace(token).study
 
     def work_alone(self, series: str) -> Log:
         log = Log()
         with self.analyst(series, 0, log) as analyst:
             for page in PAGES * LONE_ROUNDS:
                 analyst.turn_to(page)
-                self.change(analyst)
+                analyst.change()
         return log
 
     def take_part(self, series: str, seed: int, logs: tuple[Log, Log], full: float, end: float) -> None:
@@ -160,13 +102,14 @@ class Room:
         chance = random.Random(seed)
         time.sleep(chance.uniform(0, ARRIVAL))
         with self.analyst(series, seed, logs[0]) as analyst:
-            for page in chain(["strata"], cycle(chance.sample(PAGES, len(PAGES)))):
+            pages = chain(["strata"], cycle(chance.sample(PAGES, len(PAGES))))
+            for number, page in enumerate(pages, chance.randrange(CHANGES_PER_CUT)):
                 analyst.log = logs[time.monotonic() > full]
                 next_change = time.monotonic() + PAUSE * chance.uniform(0.7, 1.3)
                 if page != analyst.visitor.page:
                     analyst.turn_to(page)
                 time.sleep(PAUSE * chance.uniform(0.2, 0.5))
-                self.change(analyst)
+                analyst.change(cut=chance.choice(CUTS) if self.cuts and number % CHANGES_PER_CUT == 0 else None)
                 if next_change > end:
                     break
                 time.sleep(max(next_change - time.monotonic(), 0))
@@ -176,11 +119,13 @@ class Room:
             visitor = analyst.visitor
             while time.monotonic() < end:
                 analyst.turn_to("strata")
-                self.change(analyst)
+                analyst.change()
                 analyst.turn_to("models")
-                visitor.choose("model_section", t("model_page.section_selection"))
+                visitor.set("fold_selection", bool_value=True)
                 start = time.monotonic()
                 visitor.click("run_search")
+                if self.cuts:
+                    analyst.lose_connection("during a selection", forgotten=False)
                 while visitor.polled:
                     time.sleep(0.5)
                     visitor.poll()
@@ -246,6 +191,7 @@ def main() -> int:
     parser.add_argument("study", nargs="?", type=Path, default=GUINEA)
     parser.add_argument("--visitors", type=int, default=30)
     parser.add_argument("--seconds", type=float, default=120)
+    parser.add_argument("--no-cuts", action="store_true")
     asked = parser.parse_args()
     if hasattr(psutil.Process, "cpu_affinity"):  # the server inherits these two cores, and shares them with us
         psutil.Process().cpu_affinity(psutil.Process().cpu_affinity()[:2])
@@ -256,7 +202,8 @@ def main() -> int:
     errors = report_lone_visitor(study, cpue)
 
     with TemporaryDirectory() as home, Server(home, "--share", "--study", study) as server:
-        filling, log, selector, memory = gather(Room(server, cpue), visitors=asked.visitors, seconds=asked.seconds)
+        room = Room(server, cpue, cuts=not asked.no_cuts)
+        filling, log, selector, memory = gather(room, visitors=asked.visitors, seconds=asked.seconds)
         busy = sum(psutil.Process(server.process.pid).cpu_times()[:2])
         errors += [*filling.errors, *log.errors, *selector.errors]
         errors += re.findall(r"^Traceback.*\n(?: .*\n)+.*", server.log, flags=re.MULTILINE)
@@ -268,6 +215,9 @@ def main() -> int:
     print(f"While the room filled, the 95th-percentile response was {arrivals:.2f} s")
     print(f"Then {asked.visitors} visitors made {len(log.all_changes)} changes and {len(log.others)} other requests")
     print(f"Selections: {len(searches)}, the longest {max(searches, default=0):.1f} s. Server CPU time: {busy:.0f} s")
+    cuts = filling.cuts + log.cuts + selector.cuts
+    print(f"Connections cut: {cuts.total()}", *(f"{count} {moment}" for moment, count in cuts.items()), sep="; ")
+    print(f"Changes that a cut left unmade, on the page and the disk alike: {filling.made_again + log.made_again}")
     print("95th percentile of a change, by page:", by_page(log, percentile_95))
     print(*dict.fromkeys(errors), f"Errors: {len(errors)}", sep="\n")
     print("95th-percentile response:", against(response, RESPONSE_TARGET))
