@@ -37,6 +37,14 @@ def test_the_pins_meet_the_projects_needs(file, wanted):
         assert all(version in need.specifier for version in versions)
 
 
+@pytest.mark.parametrize("name", ["openpyxl", "python-docx", "streamlit"])
+def test_a_library_whose_private_names_are_used_is_held_to_the_minor_version_that_is_tested(name):
+    (need,) = (need for need in map(Requirement, PROJECT["dependencies"]) if need.name == name)
+    (pin,) = (pin for pin in pins("requirements.txt") if pin.name == name)
+    major, minor, *_ = str(pin.specifier)[2:].split(".")
+    assert f"{major}.{int(minor) + 1}" not in need.specifier
+
+
 def test_wheels_for_another_machine_follow_that_machines_markers():
     download_options = runpy.run_path(str(ROOT / "packaging" / "fill_wheels.py"))["download_options"]
 

@@ -1,10 +1,12 @@
 """run.py, on a stand-in project with one tiny requirement, and with pip cut off from every index."""
 
 import os
+import runpy
 import shutil
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 from tests.browser.server import ROOT
 
@@ -32,6 +34,8 @@ def test_it_installs_from_wheels_once_and_passes_its_arguments_on(tmp_path):
     (project / "deltaglm_core" / "__init__.py").touch()
     main = "import os, sys, sardine; print(sardine.VERSION, sys.argv[1:], os.path.isdir('stick')); sys.exit(2)"
     (project / "deltaglm_core" / "__main__.py").write_text(main)
+    (project / "deltaglm_core" / "server").mkdir()
+    (project / "deltaglm_core" / "server" / "desktop.py").write_text("import sys; print('opened', sys.argv[1:])")
 
     def run(*arguments):
         command, offline = [sys.executable, project / "run.py", *arguments], {**os.environ, "PIP_NO_INDEX": "1"}
@@ -52,3 +56,20 @@ def test_it_installs_from_wheels_once_and_passes_its_arguments_on(tmp_path):
     pin(project, 2)
     write_wheel(project / "wheels", 2)
     assert run().stdout == "2 [] False\n"
+
+    if os.name != "nt":
+        for launcher in ("DeltaGLM.sh", "DeltaGLM.command"):
+            command, in_window = [shutil.copy(ROOT / launcher, project), "a b.deltaglm"], {"DELTAGLM_IN_TERMINAL": "1"}
+            opened = subprocess.check_output(command, cwd=tmp_path, env=os.environ | in_window, input=b"")
+            assert opened == b"opened ['a b.deltaglm']\n"
+
+
+def test_on_windows_the_environment_of_a_deep_folder_lies_where_its_paths_fit(monkeypatch):
+    environment_for = runpy.run_path(str(ROOT / "run.py"))["environment_for"]
+    monkeypatch.setenv("LOCALAPPDATA", "C:/Users/Aminata Diallo/AppData/Local")
+    deepest = "Lib/site-packages/" + "x" * 120  # the longest path in the wheels
+    roots = [Path("C:/" + "d" * length) for length in range(1, 200)]
+    places = [environment_for(root, windows=True) for root in roots]
+    assert max(len(str(place / deepest)) for place in places) < 260
+    assert (len(set(places)), places[0].parent) == (len(roots), roots[0])
+    assert environment_for(roots[-1], windows=False).parent == roots[-1]
