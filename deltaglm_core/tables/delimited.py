@@ -27,7 +27,7 @@ from deltaglm_core.tables.raw import RawColumn, RawTable
 _HEAD_ROWS = 100
 _BLOCK_ROWS = 20_000
 _BLOCK_BYTES = 4 * 2**20
-_SAMPLE_BYTES = 2**18
+_SAMPLE_BYTES = 2**17
 _DISTINCT = 0.7  # a column with a larger share of distinct cells gains nothing from a list of them
 _TEXT = pa.dictionary(pa.int32(), pa.string())
 _SEPARATOR_LINE = re.compile(rb'"?sep=([\t ,;|:])"?[\t,;]*(?=[\r\n])', re.IGNORECASE)

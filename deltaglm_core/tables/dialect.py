@@ -13,6 +13,7 @@ from deltaglm_core.tables.limits import check_size
 SEPARATORS = ("\t", ";", "|", ",", " ")
 
 _SAMPLED_ROWS = 100
+_SCORED_ROWS = 30
 _LONGEST_LINE = 2**20
 _LINE = re.compile(rb"[^\r\n]{1,%d}(?:\r\n?|\n)?|\r\n?|\n" % _LONGEST_LINE)
 _NUMBER = re.compile(r"\s*[+−-]?[\d.,\s]*\d(e[+-]?\d+)?\s*", re.IGNORECASE)
@@ -70,7 +71,7 @@ def _score(dialect: Dialect, content: bytes) -> float:
     if not split:
         return 0
     even = Counter(map(len, split)).most_common(1)[0][1] / len(rows)
-    cells = [cell for row in split for cell in row[:50] if cell]
+    cells = [cell for row in split[:: len(split) // _SCORED_ROWS + 1] for cell in row[:50] if cell]
     clean = sum(not _LEFT_WHOLE.search(cell) or bool(_NUMBER.fullmatch(cell)) for cell in cells) / max(len(cells), 1)
     # Spaces also lie inside names, titles and numbers, so they must do clearly better than a true separator.
     return (even + len(split) / len(rows)) * (clean + 0.01) * (0.5 if dialect.separator == " " else 1)

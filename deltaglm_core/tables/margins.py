@@ -152,20 +152,25 @@ class _Rows:
             # A species named TOTAL, with its haul described like any other row, is data.
             totals |= labelled & (3 * lacking >= len(always)) & (lacking > 0)
         rest = np.flatnonzero(self.kept & ~totals)
-        if len(rest) > 2 and self._adds_up(rest[-1], rest[:-1], labelled=bool(labelled[rest[-1]])):
+        if len(rest) > 2 and self._sums_up(rest[-1], rest[:-1], labelled=bool(labelled[rest[-1]])):
             totals[rest[-1]] = True
         return totals
 
-    def _adds_up(self, last: int, rows: Integers, *, labelled: bool) -> bool:
-        lacking = [column for column in self.raw.columns if not column.filled[last] and column.filled[rows].all()]
-        if not (labelled or lacking):
+    def _sums_up(self, last: int, rows: Integers, *, labelled: bool) -> bool:
+        """Whether a row holds the others' sums, or their means under a label in any language."""
+        lacking = any(not column.filled[last] and column.filled[rows].all() for column in self.raw.columns)
+        first = next(column for column in self.raw.columns if column.filled[rows[0]])
+        unkeyed = not first.figures[first.codes[last]] and first.figures[first.codes[rows]].all()
+        if not (labelled or lacking or unkeyed):
             return False
         sums = []
         for column, figures in self._each():
             if figures[column.codes[last]]:
                 numbers = Spellings.of(column.texts, column.shapes).values({".": "decimal", ",": "decimal"})
                 above, total = numbers[column.codes[rows]], numbers[column.codes[last]]
-                sums.append((above > 0).sum() > 1 and np.isclose(np.nansum(above), total, rtol=1e-3, atol=0))
+                above = above[~np.isnan(above)]
+                fitting = [above.sum(), *([above.mean()] if unkeyed and len(above) > 2 else [])]
+                sums.append((above > 0).sum() > 1 and np.isclose(fitting, total, rtol=1e-3, atol=0).any())
         return any(sums) if labelled else 2 * sum(sums) > len(sums)
 
     def _count(self, kinds: list[Mask], row: int) -> int:

@@ -25,7 +25,10 @@ _QUARTER_FORMS = (
 )
 _BARE_QUARTER = rf"{_YEAR}[-–/_ :](?P<quarter>\d\d?)"
 _SEASON = re.compile(r"(?:[^\W\d]+\.? ?)?((?:[12]\d)?\d\d) ?[-–/_] ?(\d{4}|\d\d?)")
-_YEAR_WITH_MARKS = re.compile(r"(?:[XYF]|(?:year|yr|an|ann[ée]e|a[ñn]o)[ ._]?)?((?:19|20)\d\d) ?(?:\*+|\(\w\))?", re.I)
+_YEAR_WITH_MARKS = re.compile(
+    r"(?:[XYF]|(?:year|yr|an|ann[ée]e|a[ñn]o)[ ._]?)?(1[ ,.]?9\d\d|2[ ,.]?0\d\d)(?:[.,]0)? ?(?:\*+|\(\w\))?",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -97,8 +100,8 @@ def season_year(text: str) -> float:
 
 
 def marked_year(text: str) -> float:
-    """The year in `2010`, `2010*` or R's `X2010`; NaN for any other text."""
-    return float(found[1]) if (found := _YEAR_WITH_MARKS.fullmatch(text)) else np.nan
+    """The year in `2010`, `2 010`, `2010*` or R's `X2010`; NaN for any other text."""
+    return float(re.sub(r"\D", "", found[1])) if (found := _YEAR_WITH_MARKS.fullmatch(text)) else np.nan
 
 
 def _in_full(years: Floats | np.float64) -> Floats:

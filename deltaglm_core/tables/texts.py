@@ -99,7 +99,7 @@ class Shapes:
         """For each text, what holds of its shape."""
         count = np.count_nonzero(of_shapes)
         if count in (0, len(of_shapes)):
-            return np.full(len(self.codes), count > 0)
+            return (np.ones if count else np.zeros)(len(self.codes), dtype=bool)
         if self.codes.dtype == np.uint8:  # several times quicker than numpy's `take`
             return np.frombuffer(bytearray(self.codes.tobytes()).translate(of_shapes.tobytes().ljust(256, b"\0")), bool)
         return of_shapes.take(self.codes)

@@ -9,12 +9,14 @@ import pyarrow as pa
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
 from deltaglm_core.tables.dating import YEAR, is_year_name
+from deltaglm_core.tables.levels import level_text
 from deltaglm_core.tables.limits import MAX_COLUMNS, check_size
 from deltaglm_core.tables.periods import marked_year, season_year
 from deltaglm_core.tables.raw import RawColumn, RawTable
 
 _FEWEST_YEARS = 3
-_YEAR_LIKE = r"\D{0,6}(19|20)\d\d\D{0,4}|\d{2,4} ?[-–/_] ?\d{1,4}"
+_YEAR_LIKE = r"\D{0,6}[12]\D?[09]\d\d([.,]0)?\D{0,4}|\d{2,4} ?[-–/_] ?\d{1,4}"
+_AMOUNT = r"\d+[.,]\d\d+"
 _DATED = r"(19|20)\d\d([-/.]\d+)*( .*)?|\d\d?[-/.]\d\d?[-/.]\d{2,4}( .*)?"
 
 
@@ -74,8 +76,9 @@ def turned(raw: RawTable) -> RawTable:
     if not years:
         raise DeltaGLMError("reading.cannot_turn")
     check_size(columns=len(raw) + 1)
-    labels = [column for column in raw.columns[: min(years)] if column.filled.any()]
-    after = [at for at in range(max(years) + 1, len(raw.columns)) if raw.columns[at].filled.any()]
+    others = [at for at, column in enumerate(raw.columns) if at not in years and column.filled.any()]
+    naming = [at for at in others if at < min(years) and not raw.columns[at].matching(_AMOUNT).any()]
+    labels = [raw.columns[at] for at in naming]
     dated = [raw.columns[position] for position in years]
     texts = pa.concat_arrays([column.texts.take(column.codes) for column in dated])
     stored = np.concatenate([column.stored[column.codes] for column in dated])
@@ -84,8 +87,9 @@ def turned(raw: RawTable) -> RawTable:
         cells = np.arange(row, len(texts), len(raw))
         columns.append(RawColumn.of_texts(np.arange(len(cells)), texts.take(cells), stored[cells]))
     corner = next((name for name in raw.names[: min(years)] if is_year_name(name) and name.isalpha()), YEAR)
+    names = [*raw.names, *[""] * len(raw.columns)]
     notes = [Message("reading.turned", column=corner)]
-    if left_out := [raw.names[at] for at in after if at < len(raw.names) and raw.names[at]]:
+    if left_out := [names[at] or f"column_{at + 1}" for at in others if at not in naming]:
         notes.append(Message("reading.not_years", columns=left_out, count=len(left_out)))
     return replace(
         raw,
@@ -100,7 +104,7 @@ def turned(raw: RawTable) -> RawTable:
 
 def _row_names(labels: list[RawColumn], count: int) -> list[str]:
     """A label written once stands for the rows under it too. One that every row shares is left out."""
-    parts = [column.at(...) for column in labels]
+    parts = [[level_text(cell) for cell in column.at(...)] for column in labels]
     for part in takewhile(lambda part: part is not parts[-1], parts):
         for row in range(1, count):
             part[row] = part[row] or part[row - 1]

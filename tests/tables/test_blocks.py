@@ -212,3 +212,19 @@ def test_what_is_not_turned():
         assert table.frame.shape == (2, 4)
     with pytest.raises(DeltaGLMError, match="cannot be turned"):
         read(hooks, turn=True)
+
+
+@pytest.mark.parametrize("label", ["Mittelwert", None])
+def test_a_last_row_of_means_is_known_by_its_values(label):
+    assert cells(read(delimited([*INDEX, [label, 23, 1.5]]))) == columns_of(INDEX)
+    assert len(read(delimited([*INDEX, [label, 24, 1.6]])).frame) == 7
+
+
+@pytest.mark.parametrize("header", ["x;2010.0;2011.0;2012.0", "x;2 010;2 011;2 012", "x;2010;2011;2012*"])
+def test_years_across_in_a_numbers_format(header):
+    assert cells(read(f"{header}\na;1;2;3\n")) == {"year": [2010, 2011, 2012], "a": [1, 2, 3]}
+
+
+def test_amounts_under_no_year_name_no_series():
+    table = read("x,,2010,2011,2012\na,21.27,1,2,3\nb,18.22,4,5,6\n")
+    assert (list(table.frame), said(table)) == (["year", "a", "b"], ["turned", "not_years"])
