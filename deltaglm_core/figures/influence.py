@@ -24,13 +24,18 @@ from deltaglm_core.figures.theme import (
 )
 from deltaglm_core.indices.yearly import Z_95, YearlyIndex
 from deltaglm_core.locale import Translator
-from deltaglm_core.models.terms import term_name
+from deltaglm_core.models.terms import Term, term_name
 
 MOST_TERMS = len(PALETTE)
 
 _PANELS_ACROSS, _PANEL_HEIGHT = 3, 210
 _MOST_BUBBLES = 4_000
 _DOTTED = {"color": INK, "width": 1, "dash": "dot"}
+
+
+def worded_term(term: Term, t: Translator) -> str:
+    """A term's plain name. The field has no column to be named after."""
+    return t.plain("model_page.term_field") if term == ("field",) else term_name(term)
 
 
 def step_figure(steps: Sequence[Step], t: Translator) -> go.Figure:
@@ -71,7 +76,7 @@ def step_figure(steps: Sequence[Step], t: Translator) -> go.Figure:
             legend = {"legendgroup": dash, "showlegend": panel == min(len(steps) - 2, 1)}
             figure.add_trace(line.update(xaxis=f"x{suffix}", yaxis=f"y{suffix}", **legend))
         key = "diagnostics.step_title" if np.isfinite(step.change) else "diagnostics.step_title_empty"
-        title = t(key, term=term_name(step.term or ()), percent=100 * step.change)
+        title = t(key, term=worded_term(step.term or (), t), percent=100 * step.change)
         place = {"x": left, "y": top, "xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "top"}
         figure.add_annotation(text=title, showarrow=False, **place)
     figure.layout.legend.y = 1.005
@@ -84,7 +89,7 @@ def influence_figure(found: Iterable[Influence], t: Translator, *, height: int =
     known = sorted((one for one in found if np.isfinite(one.overall)), key=lambda one: -one.overall)[:MOST_TERMS]
     figure = yearly_figure(t, known[0].years if known else (), y_title=t("diagnostics.influence"), height=height)
     for position, one in enumerate(known):
-        name = t("diagnostics.influence_named", term=term_name(one.term), percent=100 * one.overall)
+        name = t("diagnostics.influence_named", term=worded_term(one.term, t), percent=100 * one.overall)
         dash = "dash" if len(one.term) > 1 else "solid"
         figure.add_trace(yearly_line(one.years, one.yearly, name=name, colour=colour(position), dash=dash, width=2))
     figure.add_hline(y=1, line=_DOTTED)

@@ -24,6 +24,7 @@ from pages.ui.visit import Visit
 
 _MOST_PERIODS = 8
 _MOST_UNFOLDED = 4
+_WIDE_ERROR = 0.4
 _VESSEL_WORDS = ("vessel", "navire", "bateau", "ship")
 
 
@@ -86,6 +87,7 @@ def _show_chart(visit: Visit, result: SeriesResult, *, doubtful: Collection[int]
             t("index_page.scale"),
             scales,
             format_func=lambda scale: t.plain(f"index_page.scale_{scale}"),
+            value=_usual_scale(result),
             key="scale",
             label_visibility="collapsed",
             width=200,
@@ -127,6 +129,14 @@ def _show_chart(visit: Visit, result: SeriesResult, *, doubtful: Collection[int]
             t(_method_in_words(visit)),
             help="\n\n".join(map(t, ("help.index", "help.interval", "help.nominal", "help.relative"))),
         )
+
+
+def _usual_scale(result: SeriesResult) -> Scale:
+    """With random vessels or ports the level is far less sure than the trend, and its band would hide the trend."""
+    level, trend = result.index.se_log, result.index.relative().se_log
+    known = np.isfinite(level) & np.isfinite(trend)
+    hidden = known.any() and np.median(level[known]) > max(_WIDE_ERROR, 2 * np.median(trend[known]))
+    return "mean" if hidden else "cpue"
 
 
 def _chosen_periods(visit: Visit) -> dict[str, Integers] | None:

@@ -10,6 +10,7 @@ from deltaglm_core.figures.index import cpue_title, overlay_figure, unit_of
 from deltaglm_core.indices.methods import METHODS
 from deltaglm_core.indices.views import on_common_scale
 from deltaglm_core.indices.yearly import YearlyIndex
+from deltaglm_core.server.queue import is_long
 from deltaglm_core.study import Series
 from deltaglm_core.study.study import free_name
 from pages.ui import controls, display, jobs
@@ -97,6 +98,8 @@ def show_variants(visit: Visit) -> None:
 def _show_overlay(visit: Visit, choices: Mapping[str, Series], *, heading: str) -> None:
     """The index under each set of choices. One that fails says why, and does not hide the others."""
     t, name = visit.t, visit.series_name
+    if is_long(visit.series) and not visit.analysis.is_computed(name):
+        return  # these would run the very fit that is awaited, or was stopped
     indices: dict[str, YearlyIndex] = {}
     faults = []
     for label, series in choices.items():

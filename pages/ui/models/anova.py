@@ -1,6 +1,7 @@
 """One model's analysis of deviance, and its summary."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,9 @@ from pages.ui import controls, display
 from pages.ui.models.bench import Bench
 from pages.ui.models.chips import term_label
 from pages.ui.models.fields import ROW_HEIGHT, short_term_names, worded_p
+
+_PIXELS_A_LETTER = 6.2
+_SHAPES = {"tweedie": "p", "negative_binomial": "θ"}
 
 
 def choose_anova_type(bench: Bench) -> AnovaType:
@@ -51,18 +55,12 @@ def show_anova(bench: Bench, model: IndexModel, part: PartName, kind: AnovaType)
         if exact
         else ("model_page.p_approximate", "model_page.p_approximate_help"),
     }
-    display.table(
-        visit,
-        shown[["term", *headings]],
-        name=f"anova_{part}",
-        saved=table,
-        labels={"term": t.plain("model_page.term")},
-        column_config={
-            name: st.column_config.Column(t.plain(key), help=t(about)) for name, (key, about) in headings.items()
-        },
-        row_height=ROW_HEIGHT,
-        height="content",
-    )
+    columns = {name: st.column_config.Column(t.plain(key), help=t(about)) for name, (key, about) in headings.items()}
+    # Left to itself, the column keeps the width of the terms that it first showed.
+    width = round(_PIXELS_A_LETTER * shown["term"].str.len().max()) + 20
+    columns["term"] = st.column_config.Column(t.plain("model_page.term"), width=width)
+    look: dict[str, Any] = {"column_config": columns, "row_height": ROW_HEIGHT, "height": "content"}
+    display.table(visit, shown[["term", *headings]], name=f"anova_{part}", saved=table, **look)
     _show_summary(bench, model, part, explained=np.nan_to_num(100 - table["percent_of_total"].iloc[-1]))
 
 
@@ -70,6 +68,9 @@ def _worded(table: pd.DataFrame, formula: Formula, t: Translator) -> pd.DataFram
     terms = formula.all_terms
     short = short_term_names([term.columns for term in terms if term.columns])
     labels = {term.name: term_label(term, t.plain, name=short.get(term.name)) for term in terms}
+    if formula.field:  # its lasting part has one row, and its yearly part another
+        yearly = t.plain("model_page.field_yearly")
+        labels |= {"spatial": t.plain("model_page.term_field"), "spatiotemporal": yearly, "ar1": yearly}
     return table.assign(
         term=[*(labels.get(name, name) for name in table["term"][:-1]), t.plain("model_page.residual_row")],
         df=table["df"].astype(float),
@@ -79,7 +80,10 @@ def _worded(table: pd.DataFrame, formula: Formula, t: Translator) -> pd.DataFram
 
 def _show_summary(bench: Bench, model: IndexModel, part: PartName, *, explained: float) -> None:
     t, fit, formula = bench.visit.t, model.fits[part], model.specification.parts[part]
-    figures = {"family": Message(f"model_page.family_{fit.family.name}"), "records": fit.records, "percent": explained}
+    family = Message(f"model_page.family_{fit.family.name}")
+    if fit.family.shape_range:
+        family = Message("model_page.with_shape", family=family, symbol=_SHAPES[fit.family.name], shape=fit.shape)
+    figures = {"family": family, "records": fit.records, "percent": explained}
     if not formula.is_factors_only:
         st.caption(t("model_page.summary_penalised", **figures), help=t("model_page.p_approximate_help"))
         return

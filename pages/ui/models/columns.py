@@ -57,19 +57,32 @@ def _cells(bench: Bench, column: str) -> pd.Series:
     return sheet.column(column)[sheet.kept].rename(column)
 
 
+def _treatments(bench: Bench, column: str) -> tuple[str, ...]:
+    cells = _cells(bench, column)
+    if _is_measure(cells) and not (cells.dropna() % 1 == 0).all():  # whole numbers may be codes after all
+        return ("classes", "curve")
+    return _EXPLAINED if can_be_curve(cells) else ("classes", "random")
+
+
+def _is_measure(cells: pd.Series) -> bool:
+    """Whether it is a number with too many values for each to be a level."""
+    return usual_treatment(cells) == "curve" and bool(cells.nunique() > _MAX_PLAIN_NUMBERS)
+
+
 def _show_column(bench: Bench, column: str, *, key: str) -> None:
     visit, t = bench.visit, bench.visit.t
     treatment = treatment_of(bench.settled(bench.series), column)
     is_number = treatment in ("curve", "slope")
-    curved = is_number or bench.of_records(lambda: can_be_curve(_cells(bench, column)), "can be a curve", column)
+    offered = bench.of_records(partial(_treatments, bench, column), "treatments", column)
+    current = "curve" if is_number else treatment
     name, choice, more = st.columns([4, 8.5, 3.5], gap="xsmall", vertical_alignment="center")
     name.markdown(t.escape(column))
     with choice:
         controls.segmented(
             visit,
             t("model_page.treatment_of", name=column),
-            _EXPLAINED if curved else ("classes", "random"),
-            value="curve" if is_number else treatment,
+            [name for name in _EXPLAINED if name in offered or name == current],
+            value=current,
             on_change=partial(_treat, bench, column),
             format_func=lambda name: t.plain(f"model_page.as_{name}"),
             key=key,
@@ -85,9 +98,9 @@ def _show_column(bench: Bench, column: str, *, key: str) -> None:
 
 
 def _treat(bench: Bench, column: str, treatment: Treatment) -> None:
-    """A measure has too many values to be classes as it stands, so it is first cut on the Strata page."""
+    """To become classes, a measure is first cut on the Strata page."""
     visit, cells = bench.visit, _cells(bench, column)
-    if treatment == "classes" and usual_treatment(cells) == "curve" and cells.nunique() > _MAX_PLAIN_NUMBERS:
+    if treatment == "classes" and _is_measure(cells):
         open_draft(visit, "bin", instead_of=column)
         visit.view[f"{FIELD}column"] = bench.rows.main.find(column)
         visit.go("strata")

@@ -25,7 +25,7 @@ _MAX_LEVELS_SIDE_BY_SIDE = 12
 
 def show_effects(bench: Bench, model: IndexModel) -> None:
     visit, t, specification = bench.visit, bench.visit.t, model.specification
-    own = [term for formula in specification.parts.values() for term in formula.all_terms]
+    own = [term for part in model.fits for term in specification.parts[part].all_terms]
     terms = [
         *dict.fromkeys(term for term in own if term.kind in ("smooth", "slope")),
         *dict.fromkeys(term for term in own if term.kind == "random"),
@@ -44,10 +44,8 @@ def show_effects(bench: Bench, model: IndexModel) -> None:
         _show_factor(bench, model, term.name)
     else:
         right.caption(t("model_page.random_caption" if term.kind == "random" else "model_page.curve_caption"))
-        for part in _side_by_side(bench, list(model.fits)):
-            if term not in specification.parts[part].all_terms:
-                st.caption(t("model_page.not_in_model", factor=term_label(term, t.plain)))
-            elif term.kind == "random":
+        for part in _side_by_side(bench, [part for part in model.fits if term in specification.parts[part].all_terms]):
+            if term.kind == "random":
                 _show_random(bench, model, part, term)
             else:
                 _show_curve(bench, model, part, term.name)

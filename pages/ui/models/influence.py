@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from deltaglm_core.diagnostics.influence import Step, distribution, influences, step_indices
-from deltaglm_core.figures.influence import MOST_TERMS, distribution_figure, influence_figure, step_figure
+from deltaglm_core.figures.influence import MOST_TERMS, distribution_figure, influence_figure, step_figure, worded_term
 from deltaglm_core.indices.methods import nominal
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.models.cells import Tally
@@ -37,6 +37,7 @@ def show_influence(bench: Bench, model: IndexModel) -> None:
     found = bench.kept(partial(influences, fit, model.cells), "influence", part)
     known = {term: influence for term, influence in found.items() if np.isfinite(influence.overall)}
     factors = [term[0] for term in sorted(known, key=lambda term: -known[term].overall) if len(term) == 1]
+    factors = [name for name in factors if name in model.cells.levels or name in model.records.covariates]
     if plot == "influence" and known:
         st.caption(f"{t('help.influence')} {t('model_page.influence_overall')}")
         display.chart(visit, influence_figure(known.values(), t, height=420), name=f"influence_{part}")
@@ -52,7 +53,7 @@ def show_influence(bench: Bench, model: IndexModel) -> None:
         display.chart(visit, distribution_figure(detail, t, height=500), name=f"distribution_{part}")
     else:
         st.info(t("model_page.influence_none"), icon=":material/info:")
-    if unknown := [term_name(term) for term in found if term not in known]:
+    if unknown := [worded_term(term, t) for term in found if term not in known]:
         st.caption(t("model_page.influence_unknown", terms=unknown))
     if part == "presence" and known:
         st.caption(t("model_page.influence_odds"))
