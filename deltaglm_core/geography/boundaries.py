@@ -2,7 +2,6 @@
 
 import json
 import re
-import warnings
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
@@ -66,9 +65,8 @@ def read_boundaries(name: str, content: bytes) -> Boundaries:
     with located("boundaries.in_file", name=name):
         _check_size(len(content))
         try:
-            with warnings.catch_warnings(action="ignore"):
-                features, crs = _shapefile(content) if content.startswith(b"PK") else _geojson(content)
-                return _boundaries(features, crs)
+            features, crs = _shapefile(content) if content.startswith(b"PK") else _geojson(content)
+            return _boundaries(features, crs)
         except DeltaGLMError:
             raise
         except Exception:  # four libraries read the file, and each fails in ways of its own

@@ -57,7 +57,7 @@ def position_faults(east: Floats, north: Floats, *, degrees: bool, land: bool = 
     signs = np.ones((len(east), 2), dtype=np.int8)
     if degrees and left.any():
         signs[left] = _signs(east[left], north[left])
-    wrong_sign = (signs < 0).any(axis=1)
+    wrong_sign = signs.min(axis=1) < 0
     left &= ~wrong_sign
     far = np.zeros_like(empty)
     if left.any():
@@ -68,7 +68,7 @@ def position_faults(east: Floats, north: Floats, *, degrees: bool, land: bool = 
     if degrees and land:
         inland[left] = on_land(east[left], north[left], margin_km=INLAND_KM)
         inland &= inland.sum() < _MAX_INLAND_SHARE * left.sum()
-    return PositionFaults(empty, off_globe, zero, wrong_sign, np.logical_and(far, ~zero), inland, signs)
+    return PositionFaults(empty, off_globe, zero, wrong_sign, far & ~zero, inland, signs)
 
 
 def squares_of(points: Floats, side: float) -> tuple[Floats, Integers]:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.findings import Finding
+from deltaglm_core.geography.findings import position_findings
 from deltaglm_core.proposals.doubts import open_doubts
 from deltaglm_core.status import data, models, strata, trends, vessels
 
@@ -20,6 +21,7 @@ OF_DATA: tuple[Source, ...] = (
     data.data_check,
     data.odd_weights,
     data.reading_notes,
+    position_findings,
 )
 
 # These run once `analysis.series(name)` is computed, and should take less time than it did.

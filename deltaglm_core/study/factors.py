@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from deltaglm_core.study.map_steps import Zones
 from deltaglm_core.study.series import Series, split_term
 from deltaglm_core.study.steps import Bin, Group, column_made, columns_read
 
@@ -67,5 +68,5 @@ def unused_classes(series: Series) -> list[str]:
         *series.record,
         *([series.species.column] if series.species else []),
     }
-    made = (column_made(step) for step in series.steps if isinstance(step, Bin | Group))
+    made = (column_made(step) for step in series.steps if isinstance(step, Bin | Group | Zones))
     return [name for name in dict.fromkeys(made) if name and name not in read]

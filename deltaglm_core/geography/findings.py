@@ -1,0 +1,74 @@
+"""What is wrong with a series' positions, and the remedies."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.arrays import Mask
+from deltaglm_core.findings import Finding, Remedy, Severity
+from deltaglm_core.geography.located import position_of
+from deltaglm_core.geography.soundness import PositionFaults
+from deltaglm_core.geography.zones import faults_in
+from deltaglm_core.locale import Message
+from deltaglm_core.records.checks.finding import sample
+from deltaglm_core.records.sheet import Sheet
+from deltaglm_core.study import Series
+from deltaglm_core.study.expression import quoted
+from deltaglm_core.study.map_steps import DropPositions, Zones
+from deltaglm_core.study.models import Position
+from deltaglm_core.study.steps import AnyStep, Derive, columns_read
+from deltaglm_core.tables.names import fitting_columns
+
+_KINDS = {"wrong_sign": ("wrong_sign",), "impossible": ("off_globe", "zero", "far"), "inland": ("inland",)}
+
+
+def position_findings(analysis: Analysis, name: str) -> Iterator[Finding]:
+    """They are warnings where a step or a model reads the positions, and notes otherwise."""
+    series, sheet = analysis.study.series[name], analysis.rows(name).main
+    if series.index is not None or (position := position_of(series, sheet)) is None:
+        return
+    faults = faults_in(sheet, position)
+    read = any(fitting_columns(position.columns, column) for step in series.steps for column in columns_read(step))
+    use = "modelled" if series.uses_position else "read" if read else "unused"
+    for kind, causes in _KINDS.items():
+        found = [cause for cause in causes if faults.by_kind[cause].any()]
+        if not found:
+            continue
+        rows: Mask = np.any([faults.by_kind[cause] for cause in found], axis=0)
+        count = int(rows.sum())
+        drop = DropPositions.checked(drop_positions=found, position=position)
+        remedies = [*_mending(sheet, position, faults)] if kind == "wrong_sign" else []
+        remedies.append(Remedy(Message("positions.drop", count=count), lambda series, drop=drop: _with(series, drop)))  # type: ignore[misc]
+        # A model sets them aside by itself, which is a loss worth a warning only where they could be mended.
+        severity: Severity = "warning" if use == "read" or (use == "modelled" and len(remedies) > 1) else "note"
+        said = Message(f"positions.{kind}", count=count, columns=position.columns)
+        yield Finding(
+            f"{kind}_positions",
+            Message("positions.finding", fault=said, effect=Message(f"positions.effect_{use}")),
+            count,
+            sample(sheet, rows, *position.columns),
+            tuple(remedies),
+            severity=severity,
+            title=Message(f"positions.title_{kind}"),
+        )
+
+
+def _mending(sheet: Sheet, position: Position, faults: PositionFaults) -> Iterator[Remedy]:
+    """Give each column the sign of its sound values, if they all have the same."""
+    steps = []
+    for axis, column in enumerate(position.columns):
+        if (faults.signs[:, axis] < 0).any():
+            signs = np.unique(np.sign(sheet.numbers(column)[faults.sound]))
+            if len(signs) != 1:
+                return
+            expression = f"{'-' if signs[0] < 0 else ''}abs({quoted(sheet.find(column))})"
+            steps.append(Derive(derive=sheet.find(column), expression=expression))
+    yield Remedy(Message("positions.mend_sign"), lambda series: _with(series, *steps))
+
+
+def _with(series: Series, *steps: AnyStep) -> Series:
+    """The series with more steps, ahead of those that make zones or drop positions."""
+    on_map = (n for n, step in enumerate(series.steps) if isinstance(step, Zones | DropPositions))
+    at = next(on_map, len(series.steps)) if isinstance(steps[0], Derive) else len(series.steps)
+    return series.changed(steps=(*series.steps[:at], *steps, *series.steps[at:]))

@@ -1,0 +1,1 @@
+"""Maps, and the controls that go with them. Other pages embed these."""
