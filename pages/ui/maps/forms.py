@@ -164,7 +164,7 @@ def _name_fields(form: Form, sketch: Sketch, located: Located) -> dict[str, str]
         for number, (sides, (proposed, count)) in enumerate(found.items(), 1):
             names[sides] = sketch.names.get(sides) or proposed
             on_change = _changing(form, partial(renamed, sides))
-            look = {"key": f"{FIELD}zone_{number}", "width": 108, "autocomplete": "off"}
+            look: dict[str, Any] = {"key": f"{FIELD}zone_{number}", "width": 108, "autocomplete": "off"}
             controls.text(visit, t("zones.rows", count=count), value=names[sides], on_change=on_change, **look)
     if len(found) == 1:
         st.caption(t("zones.one_side"))
@@ -189,7 +189,7 @@ def _polygon_fields(form: Form, sketch: Sketch, frame: Frame, counts: list[int])
         with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False):
             corners = corners_of(text) if sketch.way == "polygons" else None
             on_change = _changing(form, partial(renamed, number))
-            look = {"key": f"{FIELD}zone_{number + 1}", "width": 108 if corners else "stretch", "autocomplete": "off"}
+            look: dict[str, Any] = {"key": f"{FIELD}zone_{number + 1}", "width": 108 if corners else "stretch"}
             controls.text(visit, t("zones.rows", count=count), value=name, on_change=on_change, **look)
             if corners:
                 corner_field(number, points_text(corners, visit.language))
