@@ -20,7 +20,7 @@ with left:
     else:
         if series.index is None:
             show_factors(visit)
-        show_steps(visit)
         show_side_effects(visit)
+        show_steps(visit)
 with right:
     show_pictures(visit, preview)

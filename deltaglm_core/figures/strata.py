@@ -21,7 +21,7 @@ MOST_SIDE_BY_SIDE = 12
 """Bars for more levels than this need the whole width."""
 
 _HEIGHT = 250
-_ROW_HEIGHT = 16
+_ROW_HEIGHT, _LETTER_WIDTH = 16, 7
 _MAP_SQUARES = 72
 _LONGEST_LABEL = 18
 _EMPTY, _THIN = "#E98F5B", "#FBE3A8"
@@ -60,6 +60,7 @@ def _bars_by_level(
 ) -> go.Figure:
     shown = _shown(table)
     levels = list(shown.index)
+    turned = len(levels) > MOST_SIDE_BY_SIDE
     common = {"type": "bar", "x": np.arange(len(shown)), "customdata": list(map(t.escape, levels)), "showlegend": True}
     return _figure(
         t,
@@ -68,7 +69,7 @@ def _bars_by_level(
         xaxis={**_ticks(levels, t, at_most=36, unturned=MOST_SIDE_BY_SIDE), "zeroline": False},
         yaxis={"rangemode": "tozero", "tickformat": ",~r"},
         barmode="stack",
-        height=height,
+        height=height + (_LETTER_WIDTH * min(max(map(len, levels)), _LONGEST_LABEL) if turned else 0),
     )
 
 

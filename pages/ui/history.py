@@ -76,7 +76,9 @@ def _step(visit: Visit, *, back: bool) -> None:
     decision = workspace.history.decision(workspace.history.position)
     if back:
         workspace.undo()
-    said = [Message("changes.undone" if back else "changes.redone", change=_in_full(decision, visit.t.plain))]
+    said = [Message("changes.undone" if back else "changes.redone", change=_named(decision, visit.t.plain))]
+    if effect := decision.effect.text(visit.t.plain):
+        said.append(Message("changes.effect_undone" if back else "changes.text", text=effect))
     concerned = [
         name
         for name, series in visit.study.series.items()

@@ -16,13 +16,13 @@ def test_a_lesson_fills_a_projector_with_its_whole_chart(new_app):
 def test_on_a_phone_the_menu_closes_after_a_choice_and_streamlits_own_words_follow_the_language(new_app):
     app = new_app(language="fr", size=(390, 800))
     app.visit()
-    sidebar = app.page.get_by_test_id("stSidebar")
+    menu = app.page.locator(".st-key-menu")
     expect(app.widget("open_study")).to_contain_text("Importer")
-    if sidebar.get_attribute("aria-expanded") == "false":
-        app.page.get_by_test_id("stExpandSidebarButton").click()
+    app.page.get_by_test_id("stExpandSidebarButton").click()
     app.speak("en")
+    expect(menu).to_be_in_viewport()
     expect(app.widget("open_study")).to_contain_text("Upload")
     with app.rerun():
         app.page.locator(".st-key-menu a").last.click()
-    expect(sidebar).to_have_attribute("aria-expanded", "false")
+    expect(menu).not_to_be_in_viewport()
     assert "Why not just average?" in app.text

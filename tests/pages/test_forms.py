@@ -8,7 +8,7 @@ from tests.records.making import series as series_with
 
 STUDY = example_study()
 SURVEY = STUDY.series["Survey"]
-(STEP,) = series_with(steps=[{"drop": "year", "values": [2000]}]).steps
+(STEP,) = series_with(steps=[{"keep": "depth_m", "between": [10, 40]}]).steps
 WITH_STEP = STUDY.with_series("Survey", SURVEY.changed(steps=(*SURVEY.steps, STEP)))
 
 
@@ -36,7 +36,7 @@ def test_the_next_page_asks_and_can_add_the_step_on_the_way(filled):
 def test_the_menu_and_another_series_ask_too(filled):
     filled.go("learn")
     filled.click("form_stay")
-    assert (place(filled), filled.widget("step_values").value) == (("strata", "Survey"), ["2000"])
+    assert (place(filled), filled.widget("step_low").value) == (("strata", "Survey"), "10")
     filled.choose("current_series", "Industrial")
     assert place(filled) == ("strata", "Survey")
     filled.click("form_discard")
@@ -47,7 +47,7 @@ def test_the_menu_and_another_series_ask_too(filled):
 
 def test_a_reload_keeps_the_form_even_at_another_address(filled):
     filled.reload()
-    assert (filled.widget("step_values").value, filled.widgets("form_stay")) == (["2000"], [])
+    assert (filled.widget("step_low").value, filled.widgets("form_stay")) == ("10", [])
     filled.visit("learn", filled.token)
     filled.click("form_stay")
     filled.click("confirm_step")

@@ -139,4 +139,5 @@ def test_a_factor_that_is_often_empty_says_so_and_unused_classes_are_pointed_out
     app.click("use_classes_0")
     assert "inshore" in saved(app).positive.terms
     app.go("strata")
-    assert "have no class of “inshore”" in app.text
+    assert "“inshore”" in app.text[: app.text.index("1. Keep the rows")]
+    assert "% of the rows" in app.text[: app.text.index("1. Keep the rows")]

@@ -14,7 +14,7 @@ from deltaglm_core.records.recipes import spelling_variants, variants_message, w
 from deltaglm_core.study import Series
 from deltaglm_core.study.factors import with_factors
 from deltaglm_core.study.models import Smooth
-from deltaglm_core.study.steps import MAX_LEVELS, Bin
+from deltaglm_core.study.steps import MAX_LEVELS
 from deltaglm_core.study.treatments import with_treatment, without_column
 from deltaglm_core.tables.levels import levels_of
 from deltaglm_core.tables.names import name_key
@@ -24,7 +24,6 @@ from pages.ui.strata.editor import VIEWED
 from pages.ui.visit import Visit
 
 _MOST_PLAIN_NUMBERS = 31
-_NOTABLY_EMPTY = 0.05
 _CODES = re.compile(r"code|(?<![a-z])(id|no|num)(?![a-z])|navire|vessel|embarc|bateau|boat|strat|station|port")
 
 
@@ -75,11 +74,6 @@ def show_factors(visit: Visit) -> None:
 def _suggest(visit: Visit, rows: Rows, name: str, position: int) -> None:
     t, cells = visit.t, rows.main.column(name)[rows.main.kept]
     levels = cells.nunique()
-    if (share := cells.isna().mean()) >= _NOTABLY_EMPTY:
-        is_class = any(isinstance(step, Bin) and step.into == name for step in visit.series.steps)
-        key = "strata.factor_outside" if is_class else "strata.factor_empty"
-        text = t(key, name=name, count=int(cells.isna().sum()), percent=100 * share)
-        st.warning(text, icon=":material/warning:")
     if cells.dtype.kind == "f" and levels > _MOST_PLAIN_NUMBERS and not _CODES.search(name_key(name)):
         with st.container(border=True, gap="xsmall"):
             st.caption(t("strata.many_numbers", name=name, count=levels))
