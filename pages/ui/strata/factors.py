@@ -11,6 +11,7 @@ from deltaglm_core.locale import Message
 from deltaglm_core.proposals.usual_treatment import usual_smooth
 from deltaglm_core.records import Rows
 from deltaglm_core.records.recipes import spelling_variants, variants_message, with_spellings_merged
+from deltaglm_core.status import series_status
 from deltaglm_core.study import Series
 from deltaglm_core.study.factors import with_factors
 from deltaglm_core.study.models import Smooth
@@ -69,6 +70,9 @@ def show_factors(visit: Visit) -> None:
     for position, name in enumerate(own_factors(series)):
         if rows is not None and rows.main.has(name):
             _suggest(visit, rows, name, position)
+    for note in series_status(visit.analysis, visit.series_name).notes:
+        if note.kind == "set_aside":  # by classes or groups, and so on purpose
+            st.caption(t(note.message))
 
 
 def _suggest(visit: Visit, rows: Rows, name: str, position: int) -> None:
