@@ -71,6 +71,23 @@
     if (onPhone() && target.closest(".st-key-menu a")) document.querySelector(FOLD)?.click();
   };
 
+  // Turning the page would cancel the run that brings a field just left to the server. So the link waits for that run.
+  document.body.onchange = () => (window.deltaglmTypedAt = performance.now());
+  const holdLink = (event) => {
+    const link = event.target.closest('a[data-testid="stPageLink-NavLink"]');
+    const since = () => performance.now() - (window.deltaglmTypedAt ?? -Infinity);
+    const ready = () => since() > 5000 || (since() > 500 && document.querySelector('.stApp[data-test-script-state="notRunning"]'));
+    if (!link || !event.isTrusted || event.ctrlKey || event.metaKey || ready()) return;
+    event.preventDefault();
+    event.stopPropagation();
+    const waiting = setInterval(() => {
+      if (!ready()) return;
+      clearInterval(waiting);
+      [link, ...document.querySelectorAll("a")].find((other) => other.isConnected && other.pathname === link.pathname)?.click();
+    }, 50);
+  };
+  if (!window.deltaglmObserver) document.addEventListener("click", holdLink, true);
+
   // The server may have forgotten this page while the connection was down: see pages/ui/sidebar.py.
   const redrawOnReturn = () => {
     if (!document.querySelector('.stApp[data-test-connection-state="CONNECTED"]')) window.deltaglmLost = true;

@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.ui.checks import show_side_effects
 from pages.ui.frame import open_page
+from pages.ui.maps.drawing import show_zone_map
 from pages.ui.strata.draft import current_draft
 from pages.ui.strata.editor import show_editor
 from pages.ui.strata.factors import show_factors
@@ -23,4 +24,5 @@ with left:
         show_side_effects(visit)
         show_steps(visit)
 with right:
+    show_zone_map(visit)
     show_pictures(visit, preview)

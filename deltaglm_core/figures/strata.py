@@ -1,4 +1,4 @@
-"""Pictures of the records before any model: counts, coverage, CPUE and positions."""
+"""Pictures of the records before any model: counts, coverage and CPUE."""
 
 from functools import cache
 from itertools import pairwise
@@ -9,9 +9,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from deltaglm_core.arrays import Floats
-from deltaglm_core.figures.theme import FAINT, INK, MAIN, PALETTE, colour, new_figure
+from deltaglm_core.figures.theme import FAINT, INK, MAIN, PALETTE, new_figure
 from deltaglm_core.locale import Language, Translator
-from deltaglm_core.records.positions import position_grid
 from deltaglm_core.records.summaries import THIN, Coverage
 
 MOST_LEVELS = 60
@@ -22,7 +21,6 @@ MOST_SIDE_BY_SIDE = 12
 
 _HEIGHT = 250
 _ROW_HEIGHT, _LETTER_WIDTH = 16, 7
-_MAP_SQUARES = 72
 _LONGEST_LABEL = 18
 _EMPTY, _THIN = "#E98F5B", "#FBE3A8"
 _BLUES = ((0, "#E4F0F8"), (1, "#7DB7DC"))
@@ -161,50 +159,6 @@ def histogram_figure(cpue: Floats, t: Translator, *, height: int = _HEIGHT) -> g
         (t("strata.positive_cpue"), t("common.records")),
         xaxis={"tickvals": np.log10(ticks), "ticktext": list(map(t.number, ticks)), "zeroline": False},
         yaxis={"tickformat": ",~r"},
-        height=height,
-    )
-
-
-def positions_figure(
-    x: pd.Series, y: pd.Series, levels: pd.Categorical | None, t: Translator, *, height: int = _HEIGHT
-) -> go.Figure:
-    """Longitudes `x` and latitudes `y`, to scale and with no map, on a grid that is quick for any number of records.
-
-    A square has the colour of its commonest level, if there are few enough levels to tell apart.
-    """
-    t = t.html
-    titles = t.escape(str(x.name)), t.escape(str(y.name))
-    known = np.isfinite(x.to_numpy(float)) & np.isfinite(y.to_numpy(float))
-    if not known.any():
-        return _figure(t, [], titles, height=height)
-    if levels is None or len(levels.categories) > len(PALETTE):
-        names, fills, codes = [t("common.records")], [MAIN], np.zeros(known.sum(), dtype=int)
-    else:
-        names = [*(_short(level, t) for level in levels.categories), t("strata.no_level")]
-        fills, codes = [*map(colour, range(len(names) - 1)), FAINT], levels.codes[known] % len(names)
-    grid = position_grid(x.to_numpy(float)[known], y.to_numpy(float)[known], codes, squares=_MAP_SQUARES)
-    squares = {
-        "type": "heatmap",
-        "x": grid.east,
-        "y": grid.north,
-        "z": grid.commonest,
-        "zmin": -0.5,
-        "zmax": len(fills) - 0.5,
-        "colorscale": [((code + side) / len(fills), fill) for code, fill in enumerate(fills) for side in (0, 1)],
-        "showscale": False,
-        "hoverongaps": False,
-        "hovertemplate": "%{x:.2f} ; %{y:.2f}<extra></extra>",
-    }
-    corner = {"xref": "paper", "yref": "paper", "x": 0, "y": 0, "showarrow": False, "bgcolor": "white"}
-    outside = {"text": t("strata.outside_frame", count=grid.outside), "font": {"size": 11}, **corner}
-    return _figure(
-        t,
-        [*(_key(names[code], fills[code]) for code in np.flatnonzero(np.bincount(codes))), squares],
-        titles,
-        xaxis={"showgrid": True, "zeroline": False},
-        yaxis={"scaleanchor": "x", "scaleratio": grid.stretch, "zeroline": False},
-        legend=_FIXED_LEGEND,
-        annotations=[outside] if grid.outside else [],
         height=height,
     )
 

@@ -4,7 +4,7 @@ import pytest
 
 from deltaglm_core.figures import strata as figures
 from deltaglm_core.locale import Translator
-from deltaglm_core.records.positions import position_columns, position_grid
+from deltaglm_core.records.positions import position_columns
 from deltaglm_core.records.recipes import equal_count_edges, shortcuts, spelling_variants
 from deltaglm_core.records.summaries import by_level, by_year, coverage
 from deltaglm_core.study.factors import with_factor_replaced, with_factors
@@ -82,16 +82,6 @@ def test_positions_are_told_from_lengths():
     assert position_columns(sheet) == [("longitude_deb", "latitude_deb"), ("LON1", "LAT1")]
 
 
-def test_each_square_of_the_grid_has_its_commonest_level_and_strays_are_counted():
-    random = np.random.default_rng(0)
-    east, north = np.append(random.uniform(-16, -13, 5000), 153), np.append(random.uniform(9, 11, 5000), 10)
-    grid = position_grid(east, north, (north > 10).astype(int), squares=20)
-    assert grid.outside == 1
-    assert set(cells(grid.commonest[grid.north < 9.9].ravel())) - {None} == {0}
-    assert set(cells(grid.commonest[grid.north > 10.1].ravel())) - {None} == {1}
-    assert np.nansum(position_grid(east[:1], north[:1], np.array([1]), squares=20).commonest) == 1
-
-
 @pytest.fixture
 def records():
     data = {"year": [2000] * 7 + [2001], "catch": [0, 0, 2, 4, 4, 9, 3, 1], "h": [1] * 5 + [None, 1, 1]}
@@ -130,12 +120,11 @@ def test_years_without_a_record_show_as_a_gap():
 
 
 def test_a_level_stays_text_in_every_figure(records):
-    t, levels, x = Translator("fr"), records.levels_of("zone"), records.values_of("catch")
+    t, levels = Translator("fr"), records.levels_of("zone")
     for figure in (
         figures.counts_figure(by_level(records, levels), "<b>", t),
         figures.mean_cpue_figure(by_level(records, levels), "<b>", t),
         figures.coverage_figure(coverage(records, levels), "<b>", t),
-        figures.positions_figure(x, x, levels, t),
     ):
         assert "&lt;b&gt;n" in str(figure.to_dict())
         assert "<b>" not in str(figure.to_dict())

@@ -1,6 +1,7 @@
-"""The five charts of the records, by one column."""
+"""The charts of the records, by one column."""
 
 from collections.abc import Callable, Hashable, Iterable
+from functools import partial
 from itertools import groupby
 from typing import TypeVar
 
@@ -10,22 +11,20 @@ from streamlit.delta_generator import DeltaGenerator
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached
 from deltaglm_core.figures import strata as figures
-from deltaglm_core.records.positions import position_columns
 from deltaglm_core.records.summaries import THIN, Coverage, by_level, by_year, coverage
-from deltaglm_core.study import Series
-from deltaglm_core.study.steps import MAX_LEVELS, columns_read
-from deltaglm_core.tables.names import name_key
+from deltaglm_core.study.steps import MAX_LEVELS
 from pages.ui import display
+from pages.ui.maps.records import show_records_map
+from pages.ui.strata.draft import current_draft, open_draft
 from pages.ui.visit import Visit
 
 T = TypeVar("T")
 
-_LAST_ROW_HEIGHT = 320
 _MAX_ROWS_OVER_INDEX = 6
 
 # Under a narrow chart, the buttons that save it would cover its axis' title.
 _STYLE = """<style>
-:is(.st-key-chart_counts, .st-key-chart_mean_cpue, .st-key-chart_cpue_histogram, .st-key-chart_positions) {
+:is(.st-key-chart_counts, .st-key-chart_mean_cpue, .st-key-chart_cpue_histogram) {
   overflow: visible;
   & [data-testid="stPlotlyChart"] { overflow: visible; }
   & .save-chart { bottom: -0.9rem; z-index: 1; }
@@ -58,31 +57,16 @@ def show_charts(visit: Visit, analysis: Analysis, name: str, *, positives: bool)
             display.chart(visit, figure, name="coverage")
             _describe_coverage(visit, cells, name)
     below = st.container()
+    if (draft := current_draft(visit)) is None or draft.kind != "zones":
+        show_records_map(visit, analysis, draw_zones=None if draft else partial(open_draft, visit, "zones"))
     table = kept(("table", name), lambda: by_year(records) if is_year else by_level(records, levels))
     left, right = st.columns(2) if len(table) <= figures.MOST_SIDE_BY_SIDE else (st.container(), st.container())
     with left:
         display.chart(visit, kept(("counts", name), lambda: figures.counts_figure(table, name, t)), name="counts")
     with right:
         display.chart(visit, kept(("mean", name), lambda: figures.mean_cpue_figure(table, name, t)), name="mean_cpue")
-    pairs = position_columns(analysis.rows(visit.series_name).main)
-    left, right = st.columns((2, 3)) if pairs else (st.container(), st.container())
-    with left:
-        figure = kept("histogram", lambda: figures.histogram_figure(records.cpue, t, height=_LAST_ROW_HEIGHT))
-        display.chart(visit, figure, name="cpue_histogram")
-    if pairs:
-        east, north = _positions_in_use(analysis.study.series[visit.series_name], pairs)
-        figure = kept(
-            ("positions", name),
-            lambda: figures.positions_figure(
-                records.values_of(east),
-                records.values_of(north),
-                None if is_year else levels,
-                t,
-                height=_LAST_ROW_HEIGHT,
-            ),
-        )
-        with right:
-            display.chart(visit, figure, name="positions")
+    figure = kept("histogram", lambda: figures.histogram_figure(records.cpue, t))
+    display.chart(visit, figure, name="cpue_histogram")
     return below if is_year or len(levels.categories) <= _MAX_ROWS_OVER_INDEX else above
 
 
@@ -102,9 +86,3 @@ def _runs(years: Iterable[int]) -> list[str]:
     """Years in order, with three or more in a row written as a span."""
     runs = [[year for _, year in run] for _, run in groupby(enumerate(years), lambda pair: pair[1] - pair[0])]
     return [text for run in runs for text in ([f"{run[0]}–{run[-1]}"] if len(run) > 2 else map(str, run))]
-
-
-def _positions_in_use(series: Series, pairs: list[tuple[str, str]]) -> tuple[str, str]:
-    """The pair that the steps read, if any, so that a zoning is drawn on the positions that made it."""
-    read = {name_key(name) for step in series.steps for name in columns_read(step)}
-    return next((pair for pair in pairs if read.intersection(map(name_key, pair))), pairs[0])

@@ -7,6 +7,7 @@ from deltaglm_core.records import Rows
 from deltaglm_core.records.rows import failed_step
 from deltaglm_core.study import Series
 from deltaglm_core.study.factors import with_factor_replaced, with_factors
+from deltaglm_core.study.map_steps import Zones
 from deltaglm_core.study.steps import STEP_KINDS, AnyStep, column_made, step_kind
 from deltaglm_core.study.treatments import with_treatment, without_column
 from pages.ui.forms import close_form
@@ -45,6 +46,8 @@ class Draft:
             return with_treatment(without_column(series, self.instead_of), new, "classes")
         if new and self.instead_of in series.chosen_factors:
             return with_factors(series, [new if name == self.instead_of else name for name in series.chosen_factors])
+        if new and isinstance(step, Zones) and self.position is None and series.year and series.index is None:
+            return with_factors(series, [*series.chosen_factors, new])  # zones are drawn to be used
         was_there = old and any(sheet is not None and sheet.has(old) for sheet in (before.main, before.catches))
         if old and new and old != new and not was_there:
             roles = {role: new for role in ("catch", "effort") if getattr(series, role) == old}

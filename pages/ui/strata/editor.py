@@ -12,6 +12,7 @@ from deltaglm_core.locale import Message
 from deltaglm_core.records import Rows
 from deltaglm_core.records.wording import step_notes
 from deltaglm_core.study import Series
+from deltaglm_core.study.map_steps import Zones
 from deltaglm_core.study.steps import (
     AnyStep,
     Bin,
@@ -27,6 +28,7 @@ from deltaglm_core.study.steps import (
 )
 from pages.ui import controls, display
 from pages.ui.forms import hold_form
+from pages.ui.maps import forms as map_forms
 from pages.ui.strata import column_forms, grouping, row_forms
 from pages.ui.strata.draft import FIELD, Draft, close_draft, open_draft, rows_after, sound_rows
 from pages.ui.strata.fields import Form, UnfinishedError
@@ -38,9 +40,11 @@ VIEWED = "strata_viewed"
 FORMS: dict[str, Callable[[Form, Any], AnyStep]] = {
     "bin": column_forms.bin_form,
     "group": grouping.group_form,
+    "zones": map_forms.zones_form,
     "derive": column_forms.derive_form,
     "join": column_forms.join_form,
     "filter": row_forms.filter_form,
+    "drop_positions": map_forms.drop_positions_form,
     "rare": row_forms.rare_form,
     "scale": row_forms.scale_form,
     "pool": row_forms.pool_form,
@@ -109,14 +113,14 @@ def _confirm(visit: Visit, preview: Preview, step: AnyStep) -> None:
     changed = step.model_dump(exclude={"into"}) not in [old.model_dump(exclude={"into"}) for old in visit.series.steps]
     visit.change(visit.study.with_series(visit.series_name, preview.series))
     close_draft(visit)
-    if isinstance(step, Bin | Group):
+    if isinstance(step, Zones | Bin | Group):
         if changed and preview.series.weights and preview.column in preview.series.weights.by:
             visit.tell(Message("strata.check_weights", name=preview.column))
         visit.view[VIEWED] = preview.column
 
 
 def _telling_column(step: AnyStep) -> str | None:
-    if isinstance(step, Bin | Group | Join):
+    if isinstance(step, Zones | Bin | Group | Join):
         return column_made(step)
     by_level = isinstance(step, Rare | Scale) or (isinstance(step, Filter) and step.values is not None)
     return columns_read(step)[0] if by_level else None

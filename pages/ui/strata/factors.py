@@ -70,7 +70,7 @@ def show_factors(visit: Visit) -> None:
     for position, name in enumerate(own_factors(series)):
         if rows is not None and rows.main.has(name):
             _suggest(visit, rows, name, position)
-    for note in series_status(visit.analysis, visit.series_name).notes:
+    for note in series_status(visit.analysis, visit.series_name, fit="never").notes:
         if note.kind == "set_aside":  # by classes or groups, and so on purpose
             st.caption(t(note.message))
 

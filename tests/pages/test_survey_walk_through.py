@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from deltaglm_core.study import load_study
-from tests.browser.models import shown_terms
 from tests.browser.strata_driver import add_steps, choose_factors
-from tests.browser.weights import downloaded_index, paste_weights
+from tests.browser.weights import downloaded_index
+from tests.pages.places import shown_terms
 
 
 def test_the_survey_series_built_on_the_pages_gives_the_index_of_r(shared, app):
@@ -26,7 +26,9 @@ def test_the_survey_series_built_on_the_pages_gives_the_index_of_r(shared, app):
     app.go("models")
     assert shown_terms(app, "presence") == shown_terms(app, "positive") == list(wanted.positive.terms)
     app.go("index")
-    paste_weights(app, wanted.weights.by, wanted.weights.rows)
+    pasted = [(*wanted.weights.by, "area"), *wanted.weights.rows]
+    app.fill("weights_text", "\n".join("\t".join(map(str, row)) for row in pasted))
+    app.click("weights_use")
 
     index = downloaded_index(app)
     expected = pd.read_csv(shared / "expected" / "bobo" / "survey" / "index.csv")
