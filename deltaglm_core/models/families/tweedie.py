@@ -68,8 +68,8 @@ class Tweedie(Family):
 
 
 def _powers(y: Floats, link: Floats, power: float) -> tuple[Floats, Floats]:
-    """y·μ^(1 − power) and μ^(2 − power)."""
-    return y * np.exp((1 - power) * link), np.exp((2 - power) * link)
+    """y·μ^(1 − power) and μ^(2 − power). The first stays 0 for an absence, however small its mean."""
+    return y * np.exp(np.minimum((1 - power) * link, 600)), np.exp((2 - power) * link)
 
 
 def _clumps(mean: Floats, dispersion: float, power: float) -> Floats:

@@ -19,7 +19,7 @@ from deltaglm_core.models.penalised.pools import Pools
 from deltaglm_core.models.penalised.terms.base import Basis, Estimates, Penalty
 
 _MAX_ITERATIONS = 200
-_DECREMENT = 1e-9  # the inner fit ends when a Newton step would gain less than this
+_DECREMENT = 1e-10  # the inner fit ends when a Newton step would gain less than this
 _MAX_LINK_STEP = 30.0
 _RUNAWAY_STEP = 0.1  # a step this long that gains nothing is on its way to infinity
 _SLOW = 0.05  # the equations are factored again unless each step cuts the decrement to this share
@@ -131,13 +131,13 @@ class Reml:
             if not np.isfinite(objective + decrement):
                 break
             link_step, previous = equations.times(step) * (weight > 0), decrement
-            longest = float(np.abs(link_step).max())
             if decrement <= _DECREMENT:
-                if longest > _RUNAWAY_STEP:
+                if np.abs(link_step).max() > _RUNAWAY_STEP:
                     raise RunawayError
                 found = objective, score, information, skew, *factored[1:], link_step
                 return Mode(estimates, penalties, coefficients, link, *found)
-            for length in min(_MAX_LINK_STEP / longest, 1) / 2.0 ** np.arange(40):
+            excess = float((np.abs(link_step) / (_MAX_LINK_STEP + np.abs(link))).max())
+            for length in 0.5 ** np.arange(40) / max(excess, 1):
                 state = tried(coefficients + length * step, link + length * link_step)
                 if state[0] <= objective + 1e-12 * (1 + abs(objective)) or decrement < 1e-6:
                     break

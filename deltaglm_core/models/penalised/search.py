@@ -1,6 +1,6 @@
 """The search for the variances that minimise the REML criterion: Newton steps within bounds."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
@@ -11,7 +11,10 @@ from deltaglm_core.progress import Progress
 
 _MAX_ITERATIONS = 150
 _MAX_STEP = 1.5
-_GAIN = 1e-6  # the search ends when its next step would gain less: about a thousandth of a standard error away
+# The search ends when its next step would gain less than this, at about its square root in standard errors from the
+# minimum. Where a basis is itself an approximation, a looser figure costs nothing.
+_GAIN, _ROUGH_GAIN = 1e-8, 1e-4
+_MAX_SMALL_GAINS = 4
 _ROUNDING_GAIN = 1e-3  # a gain this small that no step can realise is lost in rounding
 _FLAT = 1e-9
 _NEAR = 0.7  # only steps shorter than this say something of the curvature where they end
@@ -27,6 +30,7 @@ def minimise(reml: Reml, mode: Mode, free: Sequence[Parameter], progress: Progre
     low, high = np.array([(parameter.low, parameter.high) for parameter in free]).reshape(-1, 2).T
     current = reml.evaluate(mode, keys)
     history: list[tuple[Floats, Floats]] = []  # the latest steps, each with the change in the gradient
+    enough, small_gains = _ROUGH_GAIN if any(basis.approximate for basis in reml.equations.spans) else _GAIN, 0
     for iteration in range(_MAX_ITERATIONS):
         share = 1 - 0.8 ** (iteration + 1)
         reml.pulse = lambda share=share: progress(share)  # type: ignore[misc]
@@ -34,7 +38,8 @@ def minimise(reml: Reml, mode: Mode, free: Sequence[Parameter], progress: Progre
         curvature = _corrected(current.curvature, history[-len(keys) :])
         step = _bounded_step(current.gradient, curvature, low - at, high - at)
         gain = -float(current.gradient @ step) / 2
-        if gain < _GAIN:
+        small_gains = small_gains + 1 if gain < 100 * enough else 0
+        if gain < enough or small_gains > _MAX_SMALL_GAINS:
             return current, iteration
         moved = _downhill(reml, current, keys, at, step)
         if moved is None and history:
@@ -50,7 +55,7 @@ def minimise(reml: Reml, mode: Mode, free: Sequence[Parameter], progress: Progre
     raise NoMinimumError
 
 
-def _downhill(reml: Reml, current: Evaluation, keys: Sequence, at: Floats, step: Floats) -> Evaluation | None:
+def _downhill(reml: Reml, current: Evaluation, keys: list[Hashable], at: Floats, step: Floats) -> Evaluation | None:
     """The first point along the step where the criterion has fallen enough."""
     coefficients, slope, length = current.mode.coefficients, float(current.gradient @ step), 1.0
     for _ in range(8):
@@ -62,7 +67,7 @@ def _downhill(reml: Reml, current: Evaluation, keys: Sequence, at: Floats, step:
             length /= 4
             continue
         rise = moved.criterion - current.criterion
-        if rise < 1e-4 * length * slope and np.isfinite(moved.gradient).all():
+        if rise < 1e-4 * length * slope + 1e-12 * (1e3 + abs(moved.criterion)) and np.isfinite(moved.gradient).all():
             return moved
         # The lowest point of the parabola through what is known.
         length *= float(np.clip(np.nan_to_num(length * slope / (2 * (length * slope - rise))), 0.1, 0.5))

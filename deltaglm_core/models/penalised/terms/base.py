@@ -97,7 +97,8 @@ class TermSummary:
     """What a fit found for one term. What does not apply to its kind is None.
 
     `edf` is at most `columns`. A term `at_zero` has lost its variance: a smooth is then straight or flat, and a random
-    term or a field is gone. `sd` is on the scale of the link; for a field it is that at one place in one year.
+    term or a field is gone. `sd` is on the scale of the link; for a field it is that at a typical place in one
+    year, a little under `knot_sd`. A smooth's prior precision is `smoothing` × ∫f″², in its covariate's own units.
     `year_share` is the share of a covariate's variance that lies between years, and `covariate_range` is where the
     term is held beyond its data. `range` and `spacing` are in km, and `rho` is the correlation one year apart.
     """
@@ -107,6 +108,8 @@ class TermSummary:
     at_zero: bool = False
     too_few_knots: bool = False
     sd: float | None = None
+    knot_sd: float | None = None
+    smoothing: float | None = None
     levels: int | None = None
     slope: float | None = None
     slope_se: float | None = None
@@ -142,6 +145,8 @@ class Basis(ABC):
     """Whether every row has an entry in every column."""
     random: ClassVar[bool] = False
     """Whether predictions are averaged over its coefficients."""
+    approximate: ClassVar[bool] = False
+    """Whether its columns only approximate the term, so that its parameters need less precision."""
 
     needs: Needs
     width: int

@@ -85,14 +85,15 @@ class FieldBasis(Basis):
     """The field's values at the knots; for a yearly field, in each year in calendar order."""
 
     random = True
+    approximate = True
 
     def __init__(self, term: ExtraTerm, pools: Pools, knots: int, *, ar1: bool = False) -> None:
         sample = pools.sample
         self.needs = term.needs(sample)
         if (Lattice, knots) not in pools.shared:
             pools.shared[Lattice, knots] = Lattice(*pools.points.position, knots)
-        self._lattice: Lattice = pools.shared[Lattice, knots]
-        lattice, yearly = self._lattice, bool(self.needs.factors)
+        self.lattice: Lattice = pools.shared[Lattice, knots]
+        lattice, yearly = self.lattice, bool(self.needs.factors)
         self._knots = len(lattice.knots)
         squares, which = np.unique(lattice.squared_steps(lattice.knots[:, None], lattice.knots), return_inverse=True)
         self._distances, self._which_distance = lattice.spacing * np.sqrt(squares), which.reshape(self._knots, -1)
@@ -109,9 +110,9 @@ class FieldBasis(Basis):
         )
 
     def entries(self, points: Points, estimates: Estimates) -> Entries:
-        corners, weights = self._lattice.triangles(*points.position)
+        corners, weights = self.lattice.triangles(*points.position)
         run = self._run[points.codes[self.needs.factors[0]]][:, None] if self.yearly_width else 0
-        knots = self._lattice.knot_at(corners)
+        knots = self.lattice.knot_at(corners)
         if (knots >= 0).all():
             return Entries(run * self._knots + knots, weights)
         distinct, which = np.unique(corners, return_inverse=True)
@@ -159,14 +160,15 @@ class FieldBasis(Basis):
     def summary(self, evidence: Evidence) -> TermSummary:
         estimates = evidence.estimates
         # Interpolation smooths: over a triangle, the variance averages (1 + the sides' correlation)/2 of the knots'.
-        kept = (1 + self._correlation(np.array(self._lattice.spacing), estimates)[0]) / 2
+        kept = (1 + self._correlation(np.array(self.lattice.spacing), estimates)[0]) / 2
         return TermSummary(
             edf=evidence.edf,
             columns=self.width,
             at_zero=evidence.edf < 10 * AT_ZERO_EDF,
             sd=float(np.sqrt(kept * self.whole_variance(estimates))),
+            knot_sd=float(np.sqrt(self.whole_variance(estimates))),
             knots=self._knots,
-            spacing=self._lattice.spacing,
+            spacing=self.lattice.spacing,
             range=float(np.exp(estimates["range"])),
             rho=float(np.tanh(estimates["rho"])) if self.years_coupled else None,
         )
@@ -177,7 +179,7 @@ class FieldBasis(Basis):
 
     def _kriged(self, corners: Integers, estimates: Estimates) -> tuple[Integers, Floats, Floats]:
         """For each corner: its nearest knots, their shares in its value, and the sd of what they leave unknown."""
-        lattice = self._lattice
+        lattice = self.lattice
         squares = lattice.squared_steps(corners[:, None], lattice.knots)
         nearest = np.argsort(squares, axis=1, kind="stable")[:, :_NEIGHBOURS]
         squares = np.take_along_axis(squares, nearest, axis=1)

@@ -19,7 +19,7 @@ class Lattice:
     CORNERS = _SIDE**2
 
     def __init__(self, x: Floats, y: Floats, knots: int) -> None:
-        self._centre = (x.min() + x.max()) / 2, (y.min() + y.max()) / 2
+        self.centre = (x.min() + x.max()) / 2, (y.min() + y.max()) / 2
         self.extent = float(np.hypot(np.ptp(x), np.ptp(y)))
         step = self.extent / 1_000 or 1.0
         distinct = pd.unique(np.round((x - x.min()) / step) + 1j * np.round((y - y.min()) / step))
@@ -38,8 +38,8 @@ class Lattice:
 
     def triangles(self, x: Floats, y: Floats) -> tuple[Integers, Floats]:
         """The corners about each position and its barycentric weights, both of shape (positions, 3)."""
-        up = (y - self._centre[1]) / (self.spacing * _HEIGHT)
-        along = (x - self._centre[0]) / self.spacing - up / 2
+        up = (y - self.centre[1]) / (self.spacing * _HEIGHT)
+        along = (x - self.centre[0]) / self.spacing - up / 2
         (column, a), (row, b) = (np.divmod(np.clip(steps, -_REACH, _REACH) + _REACH, 1) for steps in (along, up))
         first, upper = (column * _SIDE + row).astype(np.intp), a + b > 1
         corners = np.stack([first + upper * (_SIDE + 1), first + _SIDE, first + 1], axis=1)

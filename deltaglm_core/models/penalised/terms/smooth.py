@@ -26,6 +26,7 @@ from deltaglm_core.models.penalised.terms.slope import Covariate
 from deltaglm_core.models.penalised.terms.splines import Splines
 
 MAX_KNOTS = 100
+_RECORD_INFORMATION = 0.5  # a rough figure, for the start of the search
 
 # A smooth has too few knots if it uses most of its columns, and twice the knots would clearly explain more.
 _FULL_SHARE = 0.75
@@ -64,7 +65,6 @@ class SmoothBasis(Basis):
     def __init__(self, term: Smooth, pools: Pools) -> None:
         self.needs, self._term, self._covariate = Needs(covariates=(term.column,)), term, Covariate(term.column, pools)
         self._key = ("smooth", term.column)
-        self.parameters = (log_sd(self._key, first=1.0, high=1e4),)
         fewest, values = 4 if term.period else 3, self._values(pools.points)
         if not fewest <= term.knots <= MAX_KNOTS:
             raise DeltaGLMError("penalised.knots", column=term.column, knots=term.knots, least=fewest, most=MAX_KNOTS)
@@ -78,9 +78,15 @@ class SmoothBasis(Basis):
         curves = splines.equally_rough()
         curves -= mean @ curves
         curves -= line @ (line.T @ moments @ curves)
-        curves /= np.sqrt(np.trace(curves.T @ moments @ curves))
+        size = np.trace(curves.T @ moments @ curves)
+        curves /= np.sqrt(size)
+        self._smoothing = size * (term.period[1] - term.period[0] if term.period else self._covariate.sd) ** 3
         self._cardinal, self._at_knots = splines, np.hstack([line, curves])
         self.width = self._at_knots.shape[1]
+        # A stiff start can end in a straight line where a better minimum exists, so about half the curves start free.
+        middling = np.median(np.einsum("ij,ij->j", curves, moments @ curves))
+        first = float(np.clip(1 / np.sqrt(_RECORD_INFORMATION * pools.records.sum() * middling), 1, 1e4))
+        self.parameters = (log_sd(self._key, first=first, high=max(1e4, 300 * first)),)
 
     @property
     def unpenalised(self) -> int:
@@ -100,6 +106,7 @@ class SmoothBasis(Basis):
             too_few_knots=evidence.edf > _FULL_SHARE * self.width and self._pattern_remains(evidence),
             covariate_range=None if self._term.period else self._covariate.range,
             year_share=self._covariate.year_share,
+            smoothing=float(self._smoothing / np.exp(2 * evidence.estimates[self._key])),
             knots=self._term.knots,
         )
 
