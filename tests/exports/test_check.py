@@ -12,20 +12,23 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.example import write_example
 from deltaglm_core.exports.check import check_files
 from deltaglm_core.exports.folder import write_folder
+from deltaglm_core.exports.production import production_files
 from deltaglm_core.exports.tables import result_files
 from deltaglm_core.locale import Translator
+from tests.models.penalised.making import fleet
 
 
-def exported(analysis, folder):
-    write_folder(folder, check_files(analysis, Translator()) | result_files(analysis, Translator()))
+def exported(analysis, folder, *, production=False):
+    files = check_files(analysis, Translator()) | result_files(analysis, Translator())
+    write_folder(folder, files | (production_files(analysis, Translator()) if production else {}))
     return folder / "check.R"
 
 
-def assert_agrees(outcome, analysis):
+def assert_agrees(outcome, analysis, tolerance=1e-5):
     code, printed = outcome
     assert code == 0, printed
-    assert float(re.search(r"Largest difference: (\S+)", printed)[1]) < 1e-5
-    compared = re.findall(r"^ +\d\.\de[+-]\d+  ", printed, flags=re.MULTILINE)
+    assert float(re.search(r"Largest difference: (\S+)", printed)[1]) < tolerance
+    compared = re.findall(r"^ +\d\.\de[+-]\d+  (?:series|scenario) ", printed, flags=re.MULTILINE)
     assert len(compared) == len(analysis.study.series) + len(analysis.study.scenarios)
     assert "Warning" not in printed
 
@@ -42,28 +45,89 @@ def test_real_studies(rscript, shared, tmp_path, name):
 
 
 def test_every_key_under_source_in_the_c_locale(rscript, every_key, tmp_path):
-    script = exported(every_key, tmp_path).as_posix()
+    script = exported(every_key, tmp_path, production=True).as_posix()
     assert_agrees(rscript("-e", f"source('{script}')", env={**os.environ, "LC_ALL": "C"}), every_key)
 
 
-@pytest.mark.parametrize(
-    ("file", "column", "factor"),
-    [
-        ("survey/index.csv", "index", 1.0001),
-        ("survey/index.csv", "index", np.nan),
-        ("survey/index.csv", "se_log", 1.001),
-        ("scenarios.csv", "smoothed", 1.0001),
-        ("check_data/1_survey_records.csv", "cpue", 1.01),
-    ],
-)
-def test_a_tampered_value_fails(rscript, every_key, tmp_path, file, column, factor):
-    script = exported(every_key, tmp_path)
-    table = pd.read_csv(tmp_path / file)
+def tamper(path, column, factor):
+    table = pd.read_csv(path)
+    column = table.columns[column] if isinstance(column, int) else column
     table.loc[table[column].idxmax(), column] *= factor
-    table.to_csv(tmp_path / file, index=False)
+    table.to_csv(path, index=False, na_rep="NA" if "exports" in path.parts else "")
+    return column
+
+
+def test_each_tampered_value_is_named(rscript, every_key, tmp_path):
+    script = exported(every_key, tmp_path, production=True)
+    changes = {
+        "survey/index.csv": {"index": 1.0001, "se_log": 1.001, "upper": 2, "nominal": 1.001, "records": 2},
+        "stratified/index.csv": {"index": np.nan, "lower": 2, "relative": 1.001},
+        "survey/models.csv": {"aic": 1.001, "dispersion": 1.001, "df_residual": 2},
+        "scenarios.csv": {"smoothed": 1.0001, "lower": 2},
+        "drift.csv": {"percent": 2},
+        "exports/medium/jabba_cpue.csv": {1: 2},
+        "exports/grouped/smoothed/jabba_se.csv": {1: 2},
+        "exports/medium/spict.csv": {"obsI": 2, "stdevfacI": 2},
+        "exports/steady/cmsy.csv": {"bt": 2},
+    }
+    named = {f"{file}, {tamper(tmp_path / file, *each)}" for file, own in changes.items() for each in own.items()}
     code, printed = rscript(script)
-    assert code == 1
-    assert "R and DeltaGLM differ" in printed
+    assert (code, "R and DeltaGLM differ" in printed) == (1, True)
+    assert set(re.findall(r"differs: (.*)", printed)) == named
+    unchecked = printed.partition("Not checked:")[2]
+    assert ("anova_presence.csv" in unchecked, "jabba_cpue.csv" in unchecked) == (True, False)
+
+
+def test_tampered_records_fail(rscript, every_key, tmp_path):
+    script = exported(every_key, tmp_path)
+    tamper(tmp_path / "check_data/1_survey_records.csv", "cpue", 1.01)
+    code, printed = rscript(script)
+    assert (code, "differs: survey/index.csv, index" in printed) == (1, True)
+
+
+def mixed_study(analysis_of):
+    """Every kind of term, family and place, with a year without a catch and a grid that goes beyond the records."""
+    table = fleet("negative_binomial", size=400, vessels=6).rename(columns={"observed": "catch", "depth": "s"})
+    table["effort"], table["month"] = np.random.default_rng(0).uniform(1, 2, 400).round(1), table.index % 12 + 1
+    table.loc[table["year"] == 2002, "catch"] = 0
+    grid = pd.DataFrame(
+        {"x": np.linspace(-40, 130, 30), "y": 50, "s": np.linspace(1, 80, 30), "port": np.arange(30) % 7}
+    )
+    common = {"file": "a.csv", "kind": "survey", "year": "year", "catch": "catch", "effort": "effort"}
+    cycle, year = {"column": "month", "knots": 5, "period": [0.5, 12.5]}, {"terms": ["year"]}
+    on_grid, position = {"grid": {"file": "grid.csv", "area": 4}}, {"position": {"x": "x", "y": "y"}}
+    series = {
+        "delta": {
+            "presence": {"terms": ["year", "zone"], "random": ["vessel", "year:zone"], "slopes": ["s"]},
+            "positive": {"terms": ["year", "zone"], "family": "gamma", "smooths": ["s", cycle], "random": ["vessel"]},
+            "weights": {"by": ["zone"], "rows": [[0, 1], [1, 0], [2, 3]]},
+            "at": {"month": 14},
+        },
+        "half": {"presence": year, "positive": {**year, "smooths": ["s"], "random": ["port"]}, **on_grid},
+        "tweedie": {"single": {**year, "family": "tweedie", "random": ["vessel"]}},
+        "counts": {"single": {"terms": ["year", "zone"], "family": "negative_binomial"}},
+        "ar1": {"single": {**year, "family": "negative_binomial", "field": "ar1"}, **position, **on_grid},
+        "footprint": {"presence": {**year, "field": "spatial"}, "positive": {**year, "slopes": ["s"]}, **position},
+    }
+    series = {name: common | keys for name, keys in series.items()}
+    scenarios = {"both": {"series": ["delta", "tweedie"], "reference": "delta", "smooth": 3}}
+    return analysis_of({"a.csv": table, "grid.csv": grid}, series=series, scenarios=scenarios)
+
+
+def test_mixed_models_by_mgcv_and_with_their_variances_given(rscript, analysis_of, tmp_path, monkeypatch):
+    monkeypatch.setattr("deltaglm_core.indices.specification.FIELD_KNOTS", 30)
+    analysis = mixed_study(analysis_of)
+    script = exported(analysis, tmp_path / "out")
+    # mgcv must find the variances itself, so wrong ones to start from change nothing until it is ruled out.
+    text = re.sub(r"(catchability = TRUE, sd = )[\d.]+", r"\g<1>1.5", script.read_text(encoding="utf-8"))
+    script.write_text(text, encoding="utf-8")
+    code, printed = rscript(script)
+    assert_agrees((code, printed), analysis, 1e-3)
+    assert re.findall(r"series (\w+) .*taken as given", printed) == ["ar1", "footprint"]
+    script.write_text(re.sub(r"largest_gam = \w+", "largest_gam = 0", text), encoding="utf-8")
+    code, printed = rscript(script)
+    assert (code, printed.count("taken as given")) == (1, 6)
+    assert set(re.findall(r"differs: (\w+)/", printed)) == {"delta", "tweedie"}
 
 
 HARD = (45, 206, 388, 478)  # separation that no single level shows, and a Gamma fit on which glm() swings

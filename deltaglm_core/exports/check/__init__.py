@@ -1,4 +1,4 @@
-"""check.R: the same results from base R's `glm`, as a proof and as a way out."""
+"""check.R: the same results from R's `glm` and mgcv's `gam`, as a proof and as a way out."""
 
 from deltaglm_core.exports.check.script import check_files
 

@@ -8,11 +8,18 @@ folder <- local({
   c(folders[dir.exists(file.path(folders, "check_data"))], ".")[1]
 })
 
+own_bytes <- function(path) {
+  if (.Platform$OS.type == "unix") Encoding(path) <- "unknown"  # whatever the locale
+  path
+}
+full_path <- function(path) file.path(folder, own_bytes(path))
+exists_here <- function(path) file.exists(full_path(path))
+
 read_table <- function(path, text = character()) {
-  if (.Platform$OS.type == "unix") Encoding(path) <- "unknown"  # the name's own bytes, whatever the locale
-  table <- read.csv(file.path(folder, path), colClasses = "character", na.strings = "", encoding = "UTF-8")
-  numbers <- !names(table) %in% c(text, "note", "scenario", "model", "terms", "family", "correction")
-  table[numbers] <- lapply(table[numbers], as.numeric)
+  table <- read.csv(full_path(path), colClasses = "character", na.strings = "", encoding = "UTF-8")
+  words <- c("note", "scenario", "series", "model", "term", "terms", "family", "correction", "Stock")
+  numbers <- !names(table) %in% c(text, words)
+  table[numbers] <- lapply(table[numbers], function(values) suppressWarnings(as.numeric(values)))
   table
 }
 
@@ -30,45 +37,76 @@ series_index <- function(series) {
   }
   result <- match.fun(paste0(series$method, "_index"))(records, series, weights)
   if (!is.null(series$bootstrap)) result$covariance <- unname(as.matrix(read_table(series$bootstrap)))
+  counts <- function(inside) as.vector(table(records$year[inside == 1]))
+  result$counts <- list(
+    nominal = nominal_index(records)$index, records = counts(records$in_presence), positives = counts(records$in_positive)
+  )
   result
 }
 
-# Relative for values and absolute for log-scale errors. A year or a value that only one side has is infinitely far.
-difference <- function(from_r, ours) {
-  if (!identical(as.numeric(from_r$year), as.numeric(ours$year))) return(Inf)
-  max(0, vapply(setdiff(names(from_r), "year"), function(name) {
-    a <- from_r[[name]]
+# Differences are relative, but for the columns where a value near 0 is ordinary: those have this much added to the
+# divisor. A value that only one side has is infinitely far.
+margins <- c(se_log = 1, se_log_relative = 1, se = 1, deviance = 1, aic = 10, edf = 10, sd = 1, percent = 1, dispersion = 1e-9)
+left_out <- list()  # for each file compared, its columns of numbers that were not
+
+# The largest difference in each column that R has, by name or, without names, by position.
+differences <- function(path, from_r, rows = function(table) TRUE, read = read_table) {
+  ours <- read(path)
+  ours <- ours[rep_len(rows(ours), nrow(ours)), , drop = FALSE]
+  if (is.null(names(from_r))) names(from_r) <- c(names(ours), rep("", length(from_r)))[seq_along(from_r)]
+  has_numbers <- vapply(ours, function(values) is.numeric(values) && !all(is.na(values)), TRUE)
+  left_out[[own_bytes(path)]] <<- setdiff(names(ours)[has_numbers], names(from_r))
+  found <- vapply(names(from_r), function(name) {
+    a <- as.numeric(from_r[[name]])
     b <- ours[[name]]
     if (!identical(is.na(a), is.na(b))) return(Inf)
-    max(0, abs(a - b) / if (startsWith(name, "se_")) 1 else pmax(abs(a), abs(b)), na.rm = TRUE)
-  }, 0))
+    if (name == "shape") return(max(0, abs(1 / a - 1 / b) / (1 + 1 / b), na.rm = TRUE))  # a large theta is loose
+    max(0, abs(a - b) / (pmax(abs(a), abs(b)) + if (name %in% names(margins)) margins[[name]] else 0), na.rm = TRUE)
+  }, 0)
+  setNames(found, paste0(path, ", ", names(from_r)))
 }
 
-reported <- function(label, found) {
-  cat(sprintf("%9.1e  %s\n", found, label))
-  found
+with_interval <- function(result) {
+  list(se_log = se_log(result), lower = result$index / exp(1.96 * se_log(result)), upper = result$index * exp(1.96 * se_log(result)))
 }
 
-indices <- list()
 largest <- 0
-for (series in study$series) {
+agrees <- TRUE
+report <- function(item, found, remark = NULL) {
+  cat(sprintf("%9.1e  %s\n", max(found), paste(c(item$label, remark), collapse = " ")))
+  for (name in names(found)[!found <= item$tolerance]) cat(sprintf("%11s%s %s\n", "", study$says$differs_in, name))
+  largest <<- max(largest, found)
+  agrees <<- agrees && all(found <= item$tolerance)
+}
+
+indices <- lapply(study$series, function(series) {
   result <- series_index(series)
-  indices <- c(indices, list(result))
-  se_log <- sqrt(pmax(diag(result$covariance), 0))
-  from_r <- data.frame(year = result$year, index = result$index, se_log, relative_index(result))
-  found <- difference(from_r, read_table(file.path(series$results, "index.csv")))
-  if (series$method == "delta") {
-    ours <- read_table(file.path(series$results, "models.csv"))$deviance
-    found <- max(found, if (length(ours) == length(result$deviance)) abs(result$deviance - ours) / (1 + ours) else Inf)
-  }
-  largest <- max(largest, reported(series$label, found))
+  in_file <- function(file, from_r) if (length(from_r) > 0) differences(file.path(series$results, file), from_r)
+  index <- c(result[c("year", "index")], with_interval(result), relative_index(result), result$counts)
+  if (!is.null(series$area)) index$total <- series$area * result$index
+  found <- c(in_file("index.csv", index), in_file("models.csv", result$models), in_file("terms.csv", result$terms))
+  report(series, found, if (isTRUE(result$given)) series$if_given)
+  result
+})
+scenarios <- lapply(study$scenarios, function(scenario) {
+  result <- run_scenario(scenario, indices)
+  own <- function(table) table$scenario == scenario$name
+  table <- list(year = result$combined$year, combined = result$combined$index, smoothed = result$smoothed$index)
+  found <- differences("scenarios.csv", c(table, with_interval(result$smoothed)), own)
+  report(scenario, c(found, differences("drift.csv", result$drift, own)))
+  result
+})
+for (export in study$exports) {
+  if (exists_here(export$folder)) report(export, production_differences(export, indices, scenarios))
 }
-for (scenario in study$scenarios) {
-  ours <- read_table("scenarios.csv")
-  found <- difference(run_scenario(scenario, indices), ours[ours$scenario == scenario$name, ])
-  largest <- max(largest, reported(scenario$label, found))
-}
+
+# Whatever else holds numbers here is named, so that nothing passes for checked.
+tables <- list.files(folder, "\\.(csv|xlsx|docx|html)$", recursive = TRUE)
+tables <- setdiff(tables[!startsWith(tables, "check_data/")], names(left_out))
+columns <- unlist(Map(function(path, names) sprintf("%s (%s)", basename(path), names), names(left_out), left_out))
+unchecked <- unique(c(basename(tables), columns))
+if (length(unchecked) > 0) writeLines(strwrap(paste(study$says$unchecked, paste(unchecked, collapse = ", ")), 110))
 
 cat(sprintf("%s %.1e\n", study$says$largest, largest))
-if (!isTRUE(largest <= study$tolerance)) stop(study$says$differs, call. = FALSE)
+if (!agrees) stop(study$says$differs, call. = FALSE)
 cat(study$says$agrees, "\n", sep = "")

@@ -1,19 +1,23 @@
 # ---- Indices --------------------------------------------------------------------------------------------------------
 # Each method takes a series' records and settings, and gives its years, its index and the covariance of its logs.
 
-# One year's cells: every combination of the levels of `factors` and of the weights, less those of weight 0.
-# `only` restricts some factors to some of their levels.
+# One year's cells: each row of the weights, which is a stratum or a place, in every combination of the levels of the
+# other `factors`. `only` restricts some factors to some of their levels.
 grid_of <- function(records, year, factors, weights, only = list()) {
-  by <- setdiff(names(weights), "weight")
-  choices <- lapply(records[unique(c("year", factors, by))], function(f) factor(levels(f), levels(f)))
+  if (is.null(weights)) weights <- data.frame(weight = 1)
   only$year <- year
-  for (name in intersect(names(only), names(choices))) {
-    choices[[name]] <- choices[[name]][choices[[name]] %in% only[[name]]]
-  }
-  grid <- expand.grid(choices)
-  grid$weight <- if (is.null(weights)) 1 else weights$weight[match(cell_of(grid, by), cell_of(weights, by))]
-  grid[grid$weight > 0, ]
+  allowed <- function(name, values) if (name %in% names(only)) values %in% only[[name]] else TRUE
+  for (name in names(only)) if (name %in% names(weights)) weights <- weights[allowed(name, weights[[name]]), , drop = FALSE]
+  others <- setdiff(c("year", factors), names(weights))
+  choices <- lapply(setNames(others, others), function(name) {
+    levels <- levels(records[[name]])
+    factor(levels[allowed(name, levels)], levels)
+  })
+  cells <- expand.grid(c(list(.row = seq_len(nrow(weights))), choices))
+  list2DF(c(cells[others], lapply(weights, function(values) values[cells$.row])))
 }
+
+se_log <- function(result) sqrt(pmax(diag(result$covariance), 0))
 
 as_index <- function(records, index, covariance) {
   unknown <- is.na(index) | index == 0
@@ -26,41 +30,57 @@ years_without_catch <- function(records) {
   table(records$year[caught]) == 0 & table(records$year[records$in_presence == 1]) > 0
 }
 
-# The weighted mean of p x the positive mean over each year's cells, with its errors by the delta method.
-predicted_index <- function(records, presence, positive, factors, weights, only = list()) {
+# The weighted mean of the product of the models' means over each year's cells, with its errors by the delta method.
+# A covariate that the places lack has its value in `held`.
+predicted_index <- function(records, models, factors, weights, only = list(), held = list()) {
   years <- lapply(levels(records$year), function(year) {
     grid <- grid_of(records, year, factors, weights, only)
-    p <- if (is.null(presence)) list(value = rep(1, nrow(grid)), X = matrix(0, nrow(grid), 0)) else presence$predict(grid)
-    density <- positive$predict(grid)
-    share <- grid$weight * ifelse(p$value == 0, 0, p$value * density$value)
-    list(
-      index = sum(share) / sum(grid$weight),
-      presence = (share * (1 - p$value) / sum(share)) %*% p$X,  # the slopes of the log index on the coefficients
-      positive = (share / sum(share)) %*% density$X
-    )
+    for (name in names(held)) grid[[name]] <- rep(held[[name]], nrow(grid))
+    means <- lapply(models, function(model) model$predict(grid))
+    product <- Reduce(function(so_far, mean) ifelse(so_far == 0, 0, so_far * mean$value), means, rep(1, nrow(grid)))
+    share <- grid$weight * product
+    # The slopes of the log index on each model's coefficients.
+    slopes <- lapply(means, function(mean) as.vector((share * mean$log_slope / sum(share)) %*% mean$X))
+    list(index = sum(share) / sum(grid$weight), slopes = slopes)
   })
-  stacked <- function(name) do.call(rbind, lapply(years, function(year) year[[name]]))
-  covariance <- stacked("positive") %*% positive$covariance %*% t(stacked("positive")) + positive$correction_variance
-  if (!is.null(presence)) covariance <- covariance + stacked("presence") %*% presence$covariance %*% t(stacked("presence"))
-  as_index(records, replace(drop(stacked("index")), years_without_catch(records), 0), covariance)
+  covariance <- Reduce(`+`, lapply(seq_along(models), function(i) {
+    slopes <- do.call(rbind, lapply(years, function(year) year$slopes[[i]]))
+    models[[i]]$covariance_of(replace(slopes, is.na(slopes), 0)) + models[[i]]$correction_variance
+  }))
+  index <- vapply(years, function(year) year$index, 0)
+  as_index(records, replace(index, years_without_catch(records), 0), covariance)
 }
 
+# With no absence at all there is no presence model.
 delta_index <- function(records, series, weights, only = list()) {
-  sampled <- records[records$in_presence == 1, ]
-  presence <- if (any(sampled$present == 0)) presence_model(sampled, series$presence)
-  positive <- positive_model(records[records$in_positive == 1, ], series$positive, series$family, series$correction)
-  factors <- c(all.vars(series$presence), all.vars(series$positive))
-  result <- predicted_index(records, presence, positive, factors, weights, only)
-  result$deviance <- c(presence$deviance, positive$deviance)
+  sampled <- records$in_presence == 1
+  parts <- Filter(function(part) part$name != "presence" || any(records$present[sampled] == 0), series$parts)
+  models <- lapply(parts, function(part) {
+    inside <- switch(part$name, presence = sampled, positive = records$in_positive == 1, sampled & !is.na(records$cpue))
+    own <- records[inside, ]
+    model <- if (!is.null(part$dispersion)) {
+      mixed_model(own, part, series$correction, weights)
+    } else if (part$name == "presence") {
+      presence_model(own, part$terms)
+    } else {
+      positive_model(own, part$terms, part$family, series$correction)
+    }
+    c(model, list(figures = model_figures(model, part$family, nrow(own))))
+  })
+  result <- predicted_index(records, models, series$axes, weights, only, series$held)
+  gathered <- function(name) unlist(lapply(models, function(model) model[[name]]))
+  result$models <- do.call(rbind, lapply(models, function(model) model$figures))
+  if (length(gathered("edf")) > 0) result$terms <- list(edf = gathered("edf"), sd = gathered("sd"))
+  result$given <- any(gathered("given"))
   result
 }
 
 # Robson: log CPUE on main effects, on the positive records alone and over the levels that have some.
 robson_index <- function(records, series, weights) {
   positives <- records[records$in_positive == 1, ]
-  factors <- union("year", all.vars(series$positive))
+  factors <- union("year", all.vars(series$parts[[2]]$terms))
   model <- positive_model(positives, reformulate(factors), "lognormal", series$correction)
-  predicted_index(records, NULL, model, factors, weights, only = lapply(positives[factors], unique))
+  predicted_index(records, list(model), factors, weights, only = lapply(positives[factors], unique))
 }
 
 # The weighted mean of the strata's mean CPUE. A stratum of one record takes the others' mean squared CV.
@@ -76,6 +96,7 @@ stratified_index <- function(records, series, weights) {
   variances[n == 1] <- weighted.mean((variances / means^2)[telling], n[telling] - 1) * means[n == 1]^2
   years <- vapply(levels(records$year), function(year) {
     grid <- grid_of(records, year, by, weights)
+    grid <- grid[!is.na(cell_of(grid, by)), ]
     stratum <- match(cell_of(grid, by), cells)
     if (nrow(grid) == 0 || anyNA(stratum)) return(c(NA, NA))
     share <- vapply(split(grid$weight, factor(stratum, seq_along(cells))), sum, 0) / sum(grid$weight)

@@ -1,4 +1,4 @@
-# ---- The two models -------------------------------------------------------------------------------------------------
+# ---- Fixed factors --------------------------------------------------------------------------------------------------
 
 # A number for each combination of the levels of some factors.
 cell_of <- function(table, factors) {
@@ -33,7 +33,7 @@ gamma_start <- function(X, y, n) {
 # Past `study$largest_design` numbers it is given each cell's mean, weighted by its records: the same fit, far sooner.
 fit_glm <- function(records, y, terms, family, epsilon = 1e-12) {
   model <- span_of(records, terms)
-  if (nrow(records) == 0) return(c(model, list(beta = numeric(), covariance = matrix(0, 0, 0), deviance = 0)))
+  if (nrow(records) == 0) return(c(model, list(beta = numeric(), covariance = matrix(0, 0, 0), deviance = 0, dispersion = 1)))
   too_large <- nrow(records) > study$largest_design / length(model$kept)
   cell <- if (too_large) cell_of(records, all.vars(terms)) else seq_len(nrow(records))
   first <- !duplicated(cell)
@@ -46,6 +46,7 @@ fit_glm <- function(records, y, terms, family, epsilon = 1e-12) {
   fit <- suppressWarnings(glm(response ~ 0 + X, family, weights = n, mustart = start, epsilon = epsilon, maxit = 100))
 
   model$beta <- coef(fit)
+  model$y <- y
   model$fitted <- mu <- unname(fitted(fit))[row]
   model$deviance <- sum(family$dev.resids(y, mu, 1))
   model$df <- length(y) - length(model$kept)
@@ -110,6 +111,9 @@ presence_model <- function(records, terms) {
 
   whole <- span_of(records, terms)
   never_caught <- Filter(function(level) level$first && level$p == 0, separated)
+  model$rank <- length(whole$kept)
+  model$correction_variance <- 0
+  model$covariance_of <- function(slopes) slopes %*% model$covariance %*% t(slopes)
   model$predict <- function(cells) {
     X <- model.matrix(terms, cells)
     p <- ifelse(estimable(X, model), plogis(drop(X[, model$kept, drop = FALSE] %*% model$beta)), NA)
@@ -118,7 +122,8 @@ presence_model <- function(records, terms) {
       limit[i] <- as.numeric(in_cone(drop(X[i, ] %*% model$unseen), moves))
     }
     at_limit <- !is.na(limit) & (estimable(X, whole) | !is.na(limit_of(cells, never_caught)))
-    list(value = ifelse(at_limit, limit, p), X = X[, model$kept, drop = FALSE])
+    p <- ifelse(at_limit, limit, p)
+    list(value = p, log_slope = 1 - p, X = X[, model$kept, drop = FALSE])
   }
   model
 }
@@ -132,12 +137,33 @@ positive_model <- function(records, terms, family, correction) {
     model <- fit_glm(records, log(records$cpue), terms, gaussian())
   }
   sigma2 <- model$dispersion
+  model$rank <- length(model$kept)
+  model$covariance_of <- function(slopes) slopes %*% model$covariance %*% t(slopes)
   model$correction_variance <- if (correction == "residual") sigma2^2 / (2 * model$df) else 0
   model$predict <- function(cells) {
     all_columns <- model.matrix(terms, cells)
     X <- all_columns[, model$kept, drop = FALSE]
     shift <- switch(correction, residual = sigma2 / 2, fit = rowSums(X %*% model$covariance * X) / 2, none = 0)
-    list(value = ifelse(estimable(all_columns, model), exp(drop(X %*% model$beta) + shift), NA), X = X)
+    list(value = ifelse(estimable(all_columns, model), exp(drop(X %*% model$beta) + shift), NA), log_slope = 1, X = X)
   }
   model
+}
+
+# A model's row in models.csv. As in glm(), a lognormal's or a Gamma's AIC takes deviance / n as the dispersion.
+model_figures <- function(model, family, n) {
+  y <- model$y
+  mu <- model$fitted
+  scale <- model$deviance / n
+  log_likelihood <- switch(family,
+    binomial = -model$deviance / 2,
+    lognormal = sum(dnorm(y, mu, sqrt(scale), log = TRUE)),
+    gamma = sum(dgamma(y, 1 / scale, scale = mu * scale, log = TRUE)),
+    tweedie = sum(mgcv::ldTweedie(y, mu, model$shape, model$dispersion)[, 1]),
+    negative_binomial = sum(dnbinom(y, model$shape, mu = mu, log = TRUE))
+  )
+  parameters <- model$rank + switch(family, binomial = 0, tweedie = 2, 1)
+  data.frame(
+    records = n, df_residual = n - model$rank, deviance = model$deviance, aic = 2 * (parameters - log_likelihood),
+    dispersion = model$dispersion, shape = if (is.null(model$shape)) NA else model$shape
+  )
 }

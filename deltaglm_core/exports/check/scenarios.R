@@ -98,21 +98,30 @@ run_scenario <- function(scenario, indices) {
   weights <- vapply(seq_along(members), function(j) {
     if (scenario$inverse_variance) inverse_variance(members[[j]]$covariance) else scenario$series[[j]]$weight
   }, 0)
-  smoothed <- function(raw) smooth(combine(raw, power, weights, scenario), scenario$smooth)
+  combined <- function(raw) combine(raw, power, weights, scenario)
+  kept <- !is.na(combined(raw))
 
   # The delta method, with derivatives taken by nudging each yearly value in turn. Series are independent.
-  variance <- 0
-  for (j in seq_along(members)) {
-    slopes <- do.call(cbind, lapply(match(members[[j]]$year, years), function(i) {
-      nudged <- function(by) log(smoothed(replace(raw, cbind(i, j), raw[i, j] * exp(by))))
-      (nudged(1e-4) - nudged(-1e-4)) / 2e-4
-    }))
-    covariance <- members[[j]]$covariance
-    unknown <- is.na(diag(covariance))
-    variance <- variance + rowSums(slopes %*% replace(covariance, is.na(covariance), 0) * slopes)
-    variance[all(unknown) | rowSums(abs(slopes[, unknown, drop = FALSE]), na.rm = TRUE) > 1e-9] <- NA
+  with_errors <- function(index_of) {
+    total <- 0
+    for (j in seq_along(members)) {
+      slopes <- do.call(cbind, lapply(match(members[[j]]$year, years), function(i) {
+        nudged <- function(by) log(index_of(replace(raw, cbind(i, j), raw[i, j] * exp(by))))[kept]
+        (nudged(1e-4) - nudged(-1e-4)) / 2e-4
+      }))
+      covariance <- members[[j]]$covariance
+      unknown <- is.na(diag(covariance))
+      total <- total + slopes %*% replace(covariance, is.na(covariance), 0) %*% t(slopes)
+      lost <- all(unknown) | rowSums(abs(slopes[, unknown, drop = FALSE])) > 1e-9
+      total[lost, ] <- total[, lost] <- NA
+    }
+    list(year = years[kept], index = index_of(raw)[kept], covariance = total)
   }
-  result <- data.frame(year = years, combined = combine(raw, power, weights, scenario), smoothed = smoothed(raw))
-  result$se_log <- sqrt(pmax(variance, 0))
-  result[!is.na(result$combined), ]
+  corrected <- lapply(seq_along(members), function(j) {
+    modifyList(members[[j]], list(index = members[[j]]$index / power[match(members[[j]]$year, years), j]))
+  })
+  list(
+    combined = with_errors(combined), smoothed = with_errors(function(raw) smooth(combined(raw), scenario$smooth)),
+    corrected = corrected, drift = list(percent = rates[commercial], first_year = first[commercial])
+  )
 }

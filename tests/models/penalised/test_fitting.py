@@ -127,7 +127,8 @@ def test_an_unseen_vessel_is_average_with_the_whole_variance():
 
 
 def test_a_curve_is_held_at_its_edges_and_a_cycle_repeats():
-    sample, cycle = sample_of(fleet("lognormal")), Smooth("x", 6, (0, 100))
+    table, cycle = fleet("lognormal"), Smooth("x", 6, (0, 100))
+    sample = sample_of(table.assign(observed=table["observed"] * np.exp(np.sin(table["x"] * np.pi / 50))))
     fit = fit_penalised(sample, LOGNORMAL, YEAR, [DEPTH, cycle, Slope("y")])
     far, edge = Points({}, {"depth": np.array([0, 500.0])}), Points({}, {"depth": np.array([5, 59.0])})
     np.testing.assert_array_equal(fit.effect(DEPTH, far), fit.effect(DEPTH, edge))
