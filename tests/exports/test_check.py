@@ -15,7 +15,7 @@ from deltaglm_core.exports.folder import write_folder
 from deltaglm_core.exports.production import production_files
 from deltaglm_core.exports.tables import result_files
 from deltaglm_core.locale import Translator
-from tests.models.penalised.making import fleet
+from tests.exports.mixed_study import mixed_study
 
 
 def exported(analysis, folder, *, production=False):
@@ -85,38 +85,8 @@ def test_tampered_records_fail(rscript, every_key, tmp_path):
     assert (code, "differs: survey/index.csv, index" in printed) == (1, True)
 
 
-def mixed_study(analysis_of):
-    """Every kind of term, family and place, with a year without a catch and a grid that goes beyond the records."""
-    table = fleet("negative_binomial", size=400, vessels=6).rename(columns={"observed": "catch", "depth": "s"})
-    table["effort"], table["month"] = np.random.default_rng(0).uniform(1, 2, 400).round(1), table.index % 12 + 1
-    table.loc[table["year"] == 2002, "catch"] = 0
-    grid = pd.DataFrame(
-        {"x": np.linspace(-40, 130, 30), "y": 50, "s": np.linspace(1, 80, 30), "port": np.arange(30) % 7}
-    )
-    common = {"file": "a.csv", "kind": "survey", "year": "year", "catch": "catch", "effort": "effort"}
-    cycle, year = {"column": "month", "knots": 5, "period": [0.5, 12.5]}, {"terms": ["year"]}
-    on_grid, position = {"grid": {"file": "grid.csv", "area": 4}}, {"position": {"x": "x", "y": "y"}}
-    series = {
-        "delta": {
-            "presence": {"terms": ["year", "zone"], "random": ["vessel", "year:zone"], "slopes": ["s"]},
-            "positive": {"terms": ["year", "zone"], "family": "gamma", "smooths": ["s", cycle], "random": ["vessel"]},
-            "weights": {"by": ["zone"], "rows": [[0, 1], [1, 0], [2, 3]]},
-            "at": {"month": 14},
-        },
-        "half": {"presence": year, "positive": {**year, "smooths": ["s"], "random": ["port"]}, **on_grid},
-        "tweedie": {"single": {**year, "family": "tweedie", "random": ["vessel"]}},
-        "counts": {"single": {"terms": ["year", "zone"], "family": "negative_binomial"}},
-        "ar1": {"single": {**year, "family": "negative_binomial", "field": "ar1"}, **position, **on_grid},
-        "footprint": {"presence": {**year, "field": "spatial"}, "positive": {**year, "slopes": ["s"]}, **position},
-    }
-    series = {name: common | keys for name, keys in series.items()}
-    scenarios = {"both": {"series": ["delta", "tweedie"], "reference": "delta", "smooth": 3}}
-    return analysis_of({"a.csv": table, "grid.csv": grid}, series=series, scenarios=scenarios)
-
-
 def test_mixed_models_by_mgcv_and_with_their_variances_given(rscript, analysis_of, tmp_path, monkeypatch):
-    monkeypatch.setattr("deltaglm_core.indices.specification.FIELD_KNOTS", 30)
-    analysis = mixed_study(analysis_of)
+    analysis = mixed_study(analysis_of, monkeypatch)
     script = exported(analysis, tmp_path / "out")
     # mgcv must find the variances itself, so wrong ones to start from change nothing until it is ruled out.
     text = re.sub(r"(catchability = TRUE, sd = )[\d.]+", r"\g<1>1.5", script.read_text(encoding="utf-8"))

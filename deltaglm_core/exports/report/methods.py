@@ -8,7 +8,8 @@ from deltaglm_core.exports.tables import specification_of
 from deltaglm_core.indices.methods import robson_factors
 from deltaglm_core.indices.specification import Specification
 from deltaglm_core.locale import Message
-from deltaglm_core.models.terms import formula, main_effects
+from deltaglm_core.models.formula import Formula
+from deltaglm_core.models.terms import formula, main_effects, term_name
 from deltaglm_core.scenarios import ScenarioResult
 from deltaglm_core.study import Series
 from deltaglm_core.study.models import ModelChoice
@@ -19,9 +20,24 @@ from deltaglm_core.tables.levels import level_text
 def general(analysis: Analysis) -> Iterator[Message]:
     """The paragraphs that hold for the whole study, each only if the study uses it."""
     study = analysis.study
-    if any(series.index is None and series.method in ("delta", "per_stratum") for series in study.series.values()):
+    modelled = [
+        each for each in study.series.values() if each.index is None and each.method in ("delta", "per_stratum")
+    ]
+    parts = [choice for series in modelled for choice in series.parts.values()]
+    if any(not series.single for series in modelled):
         yield Message("methods.delta")
+    if any(series.single for series in modelled):
+        yield Message("methods.single")
+    if modelled:
         yield Message("methods.grid")
+    if any(choice.covariates for choice in parts):
+        yield Message("methods.curves")
+    if any(choice.random for choice in parts):
+        yield Message("methods.random")
+    if any(choice.field for choice in parts):
+        yield Message("methods.fields")
+    if any(not choice.is_factors_only for choice in parts):
+        yield Message("methods.reml")
     yield Message("methods.intervals")
     if study.scenarios:
         yield Message("methods.scenarios")
@@ -62,32 +78,82 @@ def models(analysis: Analysis, name: str) -> Iterator[Message]:
     if series.method == "robson":
         yield Message(f"methods.correction_{specification.correction}")
     if model and series.method in ("delta", "per_stratum"):
-        if model.presence:
-            yield Message("methods.presence", terms=formula(model.presence.terms) or "1")
-            yield from _selection(series.presence)
-        else:
+        if model.presence is None and "presence" in specification.parts:
             yield Message("methods.no_presence")
-        yield Message(
-            f"methods.positive_{specification.catch_formula.family.name}", terms=formula(model.positive.terms) or "1"
-        )
-        yield from _selection(series.positive)
-        if specification.catch_formula.family.name == "lognormal":
-            yield Message(f"methods.correction_{specification.correction}")
+        for part, fit in model.fits.items():
+            yield Message(f"methods.model_{fit.family.name}", terms=formula(fit.terms) or "1", shape=fit.shape)
+            yield from _selection(series.parts[part])
+            yield from _extra_terms(specification.parts[part])
+            if fit.family.on_log_scale:
+                yield Message(f"methods.correction_{specification.correction}")
 
 
 def weights_and_errors(series: Series, specification: Specification) -> Iterator[Message]:
     if series.method != "nominal":
-        by = specification.grid.weighted_factors
-        yield Message("methods.weights_given", by=quoted(by)) if by else Message("methods.weights_equal")
-        if specification.area is not None:
-            yield Message("methods.weights_areas")
+        yield from _places(series, specification)
+    if series.method == "delta":
+        yield from _in_the_index(specification)
     if series.bootstrap:
         yield Message(
             "methods.errors_cluster" if series.bootstrap.cluster else "methods.errors_bootstrap",
             **dict(series.bootstrap),
         )
+    elif any(part.random or part.field for part in specification.parts.values()):
+        yield Message("methods.errors_mixed")
     else:
         yield Message("methods.errors_delta")
+
+
+def _extra_terms(part: Formula) -> Iterator[Message]:
+    added = [Message("methods.a_slope", column=column) for column in part.slopes]
+    for smooth in part.smooths:
+        if smooth.period:
+            first, last = map(level_text, smooth.period)
+            added.append(Message("methods.a_cycle", column=smooth.column, knots=smooth.knots, first=first, last=last))
+        else:
+            added.append(Message("methods.a_curve", column=smooth.column, knots=smooth.knots))
+    added += [Message("methods.a_random_term", term=term_name(term)) for term in part.random]
+    if part.field:
+        added.append(Message(f"methods.a_field_{part.field}"))
+    if added:
+        yield Message("methods.also_has", terms=added)
+
+
+def _places(series: Series, specification: Specification) -> Iterator[Message]:
+    grid, places = specification.grid, specification.grid.places
+    if places:
+        source = series.grid if places.source == "grid" else None
+        file = base_name(source.file) if source else ""
+        yield Message(f"methods.places_{places.source}", places=len(places), side=places.side, file=file)
+        if columns := quoted([*places.codes, *places.covariates]):
+            yield Message("methods.from_grid" if source else "methods.habitat", columns=columns)
+    weighted = dict.fromkeys(factor for factors, _ in grid.tables for factor in factors if factor in grid.levels)
+    if weighted:
+        yield Message("methods.weights_given", by=quoted(weighted))
+    elif places:
+        yield Message("methods.weights_places" if places.has_areas else "methods.weights_equal")
+    else:
+        yield Message("methods.weights_equal")
+    if specification.area is not None:
+        yield Message("methods.weights_areas")
+    if series.weights and series.weights.estimated:
+        yield Message(f"areas.from_{series.weights.estimated}")
+
+
+def _in_the_index(specification: Specification) -> Iterator[Message]:
+    """What the index does with each covariate and each random term."""
+    parts = specification.parts.values()
+    used = {column for part in parts for column in part.covariates}
+    held = [
+        Message("methods.at", column=name, value=value) for name, value in specification.held.items() if name in used
+    ]
+    if held:
+        yield Message("methods.held", values=held)
+    random = dict.fromkeys(term for part in parts for term in part.random)
+    if abundance := quoted(term_name(term) for term in random if term not in specification.catchability):
+        yield Message("methods.abundance", terms=abundance, count=len(abundance))
+    if catchability := quoted(map(term_name, specification.catchability)):
+        yield Message("methods.catchability", terms=catchability, count=len(catchability))
 
 
 def scenario(result: ScenarioResult) -> Iterator[Message]:

@@ -1,6 +1,7 @@
-"""A series' models in the report: what was fitted, both ANOVA tables, interaction plots and diagnostics."""
+"""A series' models in the report: what was fitted, the ANOVA tables, interaction plots and diagnostics."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import combinations
 
@@ -15,15 +16,18 @@ from deltaglm_core.diagnostics.sanity import sanity
 from deltaglm_core.exports import readable
 from deltaglm_core.exports.report import methods
 from deltaglm_core.exports.report.document import Block, Bullets, Figure, Heading, Paragraph, Table, prose, unmarked
+from deltaglm_core.exports.report.terms import field_labels, term_blocks
+from deltaglm_core.exports.tables import specification_of
 from deltaglm_core.figures import diagnostics
 from deltaglm_core.figures.influence import step_figure
 from deltaglm_core.figures.models import interaction_figure
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.views import scaled
 from deltaglm_core.indices.yearly import YearlyIndex
-from deltaglm_core.locale import Translator
+from deltaglm_core.locale import Message, Translator
 from deltaglm_core.models.terms import Term
 from deltaglm_core.records import Records
+from deltaglm_core.study.models import PartName
 
 _USUAL_PAIRS = 3
 _PANEL_HEIGHT = 250
@@ -38,9 +42,8 @@ def model_blocks(analysis: Analysis, name: str, t: Translator) -> Iterator[Block
         return
     fits = readable.models_frame(analysis, name, t).drop(columns="terms")
     yield Table(t("report.models_table", name=name), readable.titled(fits, t))
-    for part in model.fits:
-        table = readable.anova_frame(analysis, name, part, t)
-        yield Table(t(f"report.anova_{part}", name=name), readable.titled(table, t))
+    yield from (_anova(analysis, name, part, t) for part in model.fits)
+    yield from term_blocks(model, name, t)
     for pair in _pairs(model):
         caption = t("report.interaction", name=name, first=pair[0], second=pair[1])
         yield Figure(caption, partial(_interaction_panels, model, pair, t))
@@ -51,7 +54,8 @@ def model_blocks(analysis: Analysis, name: str, t: Translator) -> Iterator[Block
     yield Bullets([unmarked(verdict.message, t) for verdict in verdicts if not verdict.passed])
     if passed := [unmarked(verdict.message, t) for verdict in verdicts if verdict.passed]:
         yield Paragraph(" ".join(passed))
-    yield Figure(t("report.residuals_positive", name=name), partial(_positive_panels, records, model, t))
+    key = "report_terms.residuals_single" if model.catch_part == "single" else "report.residuals_positive"
+    yield Figure(t(key, name=name), partial(_positive_panels, records, model, t))
     if model.presence:
         yield Figure(t("report.residuals_presence", name=name), partial(_presence_panels, records, model, t))
     result = analysis.series(name)
@@ -59,10 +63,25 @@ def model_blocks(analysis: Analysis, name: str, t: Translator) -> Iterator[Block
         yield Figure(t("report.steps", name=name), partial(_step_panel, nominal, model, t))
 
 
+def _anova(analysis: Analysis, name: str, part: PartName, t: Translator) -> Table:
+    table, formula = readable.anova_frame(analysis, name, part, t), specification_of(analysis, name).parts[part]
+    if formula.is_factors_only:
+        key = "report.anova_presence" if part == "presence" else "report.anova_positive"
+        return Table(t(key, name=name), readable.titled(table, t))
+    if formula.field:
+        table = table.assign(term=table["term"].replace(field_labels(t)))
+    terms, df, *others = readable.titled(table, t)
+    caption = t("report_terms.anova", name=name, model=Message(f"common.{part}"))
+    return Table(caption, [terms, replace(df, title=t("report_terms.of_edf"), kind="fixed"), *others])
+
+
 def _pairs(model: IndexModel) -> list[Term]:
     """Every two-way interaction fitted and, where those are few, the year with each factor, then other pairs."""
     fitted = {frozenset(term) for fit in model.fits.values() for term in fit.terms if len(term) == 2}
-    pairs = sorted(combinations(model.cells.levels, 2), key=lambda pair: frozenset(pair) not in fitted)
+    only_random = {name for part in model.specification.parts.values() for term in part.random for name in term}
+    only_random -= {model.year, *model.specification.fixed_factors}
+    factors = [factor for factor in model.cells.levels if factor not in only_random]
+    pairs = sorted(combinations(factors, 2), key=lambda pair: frozenset(pair) not in fitted)
     return list(pairs[: max(len(fitted), _USUAL_PAIRS)])
 
 
@@ -77,7 +96,7 @@ def _step_panel(nominal: YearlyIndex, model: IndexModel, t: Translator) -> list[
 
 
 def _positive_panels(records: Records, model: IndexModel, t: Translator) -> list[go.Figure]:
-    found, years = residuals(records, model, "positive"), records.factors[records.year]
+    found, years = residuals(records, model, model.catch_part), records.factors[records.year]
     return [
         diagnostics.residual_histogram(found, t, height=_PANEL_HEIGHT),
         diagnostics.qq_figure(found, t, height=_PANEL_HEIGHT),

@@ -1,0 +1,86 @@
+"""A series' curves, random terms and fields in the report."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from deltaglm_core.diagnostics.terms import curve, random_effects, sources_of_variation
+from deltaglm_core.exports.presented import column
+from deltaglm_core.exports.report.document import Block, Figure, Table
+from deltaglm_core.figures.terms import curve_figure, random_effects_figure, variation_figure
+from deltaglm_core.indices.model import IndexModel
+from deltaglm_core.locale import Message, Translator
+from deltaglm_core.models.formula import AnyTerm
+from deltaglm_core.models.mixed_fit import MixedFit
+from deltaglm_core.models.penalised import SpatialField, YearlyField
+from deltaglm_core.study.models import PartName
+
+_CURVE_HEIGHT = 300
+_FIGURES = ("edf", "sd", "range", "spacing", "rho")
+
+
+def term_blocks(model: IndexModel, name: str, t: Translator) -> Iterator[Block]:
+    """A table of the terms, a figure for each, with a panel for each part that has it, and their weights."""
+    fits = {part: fit for part, fit in model.fits.items() if isinstance(fit, MixedFit)}
+    if table := _table(fits, name, t):
+        yield table
+    for term in dict.fromkeys(term for fit in fits.values() for term in fit.formula.all_terms):
+        parts = [part for part, fit in fits.items() if term in fit.formula.all_terms]
+        if term.kind in ("slope", "smooth"):
+            caption = t("report_terms.curve", name=name, column=term.name, models=_named(parts))
+            yield Figure(caption, partial(_curve_panels, model, parts, term, t))
+        elif term.kind == "random":
+            caption = t("report_terms.random", name=name, term=term.name, models=_named(parts))
+            yield Figure(caption, partial(_random_panels, model, parts, term, t))
+    if fits:
+        caption = t("report_terms.variation", name=name, models=_named(list(fits)))
+        yield Figure(caption, partial(_variation_panels, model, list(fits), t))
+
+
+def field_labels(t: Translator) -> dict[str, str]:
+    """Plain words for the fields' names in the tables."""
+    yearly = dict.fromkeys((YearlyField(ar1=ar1).name for ar1 in (False, True)), t("report_terms.field_yearly"))
+    return {SpatialField().name: t("report_terms.field_shared"), **yearly}
+
+
+def _table(fits: dict[PartName, MixedFit], name: str, t: Translator) -> Table | None:
+    rows = [
+        (
+            t(f"columns.half_{part}"),
+            field_labels(t)[term.name] if term.kind == "field" else term.name,
+            *(getattr(found, figure) for figure in _FIGURES),
+        )
+        for part, fit in fits.items()
+        for term, found in fit.engine.summaries.items()
+        if term.kind != "slope"
+    ]
+    if not rows:
+        return None
+    frame = pd.DataFrame(rows, columns=["model", "term", *_FIGURES])
+    numbers = frame[list(_FIGURES)].astype(float).dropna(axis=1, how="all").round(3)
+    columns = [column(t(f"columns.of_{title}"), frame[title]) for title in ("model", "term")]
+    columns += [
+        column(t(f"report_terms.of_{title}"), values, "fixed" if title == "edf" else "number")
+        for title, values in numbers.items()
+    ]
+    return Table(t("report_terms.table", name=name), columns)
+
+
+def _named(parts: Sequence[PartName]) -> list[Message]:
+    return [Message(f"report_terms.in_{part}") for part in parts]
+
+
+def _curve_panels(model: IndexModel, parts: Sequence[PartName], term: AnyTerm, t: Translator) -> list[go.Figure]:
+    return [curve_figure(curve(model, part, term.name), t, height=_CURVE_HEIGHT) for part in parts]
+
+
+def _random_panels(model: IndexModel, parts: Sequence[PartName], term: AnyTerm, t: Translator) -> list[go.Figure]:
+    return [random_effects_figure(random_effects(model, part, term.columns), term.name, part, t) for part in parts]
+
+
+def _variation_panels(model: IndexModel, parts: Sequence[PartName], t: Translator) -> list[go.Figure]:
+    words = {"field": t.plain("report_terms.field"), "residual": t.plain("model_page.unexplained")}
+    tables = (sources_of_variation(model, part) for part in parts)
+    return [variation_figure(table, [*map(words.get, table["kind"], table["term"])], t) for table in tables]
