@@ -58,6 +58,6 @@ LESSONS = {
         Lesson("zeros", "help.delta_glm", models.zeros, (0, 10, 20, 30, 40, 50), 30, _percent),
         Lesson("overlap", "help.interaction", models.overlap, (0, 1, 2, 4, 6), 4, _years),
         Lesson("drift", "help.drift", models.drift, tuple(half / 2 for half in range(15)), 1.0, _percent),
-        Lesson("vessels", "model_page.about_random", vessels.shared_luck, (3, 10, 30, 100, 300, 1000), 100, _hauls),
+        Lesson("vessels", "learn.help_vessels", vessels.shared_luck, (3, 10, 30, 100, 300, 1000), 100, _hauls),
     )
 }

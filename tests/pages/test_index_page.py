@@ -116,3 +116,16 @@ def test_the_bootstrap_reaches_the_effects_and_the_index_by_level(app):
     for plain, resampled in zip(errors(), errors(bootstrap={"replicates": 20}), strict=True):
         assert plain.drop(columns=["lower", "upper"]).equals(resampled.drop(columns=["lower", "upper"]))
         assert not np.isclose(plain["upper"], resampled["upper"]).any()
+
+
+def test_the_preview_gives_the_largest_move_that_a_change_of_terms_makes(app):
+    open_series(app, from_r("records")[["year", "zone", "gear", "cpue"]], "index")
+    before = downloaded_index(app).set_index("year")["relative"]
+    app.go("models")
+    assert "Compared with before" not in app.text
+    app.click("column_1_remove")
+    said = app.text_of("index_preview")
+    app.go("index")
+    ratio = downloaded_index(app).set_index("year")["relative"] / before
+    year = np.log(ratio).abs().idxmax()
+    assert f"{year} moves most ({100 * ratio[year] - 100:+.0f} %)".replace("-", "−") in said

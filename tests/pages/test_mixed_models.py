@@ -77,6 +77,9 @@ def test_a_held_depth_and_a_grid_at_that_depth_give_one_index(app):
     app.fill("at_0", 80)
     held = downloaded_index(app)["index"]
     assert (held < at_median / 4).all()
+    open_section(app, "choices")
+    nominal = saved_table(app, "csv_hauls_methods").query("method == 'Nominal CPUE'")["index"].to_numpy()
+    assert np.ptp(nominal / downloaded_index(app)["nominal"]) == pytest.approx(0, abs=1e-9)
     app.fill("at_0", "")
     app.upload("grid_file", ("places.csv", b"depth,area_km2\n80,2\n80,3\n"))
     assert (series_of(app).grid.area, app.widgets("at_0")) == ("area_km2", [])

@@ -41,6 +41,7 @@ def test_a_ranked_interaction_costs_a_year_and_one_click_gives_it_back(app):
     assert "1 (2005)" in app.text
     app.click("add_1")
     assert "2005 has no index" in app.text
+    assert next(node.key for node in app.widget("gaps") if node.type == "button") == "remedy_random"
     assert all(label in app.text for label in ("Drop year:zone → 5 years", "Leave out 2005 → 4 years"))
     app.click("remedy_merge")
     app.go("index")

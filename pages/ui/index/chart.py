@@ -41,7 +41,8 @@ def show_index(visit: Visit) -> SeriesResult | None:
         if result.index.usable.any():
             _show_chart(visit, result, doubtful={year for finding in of_years for year in finding.years})
         gaps = series_status(visit.analysis, visit.series_name).open_of("gaps")
-        display.notes(visit, [finding.message for finding in (*gaps, *of_years)])
+        in_cards = visit.series.index is not None or visit.view.get("index_section") == "errors"
+        display.notes(visit, [finding.message for finding in (*gaps, *(() if in_cards else of_years))])
         _show_empty_years(visit, result)
     _show_remedies(visit, result)
     return result
@@ -135,7 +136,7 @@ def _usual_scale(result: SeriesResult) -> Scale:
     """With random vessels or ports the level is far less sure than the trend, and its band would hide the trend."""
     level, trend = result.index.se_log, result.index.relative().se_log
     known = np.isfinite(level) & np.isfinite(trend)
-    hidden = known.any() and np.median(level[known]) > max(_WIDE_ERROR, 2 * np.median(trend[known]))
+    hidden = known.any() and np.median(level[known]) > max(_WIDE_ERROR, 2 * float(np.median(trend[known])))
     return "mean" if hidden else "cpue"
 
 

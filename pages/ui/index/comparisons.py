@@ -5,11 +5,14 @@ from functools import partial
 
 import streamlit as st
 
+from deltaglm_core.cache import cached
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures.index import cpue_title, overlay_figure, unit_of
 from deltaglm_core.indices.methods import METHODS
 from deltaglm_core.indices.views import on_common_scale
 from deltaglm_core.indices.yearly import YearlyIndex
+from deltaglm_core.locale import Message
+from deltaglm_core.models.cells import Tally
 from deltaglm_core.server.queue import is_long
 from deltaglm_core.study import Series
 from deltaglm_core.study.study import free_name
@@ -104,12 +107,12 @@ def _show_overlay(visit: Visit, choices: Mapping[str, Series], *, heading: str) 
     faults = []
     for label, series in choices.items():
         try:
-            result = jobs.series_when_ready(visit, visit.analysis.with_series(name, series), name)
+            index = _index_under(visit, series)
         except DeltaGLMError as error:
             faults.append(t("index_page.not_shown", name=label, reason=error.cause))
         else:
-            if result is not None:
-                indices[label] = result.index
+            if index is not None:
+                indices[label] = index
     if indices:
         with st.container(horizontal=True):
             common = controls.toggle(visit, t("index_page.common_scale"), value=True, key=f"common_{heading}")
@@ -120,3 +123,20 @@ def _show_overlay(visit: Visit, choices: Mapping[str, Series], *, heading: str) 
         offer_indices(visit, shown, heading=heading, name=f"{name}_{heading}s")
     for fault in faults:
         st.caption(fault)
+
+
+def _index_under(visit: Visit, series: Series) -> YearlyIndex | None:
+    """None while it is being computed. A simpler method needs no fit of a mixed model, which could take minutes."""
+    name, analysis = visit.series_name, visit.analysis.with_series(visit.series_name, series)
+    if series.is_factors_only or series.method == "delta":
+        result = jobs.series_when_ready(visit, analysis, name)
+        return result.index if result else None
+
+    def compute() -> YearlyIndex:
+        estimate = METHODS[series.method](Tally(analysis.records(name)), analysis.specification(name), None)
+        if not estimate.index.usable.any():
+            reason = next(iter(estimate.gaps.values()), Message("index.none_caught"))
+            raise DeltaGLMError("index.none_by_method", reason=reason)
+        return estimate.index
+
+    return cached(("simpler index", analysis.series_key(name)), compute)

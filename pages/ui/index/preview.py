@@ -11,6 +11,7 @@ from deltaglm_core.figures.theme import colour
 from deltaglm_core.indices.views import on_common_scale, scaled
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
+from deltaglm_core.server.queue import is_long
 from deltaglm_core.study import Series
 from pages.ui import display, jobs
 from pages.ui.visit import Visit
@@ -38,7 +39,7 @@ def show_index_preview(visit: Visit, *, draft: Series | None = None, height: int
             return
         if result is None:
             return
-        before = _earlier_index(visit, analysis.series_key(name), result.index, saved=draft is None)
+        before = _saved_index(visit) if draft else _earlier_index(visit, analysis.series_key(name), result.index)
         shown = on_common_scale({"now": result.index, **({"before": before} if before else {})})
         if nominal := scaled(result).nominal:
             shown["nominal"] = _levelled(nominal, shown["now"])
@@ -57,16 +58,22 @@ def show_index_preview(visit: Visit, *, draft: Series | None = None, height: int
             st.caption(t("index_page.preview_draft" if draft else "index_page.preview_last", change=words))
 
 
-def _earlier_index(visit: Visit, key: Hashable, index: YearlyIndex, *, saved: bool) -> YearlyIndex | None:
+def _earlier_index(visit: Visit, key: Hashable, index: YearlyIndex) -> YearlyIndex | None:
     """The last other index that the visitor saw of this series. Remembering it spares a second fit."""
-    seen: list[tuple[Hashable, YearlyIndex]] = visit.view.setdefault("indices_seen", {}).setdefault(
-        visit.series_name, []
-    )
-    if not saved:
-        return seen[-1][1] if seen else None
+    seen = visit.view.setdefault("indices_seen", {}).setdefault(visit.series_name, [])
     if not seen or seen[-1][0] != key:
         seen[:] = [*seen[-1:], (key, index)]
     return seen[0][1] if len(seen) > 1 else None
+
+
+def _saved_index(visit: Visit) -> YearlyIndex | None:
+    """That of the series as it is saved, unless it would have to be waited for."""
+    name, series = visit.series_name, visit.series.changed(bootstrap=None)
+    analysis = visit.analysis.with_series(name, series)
+    try:
+        return analysis.series(name).index if not is_long(series) or analysis.is_computed(name) else None
+    except DeltaGLMError:
+        return None
 
 
 def _levelled(nominal: YearlyIndex, index: YearlyIndex) -> YearlyIndex:

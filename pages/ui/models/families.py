@@ -26,7 +26,7 @@ def show_families(bench: Bench, model: IndexModel) -> None:
     if found is None:
         return
     in_use = t("model_page.in_use", family=Message(f"diagnostics.the_{used}"))
-    st.markdown(f"**{t(found.verdict)}** {in_use}", help=t("help.family"))
+    st.markdown(f"**{t(found.verdict)}** {in_use}", help=f"{t('help.family')} {t('model_page.single_families_help')}")
     left, right = st.columns([7, 6], gap="medium")
     with left:
         _show_scores(bench, found)

@@ -4,13 +4,12 @@ from functools import partial
 
 import streamlit as st
 
-from deltaglm_core.cache import cached
 from deltaglm_core.diagnostics.remedies import describe_gaps, factors_to_merge, gap_remedies, searching_again
 from deltaglm_core.diagnostics.sanity import adding_year
 from deltaglm_core.indices.doubts import models_without_year
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
-from pages.ui import controls, display
+from pages.ui import controls, display, jobs
 from pages.ui.checks import apply_remedy
 from pages.ui.strata.draft import FIELD, open_draft
 from pages.ui.visit import Visit
@@ -22,10 +21,12 @@ def show_gap_remedies(visit: Visit, model: IndexModel, *, explain: bool = True) 
     if (cause := describe_gaps(model)) is None:
         return
     records = analysis.records(name)
-    remedies = cached(("gap remedies", analysis.model_key(name)), lambda: gap_remedies(records, model))
+    key, find = ("gap remedies", analysis.model_key(name)), partial(gap_remedies, records, model)
     with st.container(key=visit.unique("gaps"), gap="xsmall"):
         if explain:
             st.warning(t(cause), icon=":material/warning:")
+        # Each remedy is tried first, and a random term takes a mixed fit.
+        remedies = jobs.job(visit, key, lambda _: find(), label=t("model_page.trying_remedies")) or ()
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             for remedy in filter(None, (searching_again(visit.series), *remedies)):
                 label = remedy.label
