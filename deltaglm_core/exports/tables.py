@@ -1,36 +1,33 @@
 """The tables that `deltaglm run` writes."""
 
+from contextlib import suppress
+
 import pandas as pd
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached
+from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.bundle import SAVED_STUDY
 from deltaglm_core.exports.csv_files import csv_bytes
 from deltaglm_core.exports.folder import WRITTEN_LIST
 from deltaglm_core.exports.names import distinct_names
+from deltaglm_core.geography import distribution as spread
 from deltaglm_core.indices.seasons import season_factors, seasonal_index, varies_by_year
 from deltaglm_core.indices.specification import Specification
-from deltaglm_core.locale import Message, Translator
+from deltaglm_core.locale import Translator
 from deltaglm_core.models.anova import anova
 from deltaglm_core.study import Study
 from deltaglm_core.study.models import PartName
 
 _OTHER_NAMES = (
     *("scenarios.csv", "drift.csv", "report.html", "report.docx", "results.xlsx", "check.R", "check_data", "exports"),
-    *(SAVED_STUDY, WRITTEN_LIST),
+    *("README.txt", SAVED_STUDY, WRITTEN_LIST),
 )
 
 
 def series_folders(study: Study) -> dict[str, str]:
     """The folder of each series: its name, if that can be one."""
     return distinct_names(study.series, reserved=_OTHER_NAMES)
-
-
-def series_notes(analysis: Analysis, name: str) -> list[Message]:
-    """What reading, preparing and modelling a series had to say, each thing once."""
-    tables = (analysis.table(name), analysis.catches(name))
-    read = [note for table in tables if table for note in table.notes]
-    return list(dict.fromkeys([*read, *analysis.series(name).notes]))
 
 
 def specification_of(analysis: Analysis, name: str) -> Specification:
@@ -58,7 +55,24 @@ def series_tables(analysis: Analysis, name: str, t: Translator) -> dict[str, pd.
         seasons = [factor for factor in season_factors(result.model) if varies_by_year(result.model, factor)]
         if seasons and analysis.study.series[name].method == "delta":
             tables["index_by_season.csv"] = seasonal_index(result.model, seasons[0])
+    tables |= spatial_tables(analysis, name)
     return tables | {"ledger.csv": result.ledger.table(t)}
+
+
+def spatial_tables(analysis: Analysis, name: str) -> dict[str, pd.DataFrame]:
+    """What a model of position adds: the density at each place, how the stock is spread, and each zone's index."""
+    series, density = analysis.study.series[name], spread.density_of(analysis, name)
+    if density is None:
+        return {}
+    tables = {
+        "density.csv": spread.density_table(density, errors=False),
+        "distribution.csv": spread.distribution(density).table(),
+    }
+    zones = {}
+    for column in spread.zonings(density, series):
+        with suppress(DeltaGLMError):  # too many zones, or none that holds a place
+            zones[column] = spread.zone_indices(density, series, column).table()
+    return tables | ({"index_by_zone.csv": stacked(zones, "column")} if zones else {})
 
 
 def scenarios_table(analysis: Analysis) -> pd.DataFrame:

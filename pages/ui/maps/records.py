@@ -42,15 +42,7 @@ def show_records_map(visit: Visit, analysis: Analysis, *, draw_zones: Callable[[
             key="map_column",
             label_visibility="collapsed",
         )
-        year = controls.selectbox(
-            visit,
-            t("common.year"),
-            ["", *years.cat.categories],
-            format_func=lambda year: year or t.plain("maps.all_years"),
-            key="map_year",
-            label_visibility="collapsed",
-            width=170,
-        )
+        year = choose_year(visit, records, key="map_year")
         if draw_zones:
             controls.button(visit, t("maps.draw_zones"), on_click=draw_zones, key="draw_zones", icon=":material/draw:")
 
@@ -61,6 +53,19 @@ def show_records_map(visit: Visit, analysis: Analysis, *, draw_zones: Callable[[
         return catch_map(located, records.cpue, records.present, chosen, t)
 
     display.chart(visit, cached((key, t.language, column, year), figure), name="positions")
+
+
+def choose_year(visit: Visit, records: Records, *, key: str) -> str:
+    """One of the records' years, or nothing for them all."""
+    return controls.selectbox(
+        visit,
+        visit.t("common.year"),
+        ["", *records.factors[records.year].cat.categories],
+        format_func=lambda year: year or visit.t.plain("maps.all_years"),
+        key=key,
+        label_visibility="collapsed",
+        width=170,
+    )
 
 
 def _values(records: Records, column: str) -> pd.Series:
