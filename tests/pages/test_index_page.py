@@ -27,6 +27,9 @@ def test_weights_typed_or_pasted_reach_the_downloaded_index(app, tmp_path):
     assert (typed["index"] < equal["index"]).all()
 
     app.fill("weights_text", "zone\tarea\nSouth\t2\nCentre\t3\nNorth\t4\nWest\t5")
+    app.go("models")
+    assert app.page == "index"
+    app.click("form_stay")
     app.click("weights_use")
     assert "“West”, but no record has that level" in app.errors[0]
     app.click("orphans")

@@ -10,11 +10,13 @@ import streamlit as st
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.weight_tables import Stratum, WeightTable, weights_from
+from deltaglm_core.locale import Message
 from deltaglm_core.models.cells import Levels
 from deltaglm_core.tables import Table
 from deltaglm_core.tables.columns import find_column
 from pages.ui import controls
 from pages.ui.data.pasted import table_input
+from pages.ui.forms import hold_form
 from pages.ui.typed import read_bounded, written
 from pages.ui.visit import Visit
 
@@ -162,3 +164,4 @@ def _show_import(visit: Visit, levels: Levels) -> None:
     with st.popover(visit.t("index_page.import"), icon=":material/content_paste:", width="stretch"):
         st.caption(visit.t("index_page.import_help"))
         table_input(visit, key="weights", on_table=use)
+    hold_form(visit, "weights_text", Message("index_page.import"), apply=None)
