@@ -30,6 +30,9 @@ from tests.browser.server import wait_until
 
 _SECONDS = 900  # for any one command
 _EXACT, _ITERATED = 1e-8, 1e-3  # relative tolerances; a search for variances stops at a slightly different place
+_FILE_WRITERS = ("defusedxml", "odfpy", "rdata", "xarray", "xlwt")  # for the tests; pure Python, not all in wheels
+# Wine 8 lacks CopyFile2, and Python does without it if it is not there.
+_PYTEST = "import _winapi, pytest, sys; del _winapi.CopyFile2; sys.exit(pytest.main())"
 _SERVER_TESTS = ("server", "workspaces", "exports/test_folder.py")
 
 
@@ -227,9 +230,9 @@ def _run_tests(computer: Computer, tests: tuple[str, ...]) -> None:
     locked = ("--constraint", str(ROOT / "packaging" / "requirements.lock"))
     windows = ("--only-binary=:all:", "--platform=win_amd64", f"--python-version={PYTHON}")
     pip_install(project / "tools", *locked, *windows, "pytest", "hypothesis")
-    pip_install(project / "tools", *locked, "odfpy", "xlwt")  # pure Python, and not all of it comes as wheels
+    pip_install(project / "tools", *locked, "--no-deps", "--upgrade", *_FILE_WRITERS)
     with next(app.glob("python*._pth")).open("a") as paths:
         paths.write("C:\\project\\tools\n")
     chosen = [project / "tests" / name for name in tests]
-    said = computer.run(app / "python.exe", "-m", "pytest", "-q", "--tb=short", "-p", "no:cacheprovider", *chosen)
+    said = computer.run(app / "python.exe", "-c", _PYTEST, "-q", "--tb=short", *chosen)
     print(f"Under Windows' Python, the tests of {', '.join(tests)}: {said.strip().splitlines()[-1]}", flush=True)
