@@ -28,7 +28,8 @@ _UNUSED_OF_LIBRARIES = (
     *(f"**/*.{ending}" for ending in ("a", "c", "cc", "cpp", "h", "lib", "pxd", "pxi", "pyi", "pyx", "whl")),
     *("pyarrow/include", "pyarrow/src", "pyarrow/*flight*", "pyarrow/*substrait*"),
     *("plotly/labextension", "plotly/package_data/widgetbundle.js", "pydeck/nbextension/static"),  # for notebooks
-    "statsmodels/datasets/*/src",
+    *("statsmodels/datasets/*/src", "matplotlib/mpl-data/sample_data", "matplotlib/mpl-data/fonts/afm"),
+    *(f"matplotlib/mpl-data/fonts/ttf/{name}*.ttf" for name in ("cm", "STIX", "DejaVuSerif", "DejaVuSansMono")),
 )
 _LANGUAGES_KEPT = ("root", "en", "fr")  # of Babel's thousand
 _NOT_SHIPPED = ("packaging", "pip", "setuptools", "tk", "wheel")  # conda's packages that come with its Python

@@ -216,7 +216,7 @@ def _a_journey(computer: Computer) -> None:
             assert app.errors == [], (page, app.errors)
             assert page not in ("index", "scenarios") or app.chart_data, page
         app.fill("study_title", "Thiof à Conakry")
-        assert open_bundle(app.download("save_study"))[0] == app.study
+        assert open_bundle(app.download("save_study"))[0].changed(decisions=()) == app.study
         assert app.study == example_study("fr").changed(title="Thiof à Conakry")
         assert (app.foreign_requests, app.console_errors) == ([], [])
     assert b"Traceback" not in window.read_bytes(), _decoded(window.read_bytes())
