@@ -83,8 +83,10 @@ def _headers(raw: RawTable) -> list[_Header]:
     words, figures, named = np.zeros((3, len(wordy)), dtype=int)
     for column in raw.columns:
         word, figure = column.words[column.codes[wordy]], column.figures[column.codes[data]]
-        if word.any():
-            word &= ~column.taking(wordy).matching_exactly(TRACE)
+        if len(wordy) and column.filled[wordy].any():
+            cells = column.taking(wordy)
+            # Among numbers, sd means "no data"; among names, it is the standard deviation.
+            word = (word & ~cells.matching_exactly(TRACE)) | cells.matching_exactly("sd")
         words, figures, named = words + word, figures + figure, named + (word & figure)
     apart = (wordy == 0) | ~raw.filled[wordy - 1] | (np.diff(wordy, prepend=-2) == 1)
     fitting = (words >= 2) & (named >= np.where(apart, 1, 2)) & (3 * named >= 2 * figures)

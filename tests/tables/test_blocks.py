@@ -228,3 +228,8 @@ def test_years_across_in_a_numbers_format(header):
 def test_amounts_under_no_year_name_no_series():
     table = read("x,,2010,2011,2012\na,21.27,1,2,3\nb,18.22,4,5,6\n")
     assert (list(table.frame), said(table)) == (["year", "a", "b"], ["turned", "not_years"])
+
+
+def test_a_first_row_with_a_gap_still_has_its_header():
+    index = [INDEX[0], [2007, None, 1.5], *INDEX[1:]]
+    assert cells(read(FORMS["xlsx"](beside(index, [[], *SUMMARY])))) == columns_of(index)
