@@ -1,8 +1,10 @@
 """Several tables in one sheet or text file: one under another, or side by side."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from operator import attrgetter
 
 import numpy as np
 
@@ -14,9 +16,11 @@ from deltaglm_core.tables.turning import rows_of_years
 from deltaglm_core.tables.words import TRACE
 
 _MAX_HEADERS = 1000
+_MAX_GAPS = 50
 _TITLE_ROWS = 3
 _MAX_TITLE = 60
 _FEW_ROWS = 3
+_FEW_NAMES = 3
 _YEAR = r"(19|20)\d\d"
 
 
@@ -24,15 +28,15 @@ _YEAR = r"(19|20)\d\d"
 class Block:
     """One table, with its header at the row `header` of `raw`, under its titles.
 
-    `label` is its record type or its title. A block is `aside` if it is a summary beside another, and `level` if it was
-    cut from another whose header is on the same line.
+    `label` is its record type or its title. A block is `aside` if it is a summary beside another or has no header. It
+    is `joinable` if it also makes sense read as one with the others: they share a line of names, or the same names.
     """
 
     raw: RawTable
     header: int
     label: str = ""
     aside: bool = False
-    level: bool = False
+    joinable: bool = False
 
     @property
     def rows(self) -> int:
@@ -55,15 +59,11 @@ def blocks_of(raw: RawTable) -> list[Block]:
     """The tables among some cells, from the left and from the top. Empty if they are all one table."""
     if raw.names is not None or len(raw) < 3 or len(raw.columns) < 2:
         return []
-    blocks = [
-        replace(inner, label=inner.label or stacked.label, aside=inner.aside or side.aside, level=side.level)
-        if len(inners) == 1
-        else inner
-        for side in _side_by_side(Block(raw, 0))
-        for stacked in _stacked(side)
-        for inners in [_side_by_side(stacked) if stacked is not side else [stacked]]
-        for inner in inners
-    ]
+    blocks = []
+    for side in _side_by_side(Block(raw, 0)):
+        for band in _stacked(side):
+            inner = _side_by_side(band) if band is not side else [band]
+            blocks += [replace(block, aside=block.aside or side.aside) for block in inner]
     if len(blocks) < 2:
         return []
     longest = max(block.rows for block in blocks)
@@ -89,7 +89,8 @@ def _headers(raw: RawTable) -> list[_Header]:
             word = (word & ~cells.matching_exactly(TRACE)) | cells.matching_exactly("sd")
         words, figures, named = words + word, figures + figure, named + (word & figure)
     apart = (wordy == 0) | ~raw.filled[wordy - 1] | (np.diff(wordy, prepend=-2) == 1)
-    fitting = (words >= 2) & (named >= np.where(apart, 1, 2)) & (3 * named >= 2 * figures)
+    most = (3 * named >= 2 * figures) | ((wordy == 0) & (named >= _FEW_NAMES))
+    fitting = (words >= 2) & (named >= np.where(apart, 1, 2)) & most
     starts, first = np.unique(data[fitting], return_index=True)
     if len(starts) > _MAX_HEADERS:
         return []
@@ -102,9 +103,14 @@ def _headers(raw: RawTable) -> list[_Header]:
 def _stacked(block: Block) -> list[Block]:
     raw = block.raw
     headers = _headers(raw)
+    if headers:
+        headers = sorted([*headers, *_missing_headers(raw, headers)], key=lambda header: header.row)
     if len(headers) < 2:
         return [block]
-    starts = [0, *(_top(raw, header.row, above.data) for above, header in pairwise(headers))]
+    starts = [
+        0,
+        *(_top(raw, one.row, above.data) if raw.filled[one.row] else one.row for above, one in pairwise(headers)),
+    ]
     bands = [
         (np.arange(start, end), Block(raw.taking(slice(start, end)), header.row - start))
         for header, start, end in zip(headers, starts, [*starts[1:], len(raw)], strict=True)
@@ -115,10 +121,42 @@ def _stacked(block: Block) -> list[Block]:
     blocks = []
     for group in alike.values():
         if _are_separate([band for _, band in group]):
-            blocks += [_cut(raw, rows, band.header) for rows, band in group]
+            joinable = len(group) > 1 and bool(group[0][1].names) and not rows_of_years(group[0][1].raw)
+            blocks += [replace(_cut(raw, rows, band.header), joinable=joinable) for rows, band in group]
         else:  # files pasted together
             blocks.append(_cut(raw, np.concatenate([rows for rows, _ in group]), group[0][1].header))
     return blocks if len(blocks) > 1 else [block]
+
+
+def _missing_headers(raw: RawTable, headers: list[_Header]) -> Iterator[_Header]:
+    """The blank rows after which another table begins without a header.
+
+    It has words where figures were, or its years start again under a header that leaves most columns unnamed.
+    """
+    blank = np.flatnonzero(~raw.filled[:-1] & raw.filled[1:])
+    blank = blank[(blank >= headers[0].data + _FEW_ROWS) & (blank < len(raw) - _FEW_ROWS)]
+    for row in blank[:_MAX_GAPS].tolist():
+        if any(abs(header.row - row) <= _TITLE_ROWS + 1 for header in headers):
+            continue
+        filled = np.flatnonzero(raw.filled[:row])
+        sides = (filled[-_FEW_ROWS:], np.arange(row + 1, row + 1 + _FEW_ROWS))
+        words, figures = (
+            np.array([[kind(column)[column.codes[rows]].all() for column in raw.columns] for rows in sides])
+            for kind in (attrgetter("words"), attrgetter("figures"))
+        )
+        changed = (words[0] & figures[1]) | (figures[0] & words[1])
+        moved = (words[0] != words[1]).sum() > changed.sum()
+        if (changed.any() and moved and figures.any(axis=1).all()) or _starts_again(
+            raw, headers[0], filled[-1], row + 1
+        ):
+            yield _Header(row, row + 1)
+
+
+def _starts_again(raw: RawTable, header: _Header, last: int, first: int) -> bool:
+    before, after = raw.row(last), raw.row(first)
+    if 2 * sum(map(bool, raw.row(header.row))) > sum(map(bool, after)):
+        return False
+    return bool(re.fullmatch(_YEAR, before[0]) and re.fullmatch(_YEAR, after[0])) and after[0] < before[0]
 
 
 def _top(raw: RawTable, header: int, limit: int) -> int:
@@ -139,18 +177,14 @@ def _top(raw: RawTable, header: int, limit: int) -> int:
 
 
 def _are_separate(bands: list[Block]) -> bool:
-    """Whether tables with the same header differ by what their titles say: their year, or whose index they are."""
-    if len(bands) == 1:
+    """Whether tables with the same header are indices over the same years, or are each titled with their year."""
+    if len(bands) == 1 or not bands[0].names or rows_of_years(bands[0].raw):
         return True
-    titles = [_title(band.raw, band.header) for band in bands]
-    if rows_of_years(bands[0].raw):
-        return True
-    if not all(titles) or len(set(titles)) < len(titles):
-        return False
     years = [_own_years(band.raw, band.header + 1) for band in bands]
     if all(years):
-        return len(set().union(*years)) < sum(map(len, years))
-    return all(map(year_in, titles)) and not any(map(is_year_name, bands[0].names))
+        return len(set().union(*years)) < 0.75 * sum(map(len, years))
+    named = [year_in(_title(band.raw, band.header)) for band in bands]
+    return all(named) and len(set(named)) > 1 and not any(map(is_year_name, bands[0].names))
 
 
 def _cut(raw: RawTable, rows: Integers, header: int) -> Block:
@@ -158,7 +192,8 @@ def _cut(raw: RawTable, rows: Integers, header: int) -> Block:
     used = max(position for position, column in enumerate(part.columns) if column.filled.any()) + 1
     width = used if part.widths is None else int(part.widths.max())
     part = replace(part, columns=part.columns[:width], unfinished=raw.unfinished and rows[-1] == len(raw) - 1)
-    return Block(part, header, _record_type(part, header) or _title(part, header))
+    label = _record_type(part, header) or _title(part, header)
+    return Block(part, header, label, aside=not part.filled[header])
 
 
 def _record_type(raw: RawTable, header: int) -> str:
@@ -194,6 +229,8 @@ def _side_by_side(block: Block) -> list[Block]:
         left, right = _between(raw, starts[-1], edge), _between(raw, edge, end)
         if not ((ours := _headers(left)) and (theirs := _headers(right))):
             continue
+        if any(theirs[0].row < header.data and header.row < theirs[0].data for header in ours[1:]):
+            continue  # the last columns of a wider table further down
         if theirs[0].row >= ours[0].data or ours[0].row >= theirs[0].data:
             starts.append(edge)
         elif _has_own_rows(right, theirs[0], left, ours[0]):
@@ -203,7 +240,7 @@ def _side_by_side(block: Block) -> list[Block]:
         return [block]
     parts = [_between(raw, start, end) for start, end in pairwise([*starts, len(raw.columns)])]
     tops = [next(iter(_headers(part)), _Header(0, 1)).row for part in parts]
-    blocks = [Block(part, top, _title(part, top), level=level) for part, top in zip(parts, tops, strict=True)]
+    blocks = [Block(part, top, _title(part, top), joinable=level) for part, top in zip(parts, tops, strict=True)]
     main = max(blocks, key=lambda one: one.rows * (2 if one is blocks[0] else 1))
 
     def is_summary(one: Block) -> bool:

@@ -18,6 +18,7 @@ from deltaglm_core.tables.turning import rows_of_years
 from deltaglm_core.tables.words import FIGURES
 
 _SAMPLED_ROWS = 200
+_FEW_NAMES = 2
 _MAX_TIERS = 3
 _MAX_TITLES = 10
 
@@ -60,6 +61,8 @@ def _header_lines(raw: RawTable) -> tuple[int, int]:
     first = line = _header_line(raw)
     if line == 0:
         return 0, 0
+    if sum(bool(column.figures[column.codes[line - 1]]) for column in raw.columns) > 1:
+        return line, line
     names = _names(raw, line)
     while line - first + 1 < _MAX_TIERS and line + 1 < len(raw) and _is_lower_tier(raw, line, names):
         line += 1
@@ -102,6 +105,10 @@ def _header_line(raw: RawTable) -> int:
     merits = [(width[row], names[row]) for row in range(first_data) if names[row]]
     if not merits:
         first = int(wide.argmax())
+        if first and figure[first].sum() > word[first].sum() and not figure[first - 1].any():
+            named = (word[first - 1] & figure[first]).sum()
+            if named >= _FEW_NAMES and rows[first - 1] == rows[first] - 1:  # many columns are left without a name
+                return int(rows[first])
         is_header = (
             word[first, numeric].any() or not figure[first].any() or _is_numbered(raw.row(rows[first]), word[first])
         )

@@ -24,6 +24,7 @@ from deltaglm_core.tables.texts import matching
 from deltaglm_core.tables.words import BOOLEANS, NO_VALUE, SPREADSHEET_ERROR, TRACE
 
 _CODE = r"0\d+|\d{16,}|(?-i:\d+E\d\d?)"  # 007; more digits than a double holds; a rectangle such as 37E8
+_RECTANGLE = r"\d\d[a-m]\d|-\d"
 _SHORT_TRIPLE = r"\d\d?[-.]\d\d?[-.]\d\d"  # 10-12-14 is as likely a code as a date
 _BOOLEAN = "|".join(BOOLEANS)
 _MOSTLY = 0.8
@@ -102,7 +103,14 @@ class _Column:
 
     @cached_property
     def has_numbers(self) -> bool:
-        return not (self.verbatim or self.converted) and self.is_mostly(self.spellings.is_number, ~self.missing)
+        valued, is_number = ~self.missing, self.spellings.is_number
+        if self.verbatim or self.converted or not self.is_mostly(is_number, valued):
+            return False
+        if is_number[valued].all():
+            return True
+        # 27E8 beside 27D8 is a rectangle, and -9 beside letters only says that the letter is not known.
+        rectangles = self.cells.shapes.matching(_RECTANGLE)[valued].all()
+        return not (rectangles or self.cells.texts.filter(valued & is_number).unique().to_pylist() == ["-9"])
 
     @cached_property
     def has_dates(self) -> bool:

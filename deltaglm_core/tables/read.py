@@ -127,7 +127,7 @@ def _whole_entry(name: str, entry: Entry, read: Reading) -> DataTable:
     if not parts:
         return _table(name, entry, raw)
     known = [part.name for part in parts]
-    if read.header_row is not None or all(part.block.level for part in parts):
+    if read.header_row is not None or all(part.block.joinable for part in parts):
         table = _table(name, entry, raw)
         key = "reading.read_as_one" if _is_misread(parts, table.reading.header_row) else "reading.several_tables"
         return replace(table, notes=(Message(key, known=known, first=known[0]), *table.notes))
@@ -141,6 +141,8 @@ def _whole_entry(name: str, entry: Entry, read: Reading) -> DataTable:
 
 def _is_misread(parts: list[_Part], header_row: int | None) -> bool:
     """Whether reading everything under one header takes another table's rows, or takes a row of data for names."""
+    if len({part.block.names for part in parts}) == 1 and all(part.block.joinable for part in parts):
+        return False
     headers = [int(part.block.raw.lines[part.block.header]) for part in parts]
     main = [line for line, part in zip(headers, parts, strict=True) if not part.block.aside]
     is_stacked = len({int(part.block.raw.lines[0]) for part in parts}) > 1

@@ -233,3 +233,25 @@ def test_amounts_under_no_year_name_no_series():
 def test_a_first_row_with_a_gap_still_has_its_header():
     index = [INDEX[0], [2007, None, 1.5], *INDEX[1:]]
     assert cells(read(FORMS["xlsx"](beside(index, [[], *SUMMARY])))) == columns_of(index)
+
+
+@forms
+def test_a_wider_table_further_down_is_not_cut_in_two(write, all_tables):
+    wide = [[*row, *more[1:]] for row, more in zip(HAULS, INDEX, strict=True)]
+    assert [cells(table) for table in all_tables(write([*CATCHES, *wide]))] == [columns_of(CATCHES), columns_of(wide)]
+
+
+def test_indices_under_the_same_header_are_apart_but_can_be_read_whole(all_tables):
+    content = delimited([*INDEX, *INDEX[:6]]).encode()
+    assert [len(table.frame) for table in all_tables(content)] == [6, 5]
+    assert (len(read(content).frame), said(read(content))) == (11, ["several_tables", "repeated_header"])
+    assert len(all_tables(delimited([*INDEX[:4], INDEX[0], *INDEX[4:]]).encode())) == 1
+
+
+@pytest.mark.parametrize("width", [5, 6])
+def test_a_header_that_names_few_columns_and_a_stock_without_one(width, all_tables):
+    first = [[2000 + n, n, 2.5, *[0.2] * 5, "Sardine", "S"] for n in range(4)]
+    second = [[2000 + n, n, 1.5, *[0.3] * width, "Anchois", "A"] for n in range(9)]
+    sardine, anchovy = all_tables(FORMS["xlsx"]([["Year", "Landing", "cpue"], *first, [], *second]))
+    assert (cells(sardine)["cpue"], sardine.aside) == ([2.5] * 4, False)
+    assert (cells(anchovy)["column_3"], anchovy.aside) == ([1.5] * 9, True)

@@ -167,3 +167,8 @@ def test_the_whole_column_says_which_period_it_holds(texts, period):
 
 def test_quarters_that_could_be_day_numbers_are_noted():
     assert [said(column(*texts)) for texts in (["20051", "20052"], ["20051", "20058"])] == [["as_quarters"], []]
+
+
+@pytest.mark.parametrize("texts", [["27E8", "28E8", "29E7", "30E1", "27D8"], ["-9", "-9", "-9", "T"]])
+def test_codes_that_look_like_numbers_raise_no_question(texts):
+    assert (cells(column(*texts))["x"], column(*texts).questions) == (texts, ())
