@@ -116,6 +116,11 @@ def test_position_is_one_switch_that_asks_for_columns_only_if_it_must(app):
     open_series(app, frame.assign(lon=frame["east"] / 100 - 25, lat=frame["north"] / 100 + 10), factors=[])
     app.click("position")
     assert (series_of(app).position.longitude, app.errors) == ("lon", [])
+    open_section(app, "checks", "residual_maps")
+    assert chart_named(app, "hauls_positive_residual_map")["data"]
+    app.go("index")
+    assert app.widget("density_year").value == 2003
+    assert (len(app.widgets("habitat")), app.widgets("weights_by"), app.errors) == (1, [], [])
 
 
 @pytest.mark.parametrize("page", ["models", "index", "scenarios"])

@@ -14,6 +14,7 @@ from pages.ui import controls
 from pages.ui.data.questions import show_question
 from pages.ui.data.sources import tables_of
 from pages.ui.index.weights import show_weights
+from pages.ui.maps.places import show_footprint
 from pages.ui.visit import Visit
 
 _EQUAL, _NUMBER = ("equal",), ("number",)  # tuples, so that no column's name is taken for them
@@ -25,7 +26,10 @@ def show_places(visit: Visit) -> None:
     if visit.series.grid:
         _show_grid(visit, visit.series.grid)
         return
-    show_weights(visit)
+    if visit.series.uses_position:
+        show_footprint(visit)
+    if visit.series.weights or not visit.series.uses_position:
+        show_weights(visit)
     with st.popover(t("index_page.use_grid"), icon=":material/grid_on:", width="stretch"):
         st.caption(t("index_page.grid_help"))
         controls.uploader(visit, t("index_page.grid_file"), on_upload=partial(_use_grid, visit), key="grid_file")

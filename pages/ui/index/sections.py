@@ -11,6 +11,7 @@ from pages.ui.index.comparisons import show_methods, show_variants
 from pages.ui.index.parts import show_by_factor, show_cells, show_trends, show_values
 from pages.ui.index.seasons import show_seasons
 from pages.ui.index.uncertainty import show_errors, show_stability
+from pages.ui.maps.results import show_density, show_distribution, show_zone_indices
 from pages.ui.sections import Fold, Section, choose_section, show_section
 from pages.ui.visit import Visit
 
@@ -39,8 +40,13 @@ def _sections(visit: Visit, result: SeriesResult | None) -> list[Section]:
     errors = section("errors", _show_doubts, stability, len(index_findings(visit)))
     if visit.series.method != "delta":
         return [errors, choices, section("values", show_values, {})]
-    views: dict[str, View] = {"by_factor": show_by_factor, "seasons": show_seasons}
-    parts = section("parts", views.pop("by_factor") if visit.series.single else show_trends, views)
+    views: dict[str, View] = {}
+    if visit.series.uses_position:
+        views |= {"density": show_density, "distribution": show_distribution, "zones": show_zone_indices}
+    if not visit.series.single:
+        views["trends"] = show_trends
+    views |= {"by_factor": show_by_factor, "seasons": show_seasons}
+    parts = section("parts", views.pop(next(iter(views))), views)
     return [parts, errors, choices, section("values", show_values, {"cells": show_cells})]
 
 

@@ -17,6 +17,7 @@ from deltaglm_core.tables.columns import find_column
 from pages.ui import controls
 from pages.ui.data.pasted import table_input
 from pages.ui.forms import hold_form
+from pages.ui.maps.areas import offer_areas
 from pages.ui.typed import read_bounded, written
 from pages.ui.visit import Visit
 
@@ -57,6 +58,7 @@ def show_weights(visit: Visit) -> None:
     )
     if table:
         _show_table(visit, table, levels)
+        offer_areas(visit, tuple(by))
     else:
         st.caption(t("index_page.equal_caption"))
     _show_import(visit, levels)

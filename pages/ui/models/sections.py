@@ -9,6 +9,7 @@ import streamlit as st
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
+from pages.ui.maps.residuals import has_positions, show_residual_maps
 from pages.ui.models.bench import Bench
 from pages.ui.models.checks import open_findings, show_sanity
 from pages.ui.models.coefficients import show_coefficients
@@ -56,10 +57,14 @@ def _sections(bench: Bench, model: IndexModel | None) -> list[Section]:
     pairs: dict[str, View] = {"interactions": show_interactions}
     if bench.series.is_factors_only:
         pairs |= {"ranking": show_ranking, "selection": show_selection}
+    fit: dict[str, View] = {"residuals": show_residuals}
+    if model and has_positions(bench.visit):
+        fit["residual_maps"] = lambda bench, model: show_residual_maps(bench.visit, model)
+    fit["families"] = show_families
     failed = len(open_findings(bench))
     return [
         section("terms", show_terms, pairs if len(bench.factors) > 1 else {}),
         section("effects", show_effects, {"coefficients": show_coefficients}),
-        section("checks", show_sanity, {"residuals": show_residuals, "families": show_families}, failed),
+        section("checks", show_sanity, fit, failed),
         section("influence", show_influence, {}),
     ]
