@@ -98,7 +98,7 @@ def fleet(size: int, vessels: int, years: int, seed: int) -> tuple[Records, Floa
     present = generator.random(size) < expit(link(trends[0], 0.8, 0.6))
     cpue = present * np.exp(link(trends[1], 0.5, 0.4) + generator.normal(0, 0.8, size))
     z, weights = np.polynomial.hermite_e.hermegauss(40)
-    probability = expit(trends[0][:, None] + shelf(np.median(depth)) + np.hypot(0.8, 0.6) * z) @ weights
+    probability = expit(trends[0][:, None] + shelf(np.median(depth, keepdims=True)) + np.hypot(0.8, 0.6) * z) @ weights
     factors = pd.DataFrame({"year": _factor(year, years, 2000), "vessel": _factor(vessel, vessels, 1)})
     records = Records(factors, cpue, present, np.ones(size, dtype=bool), present, covariates={"depth": depth})
     return records, probability * np.exp(trends[1])

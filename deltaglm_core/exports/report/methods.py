@@ -108,7 +108,7 @@ def _extra_terms(part: Formula) -> Iterator[Message]:
     added = [Message("methods.a_slope", column=column) for column in part.slopes]
     for smooth in part.smooths:
         if smooth.period:
-            first, last = map(level_text, smooth.period)
+            first, last = smooth.period
             added.append(Message("methods.a_cycle", column=smooth.column, knots=smooth.knots, first=first, last=last))
         else:
             added.append(Message("methods.a_curve", column=smooth.column, knots=smooth.knots))

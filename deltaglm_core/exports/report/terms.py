@@ -30,6 +30,7 @@ def term_blocks(model: IndexModel, name: str, t: Translator) -> Iterator[Block]:
         parts = [part for part, fit in fits.items() if term in fit.formula.all_terms]
         if term.kind in ("slope", "smooth"):
             caption = t("report_terms.curve", name=name, column=term.name, models=_named(parts))
+            caption += f" {t('report_terms.held')}" if term.name in model.held else ""
             yield Figure(caption, partial(_curve_panels, model, parts, term, t))
         elif term.kind == "random":
             caption = t("report_terms.random", name=name, term=term.name, models=_named(parts))
@@ -83,4 +84,4 @@ def _random_panels(model: IndexModel, parts: Sequence[PartName], term: AnyTerm, 
 def _variation_panels(model: IndexModel, parts: Sequence[PartName], t: Translator) -> list[go.Figure]:
     words = {"field": t.plain("report_terms.field"), "residual": t.plain("model_page.unexplained")}
     tables = (sources_of_variation(model, part) for part in parts)
-    return [variation_figure(table, [*map(words.get, table["kind"], table["term"])], t) for table in tables]
+    return [variation_figure(table, list(table["kind"].map(words).fillna(table["term"])), t) for table in tables]

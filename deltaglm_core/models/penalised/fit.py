@@ -23,6 +23,7 @@ AnyTerm = Term | ExtraTerm
 Terms = Collection[ExtraTerm]
 
 _CHUNK = 50_000
+_MAX_NARROWED = 200  # the loadings of up to so many functions are reduced to as many columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +131,7 @@ class PenalisedFit:
         touched, column = np.unique(unseen.indices, return_inverse=True)
         unseen = sparse.csr_array((unseen.data, column, unseen.indptr), (unseen.shape[0], len(touched)))
         loadings = np.hstack([self.factor.whiten(seen.toarray().T).T, unseen.toarray()])
-        if loadings.shape[1] > loadings.shape[0] > 0:
+        if 0 < len(loadings) <= min(_MAX_NARROWED, loadings.shape[1]):
             loadings = triangular_root(loadings.T).T
         return np.sqrt(self.rescaling) * loadings
 

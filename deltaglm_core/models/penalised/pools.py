@@ -38,14 +38,11 @@ class Pools:
 
 
 def pooled(sample: Sample, family: Family, needs: Needs) -> Pools:
-    """Pool the records that have a weight. The pools are in the order of their years."""
+    """Pool the records, and keep the pools that have a weight. The pools are in the order of their years."""
     weights = np.ones(len(sample.observed)) if sample.weights is None else np.asarray(sample.weights, dtype=float)
     points, observed = sample.points.only(needs), sample.observed
     offset = np.zeros(len(observed)) if sample.offset is None else sample.offset
-    if not weights.all():
-        kept = np.flatnonzero(weights)
-        points, observed, offset, weights = points.take(kept), observed[kept], offset[kept], weights[kept]
-    if not len(observed):
+    if not weights.any():
         raise DeltaGLMError("penalised.no_records")
     family.check(observed)
     y = family.modelled(observed)
@@ -61,6 +58,10 @@ def pooled(sample: Sample, family: Family, needs: Needs) -> Pools:
         keys[number], sizes[number] = pd.factorize(values)
     pool, member = group_by(keys, sizes, list(keys), items=len(y))
     records = sum_by(pool, weights)
+    if not records.all():
+        # The records of an empty pool have no weight, so any other pool will do for them.
+        filled = records > 0
+        pool, member, records = np.maximum(np.cumsum(filled) - 1, 0)[pool], member[filled], records[filled]
     mean = sum_by(pool, weights * y) / records
     return Pools(sample, points.take(member), records, mean, offset[member], pool, y, weights)
 

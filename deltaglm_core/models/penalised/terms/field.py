@@ -115,8 +115,10 @@ class FieldBasis(Basis):
         knots = self.lattice.knot_at(corners)
         if (knots >= 0).all():
             return Entries(run * self._knots + knots, weights)
-        distinct, which = np.unique(corners, return_inverse=True)
-        neighbours, shares, residual = (part[which.reshape(-1, 3)] for part in self._kriged(distinct, estimates))
+        used = np.bincount(corners.ravel()) > 0
+        which = (np.cumsum(used) - 1)[corners]
+        kriged = self._kriged(np.flatnonzero(used), estimates)
+        neighbours, shares, residual = (part.take(which, axis=0) for part in kriged)
         near = run * self._knots + neighbours.reshape(len(corners), -1)
         values = (weights[:, :, None] * shares).reshape(len(corners), -1), weights * residual
         return Entries(np.hstack([near, self.width + run * Lattice.CORNERS + corners]), np.hstack(values))
