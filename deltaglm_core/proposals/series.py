@@ -11,7 +11,14 @@ from deltaglm_core.proposals.keys import join_key
 from deltaglm_core.proposals.making import NewSteps
 from deltaglm_core.proposals.ready_made import indices_in, is_yearly
 from deltaglm_core.proposals.shapes import as_long, as_wide, with_catches
-from deltaglm_core.proposals.species import Target, default_target, named_target, no_such_target, target_columns
+from deltaglm_core.proposals.species import (
+    Target,
+    default_target,
+    named_target,
+    no_such_target,
+    species_columns,
+    target_columns,
+)
 from deltaglm_core.proposals.uploads import Pile, Upload, piles_of
 from deltaglm_core.proposals.vocabulary import ideas_of, squeezed
 from deltaglm_core.study import Series
@@ -31,15 +38,15 @@ def propose_series(uploads: Sequence[Upload], *, target: str | None = None, t: T
     """
     proposed: list[Named] = []
     others = [upload for upload in uploads if not upload.table.aside] or list(uploads)
-    searched: list[Columns] = []
+    searched: list[tuple[Columns, list[tuple[str, ...]]]] = []
     for known in FORMATS:
         if piles := _piles_in_format(known, others):
             proposed += _in_format(known, *piles, target, t)
-            searched.append(piles[1].columns)
+            searched.append((piles[1].columns, known.species_columns(piles[1].columns.frame)))
             others = [upload for upload in others if not known.is_related(upload.frame)]
     for hauls, catches in _paired(piles_of(others), target):
         proposed += _proposed(hauls, catches, target, t)
-        searched.append((catches or hauls).columns)
+        searched.append((table := (catches or hauls).columns, species_columns(table)))
     if not proposed:
         raise no_such_target(searched, target or "")
     # Beside tables of data, one without a year or a catch is a list of codes or strata.
@@ -54,7 +61,7 @@ def _piles_in_format(known: Format, uploads: Sequence[Upload]) -> tuple[Pile, Pi
 
 
 def _in_format(known: Format, hauls: Pile, catches: Pile, wanted: str | None, t: Translator) -> Iterator[Named]:
-    target = named_target(catches.columns, wanted) if wanted else None
+    target = named_target(catches.columns, wanted, known.species_columns(catches.columns.frame)) if wanted else None
     if wanted and target is None:
         return
     series = Series.checked(**dict(hauls.sources[0]), append=hauls.sources[1:], kind="survey")

@@ -69,10 +69,10 @@ def default_target(columns: Columns) -> Target | None:
     return None
 
 
-def named_target(columns: Columns, wanted: str) -> Target | None:
-    """The species that the user named, if it is among the table's values."""
+def named_target(columns: Columns, wanted: str, known: Sequence[tuple[str, ...]] = ()) -> Target | None:
+    """The species that the user named, if it is among the table's values. A format has `known` columns for it."""
     labels = [name for name in columns.of("species", "genus", "label") if columns.frame[name].nunique() <= MAX_LEVELS]
-    ways = species_columns(columns)
+    ways = list(known) or species_columns(columns)
     ways += [(name,) for name in labels if (name,) not in ways and all(name != way[-1] for way in ways)]
     for loosely in (False, True):
         for names in ways:
@@ -110,10 +110,10 @@ def target_columns(columns: Columns, wanted: str) -> list[str]:
     return exact or _fitting(usable, wanted, loosely=False) or _fitting(usable, wanted, loosely=True)
 
 
-def no_such_target(tables: Iterable[Columns], wanted: str) -> DeltaGLMError:
+def no_such_target(tables: Iterable[tuple[Columns, list[tuple[str, ...]]]], wanted: str) -> DeltaGLMError:
+    """Each table comes with the ways in which it names species."""
     known: list[str] = []
-    for columns in tables:
-        ways = species_columns(columns)
+    for columns, ways in tables:
         known += [name for names in ways for name in _names(columns.frame, names)[:MAX_LEVELS]]
         known += [] if ways else columns.of(*CATCHES) or columns.of("measure")
     by_letters = {squeezed(name): name for name in reversed(known)}

@@ -7,7 +7,6 @@ import pandas as pd
 
 from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.records.computing import computed as computed
 from deltaglm_core.records.keys import codes_of, combined, first_of_each
 from deltaglm_core.records.wording import class_labels
 from deltaglm_core.study.steps import Bin, Group

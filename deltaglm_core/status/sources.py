@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.findings import Finding
 from deltaglm_core.geography.findings import position_findings
+from deltaglm_core.proposals.checks import misread, protocols, slips, units
 from deltaglm_core.proposals.doubts import open_doubts
 from deltaglm_core.status import data, models, strata, trends, vessels
 
@@ -16,7 +17,12 @@ Source = Callable[[Analysis, str], Iterable[Finding]]
 
 # These read the table, the rows or the records, and never fit a model. A ready-made index has no records.
 OF_DATA: tuple[Source, ...] = (
+    misread.misread_roles,
+    protocols.broken_rules,
+    protocols.unrecorded_species,
+    units.mixed_units,
     open_doubts,
+    slips.slipped_levels,
     data.not_standardised,
     data.data_check,
     data.odd_weights,

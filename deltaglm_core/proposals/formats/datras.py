@@ -140,5 +140,6 @@ DATRAS = Format(
     "datras",
     haul_fields=("year", "ship", "haul", "validity", "data_type", "minutes"),
     catch_fields=("year", "ship", "haul", "species_code", "grams"),
+    species_fields=(("species_name",), ("aphia",), ("species_code",)),
     with_roles=_with_roles,
 )

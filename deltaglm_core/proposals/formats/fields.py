@@ -30,6 +30,7 @@ class Format:
     name: str
     haul_fields: tuple[str, ...]
     catch_fields: tuple[str, ...]
+    species_fields: tuple[tuple[str, ...], ...]
     with_roles: Callable[[Series, Columns, Columns, Target | None, NewSteps], Series]
 
     def holds_hauls(self, columns: Iterable[str]) -> bool:
@@ -37,6 +38,10 @@ class Format:
 
     def holds_catches(self, columns: Iterable[str]) -> bool:
         return fields_of(self.name, columns).keys() >= set(self.catch_fields)
+
+    def species_columns(self, columns: Iterable[str]) -> list[tuple[str, ...]]:
+        fields = fields_of(self.name, columns)
+        return [tuple(fields[field] for field in way) for way in self.species_fields if fields.keys() >= set(way)]
 
     def is_related(self, columns: Iterable[str]) -> bool:
         """Whether a table is of the format at all: those of ages or lengths are, and give no series."""

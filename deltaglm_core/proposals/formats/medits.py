@@ -23,7 +23,8 @@ def _with_roles(series: Series, hauls: Columns, catches: Columns, target: Target
     dated = [*key, *(ta[field] for field in ("month", "day") if field in ta and field in tb)]
     if len(hauls.frame.drop_duplicates(dated)) > len(hauls.frame.drop_duplicates(key)):  # two cruises in one year
         key = dated
-    target = target or commonest(catches.frame, [tb["genus"], tb["species"]])
+    names = (tb["genus"], tb["species"])
+    target = target or commonest(catches.frame, names)
     new.add(Keep(keep=ta["validity"], values=("V",)))
     return keyed(series, key).changed(
         year=ta["year"],
@@ -61,5 +62,6 @@ MEDITS = Format(
     "medits",
     haul_fields=("vessel", "year", "haul", "validity", "quadrant", "distance", "wing_opening"),
     catch_fields=("vessel", "year", "haul", "genus", "species", "grams"),
+    species_fields=(("genus", "species"),),
     with_roles=_with_roles,
 )
