@@ -17,7 +17,7 @@ from deltaglm_core.tables.names import fitting_columns
 Kind = Literal[
     "year", "date", "season", "month", "day", "start", "end",
     "latitude", "longitude", "east", "north", "depth", "zone", "port", "environment",
-    "vessel", "vessel_trait", "gear", "rigging", "fleet", "aimed", "effort",
+    "vessel", "vessel_trait", "gear", "rigging", "fleet", "aimed", "effort", "validity",
     "haul", "trip", "cruise", "identifier",
     "catch", "number", "cpue", "amount", "species", "genus", "size", "category", "of_catch", "error",
     "measure", "label",
@@ -62,7 +62,7 @@ class Columns:
         """Among the likeliest that are well filled, the one with the shortest name: `depth` before `depth_scaled`."""
         filled = {name: self.frame[name].count() for name in self.of(*kinds)}
         full = [name for name, count in filled.items() if count >= 0.8 * max(filled.values()) > 0]
-        return min(full, key=lambda name: (self[name].rank, len(words_of(name))), default=None)
+        return min(full, key=lambda name: (self[name].rank, len(other_words(name)), len(words_of(name))), default=None)
 
 
 def column_kinds(table: DataTable | Sheet) -> Columns:
@@ -98,6 +98,14 @@ def _second_thoughts(columns: Columns) -> Iterator[tuple[str, Guess]]:
     """What only the other columns show."""
     if not columns.of("latitude"):  # in Spanish, a length is a "longitud"
         yield from ((name, Guess("size")) for name in columns.of("longitude") if "size" in ideas_of(name))
+    if not columns.of("north"):  # R writes X2 for a column named by a species' code
+        for name in columns.of("east"):
+            yield name, Guess("amount" if Values(columns.frame[name]).catches else "measure", sure=False, by_name=False)
+    weights = [name for name in columns.of("catch") if "weight" in ideas_of(name)]
+    for name in columns.of("catch"):  # whole fish "caught", beside their weight
+        is_paired = name not in weights and other_words(name) in map(other_words, weights)
+        if is_paired and columns.frame[name].dtype.kind == "f" and Values(columns.frame[name]).codes:
+            yield name, Guess("number", 1)
     if vessel := columns.plainest("vessel"):
         rows = columns.frame.iloc[:: len(columns.frame) // 20_000 + 1]
         vessels = codes_of(rows[vessel]) + 1

@@ -1,15 +1,19 @@
 """The columns that describe a haul or trip: who fished, where, and for how long."""
 
 import numpy as np
+import pandas as pd
 
 from deltaglm_core.proposals.columns import Columns, Kind
 from deltaglm_core.proposals.making import NewSteps
 from deltaglm_core.proposals.roles import numbers_in
 from deltaglm_core.proposals.values import Values
 from deltaglm_core.proposals.vocabulary import ideas_of, other_words
+from deltaglm_core.records.recipes import as_typed
 from deltaglm_core.study.expression import quoted
 from deltaglm_core.study.models import Position
 from deltaglm_core.study.roles import Roles
+from deltaglm_core.study.steps import Drop
+from deltaglm_core.tables.levels import levels_of
 
 _MOST_KILOMETRES = 20_000  # a larger coordinate is in metres
 
@@ -77,3 +81,14 @@ def duration_of(hauls: Columns, new: NewSteps) -> str | None:
     hours = f"hours({quoted(starts[0])}, {quoted(ends[0])})"
     whole_days = all((cells := frame[name].dropna()).equals(cells.dt.normalize()) for name in (starts[0], ends[0]))
     return new.derive("days", f"{hours} / 24 + 1") if whole_days else new.derive("hours", hours)
+
+
+def invalid_hauls(hauls: Columns) -> list[Drop]:
+    """The steps that drop the few rows which the table itself marks as not valid."""
+    steps = []
+    for name in (name for name in hauls.of("validity") if not other_words(name, "valid", "haul", "trip")):
+        levels = levels_of(hauls.frame[name])
+        refused = [level for level in levels.categories if level == "0" or "refused" in ideas_of(level)]
+        if refused and pd.Series(levels).isin(refused).mean() < 0.5:
+            steps.append(Drop(drop=name, values=tuple(map(as_typed, refused))))
+    return steps

@@ -9,11 +9,15 @@ import pandas as pd
 from deltaglm_core.arrays import Integers
 from deltaglm_core.proposals.columns import CATCHES, IDENTIFIERS, RESULTS_OF_THE_CATCH, Columns, Kind
 from deltaglm_core.proposals.roles import effort_candidates
+from deltaglm_core.proposals.vocabulary import other_words
 from deltaglm_core.records.keys import agreed, codes_of, combined
 from deltaglm_core.tables.levels import levels_of
 from deltaglm_core.tables.names import fitting_columns
 
-_OF_A_RECORD: tuple[Kind, ...] = ("haul", "trip", "cruise", "year", "date", "month", "vessel", "gear", "zone", "port")
+_OF_A_RECORD: tuple[Kind, ...] = (
+    *("haul", "trip", "cruise", "year", "date", "month", "start", "vessel", "gear", "rigging"),
+    *("zone", "port", "latitude", "longitude", "depth"),
+)
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,8 @@ def record_key(columns: Columns, species: Sequence[str], catch: str | None) -> R
     if (2 * _count([ids, parts]) <= len(frame) and not is_named) or 2 * disagreeing > shared:
         return None
     fewest = _fewest(columns, {name: codes[name] for name in key})
-    return RecordKey(fewest, shared, sure=(is_named or not unique) and 20 * disagreeing <= shared)
+    is_of_fish = has_species or not all(map(other_words, details))  # "stern_length" is no fish's
+    return RecordKey(fewest, shared, sure=is_of_fish and (is_named or not unique) and 20 * disagreeing <= shared)
 
 
 def _part_codes(frame: pd.DataFrame, names: Sequence[str]) -> Integers:

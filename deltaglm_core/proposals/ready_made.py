@@ -1,5 +1,6 @@
 """Tables that hold indices computed elsewhere: a row for each year or quarter, or for each series and year."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -19,6 +20,8 @@ from deltaglm_core.tables.levels import levels_of
 from deltaglm_core.tables.names import name_key
 
 _MOST_INDICES = 24
+_UNNAMED = re.compile(r"column_\d+")
+_SHORT_ERROR = re.compile(r"(se|sd|cv)[a-z]")  # with the first letter of its index
 
 
 def is_yearly(series: Series, table: Columns) -> bool:
@@ -47,7 +50,7 @@ def indices_in(series: Series, table: Columns, title: str, new: NewSteps) -> Ite
         series = series.changed(steps=new.steps, kind=roles.kind_of(title, frame.columns))
     for level in levels_of(frame[by]).categories if by else [""]:
         chosen = [Keep(keep=by, values=(as_typed(level),))] if by else []
-        for index in names[:_MOST_INDICES]:
+        for index in names:
             name = " ".join(filter(None, (level, index if names[1:] else ""))) or title
             name = f"{title} {name}" if name.isdecimal() else name
             ready = series.changed(index=index, steps=(*chosen, *series.steps))
@@ -59,17 +62,29 @@ def indices_in(series: Series, table: Columns, title: str, new: NewSteps) -> Ite
 
 def _index_columns(series: Series, table: Columns) -> list[str]:
     """Beside a column that is named as an index, catches and efforts are what it was made from."""
+    frame, errors = table.frame, _errors(table)
+    has_limits = {"low", "high"} <= set().union(*map(ideas_of, frame.columns))
+    no_index = ("bound", "log", *("low", "high") * has_limits)
 
     def could_be(name: str) -> bool:
-        kind, ideas = table[name].kind, ideas_of(name)
-        is_yield = "catch" in ideas and kind != "cpue"
-        is_aside = (kind in ("year", "error", "effort", "season", "month") and table[name].by_name) or "bound" in ideas
-        is_count = kind in ("number", "identifier") and bool(ideas & {"count", "identifier"})
-        return name != series.year and Values(table.frame[name]).numbers and not (is_yield or is_aside or is_count)
+        guess, ideas = table[name], ideas_of(name)
+        is_yield = "catch" in ideas and guess.kind != "cpue"
+        is_aside = guess.kind in ("year", "effort", "season", "month") or not ideas.isdisjoint(no_index)
+        is_count = guess.kind in ("number", "identifier") and bool(ideas & {"count", "identifier"})
+        is_taken = name == series.year or name in errors
+        return Values(frame[name]).numbers and not (is_taken or is_yield or is_aside or is_count)
 
-    names = list(filter(could_be, table.frame.columns))
+    names = list(filter(could_be, frame.columns))
+    names = [name for name in names if not _UNNAMED.fullmatch(name)] or names
+    names = [name for name in names if table[name].kind != "identifier"] or names
     named = [name for name in names if table[name].kind == "cpue"]
-    return named if named and table.of("effort") else names or table.of("cpue")
+    names = (named if named and table.of("effort") else names or table.of("cpue"))[:_MOST_INDICES]
+    # An index is often given again, divided by its mean.
+    return [n for at, n in enumerate(names) if not any(roles.are_proportional(frame, n, other) for other in names[:at])]
+
+
+def _errors(table: Columns) -> list[str]:
+    return [name for name in table.frame.columns if table[name].kind == "error" or _SHORT_ERROR.fullmatch(name)]
 
 
 def _telling_column(series: Series, table: Columns, names: list[str]) -> str | None:
@@ -79,7 +94,7 @@ def _telling_column(series: Series, table: Columns, names: list[str]) -> str | N
 
 
 def _error_column(table: Columns, index: str, indices: list[str]) -> str | None:
-    errors, order = table.of("error"), list(table.frame.columns)
+    errors, order = _errors(table), list(table.frame.columns)
     if index not in order:
         return None
     own = [name for name in errors if f"_{name_key(index)}_" in f"_{name_key(name)}_"]
@@ -92,9 +107,11 @@ def _scale(table: Columns, error: str, index: str) -> Scale:
     errors, values = (roles.numbers_in(table.frame, name) for name in (error, index))
     known = (errors > 0) & (values > 0)
     typical = np.median(errors[known]) if known.any() else 0
-    if "cv" in words_of(error):
+    if "log" in ideas_of(error):
+        return "log"
+    if any(word.startswith("cv") for word in words_of(error)):
         return "percent" if typical > 2 else "cv"
-    if {"log", "ln"} & set(words_of(error)) or not known.any():
+    if not known.any():
         return "log"
     is_small = typical < 0.02 <= np.median(errors[known] / values[known])
     return "natural" if typical > 1 or is_small else "log"

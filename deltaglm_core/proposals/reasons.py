@@ -21,13 +21,13 @@ _LONGEST_VALUE = 24
 
 
 def sample_values(frame: pd.DataFrame, name: str) -> list[Message | str]:
-    """A few of a column's distinct values, from its start to its end."""
+    """A few of a column's distinct values, the least, a middling one and the greatest if they have an order."""
     fitting = fitting_columns(frame.columns, name)
     cells = frame[fitting[0]].dropna() if fitting else pd.Series([])
-    distinct = cells.iloc[:: len(cells) // 2_000 + 1].drop_duplicates()
-    if distinct.dtype.kind in "fM":
-        distinct = cells.sort_values().iloc[np.linspace(0, len(cells) - 1, _SHOWN).astype(int)] if len(cells) else cells
-    return [_shown(value) for value in distinct.drop_duplicates().head(_SHOWN)]
+    distinct = cells.drop_duplicates()
+    if distinct.dtype.kind in "fM" and len(distinct):
+        distinct = distinct.sort_values().iloc[np.unique(np.linspace(0, len(distinct) - 1, _SHOWN).astype(int))]
+    return [_shown(value) for value in distinct.head(_SHOWN)]
 
 
 def _shown(value: object) -> Message | str:

@@ -9,13 +9,14 @@ import pandas as pd
 
 from deltaglm_core.arrays import Floats
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.proposals.columns import Columns
+from deltaglm_core.proposals.columns import CATCHES, Columns
 from deltaglm_core.proposals.vocabulary import ideas_of, other_words
 from deltaglm_core.records.checks.effort import is_divided_already
 from deltaglm_core.tables.columns import as_numbers, as_years
 
 _FEWEST_TO_COMPARE = 10
 _NOTABLE_SHIFT = 1.25
+_MOST_SURVEY_VESSELS = 10
 
 
 def numbers_in(frame: pd.DataFrame, name: str) -> Floats:
@@ -44,12 +45,35 @@ def years_in(columns: Columns) -> Floats:
 
 def catch_candidates(columns: Columns) -> list[str]:
     """Weights, then numbers, rates, and unnamed amounts. With no effort to divide by, a rate comes first."""
-    names = columns.of("catch", "number", "cpue", "amount")
+    names = columns.of(*CATCHES)
+    # Of one catch in two units, the fuller column comes first.
+    names.sort(key=lambda name: any(_is_fuller_copy(columns, other, name) for other in _equals(columns, name)[:5]))
     rates = [name for name in columns.of("cpue") if not any(columns[effort].sure for effort in columns.of("effort"))]
     names = list(dict.fromkeys([*rates, *names]))
     filled = {name: int((numbers_in(columns.frame, name) > 0).sum()) for name in names if columns[name].by_name}
     # A column that was hardly ever filled in gives way to one that was, unless it is another species'.
     return sorted(names, key=lambda name: _is_neglected(name, filled))
+
+
+def _equals(columns: Columns, name: str) -> list[str]:
+    """The other columns that are named as tellingly for the same kind."""
+    return [
+        other for other, guess in columns.guesses.items() if guess == columns[name] and guess.by_name and other != name
+    ]
+
+
+def _is_fuller_copy(columns: Columns, one: str, other: str) -> bool:
+    return columns.frame[one].count() > columns.frame[other].count() and are_proportional(columns.frame, one, other)
+
+
+def are_proportional(frame: pd.DataFrame, one: str, other: str) -> bool:
+    """Whether two columns are one quantity in two units, but for rounding."""
+    first, second = numbers_in(frame, one), numbers_in(frame, other)
+    both = (first > 0) & (second > 0)
+    if both.sum() < max(4, 0.9 * ((first > 0) | (second > 0)).sum()):
+        return False
+    ratios = np.log(first[both] / second[both])
+    return bool(np.mean(np.abs(ratios - np.median(ratios)) < 0.005) > 0.9)
 
 
 def _is_neglected(name: str, filled: dict[str, int]) -> bool:
@@ -60,9 +84,10 @@ def _is_neglected(name: str, filled: dict[str, int]) -> bool:
 def is_only_catch(columns: Columns, catch: str, *, of_one_species: bool) -> bool:
     """Whether no other column has as good a claim. In a table with no species column, each might be a species'."""
     guess = columns[catch]
-    equals = [name for name in columns.of(guess.kind) if columns[name].rank == guess.rank]
+    rivals = [name for name in _equals(columns, catch) if not are_proportional(columns.frame, name, catch)]
+    is_vague = guess.kind == "number" and bool(other_words(catch)) and "catch" not in ideas_of(catch)
     unnamed = [] if of_one_species else columns.of("amount")
-    return guess.sure and guess.by_name and len(equals) == 1 and len(unnamed) < 2
+    return guess.sure and guess.by_name and not (rivals or is_vague) and len(unnamed) < 2
 
 
 def likeliest_measure(columns: Columns) -> str | None:
@@ -81,7 +106,7 @@ def effort_candidates(columns: Columns, catch: str | None = None) -> list[str]:
     known = {name: _share_known(frame, name) for name in names}
     names = [name for name in names if known[name] > 0]
     fullest = max((known[name] for name in names if columns[name].sure), default=0)
-    names.sort(key=lambda name: 2 * known[name] < fullest)
+    names.sort(key=lambda name: (2 * known[name] < fullest, columns[name].rank, bool(other_words(name))))
     return list(dict.fromkeys([*filter(None, [divisor_of_cpue(columns, catch)]), *names]))
 
 
@@ -157,3 +182,12 @@ def kind_of(title: str, names: Iterable[str] = ()) -> Literal["survey", "commerc
         return ("commercial" in ideas_of(name)) - ("survey" in ideas_of(name))
 
     return "commercial" if (lean(title) or sum(map(lean, names))) > 0 else "survey"
+
+
+def kind_of_records(title: str, table: Columns) -> Literal["survey", "commercial"]:
+    """The same, but no survey has a whole fleet of vessels."""
+    if (vessel := table.plainest("vessel")) and "survey" not in ideas_of(title):
+        yearly = table.frame[vessel].groupby(years_in(table)).nunique()
+        if len(yearly) and yearly.median() > _MOST_SURVEY_VESSELS:
+            return "commercial"
+    return kind_of(title, table.frame.columns)

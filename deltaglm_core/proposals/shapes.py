@@ -7,11 +7,12 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Translator
 from deltaglm_core.proposals import roles
 from deltaglm_core.proposals.columns import Columns
-from deltaglm_core.proposals.description import duration_of, further_roles, position_of
+from deltaglm_core.proposals.description import duration_of, further_roles, invalid_hauls, position_of
 from deltaglm_core.proposals.keys import common_columns, join_key, record_key
 from deltaglm_core.proposals.making import NewSteps
 from deltaglm_core.proposals.species import Target, commonest, species_columns
 from deltaglm_core.proposals.totals import repeated_total
+from deltaglm_core.proposals.vocabulary import other_words
 from deltaglm_core.study import Series
 from deltaglm_core.study.roles import Topic
 from deltaglm_core.study.series import Species
@@ -125,6 +126,7 @@ def _with_roles(
     if series.effort is None and not series.catch_is_cpue:
         keys["effort"], keys["catch_is_cpue"], sure = _effort(hauls, catches, catch, new)
         unsure += [] if sure else ["effort"]
+    new.add(*invalid_hauls(hauls))
     keys["roles"] = series.roles if series.roles.model_dump(exclude_none=True) else further_roles(hauls)
     keys["position"] = series.position or position_of(hauls, new)
     return series.changed(**keys, steps=new.steps, unsure=unsure)
@@ -143,5 +145,6 @@ def _effort(hauls: Columns, catches: Columns, catch: str | None, new: NewSteps) 
     if not likely:
         return next(iter(names), None), False, not names
     best = hauls[likely[0]].rank
-    rivals = [name for name in likely[1:] if best > _LAST_EVIDENT_EFFORT or hauls[name].rank <= best]
+    plain = [name for name in likely[1:] if not other_words(name) or other_words(likely[0])]
+    rivals = [name for name in plain if best > _LAST_EVIDENT_EFFORT or hauls[name].rank <= best]
     return likely[0], False, not any(roles.efforts_disagree(hauls, likely[0], name) for name in rivals)

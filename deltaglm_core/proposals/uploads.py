@@ -95,9 +95,14 @@ class Pile:
 
 
 def piles_of(uploads: Sequence[Upload]) -> list[Pile]:
-    """Tables with the same columns continue one another, unless they cover the same years as two fleets would."""
+    """Tables with the same columns continue one another, unless they cover the same years as two fleets would.
+
+    A copy of an earlier table is left out.
+    """
     piles: list[tuple[list[Upload], set[float]]] = []
-    for upload in uploads:
+    for at, upload in enumerate(uploads):
+        if any(upload.frame.equals(earlier.frame) for earlier in uploads[:at]):
+            continue
         all_years = years_in(upload.columns) if len(uploads) > 1 else np.array([])
         own = set(np.unique(all_years[~np.isnan(all_years)]))
         for members, years in piles:

@@ -41,7 +41,7 @@ NAMES = {
     ("gear", "text"): "engin_peche; arte de pesca; petrecho",
     ("aimed", "text"): "ESPECIE_OBJETIVO; target species; espèce cible; espécie-alvo",
     ("species", "text"): "Espécie; nom_taxonomique; nombre científico; sp",
-    ("rigging", "whole"): "DoorWgt; warp length; WING_OPENING; hook size; hooks_between_floats; long_fune",
+    ("rigging", "whole"): "DoorWgt; warp length; WING_OPENING; hook size; hooks_between_floats; long_fune; net_depth_m",
     ("of_catch", "counts"): "capture_rejetee; nbre_espece; sample weight; precio; mean_weight; bait_returned",
     ("latitude", "degrees"): "ShootLat; latitud; lat1",
     ("depth", "whole"): "profond_deb; Profundidade; bottom depth",
@@ -149,6 +149,12 @@ def test_the_weights_of_length_classes_are_added_up(tmp_path):
     [
         ("year,quarter,cpue\n2004,1,1\n2004,2,3\n2005,1,4\n2005,2,6\n", {"a": [2, 5]}),
         ("yrqtr,index\n20041,1\n20042,3\n20051,4\n20052,6\n", {"a": [2, 5]}),
+        (",yq,pr,ln.cv,ll,ul\n1,2004.125,1,.1,.5,2\n2,2004.375,3,.1,2,4\n3,2005.125,5,.1,4,7\n", {"a": [2, 5]}),
+        (
+            "year,a,ses,a_varianza,scaled\n2001,2,.1,9,1\n2002,4,.1,7,2\n2003,6,.2,9,3\n2004,2,.1,8,1\n",
+            {"a": [2, 4, 6, 2]},
+        ),
+        ("year,JPN_LL,SA_LL\n2004,2,1\n2005,5,3\n", {"JPN_LL": [2, 5], "SA_LL": [1, 3]}),
         ("year,catch,effort\n2004,10,5\n2005,30,6\n", {"a": [2, 5]}),
         ("year,catch,effort,cpue\n2004,10,4,2\n2005,30,7,5\n", {"a": [2, 5]}),
         ("fleet,year,index,cv\nA,2004,2,0.1\nA,2005,5,0.1\nB,2004,1,0.2\nB,2005,3,0.2\n", {"A": [2, 5], "B": [1, 3]}),
@@ -177,3 +183,22 @@ def test_an_unsure_guess_is_a_question_that_each_answer_closes(header, held, top
         after = proposal.analysis.with_series("a", answer.apply(proposal.analysis.study.series["a"]))
         assert topic not in [doubt.about for doubt in open_doubts(after, "a")]
         assert len(after.records("a"))
+
+
+def test_the_nets_of_one_station_stay_apart_and_those_marked_invalid_go(tmp_path):
+    rows = [
+        (2004 + station % 2, station, 50 * net, "YN"[station == 3], 24, fish or None, 900 * fish or None, 0.9 * fish)
+        for station in range(1, 9)
+        for net, fish in ((1, station % 4), (2, station))
+    ]
+    header = "year,station,net_length_m,valid_set,soaktime_h,trout_caught,trout_wt_g,trout_wt_kg"
+    analysis = proposal_in(tmp_path, a=text_of(header, rows)).analysis
+    series = analysis.study.series["a"]
+    assert (series.catch, series.number, series.record, series.unsure) == ("trout_wt_kg", "trout_caught", (), ())
+    assert len(analysis.records("a")) == 14
+
+
+@pytest.mark.parametrize(("vessels", "kind"), [(2, "survey"), (20, "commercial")])
+def test_a_whole_fleet_is_no_survey(vessels, kind):
+    rows = [(2004 + row // 20, "A", f"V{row % vessels}", 1, VALUES["catches"][row]) for row in range(ROWS)]
+    assert proposed(a=text_of("year,cruise,vessel,hours,kg", rows))["a"].kind == kind
