@@ -2,8 +2,10 @@
 
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from scipy.linalg import cho_solve
 
@@ -44,8 +46,8 @@ def fit_penalised(
 ) -> PenalisedFit:
     """Fit fixed factor `terms` and `extra` ones by REML. Separated fixed levels are taken at their limit first.
 
-    `start` may be a fit with other terms, records or weights, as long as its factors have the same levels. With
-    `hold`, the variances, dispersion and shape that it has are kept as they are, or only those named.
+    `start` may be a fit with other terms, records, levels or weights. With `hold`, the variances, dispersion and shape
+    that it has are kept as they are, or only those named.
     """
     progress(0.0)
     terms, extra = in_order(terms), tuple(dict.fromkeys(extra))
@@ -154,7 +156,13 @@ def _link_near(start: PenalisedFit, reml: Reml) -> Floats:
     absent = [term for term in start.extra if not pools.points.has(start.bases[term].needs)]
     if not pools.points.has(Needs(start.factors)):
         return _first_link(reml)
-    link = start.link(pools.points, without=absent) + pools.offset
+    # A level that is new gets the code −1, and so some other level's link: good enough to start from.
+    codes = {
+        factor: pd.Index(start.cells.levels[factor]).get_indexer(pools.sample.levels[factor])[own]
+        for factor, own in pools.points.codes.items()
+        if factor in start.cells.levels
+    }
+    link = start.link(replace(pools.points, codes=codes), without=absent) + pools.offset
     return link if np.isfinite(link).all() else np.where(np.isfinite(link), link, _flat_link(reml))
 
 

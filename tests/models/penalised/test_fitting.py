@@ -56,6 +56,7 @@ def test_a_warm_start_changes_only_the_work(name):
     others = (
         fit_penalised(sample_of(fleet(name, seed=5)), family, [*YEAR, ("zone",)], [VESSEL, Random(("port",))]),
         fit_penalised(sample_of(fleet("gamma")), GAMMA, YEAR, EXTRA),
+        fit_penalised(sample_of(fleet(name).query("year > 2001 and vessel > 4")), family, YEAR, EXTRA),
     )
     for other in others:
         assert_alike(cold, fit_penalised(sample, family, YEAR, EXTRA, start=other), sample.points)
