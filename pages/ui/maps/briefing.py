@@ -13,7 +13,7 @@ from pages.ui.visit import Visit
 _RECENT_YEARS = 3
 
 
-def choose_map(visit: Visit, members: Sequence[str], *, height: int) -> go.Figure | None:
+def choose_map(visit: Visit, members: Sequence[str]) -> go.Figure | None:
     """A switch, if one of the computed series has a map, and that map while it is on. A survey's is preferred."""
     t, study = visit.t, visit.study
     for name in sorted(members, key=lambda name: study.series[name].kind != "survey"):
@@ -22,7 +22,5 @@ def choose_map(visit: Visit, members: Sequence[str], *, height: int) -> go.Figur
                 return None
             recent = np.flatnonzero((density.values > 0).any(axis=1))[-_RECENT_YEARS:]
             title = t.plain("maps.briefing_title", name=name, years=density.years[recent].tolist())
-            return density_map(
-                density, recent, t, unit=study.series[name].unit, title=title, records=False, height=height
-            )
+            return density_map(density, recent, t, unit=study.series[name].unit, title=title, records=False)
     return None
