@@ -18,6 +18,9 @@ from deltaglm_core.locale import Translator
 
 Trace = dict[str, Any]
 
+SMALL = 300
+"""A map of fewer pixels than this in height is one panel among several."""
+
 _LAND, _COAST, _SEA = "#E9E4D8", "#A39D8D", "#F7FAFC"
 
 
@@ -31,13 +34,17 @@ def map_figure(frame: Frame, traces: Sequence[Trace], t: Translator, *, height: 
     layout["yaxis"] |= {"scaleanchor": "x", "scaleratio": frame.stretch}
     if frame.degrees:
         step = _round_number(frame.span / 5)
-        layout["xaxis"] |= _degree_ticks(west, east, max(step, _round_number(step * frame.stretch)), "we", t)
+        layout["xaxis"] |= _degree_ticks(west, east, _round_number(frame.span * frame.stretch / 4), "we", t)
         layout["yaxis"] |= _degree_ticks(south, north, step, "sn", t)
     else:
         layout["xaxis"]["title"]["text"], layout["yaxis"]["title"]["text"] = t("maps.x_km"), t("maps.y_km")
     bar, length = _scale_bar(frame, t)
     notes = [length, *([corner_note(t("maps.credit"), x=1, y=0)] if frame.degrees else [])]
     layout |= {"plot_bgcolor": _SEA, "hovermode": "closest", "margin": {"l": 10, "r": 10, "t": 30, "b": 42}, **more}
+    if height < SMALL:  # degrees would take the room of the map
+        for axis in ("xaxis", "yaxis"):
+            layout[axis] |= {"showticklabels": False, "ticks": "", "title": {"text": ""}}
+        layout["margin"] = {"l": 6, "r": 6, "t": 26, "b": 8}
     layout["annotations"] = [*notes, *more.get("annotations", ())]
     layout["legend"] |= {"itemsizing": "constant"}
     return go.Figure([*(_land(frame) if frame.degrees else ()), *traces, bar], layout)
@@ -63,7 +70,13 @@ def joined(shapes: Any) -> Floats:
 
 
 def colour_bar(title: str, **more: Any) -> dict[str, Any]:
-    return {"title": {"text": title, "side": "right"}, "thickness": 12, "outlinewidth": 0, "xpad": 6, **more}
+    return {
+        "title": {"text": title, "side": "right", "font": {"size": 12}},
+        "thickness": 12,
+        "outlinewidth": 0,
+        "xpad": 6,
+        **more,
+    }
 
 
 def _surroundings(frame: Frame) -> tuple[float, float, float, float]:
@@ -88,7 +101,7 @@ def _land(frame: Frame) -> tuple[Trace, Trace]:
 
 def _scale_bar(frame: Frame, t: Translator) -> tuple[Trace, dict[str, Any]]:
     km = _round_number(frame.span * frame.km_north / 6)
-    left, level = frame.west + 0.02 * frame.span * frame.stretch, frame.south + 0.02 * frame.span
+    left, level = frame.west + 0.04 * frame.span * frame.stretch, frame.south + 0.02 * frame.span
     right = left + km / frame.km_north * frame.stretch
     ends = {"symbol": "line-ns-open", "size": 7, "color": INK}
     line = {"color": INK, "width": 2}

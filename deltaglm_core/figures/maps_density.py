@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from deltaglm_core.arrays import Floats, Integers, sum_by
 from deltaglm_core.diagnostics.residuals import Residuals
 from deltaglm_core.figures import theme
-from deltaglm_core.figures.maps import Trace, colour_bar, map_figure, outline
+from deltaglm_core.figures.maps import SMALL, Trace, colour_bar, map_figure, outline
 from deltaglm_core.geography.distribution import Distribution
 from deltaglm_core.geography.located import Located
 from deltaglm_core.geography.raster import Raster
@@ -23,7 +23,7 @@ _ERROR_COLOURS = ("#D5ECE6", "#7DBFC6", "#3B7FB3", "#27357E")
 _RESIDUAL_COLOURS = (theme.MAIN, "#A9CDE5", "#E4E4E4", "#F2BE98", theme.ACCENT)
 _WIDEST_RATIO = 1_000
 _PIXELS_OF_HEIGHT = 0.6
-_RESIDUAL_SQUARES = 36
+_RESIDUAL_SQUARES = 28
 
 
 def density_map(
@@ -50,7 +50,7 @@ def density_map(
     bar = colour_bar(name, tickvals=np.log10(ticks).tolist(), ticktext=list(map(t.number, ticks)))
     look = {"zmin": np.log10(low), "zmax": np.log10(high), "colorbar": bar, "customdata": image}
     squares = _squares(raster, np.log10(np.maximum(image, low)), _DENSITY_COLOURS, "customdata", **look)
-    dots = [_records(density, years, raster)] if records else []
+    dots = [_records(density, years, raster, height)] if records else []
     return map_figure(raster.frame, [squares, *dots], t, height=height, title=_title(title, t))
 
 
@@ -60,7 +60,10 @@ def error_map(density: Density, year: int, t: Translator, *, title: str = "", he
     known = errors[np.isfinite(errors)]
     high = float(np.ceil(2 * np.quantile(known, 0.95)) / 2) if len(known) else 1.0
     look = {"zmin": 0, "zmax": high, "colorbar": colour_bar(t("maps.error"))}
-    traces = [_squares(raster, raster.image(errors), _ERROR_COLOURS, "z", **look), _records(density, [year], raster)]
+    traces = [
+        _squares(raster, raster.image(errors), _ERROR_COLOURS, "z", **look),
+        _records(density, [year], raster, height),
+    ]
     return map_figure(raster.frame, traces, t, height=height, title=_title(title, t))
 
 
@@ -129,7 +132,7 @@ def _squares(raster: Raster, image: Floats, colours: Sequence[str], shown: str, 
     return _heat_map(colours, shown) | {"x": raster.east, "y": raster.north, "z": image, **look}
 
 
-def _records(density: Density, years: Sequence[int] | Integers, raster: Raster) -> Trace:
+def _records(density: Density, years: Sequence[int] | Integers, raster: Raster, height: int) -> Trace:
     """Small dots, at least a fiftieth of the frame apart so that a fleet does not hide the map."""
     model = density.model
     assert model.records.km is not None
@@ -137,5 +140,5 @@ def _records(density: Density, years: Sequence[int] | Integers, raster: Raster) 
     if len(km) > 500:
         km = squares_of(km, raster.frame.span * raster.frame.km_north / 50)[0]
     east, north = density.projection.from_km(km)
-    marker = {"size": 3, "color": theme.INK, "opacity": 0.65}
+    marker = {"size": 2 if height < SMALL else 3, "color": theme.INK, "opacity": 0.65}
     return outline(np.column_stack([raster.frame.eastings(east), north]), mode="markers", marker=marker)

@@ -63,3 +63,29 @@ def test_the_map_shows_one_years_catches_and_absences(app, hauls):
     (chart,) = [chart for chart in app.charts if "Natural Earth" in str(chart)]
     absences = next(trace for trace in chart["data"] if trace.get("name") == "No catch")
     assert sorted(absences["x"]) == pytest.approx(sorted(hauls.query("year == 2001 and kg == 0").lon))
+
+
+POSITION = {"longitude": "lon", "latitude": "lat"}
+ZONES = {"zones": "zone", "position": POSITION, "lines": [(-16.5, 0, -16.5, 1)]}
+
+
+def test_the_strata_take_their_areas_from_the_map_until_one_is_edited(app, hauls):
+    opened(app, hauls, "index", steps=[ZONES], factors=["zone"]).choose("weights_by", "zone")
+    app.click("areas_footprint")
+    weights = app.study.series["s"].weights
+    areas = dict(weights.rows)
+    assert (weights.areas, areas["E"] / areas["W"]) == (True, pytest.approx(3, rel=0.2))
+    assert "Ground that was never sampled is not counted" in app.text
+    app.fill("weight_0_0", "100")
+    assert "Ground that was never sampled is not counted" not in app.text
+
+
+def test_a_boundary_replaces_the_footprint_unless_it_lies_elsewhere(app, hauls):
+    opened(app, hauls, "index", position=POSITION, steps=[ZONES], positive={"terms": ["year"], "field": "spatial"})
+    assert "The index covers the sampled area" in app.text
+    app.upload("boundary", ("far.json", shapely.to_geojson(shapely.box(-30, 9, -29, 10)).encode()))
+    assert ("No record lies at sea within far.json" in app.errors[0], app.study.series["s"].boundary) == (True, None)
+    app.upload("boundary", ("bank.json", shapely.to_geojson(shapely.box(-17, 9, -16, 10)).encode()))
+    assert "polygons: 12,100 km²" in app.text
+    app.unfold("fold_zones")
+    assert {"W", "E"} <= {trace.get("name") for chart in app.charts for trace in chart["data"]}

@@ -24,7 +24,7 @@ from deltaglm_core.study import Series
 from deltaglm_core.study.map_steps import Zones
 
 _MAPPED_YEARS = 6
-_PANEL_HEIGHT = 290
+_PANEL_HEIGHT = 240
 
 
 def map_blocks(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
