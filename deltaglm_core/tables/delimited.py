@@ -1,7 +1,7 @@
 """CSV and other delimited text, to a raw table.
 
 Arrow reads the regular body of a file. Python's slower reader takes the first rows, where titles lie, and the whole of
-a file whose rows differ in length.
+a file whose rows keep changing in length.
 """
 
 import csv
@@ -25,6 +25,7 @@ from deltaglm_core.tables.limits import MARGIN_ROWS, check_size
 from deltaglm_core.tables.raw import RawColumn, RawTable
 
 _HEAD_ROWS = 100
+_MAX_RUNS = 200
 _BLOCK_ROWS = 20_000
 _BLOCK_BYTES = 4 * 2**20
 _SAMPLE_BYTES = 2**17
@@ -109,6 +110,13 @@ def _blocks(content: bytes, dialect: Dialect) -> tuple[list[_Block], bool]:
     (last, end), width = head[-1], int(np.median(blocks[0].widths))
     if end < len(content) and len(last) == width > 0 and (body := _regular_block(content, end, width, dialect)):
         return [*blocks, body], quoted_start
+    if runs := _regular_runs(content, end, dialect):
+        check_size(rows=lines - MARGIN_ROWS, columns=max(width for *_, width in runs))
+        for start, stop, width in runs:
+            text = content[start:stop]
+            regular = _regular_block(text, 0, width, dialect) if width > 1 else None
+            blocks.append(regular or _block([row for row, _ in _rows(text, dialect)]))
+        return blocks, quoted_start
     while some := [row for row, _ in islice(rows, _BLOCK_ROWS)]:
         check_size(rows=lines - MARGIN_ROWS, columns=max(map(len, some)))
         blocks.append(_block(some))
@@ -123,6 +131,25 @@ def _occurrences(content: bytes, byte: int) -> int:
     return sum(
         int(np.count_nonzero(view[at : at + _SAMPLE_BYTES] == byte)) for at in range(0, len(view), _SAMPLE_BYTES)
     )
+
+
+def _regular_runs(content: bytes, start: int, dialect: Dialect) -> list[tuple[int, int, int]]:
+    """Where each run of lines with as many fields starts and stops, and that number: tables one under another.
+
+    Empty if the runs are many, or if quotation marks or odd line ends keep the separators from being simply counted.
+    """
+    if dialect.padded or start >= len(content) or content.find(b'"', start) >= 0:
+        return []
+    view = np.frombuffer(content, np.uint8, offset=start)
+    if (view[np.flatnonzero(view[:-1] == ord("\r")) + 1] != ord("\n")).any():
+        return []
+    bounds = np.concatenate([[0], np.flatnonzero(view[:-1] == ord("\n")) + 1, [len(view)]])
+    widths = np.diff(np.flatnonzero(view == ord(dialect.separator)).searchsorted(bounds)) + 1
+    firsts = np.flatnonzero(np.diff(widths, prepend=0))
+    if len(firsts) > _MAX_RUNS:
+        return []
+    edges = (start + bounds[np.append(firsts, len(widths))]).tolist()
+    return list(zip(edges, edges[1:], widths[firsts].tolist(), strict=False))
 
 
 def _rows(content: bytes, dialect: Dialect) -> Iterator[tuple[list[str], int]]:
@@ -184,7 +211,7 @@ def _joined(blocks: list[_Block], position: int, rows: Integers) -> RawColumn:
             pieces += block.columns[position]
         else:
             pieces.append(pa.DictionaryArray.from_arrays(np.zeros(len(block.widths), np.int32), pa.array([""])))
-    if pieces[-1].type == pa.string():
+    if any(piece.type == pa.string() for piece in pieces):
         return RawColumn.of_cells(pa.concat_arrays([piece.cast(pa.string()) for piece in pieces]), rows)
     column = pa.chunked_array([piece.cast(_TEXT) for piece in pieces], _TEXT).combine_chunks()
     return RawColumn.of_texts(column.indices.to_numpy(), column.dictionary)

@@ -227,9 +227,13 @@ class RawTable:
 
 @dataclass(frozen=True)
 class Entry:
-    """One thing in a file that may be a table: a sheet, an R object, a member of an archive, or the file itself."""
+    """One thing in a file that may be a table: a sheet, an R object, a member of an archive, or the file itself.
+
+    `digest` is that of the whole file, where it is known.
+    """
 
     name: str
     form: Form
     load: Callable[[Reading], RawTable] = field(repr=False)
     hidden: bool = False
+    digest: str | None = None

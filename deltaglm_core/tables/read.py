@@ -1,9 +1,7 @@
 """A file to a table: bytes → entries → raw cells → blocks → header and rows of data → typed columns."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 
 from deltaglm_core.cache import cached
 from deltaglm_core.errors import DeltaGLMError, located
@@ -32,7 +30,7 @@ _NOTES_NAME = re.compile(r"(^|/)(read.?me|lisez.?moi|le[ei]a.?me|licen[cs]e|disc
 def read_table(file: DataFile, *, sheet: str | None = None, read: Reading = _DETECT) -> DataTable:
     """Read one table of a file. Whatever `read` leaves out is detected; `sheet` is needed where there are several."""
     with located("common.in_file", name=file.name):
-        return _chosen_table(file.name, entries_in(_content(file)), sheet, read)
+        return _chosen_table(file.name, _entries_of(file), sheet, read)
 
 
 def read_content(
@@ -48,12 +46,16 @@ def tables_in(file: DataFile) -> list[str]:
 
     def compute() -> list[str]:
         with located("common.in_file", name=file.name):
-            entries = entries_in(_content(file))
+            entries = _entries_of(file)
             if len(entries) == 1:
                 return [part.name for part in _parts_if_readable(entries[0], _DETECT)]
             return [name for _, names in _likely_tables(entries) for name in names]
 
     return list(cached(("tables_in", file.digest), compute))
+
+
+def _entries_of(file: DataFile) -> list[Entry]:
+    return [replace(entry, digest=file.digest) for entry in entries_in(_content(file))]
 
 
 def _content(file: DataFile) -> bytes:
@@ -86,10 +88,16 @@ def _parts(entry: Entry, raw: RawTable) -> list[_Part]:
 
 
 def _parts_if_readable(entry: Entry, read: Reading) -> list[_Part]:
-    try:
-        return _parts(entry, entry.load(read))
-    except DeltaGLMError:  # it is told when the table is read
-        return []
+    """An entry is cut up once for all its tables, and for any keys of `read` but the two that change its cells."""
+
+    def compute() -> list[_Part]:
+        try:
+            return _parts(entry, entry.load(Reading(encoding=read.encoding, separator=read.separator)))
+        except DeltaGLMError:  # it is told when the table is read
+            return []
+
+    key = ("parts", entry.digest, entry.name, read.encoding, read.separator)
+    return cached(key, compute) if entry.digest else compute()
 
 
 def _chosen_table(name: str, entries: list[Entry], sheet: str | None, read: Reading) -> DataTable:
@@ -114,7 +122,7 @@ def _named_table(name: str, entries: list[Entry], sheet: str, read: Reading) -> 
     for spellings in ([part.name for _, part in parts], [part.label for _, part in parts]):
         if len(fitting := fitting_columns(spellings, sheet)) == 1 and spellings.count(fitting[0]) == 1:
             entry, part = parts[spellings.index(fitting[0])]
-            return _part_table(name, entry, part)
+            return _part_table(name, entry, part, read)
     if not parts and (names == [""] or (len(holders) == 1 and sheet.endswith(" #1"))):
         return _whole_entry(name, (holders or entries)[0], read)
     raise DeltaGLMError("reading.no_such_sheet", name=sheet, known=[*filter(None, names), *(p.name for _, p in parts)])
@@ -134,7 +142,7 @@ def _whole_entry(name: str, entry: Entry, read: Reading) -> DataTable:
     main = _main_part(parts)
     if main is None:
         raise DeltaGLMError("reading.which_sheet", known=known, first=known[0])
-    table = _part_table(name, entry, main)
+    table = _part_table(name, entry, main, read)
     others = [part.name for part in parts if part is not main]
     return replace(table, notes=(Message("reading.main_table", name=main.name, others=others), *table.notes))
 
@@ -167,27 +175,24 @@ def _likely_tables(entries: list[Entry]) -> list[tuple[Entry, list[str]]]:
     return [(entry, names) for entry, names in likely if names]
 
 
-def _merits(entry: Entry) -> Iterator[tuple[str, int]]:
+def _merits(entry: Entry) -> list[tuple[str, int]]:
     """2 for a table of data, 1 for other rows, 0 for nothing. A faulty table counts, so that its fault is told."""
     highest = 1 if entry.hidden or _NOTES_NAME.search(entry.name) else 2
     try:
         raw = entry.load(_DETECT)
+        if parts := _parts(entry, raw):
+            return [(part.name, highest) for part in parts]
+        frame = _table("", entry, raw).frame
     except DeltaGLMError as error:
-        yield entry.name, 0 if error.cause.key in _NO_TABLE else highest
-        return
-    readers = {part.name: partial(_part_table, "", entry, part) for part in _parts(entry, raw)}
-    for name, reader in (readers or {entry.name: partial(_table, "", entry, raw)}).items():
-        try:
-            frame = reader().frame
-        except DeltaGLMError as error:
-            yield name, 0 if error.cause.key in _NO_TABLE else highest
-            continue
-        has_data = frame.shape[1] > 1 and any(c.dtype.kind == "f" and c.notna().any() for _, c in frame.items())
-        yield name, min(1 + (has_data or frame.size > 500), highest)
+        return [(entry.name, 0 if error.cause.key in _NO_TABLE else highest)]
+    has_data = frame.shape[1] > 1 and any(c.dtype.kind == "f" and c.notna().any() for _, c in frame.items())
+    return [(entry.name, min(1 + (has_data or frame.size > 500), highest))]
 
 
-def _part_table(name: str, entry: Entry, part: _Part) -> DataTable:
-    table = _table(name, entry, part.block.raw)
+def _part_table(name: str, entry: Entry, part: _Part, read: Reading) -> DataTable:
+    raw = part.block.raw
+    reading = read.changed(encoding=raw.reading.encoding, separator=raw.reading.separator)
+    table = _table(name, entry, replace(raw, reading=reading))
     year = year_in(part.block.label) or table.year_in_name
     return replace(table, sheet=part.name, aside=part.block.aside, year_in_name=year)
 

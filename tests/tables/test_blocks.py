@@ -255,3 +255,10 @@ def test_a_header_that_names_few_columns_and_a_stock_without_one(width, all_tabl
     sardine, anchovy = all_tables(FORMS["xlsx"]([["Year", "Landing", "cpue"], *first, [], *second]))
     assert (cells(sardine)["cpue"], sardine.aside) == ([2.5] * 4, False)
     assert (cells(anchovy)["column_3"], anchovy.aside) == ([1.5] * 9, True)
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_long_tables_one_under_another(line_end, all_tables):
+    hauls, catches = [HAULS[0], *HAULS[1:] * 30], [CATCHES[0], *(["HL", 2018, n, n / 8] for n in range(9000))]
+    tables = all_tables(delimited([*hauls, [], *catches, [], [], *INDEX], line_end=line_end).encode().rstrip())
+    assert [cells(table) for table in tables] == [columns_of(rows) for rows in (hauls, catches, INDEX)]
