@@ -1,7 +1,7 @@
 """Writing a file so that a crash leaves the old content or the new, never a mixture."""
 
 import os
-import tempfile
+import secrets
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -16,16 +16,18 @@ _WAITS = (0.01, 0.03, 0.1, 0.3, 0.6)  # seconds
 
 def write_atomically(path: Path, content: bytes) -> None:
     """Replace `path`, for its owner's eyes only, and return once the disk has it."""
-    descriptor, name = tempfile.mkstemp(dir=path.parent, suffix=UNFINISHED)
+    # Not mkstemp, which on Windows tries for ever in a folder that refuses it.
+    unfinished = path.with_name(secrets.token_hex(4) + UNFINISHED)
+    descriptor = os.open(unfinished, os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0), 0o600)
     try:
         with os.fdopen(descriptor, "wb") as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        patiently(lambda: Path(name).replace(path))
+        patiently(lambda: unfinished.replace(path))
     finally:
         with suppress(OSError):
-            Path(name).unlink()
+            unfinished.unlink()
     _flush_folder(path.parent)
 
 

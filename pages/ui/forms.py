@@ -14,6 +14,7 @@ import streamlit as st
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
+from deltaglm_core.study import Study
 from deltaglm_core.study.decisions import Wording
 from pages.ui import controls
 from pages.ui.sitemap import ABOUT_ONE_SERIES, ICONS, page_named
@@ -36,7 +37,7 @@ class _Form:
 @dataclass
 class _OpenForms:
     forms: dict[str, _Form] = field(default_factory=dict)
-    applying: dict[str, Action | None] = field(default_factory=dict)
+    applying: dict[str, tuple[Study, Action | None]] = field(default_factory=dict)  # with the study it was drawn for
     on_disk: dict[str, Any] = field(default_factory=dict)
     waiting: Action | None = None  # what the visitor was about to do
     may_apply: bool = True
@@ -49,7 +50,8 @@ def hold_form(visit: Visit, prefix: str, what: Message, *, apply: Action | None,
     """
     state, series = _state(visit), visit.series_name if visit.page in ABOUT_ONE_SERIES else ""
     form = state.forms.setdefault(prefix, _Form(visit.page, series, {}, _fields(visit, prefix)))
-    form.what, form.filled, state.applying[prefix] = Wording.of(what).model_dump(), filled, apply
+    form.what, form.filled = Wording.of(what).model_dump(), filled
+    state.applying[prefix] = visit.study, apply
     _keep(visit)
 
 
@@ -97,7 +99,7 @@ def _ask(visit: Visit, prefix: str) -> None:
     if prefix not in state.forms or state.waiting is None:  # a second click on an answer
         st.rerun()
     st.markdown(t("forms.about", what=Wording(**state.forms[prefix].what).text(t.plain)))
-    answers = ["apply"] if state.may_apply and state.applying.get(prefix) else []
+    answers = ["apply"] if state.may_apply and _applying(visit, prefix) else []
     for position, answer in enumerate([*answers, "stay", "discard"]):
         look: dict[str, Any] = {"type": "secondary" if position else "primary", "width": "stretch"}
         if controls.button(visit, t(f"forms.{answer}"), key=f"form_{answer}", **look):
@@ -109,12 +111,18 @@ def _answer(visit: Visit, prefix: str, answer: str) -> None:
     state = _state(visit)
     go_on, state.waiting = state.waiting, None
     if answer == "apply":
-        if (apply := state.applying.get(prefix)) is None:
+        if (apply := _applying(visit, prefix)) is None:
             raise DeltaGLMError("forms.incomplete")
         apply()
     if answer != "stay" and go_on:
         close_form(visit, prefix)
         go_on()
+
+
+def _applying(visit: Visit, prefix: str) -> Action | None:
+    """A form in a closed fold was drawn for an earlier study, and applying it could undo later changes."""
+    study, apply = _state(visit).applying.get(prefix, (None, None))
+    return apply if study == visit.study else None
 
 
 def _go(visit: Visit, page: str, series: str) -> None:

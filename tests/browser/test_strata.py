@@ -2,9 +2,20 @@
 
 from playwright.sync_api import expect
 
+from deltaglm_core.study import Study
+
+SURVEY = {
+    "file": "hauls.csv",
+    "kind": "survey",
+    "year": "year",
+    "catch": "kg",
+    "steps": [{"keep": "depth", "between": [5, 50]}],
+}
+HAULS = b"year,vessel,depth,kg\n2001,A,20,3\n2001,B,30,5\n2001,A,25,0\n2002,A,20,2\n2002,B,30,1\n2002,B,25,0\n"
+
 
 def test_typing_then_clicking_at_once_loses_nothing_and_the_keyboard_follows_a_step_into_its_form(app):
-    app.open_example("strata")
+    app.open(Study.checked(series={"Survey": SURVEY}), {"hauls.csv": HAULS}, "strata")
     app.click("edit_step_1")
     app.widget("step_low").locator("input").fill("10")
     app.widget("confirm_step").locator("button").first.click()
@@ -13,11 +24,11 @@ def test_typing_then_clicking_at_once_loses_nothing_and_the_keyboard_follows_a_s
 
     app.click("edit_step_1")
     app.widget("step_low").locator("input").fill("12")
-    app.page.locator(".st-key-next_step a").click()
+    app.page.locator(".st-key-menu a").first.click()
     app.widget("form_apply")
     app.idle()
     app.click("form_apply")
-    app.page.wait_for_url("**/models?*")
+    app.widget("study_title")
     assert app.study.series["Survey"].steps[0].between == (12, 50)
 
     app.go("strata")

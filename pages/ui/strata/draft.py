@@ -46,7 +46,8 @@ class Draft:
             return with_treatment(without_column(series, self.instead_of), new, "classes")
         if new and self.instead_of in series.chosen_factors:
             return with_factors(series, [new if name == self.instead_of else name for name in series.chosen_factors])
-        if new and isinstance(step, Zones) and self.position is None and series.year and series.index is None:
+        takes_zones = series.year and series.index is None and not series.uses_position  # a field needs none
+        if new and isinstance(step, Zones) and self.position is None and takes_zones:
             return with_factors(series, [*series.chosen_factors, new])  # zones are drawn to be used
         was_there = old and any(sheet is not None and sheet.has(old) for sheet in (before.main, before.catches))
         if old and new and old != new and not was_there:
