@@ -12,6 +12,8 @@ from deltaglm_core.scenarios.briefing import Brief
 from deltaglm_core.scenarios.periods import period_text
 from deltaglm_core.scenarios.trends import in_period
 
+_HEADROOM = 1.15  # for the periods' labels
+
 
 def briefing_figure(
     brief: Brief, t: Translator, *, order: Sequence[str] = (), height: int = 420, text_size: int = 16
@@ -67,4 +69,6 @@ def briefing_figure(
     figure.update_layout(shapes=shapes, annotations=labels, showlegend=True, font_size=text_size)
     figure.layout.legend.traceorder = "reversed"
     figure.layout.xaxis.range = (curve.years[0] - 0.6, curve.years[-1] + 0.6)
+    drawn = np.concatenate([np.array(trace.y, dtype=float) for trace in figure.data])
+    figure.layout.yaxis.range = (0, _HEADROOM * np.nanmax(drawn[np.isfinite(drawn)]))
     return figure

@@ -53,7 +53,7 @@ class Status:
     @property
     def severity(self) -> Severity | None:
         """That of the weightiest open finding."""
-        return self.open[0].severity if self.open else None
+        return "serious" if self.serious else "warning" if self.open else None
 
     def open_of(self, *kinds: str) -> tuple[Finding, ...]:
         return tuple(found for found in self.open if found.kind in kinds)

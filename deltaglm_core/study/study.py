@@ -8,6 +8,7 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.study.base import InvalidError, Name, Part
 from deltaglm_core.study.decisions import Decision
 from deltaglm_core.study.export import Export
+from deltaglm_core.study.production import Production
 from deltaglm_core.study.scenario import Briefing, Scenario
 from deltaglm_core.study.series import Series
 from deltaglm_core.study.settled import Settled
@@ -20,10 +21,13 @@ class Study(Part):
 
     format: Literal[1] = 1
     title: str = ""
+    authors: str = ""
+    institute: str = ""
     series: dict[Name, Series] = Field(default_factory=dict)
     scenarios: dict[Name, Scenario] = Field(default_factory=dict)
     briefing: Briefing = Briefing()
     export: Export = Export()
+    production: Production = Production()
     settled: tuple[Settled, ...] = ()
     decisions: tuple[Decision, ...] = ()
 
@@ -57,6 +61,7 @@ class Study(Part):
         study = self._with_only({key: scenario for key, scenario in scenarios.items() if scenario})
         return study.changed(
             series={key: series for key, series in self.series.items() if key != name},
+            production=self.production.renamed(name, None),
             settled=[entry for entry in self.settled if entry.series != name],
         )
 
@@ -65,6 +70,7 @@ class Study(Part):
         return self.changed(
             series=series,
             scenarios={key: each.renamed(old, new) for key, each in self.scenarios.items()},
+            production=self.production.renamed(old, new),
             settled=[entry.changed(series=new) if entry.series == old else entry for entry in self.settled],
         )
 

@@ -1,7 +1,7 @@
-"""Inputs for production models: JABBA, SPiCT, CMSY++ and Stock Synthesis."""
+"""Inputs for production models: JABBA, SPiCT, CMSY++, Stock Synthesis, demerstem and spreadsheets."""
 
 from deltaglm_core.exports.production.inputs import Inputs, model_inputs, subjects
-from deltaglm_core.exports.production.layouts import MODELS, Model, files_for, loading_text
+from deltaglm_core.exports.production.layouts import MODELS, Model, files_for
 from deltaglm_core.exports.production.package import production_files, production_notes, subject_files
 
 __all__ = [
@@ -9,7 +9,6 @@ __all__ = [
     "Inputs",
     "Model",
     "files_for",
-    "loading_text",
     "model_inputs",
     "production_files",
     "production_notes",

@@ -11,6 +11,7 @@ from deltaglm_core.study.source import Source
 from deltaglm_core.tables import tables_in
 from deltaglm_core.tables.columns import as_numbers, as_years
 
+_TINY_CATCH = 0.01
 _POSSIBLE_YEARS = (1500, 2200)
 
 
@@ -33,9 +34,16 @@ def yearly_catch(analysis: Analysis) -> pd.Series | None:
             raise DeltaGLMError(
                 "production.catch_repeated", years=catch.index[catch.index.duplicated()].unique().tolist()
             )
+        if (catch == 0).all():
+            raise DeltaGLMError("production.catch_empty", column=source.catch)
         if (impossible := (catch < 0) | np.isinf(catch)).any():
             raise DeltaGLMError("production.catch_negative", years=catch.index[impossible].tolist())
     return catch.reindex(range(catch.index[0], catch.index[-1] + 1))
+
+
+def stand_in_for_zero(catch: pd.Series) -> float:
+    """A catch too small to matter, for the tools that take its logarithm."""
+    return float(f"{np.fmin(_TINY_CATCH, catch[catch > 0].min() / 1000):.1g}")
 
 
 def guess_catch_table(analysis: Analysis, source: Source) -> CatchTable:

@@ -1,6 +1,7 @@
 """What every production model is given, whatever its layout: relative indices, their errors, and the catch."""
 
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -8,18 +9,20 @@ import pandas as pd
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.names import ascii_name
-from deltaglm_core.exports.production.catch import yearly_catch
+from deltaglm_core.exports.production.catch import stand_in_for_zero, yearly_catch
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
 from deltaglm_core.study import Study
 from deltaglm_core.study.export import Export
+from deltaglm_core.study.production import Production
 
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
     """Everything is labelled by the same consecutive calendar years, with NaN in gaps.
 
-    `indices` and `errors` have a column for each index. `single` is the index for a model that takes only one.
+    `indices` and `errors` have a column for each index. `single` is the index for a model that takes only one, in its
+    reference's units. `errors_are_chosen` says whether the user or a default set the errors' level.
     """
 
     stock: str
@@ -28,6 +31,11 @@ class Inputs:
     single: pd.Series
     catch: pd.Series
     notes: tuple[Message, ...]
+    facts: Production
+    months: dict[str, int]
+    fleets: dict[str, int]
+    errors_are_chosen: bool
+    csv_form: str | None
 
 
 def subjects(study: Study) -> list[str]:
@@ -39,11 +47,11 @@ def model_inputs(analysis: Analysis, name: str, *, smoothed: bool = False) -> In
     """The inputs for one of `subjects`. The smoothed ones always hold the combined index alone."""
     study = analysis.study
     notes: list[Message] = []
+    apart = study.export.indices == "separate" and not smoothed
     if study.scenarios:
         result = analysis.scenario(name)
         members = study.scenarios[name].members
         single = result.smoothed if smoothed else result.combined
-        apart = study.export.indices == "separate" and not smoothed
         chosen = {member: result.corrected[member] for member in members} if apart else {name: single}
     else:
         members, single = (name,), analysis.series(name).index
@@ -69,7 +77,9 @@ def model_inputs(analysis: Analysis, name: str, *, smoothed: bool = False) -> In
             continue
         indices[label] = pd.Series(kept.relative().values, kept.years)
         errors[label] = _errors(label, kept, study.export, notes)
-    single = _within(single, catch.index).relative()
+    single = _within(single, catch.index)
+    numbers, is_series = fleet_numbers(study), apart or not study.scenarios
+    is_assumed = any(np.isnan(index.se_log).all() for index in chosen.values())
     return Inputs(
         stock=study.export.stock or ascii_name(study.title) or "stock",
         indices=pd.DataFrame(indices).reindex(catch.index),
@@ -77,7 +87,19 @@ def model_inputs(analysis: Analysis, name: str, *, smoothed: bool = False) -> In
         single=pd.Series(single.values, single.years).reindex(catch.index),
         catch=catch,
         notes=tuple(notes),
+        facts=study.production,
+        months={label: month for label, month in study.production.months.items() if label in indices and is_series},
+        fleets={label: numbers[label if is_series else members[0]] for label in indices},
+        errors_are_chosen=bool(study.export.added_cv or study.export.min_cv) or is_assumed,
+        csv_form=study.export.csv,
     )
+
+
+def fleet_numbers(study: Study) -> dict[str, int]:
+    """Each series' fleet in Stock Synthesis. Those not chosen follow fleet 1, which is usually a fishery."""
+    chosen = study.production.fleets
+    free = (number for number in count(2) if number not in chosen.values())
+    return {name: chosen.get(name) or next(free) for name in study.series}
 
 
 def log_error(cv: float) -> float:
@@ -101,6 +123,8 @@ def _catch_for(index: YearlyIndex, catch: pd.Series | None, notes: list[Message]
         notes.append(Message("production.years_outside", years=outside, **span))
     if gaps := catch.index[catch.isna()].tolist():
         notes.append(Message("production.catch_gaps", years=gaps))
+    if zeros := catch.index[catch == 0].tolist():
+        notes.append(Message("production.catch_zeros", years=zeros, tiny=stand_in_for_zero(catch)))
     return catch
 
 

@@ -1,109 +1,115 @@
-"""Each production model's files, and the few lines that load them."""
+"""Each production model's files."""
 
 from collections.abc import Callable
-from textwrap import fill
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
-from deltaglm_core.exports.csv_files import csv_bytes, inert, number_text
+from deltaglm_core.exports.csv_files import csv_bytes
+from deltaglm_core.exports.production import loaders
+from deltaglm_core.exports.production.catch import stand_in_for_zero
 from deltaglm_core.exports.production.inputs import Inputs
-from deltaglm_core.exports.r_text import r_string
+from deltaglm_core.exports.production.priors import RESILIENCE_NAMES, START_RANGES
 from deltaglm_core.locale import Translator
 
-Model = Literal["jabba", "spict", "cmsy", "ss3"]
-MODELS: dict[Model, str] = {"jabba": "JABBA", "spict": "SPiCT", "cmsy": "CMSY++", "ss3": "Stock Synthesis"}
+Model = Literal["jabba", "spict", "cmsy", "ss3", "demerstem", "sheet"]
+MODELS: dict[Model, str] = {
+    "jabba": "JABBA",
+    "spict": "SPiCT",
+    "cmsy": "CMSY++",
+    "ss3": "Stock Synthesis",
+    "demerstem": "demerstem",
+    "sheet": "Excel",
+}
 
-_MID_YEAR_MONTH = 7
-
-_COMMENT_WIDTH = 54  # what the Export page shows without wrapping
-
-_JABBA_LINES = """\
-library(JABBA)
-input <- build_jabba(
-  catch = read.csv("jabba_catch.csv"),
-  cpue = read.csv("jabba_cpue.csv"),
-  se = read.csv("jabba_se.csv")
+_CMSY_ID_COLUMNS = (
+    *("Stock", "Name", "ScientificName", "Group", "Region", "Subregion", "Source", "StartYear", "EndYear"),
+    *("Resilience", "r.low", "r.hi", "stb.low", "stb.hi", "int.yr", "intb.low", "intb.hi", "endb.low", "endb.hi"),
+    *("e.creep", "btype", "force.cmsy", "Comment"),
 )
-fit <- fit_jabba(input)"""
-
-_SPICT_LINES = """\
-library(spict)
-catch <- read.csv("spict_catch.csv")
-index <- read.csv("spict.csv", na.strings = "",
-                  colClasses = c(series = "factor"))
-series <- match(index$series, unique(index$series))
-by_series <- function(x) unname(split(x, series))
-input <- list(
-  timeC = catch$timeC, obsC = catch$obsC,
-  timeI = by_series(index$timeI),
-  obsI = by_series(index$obsI),
-  stdevfacI = by_series(index$stdevfacI)
-)
-fit <- fit.spict(input)"""
 
 
 def files_for(model: Model, inputs: Inputs, t: Translator) -> dict[str, bytes]:
     """One model's files, by name."""
-    loader = "ss3_load.txt" if model == "ss3" else f"{model}_load.R"
-    return _LAYOUTS[model](inputs) | {loader: loading_text(model, inputs, t).encode()}
+    return _LAYOUTS[model](inputs, t)
 
 
-def loading_text(model: Model, inputs: Inputs, t: Translator) -> str:
-    """How to load a model's files: advice as comments, then R code or, for Stock Synthesis, the fleets' lines."""
-    years = inputs.catch.index
-    advice = t.plain(f"production.load_{model}", first=int(years[0]), last=int(years[-1]))
-    if model != "ss3" and inputs.catch.isna().any():
-        advice += " " + t.plain("production.load_fill_catch")
-    lines = {
-        "jabba": _JABBA_LINES,
-        "spict": _SPICT_LINES,
-        "cmsy": f'catch_file <- "cmsy.csv"\nstocks <- {r_string(inert(inputs.stock))}',
-        "ss3": "\n".join(f"{fleet} 1 0 0 # {' '.join(name.split())}" for fleet, name in enumerate(inputs.indices, 1)),
-    }[model]
-    return f"{fill(advice, _COMMENT_WIDTH, initial_indent='# ', subsequent_indent='# ')}\n{lines}\n"
-
-
-def _jabba(inputs: Inputs) -> dict[str, bytes]:
-    tables = {"cpue": inputs.indices, "se": inputs.errors, "catch": inputs.catch.to_frame("catch")}
-    return {
+def _jabba(inputs: Inputs, t: Translator) -> dict[str, bytes]:
+    tables = {"cpue": inputs.indices, "se": inputs.errors, "catch": _without_zeros(inputs.catch).to_frame("catch")}
+    files = {
         f"jabba_{name}.csv": _csv(table.reset_index(names="year", allow_duplicates=True))
         for name, table in tables.items()
     }
+    return files | {"jabba_load.R": loaders.jabba_loader(inputs, t).encode()}
 
 
-def _spict(inputs: Inputs) -> dict[str, bytes]:
-    rows = []
+def _spict(inputs: Inputs, t: Translator) -> dict[str, bytes]:
+    rows, errors = [], inputs.errors.mean()
     for name, index in inputs.indices.items():
-        factors = inputs.errors[name] / inputs.errors[name].mean()
-        rows += [(name, year + 0.5, value, factors[year]) for year, value in index.dropna().items()]
+        factors, month = inputs.errors[name] / errors[name], inputs.months.get(name)
+        delay = round((month - 0.5) / 12, 4) if month else 0.5
+        rows += [(name, year + delay, value, factors[year]) for year, value in index.dropna().items()]
     return {
         "spict.csv": _csv(pd.DataFrame(rows, columns=["series", "timeI", "obsI", "stdevfacI"])),
+        "spict_errors.csv": _csv(errors.rename("sd").rename_axis("series").reset_index()),
         "spict_catch.csv": _csv(inputs.catch.rename("obsC").rename_axis("timeC").reset_index()),
+        "spict_load.R": loaders.spict_loader(inputs, t).encode(),
     }
 
 
-def _cmsy(inputs: Inputs) -> dict[str, bytes]:
-    table = pd.DataFrame({"Stock": inputs.stock, "yr": inputs.catch.index, "ct": inputs.catch, "bt": inputs.single})
-    return {"cmsy.csv": _csv(table)}
+def _cmsy(inputs: Inputs, t: Translator) -> dict[str, bytes]:
+    facts, years = inputs.facts, inputs.catch.index
+    single = inputs.single / np.exp(np.log(inputs.single).mean())
+    table = pd.DataFrame({"Stock": inputs.stock, "yr": years, "ct": _without_zeros(inputs.catch), "bt": single})
+    known = {
+        **dict.fromkeys(("Stock", "Name"), inputs.stock),
+        **dict(zip(("stb.low", "stb.hi"), START_RANGES[facts.depletion] if facts.depletion else (), strict=False)),
+        "StartYear": years[0],
+        "EndYear": years[-1],
+        "Resilience": RESILIENCE_NAMES[facts.resilience or "medium"],
+        "btype": "CPUE",
+        "force.cmsy": False,
+    }
+    return {
+        "cmsy.csv": _csv(table),
+        "cmsy_id.csv": _csv(pd.DataFrame([known], columns=list(_CMSY_ID_COLUMNS))),
+        "cmsy_load.R": loaders.cmsy_loader(inputs, t).encode(),
+    }
 
 
-def _ss3(inputs: Inputs) -> dict[str, bytes]:
-    lines = [
-        f"{year} {_MID_YEAR_MONTH} {fleet} {number_text(value)} {number_text(inputs.errors[name][year])}"
-        for fleet, name in enumerate(inputs.indices, start=1)
-        for year, value in inputs.indices[name].dropna().items()
-    ]
-    return {"ss3.txt": "\n".join([*lines, "-9999 0 0 0 0", ""]).encode()}
+def _ss3(inputs: Inputs, t: Translator) -> dict[str, bytes]:
+    return {"ss3.txt": loaders.ss3_lines(inputs).encode(), "ss3_load.txt": loaders.ss3_loader(inputs, t).encode()}
+
+
+def _demerstem(inputs: Inputs, t: Translator) -> dict[str, bytes]:
+    """Its Pella-Tomlinson bounds fail on an index scaled to 1, so this one keeps the reference's units."""
+    tables = {"index": inputs.single.dropna().rename("IA"), "catch": inputs.catch.rename("Catch")}
+    return {f"demerstem_{name}.csv": _csv(table.rename_axis("Year").reset_index()) for name, table in tables.items()}
+
+
+def _sheet(inputs: Inputs, t: Translator) -> dict[str, bytes]:
+    table = pd.concat([inputs.catch.rename("catch"), inputs.single.rename("index")], axis=1)
+    if inputs.indices.shape[1] > 1:
+        table = pd.concat([table, inputs.indices], axis=1)
+    form = inputs.csv_form or ("french_excel" if t.language == "fr" else "plain")
+    table = table.reset_index(names="year", allow_duplicates=True)
+    return {"spreadsheet.csv": csv_bytes(table, french_excel=form == "french_excel")}
+
+
+def _without_zeros(catch: pd.Series) -> pd.Series:
+    return catch.mask(catch == 0, stand_in_for_zero(catch))
 
 
 def _csv(table: pd.DataFrame) -> bytes:
     return csv_bytes(table, missing="NA")
 
 
-_LAYOUTS: dict[Model, Callable[[Inputs], dict[str, bytes]]] = {
+_LAYOUTS: dict[Model, Callable[[Inputs, Translator], dict[str, bytes]]] = {
     "jabba": _jabba,
     "spict": _spict,
     "cmsy": _cmsy,
     "ss3": _ss3,
+    "demerstem": _demerstem,
+    "sheet": _sheet,
 }

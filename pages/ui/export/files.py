@@ -46,7 +46,21 @@ def show_report(visit: Visit, ready: Readiness) -> None:
     if ready.scenarios:
         results = {name: visit.analysis.scenario(name) for name in ready.scenarios}
         about += " " + t("export.report_follows", name=featured(results, visit.study.briefing.scenario))
-    with card(t("export.report"), about), st.container(horizontal=True, gap="xsmall"):
+    with card(t("export.report"), about):
+        with st.container(horizontal=True, gap="xsmall"):
+            for key in ("authors", "institute"):
+                label, change = t(f"export.{key}"), partial(_change_study, visit, key)
+                controls.text(visit, label, value=getattr(visit.study, key), on_change=change, key=f"export_{key}")
+        _show_documents(visit, ready)
+
+
+def _change_study(visit: Visit, key: str, text: str) -> None:
+    visit.change(visit.study.changed(**{key: text.strip()}))
+
+
+def _show_documents(visit: Visit, ready: Readiness) -> None:
+    t = visit.t
+    with st.container(horizontal=True, gap="xsmall"):
         for suffix, label, build in (
             ("html", t("export.html"), everything.report_html),
             ("docx", t("export.docx"), everything.report_docx),

@@ -9,13 +9,14 @@ import streamlit as st
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.everything import model_archive
 from deltaglm_core.exports.names import safe_name
-from deltaglm_core.exports.production import MODELS, Inputs, loading_text, model_inputs
+from deltaglm_core.exports.production import MODELS, model_inputs
 from deltaglm_core.exports.production.catch import guess_catch_table, yearly_catch
 from deltaglm_core.scenarios.briefing import featured
 from deltaglm_core.study.export import CatchTable
 from deltaglm_core.study.source import Source
 from pages.ui import controls, display
 from pages.ui.data.questions import show_question
+from pages.ui.export.facts import show_facts
 from pages.ui.export.files import card
 from pages.ui.export.readiness import Readiness
 from pages.ui.visit import Visit
@@ -25,19 +26,17 @@ def show_production(visit: Visit, ready: Readiness) -> None:
     t, study = visit.t, visit.study
     names = ready.scenarios if study.scenarios else ready.series
     with card(t("export.production"), t("export.production_about")):
-        inputs = _show_downloads(visit, names) if names else None
-        with st.expander(t("export.catch_table")):
+        if names:
+            _show_downloads(visit, names)
+        with st.expander(t("export.catch_table"), expanded=study.export.catch is None):
             _show_catch_table(visit)
+        with st.expander(t("export.facts")):
+            show_facts(visit)
         with st.expander(t("export.errors")):
             _show_error_options(visit)
-        if inputs:
-            with st.expander(t("export.loading")):
-                model = controls.segmented(visit, t("export.model"), MODELS, format_func=MODELS.get, key="export_model")
-                st.code(loading_text(model, inputs, t), language="r", wrap_lines=True)
-                st.caption(t("production.not_run"))
 
 
-def _show_downloads(visit: Visit, names: list[str]) -> Inputs | None:
+def _show_downloads(visit: Visit, names: list[str]) -> None:
     t, study = visit.t, visit.study
     with st.container(horizontal=True, vertical_alignment="bottom"):
         label = t("common.scenario") if study.scenarios else t("common.series")
@@ -57,7 +56,7 @@ def _show_downloads(visit: Visit, names: list[str]) -> Inputs | None:
         inputs = model_inputs(visit.analysis, name)
     except DeltaGLMError as error:
         st.warning(t(error.message), icon=":material/warning:")
-        return None
+        return
     with st.container(horizontal=True, gap="xsmall"):
         for model, title in MODELS.items():
             controls.download(
@@ -66,6 +65,7 @@ def _show_downloads(visit: Visit, names: list[str]) -> Inputs | None:
                 data=partial(model_archive, visit.analysis, name, model, t.plain),
                 file_name=f"{safe_name(name)}_{model}.zip",
                 key=f"export_{model}",
+                help=t(f"production.use_{model}"),
             )
     display.notes(visit, inputs.notes)
     if not study.scenarios:
@@ -73,7 +73,6 @@ def _show_downloads(visit: Visit, names: list[str]) -> Inputs | None:
         visit.link("scenarios")
     elif study.scenarios[name].smooth > 1:
         st.caption(t("production.why_unsmoothed"))
-    return inputs
 
 
 def _featured(visit: Visit, names: list[str]) -> str:
