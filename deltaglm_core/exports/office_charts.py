@@ -1,4 +1,4 @@
-"""Native charts of lines over the years, which Excel and Word both draw."""
+"""Excel's own charts of lines over the years."""
 
 from collections.abc import Sequence
 
@@ -40,15 +40,13 @@ def yearly_chart(years: Sequence[float], *, x_title: str, y_title: str, title: s
     return chart
 
 
-def styled(
-    series: XYSeries, colour: str, *, bound: bool = False, dashed: bool = False, points: float = 1.75
-) -> XYSeries:
+def styled(series: XYSeries, colour: str, *, bound: bool = False) -> XYSeries:
     """A line with markers, so that a lone year shows; or the thin line of an interval's bound."""
-    width = round((0.75 if bound else points) * _EMU_PER_POINT)
-    dash = "sysDot" if bound else "dash" if dashed else "solid"
+    width = round((0.75 if bound else 1.75) * _EMU_PER_POINT)
+    dash = "sysDot" if bound else "solid"
     series.graphicalProperties = GraphicalProperties(ln=LineProperties(solidFill=colour[1:], w=width, prstDash=dash))
     fill = GraphicalProperties(solidFill=colour[1:], ln=LineProperties(noFill=True))
-    series.marker = Marker("none") if bound else Marker("circle", size=max(2, round(2.2 * points)), spPr=fill)
+    series.marker = Marker("none") if bound else Marker("circle", size=4, spPr=fill)
     series.smooth = False
     return series
 

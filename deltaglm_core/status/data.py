@@ -12,7 +12,7 @@ from deltaglm_core.findings import Finding
 from deltaglm_core.indices.grid import cell_name
 from deltaglm_core.locale import Message
 from deltaglm_core.records.checks import check_data
-from deltaglm_core.status.columns import about_used_columns, innermost, is_used
+from deltaglm_core.status.columns import about_used_columns, innermost
 from deltaglm_core.study import Series
 from deltaglm_core.tables.levels import level_text
 from deltaglm_core.tables.names import fitting_columns
@@ -21,15 +21,11 @@ _FAR_WEIGHT = 20  # times its nearest neighbour
 _FEWEST_WEIGHTS = 3
 
 
-def data_check(analysis: Analysis, name: str) -> Iterator[Finding]:
+def data_check(analysis: Analysis, name: str) -> tuple[Finding, ...]:
     series, rows, records = analysis.study.series[name], analysis.rows(name), None
     with suppress(DeltaGLMError):
         records = analysis.records(name)
-    for finding in cached(("checks", analysis.records_key(name)), lambda: check_data(rows, records, series)):
-        if finding.kind != "impossible_positions" or any(
-            is_used(series, column) for column in finding.message.values["columns"]
-        ):
-            yield finding
+    return cached(("checks", analysis.records_key(name)), lambda: check_data(rows, records, series))
 
 
 def reading_notes(analysis: Analysis, name: str) -> Iterator[Finding]:

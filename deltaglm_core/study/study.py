@@ -8,6 +8,7 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.study.base import InvalidError, Name, Part
 from deltaglm_core.study.decisions import Decision
 from deltaglm_core.study.export import Export
+from deltaglm_core.study.previous import Previous
 from deltaglm_core.study.production import Production
 from deltaglm_core.study.scenario import Briefing, Scenario
 from deltaglm_core.study.series import Series
@@ -28,6 +29,7 @@ class Study(Part):
     briefing: Briefing = Briefing()
     export: Export = Export()
     production: Production = Production()
+    previous: dict[Name, Previous] = Field(default_factory=dict)
     settled: tuple[Settled, ...] = ()
     decisions: tuple[Decision, ...] = ()
 
@@ -62,6 +64,7 @@ class Study(Part):
         return study.changed(
             series={key: series for key, series in self.series.items() if key != name},
             production=self.production.renamed(name, None),
+            previous={key: index for key, index in self.previous.items() if key != name},
             settled=[entry for entry in self.settled if entry.series != name],
         )
 
@@ -71,6 +74,7 @@ class Study(Part):
             series=series,
             scenarios={key: each.renamed(old, new) for key, each in self.scenarios.items()},
             production=self.production.renamed(old, new),
+            previous={new if key == old else key: index for key, index in self.previous.items()},
             settled=[entry.changed(series=new) if entry.series == old else entry for entry in self.settled],
         )
 

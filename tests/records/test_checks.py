@@ -67,7 +67,6 @@ CASES = {
     "negative_catch": (clean(catch={3: -9}), {}, 1, [4]),
     "extreme_cpue": (clean(catch={3: 1e5, 6: 1e6}), {}, 2, [7, 4]),
     "impossible_years": (clean(year={3: 20001, 4: 1066, 5: 2000.5}), {}, 3, [4, 5, 6]),
-    "impossible_positions": (clean(latitude={3: 94.5, 8: 0}, longitude={9: 14.2}), {}, 3, [4, 9, 10]),
     "disagreements": (clean(haul={2: 0}), {"record": ["haul"]}, 1, [1, 3]),
     "repeated_years": (copied_year(), {}, 1, [1, 161]),
     "lost_years": (clean(gear=dict.fromkeys(range(80))), {}, 1, [1, 2]),

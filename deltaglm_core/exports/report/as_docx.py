@@ -1,4 +1,4 @@
-"""The report as a Word file, in Word's own styles, with its text, its tables and its main charts."""
+"""The report as a Word file, in Word's own styles, with the same text, tables and figures as the HTML one."""
 
 import io
 from datetime import UTC, datetime
@@ -13,12 +13,13 @@ from docx.shared import Emu, Mm, Pt, RGBColor
 from docx.text.paragraph import Paragraph as WordParagraph
 
 from deltaglm_core.exports.presented import xml_text
-from deltaglm_core.exports.report.document import Bullets, Document, Figure, Heading, Paragraph, Table
-from deltaglm_core.exports.report.word_chart import add_chart
+from deltaglm_core.exports.report.document import Bullets, Contents, Document, Figure, Heading, Paragraph, Table
+from deltaglm_core.exports.report.pictures import png_bytes
 from deltaglm_core.figures.theme import INK, MUTED
 from deltaglm_core.locale import Translator
 
 _TEXT_WIDTH, _CHARACTER_WIDTH, _CELL_MARGINS = Mm(170), Mm(2), Mm(4.5)
+_TEXT_PIXELS = 680
 _HEADING_COLOUR = "005A8C"
 _ROWS_KEPT_TOGETHER, _LONGEST_WORD = 15, 24
 _CELL_STYLES = {"text": "Table Text", "number": "Table Number"}
@@ -32,17 +33,27 @@ _TABLE_STYLE = f"""\
 <w:tcPr><w:tcBorders><w:top {_RULE}/><w:bottom {_RULE}/></w:tcBorders></w:tcPr></w:tblStylePr>
 <w:tblStylePr w:type="band2Horz"><w:tcPr><w:shd w:val="clear" w:color="auto" w:fill="F3F6F8"/></w:tcPr></w:tblStylePr>
 </w:style>"""
+_FIELD_MARK = f'<w:r {nsdecls("w")}><w:fldChar w:fldCharType="{{kind}}"/></w:r>'
+_CONTENTS_FIELD = f'<w:r {nsdecls("w")}><w:instrText xml:space="preserve"> TOC \\o "1-2" \\h \\z </w:instrText></w:r>'
 _PAGE_NUMBER = f'<w:fldSimple {nsdecls("w")} w:instr="PAGE"><w:r><w:t>1</w:t></w:r></w:fldSimple>'
 
 
 def docx_bytes(document: Document, t: Translator) -> bytes:
     word = _blank(document.title, t)
     word.add_paragraph(xml_text(document.title), "Title")
-    word.add_paragraph(xml_text(document.subtitle), "Subtitle")
-    for block in document.with_main_figures_only().numbered(t):
+    for line in filter(None, (document.byline, document.subtitle)):
+        word.add_paragraph(xml_text(line), "Subtitle")
+    word.core_properties.author = xml_text(document.authors)[:255]
+    blocks = list(document.numbered(t))
+    headings = [block for block in blocks if isinstance(block, Heading)]
+    for block in blocks:
         match block:
+            case Contents():
+                _add_contents(word, headings, t)
             case Heading():
-                word.add_heading(xml_text(f"{block.number}\u2002{block.text}"), block.level)
+                _bookmark(word.add_heading(_heading_text(block), block.level), headings.index(block))
+            case Paragraph(alert=True):
+                word.add_paragraph(xml_text(block.text), "Alert")
             case Paragraph():
                 word.add_paragraph(xml_text(block.text)).paragraph_format.keep_with_next = block.text.endswith(":")
             case Bullets(numbered=True):  # Word's own numbering would run on from one list to the next
@@ -55,10 +66,7 @@ def docx_bytes(document: Document, t: Translator) -> bytes:
                 _caption(word, block).paragraph_format.keep_with_next = True
                 _add_table(word, block, t)
             case Figure():
-                for panel in block.panels():
-                    paragraph = word.add_paragraph()
-                    paragraph.paragraph_format.keep_with_next = True
-                    add_chart(paragraph, panel, width=_TEXT_WIDTH, description=block.caption)
+                _add_pictures(word, block, t)
                 _caption(word, block)
     buffer = io.BytesIO()
     word.save(buffer)
@@ -96,8 +104,53 @@ def _blank(title: str, t: Translator) -> WordFile:
         style.paragraph_format.space_before = style.paragraph_format.space_after = Pt(1)
         style.paragraph_format.line_spacing = 1
         style.paragraph_format.alignment = WD_ALIGN_PARAGRAPH.LEFT if kind == "text" else WD_ALIGN_PARAGRAPH.RIGHT
+    for level in (1, 2):
+        entry = styles.add_style(f"toc {level}", WD_STYLE_TYPE.PARAGRAPH, builtin=True)
+        entry.base_style, entry.font.bold, entry.font.size = styles["Normal"], level == 1, Pt(9)
+        entry.paragraph_format.left_indent, entry.paragraph_format.space_after = Mm(5 * (level - 1)), Pt(1)
+    alert = styles.add_style("Alert", WD_STYLE_TYPE.PARAGRAPH)
+    alert.base_style, alert.font.bold, alert.font.color.rgb = styles["Normal"], True, RGBColor.from_string("8C1D18")
+    styles["Title"].font.size, styles["Title"].paragraph_format.space_after = Pt(20), Pt(6)
+    styles["Subtitle"].font.size, styles["Subtitle"].paragraph_format.space_after = Pt(10), Pt(2)
+    styles["Heading 1"].paragraph_format.space_before = Pt(14)
     styles.element.append(parse_xml(_TABLE_STYLE))
     return word
+
+
+def _heading_text(heading: Heading) -> str:
+    return xml_text(f"{heading.number}\u2002{heading.text}")
+
+
+def _bookmark(paragraph: WordParagraph, number: int) -> None:
+    paragraph._p.insert(1, parse_xml(f'<w:bookmarkStart {nsdecls("w")} w:id="{number}" w:name="_Toc{number + 1}"/>'))
+    paragraph._p.append(parse_xml(f'<w:bookmarkEnd {nsdecls("w")} w:id="{number}"/>'))
+
+
+def _add_contents(word: WordFile, headings: list[Heading], t: Translator) -> None:
+    """Word's own table of contents, filled with links. Only Word can know the page numbers: updating it adds them."""
+    word.add_paragraph(t("report.contents"), "TOC Heading").paragraph_format.page_break_before = True
+    for number, heading in enumerate(headings):
+        paragraph = word.add_paragraph(style=f"toc {heading.level}")
+        if number == 0:
+            for part in (_FIELD_MARK.format(kind="begin"), _CONTENTS_FIELD, _FIELD_MARK.format(kind="separate")):
+                paragraph._p.append(parse_xml(part))
+        link = parse_xml(f'<w:hyperlink {nsdecls("w")} w:anchor="_Toc{number + 1}"/>')
+        link.append(paragraph.add_run(_heading_text(heading))._r)
+        paragraph._p.append(link)
+    paragraph._p.append(parse_xml(_FIELD_MARK.format(kind="end")))
+
+
+def _add_pictures(word: WordFile, block: Figure, t: Translator) -> None:
+    """The panels two to a row, as in the HTML report."""
+    panels = block.panels()
+    across = min(len(panels), 2)
+    for position, panel in enumerate(panels):
+        if position % across == 0:
+            paragraph = word.add_paragraph()
+            paragraph.paragraph_format.keep_with_next, paragraph.paragraph_format.space_after = True, Pt(0)
+        content = io.BytesIO(png_bytes(panel, t, width=_TEXT_PIXELS // across))
+        picture = paragraph.add_run().add_picture(content, width=Emu((_TEXT_WIDTH - Mm(1)) // across))
+        picture._inline.docPr.set("descr", xml_text(block.caption))
 
 
 def _caption(word: WordFile, block: Table | Figure) -> WordParagraph:

@@ -49,11 +49,10 @@ class Table:
 
 @dataclass(frozen=True)
 class Figure:
-    """One or more panels, drawn only if the format shows them. A `main` figure is a chart of lines over the years."""
+    """One or more panels, drawn when the format asks for them."""
 
     caption: str
     panels: Callable[[], Sequence[go.Figure]]
-    main: bool = False
     label: str = ""
 
 
@@ -69,9 +68,12 @@ class Document:
     title: str
     subtitle: str
     blocks: Sequence[Block] = field(default_factory=tuple)
+    authors: str = ""
+    institute: str = ""
 
-    def with_main_figures_only(self) -> "Document":
-        return replace(self, blocks=[block for block in self.blocks if not isinstance(block, Figure) or block.main])
+    @property
+    def byline(self) -> str:
+        return " · ".join(filter(None, (self.authors, self.institute)))
 
     def numbered(self, t: Translator) -> Iterator[Block]:
         """The blocks, with their headings, tables and figures numbered."""

@@ -9,11 +9,11 @@ from babel.dates import format_date
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.exports import readable
-from deltaglm_core.exports.findings import decisions_frame
 from deltaglm_core.exports.headlines import study_brief
 from deltaglm_core.exports.presented import columns_of
 from deltaglm_core.exports.report import methods
 from deltaglm_core.exports.report.cautions import cautions_section
+from deltaglm_core.exports.report.closing import decisions_section, production_section, references_section
 from deltaglm_core.exports.report.document import Block, Contents, Document, Figure, Heading, Paragraph, Table, prose
 from deltaglm_core.exports.report.series import series_section
 from deltaglm_core.exports.report.summary import headline_tables, summary
@@ -42,15 +42,16 @@ def report(analysis: Analysis, t: Translator) -> Document:
         *(block for name in study.series for block in series_section(analysis, name, t)),
         *_scenarios(analysis, scenarios, found, t),
         *cautions_section(analysis, scenarios, t),
-        *_decisions(analysis, t),
+        *production_section(analysis, t),
+        *decisions_section(analysis, t),
+        *references_section(analysis, t),
         Heading(t("report.provenance")),
         Paragraph(t("report.versions", versions=[f"{name} {version}" for name, version in versions().items()])),
         Table(t("report.checksums"), readable.titled(readable.files_frame(analysis), t)),
     ]
     today = format_date(date.today(), "long", locale="fr" if t.language == "fr" else "en_GB")
-    return Document(
-        study.title or t("report.untitled"), t("report.subtitle", date=today, version=own_version()), blocks
-    )
+    subtitle = t("report.subtitle", date=today, version=own_version())
+    return Document(study.title or t("report.untitled"), subtitle, blocks, study.authors, study.institute)
 
 
 def _series_table(analysis: Analysis, t: Translator) -> Table:
@@ -98,11 +99,4 @@ def _chart(caption: str, figure: go.Figure, result: ScenarioResult, t: Translato
     """Paper has no zoom, so an index whose low years could not be read gets a logarithmic scale."""
     if result.combined.values.max() > _WIDEST_RATIO * result.combined.values.min():
         caption, figure = f"{caption} {t('report.log_scale')}", on_log_scale(figure)
-    return Figure(caption, lambda: [figure], main=True)
-
-
-def _decisions(analysis: Analysis, t: Translator) -> Iterator[Block]:
-    if analysis.study.decisions:
-        table = decisions_frame(analysis, t)
-        yield Heading(t("report.decisions"))
-        yield Table(t("report.decisions_table"), readable.titled(table.loc[:, (table != "").any()], t))
+    return Figure(caption, lambda: [figure])

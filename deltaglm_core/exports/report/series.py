@@ -19,14 +19,16 @@ from deltaglm_core.exports.tables import specification_of
 from deltaglm_core.figures.index import index_figure
 from deltaglm_core.figures.strata import coverage_figure
 from deltaglm_core.figures.theme import colour
+from deltaglm_core.figures.update import update_figure
 from deltaglm_core.indices.views import scaled
-from deltaglm_core.locale import Translator
+from deltaglm_core.locale import Message, Translator
 from deltaglm_core.records import Records
 from deltaglm_core.records.summaries import coverage
 from deltaglm_core.records.wording import describe_step
 from deltaglm_core.status import series_status
 from deltaglm_core.status.effects import effect_of
 from deltaglm_core.status.wording import labelled, plain, verdict
+from deltaglm_core.updates import update_of
 
 _MOST_LISTED = 40
 
@@ -40,6 +42,7 @@ def series_section(analysis: Analysis, name: str, t: Translator) -> Iterator[Blo
         yield from model_blocks(analysis, name, t)
     yield from _index(analysis, name, t)
     yield from map_blocks(analysis, name, t)
+    yield from _update(analysis, name, t)
 
 
 def _data(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
@@ -106,7 +109,7 @@ def _index(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
     if result.index.usable.any():
         own = colour(list(analysis.study.series).index(name))
         caption = t("report.index_figure", name=name)
-        yield Figure(caption, lambda: [index_figure(scaled(result), t, colour=own, height=300)], main=True)
+        yield Figure(caption, lambda: [index_figure(scaled(result), t, colour=own, height=300)])
     table = result.table(t)
     shown = table.drop(columns=["note", "se_log_relative"]).dropna(axis=1, how="all")
     yield Table(t("report.index_table", name=name), readable.titled(shown, t))
@@ -114,3 +117,16 @@ def _index(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
     for year, note in zip(table["year"], table["note"], strict=True):
         years_of[note].append(year)
     yield Bullets([t("report.year_note", years=years, note=note) for note, years in years_of.items() if note])
+
+
+def _update(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
+    previous = analysis.study.previous.get(name)
+    if previous is None or not previous.reported or (update := update_of(analysis, name)) is None:
+        return
+    yield Heading(t("update.title"), level=2)
+    dated = [Message("update.replaced_on", day=previous.replaced_on)] if previous.replaced_on else []
+    yield prose([*dated, *update.sentences], t)
+    own = colour(list(analysis.study.series).index(name))
+    yield Figure(t("update.figure", name=name), lambda: [update_figure(update, t, colour=own)])
+    if update.moved:
+        yield Table(t("update.table", name=name), readable.titled(update.table(t), t))

@@ -21,7 +21,6 @@ _OF_ROWS: tuple[Callable[[Rows, Series], Iterable[Finding]], ...] = (
     cells.bad_effort,
     cells.negative_catch,
     cells.impossible_years,
-    cells.impossible_positions,
 )
 _OF_RECORDS: tuple[Callable[[Rows, Records, Series], Iterable[Finding]], ...] = (
     set_aside.empty_factors,

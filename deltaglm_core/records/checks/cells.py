@@ -10,7 +10,6 @@ import pandas as pd
 from deltaglm_core.locale import Message
 from deltaglm_core.records.catch import read_catch
 from deltaglm_core.records.checks.finding import Finding, Remedy, adding, by_share, sample
-from deltaglm_core.records.positions import plausible_range, position_columns, strays
 from deltaglm_core.records.recipes import as_typed, spelling_variants, variants_message, with_spellings_merged
 from deltaglm_core.records.records import Records
 from deltaglm_core.records.rows import Rows
@@ -83,26 +82,6 @@ def impossible_years(rows: Rows, series: Series) -> Iterator[Finding]:
             remedies.append(adding(Message("checks.drop_rows"), drop))
         message = Message("checks.impossible_years", count=count, column=series.year, values=shown)
         yield Finding("impossible_years", message, count, sample(sheet, wrong, series.year), tuple(remedies))
-
-
-def impossible_positions(rows: Rows, series: Series) -> Iterator[Finding]:
-    sheet, wrong = rows.main, np.zeros(len(rows.main), dtype=bool)
-    spans: list[tuple[str, tuple[float, float]]] = []
-    for pair in position_columns(sheet):
-        for name, latitude in zip(pair, (False, True), strict=True):
-            values = np.where(sheet.kept, sheet.numbers(name), np.nan)
-            bounds = plausible_range(values, latitude=latitude)
-            wrong |= strays(values, bounds)
-            if (low := values[values < bounds[0]]).size:
-                spans.append((name, (-np.inf, float(low.max()))))
-            if (high := values[values > bounds[1]]).size:
-                spans.append((name, (float(high.min()), np.inf)))
-    if count := int(wrong.sum()):
-        columns = list(dict.fromkeys(name for name, _ in spans))
-        remedy = adding(Message("checks.drop_rows"), *(Drop(drop=name, between=span) for name, span in spans))
-        message = Message("checks.impossible_positions", count=count, columns=columns)
-        shown, severity = sample(sheet, wrong, *columns), by_share(sheet, count, serious=np.inf)
-        yield Finding("impossible_positions", message, count, shown, (remedy,), severity=severity)
 
 
 def extreme_cpue(rows: Rows, records: Records, series: Series) -> Iterator[Finding]:

@@ -12,6 +12,7 @@ from deltaglm_core.locale import Message
 from pages.ui import display
 from pages.ui.jobs import series_result
 from pages.ui.scenarios.board import open_board
+from pages.ui.update import remember_previous
 from pages.ui.visit import Visit
 
 
@@ -59,6 +60,8 @@ def check_readiness(visit: Visit) -> Readiness:
         _link(visit, *(("data", "strata", "models", "index") if len(series) < len(study.series) else ("scenarios",)))
         return Readiness(series, scenarios, results=False, everything=False)
     _show_unused(visit)
+    for name in series:
+        remember_previous(visit, name)
     if not _works(partial(production_notes, analysis), faults):
         st.error(visit.t(faults[0].message), icon=":material/error:")
     return Readiness(series, scenarios, results=True, everything=not faults)

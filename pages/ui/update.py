@@ -1,0 +1,74 @@
+"""Last year's index against the new one, once a series' data have been replaced."""
+
+from contextlib import suppress
+
+import streamlit as st
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.figures.theme import colour
+from deltaglm_core.figures.update import update_figure
+from deltaglm_core.study.previous import Previous
+from deltaglm_core.updates import as_previous, data_digest, update_of
+from deltaglm_core.workspaces.history import Snapshot
+from pages.ui import controls, display
+from pages.ui.jobs import series_when_ready
+from pages.ui.visit import Visit
+
+
+def remember_previous(visit: Visit, name: str) -> None:
+    """Put in the study the index that a series had before its last new file. A long fit shows its progress."""
+    with suppress(DeltaGLMError):  # the series gave no index then
+        if (found := _before_new_data(visit, name)) is None:
+            return
+        before, day = found
+        kept = visit.study.previous.get(name)
+        if kept and kept.data == data_digest(before, name):
+            return
+        if series_when_ready(visit, before, name) and (previous := as_previous(before, name, replaced_on=day)):
+            study, history = (
+                visit.study.changed(previous={**visit.study.previous, name: previous}),
+                visit.workspace.history,
+            )
+            visit.workspace.annotate(history.amended(Snapshot.of(study, history.current.files)))  # no step to undo
+
+
+def show_update(visit: Visit) -> None:
+    """For the current series, whose index must be computed. It draws nothing unless a file was replaced."""
+    t, name = visit.t, visit.series_name
+    remember_previous(visit, name)
+    if (update := update_of(visit.analysis, name)) is None:
+        return
+    previous = visit.study.previous[name]
+
+    def report(wanted: bool) -> None:
+        kept: dict[str, Previous] = {**visit.study.previous, name: previous.changed(reported=wanted)}
+        visit.change(visit.study.changed(previous=kept))
+
+    with st.expander(t("update.title"), expanded=previous.reported), st.container(key="update"):
+        st.markdown(" ".join(map(t, update.sentences)))
+        own = colour(list(visit.study.series).index(name))
+        display.chart(visit, update_figure(update, t, colour=own, height=280), name="update")
+        if update.moved:
+            table = update.table(t)
+            labels = {column: t.plain(f"columns.of_{column}") for column in table}
+            display.table(visit, table.astype({"year": str}), name="update", labels=labels, saved=table)
+        controls.toggle(visit, t("update.reported"), value=previous.reported, on_change=report, key="update_reported")
+
+
+def _before_new_data(visit: Visit, name: str) -> tuple[Analysis, str] | None:
+    """The analysis before the series' files last changed, and the day of that. One day's changes count as one."""
+    workspace, history = visit.workspace, visit.workspace.history
+    found: tuple[Analysis, str] | None = None
+    later = data_digest(visit.analysis, name)
+    for position in range(history.position, history.log_start, -1):
+        snapshot = history.snapshots[position - 1]
+        if name not in snapshot.study.series or not set(snapshot.study.series[name].file_names) <= set(snapshot.files):
+            break
+        earlier = Analysis(snapshot.study, workspace.files_of(snapshot))
+        if (digest := data_digest(earlier, name)) != later:
+            day = history.decision(position).when[:10]
+            if found and found[1] != day:
+                break
+            found, later = (earlier, day), digest
+    return found
