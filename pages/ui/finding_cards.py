@@ -74,7 +74,8 @@ def _show_card(visit: Visit, status: Status, finding: Finding, *, key: str, brie
             if is_open and not finding.remedies and finding.page != visit.page:
                 label = t("frame.go_to", page=page_title(finding.page, t))
                 controls.button(visit, label, on_click=partial(_go, visit, status.name, finding), key=f"{key}_go")
-            if is_open and not visit.view.get(accepting):
+            is_question = finding.kind == "doubt"  # its remedies are the answers, and one of them must be chosen
+            if is_open and not is_question and not visit.view.get(accepting):
                 ask = partial(visit.view.__setitem__, accepting, True)
                 controls.button(
                     visit, t("status.accept"), on_click=ask, key=f"{key}_accept", help=t("status.accept_help")

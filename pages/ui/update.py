@@ -26,10 +26,8 @@ def remember_previous(visit: Visit, name: str) -> None:
         if kept and kept.data == data_digest(before, name):
             return
         if series_when_ready(visit, before, name) and (previous := as_previous(before, name, replaced_on=day)):
-            study, history = (
-                visit.study.changed(previous={**visit.study.previous, name: previous}),
-                visit.workspace.history,
-            )
+            study = visit.study.changed(previous={**visit.study.previous, name: previous})
+            history = visit.workspace.history
             visit.workspace.annotate(history.amended(Snapshot.of(study, history.current.files)))  # no step to undo
 
 

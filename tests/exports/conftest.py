@@ -1,8 +1,10 @@
+import io
 import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
+from PIL import Image
 
 from deltaglm_core.analysis import Analysis, open_study
 from deltaglm_core.files import FolderFiles
@@ -30,6 +32,14 @@ def analysis_of(tmp_path):
         return Analysis(Study.checked(**keys), FolderFiles(tmp_path))
 
     return make
+
+
+@pytest.fixture
+def blank_pictures(monkeypatch):
+    """For the tests that look at a Word report's text alone. Drawing its figures takes most of its time."""
+    blank = io.BytesIO()
+    Image.new("RGB", (4, 2)).save(blank, "png")
+    monkeypatch.setattr("deltaglm_core.exports.report.as_docx.png_bytes", lambda *_, **__: blank.getvalue())
 
 
 @pytest.fixture(scope="session")

@@ -68,6 +68,8 @@ def test_each_tampered_value_is_named(rscript, every_key, tmp_path):
         "exports/medium/jabba_cpue.csv": {1: 2},
         "exports/grouped/smoothed/jabba_se.csv": {1: 2},
         "exports/medium/spict.csv": {"obsI": 2, "stdevfacI": 2},
+        "exports/medium/spict_errors.csv": {"sd": 2},
+        "exports/medium/demerstem_index.csv": {"IA": 2},
         "exports/steady/cmsy.csv": {"bt": 2},
     }
     named = {f"{file}, {tamper(tmp_path / file, *each)}" for file, own in changes.items() for each in own.items()}

@@ -4,22 +4,27 @@ import hashlib
 import html
 import io
 import re
-import zipfile
 
 import docx
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
-from lxml import etree
+from PIL import Image
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.exports import everything
 from deltaglm_core.exports.presented import column
-from deltaglm_core.exports.report.document import Paragraph
+from deltaglm_core.exports.report.cautions import merged_notes
+from deltaglm_core.exports.report.document import Figure, Paragraph, Table
 from deltaglm_core.exports.report.outline import report
+from deltaglm_core.exports.report.pictures import drawn, png_bytes
 from deltaglm_core.exports.report.series import series_section
+from deltaglm_core.figures.index import index_figure
+from deltaglm_core.indices.views import scaled
 from deltaglm_core.locale import Translator
 from deltaglm_core.study import Study
+from tests.scenarios.making import growing, run
 
 ENGLISH, FRENCH = Translator("en"), Translator("fr")
 
@@ -56,33 +61,97 @@ def test_the_methods_text_follows_the_scenarios(every_key):
     assert [part for part in said if part not in text] == []
 
 
-def test_both_formats_hold_the_same_tables_in_french(every_key, format_1):
+@pytest.mark.usefixtures("blank_pictures")
+def test_both_formats_hold_the_same_tables_figures_and_contents_in_french(every_key, format_1):
     page = everything.report_html(every_key, FRENCH).decode()
     body = re.sub(r"<script.*?</script>", "", page, flags=re.DOTALL)
     word = docx.Document(io.BytesIO(everything.report_docx(every_key, FRENCH)))
     cells = [cell.text for table in word.tables for row in table.rows for cell in row.cells]
     assert cells == [html.unescape(cell) for cell in re.findall(r"<t[dh] [^>]*>(.*?)</t[dh]>", body)]
+    captions = [paragraph.text for paragraph in word.paragraphs if paragraph.text.startswith("Figure ")]
+    assert captions == [
+        html.unescape(" ".join(parts)) for parts in re.findall(r"<figcaption><b>(.*?)</b> (.*?)</", body)
+    ]
+    assert len(word.inline_shapes) == body.count('class="chart"') > 30
+    listed = [paragraph.text for paragraph in word.paragraphs if paragraph.style.name.startswith("toc ")]
+    assert listed == [html.unescape(text) for text in re.findall(r'href="#section[^>]*>(.*?)</a>', body)] != []
     assert hashlib.sha256((format_1 / "hauls.csv").read_bytes()).hexdigest() in cells
     assert f"{every_key.series('survey').index.values[0]:#.3g}".replace(".", ",") in cells
     assert not re.search(r'(src|href)="(?!#|data:)|\bnan\b|\bNone\b|<NA>|\{\w+\}', body)
 
 
-def test_a_word_chart_holds_the_index_and_its_bounds(every_key):
-    with zipfile.ZipFile(io.BytesIO(everything.report_docx(every_key, ENGLISH))) as word:
-        chart = etree.fromstring(word.read("word/charts/chart1.xml"))
-    upper, lower, line, *_ = (
-        {2001 + int(point.get("idx")): float(point[0].text) for point in values.iter("{*}pt")}
-        for values in chart.iter("{*}yVal")
+def test_a_word_picture_holds_the_index_and_its_bounds(every_key):
+    result = every_key.series("survey")
+    [axes] = drawn(index_figure(scaled(result), ENGLISH, colour="#0072B2"), ENGLISH, width=680).axes
+    assert any(np.array_equal(line.get_ydata(), result.index.values) for line in axes.lines)
+    band = pd.DataFrame(axes.patches[0].get_path().vertices).groupby(0)[1]
+    np.testing.assert_allclose([band.min(), band.max()], [result.index.lower, result.index.upper])
+
+
+def test_each_kind_of_figure_is_drawn_and_a_dollar_is_no_formula(every_key):
+    scenario = {"series": ["$^$"], "reference": "$^$"}
+    study = Study.checked(series={"$^$": every_key.study.series["survey"]}, scenarios={"$^$": scenario})
+    blocks = report(Analysis(study, every_key.files), FRENCH).blocks
+    panels = [panel for block in blocks if isinstance(block, Figure) for panel in block.panels()]
+    kinds = {frozenset(trace.type for trace in panel.data) | {len(panel.layout.annotations)}: panel for panel in panels}
+    assert {"scatter", "bar", "box", "heatmap"} <= set().union(*kinds)
+    for panel in kinds.values():
+        picture = np.array(Image.open(io.BytesIO(png_bytes(panel, FRENCH, width=680))).convert("RGB").convert("HSV"))
+        assert (picture[..., 1] > 100).mean() > 0.002  # something coloured was drawn
+
+
+def test_every_headline_figure_can_be_worked_out_from_the_reports_own_tables(every_key):
+    study = every_key.study.changed(briefing={"scenario": "grouped", "baseline": [2001, 2002], "today": [2005, 2007]})
+    tables = [block for block in report(Analysis(study, every_key.files), ENGLISH).blocks if isinstance(block, Table)]
+
+    def printed(words):
+        [table] = [table for table in tables if words in table.caption]
+        return [[cell.replace("−", "-").replace(",", "") for cell in row] for row in table.rows(ENGLISH)]
+
+    change, sampling, drift, _, trend = (
+        [float(n) for n in re.findall(r"(\S+) %", row[1])] for row in printed("main result")
     )
-    table = every_key.series("survey").table().set_index("year")
-    assert [upper, lower, line] == [
-        pytest.approx(table[name].dropna().to_dict()) for name in ("upper", "lower", "index")
-    ]
+    years, values, percents, *_ = np.array(printed("behind the summary"), dtype=float).T
+    assert study.scenarios["grouped"].smooth > 1
+    assert percents[years <= 2002].mean() == pytest.approx(100, abs=0.1)
+    assert change == pytest.approx([100 * values[years >= 2005].mean() / values[years <= 2002].mean() - 100], abs=1)
+    changes = {row[0]: [float(cell or "nan") for cell in row[1:]] for row in printed("under each scenario")}
+    assert sampling == pytest.approx(changes["grouped"][3:], abs=0.6)
+    ratios = [100 * today / baseline - 100 for baseline, today, *_ in changes.values()]
+    assert drift == pytest.approx([min(ratios), max(ratios)], abs=1.5)
+    slope = np.polyfit(years[years > 2002], np.log(values[years > 2002]), 1)[0]
+    middle = trend[0] if len(trend) == 3 else 100 * np.expm1(np.log1p(np.array(trend) / 100).mean())
+    assert middle == pytest.approx(100 * np.expm1(slope), abs=1)
+
+
+def test_cautions_that_differ_only_in_their_figures_are_given_once():
+    series = {"survey": growing(-8, se=0.05), "fleet": growing(9, se=0.05)}
+    scenarios = {name: run(series, drift=rate) for name, rate in (("low", 1), ("high", 4))}
+    assert len({str(result.notes[0]) for result in scenarios.values()}) == 2
+    [(names, [note])] = merged_notes(scenarios, "high").items()
+    assert (names, str(note).startswith(str(scenarios["high"].notes[0]))) == (("low", "high"), True)
+
+
+def test_the_report_names_its_authors_catches_assumed_cv_and_references(every_key):
+    series = {"robson": every_key.study.series["robson"], "late": every_key.study.series["late"].changed(cv=None)}
+    export = every_key.study.export.changed(assumed_cv=0.35)
+    study = Study.checked(authors="A. Diallo", institute="Institut", series=series, export=export)
+    page = everything.report_html(Analysis(study, every_key.files), ENGLISH).decode()
+    said = ["A. Diallo · Institut", "total catch, in the unit", "assume a CV of 0.35", "Robson, D. S. (1966)"]
+    assert ([part for part in said if part not in page], "Wood, S. N." in page) == ([], False)
 
 
 def test_the_workbook(every_key):
     book = openpyxl.load_workbook(io.BytesIO(everything.workbook(every_key, ENGLISH)))
     assert {"Index", "Scenarios", "ANOVA", "Counts", "Weights", "Ledger", "Settings"} <= set(book.sheetnames)
+    assert book.sheetnames[0] == "Summary"
+    heads, *rows = book["Scenarios"].values
+    scenarios = pd.DataFrame(rows, columns=heads)
+    for form in ("Unsmoothed", "Smoothed"):
+        bounds = scenarios[[f"{form}: lower bound", f"{form}: upper bound"]].astype(float).dropna()
+        own = scenarios.iloc[:, heads.index(f"{form}: lower bound") - 2][bounds.index]
+        assert len(own) > 10
+        np.testing.assert_allclose(np.sqrt(bounds.prod(axis=1)), own)
     assert {sheet.freeze_panes for sheet in book} == {"A2"}
     assert len(book["Charts"]._charts) == 7 + 3  # each series, and each reference of a scenario
     cells = [row[2] for row in book["Index"].iter_rows() if row[0].value == "survey"]

@@ -1,4 +1,6 @@
 import io
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -13,6 +15,7 @@ from deltaglm_core.locale import Translator
 from deltaglm_core.study.source import Source
 
 NA = np.nan
+TOOLS = ("jabba", "spict", "cmsy")
 INDICES = pd.DataFrame(
     {"year": [2001, 2002, 2003, 2005], "survey": [8, 0, 2, 4], "fleet": [NA, 10, 11, 13.31], "se": [0.3, 0.3, 0.3, 0.6]}
 )
@@ -21,7 +24,7 @@ CATCH = {"file": "catch.csv", "year": "an", "catch": "t"}
 
 @pytest.fixture
 def made(analysis_of):
-    def make(catch=None, scenarios=True, **export):
+    def make(catch=None, scenarios=True, facts=None, **export):
         common = {"file": "i.csv", "year": "year"}
         series = {
             "survey": {**common, "kind": "survey", "index": "survey", "se": "se"},
@@ -30,7 +33,8 @@ def made(analysis_of):
         scenario = {"series": ["survey", "fleet"], "reference": "survey", "drift": 10, "smooth": 3}
         frames = {"i.csv": INDICES} | ({"catch.csv": pd.DataFrame(catch)} if catch else {})
         export |= {"catch": CATCH} if catch else {}
-        return analysis_of(frames, series=series, scenarios={"s": scenario} if scenarios else {}, export=export)
+        chosen = {"s": scenario} if scenarios else {}
+        return analysis_of(frames, series=series, scenarios=chosen, export=export, production=facts or {})
 
     return make
 
@@ -67,7 +71,7 @@ def test_spict_has_no_row_for_a_gap_and_factors_of_mean_1(made):
 def test_stock_synthesis_lines(made):
     *lines, last = subject_files(made(), "s", Translator())["ss3.txt"].decode().splitlines()
     assert last == "-9999 0 0 0 0"
-    np.testing.assert_allclose(np.loadtxt(lines)[[0, 3]], [[2001, 7, 1, 2, 0.3], [2002, 7, 2, 1, np.log(1.04) ** 0.5]])
+    np.testing.assert_allclose(np.loadtxt(lines)[[0, 3]], [[2001, 7, 2, 2, 0.3], [2002, 7, 3, 1, np.log(1.04) ** 0.5]])
 
 
 @pytest.mark.parametrize(("file", "column"), [("cmsy.csv", "combined"), ("smoothed/cmsy.csv", "smoothed")])
@@ -93,8 +97,8 @@ def test_the_catch_table_sets_the_years(made):
     analysis = made({"an": [2003, 1999, 2000, 2001, 2004], "t": [4, 1, 2, 0, NA]})
     for file in ("jabba_catch.csv", "jabba_cpue.csv", "jabba_se.csv", "spict_catch.csv"):
         assert table(analysis, file).iloc[:, 0].tolist() == [1999, 2000, 2001, 2002, 2003]
-    np.testing.assert_array_equal(table(analysis, "cmsy.csv")["ct"], [1, 2, 0, NA, 4])
-    assert {"years_outside", "catch_gaps"} <= keys(analysis)
+    np.testing.assert_array_equal(table(analysis, "cmsy.csv")["ct"], [1, 2, 0.001, NA, 4])
+    assert {"years_outside", "catch_gaps", "catch_zeros"} <= keys(analysis)
 
 
 @pytest.mark.parametrize(
@@ -130,19 +134,73 @@ def test_the_thiof_catch(shared):
     assert inputs.catch.to_dict() == pd.read_csv(shared / "data" / "thiof_catch.csv", index_col=0)["Catch"].to_dict()
 
 
-def test_the_loading_lines_run_in_r(made, rscript, tmp_path):
-    """The packages are replaced by stand-ins that hand back what they are given."""
-    analysis = made({"an": range(2000, 2006), "t": range(1, 7)})
-    write_folder(tmp_path, subject_files(analysis, "s", Translator("fr")))
-    (tmp_path / "try.R").write_text("""
-        library <- function(name) NULL; build_jabba <- list; fit_jabba <- fit.spict <- identity
-        source("jabba_load.R")
-        stopifnot(nrow(fit$catch) == 6, identical(dim(fit$cpue), c(6L, 3L)), identical(is.na(fit$cpue), is.na(fit$se)))
-        source("spict_load.R")
-        stopifnot(class(fit$obsI) == "list", all.equal(fit$obsI[[1]], c(2, 0.5, 1)), lengths(fit$stdevfacI) == 3)
-        stopifnot(fit$timeC == 2000:2005, fit$obsC == 1:6)
-        source("cmsy_load.R")
-        stopifnot(sum(read.csv(catch_file)$Stock == stocks) == 6)
-        cat("loaded")
-    """)
-    assert rscript("try.R", cwd=tmp_path) == (0, "loaded")
+WHOLE_CATCH = {"an": range(2000, 2006), "t": [100, 0, NA, 400, 500, 600]}
+FACTS = {"resilience": "low", "depletion": "light", "months": {"survey": 3}, "fleets": {"survey": 4}, "fleet_count": 5}
+
+
+def test_each_tool_has_its_own_treatment_of_a_zero_catch(made):
+    analysis = made(WHOLE_CATCH)
+    columns = {"jabba_catch.csv": "catch", "cmsy.csv": "ct", "spict_catch.csv": "obsC", "demerstem_catch.csv": "Catch"}
+    assert [table(analysis, file)[column][1] for file, column in columns.items()] == [0.01, 0.01, 0, 0]
+    readme = " ".join(subject_files(analysis, "s", Translator())["README.txt"].decode().split())
+    assert "The catch is 0 in 2001" in readme and "no value for 2002" in readme
+
+
+def test_cmsys_id_file_names_the_stock_its_years_and_its_priors(made):
+    text = subject_files(made(WHOLE_CATCH, facts=FACTS, stock="Bobo"), "s", Translator())["cmsy_id.csv"].decode()
+    assert text.splitlines() == [
+        "Stock,Name,ScientificName,Group,Region,Subregion,Source,StartYear,EndYear,Resilience,r.low,r.hi,stb.low,"
+        "stb.hi,int.yr,intb.low,intb.hi,endb.low,endb.hi,e.creep,btype,force.cmsy,Comment",
+        "Bobo,Bobo,NA,NA,NA,NA,NA,2000,2005,Low,NA,NA,0.4,0.8,NA,NA,NA,NA,NA,NA,CPUE,FALSE,NA",
+    ]
+
+
+def test_the_month_and_the_fleet_numbers_reach_the_files(made):
+    analysis = made(facts=FACTS)
+    assert table(analysis, "spict.csv")["timeI"][[0, 3]].tolist() == pytest.approx([2001 + 2.5 / 12, 2002.5], abs=1e-4)
+    lines = subject_files(analysis, "s", Translator())["ss3_load.txt"].decode().splitlines()
+    block = [line.partition("#")[0].split() for line in lines if not line.startswith("#")]
+    assert [row[0] for row in block if len(row) == 4] == ["1", "2", "3", "4", "5"]
+    assert {tuple(row[1:3]) for row in block[5:-1]} == {("3", "4"), ("7", "2")}
+
+
+def test_the_facts_follow_their_series_and_two_cannot_share_a_fleet(made):
+    study = made(facts=FACTS).study
+    assert study.with_series_renamed("survey", "trawl").production.months == {"trawl": 3}
+    assert study.without_series("survey").production.fleets == {}
+    with pytest.raises(DeltaGLMError, match="fleet number 4"):
+        study.production.changed(fleets={"survey": 4, "fleet": 4})
+
+
+def test_demerstem_and_the_spreadsheet_keep_the_references_units(made):
+    analysis = made(WHOLE_CATCH)
+    combined = analysis.scenario("s").table()[["year", "combined"]]
+    np.testing.assert_allclose(table(analysis, "demerstem_index.csv"), combined)
+    assert table(analysis, "demerstem_catch.csv").shape == (6, 2)
+    french = subject_files(analysis, "s", Translator("fr"))["spreadsheet.csv"]
+    sheet = pd.read_csv(io.BytesIO(french), sep=";", decimal=",")
+    assert list(sheet) == ["year", "catch", "index", "survey", "fleet"]
+    np.testing.assert_allclose(sheet[["year", "index"]].dropna(), combined)
+
+
+def test_the_scripts_run_in_r(made, rscript, tmp_path):
+    """The tools are replaced by stand-ins, which check what they are given."""
+    analysis = made(WHOLE_CATCH, facts=FACTS)
+    study = analysis.study.with_series_renamed("fleet", "pêche à pied")
+    study = study.with_scenario("t", study.scenarios["s"].changed(drift=0))
+    write_folder(tmp_path, production_files(Analysis(study, analysis.files), Translator("fr")))
+    for name in ("stand_ins.R", "CMSY++0.R"):
+        shutil.copy(Path(__file__).parent / "tools" / name, tmp_path / "exports")
+    (tmp_path / "exports" / "ffnn.bin").touch()
+    code, printed = rscript("stand_ins.R", cwd=tmp_path / "exports")
+    assert (code, "all checked" in printed) == (0, True), printed
+    assert [(tmp_path / "exports" / "s" / f"{tool}_status.png").exists() for tool in TOOLS] == [True] * 3
+    compared = pd.read_csv(tmp_path / "exports" / "spict_by_scenario.csv")
+    assert compared[["scenario", "drift", "converged"]].to_numpy().tolist() == [["s", "10 %", True], ["t", "0 %", True]]
+    assert compared["b_bmsy"].tolist() == pytest.approx([1, 13.31 / (10 * 11 * 13.31) ** (1 / 3)])
+
+
+def test_a_script_without_catches_says_what_to_do(made, rscript, tmp_path):
+    write_folder(tmp_path, subject_files(made(), "s", Translator(), ["spict"]))
+    code, printed = rscript("-e", 'library <- function(name) NULL; source("spict_load.R")', cwd=tmp_path)
+    assert (code, "Add a yearly catch table" in printed) == (1, True)

@@ -7,6 +7,7 @@ import docx
 import numpy as np
 import openpyxl
 import pandas as pd
+import pytest
 
 from deltaglm_core.exports.bundle import open_bundle
 from deltaglm_core.exports.everything import all_files
@@ -17,6 +18,7 @@ MARKUP = "</script><b id=x>{{7*7}}"
 NAMES = ["=1+1", MARKUP, "../x", "a\"); quit(status=9) #`'\\\né🐟\x07", "CON", "con", "scenarios.csv", "year"]
 
 
+@pytest.mark.usefixtures("blank_pictures")
 def test_awkward_names_stay_text_everywhere(analysis_of, rscript, tmp_path):
     random = np.random.default_rng(1)
     levels, factor = ["=1+1", "'=1+1", MARKUP, "NA x", 'q"`\\'], '=`z` "<b id=x>'
@@ -54,7 +56,10 @@ def test_awkward_names_stay_text_everywhere(analysis_of, rscript, tmp_path):
     assert {cell.data_type for cell in cells} == {"s", "n"}
     assert {"=1+1", MARKUP} <= {cell.value for cell in cells}
     assert open_bundle(files["study.deltaglm"])[0] == analysis.study
-    for script in (out / "check.R", out / "exports" / "=1+1" / "cmsy_load.R"):
-        code, printed = rscript(script)
-        assert code == 0, printed
-    assert len(files["exports/=1+1/ss3_load.txt"].decode().split("\n1 1 0 0")[1].splitlines()) == len(NAMES)
+    code, printed = rscript(out / "check.R")
+    assert code == 0, printed
+    code, printed = rscript("compare_scenarios.R", "cmsy", cwd=out / "exports")  # every fit fails, for want of CMSY++
+    assert code == 0, printed
+    assert len(pd.read_csv(out / "exports" / "cmsy_by_scenario.csv")) == 4
+    settings = [line for line in files["exports/=1+1/ss3_load.txt"].decode().splitlines() if " 1 0 0 # " in line]
+    assert len(settings) == len(NAMES) + 1

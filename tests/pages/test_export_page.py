@@ -6,6 +6,7 @@ import pytest
 
 from deltaglm_core.exports.bundle import open_bundle
 from deltaglm_core.study import Study
+from tests.status.fishery import study_of, trips
 
 INDICES = b"year,survey,fleet\n2001,8,\n2002,4,10\n2003,2,12\n"
 READY = {"file": "i.csv", "year": "year"}
@@ -27,7 +28,7 @@ def member(content, name):
 
 
 def test_the_archives_study_reopens_elsewhere_to_the_same_index(app, new_app, tmp_path):
-    app.open_example("export")
+    app.open(study_of(kind="survey", factors=[]), {"trips.csv": trips().to_csv(index=False).encode()}, "export")
     archive = app.download("export_archive")
     assert b"<h1>" in member(archive, "report.html")
     (tmp_path / "study.deltaglm").write_bytes(member(archive, "study.deltaglm"))
@@ -38,7 +39,7 @@ def test_the_archives_study_reopens_elsewhere_to_the_same_index(app, new_app, tm
     other.go("export")
     assert other.token != app.token
     assert other.study == app.study
-    assert other.download("export_csv") == member(archive, "Survey/index.csv")
+    assert other.download("export_csv") == member(archive, "canoes/index.csv")
     assert open_bundle(other.download("export_study")) == open_bundle(member(archive, "study.deltaglm"))
     other.click("export_with_data")
     assert open_bundle(other.download("export_study")) == (app.study, {})
@@ -82,3 +83,28 @@ def test_scenarios_that_were_only_proposed_are_exported_and_that_can_be_undone(a
     assert app.study.scenarios == {}
     app.choose("export_subject", "fleet")
     assert "no correction for drift" in app.text
+
+
+def test_the_facts_about_the_stock_reach_the_scripts(app):
+    app.open(STUDY, {"i.csv": INDICES}, "export")
+    app.choose("export_resilience", "High (r from 0.6 to 1.5)")
+    app.choose("export_month_0", "March")
+    app.set("export_fleet_0", 3)
+    assert app.study.production.fleets == {"survey": 3, "fleet": 2}
+    assert b"r_prior <- c(0.949, 0.229)" in member(app.download("export_jabba"), "jabba_load.R")
+    assert member(app.download("export_ss3"), "ss3.txt").startswith(b"2001 3 3 ")
+
+
+def test_a_replaced_file_is_compared_with_the_old_one_on_the_page_and_in_the_report(app):
+    app.open(STUDY, {"i.csv": INDICES}, "data")
+    workspace = app.workspace()
+    name = workspace.add_file("i.csv", INDICES.replace(b"2002,4", b"2002,8") + b"2004,3,11\n")
+    workspace.change(STUDY.with_series("survey", STUDY.series["survey"].changed(file=name)))
+    app.reload()
+    app.go("index")
+    assert "2004 is new" in app.text_of("update") and "2002 the most (+59 %)" in app.text_of("update")
+    assert app.study.previous["survey"].index == (8, 4, 2)
+    app.go("export")
+    assert b"Its value was revised in the file" in app.download("export_html")
+    app.click("undo")
+    assert app.study == STUDY

@@ -18,7 +18,7 @@ production_differences <- function(export, indices, scenarios) {
   chosen <- if (is.null(export$members)) list(single) else scenario$corrected[export$members]
   each <- lapply(chosen, production_index, export$years, study$production)
   long <- do.call(rbind, each)
-  fleet <- rep(seq_along(each), vapply(each, nrow, 0))
+  fleet <- rep(export$fleets, vapply(each, nrow, 0))
   years <- export$years[1]:export$years[2]
   wide <- function(name, each) lapply(each, function(own) own[[name]][match(years, own$year)])
   in_file <- function(file, from_r, ...) {
@@ -31,6 +31,8 @@ production_differences <- function(export, indices, scenarios) {
     in_file("jabba_se.csv", c(list(years), wide("se", each))),
     in_file("spict.csv", list(obsI = long$value, stdevfacI = long$se_factor)),
     in_file("cmsy.csv", list(yr = years, bt = wide("value", list(alone))[[1]])),
+    in_file("spict_errors.csv", list(sd = vapply(each, function(own) mean(own$se), 0, USE.NAMES = FALSE))),
+    in_file("demerstem_index.csv", list(Year = alone$year, IA = single$index[match(alone$year, single$year)])),
     in_file("ss3.txt", list(year = long$year, fleet = fleet, obs = long$value, se = long$se), read = function(path) {
       head(read.table(full_path(path), col.names = c("year", "month", "fleet", "obs", "se")), -1)
     })

@@ -107,6 +107,7 @@ def _exports(analysis: Analysis, t: Translator) -> Iterator[Settings]:
                 "folder": path,
                 "scenario" if scenario else "series": subjects(study).index(name) + 1,
                 "smoothed": smoothed,
+                "fleets": tuple(inputs.fleets.values()),
                 "years": (int(inputs.indices.index[0]), int(inputs.indices.index[-1])),
             }
             if scenario and study.export.indices == "separate" and not smoothed:

@@ -150,6 +150,8 @@ def _add_pictures(word: WordFile, block: Figure, t: Translator) -> None:
             paragraph.paragraph_format.keep_with_next, paragraph.paragraph_format.space_after = True, Pt(0)
         content = io.BytesIO(png_bytes(panel, t, width=_TEXT_PIXELS // across))
         picture = paragraph.add_run().add_picture(content, width=Emu((_TEXT_WIDTH - Mm(1)) // across))
+        for side in "LRTB":  # LibreOffice would add margins, and a row would no longer fit
+            picture._inline.set(f"dist{side}", "0")
         picture._inline.docPr.set("descr", xml_text(block.caption))
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from deltaglm_core.arrays import Mask
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.findings import Severity
+from deltaglm_core.findings import Severity, severity_of_share
 from deltaglm_core.locale import Message
 from deltaglm_core.records.catch import read_catch
 from deltaglm_core.records.checks.finding import Finding, Remedy, adding, by_share, removing_step, sample
@@ -133,6 +133,12 @@ def assumptions(rows: Rows, records: Records, series: Series) -> Iterator[Findin
             case "records.factor_takes_absences":
                 factors = [name for name in series.chosen_factors[1:] if rows.main.find(name) == said.values["column"]]
                 remedies, severity = [removing_factor(name) for name in factors[:1]], "serious"
+            case "records.unweighed":
+                severity = severity_of_share(said.values["count"] / records.present.sum(), serious=np.inf, warning=0.1)
+            case "records.no_record_key":  # another check offers a key, where there is one to find
+                severity = "note"
+            case "records.presences_unused":
+                severity = "serious" if said.values["count"] >= records.present.sum() / 5 else "warning"
             case "records.catches_in_two_files" | "records.flag_catch":
                 severity = "serious"
             case "records.catches_of_other_year":

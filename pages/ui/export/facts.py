@@ -52,7 +52,7 @@ def _show_series(visit: Visit, name: str, numbers: dict[str, int], position: int
     left, right = st.columns((3, 2), vertical_alignment="bottom")
     with left:
         label, month = t("export.month_of", name=name), facts.months.get(name, _WHOLE_YEAR)
-        look = {"format_func": months.get, "key": f"export_month_{position}"}
+        look: dict[str, Any] = {"format_func": months.get, "key": f"export_month_{position}"}
         controls.selectbox(visit, label, sorted(months), value=month, on_change=set_month, **look)
     with right:
         controls.integer(

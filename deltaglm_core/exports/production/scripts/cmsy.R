@@ -36,7 +36,7 @@ with_settings <- function(step) {
 say(@say_fitting)
 pdf("cmsy_fit.pdf", 14, 9)
 windows <- function(...) NULL
-eval(as.expression(lapply(parse(script, encoding = "latin1"), with_settings)), globalenv())
+eval(as.expression(lapply(parse(text = iconv(readLines(script, warn = FALSE), "latin1", "ASCII", "?")), with_settings)), globalenv())
 invisible(dev.off())
 result <- globalenv()
 chains <- if (result$FullSchaefer) result$jags_bsm else result$jags_cmsy

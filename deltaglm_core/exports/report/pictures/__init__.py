@@ -3,6 +3,7 @@
 The figures are thus written once. This knows the traces and the layout that the report's figures use, and no others.
 """
 
+import hashlib
 import io
 from typing import Any
 
@@ -10,6 +11,7 @@ import plotly.graph_objects as go
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from deltaglm_core.cache import cached
 from deltaglm_core.exports.report.pictures.layout import add_annotation, add_legend, add_shape, axes_of, finish_axes
 from deltaglm_core.exports.report.pictures.traces import draw_trace
 from deltaglm_core.figures.theme import colour
@@ -23,7 +25,6 @@ def drawn(figure: go.Figure, t: Translator, *, width: int) -> Figure:
     layout: dict[str, Any] = figure.layout.to_plotly_json()
     size = (width / _PIXELS_PER_INCH, layout.get("height", 380) / _PIXELS_PER_INCH)
     picture = Figure(figsize=size, dpi=_DOTS_PER_INCH, layout="constrained")
-    FigureCanvasAgg(picture)
     traces = [trace.to_plotly_json() for trace in figure.data if trace.visible in (None, True)]
     panels = axes_of(picture, layout, traces)
     entries = []
@@ -44,6 +45,10 @@ def drawn(figure: go.Figure, t: Translator, *, width: int) -> Figure:
 
 
 def png_bytes(figure: go.Figure, t: Translator, *, width: int) -> bytes:
-    buffer = io.BytesIO()
-    drawn(figure, t, width=width).savefig(buffer, format="png", metadata={"Software": None})
-    return buffer.getvalue()
+    def draw() -> bytes:
+        buffer = io.BytesIO()
+        FigureCanvasAgg(drawn(figure, t, width=width)).print_png(buffer, metadata={"Software": None})
+        return buffer.getvalue()
+
+    digest = hashlib.sha256(figure.to_json().encode(errors="replace")).digest()
+    return cached(("picture", digest, t.language, width), draw)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, XAxis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
@@ -44,7 +44,8 @@ def axes_of(picture: Figure, layout: Spec, traces: Sequence[Spec]) -> Panels:
     domains = {name: tuple(spec.get("domain", (0, 1))) for name, spec in specs.items()}
     columns, rows = sorted({domains[x] for x, _ in pairs}), sorted({domains[y] for _, y in pairs}, reverse=True)
     grid = picture.add_gridspec(len(rows), len(columns), height_ratios=[top - bottom for bottom, top in rows])
-    panels, first = {}, {}
+    panels: Panels = {}
+    first: dict[str, Axes] = {}
     for x, y in pairs:
         groups = [specs[name].get("matches", name) for name in (x, y)]
         place = grid[rows.index(domains[y]), columns.index(domains[x])]
@@ -84,7 +85,7 @@ def finish_axes(panel: Panel, layout: Spec, t: Translator, *, narrow: bool) -> N
 
 
 def _set_ticks(axis: Axis, spec: Spec, t: Translator, *, narrow: bool) -> None:
-    is_year, is_x = spec.get("tickformat") == "d", axis.axis_name == "x"
+    is_year, is_x = spec.get("tickformat") == "d", isinstance(axis, XAxis)
     axis.set_minor_locator(NullLocator())
     if axis.have_units():  # categories label themselves
         return
@@ -148,7 +149,12 @@ def add_annotation(panels: Panels, note: Spec) -> None:
     if y > 1 and note.get("yref") == "paper":  # a panel's title
         y, up = 1.02, "bottom"
     box = {"facecolor": rgba(note["bgcolor"]), "linewidth": 0, "pad": 1} if "bgcolor" in note else None
-    look = {"fontsize": TEXT_SIZE, "color": rgba(note.get("font", {}).get("color", INK)), "bbox": box, "zorder": 6}
+    look: dict[str, Any] = {
+        "fontsize": TEXT_SIZE,
+        "color": rgba(note.get("font", {}).get("color", INK)),
+        "bbox": box,
+        "zorder": 6,
+    }
     axes.text(x, y, plain(note["text"]), transform=transform, ha=across, va=up.replace("middle", "center"), **look)
 
 

@@ -61,8 +61,9 @@ def _scatter(axes: Axes, trace: Spec, layout: Spec, t: Translator, colour: str, 
     x, y = _values(trace, "x"), _values(trace, "y")
     line, marker, mode = trace.get("line", {}), trace.get("marker", {}), trace.get("mode", "lines+markers")
     colour = next((own for own in (line.get("color"), marker.get("color")) if isinstance(own, str)), colour)
-    style = line_style(line, colour) | {"alpha": trace.get("opacity")}
-    sample = Line2D([], [], **style | ({} if "lines" in mode else {"linestyle": "none"}))
+    style: dict[str, Any] = line_style(line, colour) | {"alpha": trace.get("opacity")}
+    sample = Line2D([], [], **style)
+    sample.set_linestyle(style["linestyle"] if "lines" in mode else "none")
     if "lines" in mode and style["linewidth"]:
         axes.plot(x, y, zorder=depth, **style)
     if "markers" in mode:
@@ -125,7 +126,8 @@ def _bars(axes: Axes, trace: Spec, colour: str, depth: float) -> Artist:
     marker = trace.get("marker", {})
     own = marker.get("color", colour)
     colours = [rgba(own)] if isinstance(own, str) else [rgba(each) for each in own]
-    x, y, look = _values(trace, "x"), _values(trace, "y"), {"edgecolor": "white", "linewidth": 0.3, "zorder": depth}
+    x, y = _values(trace, "x"), _values(trace, "y")
+    look: dict[str, Any] = {"edgecolor": "white", "linewidth": 0.3, "zorder": depth}
     if trace.get("orientation") == "h":
         axes.barh(y, x, trace.get("width", 0.8), color=colours, **look)
     else:
@@ -166,7 +168,11 @@ def _heat_map(axes: Axes, trace: Spec, layout: Spec, t: Translator) -> None:
     ):
         _colour_bar(axes, mesh, scale["colorbar"], t)
     if "texttemplate" in trace and z.shape[1] <= _MAX_LABELLED_COLUMNS:
-        look = {"fontsize": TEXT_SIZE - 1.5, "color": rgba(trace.get("textfont", {}).get("color", INK)), "zorder": 4}
+        look: dict[str, Any] = {
+            "fontsize": TEXT_SIZE - 1.5,
+            "color": rgba(trace.get("textfont", {}).get("color", INK)),
+            "zorder": 4,
+        }
         for (row, column), text in np.ndenumerate(np.asarray(trace["text"])):
             if text:
                 axes.text(x[column], y[row], plain(text), ha="center", va="center", in_layout=False, **look)
