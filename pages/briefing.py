@@ -8,6 +8,7 @@ from deltaglm_core.status import series_status
 from pages.ui.briefing.sheet import show_heading, show_sheet
 from pages.ui.briefing.switches import show_options, show_switches
 from pages.ui.frame import open_page
+from pages.ui.maps.briefing import choose_map
 from pages.ui.scenarios.board import open_board
 
 visit = open_page("briefing", sidebar=False, heading=False)
@@ -21,5 +22,6 @@ with st.container(key="briefing_controls", horizontal=True, vertical_alignment="
     what_if = show_switches(board, featured(board.results, choices.scenario))
     statuses = [series_status(visit.analysis, name, fit="always") for name in board.indices]
     found = brief(board.results, choices, what_if=what_if, statuses=statuses, missing=board.broken)
+    chosen_map = choose_map(visit, found.shown.scenario.members)
     show_options(board, found)
-show_sheet(board, found)
+show_sheet(board, found, chosen_map)

@@ -83,9 +83,9 @@ def test_both_formats_hold_the_same_tables_figures_and_contents_in_french(every_
 def test_a_word_picture_holds_the_index_and_its_bounds(every_key):
     result = every_key.series("survey")
     [axes] = drawn(index_figure(scaled(result), ENGLISH, colour="#0072B2"), ENGLISH, width=680).axes
-    assert any(np.array_equal(line.get_ydata(), result.index.values) for line in axes.lines)
+    assert any(np.array_equal(pd.Series(line.get_ydata()).dropna(), result.index.values) for line in axes.lines)
     band = pd.DataFrame(axes.patches[0].get_path().vertices).groupby(0)[1]
-    np.testing.assert_allclose([band.min(), band.max()], [result.index.lower, result.index.upper])
+    np.testing.assert_allclose([band.min(), band.max()], result.table()[["lower", "upper"]].dropna().T)
 
 
 def test_each_kind_of_figure_is_drawn_and_a_dollar_is_no_formula(every_key):
@@ -114,12 +114,15 @@ def test_every_headline_figure_can_be_worked_out_from_the_reports_own_tables(eve
     years, values, percents, *_ = np.array(printed("behind the summary"), dtype=float).T
     assert study.scenarios["grouped"].smooth > 1
     assert percents[years <= 2002].mean() == pytest.approx(100, abs=0.1)
-    assert change == pytest.approx([100 * values[years >= 2005].mean() / values[years <= 2002].mean() - 100], abs=1)
+    assert change == pytest.approx(
+        [100 * values[(years >= 2005) & (years <= 2007)].mean() / values[years <= 2002].mean() - 100], abs=1
+    )
     changes = {row[0]: [float(cell or "nan") for cell in row[1:]] for row in printed("under each scenario")}
     assert sampling == pytest.approx(changes["grouped"][3:], abs=0.6)
     ratios = [100 * today / baseline - 100 for baseline, today, *_ in changes.values()]
     assert drift == pytest.approx([min(ratios), max(ratios)], abs=1.5)
-    slope = np.polyfit(years[years > 2002], np.log(values[years > 2002]), 1)[0]
+    recent = years > years[-1] - study.briefing.trend_years
+    slope = np.polyfit(years[recent], np.log(values[recent]), 1)[0]
     middle = trend[0] if len(trend) == 3 else 100 * np.expm1(np.log1p(np.array(trend) / 100).mean())
     assert middle == pytest.approx(100 * np.expm1(slope), abs=1)
 

@@ -97,7 +97,7 @@ def test_the_facts_about_the_stock_reach_the_scripts(app):
 
 def test_a_replaced_file_is_compared_with_the_old_one_on_the_page_and_in_the_report(app):
     app.open(STUDY, {"i.csv": INDICES}, "data")
-    workspace = app.workspace()
+    workspace = app.workspace(app.token)
     name = workspace.add_file("i.csv", INDICES.replace(b"2002,4", b"2002,8") + b"2004,3,11\n")
     workspace.change(STUDY.with_series("survey", STUDY.series["survey"].changed(file=name)))
     app.reload()

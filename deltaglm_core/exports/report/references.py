@@ -27,6 +27,10 @@ _WOOD = (
     "Wood, S. N. (2011). Fast stable restricted maximum likelihood and marginal likelihood estimation of "
     "semiparametric generalized linear models. Journal of the Royal Statistical Society B 73: 3–36."
 )
+_THORSON = (
+    "Thorson, J. T. and Kristensen, K. (2016). Implementing a generic method for bias correction in statistical models "
+    "using random effects, with spatial and population dynamics examples. Fisheries Research 175: 66–74."
+)
 _PALOMARES = (
     "Palomares, M. L. D. and Pauly, D. (2019). On the creeping increase of vessels' fishing power. Ecology and Society "
     "24(3): 31."
@@ -47,6 +51,7 @@ def references(study: Study) -> list[str]:
             _ROBSON: series.method == "robson",
             _RUBIN: series.bootstrap is not None,
             _WOOD: not series.is_factors_only,
+            _THORSON: any(part.random or part.field for part in series.parts.values()),
         }
         cited |= {source for source, is_used in uses.items() if is_used}
     if any(scenario.drift in ("medium", "pessimistic") for scenario in study.scenarios.values()):

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import plotly.graph_objects as go
 import streamlit as st
 
 from deltaglm_core.figures.briefing import briefing_figure
@@ -38,7 +39,7 @@ def _status_label(visit: Visit) -> str:
     return f"{ICONS.get(whole.severity or '', '')} {visit.t(verdict(whole))}"
 
 
-def show_sheet(board: Board, found: Brief) -> None:
+def show_sheet(board: Board, found: Brief, chosen_map: go.Figure | None) -> None:
     visit, t = board.visit, board.visit.t.html
     said = [plain(sentence, t).replace(" %", "&nbsp;%") for sentence in sentences(found)]
     if found.is_provisional:
@@ -52,11 +53,14 @@ def show_sheet(board: Board, found: Brief) -> None:
     items = "".join(f"<li>{text}</li>" for text in said)
     with st.container(key="briefing_body", horizontal=True, wrap=False):
         with st.container(key="briefing_screen"):
-            figure = briefing_figure(found, t, order=list(board.scenarios)).update_layout(height=None)
+            figure = go.Figure(chosen_map) if chosen_map else briefing_figure(found, t, order=list(board.scenarios))
+            figure.update_layout(height=None)
             display.chart(visit, figure, name="briefing", height="stretch")
         # A chart is not redrawn for the printer, so paper gets its own, of a fixed size.
         with st.container(key="briefing_paper"):
-            figure = briefing_figure(found, t, order=list(board.scenarios), height=_PAPER_HEIGHT, text_size=13)
+            figure = chosen_map or briefing_figure(
+                found, t, order=list(board.scenarios), height=_PAPER_HEIGHT, text_size=13
+            )
             st.plotly_chart(figure, theme=None, width=_PAPER_WIDTH, config={"staticPlot": True}, key="paper_chart")
         with st.container(key="briefing_words"):
             st.html(f'<ul class="briefing-sentences">{items}</ul>')
