@@ -22,6 +22,7 @@ SMALL = 300
 """A map of fewer pixels than this in height is one panel among several."""
 
 _LAND, _COAST, _SEA = "#E9E4D8", "#A39D8D", "#F7FAFC"
+_VEIL = "rgba(255,255,255,0.75)"
 
 
 def map_figure(frame: Frame, traces: Sequence[Trace], t: Translator, *, height: int, **more: Any) -> go.Figure:
@@ -52,7 +53,7 @@ def map_figure(frame: Frame, traces: Sequence[Trace], t: Translator, *, height: 
 
 def corner_note(text: str, *, x: int, y: int) -> dict[str, Any]:
     place = {"xref": "paper", "yref": "paper", "x": x, "y": y, "showarrow": False}
-    return {"text": text, **place, "font": {"size": 11, "color": MUTED}, "bgcolor": "rgba(255,255,255,0.75)"}
+    return {"text": text, **place, "font": {"size": 11, "color": MUTED}, "bgcolor": _VEIL}
 
 
 def outline(points: Floats, **look: Any) -> Trace:
@@ -107,7 +108,7 @@ def _scale_bar(frame: Frame, t: Translator) -> tuple[Trace, dict[str, Any]]:
     line = {"color": INK, "width": 2}
     bar = outline(np.array([(left, level), (right, level)]), mode="lines+markers", line=line, marker=ends)
     label = {"x": (left + right) / 2, "y": level, "yanchor": "bottom", "showarrow": False, "font": {"size": 12}}
-    return bar, {"text": t("maps.km", length=km), **label}
+    return bar, {"text": t("maps.km", length=km), "yshift": 3, "bgcolor": _VEIL, **label}
 
 
 def _round_number(near: float) -> float:

@@ -57,7 +57,7 @@ class Distribution:
 def distribution(density: Density) -> Distribution:
     """The centre of gravity, and the effective area occupied (Σ a·d)² ÷ Σ a·d², with delta-method errors.
 
-    That area would hold the whole stock at the density that its average fish lives at (Thorson and others 2016).
+    That area would hold the whole stock at the density that its average fish lives at.
     """
     shares, area = _shares(density)
     origin = density.km.min(axis=0) - 1  # the sums take no negative weight

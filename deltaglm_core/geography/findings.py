@@ -8,8 +8,8 @@ from deltaglm_core.analysis import Analysis
 from deltaglm_core.arrays import Mask
 from deltaglm_core.findings import Finding, Remedy, Severity
 from deltaglm_core.geography.located import position_of
-from deltaglm_core.geography.soundness import PositionFaults
-from deltaglm_core.geography.zones import faults_in
+from deltaglm_core.geography.soundness import PositionFaults, signs_towards_sea
+from deltaglm_core.geography.zones import faults_in, kept_positions
 from deltaglm_core.locale import Message
 from deltaglm_core.records.checks.finding import sample
 from deltaglm_core.records.sheet import Sheet
@@ -31,6 +31,9 @@ def position_findings(analysis: Analysis, name: str) -> Iterator[Finding]:
     faults = faults_in(sheet, position)
     read = any(fitting_columns(position.columns, column) for step in series.steps for column in columns_read(step))
     use = "modelled" if series.uses_position else "read" if read else "unused"
+    if misread := _misread_columns(sheet, position, faults, "note" if use == "unused" else "warning"):
+        yield misread
+        return
     for kind, causes in _KINDS.items():
         found = [cause for cause in causes if faults.by_kind[cause].any()]
         if not found:
@@ -54,6 +57,27 @@ def position_findings(analysis: Analysis, name: str) -> Iterator[Finding]:
         )
 
 
+def _misread_columns(sheet: Sheet, position: Position, faults: PositionFaults, severity: Severity) -> Finding | None:
+    """A fault of whole columns, which no position shows against the others."""
+    east, north = (values[faults.sound] for values in kept_positions(sheet, position))
+    remedies: tuple[Remedy, ...] = ()
+    if faults.off_globe.sum() > len(east):
+        kind, rows = "not_degrees", faults.off_globe
+    elif position.in_degrees and (signs := signs_towards_sea(east, north)):
+        kind, rows = "unsigned", faults.sound
+        steps = [_signed(sheet, column, sign) for column, sign in zip(position.columns, signs, strict=True)]
+        remedies = (Remedy(Message("positions.mend_sign"), lambda series: _with(series, *steps)),)
+    else:
+        return None
+    message, title = Message(f"positions.{kind}", columns=position.columns), Message(f"positions.title_{kind}")
+    shown = sample(sheet, rows, *position.columns)
+    return Finding(f"{kind}_positions", message, int(rows.sum()), shown, remedies, severity=severity, title=title)
+
+
+def _signed(sheet: Sheet, column: str, sign: int) -> Derive:
+    return Derive(derive=sheet.find(column), expression=f"{'-' if sign < 0 else ''}abs({quoted(sheet.find(column))})")
+
+
 def _mending(sheet: Sheet, position: Position, faults: PositionFaults) -> Iterator[Remedy]:
     """Give each column the sign of its sound values, if they all have the same."""
     steps = []
@@ -62,8 +86,7 @@ def _mending(sheet: Sheet, position: Position, faults: PositionFaults) -> Iterat
             signs = np.unique(np.sign(sheet.numbers(column)[faults.sound]))
             if len(signs) != 1:
                 return
-            expression = f"{'-' if signs[0] < 0 else ''}abs({quoted(sheet.find(column))})"
-            steps.append(Derive(derive=sheet.find(column), expression=expression))
+            steps.append(_signed(sheet, column, signs[0]))
     yield Remedy(Message("positions.mend_sign"), lambda series: _with(series, *steps))
 
 

@@ -71,6 +71,23 @@ def position_faults(east: Floats, north: Floats, *, degrees: bool, land: bool = 
     return PositionFaults(empty, off_globe, zero, wrong_sign, far & ~zero, inland, signs)
 
 
+def signs_towards_sea(east: Floats, north: Floats) -> tuple[int, int] | None:
+    """The signs that longitudes and latitudes should have, if they lie inland and one mirror image follows a coast.
+
+    A lake's mirror image is on land, or in the open ocean.
+    """
+    east, north = (values[:: len(values) // 2_000 + 1] for values in (east, north))
+    if any(len(np.unique(np.sign(values))) != 1 for values in (east, north)):
+        return None
+    if on_land(east, north, margin_km=INLAND_KM).mean() < 0.8:
+        return None
+    for x, y in ((east * a, north * b) for a, b in _MIRRORS):
+        near_coast = np.any([on_land(x + a, y + b) for a, b in ((1, 0), (-1, 0), (0, 1), (0, -1))], axis=0)
+        if on_land(x, y).mean() < 0.05 and near_coast.mean() > 0.1:
+            return int(np.sign(x[0])), int(np.sign(y[0]))
+    return None
+
+
 def squares_of(points: Floats, side: float) -> tuple[Floats, Integers]:
     """The mean point of each square (or cube) that holds one, and each point's square."""
     corners = np.floor(points / side)

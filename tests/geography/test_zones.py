@@ -168,6 +168,25 @@ def test_findings_offer_remedies_that_clear_them(tmp_path):
     assert {finding.severity for finding in position_findings(analysis(), "s")} == {"note"}
 
 
+@pytest.mark.parametrize(
+    ("low", "high", "kinds"),
+    [
+        ((17.3, 15), (18, 16), ["unsigned_positions"]),
+        ((1730, 1500), (1800, 1600), ["not_degrees_positions"]),
+        ((32, -2), (34, -0.1), []),
+    ],
+    ids=["Senegal without its sign", "degrees and minutes", "Lake Victoria"],
+)
+def test_faults_of_whole_columns(tmp_path, low, high, kinds):
+    pd.DataFrame(hauls(low, high)).to_csv(tmp_path / "hauls.csv", index=False)
+    analysis = analyse(Study.checked(series={"s": series()}), tmp_path)
+    found = list(position_findings(analysis, "s"))
+    assert [finding.kind for finding in found] == kinds
+    for remedy in (remedy for finding in found for remedy in finding.remedies):
+        mended = analysis.with_series("s", remedy.apply(series())).rows("s").frame
+        assert (mended.lon.max() < -17, mended.lat.min() >= 15) == (True, True)
+
+
 @pytest.mark.skipif(BOBO is None, reason="the real data is not beside the checkout")
 def test_two_lines_give_the_guinean_zones_and_the_footprint_roughly_their_area():
     expert, position = open_study(BOBO), Position(longitude="longitude_deb", latitude="latitude_deb")
