@@ -18,6 +18,7 @@ _SETTINGS = {
     "WINEDLLOVERRIDES": "mscoree,mshtml,winedbg.exe,winemenubuilder.exe,wbemprox=;ucrtbase=n,b",
     "LANG": "C.UTF-8",
     "LC_ALL": "C.UTF-8",
+    "CI": "",  # tests that need R may skip here
 }
 
 
