@@ -29,7 +29,6 @@ from deltaglm_core.files import FolderFiles
 from deltaglm_core.models.penalised.terms.field import matern
 from deltaglm_core.study import Study
 
-FLEETS = 40
 _SDMTMB_OVER_GAM = 4
 _YEARS, _HAULS, _SQUARES, _SIDE_KM = 8, 300, 30, 6.0
 
@@ -96,7 +95,7 @@ def large_series(folder: Path) -> Iterator[Row]:
         yield job, f"{ratio:.1f}× the time for {size:.1f}× the {what} (target {1.3 * size:.1f}×)", ratio <= 1.3 * size
 
 
-def following_fleets(folder: Path, *, each_year: bool) -> Iterator[tuple[Analysis, Floats]]:
+def following_fleets(folder: Path, fleets: int, *, each_year: bool) -> Iterator[tuple[Analysis, Floats]]:
     """Simulated fleets and their true indices. The stock has a lasting pattern and a yearly one.
 
     A fleet fishes at random in its first year. By its last, it fishes each square in proportion to its usual density,
@@ -106,7 +105,7 @@ def following_fleets(folder: Path, *, each_year: bool) -> Iterator[tuple[Analysi
     zone = (3 * y // (_SIDE_KM * _SQUARES)).astype(int)
     pd.DataFrame({"x": x, "y": y}).to_csv(folder / "grid.csv", index=False)
     root = np.linalg.cholesky(matern(np.hypot(x[:, None] - x, y[:, None] - y) / 70)[0] + 1e-9 * np.eye(len(x)))
-    for seed in range(FLEETS):
+    for seed in range(fleets):
         generator = np.random.default_rng(seed)
         lasting, *yearly = generator.normal(size=(_YEARS + 1, len(x))) @ root.T
         link = np.linspace(0.5, -0.5, _YEARS)[:, None] + lasting + 0.5 * np.array(yearly)
@@ -128,17 +127,17 @@ def following_fleets(folder: Path, *, each_year: bool) -> Iterator[tuple[Analysi
         yield Analysis(Study.checked(series=series), FolderFiles(folder)), density.mean(axis=1)
 
 
-def accuracy(*, each_year: bool) -> Iterator[Row]:
+def accuracy(fleets: int, *, each_year: bool) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         found = np.array(
             [
                 [errors_of(analysis.series(name).index, truth) for name in ("field", "zones")]
-                for analysis, truth in following_fleets(Path(folder), each_year=each_year)
+                for analysis, truth in following_fleets(Path(folder), fleets, each_year=each_year)
             ]
         )
     field, zones = np.sqrt((found[:, :, 0] ** 2).mean(axis=(0, 2)))
     held, held_by_zones = 100 * found[:, :, 1].mean(axis=(0, 2))
-    job = f"{FLEETS} simulated fleets that find " + ("each year's fish" if each_year else "the usual grounds")
+    job = f"{fleets} simulated fleets that find " + ("each year's fish" if each_year else "the usual grounds")
     error = f"an error of {field:.3f}, {field / zones:.2f} of year + zone's"
     coverage = f"{held:.1f} % of intervals hold the truth, against {held_by_zones:.0f} % by zones"
     if each_year:
@@ -149,7 +148,7 @@ def accuracy(*, each_year: bool) -> Iterator[Row]:
 
 
 def measure(folder: Path) -> list[Row]:
-    return [*against_r(folder), *large_series(folder), *accuracy(each_year=False), *accuracy(each_year=True)]
+    return [*against_r(folder), *large_series(folder), *accuracy(120, each_year=False), *accuracy(40, each_year=True)]
 
 
 if __name__ == "__main__":
