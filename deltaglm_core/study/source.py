@@ -26,7 +26,8 @@ class Reading(Part):
     """How to read a file. Whatever is left out is detected.
 
     `header_row` is 0 for a table without a header. A header of several rows begins at `header_from`. `turn` makes rows
-    of the years that stand across the top. Neither of those two is detected once `header_row` is given.
+    of the years that stand across the top, and `traces` reads cells such as `<0.1` as traces. None of those three is
+    detected once `header_row` is given, so that a saved study keeps its table.
 
     `rename` gives columns other names, and `year` adds a column that holds one year. The codes in `missing` apply to
     the columns of `missing_in`, or to all. The columns of `as_text` are kept exactly as typed.
@@ -39,6 +40,7 @@ class Reading(Part):
     header_row: Annotated[int, Field(ge=0)] | None = None
     header_from: Annotated[int, Field(ge=1)] | None = None
     turn: StrictBool | None = None
+    traces: StrictBool | None = None
     rename: NewNames = ()
     year: Annotated[StrictInt, Field(ge=1000, le=9999)] | None = None
     missing: tuple[Level, ...] = ()

@@ -16,7 +16,7 @@ from deltaglm_core.tables.numbers import NumberStyle, Spellings
 from deltaglm_core.tables.periods import FIRST_YEAR, LAST_YEAR, Period, Periods, periods_of_numbers, periods_of_texts
 from deltaglm_core.tables.questions import quoted
 from deltaglm_core.tables.texts import Texts, matching
-from deltaglm_core.tables.words import NO_NUMBER
+from deltaglm_core.tables.words import NO_NUMBER, TRACE
 
 __all__ = ["as_dates", "as_numbers", "as_quarters", "as_years", "find_column", "period_of"]
 
@@ -39,6 +39,10 @@ def as_numbers(frame: pd.DataFrame, name: str) -> Floats:
         if (is_clock & text.used).any():
             text.refuse(~is_clock & (values != 0), "tables.not_clock_times")
             return np.append(np.where(values == 0, 0.0, hours), np.nan)[text.codes]
+    if (spellings.is_number & text.used).any():
+        traces = spellings.shapes.matching(TRACE)
+        text.refuse(~spellings.is_number & ~traces, "tables.not_numbers")
+        text.refuse(traces, "tables.unread_traces")
     text.refuse(~spellings.is_number, "tables.not_numbers")
     for mark, unclear in spellings.unclear.items():
         if (unread := unclear & np.isnan(values) & text.used).any():

@@ -17,7 +17,7 @@ from deltaglm_core.tables.levels import level_text
 from deltaglm_core.tables.names import fitting_columns
 from deltaglm_core.tables.notations import Converted, are_traces, converted
 from deltaglm_core.tables.numbers import OTHER_MARK, NumberStyle, Spellings
-from deltaglm_core.tables.questions import about_dates, about_numbers, about_stray_text, gathered, quoted
+from deltaglm_core.tables.questions import about_dates, about_numbers, about_stray_text, about_traces, gathered, quoted
 from deltaglm_core.tables.raw import RawColumn, RawTable
 from deltaglm_core.tables.table import DataTable, Question
 from deltaglm_core.tables.texts import matching
@@ -43,6 +43,7 @@ class _Column:
     verbatim: bool
     coded: bool
     lines: Integers
+    reads_traces: bool
     missing: Mask = field(init=False)
 
     def __post_init__(self) -> None:
@@ -53,7 +54,7 @@ class _Column:
             self.spellings = Spellings.of(pc.if_else(self.is_stored, "0", cells.texts))
         else:
             self.spellings = Spellings.of(cells.texts, cells.shapes)
-        self.declared, self.traces = np.zeros((2, len(cells.texts)), dtype=bool)
+        self.declared, self.traces, self.unread_traces = np.zeros((3, len(cells.texts)), dtype=bool)
         if self.coded:
             self.declare(self._numbers(NumberStyle.of([self.spellings], self.read)))
         self.missing = self.blank | self.declared
@@ -65,7 +66,9 @@ class _Column:
         if self.spellings.is_number.any() and (traces := cells.shapes.matching(TRACE) & (valued | self.declared)).any():
             numbers = np.where(valued, self._numbers(NumberStyle.of([self.spellings], Reading(decimal="."))), np.nan)
             if self.is_mostly(self.spellings.is_number, valued & ~traces) and are_traces(cells, traces, numbers):
-                self.traces, valued = traces, valued & ~traces
+                self.traces = traces if self.reads_traces else traces & self.declared
+                self.unread_traces = traces & ~self.traces
+                valued &= ~self.traces
         self.converted = converted(self.name, cells, valued, self.spellings.is_number)
         if self.converted and not self.is_mostly(~np.isnan(self.converted.values), valued):
             self.converted = None
@@ -103,7 +106,7 @@ class _Column:
 
     @cached_property
     def has_numbers(self) -> bool:
-        valued, is_number = ~self.missing, self.spellings.is_number
+        valued, is_number = ~(self.missing | self.unread_traces), self.spellings.is_number
         if self.verbatim or self.converted or not self.is_mostly(is_number, valued):
             return False
         if is_number[valued].all():
@@ -183,10 +186,12 @@ class _Column:
 
     def _stray(self, stray: Mask) -> Question:
         lines = self.lines[stray[self.cells.codes]]
+        if self.unread_traces.any():
+            return about_traces(self.name, self.examples(stray), lines)
         return about_stray_text(self.name, self.examples(stray), lines, self.read)
 
 
-def typed_table(name: str, raw: RawTable) -> DataTable:
+def typed_table(name: str, raw: RawTable, *, reads_traces: bool) -> DataTable:
     """The table that a raw table of named columns holds."""
     assert raw.names is not None
     read = raw.reading
@@ -195,7 +200,7 @@ def typed_table(name: str, raw: RawTable) -> DataTable:
         for names in (read.as_text, read.missing_in or (raw.names if read.missing else ()))
     )
     columns = [
-        _Column(title, cells.compacted(), read, title in verbatim, title in coded, raw.lines)
+        _Column(title, cells.compacted(), read, title in verbatim, title in coded, raw.lines, reads_traces)
         for title, cells in zip(raw.names, raw.columns, strict=True)
     ]
     numeric = [column.spellings for column in columns if column.has_numbers]
@@ -219,7 +224,7 @@ def typed_table(name: str, raw: RawTable) -> DataTable:
     return DataTable(
         name,
         pd.DataFrame(frame, copy=False),
-        style.settled(numeric).changed(dates=order),
+        style.settled(numeric).changed(dates=order, traces=any(mask.any() for mask in traces.values()) or read.traces),
         notes,
         gathered(asked),
         unknown={column.name: column.unknown[column.cells.codes] for column in columns if column.unknown.any()},

@@ -170,7 +170,7 @@ class _Rows:
                 above, total = numbers[column.codes[rows]], numbers[column.codes[last]]
                 above = above[~np.isnan(above)]
                 fitting = [above.sum(), *([above.mean()] if unkeyed and len(above) > 2 else [])]
-                sums.append((above > 0).sum() > 1 and np.isclose(fitting, total, rtol=1e-3, atol=0).any())
+                sums.append(bool((above > 0).sum() > 1 and np.isclose(fitting, total, rtol=1e-3, atol=0).any()))
         return any(sums) if labelled else 2 * sum(sums) > len(sums)
 
     def _count(self, kinds: list[Mask], row: int) -> int:

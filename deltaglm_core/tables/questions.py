@@ -56,6 +56,13 @@ def about_stray_text(column: str, texts: list[str], lines: Integers, read: Readi
     return Question("stray", text, (column,), (Answer(Message("reading.answer_missing", values=values), keys),))
 
 
+def about_traces(column: str, texts: list[str], lines: Integers) -> Question:
+    """Traces that the study does not read as such. As "no value" they would lose presences, so that is not offered."""
+    values = quoted(texts[:_MAX_CODES_OFFERED])
+    text = Message("reading.stray", name=column, values=values, count=len(lines), line=int(lines[0]))
+    return Question("stray", text, (column,), (Answer(Message("reading.answer_traces"), {"traces": True}),))
+
+
 def gathered(questions: Iterable[Question]) -> tuple[Question, ...]:
     """One question for all the columns that one answer settles."""
     merged: dict[str, Question] = {}

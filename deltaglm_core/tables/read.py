@@ -201,16 +201,18 @@ def _table(name: str, entry: Entry, raw: RawTable) -> DataTable:
     if not raw.columns or not len(raw):
         raise DeltaGLMError("reading.no_rows")
     read = raw.reading
+    is_new = read.header_row is None
     if raw.names is None:
         raw = with_header(_split_again(raw))
     raw = without_margins(raw)
-    if read.turn or (read.turn is None and read.header_row is None and has_years_across(raw)):
+    if read.turn or (read.turn is None and is_new and has_years_across(raw)):
         raw = turned(raw)
     raw = with_new_names(with_distinct_names(raw))
     check_size(rows=len(raw), columns=len(raw.columns))
     places = [*reversed(entry.name.split("/")), *reversed(re.split(r"[/\\]", name)[-2:]), *raw.titles]
     year = next(filter(None, map(year_in, places)), None)
-    table = replace(typed_table(name, raw), form=entry.form, sheet=entry.name or None, year_in_name=year)
+    table = typed_table(name, raw, reads_traces=is_new if read.traces is None else read.traces)
+    table = replace(table, form=entry.form, sheet=entry.name or None, year_in_name=year)
     return table if read.year is None else with_year(table, read.year)
 
 

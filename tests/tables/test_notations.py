@@ -172,3 +172,15 @@ def test_quarters_that_could_be_day_numbers_are_noted():
 @pytest.mark.parametrize("texts", [["27E8", "28E8", "29E7", "30E1", "27D8"], ["-9", "-9", "-9", "T"]])
 def test_codes_that_look_like_numbers_raise_no_question(texts):
     assert (cells(column(*texts))["x"], column(*texts).questions) == (texts, ())
+
+
+def test_a_saved_study_keeps_its_traces_as_text_until_it_is_told():
+    cells_written = ("0", "<0.1", "2", "3")
+    saved_before = column(*cells_written, header_row=1)
+    assert cells(saved_before)["x"] == list(cells_written)
+    with pytest.raises(DeltaGLMError, match=r"“<0.1”.*read.traces = true"):
+        as_numbers(saved_before.frame, "x")
+    (answer,) = saved_before.questions[0].answers
+    assert column(*cells_written, header_row=1, **answer.read).traces["x"].sum() == 1
+    assert column(*cells_written).reading.traces
+    assert said(column(*cells_written, header_row=1, missing=["<0.1"]))[-1] == "traces_as_missing"
