@@ -68,6 +68,12 @@ def cached(key: Hashable, compute: Callable[[], T]) -> T:
         return value
 
 
+def peek(key: Hashable) -> Any:
+    """The stored result, or None."""
+    with _guard:
+        return _store.get(key)
+
+
 def is_cached(key: Hashable) -> bool:
     with _guard:
         return key in _store

@@ -86,10 +86,13 @@ def _commands(t: Translator, language: Language | None) -> typer.Typer:
         out: Annotated[Path, typer.Option("--out", metavar="STUDY", help=t("cli.help_draft_out"))],
         target: Annotated[str | None, typer.Option(metavar="NAME", help=t("cli.help_target"))] = None,
         roles_only: Annotated[bool, typer.Option("--roles-only", help=t("cli.help_roles_only"))] = False,
+        classical: Annotated[bool, typer.Option("--classical", help=t("draft.help_classical"))] = False,
     ) -> None:
         from deltaglm_core import drafting
 
-        drafting.draft(files, out, t, target=target)
+        drafting.draft(
+            files, out, t, target=target, style=None if roles_only else "classical" if classical else "modern"
+        )
 
     @cli.command(help=t("cli.help_run"), epilog=epilog)
     def run(study: Annotated[Path, study_argument], out: Annotated[Path, out_option]) -> None:

@@ -13,6 +13,7 @@ from deltaglm_core.exports.folder import check_writable, write_folder
 from deltaglm_core.exports.opening import SavedFiles, opened_study
 from deltaglm_core.exports.tables import result_files
 from deltaglm_core.locale import Message, Translator
+from deltaglm_core.robustness.running import robustness
 from deltaglm_core.status import Status, series_status
 from deltaglm_core.status.wording import plain
 
@@ -57,6 +58,10 @@ def _compute(analysis: Analysis, t: Translator) -> None:
     for name in analysis.study.series:
         result = analysis.series(name)
         say(t("cli.series_done", name=name, count=int(result.index.usable.sum())))
+        if analysis.study.series[name].robustness:
+            found = robustness(analysis, name)
+            if found.verdict != "depends":  # which is a serious finding, told below
+                say(t("common.in_series", name=name, message=found.sentence))
         _tell_findings(series_status(analysis, name, fit="always"), t)
     for name in analysis.study.scenarios:
         scenario = analysis.scenario(name)

@@ -7,6 +7,9 @@ from pathlib import Path
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.console import say, warn
+from deltaglm_core.draft.drafting import draft_series, with_standard_scenarios
+from deltaglm_core.draft.questions import QUESTIONS
+from deltaglm_core.draft.reasons import choices_of, left_aside
 from deltaglm_core.errors import DeltaGLMError, located
 from deltaglm_core.exports.folder import write_folder
 from deltaglm_core.files import DataFile, ListedFiles
@@ -14,11 +17,18 @@ from deltaglm_core.locale import Message, Translator
 from deltaglm_core.proposals.prepared import prepared_columns
 from deltaglm_core.proposals.ready_made import is_yearly
 from deltaglm_core.proposals.study import Proposal, propose
+from deltaglm_core.status import series_status
 from deltaglm_core.study import Study, study_text
+from deltaglm_core.study.models import Style
 
 
-def draft(files: Sequence[Path], out: Path, t: Translator, *, target: str | None = None) -> None:
-    """Write the proposed study. An earlier one of that name is kept beside it, since it may have been edited."""
+def draft(
+    files: Sequence[Path], out: Path, t: Translator, *, target: str | None = None, style: Style | None = None
+) -> None:
+    """Write the proposed study. An earlier one of that name is kept beside it, since it may have been edited.
+
+    Without a `style`, the study stops at the columns' roles.
+    """
     if out.is_dir():
         raise DeltaGLMError("roles.out_is_folder", name=str(out))
     folder = out.absolute().parent.resolve()
@@ -27,11 +37,12 @@ def draft(files: Sequence[Path], out: Path, t: Translator, *, target: str | None
     proposal = propose(Analysis(Study(), ListedFiles(listed)), list(listed), target=target, language=t.language)
     for name in proposal.names:
         _refuse_if_unfinished(proposal, name)
-    notes = write_folder(
-        out.parent, {out.name: study_text(proposal.analysis.study).encode()}, inputs=files, as_results=False
-    )
+    analysis = proposal.analysis
     for name in proposal.names:
-        _explain(proposal, name, t)
+        if _explain(proposal, name, t) and style and analysis.study.series[name].index is None:
+            analysis = _with_draft(analysis, name, style, t)
+    study = with_standard_scenarios(analysis.study, t) if style else analysis.study
+    notes = write_folder(out.parent, {out.name: study_text(study).encode()}, inputs=files, as_results=False)
     for note in filter(None, (*(fault.message for fault in proposal.faults), proposal.unused, *notes)):
         warn(t("cli.note", message=note))
     say(t("roles.written", study=str(out)))
@@ -57,7 +68,25 @@ def _refuse_if_unfinished(proposal: Proposal, name: str) -> None:
         raise DeltaGLMError("roles.no_catch", known=list(catches.frame))
 
 
-def _explain(proposal: Proposal, name: str, t: Translator) -> None:
+def _with_draft(analysis: Analysis, name: str, style: Style, t: Translator) -> Analysis:
+    """The analysis with one series drafted. Its choices are told, then what only the user can know."""
+    try:
+        found = draft_series(analysis, name, style, language=t.language)
+    except DeltaGLMError as error:
+        warn(t("roles.will_not_run", message=error.message))
+        return analysis
+    analysis = analysis.with_series(name, found.series)
+    say(t("draft.heading", name=name))
+    lines = [Message("draft.line", what=choice.what, why=choice.why) for choice in choices_of(analysis, name)]
+    questions = series_status(analysis, name, fit="never").open_of(*QUESTIONS)
+    lines += [*found.notes, *left_aside(analysis, name)]
+    for line in (*lines, *(Message("roles.doubt", question=question.message) for question in questions)):
+        say(f"  {t(line)}")
+    return analysis
+
+
+def _explain(proposal: Proposal, name: str, t: Translator) -> bool:
+    """Say why each column has its role, and return whether the series can be computed."""
     series = proposal.analysis.study.series[name]
     say(t("roles.series", name=name, kind=Message(f"common.{series.kind}")))
     try:
@@ -71,3 +100,5 @@ def _explain(proposal: Proposal, name: str, t: Translator) -> None:
         (proposal.analysis.series if series.index else proposal.analysis.records)(name)
     except DeltaGLMError as error:
         warn(t("roles.will_not_run", message=error.message))
+        return False
+    return True

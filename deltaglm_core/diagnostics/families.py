@@ -82,8 +82,7 @@ def compare_families(analysis: Analysis, name: str, *, progress: Progress = sile
     series, own = analysis.study.series[name], analysis.model(name, progress=portion(progress, 0, 0.1))
     records = own.records
     eligible = records.in_means & (records.in_positive | ~records.present)
-    catch = records.catch[eligible]
-    counted = bool((catch == np.round(catch)).all() and np.median(catch[catch > 0]) < 1_000)
+    counted = records.is_counted
     group, grouped_by = groups_of(records, series)
     fold = folds_of(group)
     families: list[PositiveFamily | SingleFamily] = ["lognormal", "gamma", "tweedie"]

@@ -16,6 +16,7 @@ from deltaglm_core.indices.seasons import season_factors, seasonal_index, varies
 from deltaglm_core.indices.specification import Specification
 from deltaglm_core.locale import Translator
 from deltaglm_core.models.anova import anova
+from deltaglm_core.robustness.running import robustness
 from deltaglm_core.study import Study
 from deltaglm_core.study.models import PartName
 
@@ -55,6 +56,9 @@ def series_tables(analysis: Analysis, name: str, t: Translator) -> dict[str, pd.
         seasons = [factor for factor in season_factors(result.model) if varies_by_year(result.model, factor)]
         if seasons and analysis.study.series[name].method == "delta":
             tables["index_by_season.csv"] = seasonal_index(result.model, seasons[0])
+        if analysis.study.series[name].robustness:
+            found = robustness(analysis, name)
+            tables |= {"robustness.csv": found.table(), "robustness_changes.csv": found.changes_table(t.plain)}
     tables |= spatial_tables(analysis, name)
     return tables | {"ledger.csv": result.ledger.table(t)}
 

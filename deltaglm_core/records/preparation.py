@@ -95,6 +95,8 @@ class Preparation:
                 return self._derived(sheet, step)
             case steps.Join():
                 return sheet.with_column(step.into, joined([sheet.levels(name) for name in step.join]))
+            case steps.Average():
+                return sheet.with_column(step.into, _averaged(sheet, step, self._numbers(sheet, step.average)))
             case steps.Once():
                 return _counted_once(sheet, step)
             case steps.Bin():
@@ -217,6 +219,13 @@ class Preparation:
 
     def _note(self, note: Message) -> None:
         self.notes.append(at_step(self._number, note))
+
+
+def _averaged(sheet: Sheet, step: steps.Average, values: Floats) -> Floats:
+    codes = [codes_of(sheet.column(column)) for column in step.per]
+    group = np.where(np.min(codes, axis=0) < 0, -1, combined(codes))
+    distinct = pd.DataFrame({"group": group, "value": values})[sheet.kept & (group >= 0)].drop_duplicates()
+    return distinct.groupby("group")["value"].mean().reindex(group).to_numpy()
 
 
 def _counted_once(sheet: Sheet, step: steps.Once) -> Sheet:

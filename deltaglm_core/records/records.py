@@ -71,6 +71,12 @@ class Records:
         """The records of a plain mean. Those of the positive model alone come without their absences."""
         return self.in_presence & np.isfinite(self.cpue)
 
+    @property
+    def is_counted(self) -> bool:
+        """Whether the catches could be numbers of fish: whole, and not so large that they must be rounded weights."""
+        catch = self.catch[self.in_means]
+        return bool((catch == np.round(catch)).all() and catch.any() and np.median(catch[catch > 0]) < 1_000)
+
     def values_of(self, column: str) -> pd.Series:
         """Any column, record by record: empty where a record's rows leave it blank or disagree."""
         if self.origin is None:

@@ -28,6 +28,8 @@ def describe_step(step: steps.AnyStep) -> Message:
             return Message("steps.others_missing", step=said) if step.others == "missing" else said
         case steps.Join():
             return Message("steps.is_join", columns=step.join, into=step.into)
+        case steps.Average():
+            return Message("steps.is_average", column=step.average, per=step.per, into=step.into)
         case steps.Once():
             return Message("steps.is_once", column=step.once, per=step.per)
         case steps.Keep() | steps.Drop() | steps.Blank():

@@ -7,10 +7,12 @@ series names that fault. Among findings of one severity, those of an earlier sou
 from collections.abc import Callable, Iterable
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.draft.questions import changes_of_gear
 from deltaglm_core.findings import Finding
 from deltaglm_core.geography.findings import position_findings
 from deltaglm_core.proposals.checks import misread, protocols, slips, units
 from deltaglm_core.proposals.doubts import open_doubts
+from deltaglm_core.robustness.finding import verdict_finding
 from deltaglm_core.status import data, models, strata, trends, vessels
 
 Source = Callable[[Analysis, str], Iterable[Finding]]
@@ -26,6 +28,7 @@ OF_DATA: tuple[Source, ...] = (
     data.not_standardised,
     data.data_check,
     data.odd_weights,
+    changes_of_gear,
     data.reading_notes,
     position_findings,
 )
@@ -40,4 +43,4 @@ OF_INDEX: tuple[Source, ...] = (
 )
 
 # These report on long computations that the user has run. They are asked at every look, and only read the cache.
-OF_LONG_RESULTS: tuple[Source, ...] = ()
+OF_LONG_RESULTS: tuple[Source, ...] = (verdict_finding,)

@@ -12,6 +12,7 @@ Criterion = Literal["aic", "bic", "share"]
 PositiveFamily = Literal["lognormal", "gamma"]
 SingleFamily = Literal["tweedie", "negative_binomial"]
 Correction = Literal["residual", "fit", "none"]
+Style = Literal["modern", "classical"]
 FieldKind = Literal["spatial", "spatiotemporal", "ar1"]
 
 DEFAULT_KNOTS = 10

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from deltaglm_core.study.base import InvalidError, Level, Name, Number, Part
-from deltaglm_core.study.models import GridFile, ModelChoice, PartName, Position, PositiveChoice, SingleChoice
+from deltaglm_core.study.models import GridFile, ModelChoice, PartName, Position, PositiveChoice, SingleChoice, Style
 from deltaglm_core.study.roles import Roles, Topic
 from deltaglm_core.study.source import Catches, Source, Stack
 from deltaglm_core.study.steps import Step
@@ -14,7 +14,7 @@ Method = Literal["delta", "nominal", "stratified", "robson", "per_stratum"]
 
 _MODELLING_KEYS = (
     *("catch", "effort", "number", "species", "record", "catches", "factors", "weights", "bootstrap"),
-    *("presence", "positive", "single", "method", "strata", "grid", "boundary", "at", "habitat"),
+    *("presence", "positive", "single", "method", "strata", "grid", "boundary", "at", "habitat", "draft", "robustness"),
 )
 
 
@@ -87,6 +87,8 @@ class Series(Stack):
     se: Name | None = None
     cv: Annotated[Number, Field(gt=0, le=10)] | None = None
     unit: Annotated[str, Field(max_length=40)] = ""
+    draft: Style | None = None
+    robustness: bool = False
     variants: dict[Name, "Series"] = Field(default_factory=dict)
 
     @model_validator(mode="after")

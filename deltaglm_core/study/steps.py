@@ -84,6 +84,14 @@ class Join(Part):
     into: Name
 
 
+class Average(Part):
+    """The mean of a column's distinct values in each combination of `per`, such as each vessel's middle year."""
+
+    average: Name
+    per: Annotated[tuple[Name, ...], Field(min_length=1)]
+    into: Name
+
+
 class Once(Part):
     """A total that several rows repeat counts once for each combination of `per`: its repeats become 0."""
 
@@ -180,6 +188,7 @@ AnyStep = (
     | Bin
     | Group
     | Join
+    | Average
     | Once
     | Keep
     | Drop
@@ -213,6 +222,8 @@ def columns_read(step: AnyStep) -> tuple[str, ...]:
         return step.join
     if isinstance(step, Once):
         return (step.once, *step.per)
+    if isinstance(step, Average):
+        return (step.average, *step.per)
     if isinstance(step, Distinct | MaxCpue):
         return ()
     where = step.where if isinstance(step, Match) else None
@@ -227,7 +238,7 @@ def column_made(step: AnyStep) -> str | None:
         return step.once
     if isinstance(step, Zones):
         return step.zones
-    if isinstance(step, Bin | Group | Join):
+    if isinstance(step, Bin | Group | Join | Average):
         return step.into or columns_read(step)[0]
     return step.blank if isinstance(step, Blank) else None
 
@@ -260,6 +271,7 @@ Step = Annotated[
     | Annotated[Bin, Tag("bin step")]
     | Annotated[Group, Tag("group step")]
     | Annotated[Join, Tag("join step")]
+    | Annotated[Average, Tag("average step")]
     | Annotated[Once, Tag("once step")]
     | Annotated[Keep, Tag("keep step")]
     | Annotated[Drop, Tag("drop step")]

@@ -18,6 +18,7 @@ EVERY_KIND = [
     {"edges": [-math.inf, 1.5, math.inf], "into": "c", "bin": "a"},
     {"levels": {"x": [1, "y"]}, "group": "a", "others": "missing"},
     {"into": "d", "join": ["a", "g"]},
+    {"per": ["g"], "average": "a", "into": "d"},
     {"per": ["g"], "once": "a"},
     {"values": [1], "only": "positive", "where": {"g": ["x"]}, "keep": "a"},
     {"between": [0, math.inf], "drop": "a"},
@@ -49,7 +50,7 @@ def test_every_step_is_written_with_its_own_key_first_and_reads_back():
 def test_every_step_has_words_of_its_own(language):
     said = [Translator(language)(describe_step(step)) for step in series(steps=EVERY_KIND).steps]
     assert len(set(said)) == len(EVERY_KIND)
-    assert ("1,25" if language == "fr" else "1.25") in said[9]
+    assert ("1,25" if language == "fr" else "1.25") in said[10]
 
 
 @pytest.mark.parametrize(

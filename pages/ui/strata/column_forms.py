@@ -16,7 +16,7 @@ from deltaglm_core.records.recipes import equal_count_edges, free_column
 from deltaglm_core.records.wording import class_labels
 from deltaglm_core.study.base import Level
 from deltaglm_core.study.expression import DATE_FUNCTIONS, NUMBER_FUNCTIONS, quoted
-from deltaglm_core.study.steps import Bin, Derive, Join
+from deltaglm_core.study.steps import Average, Bin, Derive, Join
 from pages.ui import controls
 from pages.ui.strata.draft import FIELD
 from pages.ui.strata.fields import Form, UnfinishedError
@@ -53,6 +53,19 @@ def derive_form(form: Form, start: Derive | None) -> Derive:
     if not name:
         raise UnfinishedError("strata.needs_name")
     return step
+
+
+def average_form(form: Form, start: Average | None) -> Average:
+    t = form.visit.t
+    st.caption(t("strata.average_help"))
+    usual = start.average if start else form.visit.series.year
+    column = form.column(t("strata.average_column"), usual, form.number_columns)
+    per = form.pick_columns(t("strata.average_per"), "columns", start.per if start else ())
+    into = form.text(t("strata.new_column"), "into", start.into if start else "")
+    form.warn_if_replacing(into)
+    if not per or not into:
+        raise UnfinishedError("strata.needs_name" if per else "strata.needs_column")
+    return Average.checked(average=column, per=per, into=into)
 
 
 def join_form(form: Form, start: Join | None) -> Join:

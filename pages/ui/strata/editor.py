@@ -43,6 +43,7 @@ FORMS: dict[str, Callable[[Form, Any], AnyStep]] = {
     "zones": map_forms.zones_form,
     "derive": column_forms.derive_form,
     "join": column_forms.join_form,
+    "average": column_forms.average_form,
     "filter": row_forms.filter_form,
     "drop_positions": map_forms.drop_positions_form,
     "rare": row_forms.rare_form,

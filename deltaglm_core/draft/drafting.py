@@ -1,0 +1,143 @@
+"""A series' draft: every addition at once, and then fewer, step by step, until the model fits and keeps its years."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.cache import cached
+from deltaglm_core.draft import rules
+from deltaglm_core.draft.classical import classical_additions
+from deltaglm_core.draft.modern import modern_additions
+from deltaglm_core.draft.rules import Addition
+from deltaglm_core.draft.screening import lineage, unmodelled
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.indices.gaps import gaps
+from deltaglm_core.locale import Language, Message, Translator
+from deltaglm_core.progress import Progress, portion, silent
+from deltaglm_core.scenarios.layouts import starting_layouts
+from deltaglm_core.study import Series, Study
+from deltaglm_core.study.models import Style
+from deltaglm_core.study.steps import column_made, columns_read
+
+
+@dataclass(frozen=True)
+class Draft:
+    """An ordinary series. `notes` say where the draft had to fall back."""
+
+    series: Series
+    notes: tuple[Message, ...] = ()
+
+
+def draft_series(
+    analysis: Analysis, name: str, style: Style = "modern", *, language: Language = "en", progress: Progress = silent
+) -> Draft:
+    """The series with new models in place of its own. Its roles, its steps and its variants stay.
+
+    The draft's index is then in the cache. A ready-made index is returned as it is.
+    """
+    series = analysis.study.series[name]
+    if series.index is not None:
+        return Draft(series)
+    bare = analysis.with_series(name, _cleared(analysis, name))
+    found = cached(draft_key(analysis, name, style, language), lambda: _draft(bare, name, style, language, progress))
+    return Draft(found.series.changed(variants=series.variants, robustness=series.robustness), found.notes)
+
+
+def draft_key(analysis: Analysis, name: str, style: Style, language: Language) -> tuple[object, ...]:
+    """The same before and after drafting, as long as the roles and the other steps are."""
+    bare = analysis.with_series(name, _cleared(analysis, name))
+    return "draft", bare.series_key(name), bare.study.series[name].fingerprint(), style, language
+
+
+def with_standard_scenarios(study: Study, t: Translator) -> Study:
+    """A study that has a fleet and no scenario gets the three usual drifts."""
+    if study.scenarios or all(series.kind != "commercial" for series in study.series.values()):
+        return study
+    layouts = starting_layouts(study.series)
+    return study.changed(scenarios={t.plain(f"scenario_page.layout_{key}"): layouts[key] for key in layouts})
+
+
+def _cleared(analysis: Analysis, name: str) -> Series:
+    """The series without its models, nor the columns that an earlier draft made for them."""
+    series = analysis.study.series[name]
+    bare = unmodelled(series)
+    if series.draft is None:
+        return bare
+    own = set(analysis.table(name).frame) | set(series.position.columns if series.position else ())
+    own |= {column for column in (series.year, series.catch, series.effort, *dict(series.roles).values()) if column}
+    made = {*series.chosen_factors, *series.covariates} - {source for each in own for source in lineage(series, each)}
+    steps = []
+    for step in reversed(series.steps):
+        if column_made(step) not in made:
+            steps.append(step)
+            made -= set(columns_read(step))
+    return bare.changed(steps=steps[::-1])
+
+
+def _draft(bare: Analysis, name: str, style: Style, language: Language, progress: Progress) -> Draft:
+    wanted, t = _indexed_years(bare, name), Translator(language)
+    notes: list[Message] = []
+    for keeping in list(rules.filters(bare, name)):
+        filtered = bare.with_series(name, keeping.apply(bare.study.series[name]))
+        with suppress(DeltaGLMError):
+            bare = filtered if _indexed_years(filtered, name) >= wanted else bare
+    progress(0.02)
+    start = bare.study.series[name]
+    additions = list(modern_additions(bare, name) if style == "modern" else classical_additions(bare, name, t))
+    while True:
+        try:
+            series = rules.in_turn(*(each.apply for each in additions))(start).changed(draft=style)
+            trial = bare.with_series(name, series)
+            if style == "classical":
+                trial = _with_areas(trial, name)
+            _check_years(trial, name, wanted, portion(progress, 1 - 0.9 / (len(notes) + 1), 1))
+            break
+        except DeltaGLMError as error:
+            if not additions:
+                raise
+            culprit = _culprit(additions, error.cause)
+            key = "draft.simplified" if culprit.weaker else "draft.gave_up"
+            notes.append(Message(key, term=_called(culprit), reason=error.cause))
+            additions = [other for each in additions if (other := each.weaker if each is culprit else each)]
+    if not any(each.columns for each in additions):
+        notes.append(Message("draft.nothing"))
+    return Draft(trial.study.series[name], tuple(notes))
+
+
+def _indexed_years(analysis: Analysis, name: str) -> set[int]:
+    index = analysis.series(name).index
+    return set(index.years[index.usable].tolist())
+
+
+def _with_areas(trial: Analysis, name: str) -> Analysis:
+    series = trial.study.series[name]
+    of_place = {series.roles.depth, *(series.position.columns if series.position else ())}
+    strata = [factor for factor in series.fixed_factors[1:] if of_place.intersection(lineage(series, factor))]
+    weights = rules.area_weights(trial, name, strata)
+    return trial.with_series(name, series.changed(weights=weights)) if weights else trial
+
+
+def _check_years(trial: Analysis, name: str, wanted: set[int], progress: Progress) -> None:
+    """Raise if the model cannot be fitted, or costs a year the index that the year alone gives it."""
+    model = trial.model(name, progress=progress)
+    if lost := sorted(wanted - set(model.years[model.index.usable].tolist())):
+        if found := gaps(model).get(lost[0]):
+            raise DeltaGLMError("draft.years_lost_to", years=lost, gap=found.message, columns=list(found.cell))
+        raise DeltaGLMError("draft.years_lost", years=lost)
+    trial.series(name)
+
+
+def _culprit(additions: Sequence[Addition], fault: Message) -> Addition:
+    """The last addition that a fault names, or else the last of all."""
+    named = set()
+    for key in ("term", "column", "columns", "factor", "first", "second"):
+        value = fault.values.get(key, ())
+        named |= {value} if isinstance(value, str) else {each for each in value if isinstance(each, str)}
+    return next((each for each in reversed(additions) if named.intersection(each.columns)), additions[-1])
+
+
+def _called(addition: Addition) -> Message | str:
+    if addition.name == "negative_binomial":
+        return Message("diagnostics.the_negative_binomial")
+    return Message("draft.the_field") if addition.name == "field" else addition.name.replace(":", " × ")

@@ -1,0 +1,41 @@
+"""What only the user can know about a drafted series."""
+
+from collections.abc import Iterator
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.draft.screening import lineage, screened, unlinked_years
+from deltaglm_core.findings import Finding
+from deltaglm_core.indices.views import periods_of
+from deltaglm_core.locale import Message
+from deltaglm_core.records.checks.structure import leaving_out
+
+QUESTIONS = ("comparable", "repeated_years")
+"""The kinds of finding that a draft puts as questions."""
+
+_MAX_PERIODS = 6
+
+
+def changes_of_gear(analysis: Analysis, name: str) -> Iterator[Finding]:
+    """A vessel or a gear replaced with no year in common cannot be corrected for. Is the new one comparable?"""
+    series = analysis.study.series[name]
+    if series.draft is None:
+        return
+    records = analysis.records(name)
+    used = {source for column in series.chosen_factors for source in lineage(series, column)}
+    for candidate in screened(analysis, name).values():
+        is_few = candidate.levels <= min(_MAX_PERIODS, len(records.factors[records.year].cat.categories) / 2)
+        is_gear = candidate.kind in ("vessel", "gear", "cruise") and candidate.objection == "stands_for_year"
+        if is_gear and is_few and candidate.name not in used and (years := unlinked_years(records, candidate.name)):
+            periods = [
+                Message("draft.level_in", level=level, first=int(own[0]), last=int(own[-1]))
+                for level, own in periods_of(records, candidate.name).items()
+            ]
+            yield Finding(
+                "comparable",
+                Message("draft.comparable", column=candidate.name, periods=periods),
+                remedies=(leaving_out(series, years),),
+                title=Message("draft.title_comparable", column=candidate.name),
+                page="strata",
+                about=candidate.name,
+                years=tuple(map(int, years)),
+            )

@@ -1,0 +1,94 @@
+"""A series' choices, each with its reason in one sentence; and the columns that were left aside."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.draft.screening import Candidate, Objection, lineage, screened
+from deltaglm_core.indices.specification import Specification
+from deltaglm_core.locale import Message
+from deltaglm_core.models.formula import AnyTerm
+from deltaglm_core.records.wording import describe_step
+from deltaglm_core.robustness.alternatives import key_of_step, key_without
+from deltaglm_core.study import Series
+from deltaglm_core.study.steps import Average, Keep, Rare
+from deltaglm_core.study.treatments import family_of
+
+_REASONS = ("depth", "vessel", "gear", "port", "zone", "month", "season", "vessel_trait", "fleet", "aimed")
+_OBJECTIONS: tuple[Objection, ...] = ("of_catch", "stands_for_year", "too_empty")
+
+
+@dataclass(frozen=True)
+class Choice:
+    """`alternatives` are the keys of the robustness check's alternatives that refuse or change it."""
+
+    what: Message
+    why: Message
+    alternatives: tuple[str, ...] = ()
+
+
+def choices_of(analysis: Analysis, name: str) -> list[Choice]:
+    """They are read from the series as it stands, so they stay true when it is edited."""
+    series, specification = analysis.study.series[name], analysis.specification(name)
+    candidates = screened(analysis, name)
+    reasons = {series.roles.depth: "draft.why_depth_range", series.effort: "draft.why_effort"}
+    choices = []
+    for number, step in enumerate(series.steps, 1):
+        if isinstance(step, Rare) or (isinstance(step, Keep) and step.between and step.keep in reasons):
+            why = Message(reasons[step.keep] if isinstance(step, Keep) else "draft.why_rare")
+            choices.append(Choice(describe_step(step), why, (key_of_step(number),)))
+    every = (term for formula in specification.parts.values() for term in formula.all_terms)
+    for term in {frozenset(term.columns): term for term in every}.values():
+        if term.columns != (specification.year,):
+            why = _why(term, series, specification, candidates)
+            choices.append(Choice(_what(term, specification), why, (key_without(term),)))
+    family = family_of(series)
+    others = tuple(
+        f"family {other}" for other in ("lognormal", "gamma", "tweedie", "negative_binomial") if other != family
+    )
+    choices.append(Choice(Message(f"draft.what_{family}"), Message(f"draft.why_{family}"), others))
+    return [*choices, *_places(series, specification)]
+
+
+def left_aside(analysis: Analysis, name: str) -> Iterator[Message]:
+    """The columns that a draft never takes, by reason."""
+    series = analysis.study.series[name]
+    used = {source for column in (*series.chosen_factors, *series.covariates) for source in lineage(series, column)}
+    for objection in _OBJECTIONS:
+        found = screened(analysis, name).values()
+        if columns := [each.name for each in found if each.objection == objection and each.name not in used]:
+            yield Message(f"draft.aside_{objection}", columns=columns, count=len(columns))
+
+
+def _what(term: AnyTerm, specification: Specification) -> Message:
+    if term.kind == "field":
+        return Message("draft.what_field" if specification.catch_formula.field == "spatial" else "draft.what_fields")
+    return Message(f"draft.what_{term.kind}", term=" × ".join(term.columns))
+
+
+def _why(term: AnyTerm, series: Series, specification: Specification, candidates: dict[str, Candidate]) -> Message:
+    if term.kind == "field":
+        return Message("draft.why_field")
+    column = next(column for column in term.columns if column != specification.year)
+    sources = lineage(series, column)
+    kind = next((candidates[source].kind for source in reversed(sources) if source in candidates), "label")
+    if series.position and set(series.position.columns) & set(sources):
+        kind = "zone"
+    if any(isinstance(step, Average) and step.into == column and step.average == series.year for step in series.steps):
+        return Message("draft.why_renewal")
+    if specification.year in term.columns:
+        is_catchability = term.columns in specification.catchability
+        return Message("draft.why_yearly_luck" if is_catchability else "draft.why_own_trends", factor=column)
+    return Message(f"draft.why_{kind}") if kind in _REASONS else Message("draft.why_label")
+
+
+def _places(series: Series, specification: Specification) -> Iterator[Choice]:
+    places = specification.grid.places
+    if places and places.source == "footprint":
+        habitat = [*places.covariates, *places.codes]
+        why = Message("draft.why_habitat", columns=habitat) if habitat else Message("draft.why_footprint")
+        yield Choice(Message("draft.what_footprint", area=round(float(places.area.sum()))), why)
+    elif series.weights and series.weights.estimated:
+        yield Choice(Message("draft.what_areas", by=series.weights.by), Message("draft.why_areas"), ("equal weights",))
+    elif series.weights and not series.weights.rows:
+        yield Choice(Message("draft.what_equal", by=series.weights.by), Message("draft.why_equal"), ("area weights",))

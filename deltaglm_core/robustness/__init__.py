@@ -1,0 +1,1 @@
+"""How far an index depends on the analyst's choices: the same series under each defensible alternative."""

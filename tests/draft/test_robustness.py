@@ -1,0 +1,106 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from deltaglm_core import open_study
+from deltaglm_core.example import write_example
+from deltaglm_core.exports.tables import series_tables
+from deltaglm_core.locale import Translator
+from deltaglm_core.robustness.result import robustness_so_far
+from deltaglm_core.robustness.running import adopted, robustness
+from deltaglm_core.status import series_status
+from tests.mixed.fishery import analysis_of, both, fleet
+
+FLEET = fleet(1)
+CLASSES = {"bin": "depth", "into": "band", "edges": [0, 40, 70, 200]}
+EXPERT = {
+    "steps": [CLASSES, {"drop": "vessel", "values": ["v0"]}],
+    "weights": {"by": ["zone"], "rows": [["south", 1], ["centre", 2], ["north", 4]]},
+    **both(terms=["year", "band", "zone"]),
+}
+
+
+def test_the_alternatives_to_a_classical_study(tmp_path):
+    found = robustness(analysis_of(tmp_path, FLEET, **EXPERT), "s")
+    assert {outcome.alternative.key for outcome in found.changes} >= {
+        *("nominal", "family gamma", "family tweedie", "equal weights", "without step 2", "without band"),
+        *("without zone", "band as a curve", "random year:zone", "random year:band", "with vessel", "with month"),
+    }
+    assert found.verdict == "holds" and found.extent[1] < 0 and "The fall from 2000–2001" in str(found.sentence)
+
+
+@pytest.mark.parametrize("keys", [EXPERT, both(terms=["year", "zone"], smooths=["depth"], random=["vessel"])])
+def test_adopting_an_alternative_gives_the_index_that_was_shown(tmp_path, keys):
+    analysis = analysis_of(tmp_path, FLEET, **keys)
+    outcomes = robustness(analysis, "s").outcomes
+    assert len(outcomes) >= 8
+    for outcome in outcomes:
+        index = analysis.with_series("s", adopted(analysis, "s", outcome.alternative)).series("s").index
+        np.testing.assert_allclose(outcome.index.values, index.values, rtol=2e-3, err_msg=outcome.alternative.key)
+
+
+def reversing_fleet():
+    """The stock falls, and the fleet changes to a gear that catches six times more."""
+    frame = fleet(2)
+    is_new = np.random.default_rng(0).random(len(frame)) < (frame["year"] - 1999.7) / 5.6
+    return frame.assign(gear=np.where(is_new, "new", "old"), catch=frame["catch"] * np.where(is_new, 6, 1))
+
+
+def test_a_choice_that_reverses_the_trend_is_named_and_enters_the_status(tmp_path):
+    analysis = analysis_of(tmp_path, reversing_fleet(), factors=["zone"])
+    assert not series_status(analysis, "s").open_of("robustness")
+    found = robustness(analysis, "s")
+    assert found.verdict == "depends" and [each.alternative.key for each in found.reversing] == ["with gear"]
+    (finding,) = series_status(analysis, "s").open_of("robustness")
+    assert finding.severity == "serious" and "“With gear” (−" in str(finding.message)
+
+
+def test_an_alternative_that_cannot_be_fitted_is_listed_with_its_reason(tmp_path):
+    keys = {"steps": [{"drop": "zone", "values": ["north"]}], "factors": ["zone"]}
+    found = robustness(
+        analysis_of(tmp_path, FLEET, weights={"by": ["zone"], "rows": [["south", 1], ["centre", 2]]}, **keys), "s"
+    )
+    assert "north" in str({alternative.key: reason for alternative, reason in found.unusable}["without step 1"])
+
+
+def test_outcomes_arrive_one_by_one_and_a_stopped_run_gives_no_verdict(tmp_path):
+    analysis = analysis_of(tmp_path, reversing_fleet(), factors=["zone", "month"])
+
+    def stop(share):
+        if share > 0.5:
+            raise InterruptedError
+
+    with pytest.raises(InterruptedError):
+        robustness(analysis, "s", progress=stop)
+    part = robustness_so_far(analysis, "s")
+    assert 0 < len(part.outcomes) < part.total
+    assert "robustness" not in [finding.kind for finding in series_status(analysis, "s").findings]
+    assert robustness(analysis, "s").outcomes[: len(part.outcomes)] == part.outcomes
+
+
+def test_run_writes_each_alternatives_relative_index_and_its_change(tmp_path):
+    tables = series_tables(analysis_of(tmp_path, FLEET, robustness=True, **EXPERT), "s", Translator())
+    wide = tables["robustness.csv"].pivot(index="year", columns="alternative", values="relative")
+    index = tables["index.csv"].set_index("year")
+    np.testing.assert_allclose(wide["chosen"], index["relative"])
+    np.testing.assert_allclose(wide["nominal"], index["nominal"] / np.exp(np.log(index["nominal"]).mean()))
+    changes = tables["robustness_changes.csv"].set_index("alternative")["change_percent"]
+    by_hand = 100 * (wide.loc[2004:].mean() / wide.loc[:2001].mean() - 1)
+    pd.testing.assert_series_equal(changes.sort_index(), by_hand, check_names=False)
+
+
+def test_the_example_is_not_fragile(tmp_path):
+    analysis = open_study(write_example(tmp_path))
+    found = {name: robustness(analysis, name) for name in analysis.study.series}
+    assert [each.verdict for each in found.values()] == ["holds", "flat", "corrected"]
+    assert "“Without zone” (+21 %)" in str(found["Industrial"].sentence)
+
+
+def test_leaving_out_a_term_that_stands_for_the_year_is_no_worse_and_makes_a_result_fragile(tmp_path):
+    frame = fleet(2).assign(gear=lambda table: np.where(table["year"] < 2003, "old", "new"))
+    frame["catch"] *= np.where(frame["gear"] == "new", 5, 1)
+    few = frame.index[(frame["year"] == 2003) & (frame["catch"] > 0)][:2]
+    frame.loc[few, "gear"] = "old"
+    frame.loc[few, "catch"] = frame.loc[(frame["year"] == 2003) & (frame["catch"] > 0), "catch"].median() / 5
+    found = robustness(analysis_of(tmp_path, frame, factors=["gear"]), "s")
+    assert found.verdict == "depends" and "without gear" in [each.alternative.key for each in found.reversing]
