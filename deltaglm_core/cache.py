@@ -79,6 +79,11 @@ def is_cached(key: Hashable) -> bool:
         return key in _store
 
 
+def discard(key: Hashable) -> None:
+    with _guard:
+        _store.pop(key, None)
+
+
 def clear_cache() -> None:
     with _guard:
         _store.clear()

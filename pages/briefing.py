@@ -9,6 +9,7 @@ from pages.ui.briefing.sheet import show_heading, show_sheet
 from pages.ui.briefing.switches import show_options, show_switches
 from pages.ui.frame import open_page
 from pages.ui.maps.briefing import choose_map
+from pages.ui.robustness import run_wanted_checks
 from pages.ui.scenarios.board import open_board
 
 visit = open_page("briefing", sidebar=False, heading=False)
@@ -17,6 +18,7 @@ board = open_board(visit)
 if not board.results:
     visit.stop(Message("briefing.no_scenario"), "scenarios")
 
+run_wanted_checks(visit, board.indices)
 choices = visit.study.briefing
 with st.container(key="briefing_controls", horizontal=True, vertical_alignment="bottom", gap="medium"):
     what_if = show_switches(board, featured(board.results, choices.scenario))

@@ -66,6 +66,11 @@ class Robustness:
     def periods(self) -> Periods:
         return compared_periods(self.chosen.only(self.chosen.usable), self.briefing)
 
+    @property
+    def period_words(self) -> Message:
+        baseline, today = period_text(self.periods.baseline), period_text(self.periods.today)
+        return Message("robustness.between", baseline=baseline, today=today)
+
     def change_of(self, index: YearlyIndex | None) -> float:
         """In percent; NaN for an index that has no year in one of the periods."""
         periods = self.periods.baseline, self.periods.today

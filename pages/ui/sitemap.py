@@ -11,6 +11,7 @@ ROOT = Path(__file__).resolve().parents[2]
 ICONS = {
     "home": ":material/home:",
     "data": ":material/table:",
+    "draft": ":material/auto_awesome:",
     "strata": ":material/grid_view:",
     "models": ":material/function:",
     "index": ":material/show_chart:",
@@ -20,7 +21,7 @@ ICONS = {
     "learn": ":material/school:",
 }
 WALK_THROUGH = ("data", "strata", "models", "index", "scenarios", "briefing", "export")
-ABOUT_ONE_SERIES = ("data", "strata", "models", "index")
+ABOUT_ONE_SERIES = ("data", "draft", "strata", "models", "index")
 
 
 def page_title(name: str, t: Translator) -> str:

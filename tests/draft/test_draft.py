@@ -52,11 +52,11 @@ def test_no_column_enters_that_results_from_the_catch_or_stands_for_the_year(tmp
     table, _ = without_positions("fleet changes gear")
     generator = np.random.default_rng(0)
     table["aaa"] = np.where(table["catch_kg"] > 0, generator.choice(["p", "q"], len(table)), None)
-    table["bbb"] = np.where(table["catch_kg"] > table["catch_kg"].median(), "good", "poor")
     table["ccc"] = np.where(table["year"] < 2011, "before", "after")
     table["ddd"] = generator.choice(["p", "q", "r"], len(table))
     table["eee"] = generator.choice(["dull", "shiny"], len(table))
     table["catch_kg"] *= np.where(table["eee"] == "shiny", 2, 1)
+    table["bbb"] = np.where(table["catch_kg"] > table["catch_kg"].median(), "good", "poor")
     analysis, name, _ = drafted(tmp_path, table)
     objections = {column: each.objection for column, each in screened(analysis, name).items()}
     assert [objections[column] for column in ("price_paid", "aaa", "bbb")] == ["of_catch"] * 3

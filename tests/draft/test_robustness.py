@@ -99,8 +99,7 @@ def test_the_example_is_not_fragile(tmp_path):
 def test_leaving_out_a_term_that_stands_for_the_year_is_no_worse_and_makes_a_result_fragile(tmp_path):
     frame = fleet(2).assign(gear=lambda table: np.where(table["year"] < 2003, "old", "new"))
     frame["catch"] *= np.where(frame["gear"] == "new", 5, 1)
-    few = frame.index[(frame["year"] == 2003) & (frame["catch"] > 0)][:2]
-    frame.loc[few, "gear"] = "old"
-    frame.loc[few, "catch"] = frame.loc[(frame["year"] == 2003) & (frame["catch"] > 0), "catch"].median() / 5
+    few = frame.index[frame["year"] == 2003][:6]  # all that links the two gears
+    frame.loc[few, ["gear", "catch"]] = frame.loc[few].assign(gear="old", catch=frame["catch"] / 5)[["gear", "catch"]]
     found = robustness(analysis_of(tmp_path, frame, factors=["gear"]), "s")
     assert found.verdict == "depends" and "without gear" in [each.alternative.key for each in found.reversing]

@@ -15,6 +15,7 @@ from deltaglm_core.exports.report import methods
 from deltaglm_core.exports.report.document import Block, Bullets, Figure, Heading, Paragraph, Table, prose
 from deltaglm_core.exports.report.maps import map_blocks
 from deltaglm_core.exports.report.models import model_blocks
+from deltaglm_core.exports.report.robustness import robustness_blocks
 from deltaglm_core.exports.tables import specification_of
 from deltaglm_core.figures.index import index_figure
 from deltaglm_core.figures.strata import coverage_figure
@@ -41,6 +42,7 @@ def series_section(analysis: Analysis, name: str, t: Translator) -> Iterator[Blo
         yield from _strata(analysis, name, t)
         yield from model_blocks(analysis, name, t)
     yield from _index(analysis, name, t)
+    yield from robustness_blocks(analysis, name, t)
     yield from map_blocks(analysis, name, t)
     yield from _update(analysis, name, t)
 

@@ -8,6 +8,7 @@ from deltaglm_core.locale import Message
 from deltaglm_core.study.study import free_name
 from pages.ui import controls
 from pages.ui.data.adding import show_ways_to_add
+from pages.ui.draft.making import draft_button
 from pages.ui.visit import Visit
 
 _MANAGE = "manage_series"
@@ -44,6 +45,8 @@ def show_series_bar(visit: Visit) -> None:
             key="add_series",
             icon=":material/close:" if adding else ":material/add:",
         )
+        st.space("stretch")
+        draft_button(visit)
     if adding:
         with st.container(border=True, gap="xsmall"):
             show_ways_to_add(visit)

@@ -11,6 +11,7 @@ from deltaglm_core.exports.production import production_notes
 from deltaglm_core.locale import Message
 from pages.ui import display
 from pages.ui.jobs import series_result
+from pages.ui.robustness import run_wanted_checks
 from pages.ui.scenarios.board import open_board
 from pages.ui.update import remember_previous
 from pages.ui.visit import Visit
@@ -58,6 +59,8 @@ def check_readiness(visit: Visit) -> Readiness:
         listed = "\n".join(f"- {visit.t(fault.message)}" for fault in faults)
         st.error(f"{visit.t('export.not_ready')}\n{listed}", icon=":material/error:")
         _link(visit, *(("data", "strata", "models", "index") if len(series) < len(study.series) else ("scenarios",)))
+        return Readiness(series, scenarios, results=False, everything=False)
+    if not run_wanted_checks(visit, series):
         return Readiness(series, scenarios, results=False, everything=False)
     _show_unused(visit)
     for name in series:

@@ -12,6 +12,7 @@ from pages.ui.index.parts import show_by_factor, show_cells, show_trends, show_v
 from pages.ui.index.seasons import show_seasons
 from pages.ui.index.uncertainty import show_errors, show_stability
 from pages.ui.maps.results import show_density, show_distribution, show_zone_indices
+from pages.ui.robustness import show_robustness
 from pages.ui.sections import Fold, Section, choose_section, show_section
 from pages.ui.visit import Visit
 
@@ -31,11 +32,12 @@ def _sections(visit: Visit, result: SeriesResult | None) -> list[Section]:
         folded = [Fold(key, Message(f"index_page.fold_{key}"), partial(show, visit)) for key, show in folds.items()]
         return Section(name, Message(f"index_page.section_{name}"), partial(lead, visit), folded, warnings)
 
-    choices = section("choices", show_methods, {"variants": show_variants})
     if result is None or not result.index.usable.any():
         # These hold choices that can be the reason why there is no index, so they stay within reach.
         errors = section("errors", show_errors, {})
+        choices = section("choices", show_methods, {"variants": show_variants})
         return [errors, choices] if visit.series.bootstrap else [choices, errors]
+    choices = section("choices", show_robustness, {"methods": show_methods, "variants": show_variants})
     stability: dict[str, View] = {"stability": show_stability} if result.model else {}
     errors = section("errors", _show_doubts, stability, len(index_findings(visit)))
     if visit.series.method != "delta":

@@ -1,0 +1,24 @@
+"""A series' robustness in the report: the verdict, the alternatives' indices, and their changes."""
+
+from collections.abc import Iterator
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.exports import readable
+from deltaglm_core.exports.report.document import Block, Figure, Heading, Paragraph, Table
+from deltaglm_core.figures.robustness import alternatives_figure, changes_figure
+from deltaglm_core.locale import Translator
+from deltaglm_core.robustness.running import robustness
+
+
+def robustness_blocks(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
+    if not analysis.study.series[name].robustness:
+        return
+    found = robustness(analysis, name)
+    yield Heading(t("robustness.heading"), level=2)
+    yield Paragraph(t(found.sentence), alert=found.verdict == "depends")
+    yield Paragraph(f"{t('robustness.method')} {t('robustness.caution')}")
+    yield Figure(t("robustness.lines_caption", name=name), lambda: [alternatives_figure(found, t, height=300)])
+    yield Figure(t("robustness.bars_caption", name=name), lambda: [changes_figure(found, t)])
+    table = found.changes_table(t)[["description", "change_percent", "note"]]
+    shown = table.rename(columns={"description": "alternative", "change_percent": "change"})
+    yield Table(t("robustness.table_caption", name=name), readable.titled(shown, t))

@@ -1,0 +1,77 @@
+"""Asking for a draft, waiting for it, and putting it in the study."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from deltaglm_core.draft.drafting import Draft, draft_key, draft_series, with_standard_scenarios
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.locale import Message
+from deltaglm_core.progress import Progress, portion
+from deltaglm_core.status import series_status
+from deltaglm_core.study import Series
+from deltaglm_core.study.models import Style
+from pages.ui import controls, jobs
+from pages.ui.visit import Visit
+
+_WANTED = "drafts wanted"
+_SHARE_BEFORE_CHECKS = 0.85
+
+
+def ask_for_draft(visit: Visit, style: Style = "modern", *, others_too: bool = False) -> None:
+    """From a callback. With `others_too`, every series that has no model yet is drafted with the current one."""
+    names = [name for name, series in visit.study.series.items() if others_too and _is_bare(series)]
+    visit.view[_WANTED] = {name: (visit.study.series[name], style) for name in (visit.series_name, *names)}
+    if visit.page != "draft":
+        visit.go("draft")
+
+
+def draft_button(visit: Visit) -> None:
+    """The way from a file to a whole analysis, for a series that has no model yet."""
+    if _is_bare(visit.series):
+        t, click = visit.t, partial(ask_for_draft, visit, others_too=True)
+        look = {"type": "primary", "icon": ":material/auto_awesome:", "help": t("draft_page.what_it_does")}
+        controls.button(visit, t("draft_page.draft"), on_click=click, key="draft", **look)
+
+
+def _is_bare(series: Series) -> bool:
+    is_complete = series.index is None and bool(series.year and series.catch)
+    return is_complete and series.draft is None and len(series.chosen_factors) == 1 and series.is_factors_only
+
+
+def draft_when_ready(visit: Visit, name: str, style: Style, *, on_stop: Callable[[], object] | None = None) -> Draft | None:
+    """None while its progress shows. Its index and its checks are then computed too."""
+    analysis, language = visit.analysis, visit.language
+
+    def compute(report: Progress) -> bool:
+        found = draft_series(analysis, name, style, language=language, progress=portion(report, 0, _SHARE_BEFORE_CHECKS))
+        series_status(analysis.with_series(name, found.series), name, fit="always")
+        return True
+
+    label = visit.t(f"draft_page.drafting_{style}", name=name)
+    if jobs.job(visit, ("checked", draft_key(analysis, name, style, language)), compute, label=label, on_stop=on_stop):
+        return draft_series(analysis, name, style, language=language)
+    return None
+
+
+def make_wanted_drafts(visit: Visit) -> bool:
+    """Put the drafts that were asked for in the study, each when it is ready. True while one is awaited.
+
+    One whose series has been edited since is forgotten, since it would undo that edit.
+    """
+    wanted: dict[str, tuple[Series, Style]] = visit.view.get(_WANTED, {})
+    for name, (series, style) in list(wanted.items()):
+        try:
+            if visit.study.series.get(name) == series and series.index is None:
+                if (found := draft_when_ready(visit, name, style, on_stop=wanted.clear)) is None:
+                    return True
+                checked = found.series.changed(robustness=series.robustness or series.draft is None)
+                study = visit.study.with_series(name, checked)
+                visit.attempt(visit.change, with_standard_scenarios(study, visit.t) if len(wanted) == 1 else study)
+                visit.tell(Message("draft_page.drafted", name=name))
+        except DeltaGLMError as error:
+            visit.problem = error
+        del wanted[name]
+        st.rerun()
+    return False

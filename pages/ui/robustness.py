@@ -1,0 +1,128 @@
+"""The robustness check on a page: running it, showing its results as they come, and adopting or pinning one."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import partial
+
+import streamlit as st
+
+from deltaglm_core.cache import discard, is_cached
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.figures.robustness import MAX_BARS, alternatives_figure, changes_figure
+from deltaglm_core.locale import Message
+from deltaglm_core.progress import Progress
+from deltaglm_core.robustness.result import Alternative, Robustness, robustness_key, robustness_so_far
+from deltaglm_core.robustness.running import adopted, robustness
+from deltaglm_core.study.study import free_name
+from pages.ui import controls, display, jobs
+from pages.ui.index.chart import series_colour
+from pages.ui.visit import Visit
+
+_REDRAW_SECONDS = 2.0
+_LONGEST_NAME = 60
+
+
+def robustness_when_ready(visit: Visit, name: str) -> Robustness | None:
+    """A series' finished check; None while its progress shows, or if its index is not ready."""
+    analysis = visit.analysis
+    if not analysis.is_computed(name):
+        return None
+    found, key = robustness_so_far(analysis, name), ("finished", robustness_key(analysis, name))
+    if found is not None and found.complete:
+        return found
+    if is_cached(key):  # it has outlived some of its outcomes in the cache
+        discard(key)
+
+    def compute(report: Progress) -> bool:
+        return robustness(analysis, name, progress=report).complete
+
+    done = jobs.job(visit, key, compute, label=visit.t("robustness.running", name=name))
+    return robustness_so_far(analysis, name) if done else None
+
+
+def run_wanted_checks(visit: Visit, names: Iterable[str]) -> bool:
+    """Run the checks that these series ask for, one after another. True once none is left to wait for."""
+    for name in names:
+        with suppress(DeltaGLMError):  # the page tells of a series that fails
+            if visit.study.series[name].robustness and robustness_when_ready(visit, name) is None:
+                return False
+    return True
+
+
+def show_verdict(visit: Visit, found: Robustness) -> None:
+    say = {"depends": st.error, "holds": st.success}.get(found.verdict, st.info)
+    icon = {"depends": "error", "holds": "check"}.get(found.verdict, "info")
+    say(visit.t(found.sentence), icon=f":material/{icon}:")
+
+
+def adopt(visit: Visit, alternative: Alternative) -> None:
+    name = visit.series_name
+    visit.change(visit.study.with_series(name, adopted(visit.analysis, name, alternative)))
+    visit.tell(Message("robustness.adopted", choice=alternative.label))
+
+
+def show_robustness(visit: Visit) -> None:
+    t, name = visit.t, visit.series_name
+    if not visit.series.robustness:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            check = partial(visit.change_series, robustness=True)
+            controls.button(visit, t("robustness.check"), on_click=check, key="check_robustness", type="primary")
+            st.caption(t("robustness.method"))
+        return
+    found = robustness_when_ready(visit, name)
+    if found is None:
+        _show_so_far(visit)
+        return
+    show_verdict(visit, found)
+    _show_figures(visit, found)
+    _show_actions(visit, found)
+    for alternative, reason in found.unusable:
+        st.caption(t("index_page.not_shown", name=alternative.label, reason=reason))
+
+
+@st.fragment(run_every=_REDRAW_SECONDS)
+def _show_so_far(visit: Visit) -> None:
+    found = robustness_so_far(visit.analysis, visit.series_name)
+    if found is not None and found.changes:
+        st.caption(visit.t("robustness.so_far", count=len(found.outcomes), total=found.total))
+        _show_figures(visit, found)
+
+
+def _show_figures(visit: Visit, found: Robustness) -> None:
+    t, name, colour = visit.t, visit.series_name, series_colour(visit)
+    bars = changes_figure(found, t, colour=colour)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        lines = alternatives_figure(found, t, colour=colour, height=max(bars.layout.height, 320))
+        display.chart(visit, lines, name=f"{name}_alternatives", key="chart_alternatives")
+    with right:
+        display.chart(visit, bars, name=f"{name}_changes", key="chart_changes")
+    cut = t("robustness.largest", shown=MAX_BARS, count=len(found.changes)) if len(found.changes) > MAX_BARS else ""
+    st.caption(f"{t('robustness.caution')} {cut}")
+
+
+def _show_actions(visit: Visit, found: Robustness) -> None:
+    t, name = visit.t, visit.series_name
+    outcomes = {outcome.alternative.key: outcome for outcome in found.changes}
+    if not outcomes:
+        return
+
+    def described(key: str) -> str:
+        return t.plain("robustness.option", choice=outcomes[key].alternative.label, change=found.changes[outcomes[key]])
+
+    def pin(alternative: Alternative) -> None:
+        variants, wanted = visit.series.variants, t.plain(alternative.label)[:_LONGEST_NAME]
+        variant = adopted(visit.analysis, name, alternative).changed(variants={}, robustness=False)
+        visit.change_series(variants={**variants, free_name(wanted, variants): variant})
+        visit.view["fold_variants"] = True
+
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+        label = t("robustness.alternative")
+        chosen = outcomes[controls.selectbox(visit, label, outcomes, format_func=described, key="alternative", width=430)]
+        for key, action in (("adopt", partial(adopt, visit)), ("pin", pin)):
+            click = partial(action, chosen.alternative)
+            controls.button(visit, t(f"robustness.{key}"), on_click=click, key=f"{key}_alternative")
+        stop = partial(visit.change_series, robustness=False)
+        controls.button(visit, t("robustness.turn_off"), on_click=stop, key="stop_checking", type="tertiary")
+        table = partial(found.changes_table, t.plain)
+        display.csv_download(visit, table, name=f"{name}_robustness", key="csv_robustness", type="tertiary")
