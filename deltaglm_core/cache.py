@@ -12,6 +12,7 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from cachetools import LRUCache
 
 T = TypeVar("T")
@@ -27,7 +28,7 @@ def _size(value: Any, seen: set[int]) -> int:
     seen.add(id(value))
     if isinstance(value, np.ndarray):
         return _size(value.base, seen) if isinstance(value.base, np.ndarray) else value.nbytes
-    if isinstance(value, pd.Series | pd.Categorical | pd.Index):
+    if isinstance(value, pd.Series | pd.Categorical | pd.Index | pa.Array | pa.ChunkedArray):
         return value.nbytes
     if isinstance(value, pd.DataFrame):
         return int(value.memory_usage(index=False).sum())

@@ -1,12 +1,15 @@
 """The series' findings, as they follow the index into the console, the reports, the workbook and the READMEs."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 import pandas as pd
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.findings import Finding
 from deltaglm_core.locale import Message, Translator
+from deltaglm_core.robustness.running import robustness
 from deltaglm_core.status import Status, series_status
 from deltaglm_core.status.effects import effect_of
 from deltaglm_core.status.wording import labelled, plain, verdict
@@ -14,7 +17,11 @@ from deltaglm_core.status.wording import labelled, plain, verdict
 
 def statuses(analysis: Analysis, names: Iterable[str] | None = None) -> list[Status]:
     """The whole status of some series, by default all. Those with serious findings come first."""
-    found = [series_status(analysis, name, fit="always") for name in names or analysis.study.series]
+    names = list(names or analysis.study.series)
+    for name in (name for name in names if analysis.study.series[name].robustness):
+        with suppress(DeltaGLMError):  # the status tells of a series that fails
+            robustness(analysis, name)
+    found = [series_status(analysis, name, fit="always") for name in names]
     return sorted(found, key=lambda status: not status.serious)
 
 

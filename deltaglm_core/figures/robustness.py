@@ -30,7 +30,9 @@ def alternatives_figure(found: Robustness, t: Translator, *, colour: str = theme
         look = {"mode": "lines", "line": line, "hovertemplate": hover, "legendgroup": kind}
         figure.add_scatter(x=x, y=y, name=kind, showlegend=kind not in named, **look)
         named.add(kind)
-    figure.add_trace(theme.yearly_line(chosen.years, chosen.values, name=t("robustness.chosen"), colour=colour, width=3))
+    figure.add_trace(
+        theme.yearly_line(chosen.years, chosen.values, name=t("robustness.chosen"), colour=colour, width=3)
+    )
     figure.data[-1].legendrank = 1
     highest = max(float(np.nanmax(trace.y)) for trace in figure.data)
     figure.layout.yaxis.range = (0, 1.05 * min(highest, _HEADROOM * float(np.nanmax(chosen.values))))
@@ -41,7 +43,9 @@ def changes_figure(found: Robustness, t: Translator, *, colour: str = theme.MAIN
     """A bar from the chosen change to each alternative's; at the top, those that move it most."""
     shown, t = list(found.changes.items())[:MAX_BARS][::-1], t.html
     periods = {"baseline": period_text(found.periods.baseline), "today": period_text(found.periods.today)}
-    figure = theme.new_figure(t, x_title=t("robustness.axis", **periods), y_title="", height=max(110 + 22 * len(shown), 220))
+    figure = theme.new_figure(
+        t, x_title=t("robustness.axis", **periods), y_title="", height=max(110 + 22 * len(shown), 220)
+    )
     labels = [t.plain(outcome.alternative.label) for outcome, _ in shown]
     changes = [change for _, change in shown]
     figure.add_bar(
@@ -58,7 +62,9 @@ def changes_figure(found: Robustness, t: Translator, *, colour: str = theme.MAIN
     )
     figure.add_vline(found.change, line={"color": colour, "width": 2})
     chosen = f"{t('robustness.chosen')} ({t('robustness.percent', change=found.change)})"
-    figure.add_annotation(x=found.change, y=1, yref="paper", yanchor="bottom", text=chosen, showarrow=False, font_color=colour)
+    figure.add_annotation(
+        x=found.change, y=1, yref="paper", yanchor="bottom", text=chosen, showarrow=False, font_color=colour
+    )
     lowest, highest = min(found.extent[0], 0), max(found.extent[1], 0)
     margin = 0.16 * (highest - lowest) + 1
     ticks = [t.escape(shorten(label, _LONGEST_LABEL, placeholder="…")) for label in labels]

@@ -1,11 +1,26 @@
 """The verdict on robustness, as a finding of the series' status."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.findings import Finding
 from deltaglm_core.locale import Message
-from deltaglm_core.robustness.result import robustness_so_far
+from deltaglm_core.robustness.result import Verdict, robustness_so_far
+from deltaglm_core.scenarios.periods import Periods
+
+
+class Summary(NamedTuple):
+    """What a briefing needs of a check. It travels as the `summary` of the finding's title."""
+
+    verdict: Verdict
+    periods: Periods
+    lowest: float
+    highest: float
+
+
+def summary_in(findings: Iterable[Finding]) -> Summary | None:
+    return next((each.headline.values["summary"] for each in findings if each.kind == "robustness"), None)
 
 
 def verdict_finding(analysis: Analysis, name: str) -> Iterator[Finding]:
@@ -16,7 +31,9 @@ def verdict_finding(analysis: Analysis, name: str) -> Iterator[Finding]:
             "robustness",
             found.sentence,
             severity="serious" if found.verdict == "depends" else "note",
-            title=Message(f"robustness.title_{found.verdict}"),
+            title=Message(
+                f"robustness.title_{found.verdict}", summary=Summary(found.verdict, found.periods, *found.extent)
+            ),
             page="index",
             facts=tuple(sorted(outcome.alternative.key for outcome in found.reversing)),
         )

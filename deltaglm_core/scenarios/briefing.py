@@ -8,6 +8,7 @@ import numpy as np
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
+from deltaglm_core.robustness.finding import Summary, summary_in
 from deltaglm_core.scenarios.break_even import break_even
 from deltaglm_core.scenarios.cautions import cautions
 from deltaglm_core.scenarios.chain import with_rate
@@ -29,6 +30,7 @@ class Brief:
     unsmoothed mean over the baseline. `changes` holds, by name, the change of each scenario that covers both periods.
     `change` and `trend` are the shown one's, from its unsmoothed values. `earliest` is the first year of any scenario.
     `doubts` are the open serious findings of its series, in a few words, and `missing` the series that failed.
+    `robustness` is that of each series whose choices have been varied.
     """
 
     name: str
@@ -49,6 +51,7 @@ class Brief:
     unstandardised: list[str]
     doubts: Mapping[str, list[Message]]
     missing: tuple[str, ...]
+    robustness: Mapping[str, Summary]
 
     @property
     def is_provisional(self) -> bool:
@@ -119,6 +122,7 @@ def brief(
         unstandardised=[one.name for one in used if any(found.kind == "not_standardised" for found in one.findings)],
         doubts={member: headlines for member, headlines in doubts.items() if headlines},
         missing=tuple(missing),
+        robustness={status.name: summary for status in used if (summary := summary_in(status.findings))},
     )
 
 

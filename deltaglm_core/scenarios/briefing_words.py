@@ -46,15 +46,26 @@ def lead(brief: Brief) -> Message | None:
 
 
 def sentences(brief: Brief) -> tuple[Message, ...]:
-    """The lead if there is one, then the change, the trend, the assumption and the weightiest caution.
+    """The lead if there is one, the change, the trend, the analyst's choices, the drift and the weightiest caution.
 
-    The trend has its own figure, so it is the one to give way.
+    The trend has its own figure, so it is the first to give way.
     """
-    first = lead(brief)
-    said = [_change_sentence(brief), _trend_sentence(brief), assumption(brief), *cautions(brief)[:1]]
-    if first and len(said) == MAX_SENTENCES:
-        del said[1]
-    return (first, *said) if first else tuple(said)
+    trend = _trend_sentence(brief)
+    every = lead(brief), _change_sentence(brief), trend, _choices_sentence(brief), assumption(brief)
+    said = [*filter(None, every), *cautions(brief)[:1]]
+    if len(said) > MAX_SENTENCES:
+        said.remove(trend)
+    return tuple(said[:MAX_SENTENCES])
+
+
+def _choices_sentence(brief: Brief) -> Message | None:
+    for verdict in ("depends", "flat"):
+        if names := [name for name, found in brief.robustness.items() if found.verdict == verdict]:
+            return Message(f"briefing.choices_{verdict}", names=names)
+    if not brief.robustness:
+        return None
+    every = len(brief.robustness) == len(brief.shown.raw) == 1
+    return Message("briefing.choices_agree" if every else "briefing.choices_agree_for", names=list(brief.robustness))
 
 
 def cautions(brief: Brief) -> list[Message]:
@@ -128,6 +139,8 @@ def _range_figure(brief: Brief) -> KeyFigure:
     """With no other result to compare, it says what the figures rest on."""
     percents = [change.percent for change in brief.changes.values()]
     lowest, highest = (signed(pick(percents, default=0)) for pick in (min, max))
+    if lowest == highest and (figure := _choices_figure(brief)):
+        return figure
     if lowest == highest:
         years = brief.yearly.years
         span = Message("scenarios.period", first=int(years[0]), last=int(years[-1]))
@@ -139,6 +152,17 @@ def _range_figure(brief: Brief) -> KeyFigure:
         Message("briefing.from_to", lowest=lowest, highest=highest),
         Message(f"briefing.range_{way}"),
     )
+
+
+def _choices_figure(brief: Brief) -> KeyFigure | None:
+    """The range over the analyst's choices is of the same change only for one whole series with no drift."""
+    found, scenario = next(iter(brief.robustness.values()), None), brief.shown.scenario
+    if found is None or len(brief.shown.raw) > 1 or brief.shown.drifts or scenario.excluded(scenario.members[0]):
+        return None
+    if (found.periods.baseline, found.periods.today) != (brief.periods.baseline, brief.periods.today):
+        return None
+    span = Message("briefing.from_to", lowest=signed(found.lowest), highest=signed(found.highest))
+    return KeyFigure(Message("briefing.choices_label"), span, Message("briefing.choices_detail"))
 
 
 def _change_sentence(brief: Brief) -> Message:

@@ -118,7 +118,9 @@ def _show_actions(visit: Visit, found: Robustness) -> None:
 
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         label = t("robustness.alternative")
-        chosen = outcomes[controls.selectbox(visit, label, outcomes, format_func=described, key="alternative", width=430)]
+        chosen = outcomes[
+            controls.selectbox(visit, label, outcomes, format_func=described, key="alternative", width=430)
+        ]
         for key, action in (("adopt", partial(adopt, visit)), ("pin", pin)):
             click = partial(action, chosen.alternative)
             controls.button(visit, t(f"robustness.{key}"), on_click=click, key=f"{key}_alternative")

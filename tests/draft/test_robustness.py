@@ -9,7 +9,7 @@ from deltaglm_core.locale import Translator
 from deltaglm_core.robustness.result import robustness_so_far
 from deltaglm_core.robustness.running import adopted, robustness
 from deltaglm_core.status import series_status
-from tests.mixed.fishery import analysis_of, both, fleet
+from tests.mixed.fishery import analysis_of, both, fleet, reversing_fleet
 
 FLEET = fleet(1)
 CLASSES = {"bin": "depth", "into": "band", "edges": [0, 40, 70, 200]}
@@ -37,13 +37,6 @@ def test_adopting_an_alternative_gives_the_index_that_was_shown(tmp_path, keys):
     for outcome in outcomes:
         index = analysis.with_series("s", adopted(analysis, "s", outcome.alternative)).series("s").index
         np.testing.assert_allclose(outcome.index.values, index.values, rtol=2e-3, err_msg=outcome.alternative.key)
-
-
-def reversing_fleet():
-    """The stock falls, and the fleet changes to a gear that catches six times more."""
-    frame = fleet(2)
-    is_new = np.random.default_rng(0).random(len(frame)) < (frame["year"] - 1999.7) / 5.6
-    return frame.assign(gear=np.where(is_new, "new", "old"), catch=frame["catch"] * np.where(is_new, 6, 1))
 
 
 def test_a_choice_that_reverses_the_trend_is_named_and_enters_the_status(tmp_path):

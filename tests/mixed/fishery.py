@@ -48,3 +48,10 @@ def analysis_of(folder, frame, *, places=None, **keys):
 
 def both(**keys):
     return {"presence": keys, "positive": keys}
+
+
+def reversing_fleet():
+    """The stock falls, and the fleet changes to a gear that catches six times more."""
+    frame = fleet(2)
+    is_new = np.random.default_rng(0).random(len(frame)) < (frame["year"] - 1999.7) / 5.6
+    return frame.assign(gear=np.where(is_new, "new", "old"), catch=frame["catch"] * np.where(is_new, 6, 1))

@@ -69,7 +69,7 @@ def show_sheet(board: Board, found: Brief, chosen_map: go.Figure | None) -> None
     footnote = t("briefing.source", name=found.name, series=members, count=len(members))
     if found.what_if is not None:
         footnote += f" <b>{t('briefing.trial', rate=found.what_if)}</b>"
-    if more := len(cautions(found)[1:]):
+    if more := len([caution for caution in cautions(found) if caution not in sentences(found)]):
         footnote += " " + t("briefing.more_cautions", count=more)
     if unused := board.study.unused_series:
         footnote += " " + t("briefing.unused", names=unused)

@@ -40,12 +40,16 @@ def _is_bare(series: Series) -> bool:
     return is_complete and series.draft is None and len(series.chosen_factors) == 1 and series.is_factors_only
 
 
-def draft_when_ready(visit: Visit, name: str, style: Style, *, on_stop: Callable[[], object] | None = None) -> Draft | None:
+def draft_when_ready(
+    visit: Visit, name: str, style: Style, *, on_stop: Callable[[], object] | None = None
+) -> Draft | None:
     """None while its progress shows. Its index and its checks are then computed too."""
     analysis, language = visit.analysis, visit.language
 
     def compute(report: Progress) -> bool:
-        found = draft_series(analysis, name, style, language=language, progress=portion(report, 0, _SHARE_BEFORE_CHECKS))
+        found = draft_series(
+            analysis, name, style, language=language, progress=portion(report, 0, _SHARE_BEFORE_CHECKS)
+        )
         series_status(analysis.with_series(name, found.series), name, fit="always")
         return True
 

@@ -20,9 +20,9 @@ from deltaglm_core.robustness.result import Robustness
 from deltaglm_core.status import series_status
 from deltaglm_core.study.models import Style
 from pages.ui import controls, display, jobs
+from pages.ui.draft.making import ask_for_draft, draft_when_ready
 from pages.ui.finding_cards import show_findings
 from pages.ui.index.chart import series_colour
-from pages.ui.draft.making import ask_for_draft, draft_when_ready
 from pages.ui.robustness import adopt, robustness_when_ready, show_verdict
 from pages.ui.visit import Visit
 

@@ -1,0 +1,54 @@
+"""From an upload to a briefing by the draft, and the robustness check."""
+
+from deltaglm_core import Study
+from tests.mixed.fishery import reversing_fleet
+from tests.simulated_fisheries import fishery
+
+SURVEY = fishery("clean survey", 0, per_year=60, positions=False)[0].drop(columns="programme")
+
+
+def drafted(app, table=SURVEY):
+    app.visit("data")
+    app.upload("data_files", ("hauls.csv", table.to_csv(index=False).encode()))
+    app.click("draft")
+    return next(iter(app.study.series.values()))
+
+
+def test_one_button_drafts_the_series_and_explains_each_choice(app):
+    series = drafted(app)
+    assert (app.page, series.draft, series.robustness, series.covariates) == ("draft", "modern", True, ("log_depth",))
+    assert "log_depth, as a curve. Catches depend on depth" in app.text and "price_paid" in app.text
+    assert {"Modern", "Classical"} <= {trace.get("name") for trace in app.charts[0]["data"]}
+    app.click("to_briefing")
+    assert "Other reasonable ways to analyse the data give the same direction." in app.text
+    assert "Provisional" not in app.text and not app.errors
+
+
+def test_a_choice_can_be_refused_and_the_style_changed(app):
+    drafted(app)
+    app.click("refuse_0_0")
+    assert next(iter(app.study.series.values())).covariates == ()
+    app.choose("draft_style", "Classical")
+    series = next(iter(app.study.series.values()))
+    assert (series.draft, series.chosen_factors) == ("classical", ("year", "depth_classes"))
+
+
+def test_a_fleet_gets_the_usual_scenarios(app):
+    drafted(app, fishery("fleet changes gear", 0, per_year=50, positions=False)[0].drop(columns="programme"))
+    assert list(app.study.scenarios) == ["Optimistic", "Medium", "Pessimistic"]
+
+
+def test_a_fragile_result_is_told_and_an_alternative_is_pinned_then_adopted(app):
+    keys = {"file": "f.csv", "kind": "commercial", "year": "year", "catch": "catch", "effort": "effort"}
+    files = {"f.csv": reversing_fleet().to_csv(index=False).encode()}
+    app.open(Study.checked(series={"s": {**keys, "factors": ["zone"]}}), files, "index")
+    app.choose("index_section", "And with other choices?")
+    app.click("check_robustness")
+    assert "The result is fragile" in app.errors[0] and "not a confidence interval" in app.text
+    app.click("pin_alternative")
+    assert "gear" in app.study.series["s"].variants["With gear"].chosen_factors
+    app.go("briefing")
+    assert "other reasonable ways to analyse the data give the opposite direction" in app.text
+    app.go("index")
+    app.click("adopt_alternative")
+    assert "gear" in app.study.series["s"].chosen_factors and "gear" in app.sidebar_text
