@@ -8,6 +8,7 @@ from deltaglm_core.findings import Finding
 from deltaglm_core.indices.views import periods_of
 from deltaglm_core.locale import Message
 from deltaglm_core.records.checks.structure import leaving_out
+from deltaglm_core.scenarios.periods import period_text
 
 QUESTIONS = ("comparable", "repeated_years")
 """The kinds of finding that a draft puts as questions."""
@@ -27,7 +28,7 @@ def changes_of_gear(analysis: Analysis, name: str) -> Iterator[Finding]:
         is_gear = candidate.kind in ("vessel", "gear", "cruise") and candidate.objection == "stands_for_year"
         if is_gear and is_few and candidate.name not in used and (years := unlinked_years(records, candidate.name)):
             periods = [
-                Message("draft.level_in", level=level, first=int(own[0]), last=int(own[-1]))
+                Message("draft.level_in", level=level, period=period_text((int(own[0]), int(own[-1]))))
                 for level, own in periods_of(records, candidate.name).items()
             ]
             yield Finding(

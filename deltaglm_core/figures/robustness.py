@@ -11,7 +11,7 @@ from deltaglm_core.robustness.result import Robustness
 from deltaglm_core.scenarios.periods import period_text
 
 MAX_BARS = 14
-_LONGEST_LABEL = 44
+_LONGEST_LABEL = 50
 _HEADROOM = 1.8
 
 
@@ -36,6 +36,8 @@ def alternatives_figure(found: Robustness, t: Translator, *, colour: str = theme
     figure.data[-1].legendrank = 1
     highest = max(float(np.nanmax(trace.y)) for trace in figure.data)
     figure.layout.yaxis.range = (0, 1.05 * min(highest, _HEADROOM * float(np.nanmax(chosen.values))))
+    years = chosen.years[chosen.usable]
+    figure.layout.xaxis.range = (years[0] - 0.5, years[-1] + 0.5)
     return figure.update_layout(hovermode="closest", showlegend=True)
 
 
@@ -44,7 +46,7 @@ def changes_figure(found: Robustness, t: Translator, *, colour: str = theme.MAIN
     shown, t = list(found.changes.items())[:MAX_BARS][::-1], t.html
     periods = {"baseline": period_text(found.periods.baseline), "today": period_text(found.periods.today)}
     figure = theme.new_figure(
-        t, x_title=t("robustness.axis", **periods), y_title="", height=max(110 + 22 * len(shown), 220)
+        t, x_title=t("robustness.axis", **periods), y_title="", height=max(130 + 22 * len(shown), 220)
     )
     labels = [t.plain(outcome.alternative.label) for outcome, _ in shown]
     changes = [change for _, change in shown]
@@ -66,10 +68,11 @@ def changes_figure(found: Robustness, t: Translator, *, colour: str = theme.MAIN
         x=found.change, y=1, yref="paper", yanchor="bottom", text=chosen, showarrow=False, font_color=colour
     )
     lowest, highest = min(found.extent[0], 0), max(found.extent[1], 0)
-    margin = 0.16 * (highest - lowest) + 1
+    margin = 0.22 * (highest - lowest) + 1
     ticks = [t.escape(shorten(label, _LONGEST_LABEL, placeholder="…")) for label in labels]
     return figure.update_layout(
         showlegend=False,
+        margin={"b": 70},
         xaxis={"range": (lowest - margin, highest + margin), "zerolinecolor": theme.INK, "showgrid": True},
         yaxis={"tickvals": list(range(len(shown))), "ticktext": ticks, "showgrid": False, "zeroline": False},
     )

@@ -12,13 +12,12 @@ from deltaglm_core.indices.specification import Specification
 from deltaglm_core.locale import Message
 from deltaglm_core.models.formula import AnyTerm
 from deltaglm_core.proposals.usual_treatment import can_be_curve, usual_period, usual_smooth
-from deltaglm_core.records.wording import describe_step
 from deltaglm_core.robustness.result import Alternative
 from deltaglm_core.status import series_status
 from deltaglm_core.study import Series
 from deltaglm_core.study.models import PositiveFamily, SingleFamily, Smooth
 from deltaglm_core.study.series import Weights, split_term
-from deltaglm_core.study.steps import Bin, Filter, MaxCpue, Rare
+from deltaglm_core.study.steps import Bin, Filter, MaxCpue, Rare, columns_read
 from deltaglm_core.study.treatments import (
     family_of,
     with_family,
@@ -171,7 +170,7 @@ def _with_weights(series: Series, weights: Weights) -> Series:
 def _filters_undone(series: Series) -> Iterator[Alternative]:
     for number, step in enumerate(series.steps, 1):
         if isinstance(step, Filter | Rare | MaxCpue):
-            label = Message("robustness.step_undone", number=number, step=describe_step(step))
+            label = Message("robustness.step_undone", number=number, column=next(iter(columns_read(step)), "CPUE"))
             yield Alternative(key_of_step(number), label, partial(_without_step, number=number))
 
 

@@ -50,6 +50,9 @@ def describe_change(before: Study, after: Study, *, new_files: Sequence[str] = (
 
 
 def _series_differences(before: Series, after: Series) -> Iterator[Message]:
+    if after.draft and after.draft != before.draft:  # its many choices are one decision, and the Draft page lists them
+        yield Message("changes.drafted", style=Message(f"changes.value_{after.draft}"))
+        return
     yield from _step_differences(before.steps, after.steps)
     before = before.model_copy(update={"steps": after.steps})
     if before.year == after.year and set(before.chosen_factors) != set(after.chosen_factors):

@@ -125,6 +125,6 @@ def _show_actions(visit: Visit, found: Robustness) -> None:
             click = partial(action, chosen.alternative)
             controls.button(visit, t(f"robustness.{key}"), on_click=click, key=f"{key}_alternative")
         stop = partial(visit.change_series, robustness=False)
-        controls.button(visit, t("robustness.turn_off"), on_click=stop, key="stop_checking", type="tertiary")
+        controls.button(visit, t("robustness.turn_off"), on_click=stop, key="stop_checking")
         table = partial(found.changes_table, t.plain)
         display.csv_download(visit, table, name=f"{name}_robustness", key="csv_robustness", type="tertiary")

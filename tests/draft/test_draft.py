@@ -85,7 +85,7 @@ def test_a_vessel_replaced_with_no_overlap_is_a_question(tmp_path):
     table, _ = without_positions("clean survey")
     analysis, name, _ = drafted(tmp_path, table.assign(vessel=np.where(table["year"] < 2012, "Old", "New")))
     (question,) = series_status(analysis, name).open_of("comparable")
-    assert "Old from 2005 to 2011 and New from 2012 to 2016" in str(question.message)
+    assert "Old in 2005–2011 and New in 2012–2016" in str(question.message)
     assert "vessel" not in terms_of(analysis, name)
 
 

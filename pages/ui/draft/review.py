@@ -57,7 +57,10 @@ def show_draft(visit: Visit, style: Style) -> None:
                 key="draft_style",
                 label_visibility="collapsed",
             )
-            st.caption(t(f"draft_page.about_{style}"))
+            st.space("stretch")
+            go = partial(visit.go, "briefing")
+            controls.button(visit, t("draft_page.to_briefing"), on_click=go, key="to_briefing", type="primary")
+        st.caption(t(f"draft_page.about_{style}"))
         chart, below = st.container(), st.container(gap="xsmall")
         with below, visit.explained():
             other = _other_style(visit, style, result)
@@ -67,12 +70,8 @@ def show_draft(visit: Visit, style: Style) -> None:
         with below, visit.explained():
             if visit.series.robustness and (found := robustness_when_ready(visit, name)):
                 show_verdict(visit, found)
-        with st.container(horizontal=True, vertical_alignment="center"):
-            go = partial(visit.go, "briefing")
-            controls.button(visit, t("draft_page.to_briefing"), on_click=go, key="to_briefing", type="primary")
-            visit.link("index")
-    with right, st.container(gap="xsmall"):
         _show_questions(visit, style)
+    with right, st.container(gap="xsmall"):
         _show_choices(visit, found)
 
 
@@ -90,7 +89,7 @@ def _other_style(visit: Visit, style: Style, result: SeriesResult) -> YearlyInde
 
 def _show_chart(visit: Visit, style: Style, result: SeriesResult, other: YearlyIndex | None) -> None:
     t = visit.t.html
-    figure = index_figure(scaled(result, "mean"), t, colour=series_colour(visit), height=330)
+    figure = index_figure(scaled(result, "mean"), t, colour=series_colour(visit), height=280)
     figure.update_traces(name=t(f"draft_page.style_{style}"), selector={"name": t("common.index")})
     if other is not None:
         own, beside = on_common_scale({"own": result.index, "other": other}).values()
