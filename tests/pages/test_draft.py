@@ -9,7 +9,7 @@ SURVEY = fishery("clean survey", 0, per_year=60, positions=False)[0].drop(column
 
 def drafted(app, table=SURVEY):
     app.visit("data")
-    app.upload("data_files", ("hauls.csv", table.to_csv(index=False).encode()))
+    app.upload("data_files", ("records.csv", table.to_csv(index=False).encode()))
     app.click("draft")
     return next(iter(app.study.series.values()))
 
