@@ -1,6 +1,6 @@
 """What kind of column each is, from its name and its values."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -58,6 +58,11 @@ class Columns:
         names = [name for name, guess in self.guesses.items() if guess.kind in kinds]
         return sorted(names, key=lambda name: (kinds.index(self[name].kind), self[name].rank))
 
+    def naming_hauls(self, names: Iterable[str]) -> "Columns":
+        """The same, once some columns are known to be a key, and so no measure."""
+        measures = self.of(*CATCHES, "effort", "of_catch")
+        return replace(self, guesses={**self.guesses, **{name: Guess("haul") for name in names if name in measures}})
+
     def plainest(self, *kinds: Kind) -> str | None:
         """Among the likeliest that are well filled, the one with the shortest name: `depth` before `depth_scaled`."""
         filled = {name: self.frame[name].count() for name in self.of(*kinds)}
@@ -70,7 +75,12 @@ def column_kinds(table: DataTable | Sheet) -> Columns:
     if isinstance(table, Sheet):
         table = DataTable(table.name, table.remaining)
     columns = Columns(table.frame, {name: _guess(table, name) for name in table.frame.columns})
-    return replace(columns, guesses={**columns.guesses, **dict(_second_thoughts(columns))})
+    clocks = [
+        name for name in table.frame.columns if table.meanings.get(name) == "hours" and columns[name].kind == "day"
+    ]
+    ends = (Guess("start", sure=False, by_name=False), Guess("end", sure=False, by_name=False))
+    paired = dict(zip(clocks, ends, strict=True)) if len(clocks) == 2 else {}
+    return replace(columns, guesses={**columns.guesses, **paired, **dict(_second_thoughts(columns))})
 
 
 def _guess(table: DataTable, name: str) -> Guess:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.findings import Finding, Remedy, Severity
-from deltaglm_core.locale import Message
+from deltaglm_core.locale import Language, Message, Translator
 from deltaglm_core.proposals import roles
 from deltaglm_core.proposals.columns import Columns
 from deltaglm_core.proposals.formats.datras import with_airless_hauls
@@ -34,9 +34,9 @@ def answered(series: Series, *topics: Topic, **changes: Any) -> Series:
     return series.changed(unsure=[topic for topic in series.unsure if topic not in topics], **changes)
 
 
-def with_year(series: Series, table: Columns, name: str) -> Series:
+def with_year(series: Series, table: Columns, name: str, language: Language = "en") -> Series:
     if table[name].kind == "date":
-        new = NewSteps(list(series.steps), list(table.frame))
+        new = NewSteps(list(series.steps), list(table.frame), Translator(language))
         name = new.derive("year", f"year({quoted(name)})")
         series = series.changed(steps=new.steps)
     return answered(

@@ -8,7 +8,7 @@ import pandas as pd
 
 from deltaglm_core.arrays import Integers
 from deltaglm_core.proposals.columns import CATCHES, IDENTIFIERS, RESULTS_OF_THE_CATCH, Columns, Kind
-from deltaglm_core.proposals.roles import effort_candidates
+from deltaglm_core.proposals.roles import effort_candidates, numbers_in
 from deltaglm_core.proposals.vocabulary import other_words
 from deltaglm_core.records.keys import agreed, codes_of, combined
 from deltaglm_core.tables.levels import levels_of
@@ -63,6 +63,8 @@ def record_key(columns: Columns, species: Sequence[str], catch: str | None) -> R
         and not (has_species and _count([code]) == _count([code, of_species]) == _count([of_species]))
     }
     before = list(frame.columns[: min(map(frame.columns.get_loc, species if has_species else details))])
+    if not any(columns[name].kind in ("haul", "trip", "year", "date") for name in before):
+        before = []  # the catches come first
     key = [name for name in codes if name in before or columns[name].kind in _OF_A_RECORD]
     ids = combined([np.zeros(len(frame), dtype=np.int64), *(codes[name] for name in key)])
     is_named = any(columns[name].kind == "haul" for name in key)
@@ -79,11 +81,15 @@ def record_key(columns: Columns, species: Sequence[str], catch: str | None) -> R
     # With species repeated inside its records, or efforts that differ, the key is too coarse: they are not hauls.
     efforts = effort_candidates(columns, catch)[:1]
     disagreeing = sum(int(agreed(codes_of(frame[name]), ids, records)[1].sum()) for name in efforts)
-    if (2 * _count([ids, parts]) <= len(frame) and not is_named) or 2 * disagreeing > shared:
+    is_coarse = 2 * _count([ids, parts]) <= len(frame) and not is_named
+    effort_confirms = not disagreeing and any(frame[name].nunique() > 2 for name in efforts)
+    if (is_coarse and not effort_confirms) or 2 * disagreeing > shared:
         return None
     fewest = _fewest(columns, {name: codes[name] for name in key})
     is_of_fish = has_species or not all(map(other_words, details))  # "stern_length" is no fish's
-    return RecordKey(fewest, shared, sure=is_of_fish and (is_named or not unique) and 20 * disagreeing <= shared)
+    return RecordKey(
+        fewest, shared, sure=is_of_fish and not is_coarse and (is_named or not unique) and 20 * disagreeing <= shared
+    )
 
 
 def _part_codes(frame: pd.DataFrame, names: Sequence[str]) -> Integers:
@@ -121,14 +127,15 @@ def join_key(hauls: Columns, catches: Columns) -> dict[str, str]:
     Each of the hauls' columns comes with its name among the catches, which differs only if no common names will do.
     """
     amounts = hauls.of(*CATCHES, "effort", "of_catch")
-    common = {
-        name: fitting_columns(catches.frame.columns, name)[0]
-        for name in common_columns(hauls.frame, catches.frame)
-        if name not in amounts
+    shared = {
+        name: fitting_columns(catches.frame.columns, name)[0] for name in common_columns(hauls.frame, catches.frame)
     }
+    common = {own: other for own, other in shared.items() if own not in amounts}
+    # Whatever its name suggests, a whole number that both tables give may number the hauls.
+    numbered = [{own: shared[own]} for own in amounts if own in shared and _may_number_hauls(hauls, own)]
     lone = [name for name in catches.of("haul", "trip", "identifier") if name not in common.values()]
     renamed = [{own: other} for own in hauls.of("haul", "trip", "identifier") if own not in common for other in lone]
-    for offered in (common, *({**common, **pair} for pair in renamed[:9])):
+    for offered in (common, *({**common, **pair} for pair in (*numbered, *renamed)[:9])):
         pairs = {own: other for own, other in offered.items() if _mostly_within(catches.frame[other], hauls.frame[own])}
         codes = {name: codes_of(hauls.frame[name]) for name in pairs}
         if pairs and _count(list(codes.values())) >= 0.95 * len(hauls.frame):
@@ -139,3 +146,9 @@ def join_key(hauls: Columns, catches: Columns) -> dict[str, str]:
 def _mostly_within(theirs: pd.Series, own: pd.Series) -> bool:
     levels = levels_of(theirs).categories.str.lstrip("0")
     return len(levels) > 0 and levels.isin(levels_of(own).categories.str.lstrip("0")).mean() >= 0.5
+
+
+def _may_number_hauls(hauls: Columns, name: str) -> bool:
+    """Such numbers fill most of their range."""
+    numbers = numbers_in(hauls.frame, name)
+    return bool((numbers % 1 == 0).all() and numbers.min() > 0 and np.ptp(numbers) < 2 * len(np.unique(numbers)))

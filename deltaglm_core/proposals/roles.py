@@ -103,10 +103,18 @@ def likeliest_measure(columns: Columns) -> str | None:
 def effort_candidates(columns: Columns, catch: str | None = None) -> list[str]:
     """The likeliest first: one that gives the table's own CPUE, else by rank among those that are mostly known."""
     frame, names = columns.frame, [name for name in columns.of("effort") if name != catch]
+    names += [name for name in columns.of("rigging") if {"net", "size"} <= ideas_of(name)]
     known = {name: _share_known(frame, name) for name in names}
     names = [name for name in names if known[name] > 0]
     fullest = max((known[name] for name in names if columns[name].sure), default=0)
-    names.sort(key=lambda name: (2 * known[name] < fullest, columns[name].rank, bool(other_words(name))))
+    names.sort(
+        key=lambda name: (
+            2 * known[name] < fullest,
+            not columns[name].sure,
+            columns[name].rank,
+            bool(other_words(name)),
+        )
+    )
     return list(dict.fromkeys([*filter(None, [divisor_of_cpue(columns, catch)]), *names]))
 
 

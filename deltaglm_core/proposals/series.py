@@ -85,7 +85,8 @@ def _paired(piles: list[Pile], wanted: str | None) -> Iterator[tuple[Pile, Pile 
 def _are_catches_of(catches: Columns, hauls: Columns) -> bool:
     """Hauls may give their whole catch, if the other table gives it by species."""
     amounts = [name for name in catches.of(*CATCHES) if name not in hauls.frame or catches.of("species")]
-    if hauls is catches or hauls.of("species") or not amounts:
+    has_amounts = amounts or (catches.of("species") and roles.likeliest_measure(catches))
+    if hauls is catches or hauls.of("species") or not has_amounts:
         return False
     if not catches.of("species") and (hauls.of("catch", "cpue") or (catches.of("effort") and not hauls.of("effort"))):
         return False
@@ -96,7 +97,8 @@ def _are_catches_of(catches: Columns, hauls: Columns) -> bool:
 def _merit(catches: Columns, wanted: str | None) -> tuple[bool, bool, int]:
     """The lowest is best: a table that has the target, then one that is not by length, then one of weights."""
     has_target = bool(wanted and any(_wanted_in(catches, wanted)))
-    return not has_target, bool(catches.of("size")), CATCHES.index(catches[catches.of(*CATCHES)[0]].kind)
+    ranks = (rank for rank, kind in enumerate(CATCHES) if catches.of(kind))
+    return not has_target, bool(catches.of("size")), next(ranks, len(CATCHES))
 
 
 def _wanted_in(catches: Columns, wanted: str) -> tuple[Target | None, str | None]:

@@ -63,6 +63,7 @@ def with_catches(
     if not key:
         raise DeltaGLMError("data.no_common_column", name=sources[0].sheet or sources[0].file)
     renamed = [Join(join=(theirs,), into=own) for own, theirs in key.items() if not fitting_columns([theirs], own)]
+    hauls, catches = hauls.naming_hauls(key), catches.naming_hauls(key.values())
     series = _of_one_table(series, hauls)
     series = series.changed(
         catches=Catches.checked(**dict(sources[0]), append=sources[1:], on=tuple(key)), steps=(*renamed, *series.steps)
@@ -141,7 +142,7 @@ def _effort(hauls: Columns, catches: Columns, catch: str | None, new: NewSteps) 
     names = roles.effort_candidates(hauls, catch)
     likely = [name for name in names if hauls[name].sure]
     if not likely and (duration := duration_of(hauls, new)):
-        return duration, False, bool(hauls.of("start") and hauls.of("end"))
+        return duration, False, sum(hauls[name].sure for name in hauls.of("start", "end")) > 1
     if not likely:
         return next(iter(names), None), False, not names
     best = hauls[likely[0]].rank

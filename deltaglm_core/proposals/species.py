@@ -71,7 +71,9 @@ def default_target(columns: Columns) -> Target | None:
 
 def named_target(columns: Columns, wanted: str, known: Sequence[tuple[str, ...]] = ()) -> Target | None:
     """The species that the user named, if it is among the table's values. A format has `known` columns for it."""
-    labels = [name for name in columns.of("species", "genus", "label") if columns.frame[name].nunique() <= MAX_LEVELS]
+    labels = [
+        name for name in columns.of("species", "genus", "label", "identifier") if _may_list_species(columns, name)
+    ]
     ways = list(known) or species_columns(columns)
     ways += [(name,) for name in labels if (name,) not in ways and all(name != way[-1] for way in ways)]
     for loosely in (False, True):
@@ -86,6 +88,11 @@ def named_target(columns: Columns, wanted: str, known: Sequence[tuple[str, ...]]
         if wanted in _names(columns.frame, names):
             return Target(names, wanted, sure=True)
     return None
+
+
+def _may_list_species(columns: Columns, name: str) -> bool:
+    cells = columns.frame[name]
+    return (columns[name].kind == "species" or cells.dtype.kind == "O") and cells.nunique() <= MAX_LEVELS
 
 
 def _fitting(names: Sequence[str], wanted: str, *, loosely: bool) -> list[str]:

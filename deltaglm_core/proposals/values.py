@@ -115,6 +115,15 @@ class Values:
         return self.tallies and (self._zeros or self._uneven or len(self._numbers) < 20)
 
     @property
+    def whole_counts(self) -> bool:
+        return self.tallies and self._whole
+
+    @property
+    def above_months(self) -> bool:
+        """Numbers that "mm" cannot mean as months."""
+        return self.numbers and bool(self._numbers.max() > 12)
+
+    @property
     def catches(self) -> bool:
         many = self.tallies and len(np.unique(self._numbers)) > 2
         return many and (self._zeros or (self.blank_share > 0.02 and self._uneven))

@@ -1,17 +1,25 @@
 """What kind each column is, by names in four languages and by values."""
 
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
 import numpy as np
+import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.locale import Translator
 from deltaglm_core.proposals.columns import Kind, column_kinds
 from deltaglm_core.proposals.doubts import open_doubts
 from deltaglm_core.proposals.values import Values
 from deltaglm_core.proposals.vocabulary import word_file
 from deltaglm_core.records import prepare_rows
+from deltaglm_core.status import series_status
 from deltaglm_core.tables import read_content
 from tests.proposals.making import proposal_in, proposed, text_of
+from tests.proposals.test_field import CASES, FIELD, is_right
 from tests.records.making import table
 
 ROWS = 40
@@ -30,16 +38,21 @@ NAMES = {
         "effort",
         "whole",
     ): "DURACION; hook_count; HOOKnr; NumSets; soak time; Duração; anzóis; nb_jour_peche; HAUL_DURATION;"
-    "towlength; tiempo de arrastre; Esforço; dias de mar; fishingdays; Nº anzuelos; n_hooks; traps; tow_min",
-    ("catch", "catches"): "Capture (kg); CatCatchWgt; PESO; desembarques; cod_kg; YFTcatch; TOTAL_WEIGHT_IN_THE_HAUL",
+    "towlength; tiempo de arrastre; Esforço; dias de mar; fishingdays; Nº anzuelos; n_hooks; traps;"
+    "temps de pose; kw_days; tow_min",
+    (
+        "catch",
+        "catches",
+    ): "Capture (kg); CatCatchWgt; PESO; desembarques; cod_kg; YFTcatch;"
+    "fish_kg; catch_per_haul; TOTAL_WEIGHT_IN_THE_HAUL",
     ("cpue", "catches"): "kg/h; catch_per_hour; rendimento; kg_km2; kg per hook; densité",
-    ("number", "counts"): "nombre; catch_count; n.total; ejemplares; TOTAL_NUMBER_IN_THE_HAUL",
+    ("number", "counts"): "nombre; catch_count; n.total; ejemplares; abundance; TOTAL_NUMBER_IN_THE_HAUL",
     ("haul", "serial"): "HAUL_NUMBER; Lance; N° trait; numero_operation; Lanço; SetNo; station; lances",
     ("trip", "serial"): "trip_id; marée; viagem; NumViaje",
     ("identifier", "serial"): "No; Number; id; whatever",
     ("vessel", "text"): "Ship; code_navire; EMBARCACION; navio",
     ("gear", "text"): "engin_peche; arte de pesca; petrecho",
-    ("aimed", "text"): "ESPECIE_OBJETIVO; target species; espèce cible; espécie-alvo",
+    ("aimed", "text"): "ESPECIE_OBJETIVO; target species; espèce cible; espécie-alvo; ESP_OBJ",
     ("species", "text"): "Espécie; nom_taxonomique; nombre científico; sp",
     ("rigging", "whole"): "DoorWgt; warp length; WING_OPENING; hook size; hooks_between_floats; long_fune; net_depth_m",
     ("of_catch", "counts"): "capture_rejetee; nbre_espece; sample weight; precio; mean_weight; bait_returned",
@@ -101,6 +114,7 @@ def test_each_species_has_its_own_number():
     ("header", "start", "end", "expected"),
     [
         ("heure_debut,heure_fin", "23:30", "00:45", 1.25),
+        ("t1,t2", "23:30", "11:00", 11.5),
         ("set time,haul time", 2330, 1045, 11.25),
         ("fecha inicio,fecha fin", "2004-03-01 06:00", "2004-03-02 07:30", 25.5),
         ("date_depart,date_retour", "2004-03-01", "2004-03-03", 3),
@@ -202,3 +216,78 @@ def test_the_nets_of_one_station_stay_apart_and_those_marked_invalid_go(tmp_path
 def test_a_whole_fleet_is_no_survey(vessels, kind):
     rows = [(2004 + row // 20, "A", f"V{row % vessels}", 1, VALUES["catches"][row]) for row in range(ROWS)]
     assert proposed(a=text_of("year,cruise,vessel,hours,kg", rows))["a"].kind == kind
+
+
+@pytest.mark.parametrize("reverse", [False, True])
+@pytest.mark.parametrize("header", ["year,haul,zone,hours,name,kg,xx,ww", "an,zz,z,heures,esp,kg,LT,nb"])
+def test_a_repeated_total_is_seen_whatever_the_names_and_the_order(header, reverse, tmp_path):
+    rows = pd.read_csv(FIELD / "repeated-total.csv").set_axis(header.split(","), axis="columns")
+    rows = rows.sample(frac=1, random_state=1).iloc[:, ::-1] if reverse else rows
+    analysis = proposal_in(tmp_path, "hake", a=rows.to_csv(index=False)).analysis
+    assert is_right(analysis, "a", CASES["repeated-total.csv"]["index"])
+
+
+@pytest.mark.parametrize("name", ["catch_number", "sample", "n_lance", "hauls"])
+def test_a_hauls_number_joins_two_tables_whatever_its_name(name, tmp_path):
+    hauls = text_of(f"year,{name},hours", [(year, n, 2) for year in (2004, 2005) for n in (3, 1, 2)])
+    catches = text_of(f"year,{name},species,kg", [(2004, 1, "cod", 4), (2005, 3, "ling", 1), (2005, 2, "cod", 6)])
+    records = proposal_in(tmp_path, "cod", a=hauls, b=catches).analysis.records("a")
+    assert records.cpue.tolist() == [0, 2, 0, 0, 0, 3]
+
+
+CELLS = {
+    **{name: list(values[:6]) for name, values in VALUES.items()},
+    "empty": [None] * 6,
+    "zeros": [0] * 6,
+    "codes": [-9, -9, 1, None, 2, 2],
+    "stray": [1, 2, "lost", 4, 5, 6],
+    "dates": [f"200{n}-03-14" for n in (1, 1, 1, 2, 2, 2)],
+    "two years": [2004, 2004, 2004, 2005, 2005, 2005],
+}
+WORDS = [
+    "year",
+    "date",
+    "haul",
+    "vessel",
+    "species",
+    "genus",
+    "kg",
+    "number",
+    "cpue",
+    "hours",
+    "start",
+    "end",
+    "lat",
+    "lon",
+    "x",
+    "y",
+    "length",
+    "sex",
+    "valid",
+    "cv",
+    "zz",
+]
+TABLES = st.dictionaries(st.sampled_from(WORDS), st.sampled_from(list(CELLS)), min_size=2, max_size=8)
+
+
+@settings(max_examples=60, deadline=None)
+@given(st.lists(TABLES, min_size=1, max_size=2))
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_any_tables_give_a_series_whose_status_can_be_told(tables):
+    files = {
+        f"t{at}": text_of(",".join(one), zip(*map(CELLS.get, one.values()), strict=True))
+        for at, one in enumerate(tables)
+    }
+    with TemporaryDirectory() as folder:
+        try:
+            proposal = proposal_in(Path(folder), **files)
+        except DeltaGLMError as error:
+            assert error.cause.key.startswith(("reading.", "tables."))
+            reject()
+        assert proposal.names
+        for name in proposal.names:
+            status = series_status(proposal.analysis, name, fit="never")
+            for finding in status.open:
+                assert Translator("fr")(finding.message)
+                for remedy in finding.remedies:
+                    assert remedy.apply(proposal.analysis.study.series[name]).file

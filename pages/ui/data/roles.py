@@ -31,7 +31,7 @@ def show_roles(visit: Visit) -> None:
         width="stretch",
     )
     pick = partial(role_picker, visit)
-    pick("year", hauls, series.year, lambda name: set_series(visit, with_year(series, hauls, name)))
+    pick("year", hauls, series.year, lambda name: set_series(visit, with_year(series, hauls, name, visit.language)))
     if shape_of(series) == "ready_made":
         show_index_roles(visit, hauls)
     else:
