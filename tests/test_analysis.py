@@ -12,6 +12,7 @@ import deltaglm_core
 from deltaglm_core import DeltaGLMError, Study, analyse, open_study
 from deltaglm_core.example import write_example
 from deltaglm_core.models import fit
+from deltaglm_core.study import Series
 from tests.simulate import World
 
 ROOT = Path(__file__).parents[1]
@@ -129,3 +130,40 @@ def test_a_ready_made_index_with_gaps_errors_and_a_cv(tmp_path):
 def test_a_faulty_ready_made_index_is_refused_by_name(tmp_path, rows, cause):
     with pytest.raises(DeltaGLMError, match=f"Series “s”.*{cause}"):
         one_series(tmp_path, f"year,i\n{rows}\n", index="i").series("s")
+
+
+OTHER_VALUES = {
+    **{"file": "other.csv", "sheet": "b", "read": {"decimal": ","}, "append": [{"file": "other.csv"}]},
+    **dict.fromkeys(("year", "catch", "effort", "number"), "zone"),
+    **dict.fromkeys(("record", "factors", "strata", "habitat"), ("gear",)),
+    "species": {"column": "gear", "target": "g0"},
+    "catches": {"file": "other.csv", "on": ["zone"]},
+    "empty_catch": "zero",
+    "steps": [{"drop": "gear", "values": ["g0"]}],
+    "presence": {"smooths": ["cpue"]},
+    "positive": {"random": ["gear"]},
+    "single": {"family": "tweedie"},
+    "weights": {"by": ["zone"]},
+    "grid": {"file": "other.csv"},
+    "boundary": "other.csv",
+    "at": {"depth": 1.0},
+    "position": {"x": "zone", "y": "gear"},
+    "resolution": "fine",
+    "method": "nominal",
+    "bootstrap": {},
+}
+NO_NUMBER = {"kind", "unit", "catch_is_cpue", "roles", "unsure", "variants", "draft", "robustness"}
+
+
+def test_every_key_of_a_series_is_in_the_cache_key_or_changes_no_number(tmp_path):
+    (tmp_path / "other.csv").write_text("a,b\n1,2\n")
+    analysis = one_series(tmp_path, World(1).sample(1).to_csv(index=False), catch="cpue", position={"x": "a", "y": "b"})
+    ready_made = {"index": "a", "se": "b", "cv": 0.1}
+    assert {*OTHER_VALUES, *ready_made, *NO_NUMBER} == set(Series.model_fields)
+    modelled = analysis.study.series["s"]
+    given = modelled.changed(catch=None, index="cpue")
+    for series, values in ((modelled, OTHER_VALUES), (given, ready_made)):
+        keys = {
+            analysis.with_series("s", series.changed(**{key: value})).series_key("s") for key, value in values.items()
+        }
+        assert len(keys | {analysis.with_series("s", series).series_key("s")}) == len(values) + 1

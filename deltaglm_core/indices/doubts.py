@@ -1,6 +1,6 @@
-"""Choices that give a plausible index and probably a wrong one. Their notes follow the index wherever it is shown."""
+"""Choices that give a plausible index and probably a wrong one."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
@@ -8,23 +8,6 @@ from deltaglm_core.models.terms import factors_of
 from deltaglm_core.records.summaries import THIN
 
 _FEWEST_LEVELS = 10
-_GRAVE = (
-    "index.year_not_in_model",
-    "models.not_converged",
-    "records.catches_in_two_files",
-    "records.catches_of_other_year",
-    "records.factor_takes_absences",
-    "records.flag_catch",
-    "records.made_absences",
-    "records.removed_absences",
-    "records.target_spellings",
-    "records.years_bare",
-)
-
-
-def grave(notes: Iterable[Message]) -> list[Message]:
-    """Those of a series' notes that put its index in doubt."""
-    return [note for note in notes if (note.values["note"] if note.key == "steps.note" else note).key in _GRAVE]
 
 
 def models_without_year(model: IndexModel) -> Iterator[Message]:

@@ -6,7 +6,6 @@ import pytest
 from deltaglm_core.diagnostics.coefficients import usual_reference
 from deltaglm_core.diagnostics.sanity import sanity
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.indices.doubts import grave
 from deltaglm_core.indices.series import compute_series
 from deltaglm_core.records import build_records
 from deltaglm_core.records.summaries import by_year
@@ -34,7 +33,7 @@ def test_a_sound_series_is_in_no_doubt():
 @pytest.mark.parametrize("half", ["presence", "positive"])
 def test_a_model_without_the_year_is_named_and_mended(half):
     records, series, result = computed(HAULS, factors=["zone"], **{half: {"terms": ["zone"]}})
-    [note] = grave(result.notes)
+    [note] = result.notes
     assert str(note).lower().startswith(f"{half} model: the year")
     [verdict] = [verdict for verdict in sanity(records, result.model) if verdict.check == "year"]
     mended = compute_series(records, verdict.remedies[0].apply(series))
@@ -42,10 +41,10 @@ def test_a_model_without_the_year_is_named_and_mended(half):
 
 
 def test_lost_absences_and_a_flag_for_a_catch_put_the_index_in_doubt():
-    [note] = grave(computed(HAULS, {"drop": "catch", "values": [0]})[2].notes)
+    [note] = computed(HAULS, {"drop": "catch", "values": [0]})[0].notes
     assert "removes 24 absences" in str(note)
     flags = HAULS | {"catch": [float(catch > 0) for catch in HAULS["catch"]], "hours": [*HAULS["depth"][1:], 1]}
-    assert [note.key for note in grave(computed(flags, effort="hours")[2].notes)] == ["records.flag_catch"]
+    assert [note.key for note in computed(flags, effort="hours")[0].notes] == ["records.flag_catch"]
 
 
 def test_a_measure_taken_for_a_factor_is_pointed_out():

@@ -5,7 +5,6 @@ import pytest
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.files import FolderFiles
-from deltaglm_core.indices.doubts import grave
 from deltaglm_core.proposals.next_file import novelties, with_appended, with_source_replaced
 from deltaglm_core.proposals.uploads import Upload
 from deltaglm_core.study import Series, Study
@@ -80,9 +79,9 @@ def test_appended_tables_go_to_the_hauls_or_the_catches(tmp_path):
 
 
 @pytest.mark.parametrize(("rows", "doubted"), [("1,cod,9\n2,cod,3\n", [["1"]]), ("1,ling,9\n1,ling,2\n2,cod,3\n", [])])
-def test_a_species_caught_by_one_haul_in_two_files_is_a_grave_doubt(tmp_path, rows, doubted):
+def test_a_species_caught_by_one_haul_in_two_files_is_noted(tmp_path, rows, doubted):
     after = two_tables(tmp_path, c2="id,species,kg\n3,cod,1\n" + rows, h2="id,year,hours\n3,2005,3\n")
-    notes = grave(after.records("a").notes)
+    notes = [note for note in after.records("a").notes if note.key == "records.catches_in_two_files"]
     assert [note.values["keys"] for note in notes] == doubted
 
 

@@ -6,7 +6,6 @@ from typing import Any
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.findings import Finding
-from deltaglm_core.indices.doubts import grave
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
 from deltaglm_core.scenarios import ScenarioResult, compute_scenario
@@ -58,12 +57,6 @@ class Board:
     def rates(self) -> dict[str, float]:
         """The yearly drift of each fleet that counts in the scenario. Empty if the scenario has a fault."""
         return {name: drift.percent for name, drift in self.result.drifts.items()} if self.result else {}
-
-    @property
-    def doubts(self) -> dict[str, list[Message]]:
-        """The notes that put a series' index in doubt, for each that has some."""
-        notes = {name: grave(series_result(self.visit, name).notes) for name in self.indices}
-        return {name: found for name, found in notes.items() if found}
 
     @property
     def serious(self) -> dict[str, tuple[Finding, ...]]:
