@@ -37,7 +37,7 @@ def findings(visit: Visit) -> tuple[Finding, ...]:
 def show_checks(visit: Visit) -> None:
     """Each finding about the data, with its remedies. A fault that prevents the records is the caller's to show."""
     t, status, (rows, records) = visit.t, _status(visit), _prepared(visit)
-    show_findings(visit, _of_data(status.open))
+    show_findings(visit, (one for one in _of_data(status.open) if one.kind != "doubt"))  # the page asks those itself
     lesser = [finding for finding in _of_data((*status.settled, *status.notes)) if finding.kind != "reading"]
     if lesser:
         with st.expander(t("checks.lesser", count=len(lesser))):

@@ -21,7 +21,7 @@ _MAX_FINDINGS_IN_FULL = 3
 def summary(analysis: Analysis, found: Brief | None, t: Translator) -> Iterator[Block]:
     yield Heading(t("report.summary"))
     species = species_names(analysis.study)
-    opening = [t("report.species", names=species)] if species else []
+    opening = [t("report.species", names=" / ".join(species))] if species else []
     if found:
         said = [plain(sentence, t) for sentence in sentences(found)]
         if found.is_provisional:

@@ -69,7 +69,8 @@ def finish_axes(panel: Panel, layout: Spec, t: Translator, *, narrow: bool) -> N
         if "range" in spec and None not in spec["range"]:
             set_limits(*(10**end if spec.get("type") == "log" else end for end in spec["range"]))
         elif spec.get("rangemode") == "tozero" and spec.get("type") != "log":
-            set_limits(min(0, axis.get_data_interval()[0] * 1.05), max(0, axis.get_data_interval()[1] * 1.05) or 1)
+            low, high = axis.get_view_interval()  # which covers the panels that share this axis
+            set_limits(low if axis.get_data_interval()[0] < 0 else 0, max(0, high) or 1)
         elif spec.get("autorange") == "reversed":
             axis.set_inverted(True)
         room = int(layout.get("height", 380) * 0.7 / _CHARACTER_PIXELS) if axis is axes.yaxis else 200
