@@ -132,12 +132,13 @@ class IndexModel:
         records: Records | None = None,
         weights: Floats | None = None,
         hold: bool = False,
+        sketch: bool = False,
         progress: Progress = silent,
     ) -> "IndexModel":
         """The model under other choices, on other records, or with a weight for each record.
 
         This is the way to every what-if. A part that nothing changes keeps its fit, and a mixed one starts from it.
-        With `hold`, it keeps its variances too, which is far quicker.
+        With `hold`, it keeps its variances too, which is far quicker. A `sketch` only brings them near their best.
         """
         specification, tally = specification or self.specification, self.tally if records is None else Tally(records)
         same_records = records is None and weights is None
@@ -150,7 +151,7 @@ class IndexModel:
             if formula.is_factors_only:
                 return fit_model(cells, formula.terms, formula.family, solver="sparse")
             start = near if isinstance(near, MixedFit) else None
-            return fit_mixed(tally, formula, weights=weights, near=start, hold=hold, progress=stage)
+            return fit_mixed(tally, formula, weights=weights, near=start, hold=hold, sketch=sketch, progress=stage)
 
         return _assembled(specification, tally, cells, fit_part, progress)
 

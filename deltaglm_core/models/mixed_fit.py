@@ -121,6 +121,7 @@ def fit_mixed(
     weights: Floats | None = None,
     near: "MixedFit | None" = None,
     hold: bool = False,
+    sketch: bool = False,
     progress: Progress = silent,
 ) -> MixedFit:
     """Fit by REML, starting from `near` if given. With `hold`, its variances are kept, which is far quicker."""
@@ -137,7 +138,9 @@ def fit_mixed(
     start = near.engine if near and near.family is family else None
     hold = hold and start is not None
     with located("models.in_part", model=Message(f"common.{family.part}")):
-        fit = fit_penalised(sample, family, formula.terms, tuple(blocks), start=start, hold=hold, progress=progress)
+        fit = fit_penalised(
+            sample, family, formula.terms, tuple(blocks), start=start, hold=hold, sketch=sketch, progress=progress
+        )
     bounded = (*formula.slopes, *(smooth.column for smooth in formula.smooths if smooth.period is None))
     return MixedFit(
         formula,

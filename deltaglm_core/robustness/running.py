@@ -55,7 +55,7 @@ def _outcome(analysis: Analysis, name: str, alternative: Alternative, progress: 
             is_worse = chosen is not None and alternative.simplifies and _fits_worse(_year_alone(chosen), chosen)
             return Outcome(alternative, YearlyIndex(index.years, index.values), fits_worse=is_worse)
         same = other.records_key(name) == analysis.records_key(name)
-        model = chosen.refit(specification, records=None if same else records, progress=progress)
+        model = chosen.refit(specification, records=None if same else records, sketch=True, progress=progress)
         if not (index := model.index_without_errors).usable.any():
             return Outcome(alternative, None, why_no_index(model))
         return Outcome(alternative, index, fits_worse=alternative.simplifies and _fits_worse(model, chosen))

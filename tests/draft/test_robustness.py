@@ -36,7 +36,9 @@ def test_adopting_an_alternative_gives_the_index_that_was_shown(tmp_path, keys):
     assert len(outcomes) >= 8
     for outcome in outcomes:
         index = analysis.with_series("s", adopted(analysis, "s", outcome.alternative)).series("s").index
-        np.testing.assert_allclose(outcome.index.values, index.values, rtol=2e-3, err_msg=outcome.alternative.key)
+        np.testing.assert_allclose(
+            outcome.index.relative().values, index.relative().values, rtol=0.01, err_msg=outcome.alternative.key
+        )
 
 
 def test_a_choice_that_reverses_the_trend_is_named_and_enters_the_status(tmp_path):

@@ -42,12 +42,14 @@ def fit_penalised(
     *,
     start: PenalisedFit | None = None,
     hold: bool | Collection[Hashable] = False,
+    sketch: bool = False,
     progress: Progress = silent,
 ) -> PenalisedFit:
     """Fit fixed factor `terms` and `extra` ones by REML. Separated fixed levels are taken at their limit first.
 
     `start` may be a fit with other terms, records, levels or weights. With `hold`, the variances, dispersion and shape
-    that it has are kept as they are, or only those named.
+    that it has are kept as they are, or only those named. A `sketch`
+    stops within half a standard error of the best variances.
     """
     progress(0.0)
     terms, extra = in_order(terms), tuple(dict.fromkeys(extra))
@@ -69,7 +71,7 @@ def fit_penalised(
     reml.pulse = lambda: progress(0.1)
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
         try:
-            best, iterations = _estimated(reml, bases, start, hold, progress)
+            best, iterations = _estimated(reml, bases, start, hold, sketch, progress)
             fit = _finished(reml, best, iterations, bases, cells, limits)
         except RunawayError:
             columns = [term.name for term in extra if bases[term].unpenalised]
@@ -108,7 +110,12 @@ def fixed_design(bases: Bases, pools: Pools) -> sparse.csr_array:
 
 
 def _estimated(
-    reml: Reml, bases: Bases, start: PenalisedFit | None, hold: bool | Collection[Hashable], progress: Progress
+    reml: Reml,
+    bases: Bases,
+    start: PenalisedFit | None,
+    hold: bool | Collection[Hashable],
+    sketch: bool,
+    progress: Progress,
 ) -> tuple[Evaluation, int]:
     family, pools = reml.family, reml.pools
     parameters = {each.key: each for basis in bases.values() for each in basis.parameters} | _own_parameters(reml)
@@ -121,7 +128,7 @@ def _estimated(
 
     def search(estimates: Estimates, link: Floats) -> tuple[Evaluation, int]:
         mode = reml.mode(estimates, [reml.step_from(link, estimates)])
-        return minimise(reml, mode, free, progress)
+        return minimise(reml, mode, free, progress, sketch=sketch)
 
     found = None
     if start is not None:

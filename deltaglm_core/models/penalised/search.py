@@ -14,6 +14,7 @@ _MAX_STEP = 1.5
 # The search ends when its next step would gain less than this, at about its square root in standard errors from the
 # minimum. Where a basis is itself an approximation, a looser figure costs nothing.
 _GAIN, _ROUGH_GAIN = 1e-8, 1e-4
+_SKETCH_GAIN = 0.1
 _MAX_SMALL_GAINS = 4
 _ROUNDING_GAIN = 1e-3  # a gain this small that no step can realise is lost in rounding
 _FLAT = 1e-9
@@ -24,13 +25,16 @@ class NoMinimumError(ArithmeticError):
     """The search stalled or ran out of steps."""
 
 
-def minimise(reml: Reml, mode: Mode, free: Sequence[Parameter], progress: Progress) -> tuple[Evaluation, int]:
+def minimise(
+    reml: Reml, mode: Mode, free: Sequence[Parameter], progress: Progress, *, sketch: bool = False
+) -> tuple[Evaluation, int]:
     """The minimum over the `free` parameters from a first mode, and the number of steps that it took."""
     keys = [parameter.key for parameter in free]
     low, high = np.array([(parameter.low, parameter.high) for parameter in free]).reshape(-1, 2).T
     current = reml.evaluate(mode, keys)
     history: list[tuple[Floats, Floats]] = []  # the latest steps, each with the change in the gradient
     enough, small_gains = _ROUGH_GAIN if any(basis.approximate for basis in reml.equations.spans) else _GAIN, 0
+    enough = _SKETCH_GAIN if sketch else enough
     for iteration in range(_MAX_ITERATIONS):
         share = 1 - 0.8 ** (iteration + 1)
         reml.pulse = lambda share=share: progress(share)  # type: ignore[misc]
@@ -38,7 +42,7 @@ def minimise(reml: Reml, mode: Mode, free: Sequence[Parameter], progress: Progre
         curvature = _corrected(current.curvature, history[-len(keys) :])
         step = _bounded_step(current.gradient, curvature, low - at, high - at)
         gain = -float(current.gradient @ step) / 2
-        small_gains = small_gains + 1 if gain < 100 * enough else 0
+        small_gains = small_gains + 1 if gain < 100 * min(enough, _ROUGH_GAIN) else 0
         if gain < enough or small_gains > _MAX_SMALL_GAINS:
             return current, iteration
         moved = _downhill(reml, current, keys, at, step)
