@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached
+from deltaglm_core.diagnostics.mixed_checks import few_knots
 from deltaglm_core.draft import rules
 from deltaglm_core.draft.classical import classical_additions
 from deltaglm_core.draft.modern import modern_additions
@@ -91,7 +92,7 @@ def _draft(bare: Analysis, name: str, style: Style, language: Language, progress
             trial = bare.with_series(name, series)
             if style == "classical":
                 trial = _with_areas(trial, name)
-            _check_years(trial, name, wanted, portion(progress, 1 - 0.9 / (len(notes) + 1), 1))
+            _check_years(trial, name, wanted, portion(progress, 0.9 - 0.8 / (len(notes) + 1), 0.9))
             break
         except DeltaGLMError as error:
             if not additions:
@@ -100,9 +101,19 @@ def _draft(bare: Analysis, name: str, style: Style, language: Language, progress
             key = "draft.simplified" if culprit.weaker else "draft.gave_up"
             notes.append(Message(key, term=_called(culprit), reason=error.cause))
             additions = [other for each in additions if (other := each.weaker if each is culprit else each)]
+    with suppress(DeltaGLMError):
+        trial = _with_enough_knots(trial, name, wanted, portion(progress, 0.9, 1))
     if not any(each.columns for each in additions):
         notes.append(Message("draft.nothing"))
     return Draft(trial.study.series[name], tuple(notes))
+
+
+def _with_enough_knots(trial: Analysis, name: str, wanted: set[int], progress: Progress) -> Analysis:
+    """A curve that uses up its knots gets twice as many, once."""
+    changes = [remedies[0].apply for _, remedies in few_knots(trial.model(name))]
+    finer = trial.with_series(name, rules.in_turn(*changes)(trial.study.series[name]))
+    _check_years(finer, name, wanted, progress)
+    return finer
 
 
 def _indexed_years(analysis: Analysis, name: str) -> set[int]:

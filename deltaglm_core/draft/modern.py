@@ -12,7 +12,6 @@ from deltaglm_core.draft import rules
 from deltaglm_core.draft.describing import month_column, telling_labels
 from deltaglm_core.draft.rules import Addition, in_turn, usable, with_step
 from deltaglm_core.draft.screening import Candidate, variance_share
-from deltaglm_core.proposals.prepared import prepared_columns
 from deltaglm_core.records import Records
 from deltaglm_core.study import Series
 from deltaglm_core.study.expression import quoted
@@ -49,7 +48,7 @@ def modern_additions(analysis: Analysis, name: str) -> Iterator[Addition]:
         zones = next(_zones(analysis, name), None)
         spatial = Addition("field", partial(with_field, kind="spatial"), ("spatial",), zones)
         yield Addition("field", partial(with_field, kind=field), (field,), spatial) if field != "spatial" else spatial
-    if _is_a_count(analysis, name):
+    if rules.is_a_count(analysis, name):
         yield Addition("negative_binomial", partial(with_family, family="negative_binomial"))
 
 
@@ -117,12 +116,3 @@ def _zones(analysis: Analysis, name: str) -> Iterator[Addition]:
 
 def _as_places(series: Series, zone: str) -> Series:
     return written_out(series).changed(weights=Weights(by=(zone,)))
-
-
-def _is_a_count(analysis: Analysis, name: str) -> bool:
-    """Whether the catch is a number of fish, known with its effort in every record that has one."""
-    series, records = analysis.study.series[name], analysis.records(name)
-    is_number = prepared_columns(analysis, name)[1][series.catch or ""].kind == "number"
-    is_known = bool(np.isfinite(records.cpue[records.present]).all())
-    has_filter = any(getattr(step, "only", None) for step in series.steps)
-    return is_number and not has_filter and records.is_counted and is_known

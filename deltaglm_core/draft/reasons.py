@@ -41,7 +41,7 @@ def choices_of(analysis: Analysis, name: str) -> list[Choice]:
     for term in {frozenset(term.columns): term for term in every}.values():
         if term.columns != (specification.year,):
             why = _why(term, series, specification, candidates)
-            choices.append(Choice(_what(term, specification), why, (key_without(term),)))
+            choices.append(Choice(_what(term, series, specification), why, (key_without(term),)))
     family = family_of(series)
     others = tuple(
         f"family {other}" for other in ("lognormal", "gamma", "tweedie", "negative_binomial") if other != family
@@ -60,10 +60,15 @@ def left_aside(analysis: Analysis, name: str) -> Iterator[Message]:
             yield Message(f"draft.aside_{objection}", columns=columns, count=len(columns))
 
 
-def _what(term: AnyTerm, specification: Specification) -> Message:
+def _what(term: AnyTerm, series: Series, specification: Specification) -> Message:
     if term.kind == "field":
         return Message("draft.what_field" if specification.catch_formula.field == "spatial" else "draft.what_fields")
-    return Message(f"draft.what_{term.kind}", term=" × ".join(term.columns))
+    return Message(f"draft.what_{term.kind}", term=" × ".join(_as_known(series, column) for column in term.columns))
+
+
+def _as_known(series: Series, column: str) -> str:
+    """The user knows the depth by its own name, not by that of its logarithm or its classes."""
+    return series.roles.depth if series.roles.depth in lineage(series, column) and series.roles.depth else column
 
 
 def _why(term: AnyTerm, series: Series, specification: Specification, candidates: dict[str, Candidate]) -> Message:
@@ -85,7 +90,7 @@ def _why(term: AnyTerm, series: Series, specification: Specification, candidates
 def _places(series: Series, specification: Specification) -> Iterator[Choice]:
     places = specification.grid.places
     if places and places.source == "footprint":
-        habitat = [*places.covariates, *places.codes]
+        habitat = [_as_known(series, column) for column in (*places.covariates, *places.codes)]
         why = Message("draft.why_habitat", columns=habitat) if habitat else Message("draft.why_footprint")
         yield Choice(Message("draft.what_footprint", area=round(float(places.area.sum()))), why)
     elif series.weights and series.weights.estimated:

@@ -13,6 +13,7 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.geography.areas import stratum_areas
 from deltaglm_core.geography.soundness import position_faults
 from deltaglm_core.proposals.columns import Kind
+from deltaglm_core.proposals.prepared import prepared_columns
 from deltaglm_core.proposals.usual_treatment import MAX_CLASSES, usual_period, usual_smooth
 from deltaglm_core.records import Records
 from deltaglm_core.records.checks.set_aside import UNKNOWN_LEVEL
@@ -193,3 +194,12 @@ def area_weights(analysis: Analysis, name: str, among: Iterable[str] | None = No
 def free_column(analysis: Analysis, name: str, wanted: str) -> str:
     sheet = analysis.rows(name).main
     return next(column for column in (wanted, *(f"{wanted}_{n}" for n in range(2, 1000))) if not sheet.has(column))
+
+
+def is_a_count(analysis: Analysis, name: str) -> bool:
+    """Whether the catch is a number of fish, known with its effort in every record that has one."""
+    series, records = analysis.study.series[name], analysis.records(name)
+    is_number = prepared_columns(analysis, name)[1][series.catch or ""].kind == "number"
+    is_known = bool(np.isfinite(records.cpue[records.present]).all())
+    has_filter = any(getattr(step, "only", None) for step in series.steps)
+    return is_number and not has_filter and records.is_counted and is_known

@@ -48,7 +48,7 @@ def changes_figure(found: Robustness, t: Translator, *, colour: str = theme.MAIN
     figure = theme.new_figure(
         t, x_title=t("robustness.axis", **periods), y_title="", height=max(130 + 22 * len(shown), 220)
     )
-    labels = [t.plain(outcome.alternative.label) for outcome, _ in shown]
+    labels = ["* " * outcome.fits_worse + t.plain(outcome.alternative.label) for outcome, _ in shown]
     changes = [change for _, change in shown]
     figure.add_bar(
         y=list(range(len(shown))),

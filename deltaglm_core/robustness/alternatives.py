@@ -71,9 +71,9 @@ def key_of_step(number: int) -> str:
 
 
 def _families(analysis: Analysis, name: str) -> Iterator[Alternative]:
-    series, records = analysis.study.series[name], analysis.records(name)
+    series = analysis.study.series[name]
     families: list[PositiveFamily | SingleFamily] = ["lognormal", "gamma", "tweedie"]
-    families += ["negative_binomial"] if records.is_counted else []
+    families += ["negative_binomial"] if rules.is_a_count(analysis, name) else []
     for family in families:
         if family != family_of(series):
             label = Message("robustness.family", family=Message(f"diagnostics.the_{family}"))

@@ -97,13 +97,14 @@ def _show_figures(visit: Visit, found: Robustness) -> None:
         display.chart(visit, lines, name=f"{name}_alternatives", key="chart_alternatives")
     with right:
         display.chart(visit, bars, name=f"{name}_changes", key="chart_changes")
+    worse = t("robustness.starred") if any(outcome.fits_worse for outcome in found.changes) else ""
     cut = t("robustness.largest", shown=MAX_BARS, count=len(found.changes)) if len(found.changes) > MAX_BARS else ""
-    st.caption(f"{t('robustness.caution')} {cut}")
+    st.caption(f"{t('robustness.caution')} {worse} {cut}")
 
 
 def _show_actions(visit: Visit, found: Robustness) -> None:
     t, name = visit.t, visit.series_name
-    outcomes = {outcome.alternative.key: outcome for outcome in found.changes}
+    outcomes = {outcome.alternative.key: outcome for outcome in sorted(found.changes, key=lambda each: each.fits_worse)}
     if not outcomes:
         return
 

@@ -18,7 +18,9 @@ def robustness_blocks(analysis: Analysis, name: str, t: Translator) -> Iterator[
     yield Paragraph(t(found.sentence), alert=found.verdict == "depends")
     yield Paragraph(f"{t('robustness.method')} {t('robustness.caution')}")
     yield Figure(t("robustness.lines_caption", name=name), lambda: [alternatives_figure(found, t, height=300)])
-    yield Figure(t("robustness.bars_caption", name=name), lambda: [changes_figure(found, t)])
+    yield Figure(
+        f"{t('robustness.bars_caption', name=name)} {t('robustness.starred')}", lambda: [changes_figure(found, t)]
+    )
     table = found.changes_table(t)[["description", "change_percent", "note"]]
     shown = table.rename(columns={"description": "alternative", "change_percent": "change"})
     yield Table(t("robustness.table_caption", name=name), readable.titled(shown, t))

@@ -7,7 +7,6 @@ import streamlit as st
 
 from deltaglm_core.draft.drafting import Draft, draft_key, draft_series, with_standard_scenarios
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.locale import Message
 from deltaglm_core.progress import Progress, portion
 from deltaglm_core.status import series_status
 from deltaglm_core.study import Series
@@ -21,7 +20,7 @@ _SHARE_BEFORE_CHECKS = 0.85
 
 def ask_for_draft(visit: Visit, style: Style = "modern", *, others_too: bool = False) -> None:
     """From a callback. With `others_too`, every series that has no model yet is drafted with the current one."""
-    names = [name for name, series in visit.study.series.items() if others_too and _is_bare(series)]
+    names = [name for name, series in visit.study.series.items() if others_too and is_bare(series)]
     visit.view[_WANTED] = {name: (visit.study.series[name], style) for name in (visit.series_name, *names)}
     if visit.page != "draft":
         visit.go("draft")
@@ -29,13 +28,13 @@ def ask_for_draft(visit: Visit, style: Style = "modern", *, others_too: bool = F
 
 def draft_button(visit: Visit) -> None:
     """The way from a file to a whole analysis, for a series that has no model yet."""
-    if _is_bare(visit.series):
+    if is_bare(visit.series):
         t, click = visit.t, partial(ask_for_draft, visit, others_too=True)
         look = {"type": "primary", "icon": ":material/auto_awesome:", "help": t("draft_page.what_it_does")}
         controls.button(visit, t("draft_page.draft"), on_click=click, key="draft", **look)
 
 
-def _is_bare(series: Series) -> bool:
+def is_bare(series: Series) -> bool:
     is_complete = series.index is None and bool(series.year and series.catch)
     return is_complete and series.draft is None and len(series.chosen_factors) == 1 and series.is_factors_only
 
@@ -73,7 +72,6 @@ def make_wanted_drafts(visit: Visit) -> bool:
                 checked = found.series.changed(robustness=series.robustness or series.draft is None)
                 study = visit.study.with_series(name, checked)
                 visit.attempt(visit.change, with_standard_scenarios(study, visit.t) if len(wanted) == 1 else study)
-                visit.tell(Message("draft_page.drafted", name=name))
         except DeltaGLMError as error:
             visit.problem = error
         del wanted[name]

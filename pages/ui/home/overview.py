@@ -9,6 +9,7 @@ from pages.ui.visit import Visit
 def show_overview(visit: Visit) -> None:
     t = visit.t.html
     st.subheader(t("home.overview"))
-    steps = "".join(f"<li><b>{page_title(page, t)}</b>{t(f'frame.question_{page}')}</li>" for page in WALK_THROUGH)
+    pages = (WALK_THROUGH[0], "draft", *WALK_THROUGH[1:])
+    steps = "".join(f"<li><b>{page_title(page, t)}</b>{t(f'frame.question_{page}')}</li>" for page in pages)
     st.html(f'<ol class="walk-through">{steps}</ol>')
     visit.link("learn", t("home.lessons"))
