@@ -66,7 +66,7 @@ def _sample(dialect: Dialect, content: bytes) -> list[list[str]]:
 
 
 def _score(dialect: Dialect, content: bytes) -> float:
-    rows = _sample(dialect, content) if dialect.separator.encode() in content else []
+    rows = _sample(dialect, content) if content.find(dialect.separator.encode(), 0, _LONGEST_LINE) >= 0 else []
     split = [row for row in rows if len(row) > 1]
     if not split:
         return 0

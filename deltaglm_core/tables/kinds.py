@@ -143,7 +143,7 @@ class _Column:
         typed, shapes = valued & ~self.is_stored, self.cells.shapes
         if (shapes.matching(_CODE) & typed).any() and shapes.matching(rf"\d+|{_CODE}")[typed].all():
             return self.as_text(), None
-        numbers = numbers + 0.0  # a copy, without negative zeros
+        numbers += 0.0  # no negative zeros
         numbers[self.missing] = np.nan
         return pd.Series(self.cells.in_rows(numbers), copy=False), None
 

@@ -30,7 +30,9 @@ _LAST_ROWS = 20
 
 def without_margins(raw: RawTable) -> RawTable:
     """The rows of data. A note gives the lines of the others, but for blank ones."""
-    width = np.array([column.filled for column in raw.columns]).sum(axis=0, dtype=np.int16)
+    width = np.zeros(len(raw), dtype=np.int16)
+    for column in raw.columns:
+        width += column.filled
     rows = _Rows(raw, width)
     rows.leave_out(_repeated_headers(raw, width), "reading.repeated_header")
     rows.leave_out(rows.remarks(), "reading.remarks")
@@ -187,6 +189,8 @@ def _with_even_rows(raw: RawTable, *, cut_short: bool) -> RawTable:
     assert raw.widths is not None and raw.names is not None
     named = len(raw.names)
     last_named = max((position for position, name in enumerate(raw.names) if name), default=named - 1)
+    if len(raw.columns) == named and (raw.widths == named).all():
+        return raw
     usual = max(named, int(np.median(raw.widths)))
     long = np.logical_or.reduce([np.zeros(len(raw), bool), *(column.filled for column in raw.columns[named:])])
     if not raw.columns[named - 1].filled[raw.widths <= usual].all():

@@ -91,7 +91,9 @@ class Spellings:
         for written, read in ((",", "."), ("−", "-"), ("–", "-")):
             if self.shapes.hold(written):
                 texts = pc.replace_substring(texts, written, read)
-        values = pc.cast(texts, "float64").to_numpy()
+        cast = pc.cast(texts, "float64")
+        # Unlike `to_numpy`, this gives an array that can be changed, without copying it.
+        values = np.frombuffer(cast.buffers()[1], float, len(cast), 8 * cast.offset) if len(cast) else np.empty(0)
         if len(values) < len(readable):
             values, numbers = np.full(len(readable), np.nan), values
             values[readable] = numbers

@@ -145,7 +145,7 @@ def with_digits_alike(texts: Texts) -> Texts:
         digits = block - np.uint8(ord("0"))
         np.subtract(block, (digits - np.uint8(1)) * (digits < 10), out=shaped[start : start + _CACHED_BYTES])
     first = _first_bytes(texts)
-    shaped[bounds[:-1][first == ord("0")]] = ord("0")
+    shaped[bounds[np.flatnonzero(first == ord("0"))]] = ord("0")
     for sign in "-+−".encode()[:3]:
         rows = np.flatnonzero(first == sign)
         places = bounds[rows] + (1 if sign < 0x80 else 3)
