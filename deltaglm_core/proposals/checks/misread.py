@@ -33,7 +33,7 @@ def misread_roles(analysis: Analysis, name: str) -> Iterator[Finding]:
         return
     rows, (hauls, catches) = analysis.rows(name), prepared_columns(analysis, name)
     sheet = rows.main if rows.catches is None else rows.catches
-    catch, species = sheet.find(series.catch), series.species and sheet.find(series.species.column)
+    catch, species = sheet.find(series.catch), sheet.find(series.species.column) if series.species else None
     yield from _no_measures(series, hauls, catches)
     if species:
         yield from _wrong_species(series, catches, species)

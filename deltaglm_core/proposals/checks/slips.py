@@ -12,6 +12,7 @@ from deltaglm_core.findings import Finding, Remedy
 from deltaglm_core.locale import Message
 from deltaglm_core.records.checks.finding import sample
 from deltaglm_core.records.recipes import with_spellings_merged
+from deltaglm_core.records.sheet import Sheet
 from deltaglm_core.tables.levels import level_text
 from deltaglm_core.tables.words import folded
 
@@ -23,6 +24,7 @@ _A_CODE = re.compile(r".{0,3}|.*\d.*|[ivx]+[a-z]?|[^aeiouy]*")
 def slipped_levels(analysis: Analysis, name: str) -> Iterator[Finding]:
     """In a factor, a slip becomes a level of its own. In the target's name, it becomes an absence."""
     series, rows = analysis.study.series[name], analysis.rows(name)
+    checked: list[tuple[Sheet, str, str | None]]
     checked = [(rows.main, column, None) for column in series.chosen_factors[1:] if rows.main.has(column)]
     if series.species:
         sheet = rows.main if rows.catches is None else rows.catches
