@@ -118,7 +118,15 @@
     }
   };
 
+  // A step's form opens at the top of the page, however far down its button was.
+  const revealForm = () => {
+    const isOpen = document.querySelector(FORM) !== null;
+    if (isOpen && !window.deltaglmFormOpen) document.querySelector('[data-testid="stMain"]').scrollTo(0, 0);
+    window.deltaglmFormOpen = isOpen;
+  };
+
   const update = () => {
+    revealForm();
     redrawOnReturn();
     placeSidebar();
     restoreFocus();
