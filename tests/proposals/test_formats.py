@@ -135,3 +135,15 @@ def test_medits_gives_kilograms_per_square_kilometre_of_one_genus_and_species(ta
         [13.25, -2.5, -0.75, 0.75],
         [40.5, 36.75, 36.75, 36.75],
     ]
+
+
+def test_datras_files_are_appended_though_only_some_name_their_survey(tmp_path):
+    files = {}
+    for year, column, survey in ((2004, "", ()), (2005, "Survey,", ("BITS",))):
+        hauls = [(*survey, year, "S", haul, "V", "R", 30) for haul in (1, 2)]
+        files[f"hh{year}"] = text_of(f"{column}Year,Ship,HaulNo,HaulVal,DataType,HaulDur", hauls)
+        files[f"hl{year}"] = text_of(
+            f"{column}Year,Ship,HaulNo,SpecCode,CatCatchWgt", [(*survey, year, "S", 1, COD, 500)]
+        )
+    analysis, name, _ = only_series(proposal_in(tmp_path, str(COD), **files))
+    assert cells(analysis.records(name).cpue) == [1, 0, 1, 0]

@@ -33,6 +33,8 @@ _NOTABLY_UNWEIGHED = 0.1
 def _with_roles(series: Series, hauls: Columns, catches: Columns, target: Target | None, new: NewSteps) -> Series:
     hh, hl = fields_of("datras", hauls.frame), fields_of("datras", catches.frame)
     key = [hh[field] for field in _KEY if field in hh and field in hl]
+    if "survey" in hh and hauls.frame[hh["survey"]].isna().any():  # the oldest files do not name it
+        key = [name for name in key if name != hh["survey"]]
     target = _by_valid_name(catches, hl, target)
     new.add(Keep(keep=hh["validity"], values=("V",)))
     hours = new.derive("hours", f"{quoted(hh['minutes'])} / 60")
