@@ -51,7 +51,7 @@ def density_map(
     look = {"zmin": np.log10(low), "zmax": np.log10(high), "colorbar": bar, "customdata": image}
     squares = _squares(raster, np.log10(np.maximum(image, low)), _DENSITY_COLOURS, "customdata", **look)
     dots = [_records(density, years, raster, height)] if records else []
-    return map_figure(raster.frame, [squares, *dots], t, height=height, title=_title(title, t))
+    return map_figure(raster.frame, [squares, *dots], t, height=height, annotations=_title(title, t))
 
 
 def error_map(density: Density, year: int, t: Translator, *, title: str = "", height: int = 420) -> go.Figure:
@@ -64,7 +64,7 @@ def error_map(density: Density, year: int, t: Translator, *, title: str = "", he
         _squares(raster, raster.image(errors), _ERROR_COLOURS, "z", **look),
         _records(density, [year], raster, height),
     ]
-    return map_figure(raster.frame, traces, t, height=height, title=_title(title, t))
+    return map_figure(raster.frame, traces, t, height=height, annotations=_title(title, t))
 
 
 def residual_map(
@@ -83,7 +83,9 @@ def residual_map(
     sums, counts = (sum_by(square, each, len(east) * len(north)) for each in (values[known], None))
     scores = (sums / np.sqrt(np.where(counts > 0, counts, np.nan))).reshape(len(north), len(east))
     squares = {"x": east, "y": north, "z": scores, "zmin": -4, "zmax": 4, "colorbar": colour_bar(t("maps.residual"))}
-    return map_figure(frame, [_heat_map(_RESIDUAL_COLOURS, "z") | squares], t, height=height, title=_title(title, t))
+    return map_figure(
+        frame, [_heat_map(_RESIDUAL_COLOURS, "z") | squares], t, height=height, annotations=_title(title, t)
+    )
 
 
 def centre_figure(found: Distribution, t: Translator, *, height: int = 300) -> go.Figure:
@@ -118,8 +120,9 @@ def _raster(density: Density, height: int) -> Raster:
     return Raster.of(density.km, density.places.side, density.projection, pixels=int(_PIXELS_OF_HEIGHT * height))
 
 
-def _title(text: str, t: Translator) -> dict[str, Any]:
-    return {"text": t.escape(text), "font": {"size": 14}, "x": 0.5, "xref": "paper"}
+def _title(text: str, t: Translator) -> list[dict[str, Any]]:
+    above = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 1.01, "xanchor": "center", "yanchor": "bottom"}
+    return [{"text": t.escape(text), "font": {"size": 14}, "showarrow": False, **above}] if text else []
 
 
 def _heat_map(colours: Sequence[str], shown: str) -> Trace:

@@ -27,7 +27,7 @@ def density_of(analysis: Analysis, name: str) -> Density | None:
     if not series.uses_position or series.method != "delta":
         return None
     model = analysis.series(name).model
-    return cached(("density", analysis.series_key(name)), lambda: model and Density.of(model))
+    return cached(("density", analysis.series_key(name)), lambda: Density.of(model) if model else None)
 
 
 @dataclass(frozen=True, eq=False)

@@ -30,5 +30,6 @@ def offer_areas(visit: Visit, by: tuple[str, ...]) -> None:
     bases: tuple[Basis, ...] = ("polygons", "footprint") if polygons_of(series, by) else ("footprint",)
     for basis in bases:
         label = t("areas.again" if basis == in_use else f"areas.use_{basis}")
-        look = {"icon": ":material/map:", "width": "stretch", "help": t(f"areas.from_{basis}")}
+        look = {"icon": ":material/map:", "width": "stretch"}
+        look |= {} if basis == in_use else {"help": t(f"areas.from_{basis}")}
         controls.button(visit, label, on_click=partial(use, basis), key=f"areas_{basis}", **look)

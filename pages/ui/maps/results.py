@@ -1,6 +1,7 @@
 """What a model of position shows: the density, how the stock is spread, and each zone's index."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -70,7 +71,7 @@ def show_zone_indices(visit: Visit) -> None:
         st.caption(t("maps.zones_caption" if zonings else "maps.no_zones"), width="stretch")
         column = zonings[0] if zonings else None
         if len(zonings) > 1:
-            look = {"key": "zoning", "label_visibility": "collapsed", "width": 220}
+            look: dict[str, Any] = {"key": "zoning", "label_visibility": "collapsed", "width": 220}
             column = controls.selectbox(visit, t("maps.zoning"), zonings, **look)
         controls.button(visit, t("maps.draw_zones"), on_click=draw_zones, key="draw_zones", icon=":material/draw:")
     if column and (found := of_index(visit, partial(spread.zone_indices, density, series, column), "zones", column)):
