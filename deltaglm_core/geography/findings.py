@@ -20,11 +20,12 @@ from deltaglm_core.study.models import Position
 from deltaglm_core.study.steps import AnyStep, Derive, columns_read
 from deltaglm_core.tables.names import fitting_columns
 
+_NOTABLE_SHARE = 0.001
 _KINDS = {"wrong_sign": ("wrong_sign",), "impossible": ("off_globe", "zero", "far"), "inland": ("inland",)}
 
 
 def position_findings(analysis: Analysis, name: str) -> Iterator[Finding]:
-    """They are warnings where a step or a model reads the positions, and notes otherwise."""
+    """They are warnings where a step or a model reads the positions and they are not a mere handful."""
     series, sheet = analysis.study.series[name], analysis.rows(name).main
     if series.index is not None or (position := position_of(series, sheet)) is None:
         return
@@ -44,7 +45,8 @@ def position_findings(analysis: Analysis, name: str) -> Iterator[Finding]:
         remedies = [*_mending(sheet, position, faults)] if kind == "wrong_sign" else []
         remedies.append(Remedy(Message("positions.drop", count=count), lambda series, drop=drop: _with(series, drop)))  # type: ignore[misc]
         # A model sets them aside by itself, which is a loss worth a warning only where they could be mended.
-        severity: Severity = "warning" if use == "read" or (use == "modelled" and len(remedies) > 1) else "note"
+        matters = use == "read" or (use == "modelled" and len(remedies) > 1)
+        severity: Severity = "warning" if matters and count >= _NOTABLE_SHARE * sheet.kept.sum() else "note"
         said = Message(f"positions.{kind}", count=count, columns=position.columns)
         yield Finding(
             f"{kind}_positions",

@@ -187,6 +187,14 @@ def test_faults_of_whole_columns(tmp_path, low, high, kinds):
         assert (mended.lon.max() < -17, mended.lat.min() >= 15) == (True, True)
 
 
+def test_one_stray_among_thousands_is_a_note(tmp_path):
+    table = hauls(count=2_000)
+    table["lon"][0] *= -1
+    pd.DataFrame(table).to_csv(tmp_path / "hauls.csv", index=False)
+    study = Study.checked(series={"s": series(steps=[zones(lines=[(-20, 10, -19, 10)])])})
+    assert [finding.severity for finding in position_findings(analyse(study, tmp_path), "s")] == ["note"]
+
+
 @pytest.mark.skipif(BOBO is None, reason="the real data is not beside the checkout")
 def test_two_lines_give_the_guinean_zones_and_the_footprint_roughly_their_area():
     expert, position = open_study(BOBO), Position(longitude="longitude_deb", latitude="latitude_deb")
