@@ -52,9 +52,10 @@ def test_a_chart_saves_as_png_and_svg_and_a_table_as_csv(app):
 def test_a_long_job_shows_its_progress_lets_others_work_and_can_be_stopped(new_app):
     one, other, study = new_app(), new_app(), example_study()
     series = study.series["Artisanal"].changed(bootstrap={"replicates": 10_000})
+    other.open_example("scenarios")  # before the job starts to take a core
     one.open(Study(series={"Artisanal": series}), example_files(), "index")
     expect(one.widget("job")).to_contain_text("Computing the series")
-    other.open_example("index")
+    other.go("index")
     assert other.chart_data
     one.widget("stop_job").locator("button").click()
     one.widget("restart_job")
