@@ -16,6 +16,7 @@ from deltaglm_core.study import Study
 
 CUTS = ("before a change", "with a change on its way", "during a change", "after a change")
 _OUTAGE_SECONDS = (0.2, 2.0)
+_DRAFT_PATIENCE_SECONDS = 900
 
 t = Translator("en").markdown
 
@@ -27,6 +28,7 @@ class Log:
     changes: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     others: list[float] = field(default_factory=list)  # arriving, turning a page, filling a form, reconnecting
     errors: list[str] = field(default_factory=list)
+    drafts: list[float] = field(default_factory=list)  # the waits for them
     cuts: Counter[str] = field(default_factory=Counter)
     made_again: int = 0  # changes that never reached the study, and that the page showed as not made
 
@@ -83,6 +85,20 @@ class Analyst:
         return Change(
             "drift_0", {"double_array_value": {"data": [rate]}}, lambda: self.visitor.shown("drift_0") == rate
         )
+
+    def wait_for_draft(self, series: str) -> None:
+        """Ask for a draft, and watch its progress until it is in the study."""
+        self.turn_to("draft")
+        start = time.monotonic()
+        self.log.others.append(self.visitor.click("draft"))
+        while self.visitor.polled and "draft_style" not in self.visitor.widgets:
+            if time.monotonic() > start + _DRAFT_PATIENCE_SECONDS:
+                break
+            time.sleep(0.5)
+            self.visitor.poll()
+        self.log.drafts.append(time.monotonic() - start)
+        if not self.saved_study().series[series].draft:
+            self.log.errors.append("/draft: no draft came")
 
     def turn_to(self, page: str) -> None:
         self.log.others.append(self.visitor.go(page))

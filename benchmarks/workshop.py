@@ -1,6 +1,6 @@
 """A workshop on one laptop: the real server, shared, driven through its websocket protocol on loopback.
 
-    python -m benchmarks.workshop [STUDY] [--visitors 30] [--seconds 120] [--no-cuts]
+    python -m benchmarks.workshop [STUDY] [--visitors 30] [--seconds 120] [--no-cuts] [--drafts same|own]
 
 Everyone has a copy of STUDY. Its first three series are a survey, an artisanal fleet and an industrial fleet, each with
 a small table of weights, and it has a scenario. The visitors come in over 10 s, half to work on the first series and
@@ -11,6 +11,9 @@ on the third series, again and again.
 At every fourth change, a visitor's connection is dropped and comes back: before the change, with its request lost,
 while the server works on it, or after it. Half the time the server has forgotten the session, as it does after a long
 cut. It is an error if a change is then lost, or if the page and the disk disagree on whether it was made.
+
+With --drafts, everyone asks instead for a draft of the survey as they come in: of the same records, or of their own,
+after capping the CPUE. Each then turns through the pages. The longest wait for a draft is reported, and has no target.
 
 A response lasts from the request to the page's last message; a browser's drawing is not in it. The 95th percentile is
 that of the full room's changes, or of all its requests if that is worse. It exits 0 if there is no error, and that
@@ -114,6 +117,18 @@ class Room:
                     break
                 time.sleep(max(next_change - time.monotonic(), 0))
 
+    def ask_for_draft(self, seed: int, log: Log, *, own: bool) -> None:
+        time.sleep(random.Random(seed).uniform(0, ARRIVAL))
+        survey = next(iter(self.cpue))
+        with self.analyst(survey, seed, log) as analyst:
+            if own:
+                analyst.turn_to("strata")
+                analyst.change()
+            analyst.wait_for_draft(survey)
+            for page in PAGES:
+                time.sleep(PAUSE * analyst.chance.uniform(0.7, 1.3))
+                analyst.turn_to(page)
+
     def keep_selecting(self, series: str, log: Log, end: float) -> None:
         with self.analyst(series, -1, log) as analyst:
             visitor = analyst.visitor
@@ -186,12 +201,31 @@ def report_lone_visitor(study: Path, cpue: dict[str, Floats]) -> list[str]:
     return errors
 
 
+def report_drafts(study: Path, cpue: dict[str, Floats], *, visitors: int, own: bool) -> int:
+    """Print the times of a room that asks for drafts, and return the exit code."""
+    log = Log()
+    with TemporaryDirectory() as home, Server(home, "--share", "--study", study) as server:
+        with ThreadPoolExecutor(visitors) as pool:
+            list(pool.map(partial(Room(server, cpue).ask_for_draft, log=log, own=own), range(visitors)))
+        errors = log.errors + tracebacks(server)
+    response = percentile_95(log.all_changes + log.others)
+    print(f"Drafts: {len(log.drafts)}, the longest wait {max(log.drafts, default=0):.1f} s")
+    print(*dict.fromkeys(errors), f"Errors: {len(errors)}", sep="\n")
+    print("95th-percentile response:", against(response, RESPONSE_TARGET))
+    return int(bool(errors) or response >= RESPONSE_TARGET)
+
+
+def tracebacks(server: Server) -> list[str]:
+    return re.findall(r"^Traceback.*\n(?: .*\n)+.*", server.log, flags=re.MULTILINE)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("study", nargs="?", type=Path, default=GUINEA)
     parser.add_argument("--visitors", type=int, default=30)
     parser.add_argument("--seconds", type=float, default=120)
     parser.add_argument("--no-cuts", action="store_true")
+    parser.add_argument("--drafts", choices=("same", "own"))
     asked = parser.parse_args()
     if hasattr(psutil.Process, "cpu_affinity"):  # the server inherits these two cores, and shares them with us
         psutil.Process().cpu_affinity(psutil.Process().cpu_affinity()[:2])
@@ -199,6 +233,8 @@ def main() -> int:
     analysis = open_study(study)
     every = {name: analysis.records(name).cpue for name in list(analysis.study.series)[:3]}
     cpue = {name: values[values > 0] for name, values in every.items()}
+    if asked.drafts:
+        return report_drafts(study, cpue, visitors=asked.visitors, own=asked.drafts == "own")
     errors = report_lone_visitor(study, cpue)
 
     with TemporaryDirectory() as home, Server(home, "--share", "--study", study) as server:
@@ -206,7 +242,7 @@ def main() -> int:
         filling, log, selector, memory = gather(room, visitors=asked.visitors, seconds=asked.seconds)
         busy = sum(psutil.Process(server.process.pid).cpu_times()[:2])
         errors += [*filling.errors, *log.errors, *selector.errors]
-        errors += re.findall(r"^Traceback.*\n(?: .*\n)+.*", server.log, flags=re.MULTILINE)
+        errors += tracebacks(server)
     searches = selector.changes["selection"]
     if not searches:
         errors.append("no selection finished")

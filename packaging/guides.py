@@ -33,6 +33,8 @@ def write_guides(folder: Path) -> None:
             (folder / f"{path.stem}.html").write_text(page, encoding="utf-8")
         elif path.is_file():
             shutil.copy(path, folder)
+        else:
+            shutil.copytree(path, folder / path.name)
 
 
 def web_page(markdown: str, language: str) -> str:

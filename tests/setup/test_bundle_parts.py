@@ -45,7 +45,8 @@ def test_a_zip_with_a_long_path_or_of_too_many_megabytes_is_refused(packaging, t
 
 def test_every_link_of_the_guides_leads_to_a_page_and_a_heading(packaging, tmp_path):
     packaging("guides").write_guides(tmp_path / "guides")
-    pages = {path.name: path.read_text("utf-8", "replace") for path in (tmp_path / "guides").iterdir()}
+    files = {path.relative_to(tmp_path / "guides").as_posix(): path for path in tmp_path.rglob("*.*")}
+    pages = {name: path.read_text("utf-8") if path.suffix == ".html" else "" for name, path in files.items()}
     assert {"guide.fr.html", "exercise.fr.html", "guide.html", "exercise.html"} <= set(pages)
     assert '<html lang="fr">' in pages["guide.fr.html"]
     links = [
