@@ -46,7 +46,7 @@ def survey(t: Translator) -> pd.DataFrame:
         "year": year,
         "vessel": vessel,
         "latitude": latitude,
-        "longitude": np.where(too_deep, longitude - 0.9, longitude).round(3),
+        "longitude": np.where(too_deep, longitude - 0.4, longitude).round(3),
         "depth": np.where(too_deep, metres + 50, metres).astype(int),
         "swept_area": np.where(torn, 0, swept),
         "catch": np.where(too_deep | torn, 0, catch.round(2)),

@@ -51,6 +51,8 @@ def _survey(column: Naming, level: Naming) -> Keys:
     return {
         "kind": "survey",
         "effort": column("swept_area"),
+        "roles": _roles(column, "vessel", "depth", "haul"),
+        "position": _position(column),
         "steps": [
             {"keep": column("depth"), "between": [world.DEPTH_EDGES[0], world.DEPTH_EDGES[-1]]},
             _zones(column, level),
@@ -71,6 +73,7 @@ def _artisanal(column: Naming, level: Naming) -> Keys:
     return {
         "kind": "commercial",
         "effort": column("days"),
+        "roles": _roles(column, "gear", "trip"),
         "species": {"column": column("species"), "target": level("croaker")},
         "record": [column("trip")],
         "steps": [{"group": column("port"), "into": column("zone"), "levels": ports}, _seasons(column, level)],
@@ -93,11 +96,21 @@ def _industrial(column: Naming, level: Naming) -> Keys:
     return {
         "kind": "commercial",
         "effort": column("hours"),
+        "roles": _roles(column, "vessel", "depth"),
+        "position": _position(column),
         "steps": [_zones(column, level), _depth_classes(column), power_classes, _seasons(column, level)],
         "presence": {"terms": terms},
         "positive": {"terms": [*terms, column("power_class"), column("season")]},
         "weights": _zone_weights(column, level),
     }
+
+
+def _roles(column: Naming, *roles: str) -> Keys:
+    return {role: column(role) for role in roles}
+
+
+def _position(column: Naming) -> Keys:
+    return {"longitude": column("longitude"), "latitude": column("latitude")}
 
 
 def _zones(column: Naming, level: Naming) -> Keys:

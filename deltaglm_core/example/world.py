@@ -1,4 +1,7 @@
-"""The truth behind the example: an imaginary shelf of three zones by three depth classes, and the fish on it."""
+"""The truth behind the example: a shelf of three zones by three depth classes, and the fish on it.
+
+The shelf lies along the real coast of Guinea and Guinea-Bissau. Its depths, its areas and its fish are invented.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +27,12 @@ TRUE_DRIFT = {"artisanal": 3.5, "industrial": 2.5}
 _STATE = np.array(
     [100, 103, 97, 92, 86, 81, 84, 91, 85, 76, 69, 64, 61, 57, 53, 50, 47, 46, 48, 51, 53, 52, 50, 51], dtype=float
 )
+# The shelf's inner edge, as latitudes and longitudes: at sea, outside the Loos and Bijagós islands.
+_SHORE = (
+    (9.0, 9.5, 10.0, 10.4, 10.7, 11.0, 11.3, 11.6, 12.0),
+    (-13.45, -13.9, -14.3, -14.9, -15.55, -16.2, -16.45, -16.55, -16.6),
+)
+_KM_PER_DEGREE = 110.0
 _FIRST_DENSITY = 400.0
 _HABITAT = np.outer([1.0, 1.7, 3.0], [1.0, 0.65, 0.3])
 _HABITAT /= np.average(_HABITAT, weights=AREAS)
@@ -66,6 +75,14 @@ def place(dice: Dice, zone: Integers, depth: Integers) -> tuple[Floats, Floats, 
     count = len(zone)
     latitude = dice.uniform(count, np.take(LATITUDE_EDGES, zone) + 0.01, np.take(LATITUDE_EDGES, zone + 1) - 0.01)
     metres = dice.uniform(count, np.take(DEPTH_EDGES, depth) + 0.6, np.take(DEPTH_EDGES, depth + 1) - 0.1)
-    coast = -24.0 - 0.45 * (latitude - 9) + 0.12 * np.sin(4 * latitude)
-    longitude = coast - metres / 55 + dice.uniform(count, -0.04, 0.04)
+    longitude = np.interp(latitude, *_SHORE) - _km_offshore(latitude, metres) / _KM_PER_DEGREE
+    longitude += dice.uniform(count, -0.04, 0.04)
     return latitude.round(3), longitude.round(3), metres.round()
+
+
+def _km_offshore(latitude: Floats, metres: Floats) -> Floats:
+    """How far west of the shore a depth lies, so that each stratum covers about its area on the map."""
+    middles = np.add(LATITUDE_EDGES[:-1], 0.5)
+    widths = np.array([np.interp(latitude, middles, areas / _KM_PER_DEGREE) for areas in AREAS.T]).T
+    crossed = np.clip((metres[:, None] - DEPTH_EDGES[:-1]) / np.diff(DEPTH_EDGES), 0, 1)
+    return (widths * crossed).sum(axis=1)

@@ -8,6 +8,7 @@ import pytest
 from deltaglm_core.analysis import Analysis, open_study
 from deltaglm_core.example import TRUE_DRIFT, example_files, example_study, true_abundance, write_example
 from deltaglm_core.example.dice import Dice
+from deltaglm_core.geography.coast import on_land
 from deltaglm_core.locale import LANGUAGES
 
 FLEETS = {"Artisanal": TRUE_DRIFT["artisanal"], "Industrial": TRUE_DRIFT["industrial"]}
@@ -31,7 +32,7 @@ def yearly_excess(index):
 
 def test_the_files_are_the_same_everywhere():
     digest = hashlib.sha256(b"".join(example_files().values())).hexdigest()
-    assert digest == "d03bed3a4fde1c8bceff85e45a8afb0c39023fd4e5177c2ac68b7fa8c95d96b7"
+    assert digest == "cedb495538e51e42f78487cef83064dfa029ca57eb0cad9c50e1def17021b2e9"
 
 
 def test_the_dice_draw_what_they_promise():
@@ -66,11 +67,29 @@ def test_the_survey_has_gaps_and_two_vessels_that_overlap():
     assert list(vessels.index[vessels == 2]) == [2010, 2011, 2012]
 
 
+@pytest.mark.parametrize("name", ["simulated_survey.csv", "simulated_industrial.csv"])
+def test_the_hauls_are_at_sea_off_a_real_coast_and_deeper_to_the_west(name):
+    hauls = pd.read_csv(io.BytesIO(example_files()[name]))
+    longitude, latitude = hauls["longitude"].to_numpy(), hauls["latitude"].to_numpy()
+    assert not on_land(longitude, latitude).any()
+    assert on_land(longitude + 2, latitude).mean() > 0.9
+    transects = hauls.groupby(hauls["latitude"].round(1))
+    assert all(each["longitude"].corr(each["depth_m"]) < -0.5 for _, each in transects)
+
+
 def test_the_survey_finds_the_true_density(example):
     index = example.series("Survey").index
     truth = truth_in(index.years)
     assert np.mean((index.lower < truth) & (truth < index.upper)) > 0.85
     assert np.mean(index.values / truth) == pytest.approx(1, abs=0.05)
+
+
+def test_positions_can_take_the_place_of_the_surveys_zones(example):
+    given = example.study.series["Survey"]
+    presence, positive = ({"terms": terms, "field": "spatial"} for terms in (["year"], ["year", "vessel"]))
+    by_position = given.changed(presence=presence, positive=positive, weights=None)
+    index = example.with_series("Survey", by_position).series("Survey").index
+    assert abs(yearly_excess(index)) < 0.6
 
 
 @pytest.mark.parametrize("name", FLEETS)
