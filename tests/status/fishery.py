@@ -7,7 +7,14 @@ from deltaglm_core.analysis import Analysis
 from deltaglm_core.files import FolderFiles
 from deltaglm_core.study import Study
 
-SERIES = {"file": "trips.csv", "kind": "commercial", "year": "year", "catch": "catch", "factors": ["zone", "gear"]}
+SERIES = {
+    "file": "trips.csv",
+    "kind": "commercial",
+    "year": "year",
+    "catch": "catch",
+    "catch_is_cpue": True,
+    "factors": ["zone", "gear"],
+}
 
 
 def trips(seed=1, *, north=0.0, south=0.0, to_nets=False):

@@ -164,4 +164,6 @@ def test_the_fragile_study_is_in_doubt_and_the_experts_survey_is_not(shared):
     assert (fragile.serious[1].years, fragile.warnings[0].kind) == ((2010, 2011, 2012, 2013), "conflicting_trends")
     bobo = open_study(shared / "studies" / "bobo.toml")
     survey = series_status(bobo, "survey")
-    assert (survey.serious, [finding.kind for finding in survey.open]) == ((), ["lost_years", "thin_years", "no_catch"])
+    assert (survey.complete, survey.serious) == (True, ())
+    expected = ["lost_years", "impossible_positions", "inland_positions", "thin_years", "no_catch"]
+    assert sorted(finding.kind for finding in survey.open) == sorted(expected)
