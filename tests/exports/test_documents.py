@@ -82,7 +82,9 @@ def test_both_formats_hold_the_same_tables_figures_and_contents_in_french(every_
 
 def test_a_word_picture_holds_the_index_and_its_bounds(every_key):
     result = every_key.series("survey")
-    [axes] = drawn(index_figure(scaled(result), ENGLISH, colour="#0072B2"), ENGLISH, width=680).axes
+    figure = index_figure(scaled(result), ENGLISH, colour="#0072B2").update_layout(title_text="<b>2003</b>")
+    [axes] = drawn(figure, ENGLISH, width=680).axes
+    assert axes.get_title("left") == "2003"
     assert any(np.array_equal(pd.Series(line.get_ydata()).dropna(), result.index.values) for line in axes.lines)
     band = pd.DataFrame(axes.patches[0].get_path().vertices).groupby(0)[1]
     np.testing.assert_allclose([band.min(), band.max()], result.table()[["lower", "upper"]].dropna().T)

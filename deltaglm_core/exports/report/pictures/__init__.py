@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from deltaglm_core.cache import cached
 from deltaglm_core.exports.report.pictures.layout import add_annotation, add_legend, add_shape, axes_of, finish_axes
+from deltaglm_core.exports.report.pictures.styles import TEXT_SIZE, plain
 from deltaglm_core.exports.report.pictures.traces import draw_trace
 from deltaglm_core.figures.theme import colour
 from deltaglm_core.locale import Translator
@@ -35,6 +36,8 @@ def drawn(figure: go.Figure, t: Translator, *, width: int) -> Figure:
             entries.append((trace.get("legendrank", 1000), handle, trace["name"]))
     for panel in panels.values():
         finish_axes(panel, layout, t, narrow=width / len({one.x_domain for one in panels.values()}) < 400)
+    if title := layout.get("title", {}).get("text"):
+        picture.axes[0].set_title(plain(title), loc="left", fontsize=TEXT_SIZE + 1, fontweight="bold", pad=3)
     for shape in layout.get("shapes", ()):
         add_shape(panels, shape)
     for annotation in layout.get("annotations", ()):
