@@ -108,7 +108,7 @@ def _scale_bar(frame: Frame, t: Translator) -> tuple[Trace, dict[str, Any]]:
     line = {"color": INK, "width": 2}
     bar = outline(np.array([(left, level), (right, level)]), mode="lines+markers", line=line, marker=ends)
     label = {"x": (left + right) / 2, "y": level, "yanchor": "bottom", "showarrow": False, "font": {"size": 12}}
-    return bar, {"text": t("maps.km", length=km), "yshift": 3, "bgcolor": _VEIL, **label}
+    return bar, {"text": t("maps.km", length=km), **label}
 
 
 def _round_number(near: float) -> float:
