@@ -18,6 +18,7 @@ from deltaglm_core.proposals.prepared import prepared_columns
 from deltaglm_core.proposals.ready_made import is_yearly
 from deltaglm_core.proposals.study import Proposal, propose
 from deltaglm_core.status import series_status
+from deltaglm_core.status.wording import plain
 from deltaglm_core.study import Study, study_text
 from deltaglm_core.study.models import Style
 
@@ -80,8 +81,10 @@ def _with_draft(analysis: Analysis, name: str, style: Style, t: Translator) -> A
     lines = [Message("draft.line", what=choice.what, why=choice.why) for choice in choices_of(analysis, name)]
     questions = series_status(analysis, name, fit="never").open_of(*QUESTIONS)
     lines += [*found.notes, *left_aside(analysis, name)]
-    for line in (*lines, *(Message("roles.doubt", question=question.message) for question in questions)):
+    for line in lines:
         say(f"  {t(line)}")
+    for question in questions:
+        say(f"  ? {plain(question.message, t)}")
     return analysis
 
 

@@ -42,6 +42,7 @@ def test_the_method_the_errors_and_a_variant_reach_the_study(app, tmp_path):
     open_section(app, "choices", "variants")
     app.fill("variant_name", "<b>first</b>")
     app.click("pin")
+    open_section(app, "choices", "methods")
     app.choose("method", "Stratified mean")
     open_section(app, "errors")
     app.choose("errors", "Bootstrap")

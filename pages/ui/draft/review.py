@@ -95,8 +95,8 @@ def _show_chart(visit: Visit, style: Style, result: SeriesResult, other: YearlyI
         own, beside = on_common_scale({"own": result.index, "other": other}).values()
         level = result.index.relative().values[own.usable][0] / own.values[own.usable][0]
         name = t("draft_page.style_classical" if style == "modern" else "draft_page.style_modern")
-        look = {"colour": theme.INK, "dash": "dash", "width": 1.5}
-        figure.add_trace(theme.yearly_line(beside.years, level * beside.values, name=name, **look))
+        values = level * beside.values
+        figure.add_trace(theme.yearly_line(beside.years, values, name=name, colour=theme.INK, dash="dash", width=1.5))
     display.chart(visit, figure, name=f"{visit.series_name}_draft")
 
 
