@@ -4,11 +4,10 @@ import pandas as pd
 import pytest
 
 from deltaglm_core.study import load_study
-from tests.browser.models import set_family, set_terms
+from tests.browser.models import set_family
 from tests.browser.strata_driver import add_steps, choose_factors
 from tests.browser.weights import downloaded_index
-
-pytestmark = pytest.mark.browser
+from tests.pages.places import shown_terms
 
 # What an analyst must correct among the guesses.
 CORRECTIONS = {
@@ -32,8 +31,9 @@ def test_the_downloaded_index_is_rs(app, shared, name):
     choose_factors(app, series)
     app.go("models")
     for half in ("presence", "positive"):
-        if app.page.locator(f'[class*="st-key-terms_{half}__"]').count():  # with no absence, there is no presence model
-            set_terms(app, half, getattr(series, half).terms)
+        if app.widgets(f"terms_{half}"):  # with no absence, there is no presence model
+            for term in set(getattr(series, half).terms) - set(shown_terms(app, half)):
+                app.choose(f"terms_{half}", term)
     if series.positive.family != proposed.positive.family:
         set_family(app, series.positive.family)
     app.go("index")
