@@ -1,13 +1,10 @@
 import io
 import re
 
-import pandas as pd
 from PIL import Image
 from playwright.sync_api import expect
 
-from deltaglm_core.example import example_files, example_study
 from deltaglm_core.locale import Translator
-from deltaglm_core.study import Study
 from pages.ui.sitemap import ICONS, WALK_THROUGH, page_title
 
 
@@ -22,6 +19,9 @@ def test_a_journey_through_every_page_asks_no_other_host_and_logs_no_error(new_a
         assert (app.errors, app.token) == ([], token), page
         assert not re.search(r"\{\w+\}|\bnan\b|Choose an? option", app.text), page
         expect(app.page.locator('[aria-label*="**"]')).to_have_count(0)
+        for key in ("index_preview", "table_anova_presence", "table_anova_positive") if page == "models" else ():
+            box = app.widget(key).bounding_box()
+            assert box["y"] + box["height"] < 768, key
         sidebar = app.page.get_by_test_id("stSidebar")
         expect(sidebar).to_have_attribute("data-collapsed", "true" if page == "briefing" else "false")
         if page in WALK_THROUGH[:-1]:
@@ -34,7 +34,7 @@ def test_a_journey_through_every_page_asks_no_other_host_and_logs_no_error(new_a
     assert len(app.requests) > len(ICONS)
 
 
-def test_a_chart_saves_as_png_and_svg_and_a_table_as_csv(app):
+def test_a_chart_saves_as_png_and_svg(app):
     app.open_example("scenarios")
     picture = Image.open(io.BytesIO(app.save_chart("png")))
     assert (picture.format, app.downloaded) == ("PNG", "scenarios.png")
@@ -42,21 +42,3 @@ def test_a_chart_saves_as_png_and_svg_and_a_table_as_csv(app):
     assert len(picture.getcolors(1 << 24)) > 100
     assert b">Pessimistic<" in app.save_chart("svg")
     assert app.downloaded == "scenarios.svg"
-    app.go("models")
-    key = re.search(r"st-key-(csv_\S+)", app.page.locator('[class*="st-key-csv_"]').first.get_attribute("class"))[1]
-    anova = pd.read_csv(io.BytesIO(app.download(key)))
-    assert (app.downloaded.endswith(".csv"), anova["term"].iloc[0]) == (True, "year")
-    assert anova["deviance"].iloc[0] != round(anova["deviance"].iloc[0], 6)
-
-
-def test_a_long_job_shows_its_progress_lets_others_work_and_can_be_stopped(new_app):
-    one, other, study = new_app(), new_app(), example_study()
-    series = study.series["Artisanal"].changed(bootstrap={"replicates": 10_000})
-    other.open_example("scenarios")  # before the job starts to take a core
-    one.open(Study(series={"Artisanal": series}), example_files(), "index")
-    expect(one.widget("job")).to_contain_text("Computing the series")
-    other.go("index")
-    assert other.chart_data
-    one.widget("stop_job").locator("button").click()
-    one.widget("restart_job")
-    assert "The computation was stopped" in one.text

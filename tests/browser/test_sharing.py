@@ -3,6 +3,7 @@
 import pytest
 
 from deltaglm_core.example import example_study, write_example
+from deltaglm_core.locale import Translator
 from tests.browser.server import Server
 
 
@@ -17,22 +18,20 @@ def workspaces(server):
     return set(server.home.glob("shared/*"))
 
 
-def test_without_the_code_nothing_shows_and_nothing_is_stored(new_app, room):
+def test_the_code_keeps_others_out_and_each_participant_has_their_own_copy_of_the_trainers_study(new_app, room):
     app, before = new_app(room, language="fr"), workspaces(room)
-    app.enter("WRONG", "strata")
+    app.enter("WRONG", "data")
     assert "Ce code n’est pas le bon" in app.page.inner_text("body")
     connects = """() => new Promise((answer) => Object.assign(new WebSocket(`ws://${location.host}/_stcore/stream`),
         { onopen: () => answer(true), onerror: () => answer(false) }))"""
     assert not app.page.evaluate(connects)
     assert workspaces(room) == before
-    app.enter(room.code.lower(), "strata")
-    assert "Y a-t-il assez d’observations partout" in app.text
+    app.enter(room.code.lower(), "data")
+    assert Translator("fr")("frame.question_data").replace("\u00a0", " ") in app.text
     assert app.page.evaluate(connects)
 
-
-def test_each_participant_has_their_own_copy_of_the_trainers_study(new_app, room):
-    one, other = new_app(room), new_app(room)
-    one.enter(room.code)
+    one, other = app, new_app(room)
+    one.go("home")
     one.fill("study_title", "Confidential")
     other.enter(room.code)
     assert other.study == example_study()

@@ -2,10 +2,10 @@
 
 import pytest
 
-from deltaglm_core.example import example_study, write_example
+from deltaglm_core.example import example_files, example_study, write_example
 from deltaglm_core.server.settings import settings
 from deltaglm_core.study import Series, Study, study_text
-from tests.browser.weights import downloaded_index
+from tests.browser.weights import downloaded_index, saved_table
 
 
 def test_a_change_is_saved_and_survives_other_pages_and_a_reload(new_app):
@@ -49,6 +49,25 @@ def test_on_a_shared_server_files_of_the_same_name_give_each_visitor_their_own_r
         app.reload()
         index = downloaded_index(app).set_index("year")["index"]
         assert index[2003] / index[2002] == pytest.approx((3 / 4 * catch) / (2 / 3 * 2))
+
+
+def test_a_table_is_saved_at_full_precision(app):
+    app.open_example("models")
+    anova = saved_table(app, "csv_anova_presence")
+    assert (app.downloaded.endswith(".csv"), anova["term"].iloc[0]) == (True, "year")
+    assert anova["deviance"].iloc[0] != round(anova["deviance"].iloc[0], 6)
+
+
+def test_a_long_job_shows_its_progress_lets_others_work_and_can_be_stopped(new_app):
+    one, other = new_app(wait_for_jobs=False), new_app(wait_for_jobs=False)
+    series = example_study().series["Artisanal"].changed(bootstrap={"replicates": 10_000})
+    one.open(Study(series={"Artisanal": series}), example_files(), "index")
+    assert "Computing the series" in one.text_of("job")
+    other.open_example("index")
+    assert other.chart_data
+    one.click("stop_job")
+    assert "The computation was stopped" in one.text
+    assert one.widgets("restart_job")
 
 
 def test_the_driver_fails_on_an_error_that_the_page_only_apologises_for(app, monkeypatch):

@@ -2,6 +2,7 @@ import asyncio
 import os
 import socket
 import time
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import pytest
@@ -30,7 +31,9 @@ def ask(app, path="/", *, kind="http", method="GET", body=b"", client="one", sch
     async def send(message):
         sent.append(message)
 
-    asyncio.run(app(scope | {"client": (client, 1), "scheme": scheme, "server": ("test", 1)}, receive, send))
+    call = app(scope | {"client": (client, 1), "scheme": scheme, "server": ("test", 1)}, receive, send)
+    with ThreadPoolExecutor(1) as pool:  # after a browser test, Playwright's loop is running in this thread
+        pool.submit(asyncio.run, call).result()
     return SimpleNamespace(
         admitted=sent[0]["type"] == "inside",
         status=sent[0].get("status"),

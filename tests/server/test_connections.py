@@ -32,7 +32,7 @@ def address(caplog):
     with Unlucky() as listener:
         listener.bind(("127.0.0.1", 0))
         listener.listen(512)
-        config = uvicorn.Config(PlainTextResponse("here"), lifespan="off", log_config=None, access_log=False)
+        config = uvicorn.Config(PlainTextResponse("here"), lifespan="off", log_config=None, log_level="warning")
         server = SturdyServer(config, listener)
         thread = threading.Thread(target=server.run, daemon=True)
         thread.start()
