@@ -6,6 +6,7 @@ import sys
 import pytest
 
 from deltaglm_core import DeltaGLMError, open_study
+from deltaglm_core.cli import main
 
 STUDIES = [
     "bobo",
@@ -24,8 +25,9 @@ def python(*arguments):
 
 @pytest.mark.parametrize("name", STUDIES)
 def test_a_real_study_agrees_with_r(shared, tmp_path, name):
-    run = python("-m", "deltaglm_core", "run", shared / "studies" / f"{name}.toml", "--out", tmp_path / "out")
-    assert run.returncode == 0, run.stderr
+    with pytest.raises(SystemExit) as end:
+        main(["run", str(shared / "studies" / f"{name}.toml"), "--out", str(tmp_path / "out")])
+    assert end.value.code == 0
     comparison = python(shared / "compare.py", shared / "expected" / name, tmp_path / "out")
     assert comparison.returncode == 0, comparison.stdout
 
