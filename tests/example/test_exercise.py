@@ -4,21 +4,28 @@ import re
 from importlib.resources import files
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
+from deltaglm_core import Study, analyse
 from deltaglm_core.analysis import Analysis, open_study
 from deltaglm_core.diagnostics.coefficients import coefficients
+from deltaglm_core.draft.drafting import draft_series
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.example import TRUE_DRIFT, true_abundance, write_example
+from deltaglm_core.example.world import LATITUDE_EDGES
 from deltaglm_core.lessons import LESSONS
 from deltaglm_core.locale import LANGUAGES
 from deltaglm_core.locale.catalogue import area
+from deltaglm_core.proposals.study import propose
+from deltaglm_core.robustness.running import robustness
 from deltaglm_core.scenarios.break_even import break_even
 from deltaglm_core.scenarios.briefing import brief
 from deltaglm_core.scenarios.estimation import estimate_drift
 from deltaglm_core.scenarios.layouts import published_layouts
 from deltaglm_core.scenarios.periods import Periods
 from deltaglm_core.scenarios.trends import change_between
+from deltaglm_core.status import series_status
 from deltaglm_core.study.steps import Drop
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
@@ -47,6 +54,28 @@ def lesson_answers():
     }
 
 
+def draft_answers(folder):
+    """The trawlers' file, uploaded and drafted."""
+    proposal = propose(analyse(Study(), folder), ["simulated_industrial.csv"])
+    bare, name = proposal.analysis, proposal.names[0]
+    assert [finding.kind for finding in series_status(bare, name).serious] == ["not_standardised"]
+    modern, classical = (
+        bare.with_series(name, draft_series(bare, name, style).series) for style in ("modern", "classical")
+    )
+    found = robustness(modern, name)
+    rises = {outcome.alternative.key: change for outcome, change in found.changes.items() if change > 0}
+    assert (found.verdict, set(rises)) == ("corrected", {"nominal", "without field"})
+    days = pd.read_csv(folder / "simulated_industrial.csv")
+    north = (days["latitude"] > LATITUDE_EDGES[2]).groupby(days["year"]).mean()
+    return {
+        4: [],
+        5: [found.change, found.change_of(classical.series(name).index)],
+        6: [rises["nominal"], rises["without field"]],
+        7: [100 * north[2000], 100 * north[2022]],
+        8: [found.change_of(true_abundance())],
+    }
+
+
 def artisanal_answers(example):
     """The series as participants build it, from the bare file."""
     given = example.study.series["Artisanal"]
@@ -65,11 +94,11 @@ def artisanal_answers(example):
     north = factors["year"][factors["zone"] == "North"].value_counts()
     anova = analysed(crossed).series("Artisanal").anova("positive").set_index("term")["percent_of_total"]
     return {
-        4: [len(keyless), len(records), 100 * records.present.mean(), 100 * keyless.present.mean()],
-        5: ends(bare, "nominal"),
-        6: [north["2005"], north["2023"], (factors["year"] == "2023").sum()],
-        7: [anova["gear"], anova["zone"], anova["year"], anova["zone:gear"]],
-        8: ends(crossed, "index") + ends(crossed.changed(weights=given.weights), "index"),
+        9: [len(keyless), len(records), 100 * records.present.mean(), 100 * keyless.present.mean()],
+        10: ends(bare, "nominal"),
+        11: [north["2005"], north["2023"], (factors["year"] == "2023").sum()],
+        12: [anova["gear"], anova["zone"], anova["year"], anova["zone:gear"]],
+        13: ends(crossed, "index") + ends(crossed.changed(weights=given.weights), "index"),
     }
 
 
@@ -81,10 +110,11 @@ def survey_answers(example):
     ledger, records = result.ledger, example.records("Survey")
     too_deep = ledger.total - len(example.rows("Survey"))
     return {
-        9: [ledger.total, too_deep, ledger.rows("set_aside") - too_deep, len(records)],
-        10: table.loc["Harmattan", ["ratio", "lower", "upper"]].tolist(),
-        11: [*result.index.values[[0, -1]], *without.values[[0, -1]], *true_abundance().values[[0, -1]]],
-        12: [],
+        14: [ledger.total, too_deep, ledger.rows("set_aside") - too_deep, len(records)],
+        15: table.loc["Harmattan", ["ratio", "lower", "upper"]].tolist(),
+        16: [*result.index.values[[0, -1]], *without.values[[0, -1]], *true_abundance().values[[0, -1]]],
+        17: [],
+        18: [],
     }
 
 
@@ -98,26 +128,32 @@ def drift_answers(example):
     fleets = Analysis(study.with_scenario("Fleets", published_layouts(study.series)["commercial"]), example.files)
     fleets_alone = {"Fleets": fleets.scenario("Fleets")}
     return {
-        13: [results[name].drifts[fleet].percent for name in ("Medium", "Pessimistic") for fleet in FLEETS],
-        14: [figure for rate in estimates for figure in (rate.percent, rate.lower, rate.upper)]
+        19: [results[name].drifts[fleet].percent for name in ("Medium", "Pessimistic") for fleet in FLEETS],
+        20: [figure for rate in estimates for figure in (rate.percent, rate.lower, rate.upper)]
         + [*TRUE_DRIFT.values()],
-        15: [found.change.percent for found in briefs]
+        21: [found.change.percent for found in briefs]
         + [change_between(true_abundance(), periods.baseline, periods.today).percent],
-        16: [brief(fleets_alone, study.briefing, what_if=rate).change.percent for rate in (0.0, 5.0)],
-        17: [break_even(results["Medium"], Periods((2016, 2018), periods.today)).rate],
-        18: [],
-        19: [],
+        22: [brief(fleets_alone, study.briefing, what_if=rate).change.percent for rate in (0.0, 5.0)],
+        23: [break_even(results["Medium"], Periods((2016, 2018), periods.today)).rate],
+        24: [],
+        25: [],
     }
 
 
 @pytest.fixture(scope="module")
-def example(tmp_path_factory):
-    return open_study(write_example(tmp_path_factory.mktemp("example")))
+def study_path(tmp_path_factory):
+    return write_example(tmp_path_factory.mktemp("example"))
 
 
 @pytest.fixture(scope="module")
-def answers(example):
-    return lesson_answers() | artisanal_answers(example) | survey_answers(example) | drift_answers(example)
+def example(study_path):
+    return open_study(study_path)
+
+
+@pytest.fixture(scope="module")
+def answers(example, study_path):
+    first = lesson_answers() | draft_answers(study_path.parent)
+    return first | artisanal_answers(example) | survey_answers(example) | drift_answers(example)
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
@@ -136,6 +172,11 @@ def test_the_recent_rise_is_uncertain_at_the_pessimistic_rate(example):
     assert rise.lower < 0 < rise.percent
 
 
+def test_the_surveys_only_warning_is_about_its_vessels(example):
+    warnings = [each for each in series_status(example, "Survey").findings if each.severity != "note"]
+    assert [(each.kind, each.about) for each in warnings] == [("confounding", "vessel")]
+
+
 def test_the_survey_is_refused_without_its_common_years(example):
     given = example.study.series["Survey"]
     apart = given.changed(steps=(*given.steps, Drop(drop="year", values=(2010, 2011, 2012))))
@@ -150,3 +191,12 @@ def test_every_label_in_bold_is_on_a_page(name, language):
     texts = [entry[language] for name in areas for entry in area(name).values()]
     labels = {" ".join(text.replace("’", "'").split()) for text in texts if isinstance(text, str)}
     assert [label for label in in_bold(page(name, language)) if label not in labels] == []
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_the_guides_pictures_exist_are_small_and_are_in_its_language(language):
+    pictures = re.findall(r"!\[.*?\]\((.+?)\)", page("guide", language))
+    assert pictures
+    for picture in pictures:
+        assert (DOCS / picture).stat().st_size < 100_000
+        assert picture.endswith(".fr.png") == (language == "fr")
