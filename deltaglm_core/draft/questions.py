@@ -1,4 +1,4 @@
-"""What only the user can know about a drafted series."""
+"""What only the user can know about a survey or a drafted series."""
 
 from collections.abc import Iterator
 
@@ -9,6 +9,7 @@ from deltaglm_core.indices.views import periods_of
 from deltaglm_core.locale import Message
 from deltaglm_core.records.checks.structure import leaving_out
 from deltaglm_core.scenarios.periods import period_text
+from deltaglm_core.study.steps import Scale
 
 QUESTIONS = ("comparable", "repeated_years")
 """The kinds of finding that a draft puts as questions."""
@@ -19,10 +20,11 @@ _MAX_PERIODS = 6
 def changes_of_gear(analysis: Analysis, name: str) -> Iterator[Finding]:
     """A vessel or a gear replaced with no year in common cannot be corrected for. Is the new one comparable?"""
     series = analysis.study.series[name]
-    if series.draft is None:
+    if series.index or not (series.draft or (series.kind == "survey" and series.roles.vessel)):
         return
     records = analysis.records(name)
     used = {source for column in series.chosen_factors for source in lineage(series, column)}
+    used |= {step.scale for step in series.steps if isinstance(step, Scale)}
     for candidate in screened(analysis, name).values():
         is_few = candidate.levels <= min(_MAX_PERIODS, len(records.factors[records.year].cat.categories) / 2)
         is_gear = candidate.kind in ("vessel", "gear", "cruise") and candidate.objection == "stands_for_year"

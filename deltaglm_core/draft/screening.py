@@ -25,8 +25,9 @@ MEASURES: tuple[Kind, ...] = ("depth", "vessel_trait", "environment", "rigging",
 WHO_AND_WHERE: tuple[Kind, ...] = ("vessel", "gear", "fleet", "zone", "port")
 _EXPLANATORY: tuple[Kind, ...] = (*WHO_AND_WHERE, *MEASURES, "month", "season", "aimed", "label")
 
-LEAST_FILLED = 0.8
-LEAST_FILLED_IN_A_YEAR = 0.3
+# The least shares filled in: of all records, and of each year's catches.
+_LEAST_FILLED = 0.8, 0.3
+_LEAST_FILLED_IF_MINOR = 0.9, 0.8
 _YEAR_SHARE = 0.7
 _YEAR_SHARE_OF_FISHING = 0.9  # a fleet that deepens or grows stronger is the very thing to correct for
 _FILLED_GAP = 0.3
@@ -66,14 +67,17 @@ def screened(analysis: Analysis, name: str) -> dict[str, Candidate]:
         series, records, kinds = bare.study.series[name], bare.records(name), prepared_columns(bare, name)[0]
         roles = series.year, series.catch, series.effort, series.number, series.species and series.species.column
         sheet = bare.rows(name).main
-        taken = {sheet.find(column) for role in roles if role for column in lineage(series, role) if sheet.has(column)}
+        own = {sheet.find(role) for role in roles if role and sheet.has(role)}
+        read = {sheet.find(column) for role in roles if role for column in lineage(series, role) if sheet.has(column)}
         declared: dict[str, Any] = {
             sheet.find(column): kind for kind, column in series.roles if column and sheet.has(column)
         }
+        described = {column: declared.get(column, kinds[column].kind) for column in kinds.frame}
+        # A step may read the vessel or the zone, as a key or to scale a catch. They still describe the records.
         found = (
-            _judged(records, column, declared.get(column, kinds[column].kind))
-            for column in kinds.frame
-            if column not in taken
+            _judged(records, column, kind)
+            for column, kind in described.items()
+            if column not in own and (column not in read or kind in WHO_AND_WHERE)
         )
         return {candidate.name: candidate for candidate in found if candidate}
 
@@ -107,7 +111,7 @@ def _judged(records: Records, column: str, kind: Kind) -> Candidate | None:
     objection: Objection | None = None
     if kind in RESULTS_OF_THE_CATCH or _follows_the_catch(records, values, codes, kind, is_measure=is_measure):
         objection = "of_catch"
-    elif not is_well_filled(records, known):
+    elif not is_well_filled(records, known, is_minor=is_measure and kind != "depth"):
         objection = "too_empty"
     elif kind == "cruise" or _stands_for_year(records, values, codes, kind, is_measure=is_measure):
         objection = "stands_for_year"
@@ -118,11 +122,15 @@ def _judged(records: Records, column: str, kind: Kind) -> Candidate | None:
     )
 
 
-def is_well_filled(records: Records, known: np.ndarray) -> bool:
-    """Whether a column could be used without losing many records, or the catches of any year."""
+def is_well_filled(records: Records, known: np.ndarray, *, is_minor: bool = False) -> bool:
+    """Whether a column could be used without losing many records, or the catches of any year.
+
+    A minor column, such as a tonnage, is worth less loss than the depth: its empty cells are often a whole fleet.
+    """
+    overall, yearly = _LEAST_FILLED_IF_MINOR if is_minor else _LEAST_FILLED
     year, caught = records.factors[records.year].array.codes, records.in_positive
     in_year, kept = (np.bincount(year[among], minlength=year.max() + 1) for among in (caught, caught & known))
-    return bool(known.mean() >= LEAST_FILLED and (kept >= LEAST_FILLED_IN_A_YEAR * in_year).all())
+    return bool(known.mean() >= overall and (kept >= yearly * in_year).all())
 
 
 def _follows_the_catch(records: Records, values: pd.Series, codes: Integers, kind: Kind, *, is_measure: bool) -> bool:

@@ -25,6 +25,7 @@ from deltaglm_core.study.steps import Derive, Once
 from deltaglm_core.tables.levels import level_text
 
 _MOST_ALTERNATIVES = 3
+_LESSER: tuple[Topic, ...] = ("hauls", "kind")
 
 Question = tuple[Message, list[Remedy]]
 
@@ -82,7 +83,7 @@ def open_doubts(analysis: Analysis, name: str) -> Iterator[Finding]:
     for topic in series.unsure:
         if question := _QUESTIONS[topic](series, hauls, catches):
             keep = Remedy(Message("roles.confirm"), _answering(topic))
-            yield _finding(topic, question[0], [*question[1], keep], "warning" if topic == "hauls" else "serious")
+            yield _finding(topic, question[0], [*question[1], keep], "warning" if topic in _LESSER else "serious")
     if lacks_effort and not (series.catch in catches.frame and roles.is_a_rate(catches, series.catch or "")):
         yield _missing_effort(series, hauls)
 
@@ -172,6 +173,11 @@ def _hauls(series: Series, hauls: Columns, _: Columns) -> Question | None:
     return Message("roles.ask_hauls"), [Remedy(Message("roles.keep_airless"), lambda s: answered(change(s), "hauls"))]
 
 
+def _kind(series: Series, _: Columns, __: Columns) -> Question | None:
+    other = "commercial" if series.kind == "survey" else "survey"
+    return Message(f"roles.ask_{series.kind}"), [Remedy(Message(f"roles.is_{other}"), _answering("kind", kind=other))]
+
+
 _QUESTIONS: dict[Topic, Callable[[Series, Columns, Columns], Question | None]] = {
     "year": _year,
     "target": _target,
@@ -180,4 +186,5 @@ _QUESTIONS: dict[Topic, Callable[[Series, Columns, Columns], Question | None]] =
     "record": _record,
     "repeats": _repeats,
     "hauls": _hauls,
+    "kind": _kind,
 }

@@ -47,14 +47,14 @@ def indices_in(series: Series, table: Columns, title: str, new: NewSteps) -> Ite
         and (catches := table.of("catch", "number"))
     ):
         names = [new.derive("cpue", f"{quoted(catches[0])} / {quoted(efforts[0])}")]
-        series = series.changed(steps=new.steps, kind=roles.kind_of(title, frame.columns))
+        series = roles.with_kind(series.changed(steps=new.steps), title, frame.columns)
     for level in levels_of(frame[by]).categories if by else [""]:
         chosen = [Keep(keep=by, values=(as_typed(level),))] if by else []
         for index in names:
             name = " ".join(filter(None, (level, index if names[1:] else ""))) or title
             name = f"{title} {name}" if name.isdecimal() else name
             ready = series.changed(index=index, steps=(*chosen, *series.steps))
-            ready = ready.changed(kind=roles.kind_of(f"{level} {index}", [title])) if index in frame else ready
+            ready = roles.with_kind(ready, f"{level} {index}", [title]) if index in frame else ready
             error = _error_column(table, index, names)
             scale = _scale(table, error, index) if error else "log"
             yield name, with_errors(ready, error, scale, list(frame), index=index)

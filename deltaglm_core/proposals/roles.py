@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -12,10 +11,12 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.proposals.columns import CATCHES, Columns
 from deltaglm_core.proposals.vocabulary import ideas_of, other_words
 from deltaglm_core.records.checks.effort import is_divided_already
+from deltaglm_core.study import Series
 from deltaglm_core.tables.columns import as_numbers, as_years
 
 _FEWEST_TO_COMPARE = 10
 _NOTABLE_SHIFT = 1.25
+_USUAL_SURVEY_VESSELS = 2
 _MOST_SURVEY_VESSELS = 10
 
 
@@ -183,19 +184,28 @@ def _agreement(one: Floats, other: Floats) -> float:
     return float(np.corrcoef(np.log(one), np.log(other))[0, 1]) if np.ptp(one) and np.ptp(other) else 0.0
 
 
-def kind_of(title: str, names: Iterable[str] = ()) -> Literal["survey", "commercial"]:
-    """By a file's or an index's name; failing that, by the columns' names."""
+def _lean(title: str, names: Iterable[str]) -> int:
+    """Above 0 for a fishery, below for a survey: by a file's or an index's name, else by the columns' names."""
 
     def lean(name: str) -> int:
         return ("commercial" in ideas_of(name)) - ("survey" in ideas_of(name))
 
-    return "commercial" if (lean(title) or sum(map(lean, names))) > 0 else "survey"
+    return lean(title) or sum(map(lean, names))
 
 
-def kind_of_records(title: str, table: Columns) -> Literal["survey", "commercial"]:
-    """The same, but no survey has a whole fleet of vessels."""
+def with_kind(series: Series, title: str, names: Iterable[str] = ()) -> Series:
+    """A survey or a fishery, as the names say. If they say nothing, it is a survey until the user has answered."""
+    lean = _lean(title, names)
+    unsure = [topic for topic in series.unsure if topic != "kind"]
+    return series.changed(kind="commercial" if lean > 0 else "survey", unsure=unsure if lean else [*unsure, "kind"])
+
+
+def with_kind_of_records(series: Series, title: str, table: Columns) -> Series:
+    """The same, but no survey has a whole fleet of vessels, and few have several in a year."""
+    vessels = 0.0
     if (vessel := table.plainest("vessel")) and "survey" not in ideas_of(title):
-        yearly = table.frame[vessel].groupby(years_in(table)).nunique()
-        if len(yearly) and yearly.median() > _MOST_SURVEY_VESSELS:
-            return "commercial"
-    return kind_of(title, table.frame.columns)
+        vessels = table.frame[vessel].groupby(years_in(table)).nunique().median()
+    if vessels > _MOST_SURVEY_VESSELS:
+        return series.changed(kind="commercial")
+    names = [name for name in table.frame if not (vessels > _USUAL_SURVEY_VESSELS and "survey" in ideas_of(name))]
+    return with_kind(series, title, names)

@@ -140,7 +140,7 @@ def _with_year(pile: Pile, new: NewSteps) -> Series:
     unsure = ["year"] if year and not table[year].sure else []
     if year and (table[year].kind == "date" or "date" in ideas_of(year)):
         year = new.derive("year", f"year({quoted(year)})")
-    kind = roles.kind_of_records(pile.title, table)
-    return Series.checked(
-        **dict(pile.sources[0]), append=pile.sources[1:], kind=kind, year=year, steps=new.steps, unsure=unsure
+    series = Series.checked(
+        **dict(pile.sources[0]), append=pile.sources[1:], kind="survey", year=year, steps=new.steps, unsure=unsure
     )
+    return roles.with_kind_of_records(series, pile.title, table)

@@ -89,6 +89,26 @@ def test_a_vessel_replaced_with_no_overlap_is_a_question(tmp_path):
     assert "vessel" not in terms_of(analysis, name)
 
 
+def test_a_replaced_vessel_is_asked_about_though_a_step_reads_it_and_until_it_is_intercalibrated(tmp_path):
+    table, _ = without_positions("clean survey")
+    table = table.assign(vessel=np.where(table["year"] < 2012, "Old", "New"), haul=range(len(table)))
+    analysis, name = proposed(tmp_path, table)
+    series = analysis.study.series[name].changed(kind="survey", catch="kg")
+    series = series.changed(steps=[{"derive": "kg", "expr": 'catch_kg * if(vessel in ("Lost"), 0, 1)'}])
+    assert series_status(analysis.with_series(name, series), name).open_of("comparable")
+    scaled = series.changed(steps=[*series.steps, {"scale": "vessel", "factors": {"Old": 1.5}}])
+    assert not series_status(analysis.with_series(name, scaled), name).open_of("comparable")
+
+
+def test_a_tonnage_that_half_of_the_early_records_lack_is_left_aside(tmp_path):
+    table, _ = without_positions("clean survey")
+    tonnage = np.random.default_rng(0).uniform(50, 900, len(table)).round()
+    table["tonnage"] = np.where((table["year"] < 2008) & (table.index % 2 == 0), np.nan, tonnage)
+    analysis, name, _ = drafted(tmp_path, table)
+    assert screened(analysis, name)["tonnage"].objection == "too_empty"
+    assert "tonnage" not in terms_of(analysis, name)
+
+
 def test_a_filter_never_takes_the_rows_of_a_record_that_gives_its_effort_once(tmp_path):
     table = without_positions("clean survey")[0].drop(columns=["price_paid", "programme"]).assign(haul=range(3000))
     table["hours"] = table["hours"].mask(table.index % 20 == 0)

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from deltaglm_core.proposals.doubts import with_catch, with_effort, with_year
+from deltaglm_core.proposals.doubts import answered, with_catch, with_effort, with_year
 from deltaglm_core.proposals.shapes import shape_of
 from pages.ui import controls
 from pages.ui.data.layout import is_awaiting_catches, show_layout
@@ -24,7 +24,7 @@ def show_roles(visit: Visit) -> None:
         t("data.kind"),
         ("survey", "commercial"),
         value=series.kind,
-        on_change=lambda kind: visit.change_series(kind=kind),
+        on_change=lambda kind: set_series(visit, answered(series, "kind", kind=kind)),
         format_func=lambda kind: t.plain(f"common.{kind}"),
         key="kind",
         help=t("help.kind"),
