@@ -94,7 +94,7 @@ def test_a_replaced_vessel_is_asked_about_though_a_step_reads_it_and_until_it_is
     table = table.assign(vessel=np.where(table["year"] < 2012, "Old", "New"), haul=range(len(table)))
     analysis, name = proposed(tmp_path, table)
     series = analysis.study.series[name].changed(kind="survey", catch="kg")
-    series = series.changed(steps=[{"derive": "kg", "expr": 'catch_kg * if(vessel in ("Lost"), 0, 1)'}])
+    series = series.changed(steps=[{"derive": "kg", "expression": 'catch_kg * if(vessel in ("Lost"), 0, 1)'}])
     assert series_status(analysis.with_series(name, series), name).open_of("comparable")
     scaled = series.changed(steps=[*series.steps, {"scale": "vessel", "factors": {"Old": 1.5}}])
     assert not series_status(analysis.with_series(name, scaled), name).open_of("comparable")
@@ -103,10 +103,10 @@ def test_a_replaced_vessel_is_asked_about_though_a_step_reads_it_and_until_it_is
 def test_a_tonnage_that_half_of_the_early_records_lack_is_left_aside(tmp_path):
     table, _ = without_positions("clean survey")
     tonnage = np.random.default_rng(0).uniform(50, 900, len(table)).round()
-    table["tonnage"] = np.where((table["year"] < 2008) & (table.index % 2 == 0), np.nan, tonnage)
+    table["grt"] = np.where((table["year"] < 2008) & (table.index % 2 == 0), np.nan, tonnage)
     analysis, name, _ = drafted(tmp_path, table)
-    assert screened(analysis, name)["tonnage"].objection == "too_empty"
-    assert "tonnage" not in terms_of(analysis, name)
+    assert screened(analysis, name)["grt"].objection == "too_empty"
+    assert "grt" not in terms_of(analysis, name)
 
 
 def test_a_filter_never_takes_the_rows_of_a_record_that_gives_its_effort_once(tmp_path):

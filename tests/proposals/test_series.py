@@ -131,3 +131,18 @@ def test_the_real_files_get_their_published_roles(shared, study, name):
     for key in ("file", "kind", "year", "catch", "effort", "record"):
         assert getattr(series, key) == getattr(expected, key)
     assert shape_of(series) == shape_of(expected)
+
+
+@pytest.mark.parametrize(
+    ("file", "vessels", "kind", "is_asked"),
+    [
+        ("survey", 5, "survey", False),
+        ("data", 1, "survey", False),
+        ("data", 5, "survey", True),
+        ("data", 15, "commercial", False),
+    ],
+)
+def test_a_survey_is_not_assumed_in_silence(file, vessels, kind, is_asked):
+    rows = [f"{2000 + haul % 2},{haul},V{haul // 2 % vessels},{haul % 7}.5,2" for haul in range(120)]
+    (series,) = proposed(**{file: "\n".join(["year,haul,vessel,catch_kg,hours", *rows])}).values()
+    assert (series.kind, "kind" in series.unsure) == (kind, is_asked)
