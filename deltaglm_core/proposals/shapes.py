@@ -103,7 +103,9 @@ def _with_roles(
 ) -> Series:
     """The series with every role that it lacks. `catches` is `hauls` if there is one table; else `join` is its key."""
     new = NewSteps(list(series.steps), [*hauls.frame.columns, *catches.frame.columns], t)
-    unsure: list[Topic] = [topic for topic in series.unsure if topic in ("year", "kind") or (topic == "effort" and series.effort)]
+    unsure: list[Topic] = [
+        topic for topic in series.unsure if topic in ("year", "kind") or (topic == "effort" and series.effort)
+    ]
     species = target.columns if target else ()
     if target and not (target.sure and catches[species[-1]].sure):
         unsure.append("target")

@@ -52,7 +52,7 @@ def workspace(tmp_path):
             "Presence model › Random terms: year:zone added",
         ),
         (survey_with(effort="year"), "Effort: swept_area_km2 → year"),
-        (survey_with(roles={"depth": "depth_m"}), "Other columns › Depth: (none) → depth_m"),
+        (survey_with(roles=SURVEY.roles.changed(depth=None)), "Other columns › Depth: depth_m → (none)"),
         (survey_with(weights=None), "Weights: by zone and depth → (none)"),
         (survey_with(variants={"first": SURVEY}), "Variants: first added"),
         (survey_with(steps=SURVEY.steps[::-1]), "Steps reordered"),
