@@ -26,7 +26,7 @@ from deltaglm_core.records import Records, Rows, build_records, prepare_rows
 from deltaglm_core.scenarios import ScenarioResult, compute_scenario
 from deltaglm_core.study import Series, Study, load_study
 from deltaglm_core.study.source import Source
-from deltaglm_core.tables import Table, append_tables, read_table
+from deltaglm_core.tables import DataTable, append_tables, read_table
 
 # A stage's key holds every key of the series but those listed here as first used by a later stage, or by none. A key
 # that is in no list therefore recomputes everything, and can never leave a stale index.
@@ -93,16 +93,16 @@ class Analysis:
         """The analysis with one series added or replaced: for variants and what-ifs."""
         return Analysis(self.study.with_series(name, series), self.files)
 
-    def source(self, source: Source) -> Table:
+    def source(self, source: Source) -> DataTable:
         """One file's table, as read."""
         file = self.files.find(source.file)
         return cached(self._source_key(source), lambda: read_table(file, sheet=source.sheet, read=source.read))
 
-    def table(self, name: str) -> Table:
+    def table(self, name: str) -> DataTable:
         """A series' main table, with the files appended to it."""
         return self._stacked(name, self._series(name).sources)
 
-    def catches(self, name: str) -> Table | None:
+    def catches(self, name: str) -> DataTable | None:
         """A series' second table, if it has one."""
         catches = self._series(name).catches
         return self._stacked(name, catches.sources) if catches else None
@@ -148,7 +148,7 @@ class Analysis:
         """A cache key for anything computed from a series' result."""
         return ("series", self.model_key(name), _keys_but(self._series(name), _NEVER_COMPUTED))
 
-    def _stacked(self, name: str, sources: tuple[Source, ...]) -> Table:
+    def _stacked(self, name: str, sources: tuple[Source, ...]) -> DataTable:
         with _in_series(name):
             if len(sources) == 1:
                 return self.source(sources[0])

@@ -1,4 +1,4 @@
-"""Learn: why not just average? Seven lessons on simulated data, which leave the visitor's study alone."""
+"""Learn: why not just average? Lessons on simulated data, which leave the visitor's study alone."""
 
 import math
 from functools import partial

@@ -13,7 +13,7 @@ from deltaglm_core.records.preparation import Preparation
 from deltaglm_core.records.sheet import Sheet
 from deltaglm_core.study import Series
 from deltaglm_core.study.steps import Blank, column_made, columns_read
-from deltaglm_core.tables import Table
+from deltaglm_core.tables import DataTable
 from deltaglm_core.tables.levels import match_level
 
 _FARTHEST_KM = 200.0
@@ -49,7 +49,7 @@ class Places:
 
 
 def grid_places(
-    table: Table, tally: Tally, series: Series, *, fixed: Collection[str], random: Collection[str]
+    table: DataTable, tally: Tally, series: Series, *, fixed: Collection[str], random: Collection[str]
 ) -> Places:
     """A grid file's rows, with whichever of the `fixed` and `random` factors and of the covariates it has."""
     assert series.grid is not None
@@ -76,7 +76,7 @@ def grid_places(
     return Places("grid", area, codes, covariates, km, has_areas=given is not None).only(np.flatnonzero(area > 0))
 
 
-def _with_made_columns(table: Table, series: Series) -> Sheet:
+def _with_made_columns(table: DataTable, series: Series) -> Sheet:
     """The table after the steps that make columns, where it has their inputs."""
     work = Preparation(series.model_copy(update={"record": (), "catches": None}), Sheet.of(table), None)
     for number, step in enumerate(series.steps, 1):

@@ -19,7 +19,7 @@ from deltaglm_core.models.penalised import FIELD_KNOTS
 from deltaglm_core.models.terms import Term, factors_of, in_order, main_effects
 from deltaglm_core.study.models import Correction, ModelChoice, PartName
 from deltaglm_core.study.series import Series, split_term
-from deltaglm_core.tables import Table
+from deltaglm_core.tables import DataTable
 from deltaglm_core.tables.columns import find_column
 from deltaglm_core.tables.names import fitting_columns
 
@@ -74,7 +74,7 @@ class Specification:
 class PlaceFiles(NamedTuple):
     """A series' grid and boundary, once found."""
 
-    grid: Table | None = None
+    grid: DataTable | None = None
     boundary: DataFile | None = None
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.models.cells import Levels
 from deltaglm_core.study.series import Weights
-from deltaglm_core.tables import Table
+from deltaglm_core.tables import DataTable
 from deltaglm_core.tables.columns import as_numbers
 from deltaglm_core.tables.levels import level_text, match_level
 from deltaglm_core.tables.names import fitting_columns
@@ -64,7 +64,7 @@ class WeightTable:
         return Weights.checked(by=self.by, rows=(*rows, *self.orphans), areas=areas)
 
 
-def weights_from(table: Table, levels: Levels, *, areas: bool = False) -> Weights:
+def weights_from(table: DataTable, levels: Levels, *, areas: bool = False) -> Weights:
     """Read a table with a column for each factor and one of weights, or one factor down and another across."""
     frame = table.frame
     if table.reading.header_row == 0 and frame.iloc[0].is_unique:

@@ -14,7 +14,7 @@ from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.indices.series import compute_series
 from deltaglm_core.records import build_records, prepare_rows
 from deltaglm_core.study import Series
-from deltaglm_core.tables import Table
+from deltaglm_core.tables import DataTable
 
 ZONE_AREAS = world.AREAS.sum(axis=1)
 BY_AREA = ZONE_AREAS / ZONE_AREAS.sum()
@@ -62,7 +62,7 @@ class Hauls:
 
 
 def series_result(frame: pd.DataFrame, series: Series) -> SeriesResult:
-    rows = prepare_rows(Table(series.file, frame), series)
+    rows = prepare_rows(DataTable(series.file, frame), series)
     return compute_series(build_records(rows, series), series)
 
 

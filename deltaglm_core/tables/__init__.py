@@ -5,6 +5,4 @@ from deltaglm_core.tables.read import read_content, read_table, tables_in
 from deltaglm_core.tables.table import DataTable
 from deltaglm_core.tables.yearly import with_years_from_names
 
-Table = DataTable
-
-__all__ = ["DataTable", "Table", "append_tables", "read_content", "read_table", "tables_in", "with_years_from_names"]
+__all__ = ["DataTable", "append_tables", "read_content", "read_table", "tables_in", "with_years_from_names"]

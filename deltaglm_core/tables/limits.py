@@ -8,7 +8,6 @@ MAX_ROWS = 5_000_000
 MAX_COLUMNS = 2_000
 MAX_CELLS = 250_000_000
 MAX_SHEET_CELLS = 30_000_000
-MOST_MEGABYTES, MOST_ROWS = MAX_MEGABYTES, MAX_ROWS
 MARGIN_ROWS = 1_000
 """Rows allowed for titles, headers and totals while a file's lines are only counted."""
 

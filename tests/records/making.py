@@ -4,7 +4,7 @@ import pandas as pd
 
 from deltaglm_core.records import build_records, prepare_rows
 from deltaglm_core.study import Series
-from deltaglm_core.tables import Table
+from deltaglm_core.tables import DataTable
 
 
 def table(columns, name="hauls.csv"):
@@ -13,7 +13,7 @@ def table(columns, name="hauls.csv"):
     for key, cells in frame.items():
         if cells.dtype.kind != "M":
             frame[key] = cells.astype("category" if any(isinstance(cell, str) for cell in cells) else float)
-    return Table(name, frame)
+    return DataTable(name, frame)
 
 
 def series(**keys):

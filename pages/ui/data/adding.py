@@ -6,7 +6,7 @@ import streamlit as st
 
 from deltaglm_core.locale import Message
 from deltaglm_core.proposals.study import propose
-from deltaglm_core.tables.limits import MOST_MEGABYTES, MOST_ROWS
+from deltaglm_core.tables.limits import MAX_MEGABYTES, MAX_ROWS
 from pages.ui import controls
 from pages.ui.data.pasted import paste_box
 from pages.ui.data.sources import Uploads
@@ -22,7 +22,7 @@ def show_welcome(visit: Visit) -> None:
         show_ways_to_add(visit)
     with right, st.container(border=True):
         st.markdown(t("data.what_is_needed"))
-        st.caption(t("data.limits", megabytes=MOST_MEGABYTES, rows=MOST_ROWS))
+        st.caption(t("data.limits", megabytes=MAX_MEGABYTES, rows=MAX_ROWS))
         visit.link("home", t("data.try_example"))
 
 

@@ -8,7 +8,7 @@ import streamlit as st
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.locale import Message
 from deltaglm_core.study.models import GridFile
-from deltaglm_core.tables import Table
+from deltaglm_core.tables import DataTable
 from deltaglm_core.tables.names import name_key
 from pages.ui import controls
 from pages.ui.data.questions import show_question
@@ -45,7 +45,7 @@ def _use_grid(visit: Visit, uploads: list[tuple[str, bytes]]) -> None:
         visit.tell(Message("index_page.grid_replaces_weights"))
 
 
-def _numeric_columns(table: Table) -> list[str]:
+def _numeric_columns(table: DataTable) -> list[str]:
     return list(table.frame.select_dtypes("number").columns)
 
 

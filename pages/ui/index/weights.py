@@ -12,7 +12,7 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.weight_tables import Stratum, WeightTable, weights_from
 from deltaglm_core.locale import Message
 from deltaglm_core.models.cells import Levels
-from deltaglm_core.tables import Table
+from deltaglm_core.tables import DataTable
 from deltaglm_core.tables.columns import find_column
 from pages.ui import controls
 from pages.ui.data.pasted import table_input
@@ -160,7 +160,7 @@ def _show_editor(visit: Visit, table: WeightTable, change: Change) -> None:
 
 
 def _show_import(visit: Visit, levels: Levels) -> None:
-    def use(table: Table) -> None:
+    def use(table: DataTable) -> None:
         visit.change_series(weights=weights_from(table, levels, areas=_are_areas(visit)))
 
     with st.popover(visit.t("index_page.import"), icon=":material/content_paste:", width="stretch"):

@@ -3,7 +3,6 @@
 from functools import partial
 from typing import Any
 
-import numpy as np
 import streamlit as st
 
 from deltaglm_core.figures import maps_density as figures
@@ -15,6 +14,8 @@ from pages.ui import controls, display
 from pages.ui.index.parts import of_index
 from pages.ui.strata.draft import open_draft
 from pages.ui.visit import Visit
+
+_ALL_SAMPLED = 0.995  # what is left would be written as 0 %
 
 
 def show_density(visit: Visit) -> None:
@@ -37,7 +38,7 @@ def show_density(visit: Visit) -> None:
             if figure := of_index(visit, titled, kind, "map", year, t.language, unit):
                 display.chart(visit, figure, name=f"{name}_{kind}_{year}", key=f"chart_{kind}_map")
     said = t("maps.density_caption")
-    if np.isfinite(share := density.sampled_share[position]):
+    if (share := density.sampled_share[position]) < _ALL_SAMPLED:
         said += " " + t("maps.year_extrapolated", year=year, percent=100 * (1 - share), range=density.field_range)
     with st.container(horizontal=True, vertical_alignment="top", wrap=False):
         st.caption(said, width="stretch")
