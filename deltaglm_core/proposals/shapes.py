@@ -77,7 +77,8 @@ def as_ready_made(series: Series, table: Columns) -> Series:
     series = _of_one_table(series, table)
     numbers = [name for name in table.of("cpue", "catch", "number", "amount", "measure") if name != series.year]
     index = series.catch or next(iter(numbers), table.frame.columns[-1])
-    return Series.checked(**{key: value for key, value in series if key in _SOURCE_KEYS}, index=index)
+    unsure = [topic for topic in series.unsure if topic == "kind"]
+    return Series.checked(**{key: value for key, value in series if key in _SOURCE_KEYS}, index=index, unsure=unsure)
 
 
 def _of_one_table(series: Series, table: Columns) -> Series:

@@ -77,7 +77,7 @@ def test_a_held_depth_and_a_grid_at_that_depth_give_one_index(app):
     app.fill("at_0", 80)
     held = downloaded_index(app)["index"]
     assert (held < at_median / 4).all()
-    open_section(app, "choices")
+    open_section(app, "choices", "methods")
     nominal = saved_table(app, "csv_hauls_methods").query("method == 'Nominal CPUE'")["index"].to_numpy()
     assert np.ptp(nominal / downloaded_index(app)["nominal"]) == pytest.approx(0, abs=1e-9)
     app.fill("at_0", "")

@@ -96,7 +96,7 @@ def test_an_effort_with_no_telling_name_is_found_from_the_tables_own_cpue():
     rows = zip(VALUES["years"], VALUES["whole"], VALUES["catches"], VALUES["catches"] / VALUES["whole"], strict=True)
     series = proposed(a=text_of("year,zz,catch,cpue", rows))["a"]
     assert (series.catch, series.effort) in {("catch", "zz"), ("cpue", None)}
-    assert series.unsure == ()
+    assert series.unsure == ("kind",)
 
 
 def test_a_count_of_something_else_does_not_turn_absences_into_presences():
@@ -107,7 +107,7 @@ def test_a_count_of_something_else_does_not_turn_absences_into_presences():
 def test_each_species_has_its_own_number():
     rows = zip(*(VALUES[name] for name in ("years", "whole", "catches", "counts", "catches", "counts")), strict=True)
     series = proposed("Sole", a=text_of("an,heures,Raie poids,Raie nombre,Sole poids,Sole nombre", rows))["a"]
-    assert (series.catch, series.number, series.unsure) == ("Sole poids", "Sole nombre", ())
+    assert (series.catch, series.number, series.unsure) == ("Sole poids", "Sole nombre", ("kind",))
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from deltaglm_core.tables.names import fitting_columns
 from deltaglm_core.tables.table import Question
 from pages.ui import controls, display
 from pages.ui.checks import findings, show_checks, show_ledger
-from pages.ui.data.doubts import show_doubts
+from pages.ui.data.doubts import doubts, show_doubts
 from pages.ui.data.files import show_files, show_news
 from pages.ui.data.preview import show_columns, show_preview
 from pages.ui.data.questions import show_question
@@ -47,7 +47,8 @@ def show_account(visit: Visit) -> None:
     if not all(tables.values()):
         return
     if findings(visit) or not (fault or visit.series.index):
-        st.markdown(f"##### {t('data.checks')}")
+        if not doubts(visit) or len(findings(visit)) > len(doubts(visit)):  # questions alone stand above
+            st.markdown(f"##### {t('data.checks')}")
         show_checks(visit)
     with suppress(DeltaGLMError):
         visit.analysis.rows(visit.series_name)  # there is no ledger if a step fails

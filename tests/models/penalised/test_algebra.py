@@ -23,7 +23,7 @@ def first_mode(monkeypatch, family, model):
     """The problem, its first mode and its parameters' keys, as the search is given them."""
     extra, vessels, blocks = MODELS[model]
 
-    def interrupt(reml, mode, free, progress):
+    def interrupt(reml, mode, free, progress, **_options):
         raise StopIteration(reml, mode, [parameter.key for parameter in free])
 
     monkeypatch.setattr(fitting, "minimise", interrupt)
