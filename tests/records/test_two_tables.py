@@ -1,7 +1,6 @@
 import pytest
 
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.indices.doubts import grave
 from deltaglm_core.records import build_records
 from deltaglm_core.records.checks import check_data
 from tests.records.making import cells, note_keys, prepared, records_of, taken
@@ -97,16 +96,18 @@ def test_a_column_of_the_catches_cannot_be_a_factor():
         joined(second=CATCHES | {"sex": list("fmfmf")}, factors=["sex"])
 
 
-def test_catches_of_another_year_are_a_grave_doubt_that_the_year_in_the_key_removes():
+def test_catches_of_another_year_are_a_serious_finding_that_the_year_in_the_key_removes():
     second = {"id": [1, 2, 3, 1], "year": [2000, 2001, None, 2002], "species": ["cod"] * 4, "catch": [1, 4, 2, 50]}
     rows, series = prepared(HAULS, second=second, effort="hours")
     records = build_records(rows, series)
-    [note] = grave(records.notes)
-    assert (note.key, note.values["count"], note.values["keys"]) == ("records.catches_of_other_year", 1, ["1"])
+    [note] = [note for note in records.notes if note.key == "records.catches_of_other_year"]
+    assert (note.values["count"], note.values["keys"]) == (1, ["1"])
     [finding] = [found for found in check_data(rows, records, series) if found.kind == "catches_of_other_year"]
+    assert finding.severity == "serious"
     mended = finding.remedies[0].apply(series)
     records = joined(second=second, catches=mended.catches)
-    assert (cells(records.cpue)[:2], grave(records.notes)) == ([1, 2], [])
+    assert cells(records.cpue)[:2] == [1, 2]
+    assert note.key not in [each.key for each in records.notes]
 
 
 @pytest.mark.parametrize("years", [[2000, 2001, 2001, 2001, 2001], ["adult", "young", "young", "adult", "young"]])
