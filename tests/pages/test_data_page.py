@@ -1,5 +1,7 @@
 """The Data page, on small simulated files."""
 
+import json
+
 import pytest
 
 from deltaglm_core.analysis import Analysis
@@ -117,6 +119,15 @@ def test_files_as_people_keep_them_give_the_right_index(app, file):
     analysis = Analysis(app.study, app.workspace(app.token).files)
     assert any(is_right(analysis, name, case["index"]) for name in app.study.series)
     assert not app.errors
+
+
+def test_positions_as_people_write_them_are_read_as_degrees(app):
+    case = json.loads((FIELD / "cases.json").read_text())["positions.csv"]
+    app.visit("data")
+    app.upload("data_files", FIELD / "positions.csv")
+    (name,) = app.study.series
+    table = Analysis(app.study, app.workspace(app.token).files).table(name)
+    assert table.frame[case["column"]].tolist() == pytest.approx(case["values"])
 
 
 def test_a_table_that_gives_no_guess_is_a_form_and_a_missing_effort_is_asked_about(app):
