@@ -1,7 +1,5 @@
 """Zones as a step, their areas, and the findings on positions."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -21,7 +19,6 @@ from deltaglm_core.study.models import Position
 from tests.records.making import cells, note_keys, records_of, rows_of, series
 
 DEGREES, KM = {"longitude": "lon", "latitude": "lat"}, {"x": "lon", "y": "lat"}
-BOBO = next((path for up in Path(__file__).parents if (path := up / "shared/studies/bobo.toml").exists()), None)
 
 
 def hauls(low=(-20, 9), high=(-18, 11), count=400):
@@ -195,9 +192,11 @@ def test_one_stray_among_thousands_is_a_note(tmp_path):
     assert [finding.severity for finding in position_findings(analyse(study, tmp_path), "s")] == ["note"]
 
 
-@pytest.mark.skipif(BOBO is None, reason="the real data is not beside the checkout")
-def test_two_lines_give_the_guinean_zones_and_the_footprint_roughly_their_area():
-    expert, position = open_study(BOBO), Position(longitude="longitude_deb", latitude="latitude_deb")
+def test_two_lines_give_the_guinean_zones_and_the_footprint_roughly_their_area(shared):
+    expert, position = (
+        open_study(shared / "studies" / "bobo.toml"),
+        Position(longitude="longitude_deb", latitude="latitude_deb"),
+    )
     survey = expert.study.series["survey"]
     lines = [(-16, 9.3, -14, 9.8), (-16, 9.85, -14, 10.35)]
     step = zones(position, lines=lines, names={"SS": "sud", "NS": "centre", "NN": "nord"})
