@@ -12,6 +12,7 @@ from deltaglm_core.models.cells import Tally
 from deltaglm_core.models.deviances import Deviances
 from deltaglm_core.models.families import BINOMIAL, LOGNORMAL
 from deltaglm_core.models.terms import main_effects
+from deltaglm_core.proposals.prepared import prepared_columns
 from deltaglm_core.records import Records
 from deltaglm_core.study.expression import quoted
 from deltaglm_core.study.steps import Derive
@@ -33,6 +34,7 @@ def month_column(analysis: Analysis, name: str) -> tuple[Candidate, pd.Series, C
         making = partial(with_step, step=Derive(derive=column, expression=f"month({quoted(series.roles.date)})"))
         analysis = analysis.with_series(name, making(series))
     found = [each for each in usable(analysis, name, "month") if each.per_year >= _FEWEST_MONTHS[series.kind]]
+    found.sort(key=lambda each: prepared_columns(analysis, name)[0][each.name].rank)
     if not found and series.kind == "commercial":
         found, making = [each for each in usable(analysis, name, "season") if each.per_year >= 2], in_turn()
     return (found[0], analysis.records(name).values_of(found[0].name), making) if found else None

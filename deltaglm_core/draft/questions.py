@@ -33,10 +33,13 @@ def changes_of_gear(analysis: Analysis, name: str) -> Iterator[Finding]:
                 Message("draft.level_in", level=level, period=period_text((int(own[0]), int(own[-1]))))
                 for level, own in periods_of(records, candidate.name).items()
             ]
+            every = list(records.factors[records.year].cat.categories)
+            is_stand_in = len(years) == 1 and years[0] not in (every[0], every[-1])  # which cannot make a trend
             yield Finding(
                 "comparable",
                 Message("draft.comparable", column=candidate.name, periods=periods),
                 remedies=(leaving_out(series, years),),
+                severity="warning" if is_stand_in else "serious",
                 title=Message("draft.title_comparable", column=candidate.name),
                 page="strata",
                 about=candidate.name,

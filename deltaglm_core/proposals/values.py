@@ -1,16 +1,19 @@
 """What a column's values allow it to be, judged on a sample of them."""
 
+import re
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from deltaglm_core.arrays import Floats
+from deltaglm_core.arrays import Floats, Integers
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.tables.columns import as_years, period_of
 
 _RUNS, _RUN = 20, 100
 _FEWEST_IN_A_SERIES = 5
+_DIGIT = re.compile(r"\d")
+_THOUSANDS = re.compile(r"\.(?=.*\.)")  # every point but the last
 
 
 class Values:
@@ -32,9 +35,16 @@ class Values:
             return self.cells.to_numpy(float)
         if self.dates:
             return np.array([])
-        plain = self.cells.astype(str).str.replace(r"\s", "", regex=True).str.replace(",", ".")
-        numbers = pd.to_numeric(plain.str.replace(r"\.(?=.*\.)", "", regex=True), errors="coerce")
-        return numbers.dropna().to_numpy(float)
+        codes, spellings = self._spellings
+        plain = [_THOUSANDS.sub("", "".join(text.split()).replace(",", ".")) for text in spellings]
+        numbers = np.asarray(pd.to_numeric(np.array(plain, dtype=object), errors="coerce"), dtype=float)[codes]
+        return numbers[~np.isnan(numbers)]
+
+    @cached_property
+    def _spellings(self) -> tuple[Integers, list[str]]:
+        """Each cell's place in a list of the distinct texts."""
+        codes, distinct = pd.factorize(self.cells)
+        return codes, [str(value) for value in distinct.tolist()]
 
     @cached_property
     def _whole(self) -> bool:
@@ -55,6 +65,8 @@ class Values:
     @cached_property
     def years(self) -> bool:
         if self.dates or not len(self.cells):
+            return False
+        if not self.is_float and not any(map(_DIGIT.search, self._spellings[1])):
             return False
         cells = self.cells if self.is_float else self.cells.astype(str).astype("category")
         try:

@@ -12,6 +12,8 @@ from threadpoolctl import threadpool_limits
 
 _HEAVY_MODULES = ("deltaglm_core.analysis", "scipy.optimize", "statsmodels.genmod.generalized_linear_model")
 _OPEN_FILES = 4096
+_SWITCH_SECONDS = 0.0005
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 _loading = threading.Lock()
 
 
@@ -32,6 +34,16 @@ def allow_many_connections() -> None:
         if 0 <= allowed < _OPEN_FILES:
             with suppress(OSError, ValueError):
                 resource.setrlimit(resource.RLIMIT_NOFILE, (min(_OPEN_FILES, most) if most > 0 else _OPEN_FILES, most))
+
+
+def share_time_finely() -> None:
+    """Spare a busy room two of Python's habits.
+
+    A thread that wants to run waits 5 ms for the one that is running, and sending one element of a page makes the
+    server wait four times. And the collector looks for cycles after every 700 new objects, hundreds of times a page.
+    """
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
 
 
 def load_libraries() -> None:

@@ -14,8 +14,11 @@ from deltaglm_core.locale import Message
 from deltaglm_core.status import sources
 from deltaglm_core.status.cost import is_quick
 from deltaglm_core.status.result import Status
+from deltaglm_core.study import Series
 
 Fitting = Literal["never", "quick", "always"]
+
+_READ_BY_SOURCES = tuple(key for key in Series.model_fields if key != "variants")
 
 
 def series_status(analysis: Analysis, name: str, *, fit: Fitting = "quick") -> Status:
@@ -67,7 +70,7 @@ def _ranked(found: list[Finding]) -> tuple[Finding, ...]:
 
 def _key(analysis: Analysis, name: str) -> Hashable:
     """A source may read any key of the series, even one that the index does not depend on."""
-    return analysis.series_key(name), analysis.study.series[name].changed(variants={}).fingerprint()
+    return analysis.series_key(name), analysis.study.series[name].fingerprint(*_READ_BY_SOURCES)
 
 
 def _check_index(analysis: Analysis, name: str) -> tuple[Finding, ...] | DeltaGLMError:

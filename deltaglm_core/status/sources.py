@@ -7,6 +7,7 @@ series names that fault. Among findings of one severity, those of an earlier sou
 from collections.abc import Callable, Iterable
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.cache import cached
 from deltaglm_core.draft.questions import changes_of_gear
 from deltaglm_core.findings import Finding
 from deltaglm_core.geography.findings import position_findings
@@ -14,15 +15,29 @@ from deltaglm_core.proposals.checks import misread, protocols, slips, units
 from deltaglm_core.proposals.doubts import open_doubts
 from deltaglm_core.robustness.finding import verdict_finding
 from deltaglm_core.status import data, models, strata, trends, vessels
+from deltaglm_core.study import Series
 
 Source = Callable[[Analysis, str], Iterable[Finding]]
 
+_WITHOUT_MODELS = tuple(Series.model_fields.keys() - {"presence", "positive", "single", "weights", "variants"})
+
+
+def _whatever_the_models(source: Source) -> Source:
+    """For a costly source that reads no model's family or terms, nor the weights: a change of those spares it."""
+
+    def remembered(analysis: Analysis, name: str) -> Iterable[Finding]:
+        key = (source, analysis.records_key(name), analysis.study.series[name].fingerprint(*_WITHOUT_MODELS))
+        return cached(key, lambda: tuple(source(analysis, name)))
+
+    return remembered
+
+
 # These read the table, the rows or the records, and never fit a model. A ready-made index has no records.
 OF_DATA: tuple[Source, ...] = (
-    misread.misread_roles,
+    _whatever_the_models(misread.misread_roles),
     protocols.broken_rules,
     protocols.unrecorded_species,
-    units.mixed_units,
+    _whatever_the_models(units.mixed_units),
     open_doubts,
     slips.slipped_levels,
     data.not_standardised,
@@ -30,7 +45,7 @@ OF_DATA: tuple[Source, ...] = (
     data.odd_weights,
     changes_of_gear,
     data.reading_notes,
-    position_findings,
+    _whatever_the_models(position_findings),
 )
 
 # These run once `analysis.series(name)` is computed, and should take less time than it did.

@@ -26,6 +26,7 @@ class InvalidError(ValueError):
 class Part(BaseModel):
     """A table of a study file."""
 
+    __slots__ = ("_fingerprints",)  # a slot, which pydantic neither copies nor compares
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     @model_validator(mode="before")
@@ -47,11 +48,19 @@ class Part(BaseModel):
 
     def changed(self, /, **values: Any) -> Self:
         """A checked copy with other values."""
+        if values and all(key in self.__dict__ and self.__dict__[key] is value for key, value in values.items()):
+            return self
         return self.checked(**{**dict(self), **values})
 
     def fingerprint(self, *keys: str) -> str:
         """Text that is equal exactly when the values of `keys` (by default, all) are."""
-        return repr(self.model_dump(include=set(keys) or None))
+        try:
+            known: dict[frozenset[str], str] = object.__getattribute__(self, "_fingerprints")
+        except AttributeError:
+            object.__setattr__(self, "_fingerprints", known := {})
+        if (wanted := frozenset(keys)) not in known:  # a page asks for the same ones dozens of times
+            known[wanted] = repr(self.model_dump(include=set(keys) or None))
+        return known[wanted]
 
 
 def _explained(error: ValidationError, data: Any) -> DeltaGLMError:

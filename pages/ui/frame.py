@@ -111,7 +111,9 @@ def _show_alerts(visit: Visit) -> None:
 def _show_next_step(visit: Visit, name: str) -> None:
     if name in (*WALK_THROUGH[:-1], "draft") and visit.study.series:
         following = "index" if name == "draft" else WALK_THROUGH[WALK_THROUGH.index(name) + 1]
-        if name == "data" and (visit.series.draft or len(visit.series.chosen_factors) == 1) and not visit.series.index:
+        if visit.series.index and following in ("strata", "models"):  # a ready-made index has neither
+            following = "index"
+        elif name == "data" and (visit.series.draft or len(visit.series.chosen_factors) == 1):
             following = "draft"
         with st.container(key="next_step", horizontal=True, horizontal_alignment="right"):
             st.page_link(

@@ -1,5 +1,6 @@
 """The pages, in the order of the walk-through."""
 
+from functools import cache
 from pathlib import Path
 
 import streamlit as st
@@ -29,8 +30,17 @@ def page_title(name: str, t: Translator) -> str:
 
 
 def page_named(name: str, t: Translator) -> st.Page:
+    """A page to link to. Making one asks the disk, so it is kept."""
+    return _linked_page(name, page_title(name, t))
+
+
+@cache
+def _linked_page(name: str, title: str) -> st.Page:
+    return _page(name, title)
+
+
+def _page(name: str, title: str) -> st.Page:
     """The script `pages/NAME.py`, at the address `/NAME`. Home is at `/`."""
-    title = page_title(name, t)
     if name == "home":
         return st.Page(ROOT / "pages" / "home.py", title=title, url_path="start", default=True)
     return st.Page(ROOT / "pages" / f"{name}.py", title=title, url_path=name)
@@ -39,5 +49,5 @@ def page_named(name: str, t: Translator) -> st.Page:
 def requested_page(t: Translator) -> tuple[str, st.Page]:
     """Declare the pages to Streamlit, and return the one that the address asks for, with its name."""
     also_home = st.Page(ROOT / "pages" / "home.py", title=page_title("home", t), url_path="home")
-    page = st.navigation([*(page_named(name, t) for name in ICONS), also_home], position="hidden")
+    page = st.navigation([*(_page(name, page_title(name, t)) for name in ICONS), also_home], position="hidden")
     return page.url_path or "home", page

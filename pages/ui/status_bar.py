@@ -1,6 +1,7 @@
 """The line at the top of a page that says how far its series can be trusted, and the panel of findings behind it."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import streamlit as st
@@ -8,7 +9,7 @@ import streamlit as st
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Translator
 from deltaglm_core.status import Status, series_status
-from deltaglm_core.status.gathering import is_checked
+from deltaglm_core.status.gathering import Fitting, is_checked
 from deltaglm_core.status.wording import plain, verdict
 from pages.ui.finding_cards import show_findings
 from pages.ui.visit import Visit
@@ -32,7 +33,7 @@ def show_status_bar(visit: Visit, names: Sequence[str], *, named: bool) -> Calla
         line.html(f"<style>{_STYLE}</style>{_line(statuses, visit.t.html, named=named)}")
 
     draw([_first_look(visit, name) for name in names])
-    return lambda: draw([series_status(visit.analysis, name) for name in names])
+    return lambda: draw([_status(visit, name) for name in names])
 
 
 def show_review(visit: Visit, names: Sequence[str], *, named: bool, label: str = "") -> None:
@@ -41,9 +42,18 @@ def show_review(visit: Visit, names: Sequence[str], *, named: bool, label: str =
     if panel.open:
         with panel, st.container(key="status_panel", width=_PANEL_WIDTH, gap="xsmall"):
             st.html(f"<style>{_STYLE}</style>")
-            statuses = [series_status(visit.analysis, name) for name in names]
+            statuses = [_status(visit, name) for name in names]
             for status in sorted(statuses, key=lambda status: (not status.serious, not status.open)):
                 _show_status(visit, status, named=named)
+
+
+def _status(visit: Visit, name: str, *, fit: Fitting = "quick") -> Status:
+    """On the pages that come before any model, having none yet is no fault: the status is that of the data."""
+    status = series_status(visit.analysis, name, fit=fit)
+    if visit.page in ("data", "draft") and status.open_of("not_standardised") and not visit.study.series[name].draft:
+        others = tuple(finding for finding in status.findings if finding.kind != "not_standardised")
+        return replace(status, findings=others, complete=False)
+    return status
 
 
 def _first_look(visit: Visit, name: str) -> Status:
@@ -53,7 +63,7 @@ def _first_look(visit: Visit, name: str) -> Status:
     except DeltaGLMError:
         is_small = True
     if is_small or is_checked(analysis, name):
-        return series_status(analysis, name, fit="quick" if is_small else "never")
+        return _status(visit, name, fit="quick" if is_small else "never")
     return Status(name, data_checked=False)
 
 

@@ -87,6 +87,21 @@ def test_a_vessel_replaced_with_no_overlap_is_a_question(tmp_path):
     (question,) = series_status(analysis, name).open_of("comparable")
     assert "Old in 2005–2011 and New in 2012–2016" in str(question.message)
     assert "vessel" not in terms_of(analysis, name)
+    assert question.severity == "serious"
+
+
+def test_a_vessel_that_stands_in_for_one_year_is_only_a_warning(tmp_path):
+    table, _ = without_positions("clean survey")
+    analysis, name, _ = drafted(tmp_path, table.assign(vessel=np.where(table["year"] == 2012, "Hired", "Own")))
+    assert [question.severity for question in series_status(analysis, name).open_of("comparable")] == ["warning"]
+
+
+@pytest.mark.parametrize("of_haul", ["mes", "mesLance"])
+def test_the_month_of_the_haul_comes_before_that_of_the_landing(tmp_path, of_haul):
+    table, _ = without_positions("fleet changes season")
+    table.insert(1, "mesRec", table["month"] % 12 + 1)
+    analysis, name, _ = drafted(tmp_path, table.rename(columns={"month": of_haul}))
+    assert f"s({of_haul})" in terms_of(analysis, name) and "mesRec" not in terms_of(analysis, name)
 
 
 def test_a_replaced_vessel_is_asked_about_though_a_step_reads_it_and_until_it_is_intercalibrated(tmp_path):

@@ -172,3 +172,8 @@ def test_a_scenario_changed_by_hand_loses_its_rule_s_name_in_the_briefing_too(ne
     assert (list(app.study.scenarios)[1], app.study.briefing.scenario, app.toasts) == (by_hand, by_hand, [])
     app.go("briefing")
     assert by_hand in app.text
+
+
+def test_a_ready_made_index_goes_from_its_data_straight_to_its_index(app):
+    app.open(Study.checked(series={"survey": ready_made("survey", cv=0.2)}), FILES, "data")
+    assert "Index" in app.text_of("next_step")

@@ -59,7 +59,7 @@ def test_a_remedy_on_a_page_of_all_series_changes_the_series_that_it_is_about(ap
 
 def test_the_data_page_starts_no_search(app):
     app.open(study_of(positive={"terms": "auto"}), files(trips(11)), "data")
-    assert "index not computed yet" in app.text_of("status_bar")
+    assert "index not checked yet" in app.text_of("status_bar")
     app.go("index")
     assert "The checks find nothing wrong" in app.text_of("status_bar")
 
@@ -99,3 +99,11 @@ def test_the_briefing_follows_its_controls(app):
     app.slide("baseline", 1, thumb=1)
     assert "than in 2000–2005" in app.text
     assert app.study.briefing.baseline == (2000, 2005)
+
+
+def test_having_no_model_yet_is_no_fault_on_the_pages_that_come_before_one(app):
+    app.open(study_of(factors=[]), files(trips()), "data")
+    for page, is_told in (("data", False), ("draft", False), ("strata", True), ("index", True), ("export", True)):
+        app.go(page)
+        assert ("Nothing is standardised" in app.text_of("status_bar")) == is_told
+        assert "found nothing" not in app.text_of("status_bar")

@@ -97,14 +97,14 @@ def _jump(grouping: _Grouping, logs: Floats) -> _Jump | None:
     """The widest gap between the groups' medians, if it makes most of the difference between its two sides."""
     codes = grouping.levels.codes
     known = ~np.isnan(logs) & (codes >= 0)
-    groups = pd.Series(logs[known]).groupby(codes[known]).agg(["median", "size"])
-    ordered = np.sort(groups["median"][groups["size"] >= _FEWEST].to_numpy())
+    medians = pd.Series(logs[known]).groupby(codes[known]).median()
+    ordered = np.sort(medians.to_numpy()[np.bincount(codes[known])[medians.index] >= _FEWEST])
     if len(ordered) < 2 or np.ptp(ordered) < 1:
         return None
     at = int(np.argmax(np.diff(ordered)))
     middle = (ordered[at] + ordered[at + 1]) / 2
-    high = np.isin(codes, groups.index[groups["median"] > middle])
-    odd = high if (high & known).sum() <= (~high & known).sum() else np.isin(codes, groups.index) & ~high
+    high = np.isin(codes, medians.index[medians > middle])
+    odd = high if (high & known).sum() <= (~high & known).sum() else np.isin(codes, medians.index) & ~high
     shift = float(np.median(logs[known & odd]) - np.median(logs[known & ~odd]))
     if ordered[at + 1] - ordered[at] < abs(shift) / 2:
         return None

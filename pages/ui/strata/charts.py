@@ -12,6 +12,7 @@ from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached
 from deltaglm_core.figures import strata as figures
 from deltaglm_core.records.summaries import THIN, Coverage, by_level, by_year, coverage
+from deltaglm_core.study import Series
 from deltaglm_core.study.steps import MAX_LEVELS
 from pages.ui import display
 from pages.ui.maps.records import show_records_map
@@ -55,7 +56,7 @@ def show_charts(visit: Visit, analysis: Analysis, name: str, *, positives: bool)
             cells = coverage(records, levels, positives=positives)
             figure = kept(("coverage", name, positives), lambda: figures.coverage_figure(cells, name, t))
             display.chart(visit, figure, name="coverage")
-            _describe_coverage(visit, cells, name)
+            _describe_coverage(visit, cells, name, at_random=_is_random(analysis.study.series[visit.series_name], name))
     below = st.container()
     if (draft := current_draft(visit)) is None or draft.kind != "zones":
         show_records_map(visit, analysis, draw_zones=None if draft else partial(open_draft, visit, "zones"))
@@ -70,10 +71,16 @@ def show_charts(visit: Visit, analysis: Analysis, name: str, *, positives: bool)
     return below if is_year or len(levels.categories) <= _MAX_ROWS_OVER_INDEX else above
 
 
-def _describe_coverage(visit: Visit, cells: Coverage, name: str) -> None:
+def _is_random(series: Series, name: str) -> bool:
+    return name in series.chosen_factors and name not in series.fixed_factors
+
+
+def _describe_coverage(visit: Visit, cells: Coverage, name: str, *, at_random: bool) -> None:
     t = visit.t
     counts = {"total": cells.counts.size, "empty": int(cells.empty.sum()), "thin": int(cells.thin.sum())}
-    if cells.years_with_holes:
+    if cells.years_with_holes and at_random:
+        said = t("strata.holes_at_random", name=name, **counts)
+    elif cells.years_with_holes:
         said = t("strata.holes", name=name, years=_runs(map(int, cells.years_with_holes)), **counts)
     else:
         said = t("strata.no_holes" if counts["thin"] else "strata.all_filled", count=THIN, **counts)
