@@ -18,6 +18,7 @@ from cachetools import LRUCache
 T = TypeVar("T")
 
 LIMIT_BYTES = 1_000_000_000
+_FEW_ROWS = 200
 _OVERHEAD_BYTES = 200_000  # what is not counted in an entry; it also bounds the number of entries
 
 
@@ -31,7 +32,8 @@ def _size(value: Any, seen: set[int]) -> int:
     if isinstance(value, pd.Series | pd.Categorical | pd.Index | pa.Array | pa.ChunkedArray):
         return value.nbytes
     if isinstance(value, pd.DataFrame):
-        return int(value.memory_usage(index=False).sum())
+        # Measuring a few sample rows would take longer than making them.
+        return 8 * value.size if len(value) < _FEW_ROWS else int(value.memory_usage(index=False).sum())
     if isinstance(value, bytes | str):
         return len(value)
     if isinstance(value, Mapping):

@@ -1,6 +1,7 @@
 """The index and its comparisons."""
 
 from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -39,12 +40,10 @@ def index_figure(
     t, index = t.html, shown.index
     y_title = cpue_title(unit, t) if shown.scale == "cpue" else t(f"index_page.axis_{shown.scale}", year=shown.year)
     figure = theme.yearly_figure(t, index.years, y_title=y_title, height=height)
-    _add_index(figure, index, t, name=t("common.index"), colour=colour)
+    figure.add_traces(_index_traces(index, t, name=t("common.index"), colour=colour))
     if shown.nominal is not None:
         name = t("common.nominal")
-        line = theme.yearly_line(
-            index.years, shown.nominal.values, name=name, colour=theme.MUTED, dash="dot", width=1.5
-        )
+        line = theme.plain_line(index.years, shown.nominal.values, name=name, colour=theme.MUTED, dash="dot", width=1.5)
         figure.add_trace(line)
     for years, symbol, key in (
         (index.years[index.values == 0], "circle-open", "index_page.no_catch"),
@@ -91,35 +90,36 @@ def preview_figure(
 ) -> go.Figure:
     """A relative index in small, over what it was `before` a change and the nominal CPUE."""
     t = t.html
-    figure = theme.yearly_figure(t, index.years, y_title=t("index_page.axis_preview"), height=height)
-    _add_index(figure, index, t, name=t("index_page.preview_now"), colour=colour)
-    figure.update_traces(showlegend=False, selector={"fill": "toself"})
+    layout = theme.yearly_layout(t, index.years, y_title=t("index_page.axis_preview"), height=height)
+    traces = _index_traces(index, t, name=t("index_page.preview_now"), colour=colour)
+    for band in traces[:-1]:
+        band["showlegend"] = False
     for other, key, ink, dash in (
         (before, "index_page.preview_before", theme.INK, "dash"),
         (nominal, "common.nominal", theme.MUTED, "dot"),
     ):
         if other is not None:
-            figure.add_trace(theme.yearly_line(other.years, other.values, name=t(key), colour=ink, dash=dash, width=1))
+            traces.append(theme.plain_line(other.years, other.values, name=t(key), colour=ink, dash=dash, width=1))
     lines = np.concatenate([each.values for each in (index, before, nominal) if each is not None])
     if (top := 1.6 * np.nanmax(lines, initial=0)) < np.nanmax(index.upper, initial=0):
-        figure.layout.yaxis.range = (0, top)  # one wide interval is not to flatten all the rest
-    return figure.update_layout(showlegend=True, xaxis={"title": None, "dtick": None}, margin={"b": 44})
+        layout["yaxis"]["range"] = (0, top)  # one wide interval is not to flatten all the rest
+    del layout["xaxis"]["title"], layout["xaxis"]["dtick"]
+    layout["margin"]["b"] = 44
+    return go.Figure(traces, {**layout, "showlegend": True})
 
 
-def _add_index(
-    figure: go.Figure, index: YearlyIndex, t: Translator, *, name: str, colour: str, top: float = np.inf
-) -> None:
-    line = theme.yearly_line(index.years, index.values, name=name, colour=colour)
-    if np.isfinite(index.se_log).any():
-        upper = np.minimum(index.upper, top)
-        figure.add_trace(theme.yearly_band(index.years, index.lower, upper, name=t("common.interval"), colour=colour))
-        bounds = (theme.on_calendar(index.years, bound)[1] for bound in (index.lower, upper))
-        line.text = [
-            f"({t.number(low)} – {t.number(high)})" if low > 0 else "" for low, high in zip(*bounds, strict=True)
-        ]
-        line.hovertemplate = "%{y} %{text}"
-        line.legendrank = 1
-    figure.add_trace(line)
+def _index_traces(
+    index: YearlyIndex, t: Translator, *, name: str, colour: str, top: float = np.inf
+) -> list[dict[str, Any]]:
+    """The band, if the errors are known, then the line."""
+    line = theme.plain_line(index.years, index.values, name=name, colour=colour)
+    if not np.isfinite(index.se_log).any():
+        return [line]
+    upper = np.minimum(index.upper, top)
+    bounds = (theme.on_calendar(index.years, bound)[1] for bound in (index.lower, upper))
+    text = [f"({t.number(low)} – {t.number(high)})" if low > 0 else "" for low, high in zip(*bounds, strict=True)]
+    band = theme.plain_band(index.years, index.lower, upper, name=t("common.interval"), colour=colour)
+    return [band, {**line, "text": text, "hovertemplate": "%{y} %{text}", "legendrank": 1}]
 
 
 def _add_periods(figure: go.Figure, periods: Mapping[str, Integers], t: Translator) -> None:
@@ -132,22 +132,17 @@ def _add_periods(figure: go.Figure, periods: Mapping[str, Integers], t: Translat
         xaxis={"anchor": "y2"},
     )
     for row, (name, years) in enumerate(zip(names, periods.values(), strict=True)):
-        strip = theme.yearly_line(years, np.full(len(years), float(row)), name=name, colour=theme.MUTED, width=7)
-        figure.add_trace(
-            strip.update(
-                yaxis="y2",
-                showlegend=False,
-                hoverinfo="skip",
-                marker={"symbol": "square", "size": 7, "opacity": 1, "line": {"width": 0}},
-            )
-        )
+        strip = theme.plain_line(years, np.full(len(years), float(row)), name=name, colour=theme.MUTED, width=7)
+        marker = {"symbol": "square", "size": 7, "opacity": 1, "line": {"width": 0}}
+        figure.add_trace({**strip, "yaxis": "y2", "showlegend": False, "hoverinfo": "skip", "marker": marker})
 
 
 def trend_figure(trend: YearlyIndex, half: PartName, t: Translator, *, colour: str = theme.MAIN) -> go.Figure:
     """One model's mean prediction by year."""
     t = t.html
     figure = theme.yearly_figure(t, trend.years, y_title=t(f"index_page.axis_{half}"), height=300)
-    _add_index(figure, trend, t, name=t(f"common.{half}"), colour=colour, top=1 if half == "presence" else np.inf)
+    top = 1 if half == "presence" else np.inf
+    figure.add_traces(_index_traces(trend, t, name=t(f"common.{half}"), colour=colour, top=top))
     return figure
 
 

@@ -32,13 +32,18 @@ def new_figure(t: Translator, *, x_title: str, y_title: str, height: int = 380) 
 
 def yearly_figure(t: Translator, years: Sequence[int] | Integers, *, y_title: str, height: int = 380) -> go.Figure:
     """An empty figure with whole years along x and a y axis that starts at 0."""
+    return go.Figure(layout=yearly_layout(t, years, y_title=y_title, height=height))
+
+
+def yearly_layout(t: Translator, years: Sequence[int] | Integers, *, y_title: str, height: int) -> dict[str, Any]:
+    """Its layout. Plotly checks a figure again at each change, so those on busy pages are made from plain parts."""
     layout = _layout(t, t("common.year"), y_title, height)
     span = max(years) - min(years) if len(years) else 0
     step = next((step for step in (1, 2, 5, 10, 20) if span <= 12 * step), 50)
     first = int(min(years)) if step == 2 else 0  # a survey run every other year gets its own years
     layout["xaxis"] |= {"tickformat": "d", "hoverformat": "d", "tick0": first, "dtick": step}
     layout["yaxis"]["rangemode"] = "tozero"
-    return go.Figure(layout={**layout, "hovermode": "x unified"})
+    return {**layout, "hovermode": "x unified"}
 
 
 def _layout(t: Translator, x_title: str, y_title: str, height: int) -> dict[str, Any]:
@@ -71,16 +76,24 @@ def on_calendar(years: Integers, values: Floats) -> tuple[Integers, Floats]:
     return calendar, filled
 
 
-def yearly_line(
+def yearly_line(years: Integers, values: Floats, **look: Any) -> go.Scatter:
+    return go.Scatter(plain_line(years, values, **look))
+
+
+def plain_line(
     years: Integers, values: Floats, *, name: str, colour: str, dash: str = "solid", width: float = 2.5
-) -> go.Scatter:
+) -> dict[str, Any]:
     """A line that breaks at missing years, with markers so that a lone year shows."""
     x, y = on_calendar(years, values)
     line = {"color": colour, "dash": dash, "width": width}
-    return go.Scatter(x=x, y=y, name=name, mode="lines+markers", line=line, marker={"size": 2 * width + 1})
+    return {"x": x, "y": y, "name": name, "mode": "lines+markers", "line": line, "marker": {"size": 2 * width + 1}}
 
 
 def yearly_band(years: Integers, lower: Floats, upper: Floats, *, name: str, colour: str) -> go.Scatter:
+    return go.Scatter(plain_band(years, lower, upper, name=name, colour=colour))
+
+
+def plain_band(years: Integers, lower: Floats, upper: Floats, *, name: str, colour: str) -> dict[str, Any]:
     """A shaded interval that breaks at missing years; a lone year gets a narrow bar."""
     known = np.flatnonzero(np.isfinite(lower) & np.isfinite(upper))
     x: list[float | None] = []
@@ -90,7 +103,5 @@ def yearly_band(years: Integers, lower: Floats, upper: Floats, *, name: str, col
         along = years[shown] + (np.array([-0.2, 0.2]) if len(run) == 1 else 0.0)
         x += [*along.tolist(), *along[::-1].tolist(), None]
         y += [*upper[shown].tolist(), *lower[shown][::-1].tolist(), None]
-    fill = translucent(colour)
-    return go.Scatter(
-        x=x, y=y, name=name, mode="lines", line={"width": 0}, fill="toself", fillcolor=fill, hoverinfo="skip"
-    )
+    shading = {"line": {"width": 0}, "fill": "toself", "fillcolor": translucent(colour), "hoverinfo": "skip"}
+    return {"x": x, "y": y, "name": name, "mode": "lines", **shading}

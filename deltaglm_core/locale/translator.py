@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import lru_cache
 from numbers import Integral, Real
 from string import Formatter
 from typing import Any, Literal
@@ -26,6 +27,11 @@ _LISTED_AT_MOST = 12
 def language_from(tag: str | None) -> Language:
     """The language for a browser's or a system's tag, such as `fr-SN` or `en_GB.UTF-8`."""
     return "fr" if (tag or "").lower().startswith("fr") else "en"
+
+
+@lru_cache(maxsize=8192)
+def _decimal(number: str, language: Language) -> str:
+    return format_decimal(Decimal(number), locale=_LOCALES[language], decimal_quantization=False).replace("-", "−")
 
 
 class Message:
@@ -104,8 +110,7 @@ class Translator:
             return "∞" if value > 0 else "−∞"
         if value and not 1e-5 <= abs(value) < 1e12:
             return self._typeset(f"{value:.{digits - 1}e}")
-        rounded = Decimal(f"{value + 0.0:.{digits}g}")
-        return format_decimal(rounded, locale=_LOCALES[self.language], decimal_quantization=False).replace("-", "−")
+        return _decimal(f"{value + 0.0:.{digits}g}", self.language)
 
     def count(self, value: int) -> str:
         """A whole number with its thousands grouped."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -42,6 +43,9 @@ class Guess:
     by_name: bool = True
 
 
+_AS_READ: WeakKeyDictionary[DataTable, dict[str, Guess]] = WeakKeyDictionary()
+
+
 @dataclass(frozen=True, eq=False)
 class Columns:
     """A table, and a guess for each of its columns."""
@@ -70,11 +74,23 @@ class Columns:
         return min(full, key=lambda name: (self[name].rank, len(other_words(name)), len(words_of(name))), default=None)
 
 
-def column_kinds(table: DataTable | Sheet) -> Columns:
-    """The kinds of a table's columns, or of those that the steps leave in a sheet's remaining rows."""
-    if isinstance(table, Sheet):
-        table = DataTable(table.name, table.remaining)
-    columns = Columns(table.frame, {name: _guess(table, name) for name in table.frame.columns})
+def column_kinds(table: DataTable) -> Columns:
+    """The kinds of a table's columns."""
+    return _together(table, {name: _guess(table, name) for name in table.frame.columns})
+
+
+def prepared_kinds(table: DataTable, sheet: Sheet) -> Columns:
+    """Those of the columns that the steps leave, in the remaining rows. One that no step wrote is what it was."""
+    if table not in _AS_READ:
+        plain = DataTable(table.name, table.frame)
+        _AS_READ[table] = {name: _guess(plain, name) for name in table.frame.columns}
+    left, as_read = DataTable(sheet.name, sheet.remaining), _AS_READ[table]
+    unwritten = as_read.keys() - sheet.made.keys()
+    return _together(left, {name: as_read[name] if name in unwritten else _guess(left, name) for name in left.frame})
+
+
+def _together(table: DataTable, guesses: Mapping[str, Guess]) -> Columns:
+    columns = Columns(table.frame, guesses)
     clocks = [
         name for name in table.frame.columns if table.meanings.get(name) == "hours" and columns[name].kind == "day"
     ]

@@ -59,6 +59,8 @@ class Sheet:
 
     def find(self, name: str) -> str:
         """The column's name as the table spells it."""
+        if name in self.read or name in self.made:
+            return name
         fitting = fitting_columns(self.columns, name)
         return fitting[0] if len(fitting) == 1 else find_column(pd.DataFrame(columns=self.columns), name)
 

@@ -137,11 +137,10 @@ def _compute_ahead(template: Workspace) -> None:
     """Have the trainer's results ready before the room asks for them. Searches and bootstraps wait for the queue."""
     load_libraries()
     from deltaglm_core.analysis import Analysis
+    from deltaglm_core.status import series_status
 
     for name, series in template.study.series.items():
-        if not is_long(series):
-            with suppress(DeltaGLMError):  # the page that needs it will say why
-                Analysis(template.study, template.files).series(name)
+        series_status(Analysis(template.study, template.files), name, fit="never" if is_long(series) else "always")
 
 
 def _application(port: int, *, share: bool) -> ASGIApp:

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 _HEAVY_MODULES = ("deltaglm_core.analysis", "scipy.optimize", "statsmodels.genmod.generalized_linear_model")
 _OPEN_FILES = 4096
-_SWITCH_SECONDS = 0.0005
+_SWITCH_SECONDS = 0.005
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000
 _loading = threading.Lock()
 
