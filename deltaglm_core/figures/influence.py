@@ -29,6 +29,7 @@ from deltaglm_core.models.terms import Term, term_name
 MOST_TERMS = len(PALETTE)
 
 _PANELS_ACROSS, _PANEL_HEIGHT = 3, 210
+_PAPER_PANEL_HEIGHT, _PAGE_HEIGHT = 170, 880
 _MOST_BUBBLES = 4_000
 _DOTTED = {"color": INK, "width": 1, "dash": "dot"}
 
@@ -38,12 +39,18 @@ def worded_term(term: Term, t: Translator) -> str:
     return t.plain("model_page.term_field") if term == ("field",) else term_name(term)
 
 
-def step_figure(steps: Sequence[Step], t: Translator) -> go.Figure:
-    """A panel for each term: the index once it has entered, against the step before and the nominal CPUE."""
+def step_figure(
+    steps: Sequence[Step], t: Translator, *, names: Mapping[str, str] | None = None, on_paper: bool = False
+) -> go.Figure:
+    """A panel for each term: the index once it has entered, against the step before and the nominal CPUE.
+
+    `names` stand in for some columns' own. Paper has room for two panels' titles side by side.
+    """
     t = t.html
-    years, across = steps[0].index.years, 2 if len(steps) == 5 else min(len(steps) - 1, _PANELS_ACROSS)
+    years, across = steps[0].index.years, min(len(steps) - 1, 2 if on_paper or len(steps) == 5 else _PANELS_ACROSS)
     down = -(-(len(steps) - 1) // across)
-    figure = yearly_figure(t, years, y_title=t("diagnostics.relative_index"), height=90 + _PANEL_HEIGHT * down)
+    height = min(90 + _PAPER_PANEL_HEIGHT * down, _PAGE_HEIGHT) if on_paper else 90 + _PANEL_HEIGHT * down
+    figure = yearly_figure(t, years, y_title=t("diagnostics.relative_index"), height=height)
     x_axis, y_axis = figure.layout.xaxis.to_plotly_json(), figure.layout.yaxis.to_plotly_json()
     for panel, step in enumerate(steps[1:]):
         (row, column), suffix = divmod(panel, across), str(panel + 1) if panel else ""
@@ -76,7 +83,8 @@ def step_figure(steps: Sequence[Step], t: Translator) -> go.Figure:
             legend = {"legendgroup": dash, "showlegend": panel == min(len(steps) - 2, 1)}
             figure.add_trace(line.update(xaxis=f"x{suffix}", yaxis=f"y{suffix}", **legend))
         key = "diagnostics.step_title" if np.isfinite(step.change) else "diagnostics.step_title_empty"
-        title = t(key, term=worded_term(step.term or (), t), percent=100 * step.change)
+        term = tuple((names or {}).get(column, column) for column in step.term or ())
+        title = t(key, term=worded_term(term, t), percent=100 * step.change)
         place = {"x": left, "y": top, "xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "top"}
         figure.add_annotation(text=title, showarrow=False, **place)
     figure.layout.legend.y = 1.005

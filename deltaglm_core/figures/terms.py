@@ -17,6 +17,7 @@ _UNCHANGED = {"color": INK, "width": 1, "dash": "dot"}
 _MAX_NAMED_LEVELS = 40
 _MAX_DRAWN_LEVELS = 1_000
 _MAX_RATIO = 1e4
+_LEAST_REACH = 1.12
 _COLOURS_OF_KINDS = {"random": ACCENT, "field": PALETTE[2], "residual": FAINT}
 
 
@@ -82,7 +83,9 @@ def random_effects_figure(table: pd.DataFrame, term: str, part: PartName, t: Tra
     labels = {"tickvals": rows, "ticktext": [short_label(level, t) for level in table["level"]]} if named else {}
     y_axis = {**labels, "showticklabels": named, "showgrid": named, "zeroline": False, "tickfont": {"size": 12}}
     y_axis["range"] = (-0.7 - len(rows) / 100, 1.01 * len(rows) - 0.3)
-    x_axis = {**log_axis(np.concatenate([lower, upper]), t), "showgrid": True}
+    # Negligible effects must look so, and would leave the axis with a single tick.
+    ends = np.array([min(lower.min(), 1 / _LEAST_REACH), max(upper.max(), _LEAST_REACH)])
+    x_axis = {**log_axis(ends, t), "range": np.log10(ends * (0.97, 1.03)), "showgrid": True}
     return figure.update_layout(xaxis=x_axis, yaxis=y_axis, margin={"t": 10, "b": FOOT})
 
 

@@ -9,6 +9,7 @@ import docx
 import numpy as np
 import openpyxl
 import pandas as pd
+import plotly.graph_objects as go
 import pytest
 from PIL import Image
 
@@ -186,3 +187,10 @@ def test_a_model_with_no_term_is_reported(every_key):
     series = every_key.study.series["per_stratum"].changed(method="delta", presence={"terms": []})
     analysis = Analysis(Study.checked(series={"flat": series}), every_key.files)
     assert b"The presence model has the terms 1." in everything.report_html(analysis, ENGLISH)
+
+
+def test_a_word_pictures_bars_start_from_their_base_and_bear_their_labels():
+    bar = go.Bar(y=[0, 1], x=[46, -4], base=-14, orientation="h", text=["+32 %", "−18 %"], textposition="outside")
+    [axes] = drawn(go.Figure(bar), ENGLISH, width=680).axes
+    assert [(one.get_x(), one.get_x() + one.get_width()) for one in axes.patches] == [(-14, 32), (-14, -18)]
+    assert [text.get_text() for text in axes.texts] == ["+32 %", "−18 %"]

@@ -92,7 +92,7 @@ def _interaction_panels(model: IndexModel, pair: Term, t: Translator) -> list[go
 
 
 def _step_panel(nominal: YearlyIndex, model: IndexModel, t: Translator) -> list[go.Figure]:
-    return [step_figure(step_indices(model, nominal), t)]
+    return [step_figure(step_indices(model, nominal), t, on_paper=True)]
 
 
 def _positive_panels(records: Records, model: IndexModel, t: Translator) -> list[go.Figure]:

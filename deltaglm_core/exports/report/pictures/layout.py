@@ -21,6 +21,7 @@ from deltaglm_core.figures.theme import FAINT, GRID, INK
 from deltaglm_core.locale import Translator
 
 _CHARACTER_PIXELS, _LEGEND_SAMPLE_PIXELS = 5.6, 38
+_HEADROOM = 1.04  # for the markers of the highest values
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Panel:
     y: Spec
     x_domain: tuple[float, ...]
     y_domain: tuple[float, ...]
+    has_x_labels: bool
 
 
 Panels = dict[tuple[str, str], Panel]
@@ -52,7 +54,8 @@ def axes_of(picture: Figure, layout: Spec, traces: Sequence[Spec]) -> Panels:
         axes = picture.add_subplot(place, sharex=first.get(groups[0]), sharey=first.get(groups[1]))
         first |= {group: axes for group in groups if group not in first}
         axes.set(**{f"{name[0]}scale": "log" for name in (x, y) if specs[name].get("type") == "log"})
-        panels[x, y] = Panel(axes, specs[x], specs[y], domains[x], domains[y])
+        anchor = specs[x].get("anchor", y)  # panels with one x axis label it once
+        panels[x, y] = Panel(axes, specs[x], specs[y], domains[x], domains[y], anchor == y or (x, anchor) not in pairs)
     return panels
 
 
@@ -70,7 +73,7 @@ def finish_axes(panel: Panel, layout: Spec, t: Translator, *, narrow: bool) -> N
             set_limits(*(10**end if spec.get("type") == "log" else end for end in spec["range"]))
         elif spec.get("rangemode") == "tozero" and spec.get("type") != "log":
             low, high = axis.get_view_interval()  # which covers the panels that share this axis
-            set_limits(low if axis.get_data_interval()[0] < 0 else 0, max(0, high) or 1)
+            set_limits(low if axis.get_data_interval()[0] < 0 else 0, _HEADROOM * max(0, high) or 1)
         elif spec.get("autorange") == "reversed":
             axis.set_inverted(True)
         room = int(layout.get("height", 380) * 0.7 / _CHARACTER_PIXELS) if axis is axes.yaxis else 200
@@ -79,6 +82,14 @@ def finish_axes(panel: Panel, layout: Spec, t: Translator, *, narrow: bool) -> N
         axis.grid(
             **{"visible": True, "color": GRID, "linewidth": 0.7} if spec.get("showgrid", True) else {"visible": False}
         )
+    if not panel.y.get("visible", True):
+        axes.yaxis.set_visible(False)
+        axes.spines["left"].set_visible(False)
+    if not panel.has_x_labels:
+        axes.tick_params(labelbottom=False)
+        axes.set_xlabel("")
+    if panel.x.get("zerolinecolor") == INK:
+        axes.axvline(0, color=INK, linewidth=0.7, zorder=2.5)
     if panel.y.get("zerolinecolor") == INK:
         axes.axhline(0, color=INK, linewidth=0.7, zorder=2.5)
     if "scaleanchor" in panel.y:

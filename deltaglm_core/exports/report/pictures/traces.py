@@ -129,9 +129,11 @@ def _bars(axes: Axes, trace: Spec, colour: str, depth: float) -> Artist:
     x, y = _values(trace, "x"), _values(trace, "y")
     look: dict[str, Any] = {"edgecolor": "white", "linewidth": 0.3, "zorder": depth}
     if trace.get("orientation") == "h":
-        axes.barh(y, x, trace.get("width", 0.8), color=colours, **look)
+        bars = axes.barh(y, x, trace.get("width", 0.8), trace.get("base", 0), color=colours, **look)
     else:
-        axes.bar(x, y, trace.get("width", 0.8), color=colours, **look)
+        bars = axes.bar(x, y, trace.get("width", 0.8), trace.get("base", 0), color=colours, **look)
+    if trace.get("textposition") == "outside":
+        axes.bar_label(bars, [plain(text) for text in trace["text"]], padding=2, fontsize=TEXT_SIZE, color=INK)
     return Patch(facecolor=colours[0] if colours else colour)
 
 
