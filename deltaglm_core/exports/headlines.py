@@ -58,9 +58,14 @@ def _span(lowest: float, highest: float) -> Message:
 
 def _over_drift(found: Brief) -> Message:
     percents = [change.percent for change in found.changes.values()]
+    said = Message("report.one_drift" if found.shown.drifts else "report.no_drift")
     if len(percents) > 1:
-        return Message("report.over_scenarios", span=_span(min(percents), max(percents)), count=len(percents))
-    return Message("report.one_drift" if found.shown.drifts else "report.no_drift")
+        said = Message("report.over_scenarios", span=_span(min(percents), max(percents)), count=len(percents))
+    if found.left_out:
+        return Message(
+            "report.figure_and_detail", value=said, detail=Message("briefing.left_out", names=found.left_out)
+        )
+    return said
 
 
 def _robustness(analysis: Analysis, found: Brief) -> Iterator[Message]:

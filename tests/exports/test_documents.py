@@ -17,14 +17,16 @@ from deltaglm_core.analysis import Analysis
 from deltaglm_core.exports import everything
 from deltaglm_core.exports.presented import column
 from deltaglm_core.exports.report.cautions import merged_notes
-from deltaglm_core.exports.report.document import Figure, Paragraph, Table
+from deltaglm_core.exports.report.document import Contents, Figure, Paragraph, Table
+from deltaglm_core.exports.report.methods import step_in_full
 from deltaglm_core.exports.report.outline import report
 from deltaglm_core.exports.report.pictures import drawn, png_bytes
 from deltaglm_core.exports.report.series import series_section
-from deltaglm_core.figures.index import index_figure
+from deltaglm_core.figures.index import index_figure, unit_of
 from deltaglm_core.indices.views import scaled
 from deltaglm_core.locale import Translator
 from deltaglm_core.study import Study
+from deltaglm_core.study.steps import Bin, Group
 from tests.scenarios.making import growing, run
 
 ENGLISH, FRENCH = Translator("en"), Translator("fr")
@@ -194,3 +196,18 @@ def test_a_word_pictures_bars_start_from_their_base_and_bear_their_labels():
     [axes] = drawn(go.Figure(bar), ENGLISH, width=680).axes
     assert [(one.get_x(), one.get_x() + one.get_width()) for one in axes.patches] == [(-14, 32), (-14, -18)]
     assert [text.get_text() for text in axes.texts] == ["+32 %", "−18 %"]
+
+
+def test_the_report_gives_the_limits_of_classes_and_the_members_of_groups():
+    zones = Bin(bin="latitude", into="zone", edges=(9, 10.25, 12), labels=("south", "north"))
+    assert "Limits: 9, 10.25 and 12; a value on a limit goes to the class below" in str(step_in_full(zones))
+    seasons = Group.checked(group="month", levels={"wet": [6, 7, 8, 9], "dry": [1, 2]})
+    assert str(step_in_full(seasons)).endswith("“wet” holds 6, 7, 8 and 9")
+
+
+def test_the_summary_counts_the_warnings_and_the_index_has_its_unit(every_key):
+    blocks = report(every_key, ENGLISH).blocks
+    first_page = blocks[: blocks.index(Contents())]
+    assert re.search(r"“Cautions” gives \d+ warnings on the series", prose_of(first_page))
+    unit = unit_of(every_key.study.series["survey"])
+    assert any(isinstance(block, Table) and f"Unit: {unit}." in block.caption for block in blocks)

@@ -18,7 +18,7 @@ from deltaglm_core.exports.report.pictures import png_bytes
 from deltaglm_core.figures.theme import INK, MUTED
 from deltaglm_core.locale import Translator
 
-_TEXT_WIDTH, _CHARACTER_WIDTH, _CELL_MARGINS = Mm(170), Mm(2), Mm(4.5)
+_TEXT_WIDTH, _CHARACTER_WIDTH, _CELL_MARGINS = Mm(170), Mm(1.9), Mm(3)
 _TEXT_PIXELS = 680
 _HEADING_COLOUR = "005A8C"
 _ROWS_KEPT_TOGETHER, _LONGEST_WORD = 15, 24
@@ -28,7 +28,8 @@ _RULE = 'w:val="single" w:sz="8" w:space="0" w:color="1B2733"'
 _TABLE_STYLE = f"""\
 <w:style {nsdecls("w")} w:type="table" w:customStyle="1" w:styleId="Results"><w:name w:val="Results"/>
 <w:basedOn w:val="TableNormal"/>
-<w:tblPr><w:tblStyleRowBandSize w:val="1"/><w:tblBorders><w:top {_RULE}/><w:bottom {_RULE}/></w:tblBorders></w:tblPr>
+<w:tblPr><w:tblStyleRowBandSize w:val="1"/><w:tblBorders><w:top {_RULE}/><w:bottom {_RULE}/></w:tblBorders>
+<w:tblCellMar><w:left w:w="60" w:type="dxa"/><w:right w:w="60" w:type="dxa"/></w:tblCellMar></w:tblPr>
 <w:tblStylePr w:type="firstRow"><w:rPr><w:b/></w:rPr>
 <w:tcPr><w:tcBorders><w:top {_RULE}/><w:bottom {_RULE}/></w:tcBorders></w:tcPr></w:tblStylePr>
 <w:tblStylePr w:type="band2Horz"><w:tcPr><w:shd w:val="clear" w:color="auto" w:fill="F3F6F8"/></w:tcPr></w:tblStylePr>

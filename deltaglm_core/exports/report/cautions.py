@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.exports.findings import statuses, summary_of
-from deltaglm_core.exports.report.document import Block, Bullets, Heading, Paragraph
+from deltaglm_core.exports.report.document import Block, Bullets, Heading, Paragraph, unmarked
 from deltaglm_core.exports.report.methods import quoted
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.scenarios import ScenarioResult
@@ -20,8 +20,10 @@ def cautions_section(analysis: Analysis, scenarios: Mapping[str, ScenarioResult]
         general.append(Message("report.caution_drift" if scenarios else "report.caution_no_drift"))
     if study.unused_series:
         general.append(Message("export.unused", names=study.unused_series))
-    general += [Message("report.see_series", status=summary_of(one)) for one in statuses(analysis) if one.open]
-    yield Bullets([t(note) for note in general])
+    for status in (one for one in statuses(analysis) if one.open):
+        titles = [Message("methods.quoted", text=finding.headline) for finding in status.open]
+        general.append(Message("report.see_series", status=summary_of(status), titles=titles))
+    yield Bullets([unmarked(note, t) for note in general])
     if scenarios:
         for names, notes in merged_notes(scenarios, featured(scenarios, study.briefing.scenario)).items():
             every = len(names) == len(scenarios) > 1

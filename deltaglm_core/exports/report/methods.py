@@ -1,5 +1,6 @@
 """The methods text, written from the study's own choices and from what was really fitted."""
 
+import math
 from collections.abc import Iterable, Iterator
 
 from deltaglm_core.analysis import Analysis
@@ -10,11 +11,15 @@ from deltaglm_core.indices.specification import Specification
 from deltaglm_core.locale import Message
 from deltaglm_core.models.formula import Formula
 from deltaglm_core.models.terms import formula, main_effects, term_name
+from deltaglm_core.records.wording import describe_step
 from deltaglm_core.scenarios import ScenarioResult
 from deltaglm_core.study import Series
 from deltaglm_core.study.models import ModelChoice
 from deltaglm_core.study.source import Source
+from deltaglm_core.study.steps import AnyStep, Bin, Group
 from deltaglm_core.tables.levels import level_text
+
+_MEMBERS_IN_A_LINE, _MOST_MEMBERS = 3, 40
 
 
 def general(analysis: Analysis) -> Iterator[Message]:
@@ -66,6 +71,23 @@ def data(analysis: Analysis, name: str) -> Iterator[Message]:
     records, years = analysis.records(name), analysis.series(name).index.years
     counts = {"records": len(records), "present": int(records.present.sum()), "percent": 100 * records.present.mean()}
     yield Message("methods.counted", **counts, first=years[0], last=years[-1])
+
+
+def step_in_full(step: AnyStep) -> Message:
+    """A step's line, with the limits of its classes or the members of its groups where that line leaves them out."""
+    said = describe_step(step)
+    if isinstance(step, Bin) and step.labels:
+        edges = [Message("steps.number", value=edge) for edge in step.edges if math.isfinite(edge)]
+        return Message(f"methods.edges_{step.closed}", step=said, edges=edges) if edges else said
+    if isinstance(step, Group):
+        large = [
+            Message("methods.group_holds", name=name, members=list(map(level_text, members)))
+            for name, members in step.levels.items()
+            if _MEMBERS_IN_A_LINE < len(members) <= _MOST_MEMBERS
+        ]
+        for group in large:
+            said = Message("methods.step_and", step=said, detail=group)
+    return said
 
 
 def models(analysis: Analysis, name: str) -> Iterator[Message]:

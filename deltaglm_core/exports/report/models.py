@@ -27,6 +27,7 @@ from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.models.terms import Term
 from deltaglm_core.records import Records
+from deltaglm_core.status import series_status
 from deltaglm_core.study.models import PartName
 
 _USUAL_PAIRS = 3
@@ -51,7 +52,11 @@ def model_blocks(analysis: Analysis, name: str, t: Translator) -> Iterator[Block
     yield Heading(t("report.diagnostics"), level=2)
     records = analysis.records(name)
     verdicts = cached(("report sanity", analysis.series_key(name)), lambda: sanity(records, model))
-    yield Bullets([unmarked(verdict.message, t) for verdict in verdicts if not verdict.passed])
+    status = series_status(analysis, name, fit="always")
+    told = {unmarked(finding.message, t) for finding in (*status.open, *status.settled)}
+    failed = [unmarked(verdict.message, t) for verdict in verdicts if not verdict.passed]
+    above = [t("report.failed_above", count=count)] if (count := sum(text in told for text in failed)) else []
+    yield Bullets([*above, *(text for text in failed if text not in told)])
     if passed := [unmarked(verdict.message, t) for verdict in verdicts if verdict.passed]:
         yield Paragraph(" ".join(passed))
     key = "report_terms.residuals_single" if model.catch_part == "single" else "report.residuals_positive"

@@ -17,7 +17,7 @@ from deltaglm_core.exports.report.maps import map_blocks
 from deltaglm_core.exports.report.models import model_blocks
 from deltaglm_core.exports.report.robustness import robustness_blocks
 from deltaglm_core.exports.tables import specification_of
-from deltaglm_core.figures.index import index_figure
+from deltaglm_core.figures.index import index_figure, unit_of
 from deltaglm_core.figures.strata import coverage_figure
 from deltaglm_core.figures.theme import colour
 from deltaglm_core.figures.update import update_figure
@@ -25,7 +25,6 @@ from deltaglm_core.indices.views import scaled
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.records import Records
 from deltaglm_core.records.summaries import coverage
-from deltaglm_core.records.wording import describe_step
 from deltaglm_core.status import series_status
 from deltaglm_core.status.effects import effect_of
 from deltaglm_core.status.wording import labelled, plain, verdict
@@ -52,7 +51,7 @@ def _data(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
     yield prose(methods.data(analysis, name), t)
     if steps := analysis.study.series[name].steps:
         yield Paragraph(t("methods.steps"))
-        yield Bullets([t(describe_step(step)) for step in steps], numbered=True)
+        yield Bullets([t(methods.step_in_full(step)) for step in steps], numbered=True)
     ledger = analysis.series(name).ledger
     table = ledger.table(t)
     table = table[table["rows"] > 0].dropna(axis=1, how="all")
@@ -69,7 +68,8 @@ def _findings(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
         effect = effect_of(analysis, name, finding)
         items.append(" ".join(plain(message, t) for message in (labelled(finding), effect) if message))
     yield Bullets([*items, *(plain(accepted(status, finding), t) for finding in status.settled)])
-    if notes := [plain(finding.message, t) for finding in status.notes if finding.page != "models"]:
+    minor = (finding for finding in status.notes if finding.page != "models" and finding.kind != "robustness")
+    if notes := [plain(finding.message, t) for finding in minor]:
         yield Paragraph(t("report.minor_notes"))
         yield Bullets(notes)
 
@@ -108,13 +108,15 @@ def _index(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
         elif len(weights):
             factors, strata, *numbers = readable.titled(weights, t)
             yield Table(t("report.weights", name=name), [replace(strata, title=factors.values[0]), *numbers])
+    unit = unit_of(series)
     if result.index.usable.any():
         own = colour(list(analysis.study.series).index(name))
         caption = t("report.index_figure", name=name)
-        yield Figure(caption, lambda: [index_figure(scaled(result), t, colour=own, height=300)])
+        yield Figure(caption, lambda: [index_figure(scaled(result), t, colour=own, unit=unit, height=300)])
     table = result.table(t)
     shown = table.drop(columns=["note", "se_log_relative"]).dropna(axis=1, how="all")
-    yield Table(t("report.index_table", name=name), readable.titled(shown, t))
+    caption = t("report.index_table", name=name, unit=unit)
+    yield Table(f"{caption} {t('report.total_is')}" if "total" in shown else caption, readable.titled(shown, t))
     years_of: dict[str, list[int]] = defaultdict(list)
     for year, note in zip(table["year"], table["note"], strict=True):
         years_of[note].append(year)

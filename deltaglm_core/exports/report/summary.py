@@ -33,6 +33,7 @@ def summary(analysis: Analysis, found: Brief | None, t: Translator) -> Iterator[
     elif opening:
         yield Paragraph(opening[0])
     yield from _serious_findings(analysis, t)
+    yield from _lesser_doubts(analysis, found, t)
     yield Paragraph(t(DISCLAIMER))
 
 
@@ -73,3 +74,13 @@ def _serious_findings(analysis: Analysis, t: Translator) -> Iterator[Block]:
         for at, (name, one) in enumerate(serious)
     )
     yield Bullets([plain(message, t) for message in said])
+
+
+def _lesser_doubts(analysis: Analysis, found: Brief | None, t: Translator) -> Iterator[Block]:
+    """A reader who stops at this page must know that there is more."""
+    counts = {
+        "report.series_warnings": sum(len(status.warnings) for status in statuses(analysis)),
+        "report.scenario_cautions": len(found.notes) if found else 0,
+    }
+    if doubts := [Message(key, count=count) for key, count in counts.items() if count]:
+        yield Paragraph(t("report.see_cautions", doubts=doubts))
