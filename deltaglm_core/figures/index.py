@@ -1,5 +1,6 @@
 """The index and its comparisons."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
@@ -19,6 +20,12 @@ from deltaglm_core.study.models import PartName
 _DASHES = ("solid", "dash", "dot", "dashdot")
 _HIGHLIGHTED = 5
 _MAX_UNIT_ON_ONE_LINE = 30
+_EFFORT_UNITS = (
+    "heure|minute|jour|journ[ée]e|sortie|mar[ée]e|trait|cal[ée]e|op[ée]ration|hame[çc]on|filet|casier|pirogue|"
+    "hour|day|trip|haul|tow|set|hook|net|trap|pot|hora|d[ií]a|lance"
+)
+_PLURAL_UNIT = re.compile(rf"(?<![^\W_])({_EFFORT_UNITS})s(?![^\W_])", re.IGNORECASE)
+_A_COUNT = re.compile(r"(n|nb|nbr|nbre|no|num|nombre|number|total)[\W_]", re.IGNORECASE)
 
 
 def index_figure(
@@ -70,7 +77,12 @@ def index_figure(
 
 def unit_of(series: Series) -> str:
     """The unit that the user gave, or else the columns that the index is measured in."""
-    return series.unit or " / ".join(filter(None, (series.index, series.catch, series.effort)))
+    return series.unit or " / ".join(filter(None, (series.index, series.catch, _one(series.effort or ""))))
+
+
+def _one(effort: str) -> str:
+    """A catch is per hour, not per hours. A number of hours stays as it is."""
+    return effort if _A_COUNT.match(effort) else _PLURAL_UNIT.sub(r"\1", effort, count=1)
 
 
 def cpue_title(unit: str, t: Translator) -> str:

@@ -35,7 +35,7 @@ def test_undo_names_the_change_says_what_it_did_and_shows_its_series(new_app):
     app.click("undo")
     assert (app.study, app.widget("current_series").value) == (slipped, survey)
     (said,) = app.toasts
-    assert said.startswith(f"Modification défaite. {change}\n\nL’effet ainsi défait. Indice :")
+    assert said.startswith(f"Modification défaite. {change}\n\nEffet qu’elle avait eu. Indice :")
     assert f"« {survey} » est maintenant affichée" in said
     assert change in plain(app.widget("redo").help)
     app.click("redo")
