@@ -1,6 +1,6 @@
 """What a mixed model's terms look like: its curves, its random effects, and its sources of variation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -42,6 +42,11 @@ class Curve:
 
     def table(self) -> pd.DataFrame:
         return pd.DataFrame({"value": self.x, "effect": self.values, "lower": self.lower, "upper": self.upper})
+
+    def unlogged(self, source: str, sign: int) -> "Curve":
+        """A curve in the logarithm of `sign` × `source`, against `source` itself."""
+        held_at = None if self.held_at is None else sign * float(np.exp(self.held_at))
+        return replace(self, column=source, x=sign * np.exp(self.x), data_x=sign * np.exp(self.data_x), held_at=held_at)
 
 
 def curve(model: IndexModel, part: PartName, column: str) -> Curve:

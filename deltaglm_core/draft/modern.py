@@ -10,11 +10,11 @@ import pandas as pd
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.draft import rules
 from deltaglm_core.draft.describing import month_column, telling_labels
+from deltaglm_core.draft.naming import Logged
 from deltaglm_core.draft.rules import Addition, in_turn, usable, with_step
 from deltaglm_core.draft.screening import Candidate, variance_share
 from deltaglm_core.records import Records
 from deltaglm_core.study import Series
-from deltaglm_core.study.expression import quoted
 from deltaglm_core.study.series import Weights
 from deltaglm_core.study.steps import Average, Derive
 from deltaglm_core.study.treatments import with_family, with_field, with_random, with_treatment, written_out
@@ -87,7 +87,7 @@ def _depth(analysis: Analysis, name: str, depth: Candidate) -> Iterator[Addition
         yield _plain(records, depth)
         return
     column = rules.free_column(analysis, name, f"log_{depth.name}")
-    logged = f"log({'-' if np.nanmedian(values) < 0 else ''}{quoted(depth.name)})"
+    logged = Logged(depth.name, -1 if np.nanmedian(values) < 0 else 1).expression
     if (values * np.sign(np.nanmedian(values)) <= 0).mean() > 0.02:  # a depth of 0 is then a real one
         yield _plain(records, depth)
         return

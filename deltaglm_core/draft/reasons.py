@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.draft.naming import as_known
 from deltaglm_core.draft.screening import Candidate, Objection, lineage, screened
 from deltaglm_core.indices.specification import Specification
 from deltaglm_core.locale import Message
@@ -63,12 +64,7 @@ def left_aside(analysis: Analysis, name: str) -> Iterator[Message]:
 def _what(term: AnyTerm, series: Series, specification: Specification) -> Message:
     if term.kind == "field":
         return Message("draft.what_field" if specification.catch_formula.field == "spatial" else "draft.what_fields")
-    return Message(f"draft.what_{term.kind}", term=" × ".join(_as_known(series, column) for column in term.columns))
-
-
-def _as_known(series: Series, column: str) -> str:
-    """The user knows the depth by its own name, not by that of its logarithm or its classes."""
-    return series.roles.depth if series.roles.depth in lineage(series, column) and series.roles.depth else column
+    return Message(f"draft.what_{term.kind}", term=" × ".join(as_known(series, column) for column in term.columns))
 
 
 def _why(term: AnyTerm, series: Series, specification: Specification, candidates: dict[str, Candidate]) -> Message:
@@ -90,7 +86,7 @@ def _why(term: AnyTerm, series: Series, specification: Specification, candidates
 def _places(series: Series, specification: Specification) -> Iterator[Choice]:
     places = specification.grid.places
     if places and places.source == "footprint":
-        habitat = [_as_known(series, column) for column in (*places.covariates, *places.codes)]
+        habitat = [as_known(series, column) for column in (*places.covariates, *places.codes)]
         why = Message("draft.why_habitat", columns=habitat) if habitat else Message("draft.why_footprint")
         yield Choice(Message("draft.what_footprint", area=round(float(places.area.sum()))), why)
     elif series.weights and series.weights.estimated:

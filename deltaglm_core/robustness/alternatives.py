@@ -7,6 +7,7 @@ from itertools import islice
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.diagnostics.editing import as_in_study
 from deltaglm_core.draft import rules
+from deltaglm_core.draft.naming import as_known
 from deltaglm_core.draft.screening import WHO_AND_WHERE, lineage, screened
 from deltaglm_core.indices.specification import Specification
 from deltaglm_core.locale import Message
@@ -86,7 +87,7 @@ def _terms_left_out(series: Series, specification: Specification) -> Iterator[Al
         if term.kind == "field":
             yield Alternative(key_without(term), Message("robustness.without_field"), _without_field, simplifies=True)
         elif term.columns != (specification.year,):
-            label = Message("robustness.without", term=" × ".join(term.columns))
+            label = Message("robustness.without", term=" × ".join(as_known(series, column) for column in term.columns))
             columns = tuple(as_in_study(series, column) for column in term.columns)
             yield Alternative(key_without(term), label, partial(_without_term, columns=columns), simplifies=True)
 
@@ -119,7 +120,8 @@ def _classes_as_curves(analysis: Analysis, name: str, specification: Specificati
             def as_curve(series: Series, factor: str = factor, smooth: Smooth = usual_smooth(values)) -> Series:  # noqa: B008
                 return with_treatment(with_treatment(series, factor, None), smooth.column, "curve", smooth=smooth)
 
-            yield Alternative(f"{factor} as a curve", Message("robustness.as_curve", column=factor), as_curve)
+            label = Message("robustness.as_curve", column=as_known(series, factor))
+            yield Alternative(f"{factor} as a curve", label, as_curve)
 
 
 def _own_trends(analysis: Analysis, name: str, specification: Specification) -> Iterator[Alternative]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.draft.naming import as_known, logarithm_of
 from deltaglm_core.exports.bundle import base_name
 from deltaglm_core.exports.tables import specification_of
 from deltaglm_core.indices.methods import robson_factors
@@ -114,7 +115,7 @@ def weights_and_errors(series: Series, specification: Specification) -> Iterator
     if series.method != "nominal":
         yield from _places(series, specification)
     if series.method == "delta":
-        yield from _in_the_index(specification)
+        yield from _in_the_index(series, specification)
     if series.bootstrap:
         yield Message(
             "methods.errors_cluster" if series.bootstrap.cluster else "methods.errors_bootstrap",
@@ -147,7 +148,7 @@ def _places(series: Series, specification: Specification) -> Iterator[Message]:
         source = series.grid if places.source == "grid" else None
         file = base_name(source.file) if source else ""
         yield Message(f"methods.places_{places.source}", places=len(places), side=places.side, file=file)
-        if columns := quoted([*places.codes, *places.covariates]):
+        if columns := quoted(as_known(series, column) for column in (*places.codes, *places.covariates)):
             yield Message("methods.from_grid" if source else "methods.habitat", columns=columns)
     weighted = dict.fromkeys(factor for factors, _ in grid.tables for factor in factors if factor in grid.levels)
     if weighted:
@@ -162,13 +163,11 @@ def _places(series: Series, specification: Specification) -> Iterator[Message]:
         yield Message(f"areas.from_{series.weights.estimated}")
 
 
-def _in_the_index(specification: Specification) -> Iterator[Message]:
+def _in_the_index(series: Series, specification: Specification) -> Iterator[Message]:
     """What the index does with each covariate and each random term."""
     parts = specification.parts.values()
     used = {column for part in parts for column in part.covariates}
-    held = [
-        Message("methods.at", column=name, value=value) for name, value in specification.held.items() if name in used
-    ]
+    held = [_held_at(series, name, value) for name, value in specification.held.items() if name in used]
     if held:
         yield Message("methods.held", values=held)
     random = dict.fromkeys(term for part in parts for term in part.random)
@@ -176,6 +175,12 @@ def _in_the_index(specification: Specification) -> Iterator[Message]:
         yield Message("methods.abundance", terms=abundance, count=len(abundance))
     if catchability := quoted(map(term_name, specification.catchability)):
         yield Message("methods.catchability", terms=catchability, count=len(catchability))
+
+
+def _held_at(series: Series, column: str, value: float) -> Message:
+    if logged := logarithm_of(series, column):
+        column, value = logged.source, logged.sign * math.exp(value)
+    return Message("methods.at", column=column, value=value)
 
 
 def scenario(result: ScenarioResult) -> Iterator[Message]:

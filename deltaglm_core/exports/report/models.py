@@ -13,6 +13,7 @@ from deltaglm_core.diagnostics.influence import step_indices
 from deltaglm_core.diagnostics.interactions import interaction
 from deltaglm_core.diagnostics.residuals import calibration, residuals
 from deltaglm_core.diagnostics.sanity import sanity
+from deltaglm_core.draft.naming import known_names
 from deltaglm_core.exports import readable
 from deltaglm_core.exports.report import methods
 from deltaglm_core.exports.report.document import Block, Bullets, Figure, Heading, Paragraph, Table, prose, unmarked
@@ -44,7 +45,8 @@ def model_blocks(analysis: Analysis, name: str, t: Translator) -> Iterator[Block
     fits = readable.models_frame(analysis, name, t).drop(columns="terms")
     yield Table(t("report.models_table", name=name), readable.titled(fits, t))
     yield from (_anova(analysis, name, part, t) for part in model.fits)
-    yield from term_blocks(model, name, t)
+    series = analysis.study.series[name]
+    yield from term_blocks(model, series, name, t)
     for pair in _pairs(model):
         caption = t("report.interaction", name=name, first=pair[0], second=pair[1])
         yield Figure(caption, partial(_interaction_panels, model, pair, t))
@@ -65,7 +67,7 @@ def model_blocks(analysis: Analysis, name: str, t: Translator) -> Iterator[Block
         yield Figure(t("report.residuals_presence", name=name), partial(_presence_panels, records, model, t))
     result = analysis.series(name)
     if result.index.usable.any() and (nominal := scaled(result).nominal):
-        yield Figure(t("report.steps", name=name), partial(_step_panel, nominal, model, t))
+        yield Figure(t("report.steps", name=name), partial(_step_panel, nominal, model, known_names(series), t))
 
 
 def _anova(analysis: Analysis, name: str, part: PartName, t: Translator) -> Table:
@@ -96,8 +98,8 @@ def _interaction_panels(model: IndexModel, pair: Term, t: Translator) -> list[go
     return [panel.update_layout(legend_title_side="top") for panel in panels]
 
 
-def _step_panel(nominal: YearlyIndex, model: IndexModel, t: Translator) -> list[go.Figure]:
-    return [step_figure(step_indices(model, nominal), t, on_paper=True)]
+def _step_panel(nominal: YearlyIndex, model: IndexModel, names: dict[str, str], t: Translator) -> list[go.Figure]:
+    return [step_figure(step_indices(model, nominal), t, names=names, on_paper=True)]
 
 
 def _positive_panels(records: Records, model: IndexModel, t: Translator) -> list[go.Figure]:

@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from deltaglm_core.diagnostics.terms import curve, random_effects, sources_of_variation
+from deltaglm_core.draft.naming import as_known, in_known_unit, known_names
 from deltaglm_core.exports.presented import column
 from deltaglm_core.exports.report.document import Block, Figure, Table
 from deltaglm_core.figures.terms import curve_figure, random_effects_figure, variation_figure
@@ -15,13 +16,14 @@ from deltaglm_core.locale import Message, Translator
 from deltaglm_core.models.formula import AnyTerm
 from deltaglm_core.models.mixed_fit import MixedFit
 from deltaglm_core.models.penalised import SpatialField, YearlyField
+from deltaglm_core.study import Series
 from deltaglm_core.study.models import PartName
 
 _CURVE_HEIGHT = 300
 _FIGURES = ("edf", "sd", "range", "spacing", "rho")
 
 
-def term_blocks(model: IndexModel, name: str, t: Translator) -> Iterator[Block]:
+def term_blocks(model: IndexModel, series: Series, name: str, t: Translator) -> Iterator[Block]:
     """A table of the terms, a figure for each, with a panel for each part that has it, and their weights."""
     fits = {part: fit for part, fit in model.fits.items() if isinstance(fit, MixedFit)}
     if table := _table(fits, name, t):
@@ -29,15 +31,15 @@ def term_blocks(model: IndexModel, name: str, t: Translator) -> Iterator[Block]:
     for term in dict.fromkeys(term for fit in fits.values() for term in fit.formula.all_terms):
         parts = [part for part, fit in fits.items() if term in fit.formula.all_terms]
         if term.kind in ("slope", "smooth"):
-            caption = t("report_terms.curve", name=name, column=term.name, models=_named(parts))
+            caption = t("report_terms.curve", name=name, column=as_known(series, term.name), models=_named(parts))
             caption += f" {t('report_terms.held')}" if term.name in model.held else ""
-            yield Figure(caption, partial(_curve_panels, model, parts, term, t))
+            yield Figure(caption, partial(_curve_panels, model, series, parts, term, t))
         elif term.kind == "random":
             caption = t("report_terms.random", name=name, term=term.name, models=_named(parts))
             yield Figure(caption, partial(_random_panels, model, parts, term, t))
     if fits:
         caption = t("report_terms.variation", name=name, models=_named(list(fits)))
-        yield Figure(caption, partial(_variation_panels, model, list(fits), t))
+        yield Figure(caption, partial(_variation_panels, model, series, list(fits), t))
 
 
 def field_labels(t: Translator) -> dict[str, str]:
@@ -73,15 +75,18 @@ def _named(parts: Sequence[PartName]) -> list[Message]:
     return [Message(f"report_terms.in_{part}") for part in parts]
 
 
-def _curve_panels(model: IndexModel, parts: Sequence[PartName], term: AnyTerm, t: Translator) -> list[go.Figure]:
-    return [curve_figure(curve(model, part, term.name), t, height=_CURVE_HEIGHT) for part in parts]
+def _curve_panels(
+    model: IndexModel, series: Series, parts: Sequence[PartName], term: AnyTerm, t: Translator
+) -> list[go.Figure]:
+    curves = (in_known_unit(series, curve(model, part, term.name)) for part in parts)
+    return [curve_figure(found, t, height=_CURVE_HEIGHT) for found in curves]
 
 
 def _random_panels(model: IndexModel, parts: Sequence[PartName], term: AnyTerm, t: Translator) -> list[go.Figure]:
     return [random_effects_figure(random_effects(model, part, term.columns), term.name, part, t) for part in parts]
 
 
-def _variation_panels(model: IndexModel, parts: Sequence[PartName], t: Translator) -> list[go.Figure]:
+def _variation_panels(model: IndexModel, series: Series, parts: Sequence[PartName], t: Translator) -> list[go.Figure]:
     words = {"field": t.plain("report_terms.field"), "residual": t.plain("model_page.unexplained")}
-    tables = (sources_of_variation(model, part) for part in parts)
+    tables = (sources_of_variation(model, part).replace({"term": known_names(series)}) for part in parts)
     return [variation_figure(table, list(table["kind"].map(words).fillna(table["term"])), t) for table in tables]

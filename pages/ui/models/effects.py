@@ -9,6 +9,7 @@ import streamlit as st
 from deltaglm_core.cache import cached
 from deltaglm_core.diagnostics.effects import factor_effect
 from deltaglm_core.diagnostics.terms import curve, random_effects, sources_of_variation
+from deltaglm_core.draft.naming import in_known_unit, known_names
 from deltaglm_core.figures.models import effect_figure
 from deltaglm_core.figures.terms import curve_figure, random_effects_figure, variation_figure
 from deltaglm_core.indices.model import IndexModel
@@ -37,7 +38,7 @@ def show_effects(bench: Bench, model: IndexModel) -> None:
     ]
     left, right = st.columns([1, 3], vertical_alignment="bottom")
     with left:
-        look = {"format_func": partial(term_label, t=t.plain), "help": t("help.effect")}
+        look = {"format_func": partial(_label, bench), "help": t("help.effect")}
         term = controls.selectbox(visit, t("model_page.term"), terms, key="effect_of", **look)
     if term.kind == "fixed":
         right.caption(t("model_page.effects_caption"))
@@ -55,6 +56,10 @@ def show_effects(bench: Bench, model: IndexModel) -> None:
             _show_variation(bench, model, part)
 
 
+def _label(bench: Bench, term: AnyTerm) -> str:
+    return term_label(term, bench.visit.t.plain, name=known_names(bench.series).get(term.name))
+
+
 def _side_by_side(bench: Bench, parts: list[PartName]) -> Iterator[PartName]:
     """Each part in turn, within its own titled column."""
     for part, column in zip(parts, st.columns(len(parts)), strict=True):
@@ -65,7 +70,7 @@ def _side_by_side(bench: Bench, parts: list[PartName]) -> Iterator[PartName]:
 
 def _show_curve(bench: Bench, model: IndexModel, part: PartName, column: str) -> None:
     visit, t = bench.visit, bench.visit.t
-    found = bench.kept(partial(curve, model, part, column), "curve", part, column)
+    found = in_known_unit(bench.series, bench.kept(partial(curve, model, part, column), "curve", part, column))
     display.chart(visit, curve_figure(found, t), name=f"curve_{part}")
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         held = "" if found.held_at is None else t("model_page.curve_held", value=found.held_at)
@@ -87,7 +92,7 @@ def _show_variation(bench: Bench, model: IndexModel, part: PartName) -> None:
     visit, t = bench.visit, bench.visit.t
     table = bench.kept(partial(sources_of_variation, model, part), "variation", part)
     terms = zip(table["kind"][:-1], table["term"], strict=False)
-    labels = [*(term_label(AnyTerm(kind, (name,)), t.plain) for kind, name in terms), t.plain("model_page.unexplained")]
+    labels = [*(_label(bench, AnyTerm(kind, (name,))) for kind, name in terms), t.plain("model_page.unexplained")]
     display.chart(visit, variation_figure(table, labels, t), name=f"variation_{part}")
     csv_button(visit, table, name=f"variation_{part}")
 

@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from deltaglm_core.diagnostics.influence import Step, distribution, influences, step_indices
+from deltaglm_core.draft.naming import known_names
 from deltaglm_core.figures.influence import MOST_TERMS, distribution_figure, influence_figure, step_figure, worded_term
 from deltaglm_core.indices.methods import nominal
 from deltaglm_core.indices.model import IndexModel
@@ -67,7 +68,7 @@ def _show_steps(bench: Bench, model: IndexModel) -> None:
 
     if steps := bench.job(compute, "steps", label=t("model_page.stepping")):
         st.caption(t("help.step_plot"))
-        display.chart(visit, step_figure(steps, t), name="steps")
+        display.chart(visit, step_figure(steps, t, names=known_names(bench.series)), name="steps")
         names = [f"+ {term_name(step.term)}" if step.term else "nominal" for step in steps]
         table = pd.DataFrame(np.transpose([step.index.values for step in steps]), _years(model), names)
         csv_button(visit, table.reset_index(), name="steps")
