@@ -118,7 +118,9 @@ def _bands(analysis: Analysis, name: str, t: Translator) -> Iterator[Addition]:
     names = {side: t.plain(f"draft.zone_{words.get(side, 'centre')}") for side in sides}
     column = rules.free_column(analysis, name, "zone")
     dropping = DropPositions(drop_positions=get_args(PositionFault), position=series.position)
-    zones = _made(column, Zones(zones=column, position=series.position, lines=tuple(lines), names=names), column)
+    step = Zones(zones=column, position=series.position, lines=tuple(lines), names=names)
+    step = next((own for own in series.steps if isinstance(own, Zones) and own.lines == step.lines), step)
+    zones = _made(step.zones, step, step.zones)
     yield zones if sound.all() else replace(zones, apply=in_turn(partial(with_step, step=dropping), zones.apply))
 
 

@@ -10,6 +10,7 @@ from deltaglm_core.diagnostics.mixed_checks import few_knots
 from deltaglm_core.draft import rules
 from deltaglm_core.draft.classical import classical_additions
 from deltaglm_core.draft.modern import modern_additions
+from deltaglm_core.draft.naming import is_drafted
 from deltaglm_core.draft.rules import Addition
 from deltaglm_core.draft.screening import lineage, unmodelled
 from deltaglm_core.errors import DeltaGLMError
@@ -42,13 +43,21 @@ def draft_series(
         return Draft(series)
     bare = analysis.with_series(name, _cleared(analysis, name))
     found = cached(draft_key(analysis, name, style, language), lambda: _draft(bare, name, style, language, progress))
+    # The draft's own filters change its key, and the drafted series must find it again.
+    cached(draft_key(analysis.with_series(name, found.series), name, style, language), lambda: found)
     return Draft(found.series.changed(variants=series.variants, robustness=series.robustness), found.notes)
 
 
 def draft_key(analysis: Analysis, name: str, style: Style, language: Language) -> tuple[object, ...]:
-    """The same before and after drafting, as long as the roles and the other steps are."""
+    """It depends on the roles and the steps, not on the models. Only the classical draft has words of its own."""
     bare = analysis.with_series(name, _cleared(analysis, name))
-    return "draft", bare.series_key(name), bare.study.series[name].fingerprint(), style, language
+    return (
+        "draft",
+        bare.series_key(name),
+        bare.study.series[name].fingerprint(),
+        style,
+        style == "classical" and language,
+    )
 
 
 def with_standard_scenarios(study: Study, t: Translator) -> Study:
@@ -67,7 +76,12 @@ def _cleared(analysis: Analysis, name: str) -> Series:
         return bare
     own = set(analysis.table(name).frame) | set(series.position.columns if series.position else ())
     own |= {column for column in (series.year, series.catch, series.effort, *dict(series.roles).values()) if column}
-    made = {*series.chosen_factors, *series.covariates} - {source for each in own for source in lineage(series, each)}
+    made = {
+        *series.chosen_factors,
+        *series.covariates,
+        *(column_made(each) for each in series.steps if is_drafted(each)),
+    }
+    made -= {source for each in own for source in lineage(series, each)}
     steps = []
     for step in reversed(series.steps):
         if column_made(step) not in made:

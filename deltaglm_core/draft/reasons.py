@@ -12,6 +12,7 @@ from deltaglm_core.models.formula import AnyTerm
 from deltaglm_core.records.wording import describe_step
 from deltaglm_core.robustness.alternatives import key_of_step, key_without
 from deltaglm_core.study import Series
+from deltaglm_core.study.series import Weights
 from deltaglm_core.study.steps import Average, Keep, Rare
 from deltaglm_core.study.treatments import family_of
 
@@ -21,11 +22,15 @@ _OBJECTIONS: tuple[Objection, ...] = ("of_catch", "stands_for_year", "too_empty"
 
 @dataclass(frozen=True)
 class Choice:
-    """`alternatives` are the keys of the robustness check's alternatives that refuse or change it."""
+    """`alternatives` are the keys of the robustness check's alternatives that refuse or change it.
+
+    Its `subject` is the part of the series that would bring it back, if it can be refused on its own.
+    """
 
     what: Message
     why: Message
     alternatives: tuple[str, ...] = ()
+    subject: Keep | Rare | AnyTerm | Weights | None = None
 
 
 def choices_of(analysis: Analysis, name: str) -> list[Choice]:
@@ -37,12 +42,12 @@ def choices_of(analysis: Analysis, name: str) -> list[Choice]:
     for number, step in enumerate(series.steps, 1):
         if isinstance(step, Rare) or (isinstance(step, Keep) and step.between and step.keep in reasons):
             why = Message(reasons[step.keep] if isinstance(step, Keep) else "draft.why_rare")
-            choices.append(Choice(describe_step(step), why, (key_of_step(number),)))
+            choices.append(Choice(describe_step(step), why, (key_of_step(number),), step))
     every = (term for formula in specification.parts.values() for term in formula.all_terms)
     for term in {frozenset(term.columns): term for term in every}.values():
         if term.columns != (specification.year,):
             why = _why(term, series, specification, candidates)
-            choices.append(Choice(_what(term, series, specification), why, (key_without(term),)))
+            choices.append(Choice(_what(term, series, specification), why, (key_without(term),), term))
     family = family_of(series)
     others = tuple(
         f"family {other}" for other in ("lognormal", "gamma", "tweedie", "negative_binomial") if other != family
@@ -90,6 +95,16 @@ def _places(series: Series, specification: Specification) -> Iterator[Choice]:
         why = Message("draft.why_habitat", columns=habitat) if habitat else Message("draft.why_footprint")
         yield Choice(Message("draft.what_footprint", area=round(float(places.area.sum()))), why)
     elif series.weights and series.weights.estimated:
-        yield Choice(Message("draft.what_areas", by=series.weights.by), Message("draft.why_areas"), ("equal weights",))
+        yield Choice(
+            Message("draft.what_areas", by=series.weights.by),
+            Message("draft.why_areas"),
+            ("equal weights",),
+            series.weights,
+        )
     elif series.weights and not series.weights.rows:
-        yield Choice(Message("draft.what_equal", by=series.weights.by), Message("draft.why_equal"), ("area weights",))
+        yield Choice(
+            Message("draft.what_equal", by=series.weights.by),
+            Message("draft.why_equal"),
+            ("area weights",),
+            series.weights,
+        )

@@ -9,6 +9,7 @@ from deltaglm_core.diagnostics.editing import as_in_study
 from deltaglm_core.draft import rules
 from deltaglm_core.draft.naming import as_known
 from deltaglm_core.draft.screening import WHO_AND_WHERE, lineage, screened
+from deltaglm_core.draft.styles import other_style
 from deltaglm_core.indices.specification import Specification
 from deltaglm_core.locale import Message
 from deltaglm_core.models.formula import AnyTerm
@@ -61,6 +62,9 @@ def alternatives_to(analysis: Analysis, name: str) -> Iterator[Alternative]:
             field = partial(with_field, kind=rules.field_for(analysis, name))
             yield Alternative("with field", Message("robustness.with_field"), field)
         yield from _families(analysis, name)
+    if series.draft:
+        style = other_style(series.draft)
+        yield Alternative(f"{style} draft", Message(f"robustness.draft_{style}"), rules.in_turn(), style=style)
 
 
 def key_without(term: AnyTerm) -> str:

@@ -12,9 +12,9 @@ from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import peek
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message, Translator
-from deltaglm_core.scenarios.periods import Periods, compared_periods, period_text
-from deltaglm_core.scenarios.trends import change_between, in_period
+from deltaglm_core.scenarios.periods import Periods, change_over, compared_periods, period_text
 from deltaglm_core.study import Series
+from deltaglm_core.study.models import Style
 from deltaglm_core.study.scenario import Briefing
 
 Verdict = Literal["holds", "corrected", "flat", "depends"]
@@ -27,13 +27,14 @@ _NAMED_AT_MOST = 4
 class Alternative:
     """One change to a series. `key` names it in `robustness.csv`, in English, and `apply` adopts it.
 
-    One that `simplifies` only leaves something out of the models.
+    One that `simplifies` only leaves something out of the models. One with a `style` is a whole draft of the series.
     """
 
     key: str
     label: Message
     apply: Callable[[Series], Series]
     simplifies: bool = False
+    style: Style | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,11 +73,7 @@ class Robustness:
         return Message("robustness.between", baseline=baseline, today=today)
 
     def change_of(self, index: YearlyIndex | None) -> float:
-        """In percent; NaN for an index that has no year in one of the periods."""
-        periods = self.periods.baseline, self.periods.today
-        if index is None or not all((index.usable & in_period(index, period)).any() for period in periods):
-            return np.nan
-        return change_between(index.only(index.usable), *periods).percent
+        return np.nan if index is None else change_over(index, self.periods)
 
     @property
     def change(self) -> float:
@@ -122,20 +119,19 @@ class Robustness:
 
     @property
     def sentence(self) -> Message:
-        verdict = self.verdict
-        counted = [each for outcome, each in self.changes.items() if verdict != "corrected" or not outcome.fits_worse]
+        """Whatever the verdict, its range is that of every alternative, so that no figure beside it lies outside."""
         periods = {"baseline": period_text(self.periods.baseline), "today": period_text(self.periods.today)}
-        extent = {"lowest": min([self.change, *counted]), "highest": max([self.change, *counted])}
-        figures = {**periods, **extent, "change": self.change, "count": len(counted)}
+        figures = {**periods, "change": self.change, "count": len(self.changes)}
+        figures |= dict(zip(("lowest", "highest"), self.extent, strict=True))
+        verdict, rises = self.verdict, self.change > 0
         if verdict == "depends":
             return Message("robustness.depends", choices=self._named(self.reversing), **figures)
         if verdict == "flat":
             return Message("robustness.flat", **figures)
-        holds = Message("robustness.holds_up" if self.change > 0 else "robustness.holds_down", **figures)
         if verdict == "holds":
-            return holds
-        opposed = [outcome for outcome, change in self.changes.items() if change * self.change <= 0]
-        return Message("robustness.corrected", holds=holds, choices=self._named(opposed))
+            return Message("robustness.holds_up" if rises else "robustness.holds_down", **figures)
+        opposed = self._named([outcome for outcome, change in self.changes.items() if change * self.change <= 0])
+        return Message("robustness.corrected_up" if rises else "robustness.corrected_down", choices=opposed, **figures)
 
     def _named(self, outcomes: list[Outcome]) -> list[Message]:
         named = [
@@ -178,9 +174,9 @@ class Robustness:
 
 
 def robustness_key(analysis: Analysis, name: str) -> Hashable:
-    """The alternatives also depend on the columns' roles."""
+    """The alternatives also depend on the columns' roles, and on the style of the draft."""
     series = analysis.study.series[name]
-    return "robustness", analysis.series_key(name), series.roles, series.kind
+    return "robustness", analysis.series_key(name), series.roles, series.kind, series.draft
 
 
 def outcome_key(analysis: Analysis, name: str, alternative: Alternative) -> Hashable:

@@ -6,11 +6,13 @@ from functools import partial
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached
 from deltaglm_core.diagnostics.editing import with_search_settled
+from deltaglm_core.draft.drafting import draft_series
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.gaps import why_no_index
 from deltaglm_core.indices.methods import METHODS
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.yearly import YearlyIndex
+from deltaglm_core.locale import Language
 from deltaglm_core.models.cells import Tally
 from deltaglm_core.models.formula import AnyTerm
 from deltaglm_core.progress import Progress, portion, silent
@@ -39,8 +41,10 @@ def robustness(analysis: Analysis, name: str, *, progress: Progress = silent) ->
     return Robustness(chosen, tuple(outcomes), len(listed), analysis.study.briefing)
 
 
-def adopted(analysis: Analysis, name: str, alternative: Alternative) -> Series:
+def adopted(analysis: Analysis, name: str, alternative: Alternative, *, language: Language = "en") -> Series:
     """The series under an alternative. Terms that a search found stay as they are."""
+    if alternative.style:
+        return draft_series(analysis, name, alternative.style, language=language).series
     series, model = analysis.study.series[name], analysis.series(name).model
     return alternative.apply(with_search_settled(series, model) if model and model.selections else series)
 
@@ -48,6 +52,10 @@ def adopted(analysis: Analysis, name: str, alternative: Alternative) -> Series:
 def _outcome(analysis: Analysis, name: str, alternative: Alternative, progress: Progress) -> Outcome:
     chosen = analysis.series(name).model
     try:
+        if alternative.style:
+            drafted = draft_series(analysis, name, alternative.style, progress=progress).series
+            index = analysis.with_series(name, drafted).series(name).index
+            return Outcome(alternative, YearlyIndex(index.years, index.values))
         other = analysis.with_series(name, adopted(analysis, name, alternative).changed(bootstrap=None))
         method, records, specification = other.study.series[name].method, other.records(name), other.specification(name)
         if method != "delta" or chosen is None:

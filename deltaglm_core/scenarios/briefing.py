@@ -19,7 +19,7 @@ from deltaglm_core.scenarios.track import Inputs
 from deltaglm_core.scenarios.trends import FEWEST_YEARS, Change, change_between, in_period, yearly_trend
 from deltaglm_core.status.result import Status
 from deltaglm_core.study import Study
-from deltaglm_core.study.scenario import Briefing
+from deltaglm_core.study.scenario import Briefing, Scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,12 +59,16 @@ class Brief:
 
 
 def featured(results: Mapping[str, ScenarioResult], wanted: str | None = None) -> str:
+    return featured_name({name: result.scenario for name, result in results.items()}, wanted)
+
+
+def featured_name(scenarios: Mapping[str, Scenario], wanted: str | None) -> str:
     """The scenario to show: the one wanted, or else the first with the medium drift, or else the first."""
-    if not results:
+    if not scenarios:
         raise DeltaGLMError("briefing.no_scenario")
-    if wanted is not None and wanted in results:
+    if wanted is not None and wanted in scenarios:
         return wanted
-    return next((name for name, result in results.items() if result.scenario.drift == "medium"), next(iter(results)))
+    return next((name for name, scenario in scenarios.items() if scenario.drift == "medium"), next(iter(scenarios)))
 
 
 def brief(

@@ -1,11 +1,12 @@
 """The two periods that a briefing and the break-even drift compare."""
 
+import math
 from dataclasses import dataclass
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
-from deltaglm_core.scenarios.trends import in_period
+from deltaglm_core.scenarios.trends import change_between, in_period
 from deltaglm_core.study.scenario import Briefing
 
 Period = tuple[int, int]
@@ -39,6 +40,14 @@ def compared_periods(index: YearlyIndex, choices: Briefing) -> Periods:
     if not fits:
         baseline, today = usual_baseline, usual_today
     return Periods(_trimmed(index, baseline), _trimmed(index, today), replaced=not fits)
+
+
+def change_over(index: YearlyIndex, periods: Periods) -> float:
+    """In percent; NaN for an index that has no year in one of the periods."""
+    index = index.only(index.usable)
+    if not all(in_period(index, period).any() for period in (periods.baseline, periods.today)):
+        return math.nan
+    return change_between(index, periods.baseline, periods.today).percent
 
 
 def _trimmed(index: YearlyIndex, period: Period) -> Period:

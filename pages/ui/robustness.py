@@ -57,7 +57,7 @@ def show_verdict(visit: Visit, found: Robustness) -> None:
 
 def adopt(visit: Visit, alternative: Alternative) -> None:
     name = visit.series_name
-    visit.change(visit.study.with_series(name, adopted(visit.analysis, name, alternative)))
+    visit.change(visit.study.with_series(name, adopted(visit.analysis, name, alternative, language=visit.language)))
     visit.tell(Message("robustness.adopted", choice=alternative.label))
 
 
@@ -113,7 +113,9 @@ def _show_actions(visit: Visit, found: Robustness) -> None:
 
     def pin(alternative: Alternative) -> None:
         variants, wanted = visit.series.variants, t.plain(alternative.label)[:_LONGEST_NAME]
-        variant = adopted(visit.analysis, name, alternative).changed(variants={}, robustness=False)
+        variant = adopted(visit.analysis, name, alternative, language=visit.language).changed(
+            variants={}, robustness=False
+        )
         visit.change_series(variants={**variants, free_name(wanted, variants): variant})
         visit.view["fold_variants"] = True
 

@@ -3,6 +3,9 @@ import pandas as pd
 import pytest
 
 from deltaglm_core import open_study
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.draft.drafting import draft_series
+from deltaglm_core.draft.styles import where_they_part
 from deltaglm_core.example import write_example
 from deltaglm_core.exports.tables import series_tables
 from deltaglm_core.locale import Translator
@@ -89,6 +92,21 @@ def test_the_example_is_not_fragile(tmp_path):
     found = {name: robustness(analysis, name) for name in analysis.study.series}
     assert [each.verdict for each in found.values()] == ["holds", "flat", "corrected"]
     assert "“Without zone” (+21 %)" in str(found["Industrial"].sentence)
+    for each in found.values():
+        lowest, highest = (Translator()("robustness.percent", change=end) for end in each.extent)
+        assert f"the {len(each.changes)} other analyses tried" in str(each.sentence).lower()
+        assert f"give {lowest} to {highest}" in str(each.sentence)
+
+
+def test_the_other_style_of_draft_is_an_alternative_with_the_change_that_the_page_gives(tmp_path):
+    bare = analysis_of(tmp_path, FLEET, roles={"depth": "depth"})
+    bare = Analysis(bare.study.changed(briefing={"baseline": [2001, 2002]}), bare.files)
+    analysis = bare.with_series("s", draft_series(bare, "s").series)
+    found = robustness(analysis, "s")
+    [outcome] = [each for each in found.changes if each.alternative.key == "classical draft"]
+    classical = analysis.with_series("s", adopted(analysis, "s", outcome.alternative)).series("s").index
+    said = where_they_part(found.chosen, classical, "modern", analysis.study.briefing).values["changes"].values
+    assert (said["change"], said["other_change"]) == pytest.approx((found.change, found.changes[outcome]))
 
 
 def test_leaving_out_a_term_that_stands_for_the_year_is_no_worse_and_makes_a_result_fragile(tmp_path):

@@ -28,6 +28,9 @@ def test_a_choice_can_be_refused_and_the_style_changed(app):
     drafted(app)
     app.click("refuse_0_0")
     assert next(iter(app.study.series.values())).covariates == ()
+    assert "your analysis gives" in app.text and "modern draft gives" not in app.text
+    app.click("restore_0")
+    assert next(iter(app.study.series.values())).covariates == ("log_depth",) and "modern draft gives" in app.text
     app.choose("draft_style", "Classical")
     series = next(iter(app.study.series.values()))
     assert (series.draft, series.chosen_factors) == ("classical", ("year", "depth_classes"))
@@ -36,6 +39,7 @@ def test_a_choice_can_be_refused_and_the_style_changed(app):
 def test_a_fleet_gets_the_usual_scenarios(app):
     drafted(app, fishery("fleet changes gear", 0, per_year=50, positions=False)[0].drop(columns="programme"))
     assert list(app.study.scenarios) == ["Optimistic", "Medium", "Pessimistic"]
+    assert "These figures come before any drift" in app.text
 
 
 def test_a_fragile_result_is_told_and_an_alternative_is_pinned_then_adopted(app):

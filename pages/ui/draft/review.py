@@ -6,10 +6,11 @@ from typing import get_args
 import streamlit as st
 
 from deltaglm_core.cache import peek
-from deltaglm_core.draft.drafting import draft_key
+from deltaglm_core.draft.departures import Departure, departure, restored
+from deltaglm_core.draft.drafting import Draft, draft_key
 from deltaglm_core.draft.questions import QUESTIONS
 from deltaglm_core.draft.reasons import Choice, choices_of, left_aside
-from deltaglm_core.draft.styles import where_they_part
+from deltaglm_core.draft.styles import other_style, where_they_part
 from deltaglm_core.figures import theme
 from deltaglm_core.figures.index import index_figure
 from deltaglm_core.indices.result import SeriesResult
@@ -17,6 +18,7 @@ from deltaglm_core.indices.views import on_common_scale, scaled
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
 from deltaglm_core.robustness.result import Robustness
+from deltaglm_core.scenarios.briefing import featured_name
 from deltaglm_core.status import series_status
 from deltaglm_core.study.models import Style
 from pages.ui import controls, display, jobs
@@ -45,6 +47,11 @@ def show_draft(visit: Visit, style: Style) -> None:
     t, name = visit.t, visit.series_name
     result = jobs.series_result(visit, name)
     left, right = st.columns([11, 10], gap="medium")
+    choices, waiting = right.container(gap="xsmall"), right.container(gap="xsmall")
+    draft, since = None, Departure()
+    with waiting, visit.explained():
+        if draft := _own_draft(visit, style):
+            since = departure(visit.analysis, name, draft.series)
     with left, st.container(gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center"):
             controls.segmented(
@@ -60,47 +67,70 @@ def show_draft(visit: Visit, style: Style) -> None:
             st.space("stretch")
             go = partial(visit.go, "briefing")
             controls.button(visit, t("draft_page.to_briefing"), on_click=go, key="to_briefing", type="primary")
-        st.caption(t(f"draft_page.about_{style}"))
+        st.caption(t("draft_page.about_changed" if since.changed else f"draft_page.about_{style}"))
         chart, below = st.container(), st.container(gap="xsmall")
         with below, visit.explained():
-            other = _other_style(visit, style, result)
+            other = _other_style(visit, style, result, changed=since.changed)
         with chart:
-            _show_chart(visit, style, result, other)
+            _show_chart(visit, style, result, other, changed=since.changed)
         found = None
         with below, visit.explained():
             if visit.series.robustness and (found := robustness_when_ready(visit, name)):
                 show_verdict(visit, found)
-        _show_questions(visit, style)
-    with right, st.container(gap="xsmall"):
-        _show_choices(visit, found)
+            _show_what_follows(visit)
+        _show_questions(visit, draft)
+    with choices:
+        _show_choices(visit, found, draft, since)
 
 
-def _other_style(visit: Visit, style: Style, result: SeriesResult) -> YearlyIndex | None:
+def _own_draft(visit: Visit, style: Style) -> Draft | None:
+    """The draft that the series started from. It is mostly at hand, and then waits in no queue."""
+    name = visit.series_name
+    made: Draft | None = peek(draft_key(visit.analysis, name, style, visit.language))
+    if made is not None and visit.analysis.with_series(name, made.series).is_computed(name):
+        return made
+    return draft_when_ready(visit, name, style)
+
+
+def _show_what_follows(visit: Visit) -> None:
+    """Why the briefing's change will not be this page's."""
+    study = visit.study
+    if not study.scenarios:
+        return
+    name = featured_name(study.scenarios, study.briefing.scenario)
+    members = study.scenarios[name].members
+    if len(members) > 1 and visit.series_name in members:
+        st.caption(visit.t("draft_page.then_combined", name=name))
+    elif visit.series_name in members and visit.series.kind == "commercial":
+        st.caption(visit.t("draft_page.then_drift", name=name))
+
+
+def _other_style(visit: Visit, style: Style, result: SeriesResult, *, changed: bool) -> YearlyIndex | None:
     """The other draft's index, with a word on where the two part."""
-    name, other = visit.series_name, "classical" if style == "modern" else "modern"
-    found = draft_when_ready(visit, name, "classical" if style == "modern" else "modern")
-    if found is None:
+    name = visit.series_name
+    if (found := draft_when_ready(visit, name, other_style(style))) is None:
         return None
-    indices = {style: result.index, other: visit.analysis.with_series(name, found.series).series(name).index}
-    if parting := where_they_part(indices["modern"], indices["classical"]):
+    other = visit.analysis.with_series(name, found.series).series(name).index
+    if parting := where_they_part(result.index, other, style, visit.study.briefing, changed=changed):
         st.caption(visit.t(parting))
-    return indices[other]
+    return other
 
 
-def _show_chart(visit: Visit, style: Style, result: SeriesResult, other: YearlyIndex | None) -> None:
+def _show_chart(visit: Visit, style: Style, result: SeriesResult, other: YearlyIndex | None, *, changed: bool) -> None:
     t = visit.t.html
     figure = index_figure(scaled(result, "mean"), t, colour=series_colour(visit), height=280)
-    figure.update_traces(name=t(f"draft_page.style_{style}"), selector={"name": t("common.index")})
+    own_name = t("draft_page.changed" if changed else f"draft_page.style_{style}")
+    figure.update_traces(name=own_name, selector={"name": t("common.index")})
     if other is not None:
         own, beside = on_common_scale({"own": result.index, "other": other}).values()
         level = result.index.relative().values[own.usable][0] / own.values[own.usable][0]
-        name = t("draft_page.style_classical" if style == "modern" else "draft_page.style_modern")
+        name = t(f"draft_page.style_{other_style(style)}")
         values = level * beside.values
         figure.add_trace(theme.yearly_line(beside.years, values, name=name, colour=theme.INK, dash="dash", width=1.5))
     display.chart(visit, figure, name=f"{visit.series_name}_draft")
 
 
-def _show_questions(visit: Visit, style: Style) -> None:
+def _show_questions(visit: Visit, draft: Draft | None) -> None:
     """What only the user can know, then anything else that is serious, and where the draft fell back."""
     t, name = visit.t, visit.series_name
     status = series_status(visit.analysis, name)
@@ -109,13 +139,13 @@ def _show_questions(visit: Visit, style: Style) -> None:
     if asked or serious:
         st.markdown(f"**{t('draft_page.questions')}**")
         show_findings(visit, (*serious, *asked), prefix="question")
-    if (made := peek(draft_key(visit.analysis, name, style, visit.language))) is not None:
-        display.notes(visit, made.notes, warning=False)
+    if draft is not None:
+        display.notes(visit, draft.notes, warning=False)
 
 
-def _show_choices(visit: Visit, found: Robustness | None) -> None:
+def _show_choices(visit: Visit, found: Robustness | None, draft: Draft | None, since: Departure) -> None:
     t, name = visit.t, visit.series_name
-    st.markdown(f"**{t('draft_page.choices')}**")
+    st.markdown(f"**{t('draft_page.your_choices' if since.changed else 'draft_page.choices')}**")
     if found is not None:
         st.caption(t("draft_page.figures_are", periods=found.period_words, change=found.change))
     for number, choice in enumerate(choices_of(visit.analysis, name)):
@@ -123,9 +153,25 @@ def _show_choices(visit: Visit, found: Robustness | None) -> None:
             st.markdown(f"**{t(choice.what)}.** {t(choice.why)}")
             if found is not None:
                 _show_ways_out(visit, choice, found, key=f"refuse_{number}")
+    if draft is not None and since.refused:
+        _show_refused(visit, draft, since.refused)
     for aside in left_aside(visit.analysis, name):
         st.caption(t(aside))
     visit.link("models", t("draft_page.change_more"))
+
+
+def _show_refused(visit: Visit, draft: Draft, refused: tuple[Choice, ...]) -> None:
+    t, name = visit.t, visit.series_name
+
+    def restore(choice: Choice) -> None:
+        visit.change(visit.study.with_series(name, restored(visit.series, draft.series, choice)))
+
+    st.markdown(f"**{t('draft_page.refused')}**")
+    for number, choice in enumerate(refused):
+        with st.container(border=True, gap="xxsmall", key=f"refused_{number}"):
+            st.caption(f"**{t(choice.what)}.** {t(choice.why)}")
+            look = {"type": "tertiary", "icon": ":material/undo:", "key": f"restore_{number}"}
+            controls.button(visit, t("draft_page.restore"), on_click=partial(restore, choice), **look)
 
 
 def _show_ways_out(visit: Visit, choice: Choice, found: Robustness, *, key: str) -> None:

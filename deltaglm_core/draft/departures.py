@@ -1,0 +1,83 @@
+"""How a drafted series has left its draft, and the way back for each choice that was refused."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.diagnostics.editing import as_in_study
+from deltaglm_core.draft.naming import as_known
+from deltaglm_core.draft.reasons import Choice, choices_of
+from deltaglm_core.draft.rules import with_step
+from deltaglm_core.draft.screening import lineage
+from deltaglm_core.models.formula import AnyTerm
+from deltaglm_core.study import Series
+from deltaglm_core.study.series import Weights
+from deltaglm_core.study.steps import Keep, Rare, column_made
+from deltaglm_core.study.treatments import (
+    treatment_of,
+    with_field,
+    with_random,
+    with_treatment,
+    without_column,
+    written_out,
+)
+
+_SAME_INDEX = 0.005  # the order of the terms moves a fit's last digits
+
+
+@dataclass(frozen=True)
+class Departure:
+    """A series is `changed` if its choices or its index are no longer the draft's."""
+
+    changed: bool = False
+    refused: tuple[Choice, ...] = ()
+
+
+def departure(analysis: Analysis, name: str, draft: Series) -> Departure:
+    drafted = analysis.with_series(name, draft)
+    if drafted.series_key(name) == analysis.series_key(name):
+        return Departure()
+    own, proposed = [choice.what for choice in choices_of(analysis, name)], choices_of(drafted, name)
+    gone = [choice for choice in proposed if choice.what not in own]
+    one, other = (each.series(name).index.relative().values for each in (analysis, drafted))
+    is_same = len(one) == len(other) and np.allclose(one, other, rtol=_SAME_INDEX, equal_nan=True)
+    changed = bool(gone) or len(own) != len(proposed) or not is_same
+    return Departure(changed, tuple(choice for choice in gone if choice.subject is not None))
+
+
+def restored(series: Series, draft: Series, choice: Choice) -> Series:
+    """The series with one of the draft's choices again. Its other changes stay."""
+    match subject := choice.subject:
+        case Keep() | Rare():
+            at = draft.steps.index(subject)
+            return series.changed(steps=(*series.steps[:at], subject, *series.steps[at:]))
+        case Weights():
+            for column in (column for column in subject.by if treatment_of(series, column) is None):
+                series = _with_column(series, draft, column)
+            return written_out(series).changed(weights=subject)
+        case AnyTerm(kind="field"):
+            return with_field(series, next(part.field for part in draft.parts.values() if part.field))
+        case AnyTerm(columns=(column,)):
+            return _with_column(series, draft, as_in_study(draft, column))
+        case AnyTerm():
+            columns = [as_in_study(draft, column) for column in subject.columns]
+            for column in (column for column in columns if treatment_of(series, column) is None):
+                series = _with_column(series, draft, column)
+            return with_random(series, columns)
+    return series
+
+
+def _with_column(series: Series, draft: Series, column: str) -> Series:
+    """The column as the draft has it, with the steps that make it, in place of any other form of the same measure."""
+    for other in (*series.chosen_factors, *series.covariates):
+        if other != column and as_known(series, other) == as_known(draft, column):
+            series = without_column(series, other)
+    for step in draft.steps:
+        if column_made(step) in lineage(draft, column):
+            series = with_step(series, step)
+    for part in series.parts:
+        curves = draft.parts.get(part, [*draft.parts.values()][-1]).curves
+        smooth = next((smooth for smooth in curves if smooth.column == column), None)
+        series = with_treatment(series, column, treatment_of(draft, column), parts=[part], smooth=smooth)
+    return series
