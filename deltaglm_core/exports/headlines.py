@@ -76,7 +76,9 @@ def _robustness(analysis: Analysis, found: Brief) -> Iterator[Message]:
     untried = []
     for status in statuses(analysis, modelled):
         verdicts = [finding.headline for finding in status.findings if finding.kind == "robustness"]
-        yield from (Message("report.robustness_of", name=status.name, verdict=verdict) for verdict in verdicts)
+        for verdict in verdicts:
+            span = _span(verdict.values["summary"].lowest, verdict.values["summary"].highest)
+            yield Message("report.robustness_of", name=status.name, verdict=verdict, span=span)
         untried += [] if verdicts else [status.name]
     if untried:
         yield Message("report.robustness_untried", names=untried)

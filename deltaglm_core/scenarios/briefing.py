@@ -11,8 +11,8 @@ from deltaglm_core.locale import Message
 from deltaglm_core.robustness.finding import Summary, summary_in
 from deltaglm_core.scenarios.break_even import break_even
 from deltaglm_core.scenarios.cautions import cautions
-from deltaglm_core.scenarios.chain import with_rate
-from deltaglm_core.scenarios.periods import Period, Periods, compared_periods
+from deltaglm_core.scenarios.chain import combine, with_rate
+from deltaglm_core.scenarios.periods import Period, Periods, change_over, compared_periods
 from deltaglm_core.scenarios.result import ScenarioResult
 from deltaglm_core.scenarios.smoothing import smoothing_matrix
 from deltaglm_core.scenarios.track import Inputs
@@ -30,7 +30,8 @@ class Brief:
     unsmoothed mean over the baseline. `changes` holds, by name, the change of each scenario that covers both periods.
     `change` and `trend` are the shown one's, from its unsmoothed values. `earliest` is the first year of any scenario.
     `doubts` are the open serious findings of its series, in a few words, and `missing` the series that failed.
-    `robustness` is that of each series whose choices have been varied.
+    `robustness` is that of each series whose choices have been varied. `undrifted` is the shown index had no fleet
+    gained in power, if one does.
     """
 
     name: str
@@ -52,10 +53,21 @@ class Brief:
     doubts: Mapping[str, list[Message]]
     missing: tuple[str, ...]
     robustness: Mapping[str, Summary]
+    undrifted: YearlyIndex | None
 
     @property
     def is_provisional(self) -> bool:
         return bool(self.unstandardised or self.doubts or self.missing)
+
+    @property
+    def trend_has_errors(self) -> bool:
+        """Without them, the trend's interval knows only how the years scatter."""
+        index = self.shown.combined
+        return bool(np.isfinite(index.se_log[in_period(index, self.recent)]).all())
+
+    @property
+    def undrifted_change(self) -> float | None:
+        return None if self.undrifted is None else change_over(self.undrifted, self.periods)
 
 
 def featured(results: Mapping[str, ScenarioResult], wanted: str | None = None) -> str:
@@ -127,6 +139,7 @@ def brief(
         doubts={member: headlines for member, headlines in doubts.items() if headlines},
         missing=tuple(missing),
         robustness={status.name: summary for status in used if (summary := summary_in(status.findings))},
+        undrifted=_undrifted(shown),
     )
 
 
@@ -137,6 +150,13 @@ def species_names(study: Study) -> list[str]:
         if series.species and isinstance(target := series.species.target, str) and not target.isdecimal():
             names.setdefault(target.casefold(), target.capitalize() if target.isupper() and " " in target else target)
     return list(names.values())
+
+
+def _undrifted(result: ScenarioResult) -> YearlyIndex | None:
+    if not any(drift.percent or drift.periods or drift.steps for drift in result.drifts.values()):
+        return None
+    scenario = result.scenario.changed(drift=0.0, drift_periods=(), drift_steps=())
+    return combine(scenario, result.given, commercial=result.drifts).combined
 
 
 def _covers(other: YearlyIndex, shown: YearlyIndex, period: Period) -> bool:

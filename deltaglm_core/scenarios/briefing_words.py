@@ -51,20 +51,29 @@ def sentences(brief: Brief) -> tuple[Message, ...]:
     The trend has its own figure, so it is the first to give way.
     """
     trend = _trend_sentence(brief)
-    every = lead(brief), _change_sentence(brief), trend, _choices_sentence(brief), assumption(brief)
+    every = lead(brief), _change_sentence(brief), trend, _choices_sentence(brief), _drift_sentence(brief)
     said = [*filter(None, every), *cautions(brief)[:1]]
     if len(said) > MAX_SENTENCES:
         said.remove(trend)
     return tuple(said[:MAX_SENTENCES])
 
 
+def _drift_sentence(brief: Brief) -> Message:
+    """The assumption, and how much of the change is owed to it."""
+    change = brief.undrifted_change
+    if change is None or _says_nothing(brief.change) or signed(change) == signed(brief.change.percent):
+        return assumption(brief)
+    return Message("briefing.without_drift", assumption=assumption(brief), change=signed(change))
+
+
 def _choices_sentence(brief: Brief) -> Message | None:
-    for verdict in ("depends", "flat"):
+    """The alternatives are of each series before any drift, whose direction need not be the scenario's."""
+    for verdict in ("depends", "flat", "corrected"):
         if names := [name for name, found in brief.robustness.items() if found.verdict == verdict]:
             return Message(f"briefing.choices_{verdict}", names=names)
     if not brief.robustness:
         return None
-    every = len(brief.robustness) == len(brief.shown.raw) == 1
+    every = len(brief.robustness) == len(brief.shown.raw) == 1 and brief.undrifted is None
     return Message("briefing.choices_agree" if every else "briefing.choices_agree_for", names=list(brief.robustness))
 
 
@@ -129,6 +138,12 @@ def _trend_figure(brief: Brief) -> KeyFigure:
         return KeyFigure(label, Message("briefing.uncertain"), Message("briefing.too_erratic"))
     if _says_nothing(trend):
         return KeyFigure(label, Message("briefing.uncertain"), Message("briefing.too_wide"))
+    if not brief.trend_has_errors:
+        is_clear = trend.direction != "uncertain"
+        value = (
+            Message("briefing.per_year", percent=signed(trend.percent)) if is_clear else Message("briefing.uncertain")
+        )
+        return KeyFigure(label, value, Message("briefing.no_margin" if is_clear else "briefing.too_scattered"))
     if trend.direction == "uncertain":  # in large type, the rate would be remembered without its doubt
         detail = Message("briefing.between", lower=signed(trend.lower), upper=signed(trend.upper))
         return KeyFigure(label, Message("briefing.uncertain"), detail)
@@ -187,7 +202,7 @@ def _trend_sentence(brief: Brief) -> Message:
         return Message("briefing.trend_unknown")
     if trend.direction == "uncertain" or _is_erratic(trend):
         return Message("briefing.trend_uncertain", recent=recent)
-    if brief.is_provisional:
+    if brief.is_provisional or not brief.trend_has_errors:
         return Message(f"briefing.trend_seems_{trend.direction}", recent=recent)
     return Message(f"briefing.trend_{trend.direction}", recent=recent, size=_size(trend.percent))
 

@@ -56,3 +56,11 @@ def test_a_fragile_result_is_told_and_an_alternative_is_pinned_then_adopted(app)
     app.go("index")
     app.click("adopt_alternative")
     assert "gear" in app.study.series["s"].chosen_factors and "gear" in app.sidebar_text
+
+
+def test_the_briefing_of_a_ready_made_index_gives_no_all_clear(app):
+    series = {"file": "i.csv", "kind": "survey", "year": "year", "index": "value"}
+    table = b"year,value\n2001,9\n2002,8\n2003,7\n2004,6\n2005,5\n"
+    app.open(Study.checked(series={"s": series}), {"i.csv": table}, "briefing")
+    assert "Margin of error unknown" in app.text and "Very likely" not in app.text
+    assert "nothing wrong" not in str(app.elements)

@@ -209,3 +209,18 @@ def test_the_chart_says_when_it_is_smoothed_and_its_yearly_values_give_the_headl
     assert ("smoothed over 3 years" in figure.data[-1].name) == (window == 3)
     yearly = np.array(figure.data[-2 if window == 3 else -1].y)
     assert (yearly[:5].mean(), yearly[-3:].mean() - 100) == approx((100, found.change.percent))
+
+
+def test_the_briefing_says_what_the_change_would_be_without_drift():
+    found = brief(THREE, Briefing())
+    assert found.change.percent < 0 and found.undrifted_change == approx(100 * (1.025**16 - 1), abs=0.1)
+    assert "Without that gain, the change would be +48 %." in words(found)
+    assert "Without that gain" not in words(brief({"none": run(RISING, drift=0)}, Briefing()))
+
+
+def test_an_index_without_errors_gets_no_interval_on_its_trend():
+    for series, value in ((growing(-5), "−5 % a year"), (index([5, 9, 4, 8, 5, 7]), "Uncertain")):
+        found = brief({"one": run({"survey": series})}, Briefing())
+        trend = key_figures(found)[1]
+        assert str(trend.value).replace("\u00a0", " ") == value and "%" not in str(trend.detail)
+        assert "it fell" not in words(found)

@@ -13,6 +13,7 @@ from deltaglm_core.locale import Message, Translator
 from deltaglm_core.scenarios.briefing import Brief, species_names
 from deltaglm_core.scenarios.briefing_words import DISCLAIMER, sentences
 from deltaglm_core.scenarios.periods import period_text
+from deltaglm_core.scenarios.trends import in_period
 from deltaglm_core.status.wording import plain
 
 _MAX_FINDINGS_IN_FULL = 3
@@ -51,7 +52,15 @@ def headline_tables(analysis: Analysis, found: Brief, t: Translator) -> Iterator
         columns.append(column(t("report.smoothed_in_percent", **periods), found.curve.values, "fixed"))
     yield Table(t("report.yearly_table", name=found.name, recent=period_text(found.recent), **periods), columns)
     table = changes_frame(analysis, found)
-    yield Table(t("report.changes_table", **periods), titled(table.dropna(axis=1, how="all"), t))
+    caption = t("report.changes_table", **periods)
+    if (index := found.undrifted) is not None:
+        before, after = (
+            index.values[in_period(index, period)].mean() for period in (found.periods.baseline, found.periods.today)
+        )
+        caption += " " + t(
+            "report.undrifted", name=found.name, before=before, after=after, change=found.undrifted_change
+        )
+    yield Table(caption, titled(table.dropna(axis=1, how="all"), t))
 
 
 def _figure(found: Brief, order: list[str], t: Translator) -> Figure:

@@ -34,8 +34,11 @@ def show_heading(visit: Visit) -> None:
 
 
 def _status_label(visit: Visit) -> str:
+    """It speaks of the series alone, so it gives no all-clear above a scenario's cautions."""
     statuses = [series_status(visit.analysis, name) for name in visit.study.series]
-    whole = Status("", tuple(found for status in statuses for found in status.open), all(s.complete for s in statuses))
+    whole = Status("", tuple(found for status in statuses for found in status.open))
+    if not whole.open:
+        return visit.t("briefing.series_checks")
     return f"{ICONS.get(whole.severity or '', '')} {visit.t(verdict(whole))}"
 
 
