@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 
 import pandas as pd
 import streamlit as st
@@ -16,6 +17,8 @@ from pages.ui import controls, display
 from pages.ui.export.readiness import Readiness
 from pages.ui.visit import Visit
 
+_STYLE = Path(__file__).with_name("files.css").read_text(encoding="utf-8")
+
 
 @contextmanager
 def card(title: str, about: str) -> Iterator[None]:
@@ -25,9 +28,20 @@ def card(title: str, about: str) -> Iterator[None]:
         yield
 
 
+@contextmanager
+def slow_downloads(visit: Visit, key: str) -> Iterator[None]:
+    """While one of these buttons spins, a note says what is going on.
+
+    The browser shows it by itself: a run of the page at that time could lose the file.
+    """
+    with st.container(key=f"slow_downloads_{key}", gap="xsmall"):
+        yield
+        st.html(f'<style>{_STYLE}</style><p class="being-written" role="status">{visit.t.html("export.writing")}</p>')
+
+
 def show_archive(visit: Visit, ready: Readiness) -> None:
     t = visit.t
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    with slow_downloads(visit, "archive"), st.container(horizontal=True, vertical_alignment="center", wrap=False):
         controls.download(
             visit,
             t("export.archive"),
@@ -60,7 +74,7 @@ def _change_study(visit: Visit, key: str, text: str) -> None:
 
 def _show_documents(visit: Visit, ready: Readiness) -> None:
     t = visit.t
-    with st.container(horizontal=True, gap="xsmall"):
+    with slow_downloads(visit, "reports"), st.container(horizontal=True, gap="xsmall"):
         for suffix, label, build in (
             ("html", t("export.html"), everything.report_html),
             ("docx", t("export.docx"), everything.report_docx),
