@@ -18,7 +18,7 @@ from deltaglm_core.exports.report.pictures import png_bytes
 from deltaglm_core.figures.theme import INK, MUTED
 from deltaglm_core.locale import Translator
 
-_TEXT_WIDTH, _CHARACTER_WIDTH, _CELL_MARGINS = Mm(170), Mm(1.9), Mm(3)
+_TEXT_WIDTH, _CHARACTER_WIDTH, _CELL_MARGINS = Mm(170), Mm(1.9), Mm(3.5)
 _TEXT_PIXELS = 680
 _HEADING_COLOUR = "005A8C"
 _ROWS_KEPT_TOGETHER, _LONGEST_WORD = 15, 24
@@ -105,6 +105,7 @@ def _blank(title: str, t: Translator) -> WordFile:
         style.paragraph_format.space_before = style.paragraph_format.space_after = Pt(1)
         style.paragraph_format.line_spacing = 1
         style.paragraph_format.alignment = WD_ALIGN_PARAGRAPH.LEFT if kind == "text" else WD_ALIGN_PARAGRAPH.RIGHT
+    styles[_CELL_STYLES["text"]].paragraph_format.left_indent = Mm(1)  # or it would touch a number on its left
     for level in (1, 2):
         entry = styles.add_style(f"toc {level}", WD_STYLE_TYPE.PARAGRAPH, builtin=True)
         entry.base_style, entry.font.bold, entry.font.size = styles["Normal"], level == 1, Pt(9)

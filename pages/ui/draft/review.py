@@ -145,6 +145,8 @@ def _show_questions(visit: Visit, draft: Draft | None) -> None:
 
 def _show_choices(visit: Visit, found: Robustness | None, draft: Draft | None, since: Departure) -> None:
     t, name = visit.t, visit.series_name
+    if draft is not None and since.refused:
+        _show_refused(visit, draft, since.refused)
     st.markdown(f"**{t('draft_page.your_choices' if since.changed else 'draft_page.choices')}**")
     if found is not None:
         st.caption(t("draft_page.figures_are", periods=found.period_words, change=found.change))
@@ -153,8 +155,6 @@ def _show_choices(visit: Visit, found: Robustness | None, draft: Draft | None, s
             st.markdown(f"**{t(choice.what)}.** {t(choice.why)}")
             if found is not None:
                 _show_ways_out(visit, choice, found, key=f"refuse_{number}")
-    if draft is not None and since.refused:
-        _show_refused(visit, draft, since.refused)
     for aside in left_aside(visit.analysis, name):
         st.caption(t(aside))
     visit.link("models", t("draft_page.change_more"))
