@@ -200,7 +200,7 @@ def test_a_word_pictures_bars_start_from_their_base_and_bear_their_labels():
 
 def test_the_report_gives_the_limits_of_classes_and_the_members_of_groups():
     zones = Bin(bin="latitude", into="zone", edges=(9, 10.25, 12), labels=("south", "north"))
-    assert "Limits: 9, 10.25 and 12; a value on a limit goes to the class below" in str(step_in_full(zones))
+    assert "Limits: 9, 10.25 and 12; a value between two classes goes to the lower one" in str(step_in_full(zones))
     seasons = Group.checked(group="month", levels={"wet": [6, 7, 8, 9], "dry": [1, 2]})
     assert str(step_in_full(seasons)).endswith("“wet” holds 6, 7, 8 and 9")
 
