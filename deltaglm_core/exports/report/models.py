@@ -13,6 +13,7 @@ from deltaglm_core.diagnostics.influence import step_indices
 from deltaglm_core.diagnostics.interactions import interaction
 from deltaglm_core.diagnostics.residuals import calibration, residuals
 from deltaglm_core.diagnostics.sanity import sanity
+from deltaglm_core.draft.naming import known_names
 from deltaglm_core.exports import readable
 from deltaglm_core.exports.report import methods
 from deltaglm_core.exports.report.document import Block, Bullets, Figure, Heading, Paragraph, Table, prose, unmarked
@@ -27,6 +28,7 @@ from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.models.terms import Term
 from deltaglm_core.records import Records
+from deltaglm_core.status import series_status
 from deltaglm_core.study.models import PartName
 
 _USUAL_PAIRS = 3
@@ -43,7 +45,8 @@ def model_blocks(analysis: Analysis, name: str, t: Translator) -> Iterator[Block
     fits = readable.models_frame(analysis, name, t).drop(columns="terms")
     yield Table(t("report.models_table", name=name), readable.titled(fits, t))
     yield from (_anova(analysis, name, part, t) for part in model.fits)
-    yield from term_blocks(model, name, t)
+    series = analysis.study.series[name]
+    yield from term_blocks(model, series, name, t)
     for pair in _pairs(model):
         caption = t("report.interaction", name=name, first=pair[0], second=pair[1])
         yield Figure(caption, partial(_interaction_panels, model, pair, t))
@@ -51,7 +54,11 @@ def model_blocks(analysis: Analysis, name: str, t: Translator) -> Iterator[Block
     yield Heading(t("report.diagnostics"), level=2)
     records = analysis.records(name)
     verdicts = cached(("report sanity", analysis.series_key(name)), lambda: sanity(records, model))
-    yield Bullets([unmarked(verdict.message, t) for verdict in verdicts if not verdict.passed])
+    status = series_status(analysis, name, fit="always")
+    told = {unmarked(finding.message, t) for finding in (*status.open, *status.settled)}
+    failed = [unmarked(verdict.message, t) for verdict in verdicts if not verdict.passed]
+    above = [t("report.failed_above", count=count)] if (count := sum(text in told for text in failed)) else []
+    yield Bullets([*above, *(text for text in failed if text not in told)])
     if passed := [unmarked(verdict.message, t) for verdict in verdicts if verdict.passed]:
         yield Paragraph(" ".join(passed))
     key = "report_terms.residuals_single" if model.catch_part == "single" else "report.residuals_positive"
@@ -60,7 +67,7 @@ def model_blocks(analysis: Analysis, name: str, t: Translator) -> Iterator[Block
         yield Figure(t("report.residuals_presence", name=name), partial(_presence_panels, records, model, t))
     result = analysis.series(name)
     if result.index.usable.any() and (nominal := scaled(result).nominal):
-        yield Figure(t("report.steps", name=name), partial(_step_panel, nominal, model, t))
+        yield Figure(t("report.steps", name=name), partial(_step_panel, nominal, model, known_names(series), t))
 
 
 def _anova(analysis: Analysis, name: str, part: PartName, t: Translator) -> Table:
@@ -91,8 +98,8 @@ def _interaction_panels(model: IndexModel, pair: Term, t: Translator) -> list[go
     return [panel.update_layout(legend_title_side="top") for panel in panels]
 
 
-def _step_panel(nominal: YearlyIndex, model: IndexModel, t: Translator) -> list[go.Figure]:
-    return [step_figure(step_indices(model, nominal), t)]
+def _step_panel(nominal: YearlyIndex, model: IndexModel, names: dict[str, str], t: Translator) -> list[go.Figure]:
+    return [step_figure(step_indices(model, nominal), t, names=names, on_paper=True)]
 
 
 def _positive_panels(records: Records, model: IndexModel, t: Translator) -> list[go.Figure]:
