@@ -24,7 +24,7 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Language, Message, Translator
 from deltaglm_core.server.access import Gate, Room, SameOrigin
 from deltaglm_core.server.connections import SturdyServer
-from deltaglm_core.server.process import allow_many_connections, load_libraries, pin_blas, share_time_finely
+from deltaglm_core.server.process import allow_many_connections, collect_less_often, load_libraries, pin_blas
 from deltaglm_core.server.queue import is_long
 from deltaglm_core.server.settings import data_folder, settings, store_for
 from deltaglm_core.workspaces import Limits, Store, Workspace
@@ -78,7 +78,7 @@ def serve(
     """
     pin_blas()
     allow_many_connections()
-    share_time_finely()
+    collect_less_often()
     with _listening([port] if port else ports, share=share) as listener:
         port = listener.getsockname()[1]
         settings.shared, settings.language = share, language

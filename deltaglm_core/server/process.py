@@ -12,7 +12,6 @@ from threadpoolctl import threadpool_limits
 
 _HEAVY_MODULES = ("deltaglm_core.analysis", "scipy.optimize", "statsmodels.genmod.generalized_linear_model")
 _OPEN_FILES = 4096
-_SWITCH_SECONDS = 0.005
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000
 _loading = threading.Lock()
 
@@ -36,13 +35,8 @@ def allow_many_connections() -> None:
                 resource.setrlimit(resource.RLIMIT_NOFILE, (min(_OPEN_FILES, most) if most > 0 else _OPEN_FILES, most))
 
 
-def share_time_finely() -> None:
-    """Spare a busy room two of Python's habits.
-
-    A thread that wants to run waits 5 ms for the one that is running, and sending one element of a page makes the
-    server wait four times. And the collector looks for cycles after every 700 new objects, hundreds of times a page.
-    """
-    sys.setswitchinterval(_SWITCH_SECONDS)
+def collect_less_often() -> None:
+    """By default the collector looks for cycles after every 700 new objects, which is hundreds of times a page."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
 
 
