@@ -1,6 +1,7 @@
 import asyncio
 import inspect
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 from streamlit.runtime.scriptrunner import ScriptRunner
 
@@ -25,6 +26,11 @@ def test_every_call_of_every_page_is_made_once_and_in_order():
             threading.Thread(target=draw, args=(asyncio.get_running_loop(), page, finished), name=PAGE_THREAD).start()
         await asyncio.wait_for(asyncio.gather(*(finished.wait() for finished in ends)), 60)
 
-    with asyncio.Runner(loop_factory=BatchingLoop) as runner:
-        runner.run(serve())
+    def run():
+        with asyncio.Runner(loop_factory=BatchingLoop) as runner:
+            runner.run(serve())
+
+    # The browser tests leave a loop running in the main thread, and a thread can run only one.
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(run).result()
     assert made == {page: list(range(2000)) for page in range(4)}
