@@ -44,7 +44,7 @@ def draft(
             analysis = _with_draft(analysis, name, style, t)
     study = with_standard_scenarios(analysis.study, t) if style else analysis.study
     notes = write_folder(out.parent, {out.name: study_text(study).encode()}, inputs=files, as_results=False)
-    for note in filter(None, (*(fault.message for fault in proposal.faults), proposal.unused, *notes)):
+    for note in (*(fault.message for fault in proposal.faults), *proposal.notes, *notes):
         warn(t("cli.note", message=note))
     say(t("roles.written", study=str(out)))
 

@@ -69,7 +69,15 @@ def left_aside(analysis: Analysis, name: str) -> Iterator[Message]:
 def _what(term: AnyTerm, series: Series, specification: Specification) -> Message:
     if term.kind == "field":
         return Message("draft.what_field" if specification.catch_formula.field == "spatial" else "draft.what_fields")
+    if renewal := _renewal(series, term.columns[0]):
+        return Message("draft.what_renewal", name=renewal.per[0])
     return Message(f"draft.what_{term.kind}", term=" × ".join(as_known(series, column) for column in term.columns))
+
+
+def _renewal(series: Series, column: str) -> Average | None:
+    """The step that makes this column as each vessel's average year."""
+    averages = (step for step in series.steps if isinstance(step, Average) and step.per)
+    return next((step for step in averages if step.into == column and step.average == series.year), None)
 
 
 def _why(term: AnyTerm, series: Series, specification: Specification, candidates: dict[str, Candidate]) -> Message:
@@ -80,7 +88,7 @@ def _why(term: AnyTerm, series: Series, specification: Specification, candidates
     kind = next((candidates[source].kind for source in reversed(sources) if source in candidates), "label")
     if series.position and set(series.position.columns) & set(sources):
         kind = "zone"
-    if any(isinstance(step, Average) and step.into == column and step.average == series.year for step in series.steps):
+    if _renewal(series, column):
         return Message("draft.why_renewal")
     if specification.year in term.columns:
         is_catchability = term.columns in specification.catchability

@@ -14,6 +14,8 @@ from deltaglm_core.proposals.columns import Columns
 from deltaglm_core.proposals.formats.datras import with_airless_hauls
 from deltaglm_core.proposals.making import NewSteps
 from deltaglm_core.proposals.prepared import prepared_columns
+from deltaglm_core.proposals.ratios import Ratio, ratio_of, with_ratio, without_ratio, yearly_efforts
+from deltaglm_core.proposals.ready_made import yearly_catches
 from deltaglm_core.proposals.species import commonest, species_by_rows
 from deltaglm_core.records.recipes import as_typed
 from deltaglm_core.study import Series
@@ -25,6 +27,7 @@ from deltaglm_core.study.steps import Derive, Once
 from deltaglm_core.tables.levels import level_text
 
 _MOST_ALTERNATIVES = 3
+_MOST_YEARLY_CATCHES = 8  # no picker offers the others
 _LESSER: tuple[Topic, ...] = ("hauls", "kind")
 
 Question = tuple[Message, list[Remedy]]
@@ -83,7 +86,9 @@ def open_doubts(analysis: Analysis, name: str) -> Iterator[Finding]:
     for topic in series.unsure:
         if question := _QUESTIONS[topic](series, hauls, catches):
             keep = Remedy(Message("roles.confirm"), _answering(topic))
-            yield _finding(topic, question[0], [*question[1], keep], "warning" if topic in _LESSER else "serious")
+            # A ready-made index gives no hint of its kind, and the drift is all that is left to do to it.
+            is_lesser = topic in _LESSER and series.index is None
+            yield _finding(topic, question[0], [*question[1], keep], "warning" if is_lesser else "serious")
     if lacks_effort and not (series.catch in catches.frame and roles.is_a_rate(catches, series.catch or "")):
         yield _missing_effort(series, hauls)
 
@@ -178,6 +183,29 @@ def _kind(series: Series, _: Columns, __: Columns) -> Question | None:
     return Message(f"roles.ask_{series.kind}"), [Remedy(Message(f"roles.is_{other}"), _answering("kind", kind=other))]
 
 
+def _index(series: Series, table: Columns, _: Columns) -> Question | None:
+    if (ratio := ratio_of(series)) is None:
+        return (Message("roles.ask_index", name=series.index), []) if series.index else None
+    catches = [name for name in yearly_catches(series, table) if name != series.index]
+    others = [Ratio(name, ratio.effort) for name in catches[:_MOST_YEARLY_CATCHES]]
+    others += [Ratio(ratio.catch, name) for name in yearly_efforts(table)[:_MOST_ALTERNATIVES]]
+    remedies = [
+        Remedy(Message("roles.rather_ratio", **other._asdict()), partial(_with_ratio, ratio=other))
+        for other in others
+        if other != ratio
+    ]
+    is_index = Remedy(Message("roles.is_index", name=ratio.catch), partial(_with_index, index=ratio.catch))
+    return Message("roles.ask_ratio", **ratio._asdict()), [*remedies, is_index]
+
+
+def _with_ratio(series: Series, ratio: Ratio) -> Series:
+    return answered(with_ratio(series, ratio), "index")
+
+
+def _with_index(series: Series, index: str) -> Series:
+    return answered(without_ratio(series, index), "index")
+
+
 _QUESTIONS: dict[Topic, Callable[[Series, Columns, Columns], Question | None]] = {
     "year": _year,
     "target": _target,
@@ -187,4 +215,5 @@ _QUESTIONS: dict[Topic, Callable[[Series, Columns, Columns], Question | None]] =
     "repeats": _repeats,
     "hauls": _hauls,
     "kind": _kind,
+    "index": _index,
 }

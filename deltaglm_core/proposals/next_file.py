@@ -19,7 +19,7 @@ from deltaglm_core.tables.names import name_key
 
 S = TypeVar("S", bound=Stack)
 
-_USERS_KEYS = {"missing", "missing_in", "as_text", "rename"}  # the keys of `read` that are never detected
+_USERS_KEYS = {"missing", "missing_in", "as_text", "rename", "errors_by"}  # the keys of `read` that are never detected
 
 
 def with_source_replaced(study: Study, old: Source, new: Source) -> Study:

@@ -9,6 +9,7 @@ from deltaglm_core.proposals.columns import CATCHES, Columns
 from deltaglm_core.proposals.formats import FORMATS, Format
 from deltaglm_core.proposals.keys import join_key
 from deltaglm_core.proposals.making import NewSteps
+from deltaglm_core.proposals.ratios import ratio_of
 from deltaglm_core.proposals.ready_made import indices_in, is_yearly
 from deltaglm_core.proposals.shapes import as_long, as_wide, with_catches
 from deltaglm_core.proposals.species import (
@@ -21,6 +22,7 @@ from deltaglm_core.proposals.species import (
 )
 from deltaglm_core.proposals.uploads import Pile, Upload, piles_of
 from deltaglm_core.proposals.vocabulary import ideas_of, squeezed
+from deltaglm_core.proposals.yearly_tables import with_their_errors
 from deltaglm_core.study import Series
 from deltaglm_core.study.expression import quoted
 from deltaglm_core.study.source import Catches
@@ -44,7 +46,7 @@ def propose_series(uploads: Sequence[Upload], *, target: str | None = None, t: T
             proposed += _in_format(known, *piles, target, t)
             searched.append((piles[1].columns, known.species_columns(piles[1].columns.frame)))
             others = [upload for upload in others if not known.is_related(upload.frame)]
-    for hauls, catches in _paired(piles_of(others), target):
+    for hauls, catches in _paired(with_their_errors(piles_of(others)), target):
         proposed += _proposed(hauls, catches, target, t)
         searched.append((table := (catches or hauls).columns, species_columns(table)))
     if not proposed:
@@ -112,11 +114,9 @@ def _wanted_in(catches: Columns, wanted: str) -> tuple[Target | None, str | None
 def _proposed(hauls: Pile, catches: Pile | None, wanted: str | None, t: Translator) -> Iterator[Named]:
     table, new = hauls.columns, NewSteps([], list(hauls.columns.frame), t)
     series = _with_year(hauls, new)
-    if catches is None and (indices := list(indices_in(series, table, hauls.title, new))):
+    if catches is None and (indices := list(indices_in(series, table, hauls.title, new, wanted))):
         named = [(name, one) for name, one in indices if wanted is None or squeezed(wanted) in squeezed(name)]
-        exact = [
-            (name, one) for name, one in indices if squeezed(wanted or "") in map(squeezed, (name, one.index or ""))
-        ]
+        exact = [(name, one) for name, one in indices if squeezed(wanted or "") in _names_of(name, one)]
         yield from (exact if wanted else []) or named
         return
     of_catches = catches.columns if catches else table
@@ -132,6 +132,11 @@ def _proposed(hauls: Pile, catches: Pile | None, wanted: str | None, t: Translat
         yield hauls.title, as_long(series, table, t, target=target, catch=catch)
     else:
         yield hauls.title, as_wide(series, table, t, catch=catch)
+
+
+def _names_of(name: str, ready_made: Series) -> list[str]:
+    ratio = ratio_of(ready_made)
+    return [squeezed(name), squeezed(ratio.catch if ratio else ready_made.index or "")]
 
 
 def _with_year(pile: Pile, new: NewSteps) -> Series:

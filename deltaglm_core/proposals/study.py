@@ -11,13 +11,14 @@ from deltaglm_core.proposals.doubts import open_doubts
 from deltaglm_core.proposals.reasons import reasons_for
 from deltaglm_core.proposals.series import propose_series
 from deltaglm_core.proposals.uploads import read_uploads
+from deltaglm_core.proposals.yearly_tables import catch_tables
 from deltaglm_core.study.study import free_name
 
 
 @dataclass(frozen=True)
 class Proposal:
     """`analysis` holds the study with its new series, `names`. `faults` are those of sheets that could not be read,
-    and `unused` names the tables that gave no series.
+    and `notes` say what became of the tables that gave no series.
 
     A series lacks its year or its catch if no column could be found for it.
     """
@@ -25,7 +26,7 @@ class Proposal:
     analysis: Analysis
     names: tuple[str, ...]
     faults: tuple[DeltaGLMError, ...]
-    unused: Message | None
+    notes: tuple[Message, ...]
 
     def reasons(self, name: str) -> list[Message]:
         return list(reasons_for(self.analysis, name))
@@ -45,6 +46,14 @@ def propose(
         names.append(free_name(wanted, analysis.study.series))
         analysis = analysis.with_series(names[-1], series)
     used = {(source.file, source.sheet) for name in names for source in analysis.study.series[name].all_sources}
-    unused = [upload.table.title for upload in uploads if (upload.source.file, upload.source.sheet) not in used]
-    note = Message("data.unused", names=list(dict.fromkeys(unused)), count=len(set(unused))) if unused else None
-    return Proposal(analysis, tuple(names), tuple(faults), note)
+    left = [upload for upload in uploads if (upload.source.file, upload.source.sheet) not in used]
+    notes = []
+    # Among several tables of catches, none is known to be the stock's.
+    if len(totals := catch_tables(left)) == 1 and (study := analysis.study).export.catch is None:
+        analysis = Analysis(study.changed(export=study.export.changed(catch=totals[0])), analysis.files)
+        [taken] = [upload for upload in left if catch_tables([upload])]
+        notes.append(Message("data.taken_as_catches", name=taken.table.title, column=totals[0].catch))
+        left = [upload for upload in left if upload is not taken]
+    if unused := list(dict.fromkeys(upload.table.title for upload in left)):
+        notes.append(Message("data.unused", names=unused))
+    return Proposal(analysis, tuple(names), tuple(faults), tuple(notes))

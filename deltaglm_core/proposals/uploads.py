@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import PurePosixPath
 
@@ -28,6 +28,11 @@ class Upload:
     @classmethod
     def of(cls, table: DataTable) -> "Upload":
         return cls(Source(file=table.name, sheet=table.sheet, read=settled_reading(table)), table)
+
+    def as_errors_by(self, year: str) -> "Upload":
+        """The same, as the errors of the table that it is appended to."""
+        table = replace(self.table, reading=self.table.reading.changed(errors_by=year))
+        return Upload(self.source.changed(read=self.source.read.changed(errors_by=year)), table)
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -78,7 +83,7 @@ class Pile:
         first = self.uploads[0].table
         file = PurePosixPath(first.name).stem
         title = first.title if len(first.title) > 2 or first.sheet is None else file  # "HH" says little
-        numbering = "0123456789_-. " if self.uploads[1:] else ""
+        numbering = "0123456789_-. " if self.uploads[1:] and not self.uploads[1].source.read.errors_by else ""
         return title.rstrip(numbering) or file.rstrip(numbering) or file
 
     @cached_property

@@ -209,12 +209,12 @@ def _trend_sentence(brief: Brief) -> Message:
 
 def _cautions(brief: Brief) -> Iterator[Message]:
     noted = {note.key: note.values for note in brief.notes}
+    if any(key in _CONFLICTS for key in noted):
+        yield Message("briefing.conflict")
     if brief.periods.replaced:
         yield Message("briefing.periods_replaced")
     if brief.break_even_rate is not None and brief.break_even_rate <= _PLAUSIBLE_RATE:
         yield Message("briefing.turning_point", rate=round(brief.break_even_rate, 1))
-    if any(key in _CONFLICTS for key in noted):
-        yield Message("briefing.conflict")
     if "scenarios.dragged_end" in noted:
         yield Message("briefing.dragged_end", year=noted["scenarios.dragged_end"]["year"])
     jumps = noted.get("scenarios.jumps", {}).get("years", ())

@@ -11,6 +11,7 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.findings import Finding
 from deltaglm_core.indices.grid import cell_name
 from deltaglm_core.locale import Message
+from deltaglm_core.proposals.ratios import ratio_of
 from deltaglm_core.records.checks import check_data
 from deltaglm_core.status.columns import about_used_columns, innermost
 from deltaglm_core.study import Series
@@ -59,6 +60,8 @@ def is_unstandardised(series: Series) -> bool:
 def not_standardised(analysis: Analysis, name: str) -> Iterator[Finding]:
     if is_unstandardised(analysis.study.series[name]):
         yield Finding("not_standardised", Message("index.not_standardised"), severity="serious", page="strata")
+    elif ratio := ratio_of(analysis.study.series[name]):
+        yield Finding("not_standardised", Message("status.yearly_ratio", **ratio._asdict()), severity="serious")
 
 
 def odd_weights(analysis: Analysis, name: str) -> Iterator[Finding]:

@@ -4,7 +4,7 @@ from typing import Literal
 
 from deltaglm_core.study.base import Name, Part
 
-Topic = Literal["year", "target", "catch", "effort", "record", "repeats", "hauls", "kind"]
+Topic = Literal["year", "target", "catch", "effort", "record", "repeats", "hauls", "kind", "index"]
 """What a doubt is about."""
 
 

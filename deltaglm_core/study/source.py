@@ -31,6 +31,8 @@ class Reading(Part):
 
     `rename` gives columns other names, and `year` adds a column that holds one year. The codes in `missing` apply to
     the columns of `missing_in`, or to all. The columns of `as_text` are kept exactly as typed.
+
+    An appended table with `errors_by` holds the errors of the others, and is put beside them by that column of years.
     """
 
     encoding: Name | None = None
@@ -47,6 +49,7 @@ class Reading(Part):
     missing_in: tuple[Name, ...] = ()
     dates: Literal["day_first", "month_first"] | None = None
     as_text: tuple[Name, ...] = ()
+    errors_by: Name | None = None
 
     @model_validator(mode="after")
     def _marks_differ(self) -> Self:

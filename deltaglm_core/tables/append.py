@@ -13,6 +13,7 @@ from deltaglm_core.arrays import Mask
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
 from deltaglm_core.tables.dating import YEAR
+from deltaglm_core.tables.error_tables import with_errors_beside
 from deltaglm_core.tables.levels import levels_of, match_level
 from deltaglm_core.tables.limits import check_size
 from deltaglm_core.tables.matching_names import matched_names
@@ -26,6 +27,13 @@ Parts = dict[str, dict[int, pd.Series]]
 
 def append_tables(tables: Sequence[DataTable]) -> DataTable:
     """The rows of all the tables, in order. Columns are matched by name, and are empty where a table lacks them."""
+    if errors := [table for table in tables[1:] if table.reading.errors_by]:
+        indices = _one_under_another([table for table in tables if table not in errors])
+        return with_errors_beside(indices, _one_under_another(errors))
+    return _one_under_another(tables)
+
+
+def _one_under_another(tables: Sequence[DataTable]) -> DataTable:
     if len(tables) == 1:
         return tables[0]
     tables = with_years_from_names(tables)

@@ -80,7 +80,9 @@ def _status(visit: Visit) -> Status:
 
 def _of_data(found: Iterable[Finding]) -> tuple[Finding, ...]:
     """Having no factor yet is no fault of the data."""
-    return tuple(one for one in found if one.page in ("data", "strata") and one.kind != "not_standardised")
+    return tuple(
+        one for one in found if one.page == "data" or (one.page == "strata" and one.kind != "not_standardised")
+    )
 
 
 def _ledger_html(table: pd.DataFrame, t: Translator) -> str:

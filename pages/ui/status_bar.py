@@ -50,7 +50,8 @@ def show_review(visit: Visit, names: Sequence[str], *, named: bool, label: str =
 def _status(visit: Visit, name: str, *, fit: Fitting = "quick") -> Status:
     """On the pages that come before any model, having none yet is no fault: the status is that of the data."""
     status = series_status(visit.analysis, name, fit=fit)
-    if visit.page in ("data", "draft") and status.open_of("not_standardised") and not visit.study.series[name].draft:
+    series = visit.study.series[name]
+    if visit.page in ("data", "draft") and status.open_of("not_standardised") and not (series.draft or series.index):
         others = tuple(finding for finding in status.findings if finding.kind != "not_standardised")
         return replace(status, findings=others, complete=False)
     return status

@@ -159,3 +159,21 @@ def test_a_column_that_an_appended_file_names_otherwise_is_matched_by_hand(app):
     app.choose("match_1", "temps")
     assert dict(app.study.series["a"].append[0].read.rename) == {"temps": "hours"}
     assert ("4 records" in app.text, app.errors) == (True, [])
+
+
+def test_one_answer_may_serve_every_index_of_a_file_and_its_catch_is_offered(new_app, tmp_path):
+    app = new_app()
+    app.visit("data")
+    rows = "".join(f"{2000 + at},{90 + at % 4},{9.5 - at},{4.5 - at / 3},{at % 3 + 0.5}\n" for at in range(6))
+    app.upload("data_files", written(tmp_path, "stock.csv", "year,catch,cpue1,cpue2,other\n" + rows))
+    app.choose("data_series", "other")
+    app.click("No, remove this series")
+    app.set("same_answer_kind", True)
+    app.click("No, a commercial fishery")
+    assert {name: (one.kind, one.unsure) for name, one in app.study.series.items()} == {
+        "cpue1": ("commercial", ()),
+        "cpue2": ("commercial", ()),
+    }
+    app.go("export")
+    app.click("export_catch_use")
+    assert (app.study.export.catch.file, app.study.export.catch.catch) == ("stock.csv", "catch")

@@ -81,7 +81,7 @@ def test_the_figures_are_made_from_the_numbers():
     assert "about 32 % lower than in 2000–2004" in words(found)
     assert "inférieure d’environ 32 %" in words(found, "fr")
     assert str(key_figures(found)[2].detail) == "The direction depends on the scenario"
-    assert "reverses at an efficiency gain of 2.5 %" in words(found)
+    assert "not the same below and above 2.5 % a year" in words(found)
 
 
 def test_it_features_the_medium_scenario_and_follows_a_rate_being_tried():

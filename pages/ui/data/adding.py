@@ -48,5 +48,5 @@ def _add(visit: Visit, uploads: Uploads) -> None:
     if len(proposal.names) > 1:
         visit.tell(Message("data.added", names=proposal.names, count=len(proposal.names)))
     visit.problem = next(iter(proposal.faults), visit.problem)
-    if proposal.unused:
-        visit.tell(proposal.unused)
+    for note in proposal.notes:
+        visit.tell(note)

@@ -1,6 +1,7 @@
 """The columns of an index computed elsewhere."""
 
 from deltaglm_core.proposals.columns import Columns
+from deltaglm_core.proposals.doubts import answered
 from deltaglm_core.proposals.index_errors import SCALES, Scale, errors_of, with_errors
 from pages.ui import controls
 from pages.ui.data.pickers import column_picker, columns_of, role_picker
@@ -15,7 +16,8 @@ def show_index_roles(visit: Visit, table: Columns) -> None:
     columns = [name for name in columns_of(visit, table) if scale == "log" or name != series.se]
 
     def change(index: str = series.index or "", error: str | None = error, scale: Scale = scale) -> None:
-        set_series(visit, with_errors(series, error, scale, columns, index=index))
+        chosen = series if index == series.index else answered(series, "index")
+        set_series(visit, with_errors(chosen, error, scale, columns, index=index))
 
     role_picker(visit, "index", table, series.index, change)
     column_picker(

@@ -34,7 +34,7 @@ def show_series_bar(visit: Visit) -> None:
             controls.text(
                 visit, t("data.name"), value=visit.series_name, on_change=partial(_rename, visit), key="series_name"
             )
-            copy, remove = partial(_copy, visit), partial(_remove, visit)
+            copy, remove = partial(_copy, visit), partial(remove_series, visit)
             controls.button(visit, t("data.copy"), on_click=copy, key="copy_series", icon=":material/content_copy:")
             controls.button(visit, t("data.remove"), on_click=remove, key="remove_series", icon=":material/delete:")
         adding = visit.view.get("adding", False)
@@ -64,7 +64,7 @@ def _copy(visit: Visit) -> None:
     visit.tell(Message("data.added", names=[name], count=1))
 
 
-def _remove(visit: Visit) -> None:
+def remove_series(visit: Visit) -> None:
     name = visit.series_name
     orphaned = [key for key, scenario in visit.study.scenarios.items() if scenario.reference == name]
     visit.change(visit.study.without_series(name))

@@ -11,6 +11,8 @@ from deltaglm_core.exports.everything import model_archive
 from deltaglm_core.exports.names import safe_name
 from deltaglm_core.exports.production import MODELS, model_inputs
 from deltaglm_core.exports.production.catch import guess_catch_table, yearly_catch
+from deltaglm_core.proposals.uploads import Upload
+from deltaglm_core.proposals.yearly_tables import catch_tables
 from deltaglm_core.scenarios.briefing import featured
 from deltaglm_core.study.export import CatchTable
 from deltaglm_core.study.source import Source
@@ -92,6 +94,10 @@ def _show_catch_table(visit: Visit) -> None:
 
     if table is None:
         controls.uploader(visit, t("export.catch_upload"), on_upload=use, key="export_catch_upload")
+        for offered in _catches_beside_indices(visit):
+            label = t("export.catch_use", column=offered.catch, name=offered.sheet or offered.file)
+            take = partial(_change, visit, "catch", offered)
+            controls.button(visit, label, on_click=take, key=visit.unique("export_catch_use"))
     else:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(t("export.catch_file", name=table.file))
@@ -107,6 +113,14 @@ def _show_catch_table(visit: Visit) -> None:
         key="export_stock",
         placeholder=t.plain("export.stock_default"),
     )
+
+
+def _catches_beside_indices(visit: Visit) -> list[CatchTable]:
+    """They are offered and not taken, since they may be one fleet's alone."""
+    sources = dict.fromkeys(series.sources[0] for series in visit.study.series.values() if series.index)
+    with suppress(DeltaGLMError):  # it is shown on the Data page
+        return catch_tables(Upload(source, visit.analysis.source(source)) for source in sources)
+    return []
 
 
 def _show_catch_columns(visit: Visit, table: CatchTable) -> None:
