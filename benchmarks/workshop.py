@@ -148,13 +148,16 @@ class Room:
                 visitor.click("discard")
 
 
+def processes_of(server: Server) -> list[psutil.Process]:
+    first = psutil.Process(server.process.pid)
+    return [first, *first.children(recursive=True)]
+
+
 def gather(room: Room, *, visitors: int, seconds: float) -> tuple[Log, Log, Log, float]:
     """The logs of the room filling, of the full room and of the selector, and the server's peak memory in GB."""
     *ordinary, industrial = room.cpue
     logs, selector, peak = (Log(), Log()), Log(), 0
     full = time.monotonic() + ARRIVAL
-    server = psutil.Process(room.server.process.pid)
-    processes = [server, *server.children()]  # on Windows, an environment's python.exe starts the real one
     with ThreadPoolExecutor(visitors + 1) as pool:
         people = [
             pool.submit(room.take_part, ordinary[seed % 2], seed, logs, full, full + seconds)
@@ -162,8 +165,8 @@ def gather(room: Room, *, visitors: int, seconds: float) -> tuple[Log, Log, Log,
         ]
         people.append(pool.submit(room.keep_selecting, industrial, selector, full + seconds))
         while not all(person.done() for person in people):
-            peak = max(peak, sum(process.memory_info().rss for process in processes))
-            time.sleep(0.1)
+            peak = max(peak, sum(process.memory_info().rss for process in processes_of(room.server)))
+            time.sleep(0.25)
     return *logs, selector, peak / 1e9
 
 
@@ -240,7 +243,7 @@ def main() -> int:
     with TemporaryDirectory() as home, Server(home, "--share", "--study", study) as server:
         room = Room(server, cpue, cuts=not asked.no_cuts)
         filling, log, selector, memory = gather(room, visitors=asked.visitors, seconds=asked.seconds)
-        busy = sum(psutil.Process(server.process.pid).cpu_times()[:2])
+        busy = sum(sum(process.cpu_times()[:2]) for process in processes_of(server))
         errors += [*filling.errors, *log.errors, *selector.errors]
         errors += tracebacks(server)
     searches = selector.changes["selection"]

@@ -55,6 +55,16 @@ class Room:
         with suppress(OSError):
             os.utime(path)
 
+    def cookie_for(self, worker: int) -> str:
+        return f"{self.ticket}.{worker}" if worker else self.ticket
+
+    def worker_of(self, cookie: str) -> int | None:
+        """The number of the process that serves the holder of a cookie; None if it is not this room's."""
+        ticket, _, worker = cookie.partition(".")
+        if not _same(ticket, self.ticket):
+            return None
+        return int(worker) if re.fullmatch(r"[0-9]{1,3}", worker) else 0
+
     def opens_to(self, typed: str) -> bool:
         """Case, spaces and the hyphen do not matter."""
         return _same(re.sub(r"\W", "", typed).upper(), self.code.replace("-", ""))
@@ -83,8 +93,16 @@ class Guesses:
 class Gate:
     """Middleware that answers whoever has no ticket with a form for the code, and with nothing else."""
 
-    def __init__(self, app: ASGIApp, *, room: Room, assets: Path, language: Language | None = None) -> None:
-        self.app, self.room, self.language = app, room, language
+    def __init__(
+        self,
+        app: ASGIApp,
+        *,
+        room: Room,
+        assets: Path,
+        language: Language | None = None,
+        assign_worker: Callable[[], int] = lambda: 0,
+    ) -> None:
+        self.app, self.room, self.language, self.assign_worker = app, room, language, assign_worker
         self.guesses = Guesses()
         self._page = Template((assets / "access.html").read_text(encoding="utf-8"))
         self._logo = (assets / "logo.svg").read_text(encoding="utf-8")
@@ -99,7 +117,7 @@ class Gate:
 
     def _admits(self, connection: HTTPConnection) -> bool:
         is_health_check = connection.scope["path"] == "/_stcore/health"
-        return is_health_check or _same(connection.cookies.get(COOKIE, ""), self.room.ticket)
+        return is_health_check or self.room.worker_of(connection.cookies.get(COOKIE, "")) is not None
 
     async def _answer(self, request: Request) -> Response:
         if request.method not in ("GET", "POST") or not PAGE_PATH.fullmatch(request.scope["path"]):
@@ -118,7 +136,8 @@ class Gate:
         self.guesses.forget(address)
         response = RedirectResponse(f"?{request.url.query}", status_code=303)
         secure = request.url.scheme == "https"
-        response.set_cookie(COOKIE, self.room.ticket, max_age=14 * _KEPT_SECONDS, httponly=True, secure=secure)
+        cookie = self.room.cookie_for(self.assign_worker())
+        response.set_cookie(COOKIE, cookie, max_age=14 * _KEPT_SECONDS, httponly=True, secure=secure)
         return response
 
     def _form(self, t: Translator, problem: str = "", *, status: int = 200) -> Response:

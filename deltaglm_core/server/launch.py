@@ -3,6 +3,9 @@
 import errno
 import hashlib
 import ipaddress
+import json
+import os
+import signal
 import socket
 import sys
 import threading
@@ -10,7 +13,7 @@ import time
 import webbrowser
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
 
@@ -24,9 +27,11 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Language, Message, Translator
 from deltaglm_core.server.access import Gate, Room, SameOrigin
 from deltaglm_core.server.connections import SturdyServer
+from deltaglm_core.server.handover import Inbox
 from deltaglm_core.server.process import allow_many_connections, collect_less_often, load_libraries, pin_blas
 from deltaglm_core.server.queue import is_long
 from deltaglm_core.server.settings import data_folder, settings, store_for
+from deltaglm_core.server.workers import ORDERS, OwnVisitors, Workers, usual_count
 from deltaglm_core.workspaces import Limits, Store, Workspace
 
 USUAL_PORTS = range(8501, 8601)
@@ -76,31 +81,59 @@ def serve(
     It listens on `port`, or else on the first free one of `ports`. Each new visitor gets a copy of `study`, and starts
     in `language` if there is one. `t` words what is printed; `announce` replaces that and the opening of the browser.
     """
+    with _listening([port] if port else ports, share=share) as listener:
+        port = listener.getsockname()[1]
+        _prepare_process(share=share, language=language)
+        settings.template = _template(study, port) if study else None
+        app, room, workers = _application(port, share=share), _open_room() if share else None, None
+        if room and (total := usual_count()) > 1:
+            orders = {"port": port, "language": language, "room": asdict(room), "has_template": bool(study)}
+            workers = Workers(total, room, orders)
+            app = _gate(app, room, assign_worker=workers.assign)
+            app = OwnVisitors(app, is_own=lambda cookie: workers.serving(cookie) == 0)
+        elif room:
+            app = _gate(app, room)
+        announce = announce or partial(_announce, t=t or Translator(language or "en"), browser=browser)
+        announce(Service(port, room))
+        _run(app, listener, workers)
+
+
+def serve_as_worker() -> None:
+    """Serve the visitors that the room's first process hands over, until that one ends."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    inbox, orders = Inbox(), json.loads(os.environ.pop(ORDERS))
+    port, room = orders["port"], Room(**orders["room"])
+    _prepare_process(share=True, language=orders["language"])
+    settings.template = Workspace(*_handout(port)) if orders["has_template"] else None
+    app = _gate(_application(port, share=True), room)
+    _run(OwnVisitors(app, is_own=lambda cookie: room.worker_of(cookie) == orders["number"]), inbox)
+
+
+def _prepare_process(*, share: bool, language: Language | None) -> None:
     pin_blas()
     allow_many_connections()
     collect_less_often()
-    with _listening([port] if port else ports, share=share) as listener:
-        port = listener.getsockname()[1]
-        settings.shared, settings.language = share, language
-        settings.template = _template(study, port) if study else None
-        app, room = _application(port, share=share), _open_room() if share else None
-        if room:
-            app = Gate(app, room=room, assets=web_folder() / "assets", language=language)
-        if settings.template:
-            threading.Thread(target=_compute_ahead, args=[settings.template], name="handout", daemon=True).start()
-        announce = announce or partial(_announce, t=t or Translator(language or "en"), browser=browser)
-        announce(Service(port, room))
-        config = uvicorn.Config(
-            app,
-            loop="deltaglm_core.server.batches:BatchingLoop",
-            log_level="warning",
-            ws="websockets-sansio",
-            ws_max_size=50_000_000,
-            ws_ping_timeout=60,
-            ws_per_message_deflate=share,  # a room's Wi-Fi is slower than the compression
-            timeout_graceful_shutdown=2,
-        )
-        SturdyServer(config, listener).run()
+    settings.shared, settings.language = share, language
+
+
+def _gate(app: ASGIApp, room: Room, assign_worker: Callable[[], int] = lambda: 0) -> Gate:
+    return Gate(app, room=room, assets=web_folder() / "assets", language=settings.language, assign_worker=assign_worker)
+
+
+def _run(app: ASGIApp, listener: socket.socket | Inbox, workers: Workers | None = None) -> None:
+    if settings.template:
+        threading.Thread(target=_compute_ahead, args=[settings.template], name="handout", daemon=True).start()
+    config = uvicorn.Config(
+        app,
+        loop="deltaglm_core.server.batches:BatchingLoop",
+        log_level="warning",
+        ws="websockets-sansio",
+        ws_max_size=50_000_000,
+        ws_ping_timeout=60,
+        ws_per_message_deflate=settings.shared,  # a room's Wi-Fi is slower than the compression
+        timeout_graceful_shutdown=2,
+    )
+    SturdyServer(config, listener, workers.pass_on if workers else None).run()
 
 
 def _announce(service: Service, *, t: Translator, browser: bool) -> None:
@@ -124,13 +157,17 @@ def _template(path: Path, port: int) -> Workspace:
     """The trainer's study, copied so that editing or unplugging the original changes nothing."""
     from deltaglm_core.exports.opening import opened_study
 
-    store, token = Store(data_folder() / "handouts"), hashlib.sha256(str(port).encode()).hexdigest()[:32]
+    store, token = _handout(port)
     with opened_study(path) as analysis:
         contents = {name: analysis.files.find(name).path.read_bytes() for name in analysis.study.file_names}
         store.delete(token)
         template = Workspace(store, token)
         template.open(analysis.study, contents)
     return template
+
+
+def _handout(port: int) -> tuple[Store, str]:
+    return Store(data_folder() / "handouts"), hashlib.sha256(str(port).encode()).hexdigest()[:32]
 
 
 def _compute_ahead(template: Workspace) -> None:

@@ -4,21 +4,27 @@ import pytest
 
 from deltaglm_core.example import example_study, write_example
 from deltaglm_core.locale import Translator
+from deltaglm_core.server.access import COOKIE
 from tests.browser.server import Server
 
 
 @pytest.fixture(scope="module")
 def room(browser, tmp_path_factory):
     study = write_example(tmp_path_factory.mktemp("trainer"))
-    with Server(tmp_path_factory.mktemp("room"), "--share", "--study", study) as server:
-        yield server
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("DELTAGLM_WORKERS", "2")
+        server = Server(tmp_path_factory.mktemp("room"), "--share", "--study", study).start()
+    yield server
+    server.kill()
 
 
 def workspaces(server):
     return set(server.home.glob("shared/*"))
 
 
-def test_the_code_keeps_others_out_and_each_participant_has_their_own_copy_of_the_trainers_study(new_app, room):
+def test_the_code_keeps_others_out_and_each_participant_has_their_own_copy_of_the_trainers_study(
+    new_app, room, tmp_path
+):
     app, before = new_app(room, language="fr"), workspaces(room)
     app.enter("WRONG", "data")
     assert "Ce code n’est pas le bon" in app.page.inner_text("body")
@@ -40,3 +46,17 @@ def test_the_code_keeps_others_out_and_each_participant_has_their_own_copy_of_th
     assert "14 days after your last visit" in other.text
     one.reload()
     assert one.widget("study_title").locator("input").input_value() == "Confidential"
+
+    # The two are served by different processes, each of which must get its own visitor's uploads and downloads.
+    tickets = {
+        cookie["value"] for app in (one, other) for cookie in app.page.context.cookies() if cookie["name"] == COOKIE
+    }
+    assert len(tickets) == 2
+    (tmp_path / "catch.csv").write_text("year,catch\n2001,5\n2002,7\n")
+    for app, language in ((one, "fr"), (other, "en")):
+        app.go("export")
+        app.unfold(Translator(language)("export.catch_table"))
+        app.click("export_catch_remove")
+        app.upload("export_catch_upload", tmp_path / "catch.csv")
+        assert app.study.export.catch.file == "catch.csv"
+        assert app.download("save_study").startswith(b"PK")

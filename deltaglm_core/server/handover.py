@@ -1,0 +1,95 @@
+"""Handing an open connection to another process of ours, through that process' standard input."""
+
+import os
+import socket
+import subprocess
+import sys
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+_TAKEN = b"\n"
+
+
+class Receiver:
+    """A process that we start, and give connections to. Use it from one thread at a time."""
+
+    def __init__(self, command: Sequence[str], environment: Mapping[str, str]) -> None:
+        if sys.platform == "win32":
+            self.process = subprocess.Popen(command, env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        else:
+            self._channel, theirs = socket.socketpair()
+            with theirs:
+                self.process = subprocess.Popen(command, env=environment, stdin=theirs.fileno(), stdout=subprocess.PIPE)
+        self._pid = 0
+
+    def give(self, connection: socket.socket) -> None:
+        """Wait until the process holds the connection too. It is an `OSError` if the process has ended."""
+        # On Windows, an environment's python.exe only starts the real one, so the process says which it is.
+        self._pid = self._pid or int(self._answer())
+        if sys.platform == "win32":
+            assert self.process.stdin
+            self.process.stdin.write(connection.share(self._pid).hex().encode() + b"\n")
+            self.process.stdin.flush()
+        else:
+            socket.send_fds(self._channel, [b"."], [connection.fileno()])
+        self._answer()
+
+    def close(self) -> None:
+        """The process ends when its input does."""
+        if sys.platform != "win32":
+            self._channel.close()
+        for pipe in filter(None, (self.process.stdin, self.process.stdout)):
+            with suppress(OSError):
+                pipe.close()
+
+    def _answer(self) -> bytes:
+        assert self.process.stdout
+        if not (line := self.process.stdout.readline()):
+            raise BrokenPipeError
+        return line
+
+
+class Inbox:
+    """The other end, which stands in for a listening socket. The process ends when its parent does, by any means."""
+
+    def __init__(self) -> None:
+        # On Windows, loading a library can wait for ever while a thread reads the standard input itself.
+        given, self._answers = os.dup(0), os.fdopen(os.dup(1), "wb", buffering=0)
+        with Path(os.devnull).open() as nothing:
+            os.dup2(nothing.fileno(), 0)
+        os.dup2(2, 1)
+        if sys.platform == "win32":
+            self._lines = os.fdopen(given, "rb")
+        else:
+            self._channel = socket.socket(fileno=given)
+        self._say(b"%d\n" % os.getpid())
+
+    def accept(self) -> tuple[socket.socket, None]:
+        try:
+            return self._next(), None
+        finally:
+            self._say(_TAKEN)
+
+    if sys.platform == "win32":
+
+        def _next(self) -> socket.socket:
+            if not (line := self._lines.readline()):
+                os._exit(0)
+            return socket.fromshare(bytes.fromhex(line.decode()))
+
+    else:
+
+        def _next(self) -> socket.socket:
+            message, handles, *_ = socket.recv_fds(self._channel, 1, 1)
+            if not message:
+                os._exit(0)
+            if not handles:  # the process may open no more files
+                raise ConnectionAbortedError
+            return socket.socket(fileno=handles[0])
+
+    def _say(self, line: bytes) -> None:
+        try:
+            self._answers.write(line)
+        except OSError:
+            os._exit(0)
