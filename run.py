@@ -10,6 +10,7 @@
 This file uses the standard library alone, and a syntax that lets older Pythons say that they are too old.
 """
 
+import contextlib
 import hashlib
 import os
 import subprocess
@@ -59,10 +60,16 @@ def main(arguments: "list[str]") -> int:
 
 
 def prepare(wheels: "Path | None" = None, *, for_development: bool = False) -> None:
-    make_environment()
-    install(["-r", str(REQUIREMENTS)], wheels)
-    if for_development:
-        install(development_tools(), wheels)
+    with Path(__file__).open("rb") as turn:
+        if sys.platform != "win32":  # a launcher's second double click must wait for the first one's installation
+            import fcntl
+
+            with contextlib.suppress(OSError):  # some network drives have no locks
+                fcntl.flock(turn, fcntl.LOCK_EX)
+        make_environment()
+        install(["-r", str(REQUIREMENTS)], wheels)
+        if for_development:
+            install(development_tools(), wheels)
 
 
 def make_environment() -> None:

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from tests.browser.server import ROOT
@@ -58,6 +59,13 @@ def test_it_installs_from_wheels_once_and_passes_its_arguments_on(tmp_path):
     assert run().stdout == "2 [] False\n"
 
     if os.name != "nt":
+        pin(project, 3)
+        write_wheel(tmp_path / "stick", 3)
+        with ThreadPoolExecutor() as pool:
+            together = list(pool.map(lambda _: run("--wheels", "stick"), range(2)))
+        assert [each.stdout for each in together] == ["3 [] True\n"] * 2
+        assert sum("Installing, once only" in each.stderr for each in together) == 1
+
         for launcher in ("DeltaGLM.sh", "DeltaGLM.command"):
             command, in_window = [shutil.copy(ROOT / launcher, project), "a b.deltaglm"], {"DELTAGLM_IN_TERMINAL": "1"}
             opened = subprocess.check_output(command, cwd=tmp_path, env=os.environ | in_window, input=b"")
