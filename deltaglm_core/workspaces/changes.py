@@ -36,11 +36,10 @@ def describe_change(before: Study, after: Study, *, new_files: Sequence[str] = (
             found[name] = [*files, *_series_differences(before.series[name], after.series[name])]
             found[name] += _settled_differences(before, after, name)
     concerned = tuple(name for name in found if found[name])
-    differences = [
-        Message("changes.at", place=name, change=each) if len(concerned) > 1 else each
-        for name in concerned
-        for each in found[name]
-    ]
+    if all(found[name] == found[concerned[0]] for name in concerned):
+        differences = found[concerned[0]] if concerned else []
+    else:
+        differences = [Message("changes.at", place=name, change=each) for name in concerned for each in found[name]]
     if before.series.keys() >= after.series.keys() != before.series.keys():
         return concerned, _joined(differences)  # its leaving the scenarios goes without saying
     differences += _part_differences(

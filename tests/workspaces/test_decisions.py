@@ -70,6 +70,7 @@ def test_a_change_to_a_series_is_named(after, words):
     ("after", "series", "words"),
     [
         (STUDY.with_series_renamed("Survey", "Cruise"), ("Cruise",), "Series “Survey” renamed “Cruise”"),
+        (STUDY.with_series("A", SURVEY).with_series("B", SURVEY), ("A", "B"), "Series added"),
         (STUDY.with_scenario("Medium", MEDIUM.changed(drift=2.5)), (), "Scenarios › Medium › Drift: medium → 2.5"),
         (STUDY.with_scenario_renamed("Medium", "Mine"), (), "Scenarios: Medium → Mine"),
         (STUDY.changed(briefing={"baseline": [2001, 2005]}), (), "Briefing › Baseline: (none) → 2001, 2005"),
