@@ -51,5 +51,6 @@ def archive_readme(analysis: Analysis, t: Translator) -> bytes:
                 f"- {t(f'readme.holds_{part}')}"
                 for part in ("report", "workbook", "tables", "exports", "check", "study")
             ),
+            *([t("report.total_is")] if any(analysis.series(name).area for name in study.series) else []),
         ]
     )

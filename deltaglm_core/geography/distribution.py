@@ -86,6 +86,7 @@ class ZoneIndices:
     indices: dict[str, YearlyIndex]
     shares: dict[str, Floats]
     area: Floats
+    gives_total: bool
 
     def table(self) -> pd.DataFrame:
         """The columns of `index_by_zone.csv` after the first."""
@@ -93,7 +94,7 @@ class ZoneIndices:
         def rows(zone: str, index: YearlyIndex) -> pd.DataFrame:
             bounds = {"se_log": index.se_log, "lower": index.lower, "upper": index.upper}
             area = self.shares[zone] * self.area
-            sizes = {"area_km2": area, "total": area * index.values}
+            sizes = {"area_km2": area, "total": area * index.values if self.gives_total else np.nan}
             return pd.DataFrame({"zone": zone, "year": index.years, "index": index.values, **bounds, **sizes})
 
         return pd.concat([rows(zone, index) for zone, index in self.indices.items()], ignore_index=True)
@@ -111,7 +112,7 @@ def zone_indices(density: Density, series: Series, column: str) -> ZoneIndices:
         size = sizes[zones.categories[code]] = weight.sum(axis=1)
         means = sums / np.where(size > 0, size, np.nan)
         indices[zones.categories[code]] = YearlyIndex.of(density.years, means, loadings @ loadings.T)
-    return ZoneIndices(indices, sizes, area)
+    return ZoneIndices(indices, sizes, area, density.model.specification.gives_total)
 
 
 def density_table(density: Density, *, errors: bool) -> pd.DataFrame:

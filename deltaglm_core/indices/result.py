@@ -34,7 +34,7 @@ class SeriesResult:
     """A series' index and what lies behind it. The arrays have an entry for each of the index's years.
 
     A ready-made series has no `model`, `nominal`, `records` or `positives`. `area` is the sum of the weights, if they
-    are areas.
+    are areas that give a total.
     """
 
     index: YearlyIndex

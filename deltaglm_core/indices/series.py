@@ -112,7 +112,7 @@ def compute_series(
         nominal=nominal(tally, specification).index.values,
         records=tally.totals(records.in_presence, [records.year]).astype(int),
         positives=tally.totals(records.in_positive, [records.year]).astype(int),
-        area=specification.area,
+        area=specification.area if specification.gives_total else None,
     )
 
 

@@ -1,5 +1,6 @@
 """A series' modelling choices, checked against its records."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -23,6 +24,8 @@ from deltaglm_core.tables import DataTable
 from deltaglm_core.tables.columns import find_column
 from deltaglm_core.tables.names import fitting_columns
 
+_KM2 = re.compile(r"km[\W_]?[2²](?!\d)|sq[\W_]?km|km[\W_]?sq", re.IGNORECASE)
+
 
 @dataclass(frozen=True, eq=False)
 class Specification:
@@ -30,7 +33,8 @@ class Specification:
 
     `strata` are the factors of the stratified mean and of the per-stratum models. `area` is the sum of the weights,
     if they are areas. `held` gives each covariate that the places lack its value in the index. `catchability` lists
-    the random terms that the index sets to 0; the others are abundance.
+    the random terms that the index sets to 0; the others are abundance. `gives_total` is false where the app measured
+    the area itself, in km², and nothing says that the index is per km².
     """
 
     parts: dict[PartName, Formula]
@@ -40,6 +44,7 @@ class Specification:
     area: float | None = None
     held: dict[str, float] = field(default_factory=dict)
     catchability: tuple[Term, ...] = ()
+    gives_total: bool = True
 
     @property
     def year(self) -> str:
@@ -137,7 +142,12 @@ def specify(tally: Tally, series: Series, files: PlaceFiles | None = None) -> Sp
         searched = model_factors(tally, series)
         used = {part: searched if series.parts[part].terms == "auto" else parts[part].factors for part in parts}
         grid = _without_filtered_levels(grid, tally, presence=used["presence"], positive=used["positive"])
-    return Specification(parts, series.positive.correction, grid, strata, area, held, catchability)
+    if weights and area is not None:
+        is_measured = bool(weights.estimated)
+    else:
+        is_measured = grid.places is not None and grid.places.source != "grid"
+    gives_total = not is_measured or bool(_KM2.search(series.unit or series.effort or series.catch or ""))
+    return Specification(parts, series.positive.correction, grid, strata, area, held, catchability, gives_total)
 
 
 def _fixed_or_all(tally: Tally, series: Series) -> Iterable[str]:

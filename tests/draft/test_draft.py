@@ -146,7 +146,8 @@ def test_the_classical_draft_has_classes_zones_and_areas(tmp_path):
     analysis, name, _ = drafted(tmp_path, table, "classical")
     series = analysis.study.series[name]
     assert series.is_factors_only and series.weights.by == ("depth_classes", "zone")
-    assert analysis.series(name).area == pytest.approx(200 * 100, rel=0.1)
+    assert analysis.series(name).model.specification.area == pytest.approx(200 * 100, rel=0.1)
+    assert "total" not in analysis.series(name).table()
     assert error_of(analysis, name, truth) < error_of(*proposed(tmp_path, table), truth) / 2
 
 

@@ -35,7 +35,8 @@ def analysis(tmp_path_factory):
     hauls = pd.DataFrame({"year": 2000 + year, "catch": catch, "lon": (lon + 180) % 360 - 180, "lat": lat})
     hauls.to_csv(folder / "hauls.csv", index=False)
     zones = {"zones": "zone", "position": POSITION, "lines": [(179, -25, 181, -25)]}
-    chosen = series(position=POSITION, steps=[zones], positive={"terms": ["year"], "field": "spatiotemporal"})
+    positive = {"terms": ["year"], "field": "spatiotemporal"}
+    chosen = series(position=POSITION, steps=[zones], positive=positive, unit="kg/km²")
     return analyse(Study.checked(series={"s": chosen}), folder)
 
 
@@ -70,6 +71,23 @@ def test_the_errors_are_those_of_drawing_the_whole_map(density):
 
 def thin(model, some):
     return model.specification.grid.only({spread.PLACE: some})
+
+
+@pytest.mark.parametrize(
+    ("effort", "has_total"),
+    [("swept_km2", True), ("Surface (km²)", True), ("AreaSqKm", True), ("swept_nm2", False), ("hours", False)],
+)
+def test_an_area_measured_in_km2_gives_a_total_only_with_an_effort_in_km2(effort, has_total, tmp_path):
+    random = np.random.default_rng(2)
+    lon, lat = random.uniform((-30, 10), (-29, 11), (120, 2)).T
+    hauls = {"year": 2000 + np.arange(120) % 2, "catch": random.lognormal(size=120), "lon": lon, "lat": lat}
+    pd.DataFrame({**hauls, effort: 0.5}).to_csv(tmp_path / "hauls.csv", index=False)
+    zones = {"zones": "zone", "position": POSITION, "lines": [(-30, 10.5, -29, 10.5)]}
+    chosen = series(position=POSITION, steps=[zones], effort=effort, positive={"terms": ["year"], "field": "spatial"})
+    analysis = analyse(Study.checked(series={"s": chosen}), tmp_path)
+    by_zone = spatial_tables(analysis, "s")["index_by_zone.csv"]
+    assert ("total" in analysis.series("s").table(), by_zone["total"].notna().any()) == (has_total, has_total)
+    assert by_zone["area_km2"].notna().all()
 
 
 def test_the_zones_and_the_places_add_up_to_the_index(analysis):

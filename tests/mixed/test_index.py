@@ -130,7 +130,7 @@ def spatial(tmp_path_factory):
 def test_the_footprint_takes_depth_as_habitat_and_ignores_a_stray_position(spatial):
     places = spatial.model.specification.grid.places
     assert (list(places.covariates), spatial.ledger.rows("set_aside")) == (["depth"], 1)
-    assert spatial.area == pytest.approx(100 * 100, rel=0.1)
+    assert places.area.sum() == pytest.approx(100 * 100, rel=0.1)
     assert np.corrcoef(places.km[:, 0], places.covariates["depth"])[0, 1] > 0.99
 
 

@@ -157,7 +157,7 @@ def _places(series: Series, specification: Specification) -> Iterator[Message]:
         yield Message("methods.weights_places" if places.has_areas else "methods.weights_equal")
     else:
         yield Message("methods.weights_equal")
-    if specification.area is not None:
+    if specification.area is not None and specification.gives_total:
         yield Message("methods.weights_areas")
     if series.weights and series.weights.estimated:
         yield Message(f"areas.from_{series.weights.estimated}")

@@ -119,6 +119,8 @@ def show_index_csv(visit: Visit, ready: Readiness) -> None:
         with button:
             file_name = f"{safe_name(name)}_{'smoothed' if smoothed else 'index'}"
             display.csv_download(visit, build, name=file_name, key="export_csv")
+        if kind == "series" and analysis.series(name).area:
+            st.caption(t("report.total_is"))
 
 
 def show_check(visit: Visit, ready: Readiness) -> None:

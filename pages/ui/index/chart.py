@@ -123,6 +123,8 @@ def _show_chart(visit: Visit, result: SeriesResult, *, doubtful: Collection[int]
         doubtful=doubtful,
     )
     display.chart(visit, figure, name=f"{name}_index")
+    if scale == "total":
+        st.caption(t("report.total_is"))
     if logarithmic and (hidden := result.index.years[~result.index.usable].tolist()):
         st.caption(t("index_page.off_log_scale", years=hidden))
     if visit.series.index is None:
