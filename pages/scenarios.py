@@ -9,6 +9,8 @@ from pages.ui.scenarios.membership import show_broken_series, show_unused_series
 from pages.ui.scenarios.panel import show_panel
 from pages.ui.scenarios.sections import show_sections
 
+MOST_FLEETS_BESIDE_CHART = 4  # more sliders would push the cautions off the screen
+
 board = open_board(open_page("scenarios"))
 left, right = st.columns([3, 8], gap="medium")
 with left:
@@ -18,4 +20,5 @@ with right:
         show_chart(board)
     show_broken_series(board)
     show_unused_series(board)
-show_sections(board)
+with right if len(board.rates) > MOST_FLEETS_BESIDE_CHART else st.container():
+    show_sections(board)

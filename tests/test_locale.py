@@ -143,7 +143,8 @@ def test_numbers(value, english, french):
 def test_lists_plurals_and_years():
     message = Message("index.years_no_catch", years=[2009, 2012], count=2)
     assert Translator("fr")(message).startswith("Aucune capture en 2009 et 2012\u00a0: l’indice")
-    assert "2009 and 20 others" in str(Message("index.cell", levels=range(2000, 2030)))
+    assert "2018 and 20 others" in str(Message("index.cell", levels=range(2000, 2060, 2)))
+    assert str(Message("index.cell", levels=[*range(1971, 1992), 1995, 1996])) == "1971–1991, 1995 and 1996"
     assert (str(Message("common.others", count=1)), str(Message("common.others", count=1200))) == (
         "1 other",
         "1,200 others",

@@ -2,16 +2,18 @@
 
 import numpy as np
 
+from deltaglm_core.draft.naming import as_known
 from deltaglm_core.indices.density import Density
 from deltaglm_core.indices.places import Places
 from deltaglm_core.locale import Message
+from deltaglm_core.study import Series
 
 
-def places_summary(places: Places, year: str) -> list[Message]:
+def places_summary(places: Places, series: Series, year: str) -> list[Message]:
     """What the index is a mean over."""
     area, side = float(places.area.sum()), places.side
     said = [Message(f"maps.places_{places.source}", count=len(places), area=area, side=side)]
-    habitat = [name for name in (*places.covariates, *places.codes) if name != year]
+    habitat = [as_known(series, name) for name in (*places.covariates, *places.codes) if name != year]
     return [*said, Message("maps.habitat", columns=habitat)] if habitat and places.source != "grid" else said
 
 

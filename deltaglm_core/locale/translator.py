@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import lru_cache
+from itertools import groupby
 from numbers import Integral, Real
 from string import Formatter
 from typing import Any, Literal
@@ -27,6 +28,15 @@ _LISTED_AT_MOST = 12
 def language_from(tag: str | None) -> Language:
     """The language for a browser's or a system's tag, such as `fr-SN` or `en_GB.UTF-8`."""
     return "fr" if (tag or "").lower().startswith("fr") else "en"
+
+
+def _as_ranges(numbers: list[int]) -> list[int | str]:
+    """Three or more that follow each other, such as years, become “1971–1991”."""
+    shortened: list[int | str] = []
+    for _, pairs in groupby(enumerate(numbers), key=lambda pair: pair[1] - pair[0]):
+        run = [number for _, number in pairs]
+        shortened += [f"{run[0]}–{run[-1]}"] if len(run) > 2 and run[0] >= 0 else run
+    return shortened
 
 
 @lru_cache(maxsize=8192)
@@ -137,6 +147,8 @@ class Translator:
         return self.escape(str(value))
 
     def _list(self, items: list[Any], spec: str) -> str:
+        if spec != "all" and len(items) > _LISTED_AT_MOST and all(isinstance(item, Integral) for item in items):
+            items = _as_ranges(items)
         if spec != "all" and len(items) > _LISTED_AT_MOST:
             shown = _LISTED_AT_MOST - 2
             items = [*items[:shown], Message("common.others", count=len(items) - shown)]

@@ -10,7 +10,7 @@ from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
 from deltaglm_core.robustness.finding import Summary, summary_in
 from deltaglm_core.scenarios.break_even import break_even
-from deltaglm_core.scenarios.cautions import cautions
+from deltaglm_core.scenarios.cautions import NOTICEABLE, cautions
 from deltaglm_core.scenarios.chain import combine, with_rate
 from deltaglm_core.scenarios.periods import Period, Periods, change_over, compared_periods
 from deltaglm_core.scenarios.result import ScenarioResult
@@ -31,7 +31,8 @@ class Brief:
     `change` and `trend` are the shown one's, from its unsmoothed values. `earliest` is the first year of any scenario.
     `doubts` are the open serious findings of its series, in a few words, and `missing` the series that failed.
     `robustness` is that of each series whose choices have been varied. `undrifted` is the shown index had no fleet
-    gained in power, if one does.
+    gained in power, if one does. `other_reference` is the series that would move the change most if it were the
+    reference, with that change, where the move is noticeable.
     """
 
     name: str
@@ -54,6 +55,7 @@ class Brief:
     missing: tuple[str, ...]
     robustness: Mapping[str, Summary]
     undrifted: YearlyIndex | None
+    other_reference: tuple[str, float] | None
 
     @property
     def is_provisional(self) -> bool:
@@ -140,6 +142,7 @@ def brief(
         missing=tuple(missing),
         robustness={status.name: summary for status in used if (summary := summary_in(status.findings))},
         undrifted=_undrifted(shown),
+        other_reference=_other_reference(shown, periods),
     )
 
 
@@ -157,6 +160,21 @@ def _undrifted(result: ScenarioResult) -> YearlyIndex | None:
         return None
     scenario = result.scenario.changed(drift=0.0, drift_periods=(), drift_steps=())
     return combine(scenario, result.given, commercial=result.drifts).combined
+
+
+def _other_reference(result: ScenarioResult, periods: Periods) -> tuple[str, float] | None:
+    if len(result.raw) < 3:  # of two series, either gives the same shape
+        return None
+
+    def change_with(name: str) -> float:
+        other = combine(result.scenario.changed(reference=name), result.given, commercial=result.drifts)
+        return change_over(other.combined, periods)
+
+    own = change_over(result.combined, periods)
+    changes = {name: change_with(name) for name in result.raw if name != result.scenario.reference}
+    moves = {name: abs(np.log((100 + change) / (100 + own))) for name, change in changes.items()}
+    furthest = max(moves, key=moves.__getitem__)
+    return (furthest, changes[furthest]) if moves[furthest] > NOTICEABLE else None
 
 
 def _covers(other: YearlyIndex, shown: YearlyIndex, period: Period) -> bool:

@@ -106,10 +106,17 @@ def _size(percent: float) -> float:
 
 
 def _interval(brief: Brief, change: Change) -> Message:
-    key = "briefing.provisional_interval" if brief.is_provisional else "briefing.likely"
     if change.direction == "uncertain":
         key = "briefing.unsure"
+    elif brief.is_provisional:
+        key = "briefing.provisional_interval"
+    else:
+        key = "briefing.sampling_interval" if _sources_disagree(brief) else "briefing.likely"
     return Message(key, lower=signed(change.lower), upper=signed(change.upper))
+
+
+def _sources_disagree(brief: Brief) -> bool:
+    return bool(brief.other_reference) or any(note.key in _CONFLICTS for note in brief.notes)
 
 
 def _says_nothing(change: Change) -> bool:
@@ -162,6 +169,8 @@ def _range_figure(brief: Brief) -> KeyFigure:
         detail = Message("briefing.years_and_series", years=len(years), count=len(brief.shown.raw))
         return KeyFigure(Message("briefing.data_label"), span, detail)
     way = "reverses" if min(percents) < 0 < max(percents) else "up" if max(percents) > 0 else "down"
+    if way == "down" and (brief.undrifted_change or 0) > 0:
+        way = "down_by_drift"
     return KeyFigure(
         Message("briefing.range_label", count=len(percents)),
         Message("briefing.from_to", lowest=lowest, highest=highest),
@@ -209,7 +218,10 @@ def _trend_sentence(brief: Brief) -> Message:
 
 def _cautions(brief: Brief) -> Iterator[Message]:
     noted = {note.key: note.values for note in brief.notes}
-    if any(key in _CONFLICTS for key in noted):
+    if brief.other_reference:
+        name, percent = brief.other_reference
+        yield Message(f"briefing.reference_{'lower' if percent < brief.change.percent else 'higher'}", name=name)
+    elif _sources_disagree(brief):
         yield Message("briefing.conflict")
     if brief.periods.replaced:
         yield Message("briefing.periods_replaced")

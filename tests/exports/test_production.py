@@ -204,3 +204,10 @@ def test_a_script_without_catches_says_what_to_do(made, rscript, tmp_path):
     write_folder(tmp_path, subject_files(made(), "s", Translator(), ["spict"]))
     code, printed = rscript("-e", 'library <- function(name) NULL; source("spict_load.R")', cwd=tmp_path)
     assert (code, "Add a yearly catch table" in printed) == (1, True)
+
+
+def test_the_readme_tells_what_combining_the_series_has_shown(made):
+    analysis = made()
+    readme = " ".join(subject_files(analysis, "s", Translator())["README.txt"].decode().split())
+    said = [" ".join(str(note).split()) for note in analysis.scenario("s").notes]
+    assert len(said) > 1 and all(note in readme for note in said)

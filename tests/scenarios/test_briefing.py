@@ -93,9 +93,25 @@ def test_it_features_the_medium_scenario_and_follows_a_rate_being_tried():
 
 
 def test_scenarios_that_agree_say_so():
-    for rates, detail in (((6, 8), "A fall in every one"), ((0, 1), "A rise in every one")):
+    for rates, detail in (((6, 8), "A fall in every one, but not without drift"), ((0, 1), "A rise in every one")):
         found = brief({str(rate): run(RISING, drift=rate) for rate in rates}, Briefing())
         assert str(key_figures(found)[2].detail) == detail
+    falling = brief({str(rate): run({"fleet": growing(-1)}, drift=rate) for rate in (1, 3)}, Briefing())
+    assert str(key_figures(falling)[2].detail) == "A fall in every one"
+
+
+def test_a_change_that_depends_on_the_reference_series_says_so_and_is_not_very_likely():
+    late = growing(0, start=2012, years=8, se=0.05)
+    series = {"level": growing(0, years=14, se=0.05), "falling": growing(-15, years=14, se=0.05), "late": late}
+    by_level, by_falling = (brief({"a": run(series, reference=name)}, Briefing()) for name in ("level", "falling"))
+    assert by_level.other_reference == ("falling", approx(by_falling.change.percent))
+    assert "with falling as the reference series, the recent level would be much lower" in words(by_level)
+    assert "would be much higher" in words(by_falling)
+    assert str(key_figures(by_falling)[0].detail).startswith("Sampling alone")
+
+    agreeing = {"first": growing(-5, years=14, se=0.05), "whole": growing(-5, se=0.05)}
+    found = brief({"a": run(agreeing | {"late": growing(-5, start=2012, years=8, se=0.05)})}, Briefing())
+    assert (found.other_reference, str(key_figures(found)[0].detail)[:11]) == (None, "Very likely")
 
 
 def test_without_errors_no_direction_is_claimed_for_the_change():

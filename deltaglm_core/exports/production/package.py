@@ -69,6 +69,11 @@ def _with_an_index(analysis: Analysis) -> list[str]:
     return [name for name in subjects(study) if study.scenarios or analysis.series(name).index.usable.any()]
 
 
+def _scenario_cautions(analysis: Analysis, name: str, t: Translator) -> list[str]:
+    notes = analysis.scenario(name).notes if name in analysis.study.scenarios else ()
+    return [t("readme.cautions"), *(f"- {t(note)}" for note in notes)] if notes else []
+
+
 def _readme(analysis: Analysis, name: str, forms: dict[str, Inputs], models: Iterable[Model], t: Translator) -> bytes:
     study, options = analysis.study, analysis.study.export
     scenario = study.scenarios.get(name)
@@ -77,6 +82,7 @@ def _readme(analysis: Analysis, name: str, forms: dict[str, Inputs], models: Ite
         *([t(drift_rates(name, analysis.scenario(name)))] if scenario else []),
         t("readme.findings"),
         *findings_text(analysis, scenario.members if scenario else [name], t),
+        *_scenario_cautions(analysis, name, t),
         t("production.how_to"),
         *(f"- {t(f'production.use_{model}')}" for model in models),
         t("production.priors_decide"),

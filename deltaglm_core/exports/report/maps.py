@@ -48,7 +48,7 @@ def map_blocks(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
     yield Figure(t("maps.report_catches", name=name), catches)
     density = spread.density_of(analysis, name)
     if density is not None and (density.values > 0).any():
-        yield Paragraph(t(places_summary(density.places, density.model.year)[0]))
+        yield Paragraph(t(places_summary(density.places, series, density.model.year)[0]))
         yield from _density(density, located, series, name, t)
         yield from _distribution(density, series, name, t)
 

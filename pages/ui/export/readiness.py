@@ -42,7 +42,7 @@ def adopt_proposed_scenarios(visit: Visit) -> None:
     if sound and not (board := open_board(visit)).faults:
         visit.view["adopted"] = True
         visit.attempt(visit.change, board.study)
-        visit.tell(Message("export.adopted", names=list(board.scenarios)))
+        visit.tell(Message("export.adopted", names=list(board.scenarios), count=len(board.scenarios)))
         st.rerun()
 
 

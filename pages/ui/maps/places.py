@@ -20,7 +20,7 @@ def show_footprint(visit: Visit) -> None:
         records = analysis.records(name)
         places = cached(("places", analysis.model_key(name)), lambda: analysis.specification(name).grid.places)
         assert places is not None
-        st.caption(" ".join(map(t, places_summary(places, records.year))))
+        st.caption(" ".join(map(t, places_summary(places, visit.series, records.year))))
         habitat = (*places.covariates, *places.codes)
     with st.popover(t("maps.change_places"), icon=":material/map:", width="stretch"):
         controls.multiselect(
