@@ -7,6 +7,7 @@ from deltaglm_core.scenarios.briefing import brief, featured
 from deltaglm_core.status import series_status
 from pages.ui.briefing.sheet import show_heading, show_sheet
 from pages.ui.briefing.switches import show_options, show_switches
+from pages.ui.draft.making import remind_of_drafts
 from pages.ui.frame import open_page
 from pages.ui.maps.briefing import choose_map
 from pages.ui.robustness import run_wanted_checks
@@ -14,6 +15,7 @@ from pages.ui.scenarios.board import open_board
 
 visit = open_page("briefing", sidebar=False, heading=False)
 show_heading(visit)
+remind_of_drafts(visit)
 board = open_board(visit)
 if not board.results:
     visit.stop(Message("briefing.no_scenario"), "scenarios")

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from deltaglm_core.analysis import Analysis
@@ -146,8 +147,15 @@ def _catch(series: Series, _: Columns, catches: Columns) -> Question | None:
     made = [step.derive for step in series.steps if isinstance(step, Derive)]
     if series.catch in made:  # the columns that it is made from are not ready for use
         names = [name for name in names if name in made]
-    others = _instead(list(dict.fromkeys(names)), series.catch, partial(with_catch, catches=catches))
+    alike = [catches[name] for name in names]  # among a column for each species, the largest catches come first
+    names = sorted(set(names), key=lambda name: (alike.index(catches[name]), -_sum(catches, name), names.index(name)))
+    others = _instead(names, series.catch, partial(with_catch, catches=catches))
     return (Message("roles.ask_catch", name=series.catch), others) if series.catch else None
+
+
+def _sum(columns: Columns, name: str) -> float:
+    is_catch = columns[name].kind in roles.CATCHES and name in columns.frame
+    return float(np.nansum(roles.numbers_in(columns.frame, name))) if is_catch else 0.0
 
 
 def _effort(series: Series, hauls: Columns, _: Columns) -> Question | None:

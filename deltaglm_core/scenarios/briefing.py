@@ -32,7 +32,8 @@ class Brief:
     `doubts` are the open serious findings of its series, in a few words, and `missing` the series that failed.
     `robustness` is that of each series whose choices have been varied. `undrifted` is the shown index had no fleet
     gained in power, if one does. `other_reference` is the series that would move the change most if it were the
-    reference, with that change, where the move is noticeable.
+    reference, with that change, where the move is noticeable. `thin_years` are those of the two periods in which a
+    series has few records.
     """
 
     name: str
@@ -56,6 +57,7 @@ class Brief:
     robustness: Mapping[str, Summary]
     undrifted: YearlyIndex | None
     other_reference: tuple[str, float] | None
+    thin_years: Mapping[str, list[int]]
 
     @property
     def is_provisional(self) -> bool:
@@ -143,6 +145,7 @@ def brief(
         robustness={status.name: summary for status in used if (summary := summary_in(status.findings))},
         undrifted=_undrifted(shown),
         other_reference=_other_reference(shown, periods),
+        thin_years={one.name: years for one in used if (years := _thin_years(one, shown.raw[one.name], periods))},
     )
 
 
@@ -160,6 +163,12 @@ def _undrifted(result: ScenarioResult) -> YearlyIndex | None:
         return None
     scenario = result.scenario.changed(drift=0.0, drift_periods=(), drift_steps=())
     return combine(scenario, result.given, commercial=result.drifts).combined
+
+
+def _thin_years(status: Status, index: YearlyIndex, periods: Periods) -> list[int]:
+    compared = index.years[in_period(index, periods.baseline) | in_period(index, periods.today)]
+    thin = [year for found in status.open_of("thin_years") if found.about == "few_records" for year in found.years]
+    return [year for year in thin if year in compared]
 
 
 def _other_reference(result: ScenarioResult, periods: Periods) -> tuple[str, float] | None:

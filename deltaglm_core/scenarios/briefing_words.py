@@ -223,6 +223,8 @@ def _cautions(brief: Brief) -> Iterator[Message]:
         yield Message(f"briefing.reference_{'lower' if percent < brief.change.percent else 'higher'}", name=name)
     elif _sources_disagree(brief):
         yield Message("briefing.conflict")
+    for name, thin in brief.thin_years.items():
+        yield Message("briefing.thin_years", name=name, years=thin)
     if brief.periods.replaced:
         yield Message("briefing.periods_replaced")
     if brief.break_even_rate is not None and brief.break_even_rate <= _PLAUSIBLE_RATE:

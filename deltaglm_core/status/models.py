@@ -10,6 +10,7 @@ from deltaglm_core.diagnostics.sanity import Verdict, sanity
 from deltaglm_core.findings import Finding
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.locale import Message
+from deltaglm_core.status.trends import weighed_by_change
 
 _NOTABLE_PERCENT = 5
 _NOTABLE_AREA = 10  # percent
@@ -25,7 +26,7 @@ def model_checks(analysis: Analysis, name: str) -> Iterator[Finding]:
             applies = verdict.check == "thin_years" or (series.method == "delta" and verdict.check != "gaps")
             if applies and not verdict.passed:
                 told.append(verdict.message)
-                yield _of_verdict(verdict)
+                yield _of_verdict(verdict, result)
     yield from (_of_note(note, result) for note in result.notes if note not in told)
 
 
@@ -37,7 +38,7 @@ def _plain(kind: str, message: Message) -> Finding:
     return Finding(kind, message, message.values.get("count", 0), page="models", about=", ".join(about), years=years)
 
 
-def _of_verdict(verdict: Verdict) -> Finding:
+def _of_verdict(verdict: Verdict, result: SeriesResult) -> Finding:
     finding = replace(_plain(verdict.check, verdict.message), remedies=verdict.remedies)
     match verdict.check:
         case "convergence" | "year":
@@ -49,8 +50,11 @@ def _of_verdict(verdict: Verdict) -> Finding:
         case "extremes" if abs(verdict.message.values.get("percent", np.inf)) < _NOTABLE_PERCENT:
             return replace(finding, severity="note")
         case "thin_years":
-            title = Message("status.years_thin", count=len(finding.years))
-            return replace(finding, page="index", title=title, about=verdict.message.key.rpartition(".")[2])
+            finding = replace(finding, page="index", about=verdict.message.key.rpartition(".")[2])
+            if finding.about == "few_positives":  # a well sampled year with few catches is evidence, and no fault
+                return replace(finding, title=Message("status.years_few_catches", count=len(finding.years)))
+            finding = replace(finding, title=Message("status.years_thin", count=len(finding.years)))
+            return weighed_by_change(finding, result.index)
     return finding
 
 

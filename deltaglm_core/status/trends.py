@@ -1,6 +1,7 @@
 """Findings about the index itself: a trend against the nominal CPUE's, and years that stand out."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,7 +9,9 @@ from deltaglm_core.analysis import Analysis
 from deltaglm_core.findings import Finding
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
+from deltaglm_core.scenarios.periods import change_over, compared_periods, period_text
 from deltaglm_core.status.effects import contrast
+from deltaglm_core.study.scenario import Briefing
 
 FEWEST_YEARS = 5
 CLEAR_CHANGE = np.log(1.25)
@@ -16,6 +19,24 @@ CLEAR_CHANGE = np.log(1.25)
 _NEIGHBOURS, _FARTHEST_NEIGHBOUR = 4, 5
 _FAR_RATIO = 3
 _FAR_STEPS = 4
+_DECISIVE = np.log(1.5)
+
+
+def weighed_by_change(finding: Finding, index: YearlyIndex) -> Finding:
+    """A finding about some doubtful years is serious if the change between the usual periods rests on them."""
+    index = index.only(index.usable)
+    rest = index.only(~np.isin(index.years, finding.years))
+    if len(rest.years) < 2:
+        return finding
+    periods = compared_periods(index, Briefing())
+    whole, without = change_over(index, periods), change_over(rest, periods)
+    if np.isnan(without):  # they make up a whole period
+        without = change_over(rest, compared_periods(rest, Briefing()))
+    if abs(np.log((100 + whole) / (100 + without))) < _DECISIVE:
+        return finding
+    named = {"baseline": period_text(periods.baseline), "today": period_text(periods.today)}
+    values = {"message": finding.message, "whole": whole, "without": without, "count": len(finding.years)}
+    return replace(finding, severity="serious", message=Message("status.change_rests_on", **named, **values))
 
 
 def opposed_trend(analysis: Analysis, name: str) -> Iterator[Finding]:
@@ -56,7 +77,7 @@ def odd_years(analysis: Analysis, name: str) -> Iterator[Finding]:
                     "status.times_above" if away > 0 else "status.times_below", year=year, times=np.exp(abs(away))
                 )
     if odd:
-        yield Finding(
+        finding = Finding(
             "odd_year",
             Message("status.odd_years", count=len(odd), years=list(odd.values())),
             len(odd),
@@ -64,3 +85,4 @@ def odd_years(analysis: Analysis, name: str) -> Iterator[Finding]:
             page="index",
             years=tuple(odd),
         )
+        yield weighed_by_change(finding, index)

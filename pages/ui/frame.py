@@ -80,8 +80,11 @@ def _show_status(visit: Visit, name: str) -> None:
     """That of the current series, or of them all on a page that combines them."""
     if name in ("home", "learn") or not visit.study.series:
         return
-    from pages.ui.status_bar import show_status_bar  # not before it is needed, so that Home opens sooner
+    from pages.ui.draft.making import remind_of_drafts  # not before they are needed, so that Home opens sooner
+    from pages.ui.status_bar import show_status_bar
 
+    if name != "draft":
+        remind_of_drafts(visit)
     about_one = name in ABOUT_ONE_SERIES
     names = [visit.series_name] if about_one else list(visit.study.series)
     with visit.explained():

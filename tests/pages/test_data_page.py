@@ -177,3 +177,13 @@ def test_one_answer_may_serve_every_index_of_a_file_and_its_catch_is_offered(new
     app.go("export")
     app.click("export_catch_use")
     assert (app.study.export.catch.file, app.study.export.catch.catch) == ("stock.csv", "catch")
+
+
+def test_among_a_column_for_each_species_the_largest_catches_are_offered(app):
+    sizes = {"ALB": 1, "BET": 2, "BKJ": 3, "BZX": 4, "PBF": 5, "SKJ": 900, "YFT": 700}
+    rows = [[2000 + at % 4, 1 + at % 3, *(size * (at % 5) * 1.5 for size in sizes.values())] for at in range(60)]
+    text = "\n".join(",".join(map(str, row)) for row in [["year", "hours", *sizes], *rows])
+    app.visit("data")
+    app.upload("data_files", ("tuna.csv", text.encode()))
+    offered = app.text_of("doubt_catch")
+    assert "SKJ" in offered and "YFT" in offered and "BET" not in offered

@@ -24,6 +24,18 @@ def test_one_button_drafts_the_series_and_explains_each_choice(app):
     assert "Provisional" not in app.text and not app.errors
 
 
+def test_other_pages_say_that_a_draft_is_not_finished(app, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("pages.ui.draft.making.draft_when_ready", lambda *_, **__: None)
+        drafted(app)
+    for page in ("index", "briefing"):
+        app.go(page)
+        assert "does not show the draft of records yet" in app.text
+    app.go("draft")
+    app.go("index")
+    assert (app.study.series["records"].draft, "does not show the draft" in app.text) == ("modern", False)
+
+
 def test_a_choice_can_be_refused_and_the_style_changed(app):
     drafted(app)
     app.click("refuse_0_0")

@@ -207,6 +207,13 @@ def test_a_warning_or_another_scenarios_series_does_not_make_it_provisional():
         assert str(key_figures(found)[0].detail).startswith("Very likely")
 
 
+def test_thin_years_are_named_if_they_lie_in_the_periods_compared():
+    thin = Finding("thin_years", Message("status.years_thin", count=2), about="few_records", years=(2010, 2018))
+    for today, named in ((None, "2018"), ((2009, 2011), "2010")):
+        found = brief(THREE, Briefing(today=today), statuses=[Status("fleet", (thin,))])
+        assert f"fleet has very few records in {named}," in str(sentences(found)[-1])
+
+
 def test_a_series_that_failed_is_said_first():
     assert "boats could not be computed" in str(sentences(brief(THREE, Briefing(), missing=["boats"]))[0])
 

@@ -88,7 +88,7 @@ def test_a_year_in_other_units_is_found(tmp_path, year, times):
     table = trips()
     table.loc[table["year"] == year, "catch"] *= times
     [finding] = status_of(tmp_path, table).open_of("odd_year")
-    assert finding.years == (year,)
+    assert (finding.years, finding.severity) == ((year,), "serious" if year == 2011 else "warning")
 
 
 def test_a_steep_steady_decline_has_no_odd_year(tmp_path):
@@ -99,6 +99,20 @@ def test_a_thin_year_is_named_for_the_index_page(tmp_path):
     table = trips()
     [finding] = status_of(tmp_path, table[(table["year"] != 2003) | (table["trip"] % 12 == 0)]).open
     assert (finding.kind, finding.page, finding.years) == ("thin_years", "index", (2003,))
+
+
+@pytest.mark.parametrize(
+    ("years", "times", "severity"),
+    [((2010, 2011), 2.5, "serious"), ((2009, 2010, 2011), 0.4, "serious"), ((2010, 2011), 1, "warning")],
+)
+def test_thin_years_are_serious_when_the_change_rests_on_them(tmp_path, years, times, severity):
+    table = trips()
+    table.loc[table["year"].isin(years), "catch"] *= times
+    analysis = analysis_of(tmp_path, table[~table["year"].isin(years) | (table["trip"] % 7 == 0)])
+    [finding] = series_status(analysis, "canoes").open_of("thin_years")
+    assert (finding.years, finding.severity) == (years, severity)
+    assert ("rests on these years" in str(finding.message)) == (severity == "serious")
+    assert opened(series_status(mended(analysis, finding), "canoes")) == []
 
 
 @pytest.mark.parametrize(

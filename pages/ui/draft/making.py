@@ -34,6 +34,15 @@ def draft_button(visit: Visit) -> None:
         controls.button(visit, t("draft_page.draft"), on_click=click, key="draft", **look)
 
 
+def remind_of_drafts(visit: Visit) -> None:
+    """A draft enters the study only on its own page. Until then, the other pages show the series without it."""
+    wanted = visit.view.get(_WANTED, {})
+    if names := [name for name, (series, _) in wanted.items() if visit.study.series.get(name) == series]:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.info(visit.t("draft_page.not_finished", names=names), icon=":material/hourglass_top:")
+            visit.link("draft")
+
+
 def is_bare(series: Series) -> bool:
     is_complete = series.index is None and bool(series.year and series.catch)
     return is_complete and series.draft is None and len(series.chosen_factors) == 1 and series.is_factors_only
