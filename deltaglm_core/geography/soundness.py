@@ -51,7 +51,7 @@ def position_faults(east: Floats, north: Floats, *, degrees: bool, land: bool = 
     empty = ~(np.isfinite(east) & np.isfinite(north))
     off_globe, zero = np.zeros_like(empty), np.zeros_like(empty)
     if degrees:
-        off_globe = ~empty & ((np.abs(north) > 90) | (east < -180) | (east > 360))
+        off_globe = ~empty & ((np.abs(north) > 90) | (np.abs(east) > 360))
         zero[(east == 0) & (north == 0)] = not _among_whole_degrees(east, north)
     left = ~(empty | off_globe | zero)
     signs = np.ones((len(east), 2), dtype=np.int8)

@@ -13,7 +13,15 @@ from deltaglm_core.tables.dates import NO_DATE, DateReadings, dates_from_numbers
 from deltaglm_core.tables.levels import level_text
 from deltaglm_core.tables.names import find_column
 from deltaglm_core.tables.numbers import NumberStyle, Spellings
-from deltaglm_core.tables.periods import FIRST_YEAR, LAST_YEAR, Period, Periods, periods_of_numbers, periods_of_texts
+from deltaglm_core.tables.periods import (
+    FIRST_YEAR,
+    LAST_YEAR,
+    Period,
+    Periods,
+    labelled_years,
+    periods_of_numbers,
+    periods_of_texts,
+)
 from deltaglm_core.tables.questions import quoted
 from deltaglm_core.tables.texts import Texts, matching
 from deltaglm_core.tables.words import NO_NUMBER, TRACE
@@ -109,6 +117,10 @@ def _periods(frame: pd.DataFrame, name: str) -> Periods:
     written = periods_of_texts(pc.if_else(is_day | ~text.used, "", text.texts))
     years = np.where(np.isnan(written.years), dated, written.years)
     years = np.where(np.isnan(years), _periods_of_numbers(text.plain_numbers).years, years)
+    if np.isnan(years[text.used]).all():
+        labelled = labelled_years(pc.if_else(text.used, text.texts, ""))
+        if text.used.any() and not np.isnan(labelled[text.used]).any():
+            return Periods("year", np.append(labelled, np.nan)[text.codes], np.full(len(column), np.nan))
     text.refuse(np.isnan(years), "tables.not_years")
     kind = written.kind if not np.isnan(written.years).all() else "date" if is_day.any() else "month"
     return Periods(kind, *(np.append(values, np.nan)[text.codes] for values in (years, written.quarters)))

@@ -24,6 +24,7 @@ _QUARTER_FORMS = (
     rf"{_YEAR}{_JOIN}(?P<quarter>[1-4]) ?{_QUARTER}",
 )
 _BARE_QUARTER = rf"{_YEAR}[-–/_ :](?P<quarter>\d\d?)"
+_LABELLED_YEAR = rf"(?P<label>\pL[\pL .]*\pL)[ _-]?{_YEAR}"
 _SEASON = re.compile(r"(?:[^\W\d]+\.? ?)?((?:[12]\d)?\d\d) ?[-–/_] ?(\d{4}|\d\d?)")
 _YEAR_WITH_MARKS = re.compile(
     r"(?:[XYF]|(?:year|yr|an|ann[ée]e|a[ñn]o)[ ._]?)?(1[ ,.]?9\d\d|2[ ,.]?0\d\d)(?:[.,]0)? ?(?:\*+|\(\w\))?",
@@ -88,6 +89,15 @@ def periods_of_texts(texts: Texts) -> Periods:
         return Periods("quarter" if part.max() <= 4 else "month", years, quarters)
     kind: Period = "year" if np.isnan(years).all() else "season"
     return Periods(kind, np.where(np.isnan(years), [marked_year(word) for word in words], years), quarters)
+
+
+def labelled_years(texts: Texts) -> Floats:
+    """The years in `Cycle 2003`, `Cycle 2004`; all NaN unless the words before the year never change."""
+    years = np.full(len(texts), np.nan)
+    found, parts = extracted(texts, _LABELLED_YEAR)
+    if found.any() and len({label.casefold() for label in parts["label"].to_pylist()}) == 1:
+        years[found] = numbers_in(parts, "year")
+    return years
 
 
 def season_year(text: str) -> float:

@@ -43,6 +43,12 @@ def test_an_ordinary_survey_has_no_fault(centre, count):
     assert kinds(*hauls(centre, count)) == {}
 
 
+@pytest.mark.parametrize("middle", [-180, 180])
+def test_longitudes_may_run_on_past_the_date_line_either_way(middle):
+    east, north = np.random.default_rng(0).uniform((middle - 9, 40), (middle + 9, 42), (200, 2)).T
+    assert kinds(east, north) == {}
+
+
 def test_each_fault_is_named():
     east, north = hauls(GROUNDS["Guinea"])
     east[:7] = np.nan, -1521869, 0, 16.5, -16.5, -25, -16.5

@@ -113,3 +113,7 @@ def test_published_studies_raise_none_of_these_findings(shared, study):
     analysis = open_study(shared / "studies" / f"{study}.toml")
     checks = (misread.misread_roles, protocols.broken_rules, units.mixed_units, slips.slipped_levels, open_doubts)
     assert [one.kind for name in analysis.study.series for check in checks for one in check(analysis, name)] == []
+
+
+def test_levels_that_differ_by_a_code_after_an_underscore_are_no_slips():
+    assert slips.slips_among(pd.Categorical(["Vessel_d"] * 50 + ["Vessel_a", "Vessel_b"])) == {}

@@ -204,3 +204,11 @@ def test_the_account_says_how_a_file_was_read():
     ):
         assert said in english
     assert "point-virgule" in french
+
+
+def test_a_year_may_follow_a_label_that_never_changes():
+    assert as_years(column("Cycle 2003", "cycle 2004", "Cycle_2010").frame, "x").tolist() == [2003, 2004, 2010]
+    assert as_years(column("Année de pêche 1999", "Année de pêche 2000").frame, "x").tolist() == [1999, 2000]
+    for texts in (("Cycle 2003", "Vessel 2004"), ("Cycle 2003", "Cycle 3004"), ("V2001", "V2002")):
+        with pytest.raises(DeltaGLMError):
+            as_years(column(*texts).frame, "x")

@@ -53,7 +53,7 @@ def slips_among(levels: pd.Categorical, only: str | None = None) -> dict[str, li
     counts = np.bincount(levels.codes.astype(np.intp) + 1, minlength=len(levels.categories) + 1)[1:]
     used = [(int(count), level) for count, level in zip(counts, levels.categories, strict=True) if count]
     common = sorted(((n, level) for n, level in used if n >= _RARER and only in (None, level)), reverse=True)
-    words = {level: re.findall(r"\w+", folded(level)) for _, level in used}
+    words = {level: re.findall(r"[^\W_]+", folded(level)) for _, level in used}
     slips: dict[str, list[str]] = {}
     for count, level in sorted(used)[: _MOST_PAIRS // max(len(common), 1)]:
         usual = (other for n, other in common if n >= _RARER * count and _is_slip(words[level], words[other]))
