@@ -15,12 +15,14 @@ from deltaglm_core.draft.rules import Addition
 from deltaglm_core.draft.screening import lineage, unmodelled
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.gaps import gaps
+from deltaglm_core.indices.level import inflation
 from deltaglm_core.locale import Language, Message, Translator
 from deltaglm_core.progress import Progress, portion, silent
 from deltaglm_core.scenarios.layouts import starting_layouts
 from deltaglm_core.study import Series, Study
 from deltaglm_core.study.models import Style
 from deltaglm_core.study.steps import column_made, columns_read
+from deltaglm_core.study.treatments import with_family
 
 
 @dataclass(frozen=True)
@@ -107,6 +109,8 @@ def _draft(bare: Analysis, name: str, style: Style, language: Language, progress
             if style == "classical":
                 trial = _with_areas(trial, name)
             _check_years(trial, name, wanted, portion(progress, 0.9 - 0.8 / (len(notes) + 1), 0.9))
+            trial, of_family = _with_credible_level(trial, name, wanted)
+            notes += of_family
             break
         except DeltaGLMError as error:
             if not additions:
@@ -120,6 +124,22 @@ def _draft(bare: Analysis, name: str, style: Style, language: Language, progress
     if not any(each.columns for each in additions):
         notes.append(Message("draft.nothing"))
     return Draft(trial.study.series[name], tuple(notes))
+
+
+def _with_credible_level(trial: Analysis, name: str, wanted: set[int]) -> tuple[Analysis, list[Message]]:
+    """The Gamma replaces a lognormal that inflates the index. If it does not help, a field is at fault."""
+    series, times = trial.study.series[name], inflation(trial.series(name))
+    if times is None:
+        return trial, []
+    if not series.single:
+        with suppress(DeltaGLMError):
+            gamma = trial.with_series(name, with_family(series, "gamma"))
+            _check_years(gamma, name, wanted, silent)
+            if inflation(gamma.series(name)) is None:
+                return gamma, [Message("draft.gamma_instead", times=times)]
+    if fields := [choice.field for choice in series.parts.values() if choice.field]:
+        raise DeltaGLMError("draft.inflated", times=times, columns=fields)
+    return trial, []
 
 
 def _with_enough_knots(trial: Analysis, name: str, wanted: set[int], progress: Progress) -> Analysis:

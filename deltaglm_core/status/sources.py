@@ -51,6 +51,7 @@ OF_DATA: tuple[Source, ...] = (
 # These run once `analysis.series(name)` is computed, and should take less time than it did.
 OF_INDEX: tuple[Source, ...] = (
     trends.opposed_trend,
+    trends.inflated_level,
     strata.conflicting_trends,
     models.model_checks,
     trends.odd_years,

@@ -1,17 +1,20 @@
-"""Findings about the index itself: a trend against the nominal CPUE's, and years that stand out."""
+"""Findings about the index itself: a trend or a level far from the nominal CPUE's, and years that stand out."""
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.findings import Finding
+from deltaglm_core.findings import Finding, Remedy
+from deltaglm_core.indices.level import inflation
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
 from deltaglm_core.scenarios.periods import change_over, compared_periods, period_text
 from deltaglm_core.status.effects import contrast
 from deltaglm_core.study.scenario import Briefing
+from deltaglm_core.study.treatments import with_family, with_field
 
 FEWEST_YEARS = 5
 CLEAR_CHANGE = np.log(1.25)
@@ -56,6 +59,19 @@ def opposed_trend(analysis: Analysis, name: str) -> Iterator[Finding]:
             page="index",
             facts=("up" if own > 0 else "down", len(analysis.records(name))),
         )
+
+
+def inflated_level(analysis: Analysis, name: str) -> Iterator[Finding]:
+    series, times = analysis.study.series[name], inflation(analysis.series(name))
+    if times is None:
+        return
+    remedies = []
+    if any(choice.field for choice in series.parts.values()):
+        remedies.append(Remedy(Message("status.without_field"), partial(with_field, kind=None)))
+    if series.method == "delta" and not series.single and series.positive.family == "lognormal":
+        remedies.append(Remedy(Message("status.with_gamma"), partial(with_family, family="gamma")))
+    message = Message("status.inflated", times=times)
+    yield Finding("inflated", message, remedies=tuple(remedies), severity="serious", page="models")
 
 
 def odd_years(analysis: Analysis, name: str) -> Iterator[Finding]:

@@ -176,3 +176,29 @@ def test_a_vessels_middle_year_counts_each_of_its_years_once(tmp_path):
     series = analysis.study.series[name].changed(steps=[{"average": "year", "per": ["vessel"], "into": "middle"}])
     middle = analysis.with_series(name, series).rows(name).frame["middle"]
     np.testing.assert_array_equal(middle, [2002] * 6 + [2003, np.nan])
+
+
+def test_a_lognormal_that_inflates_the_index_is_serious_and_the_draft_takes_the_gamma(tmp_path):
+    random = np.random.default_rng(3)
+    catch = np.where(random.random(900) < 0.3, 0.01, 100) * random.lognormal(0, 0.3, 900)
+    table = pd.DataFrame({"year": 2000 + np.arange(900) % 6, "catch_kg": catch.round(4), "hours": 1 + catch % 0.001})
+    [finding] = series_status(*proposed(tmp_path, table)).open_of("inflated")
+    assert (finding.severity, [str(remedy.label) for remedy in finding.remedies]) == (
+        "serious",
+        ["Use the Gamma family"],
+    )
+    analysis, name, found = drafted(tmp_path, table)
+    assert analysis.series(name).index.values == pytest.approx(analysis.series(name).nominal, rel=0.01)
+    assert found.notes[0].key == "draft.gamma_instead" and not series_status(analysis, name).open_of("inflated")
+
+
+def test_a_field_that_inflates_the_index_is_given_up(tmp_path, monkeypatch):
+    def with_a_field(result):
+        return 100.0 if result.model.specification.catch_formula.field else None
+
+    monkeypatch.setattr("deltaglm_core.draft.drafting.inflation", with_a_field)
+    clear_cache()
+    analysis, name, found = drafted(tmp_path, fishery("clean survey", 5, per_year=30)[0])
+    clear_cache()
+    assert "field" not in terms_of(analysis, name) and "s(log_depth)" in terms_of(analysis, name)
+    assert "100 times as high" in str(found.notes[-1])
