@@ -121,6 +121,8 @@ def _draft(bare: Analysis, name: str, style: Style, language: Language, progress
             additions = [other for each in additions if (other := each.weaker if each is culprit else each)]
     with suppress(DeltaGLMError):
         trial = _with_enough_knots(trial, name, wanted, portion(progress, 0.9, 1))
+    if (lost := len(bare.records(name)) - len(trial.records(name))) > 0 and series.uses_position:
+        notes.append(Message("draft.records_lost", count=lost))
     if not any(each.columns for each in additions):
         notes.append(Message("draft.nothing"))
     return Draft(trial.study.series[name], tuple(notes))

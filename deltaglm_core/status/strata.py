@@ -10,7 +10,7 @@ import numpy as np
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.arrays import Floats, Integers, sum_by
-from deltaglm_core.diagnostics.editing import with_terms
+from deltaglm_core.diagnostics.editing import as_in_study, with_terms
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.findings import Finding, Remedy, Severity
 from deltaglm_core.indices.model import IndexModel
@@ -25,6 +25,7 @@ from deltaglm_core.status.trends import CLEAR_CHANGE, FEWEST_YEARS
 from deltaglm_core.study import Series
 from deltaglm_core.study.models import PartName
 from deltaglm_core.study.series import split_term
+from deltaglm_core.study.treatments import with_random
 
 _LEAST_SHARE = 0.1  # of the records with a catch
 _SWEEPS = 30
@@ -50,7 +51,10 @@ def conflicting_trends(analysis: Analysis, name: str) -> Iterator[Finding]:
         if conflicts := list(_conflicts(factor, level_indices(model.tally, factor))):
             worst = max(conflicts, key=lambda conflict: (conflict.is_clear, conflict.size))
             terms = {part: (*fit.terms, (model.year, factor)) for part, fit in model.fits.items()}
-            remedy = Remedy(Message("status.own_trends", factor=factor), partial(with_terms, terms=terms))
+            # A fixed interaction would leave nothing for a random term on the same factor to explain.
+            at_random = partial(with_random, term=[as_in_study(series, each) for each in (model.year, factor)])
+            freeing = partial(with_terms, terms=terms) if series.is_factors_only else at_random
+            remedy = Remedy(Message("status.own_trends", factor=factor), freeing)
             yield Finding(
                 "conflicting_trends",
                 worst.message,

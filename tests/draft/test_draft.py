@@ -202,3 +202,11 @@ def test_a_field_that_inflates_the_index_is_given_up(tmp_path, monkeypatch):
     clear_cache()
     assert "field" not in terms_of(analysis, name) and "s(log_depth)" in terms_of(analysis, name)
     assert "100 times as high" in str(found.notes[-1])
+
+
+def test_the_draft_says_how_many_records_its_field_costs(tmp_path):
+    table = fishery("clean survey", 1, per_year=30)[0]
+    table.loc[table.index[::60], "y_km"] = np.nan
+    analysis, name, found = drafted(tmp_path, table)
+    lost = len(analysis.rows(name)) - len(analysis.records(name))
+    assert lost > 0 and [(note.key, note.values["count"]) for note in found.notes] == [("draft.records_lost", lost)]

@@ -177,3 +177,18 @@ def test_a_scenario_changed_by_hand_loses_its_rule_s_name_in_the_briefing_too(ne
 def test_a_ready_made_index_goes_from_its_data_straight_to_its_index(app):
     app.open(Study.checked(series={"survey": ready_made("survey", cv=0.2)}), FILES, "data")
     assert "Index" in app.text_of("next_step")
+
+
+def test_series_that_share_no_year_get_scenarios_of_their_own_and_can_be_exported(app):
+    table = TABLE.assign(early=TABLE.canoes.where(YEARS < 2008), late=TABLE.canoes.where(YEARS >= 2008))
+    study = Study.checked(series={name: ready_made(name) for name in ("early", "late")})
+    app.open(study, {"indices.csv": table.to_csv(index=False).encode()}, "scenarios")
+    assert "shares no year" in app.errors[0]
+    app.click("Keep late in separate scenarios")
+    members = {name: list(scenario.members) for name, scenario in app.study.scenarios.items()}
+    assert (len(members), members["Medium"], members["Medium (early)"]) == (6, ["late"], ["early"])
+    app.go("briefing")
+    assert "2017–2019 against 2008–2011" in app.text and "Medium (early)" in app.text
+    app.go("export")
+    assert (app.errors, app.options("export_subject")) == ([], list(members))
+    assert app.download("export_html").startswith(b"<!")

@@ -68,6 +68,17 @@ def test_zones_with_opposite_trends_are_found_until_each_has_its_own(tmp_path):
     assert series_status(mended(analysis, finding), "canoes").open_of("conflicting_trends") == ()
 
 
+def test_a_random_factor_with_opposite_trends_gets_random_trends(tmp_path):
+    table = trips(north=0.2, south=-0.2)
+    model = {"terms": ["year", "gear"], "random": ["zone"]}
+    analysis = analysis_of(tmp_path, table, presence=model, positive=model)
+    [finding] = series_status(analysis, "canoes", fit="always").open_of("conflicting_trends")
+    after = mended(analysis, finding)
+    status = series_status(after, "canoes", fit="always")
+    assert (status.fault, status.open_of("conflicting_trends")) == (None, ())
+    assert after.study.series["canoes"].positive.random == ("zone", "year:zone")
+
+
 def test_a_zones_trend_is_free_of_a_change_of_gear(tmp_path):
     model = analysis_of(tmp_path, trips(north=-0.1, south=0.05, to_nets=True)).model("canoes")
     slopes = {

@@ -1,12 +1,14 @@
 """A scenario's cautions and faults, each with what can be done about it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import partial
 
 import streamlit as st
 
 from deltaglm_core.locale import Message
 from deltaglm_core.scenarios.editing import with_steady_drift, with_years_excluded
+from deltaglm_core.study import Scenario
+from deltaglm_core.study.study import free_name
 from pages.ui import controls
 from pages.ui.checks import show_findings
 from pages.ui.scenarios.board import Board
@@ -74,6 +76,7 @@ def _remedies(board: Board, note: Message) -> Iterator[Remedy]:
         case "scenarios.no_rate" | "scenarios.span_unfitted" | "scenarios.change_outside":
             yield Message("scenario_page.set_drift"), opening(board.visit, "section", "drift", "drift_details")
         case "scenarios.no_overlap":
+            yield Message("scenario_page.part", names=values["names"]), partial(_part, board, values["names"])
             yield from take_out(*values["names"])
         case "scenarios.no_common_year":
             yield Message("scenario_page.use_shared_years"), partial(board.change, rescale_on="shared_years")
@@ -86,6 +89,26 @@ def _remedies(board: Board, note: Message) -> Iterator[Remedy]:
             steady = with_steady_drift(scenario, values["name"], {})
             drift = scenario.drift if table is None else {name: table[name] for name in table if name != values["name"]}
             yield Message("scenario_page.remove_drift"), partial(board.put, steady.changed(drift=drift))
+
+
+def _part(board: Board, names: Collection[str]) -> None:
+    """Cut in two every scenario that these series cannot join. The half that ends later keeps the scenario's name."""
+    scenarios: dict[str, Scenario] = {}
+    for name, scenario in board.study.scenarios.items():
+        fault, rest = board.faults.get(name), [member for member in scenario.members if member not in names]
+        halves = [half for half in (scenario.without(*names), scenario.without(*rest)) if half]
+        if not (fault and fault.cause.key == "scenarios.no_overlap" and len(halves) == 2):
+            scenarios[name] = scenario
+            continue
+        earlier, later = sorted(halves, key=partial(_last_year, board))
+        scenarios[name] = later
+        scenarios[free_name(f"{name} ({earlier.reference})", scenarios | board.study.scenarios)] = earlier
+    board.visit.change(board.study.changed(scenarios=scenarios))
+
+
+def _last_year(board: Board, scenario: Scenario) -> int:
+    indices = [board.indices[member] for member in scenario.members if member in board.indices]
+    return max((int(index.years[index.usable][-1]) for index in indices), default=0)
 
 
 def _cv_remedy(board: Board, names: list[str]) -> Iterator[Remedy]:
