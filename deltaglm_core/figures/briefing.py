@@ -67,8 +67,7 @@ def briefing_figure(
         }
         labels.append({**place, "text": text, "showarrow": False, "font": {"color": INK, "size": text_size - 2}})
     figure.update_layout(shapes=shapes, annotations=labels, showlegend=True, font_size=text_size)
-    # Tied to the plot, a legend that unwraps as the page's menu closes lands on the periods' labels.
-    figure.layout.legend.update(traceorder="reversed", yref="container", y=1, yanchor="top")
+    figure.layout.legend.traceorder = "reversed"
     figure.layout.xaxis.range = (curve.years[0] - 0.6, curve.years[-1] + 0.6)
     drawn = np.concatenate([np.array(trace.y, dtype=float) for trace in figure.data])
     figure.layout.yaxis.range = (0, _HEADROOM * np.nanmax(drawn[np.isfinite(drawn)]))

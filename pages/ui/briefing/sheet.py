@@ -58,6 +58,8 @@ def show_sheet(board: Board, found: Brief, chosen_map: go.Figure | None) -> None
         with st.container(key="briefing_screen"):
             figure = go.Figure(chosen_map) if chosen_map else briefing_figure(found, t, order=list(board.scenarios))
             figure.update_layout(height=None)
+            if not chosen_map:  # tied to the plot, a legend that unwraps as the menu closes hides the periods' labels
+                figure.layout.legend.update(yref="container", y=1, yanchor="top")
             display.chart(visit, figure, name="briefing", height="stretch")
         # A chart is not redrawn for the printer, so paper gets its own, of a fixed size.
         with st.container(key="briefing_paper"):

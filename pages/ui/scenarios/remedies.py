@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -15,6 +16,8 @@ from pages.ui.scenarios.board import Board
 from pages.ui.sections import opening
 
 Remedy = tuple[Message, Callable[[], object]]
+
+_BUTTON_WIDTH = 200
 
 
 def show_cautions(board: Board) -> None:
@@ -32,22 +35,15 @@ def show_cautions(board: Board) -> None:
 
 def show_caution(board: Board, note: Message, *, key: str, is_error: bool = False) -> None:
     visit = board.visit
-    words, buttons = (
-        (st.container(), st.container()) if is_error else st.columns([4, 1], gap="xsmall", vertical_alignment="center")
-    )
     if is_error:
-        words.error(visit.t(note), icon=":material/error:")
-    else:
-        words.warning(visit.t(note), icon=":material/warning:")
-    with buttons, st.container(horizontal=True, gap="xxsmall"):
+        st.error(visit.t(note), icon=":material/error:")
+    # One container for each, since the browser lays them all out again at each move of a slider.
+    with st.container(horizontal=True, wrap=is_error, gap="xsmall", vertical_alignment="center"):
+        if not is_error:
+            st.warning(visit.t(note), icon=":material/warning:")
         for position, (label, action) in enumerate(_remedies(board, note)):
-            controls.button(
-                visit,
-                visit.t(label),
-                on_click=action,
-                key=f"{key}_{position}",
-                width="content" if is_error else "stretch",
-            )
+            width: Any = "content" if is_error else _BUTTON_WIDTH
+            controls.button(visit, visit.t(label), on_click=action, key=f"{key}_{position}", width=width)
 
 
 def _remedies(board: Board, note: Message) -> Iterator[Remedy]:
