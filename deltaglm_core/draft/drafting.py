@@ -124,7 +124,8 @@ def _draft(bare: Analysis, name: str, style: Style, language: Language, progress
     if (lost := len(bare.records(name)) - len(trial.records(name))) > 0 and series.uses_position:
         notes.append(Message("draft.records_lost", count=lost))
     if not any(each.columns for each in additions):
-        notes.append(Message("draft.nothing"))
+        gave_up = any(note.key == "draft.gave_up" for note in notes)
+        notes.append(Message("draft.nothing_left" if gave_up else "draft.nothing"))
     return Draft(trial.study.series[name], tuple(notes))
 
 

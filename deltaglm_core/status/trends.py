@@ -31,15 +31,17 @@ def weighed_by_change(finding: Finding, index: YearlyIndex) -> Finding:
     rest = index.only(~np.isin(index.years, finding.years))
     if len(rest.years) < 2:
         return finding
-    periods = compared_periods(index, Briefing())
-    whole, without = change_over(index, periods), change_over(rest, periods)
-    if np.isnan(without):  # they make up a whole period
-        without = change_over(rest, compared_periods(rest, Briefing()))
+    periods = left = compared_periods(index, Briefing())
+    if np.isnan(change_over(rest, periods)):  # they make up a whole period
+        left = compared_periods(rest, Briefing())
+    whole, without = change_over(index, periods), change_over(rest, left)
     if abs(np.log((100 + whole) / (100 + without))) < _DECISIVE:
         return finding
     named = {"baseline": period_text(periods.baseline), "today": period_text(periods.today)}
+    named |= {"other_baseline": period_text(left.baseline), "other_today": period_text(left.today)}
     values = {"message": finding.message, "whole": whole, "without": without, "count": len(finding.years)}
-    return replace(finding, severity="serious", message=Message("status.change_rests_on", **named, **values))
+    key = "status.change_rests_on" if left == periods else "status.period_rests_on"
+    return replace(finding, severity="serious", message=Message(key, **named, **values))
 
 
 def opposed_trend(analysis: Analysis, name: str) -> Iterator[Finding]:

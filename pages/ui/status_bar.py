@@ -52,7 +52,7 @@ def _status(visit: Visit, name: str, *, fit: Fitting = "quick") -> Status:
     status = series_status(visit.analysis, name, fit=fit)
     series = visit.study.series[name]
     if visit.page in ("data", "draft") and status.open_of("not_standardised") and not (series.draft or series.index):
-        others = tuple(finding for finding in status.findings if finding.kind != "not_standardised")
+        others = tuple(finding for finding in status.findings if finding.kind not in ("not_standardised", "inflated"))
         return replace(status, findings=others, complete=False)
     return status
 

@@ -122,7 +122,8 @@ def test_thin_years_are_serious_when_the_change_rests_on_them(tmp_path, years, t
     analysis = analysis_of(tmp_path, table[~table["year"].isin(years) | (table["trip"] % 7 == 0)])
     [finding] = series_status(analysis, "canoes").open_of("thin_years")
     assert (finding.years, finding.severity) == (years, severity)
-    assert ("rests on these years" in str(finding.message)) == (severity == "serious")
+    assert ("from 2000–2003 to 2009–2011" in str(finding.message)) == (severity == "serious")
+    assert ("only that from 2000–2002 to 2006–2008" in str(finding.message)) == (len(years) == 3)
     assert opened(series_status(mended(analysis, finding), "canoes")) == []
 
 
