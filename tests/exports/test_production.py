@@ -211,3 +211,11 @@ def test_the_readme_tells_what_combining_the_series_has_shown(made):
     readme = " ".join(subject_files(analysis, "s", Translator())["README.txt"].decode().split())
     said = [" ".join(str(note).split()) for note in analysis.scenario("s").notes]
     assert len(said) > 1 and all(note in readme for note in said)
+
+
+def test_a_reference_year_with_no_error_does_not_outweigh_the_others(analysis_of):
+    table = pd.DataFrame({"year": range(2000, 2010), "cpue": np.linspace(1, 2, 10), "se": [0] + [0.05] * 9})
+    series = {"file": "i.csv", "kind": "survey", "year": "year", "index": "cpue", "se": "se"}
+    inputs = model_inputs(analysis_of({"i.csv": table}, series={"s": series}), "s")
+    assert inputs.errors["s"].tolist() == pytest.approx([inputs.errors["s"].iloc[-1]] * 10)
+    assert [note.values["years"] for note in inputs.notes if note.key == "production.zero_errors"] == [[2000]]

@@ -6,6 +6,8 @@ production_index <- function(result, years, options) {
   own <- list(index = result$index[kept], covariance = result$covariance[kept, kept, drop = FALSE])
   relative <- relative_index(own)
   se <- ifelse(!is.na(relative$se_log_relative) & relative$se_log_relative > 0, relative$se_log_relative, se_log(own))
+  measured <- which(se_log(own) > 0)
+  if (length(measured)) se[which(se_log(own) == 0)] <- median(se[measured])
   se[is.na(se) | se == 0] <- sqrt(log1p(options$assumed_cv^2))
   se <- pmax(sqrt(se^2 + log1p(options$added_cv^2)), sqrt(log1p(options$min_cv^2)))
   data.frame(year = result$year[kept], value = relative$relative, se, se_factor = se / mean(se))

@@ -136,6 +136,10 @@ def _errors(name: str, index: YearlyIndex, options: Export, notes: list[Message]
     """A positive log-scale error for every year, since the models refuse 0 and replace a missing one unannounced."""
     relative = index.relative().se_log
     errors = np.where(relative > 0, relative, index.se_log)
+    # An analysis often gives its reference year an error of 0. That year would then outweigh all the others.
+    if (exact := index.se_log == 0).any() and (measured := index.se_log > 0).any():
+        errors[exact] = np.median(errors[measured])
+        notes.append(Message("production.zero_errors", name=name, years=index.years[exact].tolist()))
     if (unknown := ~(errors > 0)).any():
         errors[unknown] = log_error(options.assumed_cv)
         key = "production.errors_assumed" if unknown.all() else "production.some_errors_assumed"
