@@ -111,7 +111,8 @@ def _interval(brief: Brief, change: Change) -> Message:
     elif brief.is_provisional:
         key = "briefing.provisional_interval"
     else:
-        key = "briefing.sampling_interval" if _sources_disagree(brief) else "briefing.likely"
+        owed_to_drift = (brief.undrifted_change or 0) * brief.change.percent < 0
+        key = "briefing.sampling_interval" if owed_to_drift or _sources_disagree(brief) else "briefing.likely"
     return Message(key, lower=signed(change.lower), upper=signed(change.upper))
 
 
@@ -163,7 +164,7 @@ def _range_figure(brief: Brief) -> KeyFigure:
     lowest, highest = (signed(pick(percents, default=0)) for pick in (min, max))
     if lowest == highest and (figure := _choices_figure(brief)):
         return figure
-    if lowest == highest:
+    if lowest == highest or _says_nothing(brief.change):
         years = brief.yearly.years
         span = Message("scenarios.period", first=int(years[0]), last=int(years[-1]))
         detail = Message("briefing.years_and_series", years=len(years), count=len(brief.shown.raw))

@@ -100,6 +100,16 @@ def test_scenarios_that_agree_say_so():
     assert str(key_figures(falling)[2].detail) == "A fall in every one"
 
 
+def test_a_fall_that_is_owed_to_the_drift_alone_is_not_very_likely():
+    owed, own = (str(key_figures(brief(THREE, Briefing(scenario=name)))[0].detail) for name in ("high", "low"))
+    assert owed.startswith("Sampling alone") and own.startswith("Very likely")
+
+
+def test_a_change_too_imprecise_to_give_has_no_range_either():
+    vague = {str(rate): run({"fleet": growing(0, se=4)}, drift=rate) for rate in (1, 3)}
+    assert values(brief(vague, Briefing()))[::2] == ["Uncertain", "2000–2019"]
+
+
 def test_a_change_that_depends_on_the_reference_series_says_so_and_is_not_very_likely():
     late = growing(0, start=2012, years=8, se=0.05)
     series = {"level": growing(0, years=14, se=0.05), "falling": growing(-15, years=14, se=0.05), "late": late}
@@ -204,7 +214,7 @@ def test_a_serious_finding_leads_and_nothing_is_very_likely(kind, reason):
 def test_a_warning_or_another_scenarios_series_does_not_make_it_provisional():
     for found in (doubted("odd_year", "warning"), doubted("repeated_years", name="other")):
         assert lead(found) is None
-        assert str(key_figures(found)[0].detail).startswith("Very likely")
+        assert key_figures(found) == key_figures(brief(THREE, Briefing(scenario="high")))
 
 
 def test_thin_years_are_named_if_they_lie_in_the_periods_compared():
