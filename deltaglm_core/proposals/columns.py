@@ -96,7 +96,14 @@ def _together(table: DataTable, guesses: Mapping[str, Guess]) -> Columns:
     ]
     ends = (Guess("start", sure=False, by_name=False), Guess("end", sure=False, by_name=False))
     paired = dict(zip(clocks, ends, strict=True)) if len(clocks) == 2 else {}
-    return replace(columns, guesses={**columns.guesses, **paired, **dict(_second_thoughts(columns))})
+    return replace(columns, guesses={**columns.guesses, **paired, **dict(_second_thoughts(columns)), **_cmsy(columns)})
+
+
+def _cmsy(columns: Columns) -> dict[str, Guess]:
+    """CMSY's table of catches and indices. Its short names would mean nothing apart."""
+    known = {"stock": Guess("species"), "yr": Guess("year"), "ct": Guess("catch"), "bt": Guess("cpue")}
+    names = {name.casefold(): name for name in columns.frame.columns}
+    return {names[key]: guess for key, guess in known.items() if key in names} if names.keys() >= {"ct", "bt"} else {}
 
 
 def _guess(table: DataTable, name: str) -> Guess:

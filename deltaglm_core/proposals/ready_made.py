@@ -102,7 +102,7 @@ def _index_columns(series: Series, table: Columns, *, also_unnamed: bool = False
 
     def could_be(name: str) -> bool:
         guess, ideas = table[name], ideas_of(name)
-        is_yield = "catch" in ideas and guess.kind != "cpue"
+        is_yield = ("catch" in ideas or name.casefold() == "ct") and guess.kind != "cpue"
         is_aside = guess.kind in ("year", "effort", "season", "month") or not ideas.isdisjoint(no_index)
         is_count = guess.kind in ("number", "identifier") and bool(ideas & {"count", "identifier"})
         is_taken = name == series.year or name in errors or name in efforts

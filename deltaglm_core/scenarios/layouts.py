@@ -1,13 +1,17 @@
 """The scenarios that the working groups' reports publish, for any set of series."""
 
+import re
 from collections.abc import Mapping
 from typing import Literal
 
 from deltaglm_core.study import Scenario, Series
+from deltaglm_core.study.steps import Keep
+from deltaglm_core.tables.words import folded
 
 Layout = Literal["optimistic", "medium", "pessimistic", "combined", "commercial", "surveys"]
 _RATES: tuple[Layout, ...] = ("optimistic", "medium", "pessimistic")
 _WINDOW = 3
+_STOCK_COLUMN = re.compile("stock|species|espece|especie|taxon")
 
 
 def published_layouts(series: Mapping[str, Series]) -> dict[Layout, Scenario]:
@@ -33,16 +37,27 @@ def starting_layouts(series: Mapping[str, Series]) -> dict[Layout, Scenario]:
     return {name: layout for name, layout in published_layouts(series).items() if name in (*_RATES, "surveys")}
 
 
+def _stock_of(series: Series) -> str:
+    """The stock or species whose rows a ready-made index takes from a table of several; empty if it takes none."""
+    for step in series.steps:
+        if isinstance(step, Keep) and step.values and _STOCK_COLUMN.search(folded(step.keep)):
+            return str(step.values[0]).casefold()
+    return ""
+
+
 def _one_species(series: Mapping[str, Series]) -> list[str]:
     """Where one table gives series for several species, only those of one: a mean across species means nothing."""
 
     def species(name: str) -> str:
         chosen = series[name]
+        if chosen.index:
+            return _stock_of(chosen)
         return str(chosen.species.target if chosen.species else chosen.catch).casefold()
 
     by_table: dict[object, list[str]] = {}
     for name, chosen in series.items():
-        by_table.setdefault(name if chosen.index else (chosen.file, chosen.sheet), []).append(name)
+        stands_alone = chosen.index and not _stock_of(chosen)
+        by_table.setdefault(name if stands_alone else (chosen.file, chosen.sheet), []).append(name)
     kept: list[str] = []
     for names in by_table.values():
         known = {species(name) for name in kept}

@@ -16,6 +16,7 @@ from deltaglm_core.proposals.doubts import open_doubts
 from deltaglm_core.proposals.values import Values
 from deltaglm_core.proposals.vocabulary import word_file
 from deltaglm_core.records import prepare_rows
+from deltaglm_core.scenarios.layouts import starting_layouts
 from deltaglm_core.status import series_status
 from deltaglm_core.tables import read_content
 from tests.proposals.making import proposal_in, proposed, text_of
@@ -291,3 +292,12 @@ def test_any_tables_give_a_series_whose_status_can_be_told(tables):
                 assert Translator("fr")(finding.message)
                 for remedy in finding.remedies:
                     assert remedy.apply(proposal.analysis.study.series[name]).file
+
+
+@pytest.mark.parametrize("header", ["Stock,yr,ct,bt", "espèce,année,capture,cpue"])
+def test_the_stocks_of_one_table_are_neither_pooled_nor_averaged(header, tmp_path):
+    rows = "cod,2000,50,NA\ncod,2001,60,900\ncod,2002,70,800\nling,2000,5,0.3\nling,2001,6,0.2\nling,2002,7,0.4\n"
+    proposal = proposal_in(tmp_path, a=f"{header}\n{rows}")
+    indices = {name: proposal.analysis.series(name).index.values.tolist() for name in proposal.names}
+    assert indices == {"cod": [900, 800], "ling": [0.3, 0.2, 0.4]}
+    assert {layout.members for layout in starting_layouts(proposal.analysis.study.series).values()} == {("cod",)}
