@@ -30,12 +30,12 @@ def language_from(tag: str | None) -> Language:
     return "fr" if (tag or "").lower().startswith("fr") else "en"
 
 
-def _as_ranges(numbers: list[int]) -> list[int | str]:
-    """Three or more that follow each other, such as years, become “1971–1991”."""
+def as_ranges(numbers: Iterable[int], *, shortest: int = 3) -> list[int | str]:
+    """Years or other numbers, in which each run of at least `shortest` is written as “1971–1991”."""
     shortened: list[int | str] = []
     for _, pairs in groupby(enumerate(numbers), key=lambda pair: pair[1] - pair[0]):
         run = [number for _, number in pairs]
-        shortened += [f"{run[0]}–{run[-1]}"] if len(run) > 2 and run[0] >= 0 else run
+        shortened += [f"{run[0]}–{run[-1]}"] if len(run) >= shortest and run[0] >= 0 else run
     return shortened
 
 
@@ -148,7 +148,7 @@ class Translator:
 
     def _list(self, items: list[Any], spec: str) -> str:
         if spec != "all" and len(items) > _LISTED_AT_MOST and all(isinstance(item, Integral) for item in items):
-            items = _as_ranges(items)
+            items = as_ranges(items)
         if spec != "all" and len(items) > _LISTED_AT_MOST:
             shown = _LISTED_AT_MOST - 2
             items = [*items[:shown], Message("common.others", count=len(items) - shown)]

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 from functools import partial
-from itertools import groupby
 
 import pandas as pd
 import streamlit as st
@@ -11,7 +10,7 @@ import streamlit as st
 from deltaglm_core.diagnostics.interactions import rank_by_decade
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.search import Candidate, rank_interactions
-from deltaglm_core.locale import Translator
+from deltaglm_core.locale import Translator, as_ranges
 from deltaglm_core.models.terms import term_name
 from deltaglm_core.study.models import PartName
 from pages.ui import controls
@@ -72,7 +71,7 @@ def _worded(candidate: Candidate, indexed: int, t: Translator) -> list[str]:
     lost, cost = candidate.years_lost, t("model_page.years_lost_none")
     if lost:
         key = "model_page.years_lost_all" if len(lost) == indexed else "model_page.years_lost_some"
-        cost = f":red[{t(key, count=len(lost), years=_runs(lost))}]"
+        cost = f":red[{t(key, count=len(lost), years=as_ranges(lost, shortest=2))}]"
     return [
         t.escape(term_name(candidate.term)),
         t("model_page.percent", percent=candidate.percent),
@@ -82,9 +81,3 @@ def _worded(candidate: Candidate, indexed: int, t: Translator) -> list[str]:
         t("model_page.share_of", count=candidate.empty_cells, total=candidate.cells),
         cost,
     ]
-
-
-def _runs(years: Sequence[int]) -> list[str]:
-    """Consecutive years as ranges: 2001–2004."""
-    runs = ([year for _, year in run] for _, run in groupby(enumerate(years), lambda pair: pair[1] - pair[0]))
-    return [f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]

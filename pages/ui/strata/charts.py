@@ -1,8 +1,7 @@
 """The charts of the records, by one column."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable
 from functools import partial
-from itertools import groupby
 from typing import TypeVar
 
 import streamlit as st
@@ -11,6 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached
 from deltaglm_core.figures import strata as figures
+from deltaglm_core.locale import as_ranges
 from deltaglm_core.records.summaries import THIN, Coverage, by_level, by_year, coverage
 from deltaglm_core.study import Series
 from deltaglm_core.study.steps import MAX_LEVELS
@@ -81,15 +81,9 @@ def _describe_coverage(visit: Visit, cells: Coverage, name: str, *, at_random: b
     if cells.years_with_holes and at_random:
         said = t("strata.holes_at_random", name=name, **counts)
     elif cells.years_with_holes:
-        said = t("strata.holes", name=name, years=_runs(map(int, cells.years_with_holes)), **counts)
+        said = t("strata.holes", name=name, years=as_ranges(map(int, cells.years_with_holes)), **counts)
     else:
         said = t("strata.no_holes" if counts["thin"] else "strata.all_filled", count=THIN, **counts)
     if cells.missing_years:
-        said += " " + t("strata.missing_years", years=_runs(cells.missing_years))
+        said += " " + t("strata.missing_years", years=as_ranges(cells.missing_years))
     st.caption(said, help=t("help.coverage"))
-
-
-def _runs(years: Iterable[int]) -> list[str]:
-    """Years in order, with three or more in a row written as a span."""
-    runs = [[year for _, year in run] for _, run in groupby(enumerate(years), lambda pair: pair[1] - pair[0])]
-    return [text for run in runs for text in ([f"{run[0]}–{run[-1]}"] if len(run) > 2 else map(str, run))]
