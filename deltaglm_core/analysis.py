@@ -19,7 +19,7 @@ from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.ready_made import ready_made_series
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.indices.series import compute_series, fit_series
-from deltaglm_core.indices.specification import PlaceFiles, Specification, specify
+from deltaglm_core.indices.specification import PlaceFiles, Specification, is_per_km2, specify
 from deltaglm_core.models.cells import Tally
 from deltaglm_core.progress import Progress, silent
 from deltaglm_core.records import Records, Rows, build_records, prepare_rows
@@ -142,7 +142,8 @@ class Analysis:
         series = self._series(name)
         with _in_series(name):
             places = [self.files.find(file).digest for file in series.place_files]
-        return ("model", self.records_key(name), _keys_but(series, _AFTER_MODELS), *places)
+        # The unit is only a label, but for saying that the index is per km², which decides whether it has a total.
+        return ("model", self.records_key(name), _keys_but(series, _AFTER_MODELS), is_per_km2(series), *places)
 
     def series_key(self, name: str) -> Hashable:
         """A cache key for anything computed from a series' result."""

@@ -83,6 +83,11 @@ class PlaceFiles(NamedTuple):
     boundary: DataFile | None = None
 
 
+def is_per_km2(series: Series) -> bool:
+    """By the unit that the user gave, or else by the name of the effort or of the CPUE."""
+    return bool(_KM2.search(series.unit or series.effort or series.catch or ""))
+
+
 def specify(tally: Tally, series: Series, files: PlaceFiles | None = None) -> Specification:
     """`files` is needed for a series with a grid or a boundary, and `Analysis.specification` supplies it."""
     assert files is not None or not series.place_files
@@ -146,7 +151,7 @@ def specify(tally: Tally, series: Series, files: PlaceFiles | None = None) -> Sp
         is_measured = bool(weights.estimated)
     else:
         is_measured = grid.places is not None and grid.places.source != "grid"
-    gives_total = not is_measured or bool(_KM2.search(series.unit or series.effort or series.catch or ""))
+    gives_total = not is_measured or is_per_km2(series)
     return Specification(parts, series.positive.correction, grid, strata, area, held, catchability, gives_total)
 
 

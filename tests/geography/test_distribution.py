@@ -88,6 +88,7 @@ def test_an_area_measured_in_km2_gives_a_total_only_with_an_effort_in_km2(effort
     by_zone = spatial_tables(analysis, "s")["index_by_zone.csv"]
     assert ("total" in analysis.series("s").table(), by_zone["total"].notna().any()) == (has_total, has_total)
     assert by_zone["area_km2"].notna().all()
+    assert "total" in analysis.with_series("s", chosen.changed(unit="kg/km²")).series("s").table()
 
 
 def test_the_zones_and_the_places_add_up_to_the_index(analysis):
