@@ -166,7 +166,7 @@ def gather(room: Room, *, visitors: int, seconds: float) -> tuple[Log, Log, Log,
         people.append(pool.submit(room.keep_selecting, industrial, selector, full + seconds))
         while not all(person.done() for person in people):
             peak = max(peak, sum(process.memory_info().rss for process in processes_of(room.server)))
-            time.sleep(0.25)
+            time.sleep(0.1)
     return *logs, selector, peak / 1e9
 
 

@@ -193,9 +193,9 @@ def test_a_rate_being_tried_is_called_a_trial_and_counts_as_no_scenario():
     assert values(tried)[2] == values(plain)[2] != values(tried)[0]
 
 
-def doubted(kind, severity="serious", name="fleet"):
+def doubted(kind, severity="serious", name="fleet", scenario="high"):
     finding = Finding(kind, Message("status.a_finding"), severity=severity)
-    return brief(THREE, Briefing(scenario="high"), statuses=[Status(name, (finding,))])
+    return brief(THREE, Briefing(scenario=scenario), statuses=[Status(name, (finding,))])
 
 
 @pytest.mark.parametrize(
@@ -215,6 +215,12 @@ def test_a_warning_or_another_scenarios_series_does_not_make_it_provisional():
     for found in (doubted("odd_year", "warning"), doubted("repeated_years", name="other")):
         assert lead(found) is None
         assert key_figures(found) == key_figures(brief(THREE, Briefing(scenario="high")))
+    for severity, name, start in (
+        ("warning", "fleet", "Very likely"),
+        ("serious", "other", "Very likely"),
+        ("serious", "fleet", "Provisional"),
+    ):
+        assert str(key_figures(doubted("odd_year", severity, name, "low"))[0].detail).startswith(start)
 
 
 def test_thin_years_are_named_if_they_lie_in_the_periods_compared():
