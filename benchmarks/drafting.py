@@ -14,9 +14,9 @@ from threadpoolctl import threadpool_limits
 from benchmarks.models import seconds
 from deltaglm_core import Analysis, Study, analyse
 from deltaglm_core.cache import clear_cache
+from deltaglm_core.checks.robustness.running import robustness
 from deltaglm_core.draft.drafting import draft_series
-from deltaglm_core.proposals.study import propose
-from deltaglm_core.robustness.running import robustness
+from deltaglm_core.roles.study import propose
 
 DRAFT_TARGET, ALTERNATIVE_TARGET = 5.0, 0.5
 

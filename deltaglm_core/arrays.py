@@ -19,3 +19,9 @@ def block_sums(values: Floats, labels: Integers, size: int) -> Floats:
     """Sum a block's values by labels that broadcast to it, first along the axes where the labels do not vary."""
     constant = tuple(axis for axis, length in enumerate(labels.shape) if length == 1)
     return sum_by(labels.ravel(), values.sum(axis=constant).ravel(), size)
+
+
+def around(longitudes: Floats, middle: float) -> Floats:
+    """The same meridians, written within 180° of `middle`. Those that already are stay exactly as they were."""
+    with np.errstate(invalid="ignore"):
+        return longitudes - 360 * np.round((longitudes - middle) / 360)

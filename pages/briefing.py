@@ -2,9 +2,9 @@
 
 import streamlit as st
 
+from deltaglm_core.briefing.numbers import brief, featured
+from deltaglm_core.checks import series_status
 from deltaglm_core.locale import Message
-from deltaglm_core.scenarios.briefing import brief, featured
-from deltaglm_core.status import series_status
 from pages.ui.briefing.sheet import show_heading, show_sheet
 from pages.ui.briefing.switches import show_options, show_switches
 from pages.ui.draft.making import remind_of_drafts

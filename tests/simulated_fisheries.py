@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import expit
 
 from deltaglm_core import Study, analyse
-from deltaglm_core.proposals.study import propose
+from deltaglm_core.roles.study import propose
 
 YEARS = 12
 KINDS = (

@@ -13,13 +13,13 @@ import pandas as pd
 from deltaglm_core.arrays import Integers, Mask
 from deltaglm_core.diagnostics import editing
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.findings import Remedy
 from deltaglm_core.indices.gaps import Gap, gaps, unlinked_levels, why_no_index
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
 from deltaglm_core.models.part_fit import PartFit
 from deltaglm_core.models.terms import Term, main_effects, outermost, term_name
 from deltaglm_core.records import Records
-from deltaglm_core.records.checks import Remedy
 from deltaglm_core.study import Series
 from deltaglm_core.study.models import PartName
 from deltaglm_core.study.treatments import with_random

@@ -12,8 +12,8 @@ from deltaglm_core.models.cells import Tally
 from deltaglm_core.models.deviances import Deviances
 from deltaglm_core.models.families import BINOMIAL, LOGNORMAL
 from deltaglm_core.models.terms import main_effects
-from deltaglm_core.proposals.prepared import prepared_columns
 from deltaglm_core.records import Records
+from deltaglm_core.roles.prepared import prepared_columns
 from deltaglm_core.study.expression import quoted
 from deltaglm_core.study.steps import Derive
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached
-from deltaglm_core.diagnostics.mixed_checks import few_knots
+from deltaglm_core.diagnostics.knots import few_knots
 from deltaglm_core.draft import rules
 from deltaglm_core.draft.classical import classical_additions
 from deltaglm_core.draft.modern import modern_additions

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.draft.naming import as_known
+from deltaglm_core.draft.rules import key_of_step, key_without
 from deltaglm_core.draft.screening import Candidate, Objection, lineage, screened
 from deltaglm_core.indices.specification import Specification
 from deltaglm_core.locale import Message
 from deltaglm_core.models.formula import AnyTerm
 from deltaglm_core.records.wording import describe_step
-from deltaglm_core.robustness.alternatives import key_of_step, key_without
 from deltaglm_core.study import Series
 from deltaglm_core.study.series import Weights
 from deltaglm_core.study.steps import Average, Keep, Rare

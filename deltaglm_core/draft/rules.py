@@ -10,13 +10,13 @@ import pandas as pd
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.draft.screening import Candidate, is_well_filled, lineage, screened, unmodelled
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.geography.areas import stratum_areas
 from deltaglm_core.geography.soundness import position_faults
-from deltaglm_core.proposals.columns import Kind
-from deltaglm_core.proposals.prepared import prepared_columns
-from deltaglm_core.proposals.usual_treatment import MAX_CLASSES, usual_period, usual_smooth
+from deltaglm_core.indices.areas import stratum_areas
+from deltaglm_core.models.formula import AnyTerm
 from deltaglm_core.records import Records
-from deltaglm_core.records.checks.set_aside import UNKNOWN_LEVEL
+from deltaglm_core.roles.columns import Kind
+from deltaglm_core.roles.prepared import prepared_columns
+from deltaglm_core.roles.usual_treatment import MAX_CLASSES, usual_period, usual_smooth
 from deltaglm_core.study import Series
 from deltaglm_core.study.models import FieldKind, Smooth
 from deltaglm_core.study.series import Weights
@@ -203,3 +203,14 @@ def is_a_count(analysis: Analysis, name: str) -> bool:
     is_known = bool(np.isfinite(records.cpue[records.present]).all())
     has_filter = any(getattr(step, "only", None) for step in series.steps)
     return is_number and not has_filter and records.is_counted and is_known
+
+
+UNKNOWN_LEVEL = "?"
+
+
+def key_without(term: AnyTerm) -> str:
+    return f"without {term.name}"
+
+
+def key_of_step(number: int) -> str:
+    return f"without step {number}"

@@ -12,9 +12,9 @@ from deltaglm_core.cache import cached
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.gaps import unlinked_in
 from deltaglm_core.models.cells import Tally
-from deltaglm_core.proposals.columns import RESULTS_OF_THE_CATCH, Kind
-from deltaglm_core.proposals.prepared import prepared_columns
 from deltaglm_core.records import Records
+from deltaglm_core.roles.columns import RESULTS_OF_THE_CATCH, Kind
+from deltaglm_core.roles.prepared import prepared_columns
 from deltaglm_core.study import Series
 from deltaglm_core.study.steps import MAX_LEVELS, column_made, columns_read
 

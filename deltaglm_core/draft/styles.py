@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from deltaglm_core.indices.periods import change_over, compared_periods, period_text
 from deltaglm_core.indices.views import on_common_scale
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
-from deltaglm_core.scenarios.periods import change_over, compared_periods, period_text
 from deltaglm_core.study.models import Style
 from deltaglm_core.study.scenario import Briefing
 

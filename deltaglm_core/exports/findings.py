@@ -6,13 +6,13 @@ from contextlib import suppress
 import pandas as pd
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.checks import Status, series_status
+from deltaglm_core.checks.effects import effect_of
+from deltaglm_core.checks.robustness.running import robustness
+from deltaglm_core.checks.wording import labelled, plain, verdict
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.findings import Finding
 from deltaglm_core.locale import Message, Translator
-from deltaglm_core.robustness.running import robustness
-from deltaglm_core.status import Status, series_status
-from deltaglm_core.status.effects import effect_of
-from deltaglm_core.status.wording import labelled, plain, verdict
 
 
 def statuses(analysis: Analysis, names: Iterable[str] | None = None) -> list[Status]:

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import pandas as pd
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.briefing.numbers import Brief, brief
+from deltaglm_core.briefing.words import key_figures, signed
+from deltaglm_core.checks.wording import plain
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.findings import statuses
+from deltaglm_core.indices.periods import period_text
+from deltaglm_core.indices.trends import in_period
 from deltaglm_core.locale import Message, Translator
-from deltaglm_core.scenarios.briefing import Brief, brief
-from deltaglm_core.scenarios.briefing_words import key_figures, signed
-from deltaglm_core.scenarios.periods import period_text
-from deltaglm_core.scenarios.trends import in_period
-from deltaglm_core.status.wording import plain
 
 
 def study_brief(analysis: Analysis) -> Brief | None:

@@ -6,17 +6,17 @@ import pandas as pd
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached
+from deltaglm_core.checks.robustness.running import robustness
+from deltaglm_core.diagnostics import distribution as spread
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.bundle import SAVED_STUDY
 from deltaglm_core.exports.csv_files import csv_bytes
 from deltaglm_core.exports.folder import WRITTEN_LIST
 from deltaglm_core.exports.names import distinct_names
-from deltaglm_core.geography import distribution as spread
 from deltaglm_core.indices.seasons import season_factors, seasonal_index, varies_by_year
 from deltaglm_core.indices.specification import Specification
 from deltaglm_core.locale import Translator
 from deltaglm_core.models.anova import anova
-from deltaglm_core.robustness.running import robustness
 from deltaglm_core.study import Study
 from deltaglm_core.study.models import PartName
 

@@ -19,6 +19,8 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.worksheet.worksheet import Worksheet
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.briefing.words import DISCLAIMER, assumption, lead
+from deltaglm_core.checks.wording import labelled, plain, verdict
 from deltaglm_core.exports import readable
 from deltaglm_core.exports.csv_files import inert
 from deltaglm_core.exports.findings import decisions_frame, findings_frame, statuses
@@ -31,8 +33,6 @@ from deltaglm_core.figures.theme import MAIN, colour
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Translator
 from deltaglm_core.records.wording import describe_step
-from deltaglm_core.scenarios.briefing_words import DISCLAIMER, assumption, lead
-from deltaglm_core.status.wording import labelled, plain, verdict
 from deltaglm_core.study.base import Part
 
 _WIDEST, _LONGEST_TEXT = 70, 32_767

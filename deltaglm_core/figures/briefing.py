@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from deltaglm_core.briefing.numbers import Brief
 from deltaglm_core.figures.theme import INK, MUTED, colour, translucent, yearly_band, yearly_figure, yearly_line
+from deltaglm_core.indices.periods import period_text
+from deltaglm_core.indices.trends import in_period
 from deltaglm_core.locale import Message, Translator
-from deltaglm_core.scenarios.briefing import Brief
-from deltaglm_core.scenarios.periods import period_text
-from deltaglm_core.scenarios.trends import in_period
 
 _HEADROOM = 1.15  # for the periods' labels
 

@@ -7,16 +7,16 @@ import numpy as np
 import plotly.graph_objects as go
 
 from deltaglm_core.arrays import Floats, Integers, sum_by
+from deltaglm_core.diagnostics.distribution import Distribution
 from deltaglm_core.diagnostics.residuals import Residuals
 from deltaglm_core.figures import theme
 from deltaglm_core.figures.maps import SMALL, Trace, colour_bar, map_figure, outline
-from deltaglm_core.geography.distribution import Distribution
-from deltaglm_core.geography.located import Located
 from deltaglm_core.geography.raster import Raster
 from deltaglm_core.geography.soundness import squares_of
 from deltaglm_core.indices.density import Density
 from deltaglm_core.indices.yearly import Z_95
 from deltaglm_core.locale import Translator
+from deltaglm_core.records.located import Located
 
 _DENSITY_COLOURS = ("#FBF3B9", "#F8C765", "#EE8A3C", "#CB4A42", "#872565", "#35114F")
 _ERROR_COLOURS = ("#D5ECE6", "#7DBFC6", "#3B7FB3", "#27357E")

@@ -11,12 +11,12 @@ from deltaglm_core.arrays import Floats, Integers, Mask, sum_by
 from deltaglm_core.figures.maps import Trace, colour_bar, corner_note, joined, map_figure, outline
 from deltaglm_core.figures.theme import ACCENT, FAINT, INK, MAIN, MUTED, PALETTE, colour, translucent
 from deltaglm_core.geography.frame import Frame
-from deltaglm_core.geography.located import Located
-from deltaglm_core.geography.shapes import near_meridian, polygon_from
-from deltaglm_core.geography.sketch import Point
 from deltaglm_core.geography.soundness import squares_of
 from deltaglm_core.locale import Translator
+from deltaglm_core.records.located import Located
+from deltaglm_core.records.sketch import Point
 from deltaglm_core.study.map_steps import Zones
+from deltaglm_core.study.shapes import near_meridian, polygon_from
 
 MAX_DOTS = 4_000
 _MAX_LEVELS = 2 * len(PALETTE)

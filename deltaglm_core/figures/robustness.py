@@ -5,10 +5,10 @@ from textwrap import shorten
 import numpy as np
 import plotly.graph_objects as go
 
+from deltaglm_core.checks.robustness.result import Robustness
 from deltaglm_core.figures import theme
+from deltaglm_core.indices.periods import period_text
 from deltaglm_core.locale import Translator
-from deltaglm_core.robustness.result import Robustness
-from deltaglm_core.scenarios.periods import period_text
 
 MAX_BARS = 14
 _LONGEST_LABEL = 50

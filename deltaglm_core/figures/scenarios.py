@@ -19,13 +19,13 @@ from deltaglm_core.figures.theme import (
     yearly_figure,
     yearly_line,
 )
+from deltaglm_core.indices.periods import period_text
+from deltaglm_core.indices.trends import shared_years
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Translator
 from deltaglm_core.scenarios import ScenarioResult
 from deltaglm_core.scenarios.break_even import BreakEven
 from deltaglm_core.scenarios.estimation import DriftEstimate
-from deltaglm_core.scenarios.periods import period_text
-from deltaglm_core.scenarios.trends import shared_years
 
 Stage = Literal["raw", "corrected", "rescaled", "averaged", "smoothed"]
 STAGES: tuple[Stage, ...] = get_args(Stage)

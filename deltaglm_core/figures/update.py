@@ -3,9 +3,9 @@
 import numpy as np
 import plotly.graph_objects as go
 
+from deltaglm_core.edits.updates import Update
 from deltaglm_core.figures.theme import MUTED, yearly_band, yearly_figure, yearly_line
 from deltaglm_core.locale import Translator
-from deltaglm_core.updates import Update
 
 
 def update_figure(update: Update, t: Translator, *, colour: str, height: int = 300) -> go.Figure:

@@ -14,7 +14,7 @@ import numpy as np
 
 from deltaglm_core.arrays import Floats
 from deltaglm_core.errors import DeltaGLMError, located
-from deltaglm_core.geography.shapes import MAX_CORNERS, mended, near_meridian, polygon_text
+from deltaglm_core.study.shapes import MAX_CORNERS, mended, near_meridian, polygon_text
 
 SUFFIXES = ("geojson", "json", "zip")
 MAX_MEGABYTES = 30

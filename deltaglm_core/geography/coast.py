@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from deltaglm_core.arrays import Floats, Mask
-from deltaglm_core.geography.projection import KM_PER_DEGREE, around, middle_longitude
+from deltaglm_core.arrays import Floats, Mask, around
+from deltaglm_core.geography.projection import KM_PER_DEGREE, middle_longitude
 
 Window = tuple[float, float, float, float]
 """West, south, east, north. Longitudes may run past ±180°."""

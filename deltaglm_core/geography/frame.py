@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from deltaglm_core.arrays import Floats
-from deltaglm_core.geography.projection import KM_PER_DEGREE, around, middle_longitude
+from deltaglm_core.arrays import Floats, around
+from deltaglm_core.geography.projection import KM_PER_DEGREE, middle_longitude
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.geography.boundaries import read_boundaries
 from deltaglm_core.geography.coast import is_inland_fishery, on_land
 from deltaglm_core.geography.projection import Projection
-from deltaglm_core.geography.shapes import inside
 from deltaglm_core.geography.soundness import squares_of
+from deltaglm_core.study.shapes import inside
 
 SQUARES = 2_000
 _MAX_LATTICE = 500_000

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from deltaglm_core.arrays import Floats
+from deltaglm_core.arrays import Floats, around
 
 EARTH_RADIUS = 6371.0
 KM_PER_DEGREE = EARTH_RADIUS * np.pi / 180
@@ -48,12 +48,6 @@ class Projection:
             return km[:, 0], km[:, 1]
         east, north = _lambert(self.centre)(km[:, 0], km[:, 1], inverse=True)
         return around(east, self.centre[0]), north
-
-
-def around(longitudes: Floats, middle: float) -> Floats:
-    """The same meridians, written within 180° of `middle`. Those that already are stay exactly as they were."""
-    with np.errstate(invalid="ignore"):
-        return longitudes - 360 * np.round((longitudes - middle) / 360)
 
 
 def middle_longitude(longitudes: Floats) -> float:

@@ -10,7 +10,6 @@ import pandas as pd
 
 from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.geography.zones import dropped, zoned
 from deltaglm_core.locale import Message
 from deltaglm_core.records.columns import classed, grouped, joined, repeats_of_a_total
 from deltaglm_core.records.computing import computed
@@ -19,6 +18,7 @@ from deltaglm_core.records.ledger import Line
 from deltaglm_core.records.naming import LevelFinder
 from deltaglm_core.records.sheet import Sheet
 from deltaglm_core.records.wording import at_step, describe_step
+from deltaglm_core.records.zones import dropped, zoned
 from deltaglm_core.study import Series, steps
 from deltaglm_core.study.base import Level
 from deltaglm_core.tables.columns import find_column

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable
 from itertools import pairwise
 
-from deltaglm_core.geography.zones import describe
 from deltaglm_core.locale import Message
+from deltaglm_core.records.zones import describe
 from deltaglm_core.study import steps
 from deltaglm_core.tables.levels import level_text
 

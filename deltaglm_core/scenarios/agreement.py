@@ -7,8 +7,8 @@ from itertools import combinations
 import numpy as np
 
 from deltaglm_core.arrays import Integers
+from deltaglm_core.indices.trends import Change, ratio, shared_years, yearly_trend
 from deltaglm_core.indices.yearly import YearlyIndex
-from deltaglm_core.scenarios.trends import Change, ratio, shared_years, yearly_trend
 
 FEWEST_SHARED_YEARS = 4
 _FAR_APART = np.log(1.5)

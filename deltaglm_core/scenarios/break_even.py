@@ -6,11 +6,11 @@ import numpy as np
 from scipy.optimize import brentq
 
 from deltaglm_core.arrays import Floats
+from deltaglm_core.indices.periods import Periods, period_text
+from deltaglm_core.indices.trends import Change, change_between
 from deltaglm_core.locale import Message
 from deltaglm_core.scenarios.chain import with_rate
-from deltaglm_core.scenarios.periods import Periods, period_text
 from deltaglm_core.scenarios.result import ScenarioResult
-from deltaglm_core.scenarios.trends import Change, change_between
 
 HIGHEST_RATE = 20
 _NO_CHANGE = 1e-7

@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
+from deltaglm_core.indices.trends import Change, ratio, yearly_trend
 from deltaglm_core.indices.yearly import YearlyIndex
-from deltaglm_core.scenarios.trends import Change, ratio, yearly_trend
 
 Verdict = Literal["usable", "too_short", "too_noisy", "negative"]
 FEWEST_SHARED_YEARS = 5

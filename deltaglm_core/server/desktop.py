@@ -14,9 +14,9 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from deltaglm_core.console import say
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message, Translator
+from deltaglm_core.server.console import say
 from deltaglm_core.server.launch import USUAL_PORTS, Service, serve
 from deltaglm_core.server.process import pin_blas
 from deltaglm_core.server.settings import data_folder, store_for

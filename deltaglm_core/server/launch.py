@@ -22,14 +22,14 @@ import uvicorn
 from starlette.types import ASGIApp
 from uvicorn.importer import import_from_string
 
-from deltaglm_core.console import say
+from deltaglm_core.cost import is_long
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Language, Message, Translator
 from deltaglm_core.server.access import Gate, Room, SameOrigin
 from deltaglm_core.server.connections import SturdyServer
+from deltaglm_core.server.console import say
 from deltaglm_core.server.handover import Inbox
 from deltaglm_core.server.process import allow_many_connections, collect_less_often, load_libraries, pin_blas
-from deltaglm_core.server.queue import is_long
 from deltaglm_core.server.settings import data_folder, settings, store_for
 from deltaglm_core.server.workers import ORDERS, OwnVisitors, Workers, usual_count
 from deltaglm_core.workspaces import Limits, Store, Workspace
@@ -174,7 +174,7 @@ def _compute_ahead(template: Workspace) -> None:
     """Have the trainer's results ready before the room asks for them. Searches and bootstraps wait for the queue."""
     load_libraries()
     from deltaglm_core.analysis import Analysis
-    from deltaglm_core.status import series_status
+    from deltaglm_core.checks import series_status
 
     for name, series in template.study.series.items():
         series_status(Analysis(template.study, template.files), name, fit="never" if is_long(series) else "always")

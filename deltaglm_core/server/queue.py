@@ -9,24 +9,12 @@ from typing import Any
 from deltaglm_core.cache import cached
 from deltaglm_core.progress import Progress
 from deltaglm_core.server.turns import turns
-from deltaglm_core.study import Series
 
 _UNWATCHED_SECONDS = 15
 _REST_PER_SECOND_WORKED = 9  # while pages are waiting, a job takes a tenth of the time
 _LONGEST_REST = 2.0
 _HEAD_START_SECONDS = 2.0  # how long a job has the queue to itself
 _MAX_RUNNING = 3  # each may hold much memory
-
-
-def is_long(series: Series) -> bool:
-    """Whether a series' result may take more than an instant."""
-    return bool(series.bootstrap) or is_long_to_fit(series)
-
-
-def is_long_to_fit(series: Series) -> bool:
-    """Whether its models take a search, or more than one fit on cells."""
-    searching = any(choice.terms == "auto" for choice in series.parts.values())
-    return searching or not series.is_factors_only or bool(series.place_files)
 
 
 class _StoppedError(BaseException):

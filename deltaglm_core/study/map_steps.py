@@ -41,7 +41,7 @@ class Zones(Part):
             if not self.lines or not re.fullmatch("".join(f"[{sides_of(line)}]" for line in self.lines), sides):
                 raise InvalidError("zones.bad_sides", sides=sides, pairs=["/".join(sides_of(x)) for x in self.lines])
         for name, text in self.polygons.items():
-            from deltaglm_core.geography.shapes import polygon_from  # a study without polygons opens without NumPy
+            from deltaglm_core.study.shapes import polygon_from  # a study without polygons opens without NumPy
 
             if polygon_from(text) is None:
                 raise InvalidError("zones.bad_polygon", name=name)

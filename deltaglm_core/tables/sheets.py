@@ -7,8 +7,8 @@ import numpy as np
 
 from deltaglm_core.locale import Message
 from deltaglm_core.study.source import Reading
-from deltaglm_core.tables.gaps import Corner
 from deltaglm_core.tables.limits import check_size
+from deltaglm_core.tables.missing_codes import Corner
 from deltaglm_core.tables.raw import RawColumn, RawTable
 
 

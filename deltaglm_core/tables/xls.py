@@ -16,7 +16,7 @@ from xlrd.compdoc import CompDoc
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.study.source import Reading
-from deltaglm_core.tables.gaps import Kept
+from deltaglm_core.tables.missing_codes import Kept
 from deltaglm_core.tables.raw import Entry, RawTable
 from deltaglm_core.tables.sheets import raw_sheet
 

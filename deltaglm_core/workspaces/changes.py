@@ -69,7 +69,7 @@ def _settled_differences(before: Study, after: Study, name: str) -> Iterator[Mes
     )
     for key, entry in (old | new).items():
         if old.get(key) != new.get(key):
-            from deltaglm_core.status.wording import settled_title  # not before it is needed, so that Home opens sooner
+            from deltaglm_core.checks.wording import settled_title  # not before it is needed, so that Home opens sooner
 
             finding = _chain("changes.comma", [settled_title(entry), *filter(None, [entry.about])])
             yield Message("changes.settled" if key in new else "changes.reopened", finding=finding)

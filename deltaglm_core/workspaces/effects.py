@@ -1,17 +1,14 @@
 """What a change did to a series' index."""
 
-import numpy as np
-
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.cost import is_quick
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.indices.comparing import compare_indices
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
-from deltaglm_core.server.queue import is_long
 from deltaglm_core.study.decisions import Wording
 from deltaglm_core.workspaces.history import History
 from deltaglm_core.workspaces.workspace import Workspace
-
-_LEAST_CHANGE = 0.005
 
 
 class _NotAtHandError(Exception):
@@ -48,30 +45,6 @@ def _effect(before: Analysis, after: Analysis, name: str, *, may_fit: bool) -> M
     return compare_indices(old, new)
 
 
-def compare_indices(before: YearlyIndex, after: YearlyIndex) -> Message:
-    """The year that moves most against the others, the move of all years together, and the years lost or gained."""
-    old, new = (
-        dict(zip(one.years[one.usable].tolist(), one.values[one.usable], strict=True)) for one in (before, after)
-    )
-    said = []
-    if years := [year for year in new if year in old]:
-        logs = np.log([new[year] / old[year] for year in years])
-        level, moves = logs.mean(), logs - logs.mean()
-        most = int(np.abs(moves).argmax())
-        if abs(moves[most]) >= _LEAST_CHANGE:
-            said.append(Message("changes.effect_year", year=years[most], percent=100 * np.expm1(moves[most])))
-        if abs(level) >= np.log(2):
-            said.append(Message("changes.effect_times", ratio=np.exp(level)))
-        elif abs(level) >= _LEAST_CHANGE:
-            said.append(Message("changes.effect_level", percent=100 * np.expm1(level)))
-    old_years, new_years = (set(one.years[one.values >= 0].tolist()) for one in (before, after))  # zeros are drawn too
-    if lost := sorted({*old.keys() - new.keys(), *old_years - new_years}):
-        said.append(Message("changes.effect_lost", years=lost))
-    if gained := sorted({*new.keys() - old.keys(), *new_years - old_years}):
-        said.append(Message("changes.effect_gained", years=gained))
-    return Message("changes.effect", effects=said) if said else Message("changes.effect_slight")
-
-
 def _same_choices(before: Analysis, after: Analysis, name: str) -> bool:
     try:
         return before.series_key(name) == after.series_key(name)
@@ -84,8 +57,7 @@ def _index(analysis: Analysis, name: str, *, may_fit: bool) -> YearlyIndex | Non
         if not analysis.is_computed(name):
             series = analysis.study.series[name].changed(bootstrap=None)  # which leaves the values as they are
             analysis = analysis.with_series(name, series)
-            is_quick = series.is_factors_only and not is_long(series)
-            if not (may_fit and is_quick) and not analysis.is_computed(name):
+            if not analysis.is_computed(name) and not (may_fit and is_quick(analysis, name)):
                 raise _NotAtHandError
         return analysis.series(name).index
     except DeltaGLMError as error:

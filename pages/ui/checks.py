@@ -7,12 +7,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from deltaglm_core.checks import Status, series_status
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.findings import Finding
 from deltaglm_core.locale import Translator
 from deltaglm_core.locale.translator import escape_html
 from deltaglm_core.records import Records, Rows
-from deltaglm_core.status import Status, series_status
 from pages.ui import display
 from pages.ui.finding_cards import apply_remedy, show_findings, show_rows
 from pages.ui.visit import Visit

@@ -8,11 +8,12 @@ import streamlit as st
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached, is_cached
+from deltaglm_core.checks import series_status
+from deltaglm_core.cost import is_long
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.progress import Progress, portion, silent
-from deltaglm_core.server.queue import Job, is_long, queue
+from deltaglm_core.server.queue import Job, queue
 from deltaglm_core.server.turns import turns
-from deltaglm_core.status import series_status
 from pages.ui import controls
 from pages.ui.visit import Visit
 

@@ -7,12 +7,12 @@ from functools import partial
 import streamlit as st
 
 from deltaglm_core.cache import discard, is_cached
+from deltaglm_core.checks.robustness.result import Alternative, Robustness, robustness_key, robustness_so_far
+from deltaglm_core.checks.robustness.running import adopted, robustness
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures.robustness import MAX_BARS, alternatives_figure, changes_figure
 from deltaglm_core.locale import Message
 from deltaglm_core.progress import Progress
-from deltaglm_core.robustness.result import Alternative, Robustness, robustness_key, robustness_so_far
-from deltaglm_core.robustness.running import adopted, robustness
 from deltaglm_core.study.study import free_name
 from pages.ui import controls, display, jobs
 from pages.ui.index.chart import series_colour

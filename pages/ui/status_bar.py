@@ -6,11 +6,11 @@ from pathlib import Path
 
 import streamlit as st
 
+from deltaglm_core.checks import Status, series_status
+from deltaglm_core.checks.gathering import Fitting, is_checked
+from deltaglm_core.checks.wording import plain, verdict
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Translator
-from deltaglm_core.status import Status, series_status
-from deltaglm_core.status.gathering import Fitting, is_checked
-from deltaglm_core.status.wording import plain, verdict
 from pages.ui.finding_cards import show_findings
 from pages.ui.visit import Visit
 

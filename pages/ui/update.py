@@ -5,11 +5,11 @@ from contextlib import suppress
 import streamlit as st
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.edits.updates import as_previous, data_digest, update_of
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures.theme import colour
 from deltaglm_core.figures.update import update_figure
 from deltaglm_core.study.previous import Previous
-from deltaglm_core.updates import as_previous, data_digest, update_of
 from deltaglm_core.workspaces.history import Snapshot
 from pages.ui import controls, display
 from pages.ui.jobs import series_when_ready

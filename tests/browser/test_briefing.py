@@ -2,7 +2,7 @@
 
 import re
 
-from tests.status.fishery import study_of, trips, with_copied_year
+from tests.checks.fishery import study_of, trips, with_copied_year
 
 
 def test_a_provisional_briefing_fits_the_screen_and_prints_on_one_page(app):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from deltaglm_core.geography.sketch import corners_of
+from deltaglm_core.records.sketch import corners_of
 from deltaglm_core.study import Study
 from tests.browser.maps import drag, outline, pixel
 

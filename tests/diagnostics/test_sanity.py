@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy.stats.contingency import association as cramers_v
 
-from deltaglm_core.diagnostics.sanity import association, sanity
+from deltaglm_core.checks.sanity import association, sanity
 from deltaglm_core.locale import Translator
 from tests.diagnostics.making import fitted, with_no_catch
 from tests.simulate import World

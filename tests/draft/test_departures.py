@@ -1,9 +1,9 @@
 import pytest
 
+from deltaglm_core.checks.robustness.alternatives import alternatives_to
 from deltaglm_core.draft.departures import Departure, departure, restored
 from deltaglm_core.draft.drafting import draft_key, draft_series
 from deltaglm_core.draft.reasons import choices_of
-from deltaglm_core.robustness.alternatives import alternatives_to
 from tests.mixed.fishery import analysis_of, fleet
 
 

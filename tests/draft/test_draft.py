@@ -6,11 +6,11 @@ import pytest
 
 from deltaglm_core import parse_study, study_text
 from deltaglm_core.cache import clear_cache
+from deltaglm_core.checks import series_status
 from deltaglm_core.draft.drafting import draft_series, with_standard_scenarios
 from deltaglm_core.draft.reasons import choices_of, left_aside
 from deltaglm_core.draft.screening import screened
 from deltaglm_core.locale import Translator
-from deltaglm_core.status import series_status
 from tests.simulated_fisheries import fishery, proposed
 
 

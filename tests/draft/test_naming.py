@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from deltaglm_core.checks.robustness.alternatives import alternatives_to
 from deltaglm_core.diagnostics.terms import curve
 from deltaglm_core.draft.naming import in_known_unit
-from deltaglm_core.robustness.alternatives import alternatives_to
 from tests.mixed.fishery import analysis_of, both, fleet
 
 

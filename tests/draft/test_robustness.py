@@ -4,14 +4,14 @@ import pytest
 
 from deltaglm_core import open_study
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.checks import series_status
+from deltaglm_core.checks.robustness.result import robustness_so_far
+from deltaglm_core.checks.robustness.running import adopted, robustness
 from deltaglm_core.draft.drafting import draft_series
 from deltaglm_core.draft.styles import where_they_part
 from deltaglm_core.example import write_example
 from deltaglm_core.exports.tables import series_tables
 from deltaglm_core.locale import Translator
-from deltaglm_core.robustness.result import robustness_so_far
-from deltaglm_core.robustness.running import adopted, robustness
-from deltaglm_core.status import series_status
 from tests.mixed.fishery import analysis_of, both, fleet, reversing_fleet
 
 FLEET = fleet(1)

@@ -9,23 +9,23 @@ import pytest
 
 from deltaglm_core import Study, analyse
 from deltaglm_core.analysis import Analysis, open_study
+from deltaglm_core.briefing.numbers import brief
+from deltaglm_core.checks import series_status
+from deltaglm_core.checks.robustness.running import robustness
 from deltaglm_core.diagnostics.coefficients import coefficients
 from deltaglm_core.draft.drafting import draft_series
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.example import TRUE_DRIFT, true_abundance, write_example
 from deltaglm_core.example.world import LATITUDE_EDGES
+from deltaglm_core.indices.periods import Periods
+from deltaglm_core.indices.trends import change_between
 from deltaglm_core.lessons import LESSONS
 from deltaglm_core.locale import LANGUAGES
 from deltaglm_core.locale.catalogue import area
-from deltaglm_core.proposals.study import propose
-from deltaglm_core.robustness.running import robustness
+from deltaglm_core.roles.study import propose
 from deltaglm_core.scenarios.break_even import break_even
-from deltaglm_core.scenarios.briefing import brief
 from deltaglm_core.scenarios.estimation import estimate_drift
 from deltaglm_core.scenarios.layouts import published_layouts
-from deltaglm_core.scenarios.periods import Periods
-from deltaglm_core.scenarios.trends import change_between
-from deltaglm_core.status import series_status
 from deltaglm_core.study.steps import Drop
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"

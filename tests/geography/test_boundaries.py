@@ -15,7 +15,7 @@ from deltaglm_core.geography import boundaries
 from deltaglm_core.geography.boundaries import read_boundaries
 from deltaglm_core.geography.places import inside_boundary
 from deltaglm_core.geography.projection import Projection
-from deltaglm_core.geography.shapes import MAX_CORNERS, polygon_from
+from deltaglm_core.study.shapes import MAX_CORNERS, polygon_from
 
 SOUTH, NORTH = shapely.box(-17, 8, -16, 9), shapely.box(-17, 9, -16, 10)
 

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 from deltaglm_core.analysis import analyse
+from deltaglm_core.diagnostics import distribution as spread
 from deltaglm_core.exports.report.document import Figure
 from deltaglm_core.exports.report.maps import map_blocks
 from deltaglm_core.exports.tables import spatial_tables
-from deltaglm_core.geography import distribution as spread
 from deltaglm_core.geography.projection import Projection
 from deltaglm_core.geography.raster import Raster
 from deltaglm_core.lessons.space import following

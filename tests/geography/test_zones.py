@@ -6,13 +6,13 @@ import pytest
 import shapely
 
 from deltaglm_core.analysis import analyse, open_study
+from deltaglm_core.checks.positions import position_findings
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.geography.areas import stratum_areas
-from deltaglm_core.geography.findings import position_findings
 from deltaglm_core.geography.frame import Frame
-from deltaglm_core.geography.sketch import Sketch, corners_of, zones_between
-from deltaglm_core.geography.zones import zone_of
+from deltaglm_core.indices.areas import stratum_areas
 from deltaglm_core.locale import Translator
+from deltaglm_core.records.sketch import Sketch, corners_of, zones_between
+from deltaglm_core.records.zones import zone_of
 from deltaglm_core.study import Study, parse_study, study_text
 from deltaglm_core.study.map_steps import Zones
 from deltaglm_core.study.models import Position

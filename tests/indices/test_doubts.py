@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from deltaglm_core.checks.sanity import sanity
 from deltaglm_core.diagnostics.coefficients import usual_reference
-from deltaglm_core.diagnostics.sanity import sanity
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.series import compute_series
 from deltaglm_core.records import build_records

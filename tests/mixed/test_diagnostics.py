@@ -5,13 +5,13 @@ import pytest
 from scipy import stats
 
 from deltaglm_core.cache import size_of
+from deltaglm_core.checks.sanity import sanity
 from deltaglm_core.diagnostics.coefficients import coefficients
 from deltaglm_core.diagnostics.effects import factor_effect
 from deltaglm_core.diagnostics.influence import distribution, influences, step_indices
 from deltaglm_core.diagnostics.interactions import interaction
 from deltaglm_core.diagnostics.remedies import gap_remedies
 from deltaglm_core.diagnostics.residuals import residuals
-from deltaglm_core.diagnostics.sanity import sanity
 from deltaglm_core.diagnostics.terms import curve, random_effects, sources_of_variation
 from deltaglm_core.indices.stability import Trials
 from deltaglm_core.indices.views import cell_predictions, index_by, scaled, trend_of

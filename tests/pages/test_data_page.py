@@ -5,7 +5,7 @@ import json
 import pytest
 
 from deltaglm_core.analysis import Analysis
-from tests.proposals.test_field import CASES, FIELD, is_right
+from tests.roles.test_field import CASES, FIELD, is_right
 from tests.tables.writing import xlsx
 
 TRIPS = "".join(

@@ -6,7 +6,7 @@ import pytest
 
 from deltaglm_core.exports.bundle import open_bundle
 from deltaglm_core.study import Study
-from tests.status.fishery import study_of, trips
+from tests.checks.fishery import study_of, trips
 
 INDICES = b"year,survey,fleet\n2001,8,\n2002,4,10\n2003,2,12\n"
 READY = {"file": "i.csv", "year": "year"}

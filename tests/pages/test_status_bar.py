@@ -3,7 +3,7 @@
 import numpy as np
 
 from deltaglm_core.study import Study
-from tests.status.fishery import study_of, trips, with_blank_zones, with_copied_year
+from tests.checks.fishery import study_of, trips, with_blank_zones, with_copied_year
 
 
 def files(table):

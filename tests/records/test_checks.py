@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
+from deltaglm_core.checks.data_check import check_data
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.files import FolderFiles
 from deltaglm_core.records import build_records, prepare_rows
-from deltaglm_core.records.checks import check_data
-from deltaglm_core.records.checks.effort import is_divided_already
+from deltaglm_core.roles.divided import is_divided_already
 from deltaglm_core.study import load_study
 from deltaglm_core.tables import read_table
 from tests.records.making import cells, series, table

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
+from deltaglm_core.checks.data_check import check_data
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Translator
 from deltaglm_core.records import build_records
-from deltaglm_core.records.checks import check_data
 from tests.records.making import cells, prepared, records_of
 
 COD = {"column": "species", "target": "cod"}

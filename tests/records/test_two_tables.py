@@ -1,8 +1,8 @@
 import pytest
 
+from deltaglm_core.checks.data_check import check_data
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.records import build_records
-from deltaglm_core.records.checks import check_data
 from tests.records.making import cells, note_keys, prepared, records_of, taken
 
 HAULS = {"id": [1, 2, 3], "year": [2000, 2001, 2001], "hours": [1, 2, 1], "vessel": ["a", "b", "a"]}

@@ -4,15 +4,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+from deltaglm_core.briefing.numbers import brief
+from deltaglm_core.briefing.words import cautions, key_figures, lead, sentences
+from deltaglm_core.checks import Finding, Status
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures.briefing import briefing_figure
 from deltaglm_core.figures.scenarios import overlay_figure
+from deltaglm_core.indices.periods import Periods, compared_periods
 from deltaglm_core.locale import LANGUAGES, Message, Translator
 from deltaglm_core.scenarios.break_even import break_even
-from deltaglm_core.scenarios.briefing import brief
-from deltaglm_core.scenarios.briefing_words import cautions, key_figures, lead, sentences
-from deltaglm_core.scenarios.periods import Periods, compared_periods
-from deltaglm_core.status import Finding, Status
 from deltaglm_core.study.scenario import Briefing
 from tests.scenarios.making import growing, index, run
 

@@ -8,10 +8,10 @@ import pytest
 from pytest import approx
 from scipy import stats
 
+from deltaglm_core.indices.trends import change_between
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.scenarios.chain import combine
 from deltaglm_core.scenarios.estimation import estimate_drift
-from deltaglm_core.scenarios.trends import change_between
 from tests.scenarios.making import growing, index, note, run
 
 REPLICATES = 1000

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from deltaglm_core.scenarios.trends import yearly_trend
+from deltaglm_core.indices.trends import yearly_trend
 from tests.scenarios import longhand
 from tests.scenarios.making import by_year, index, run
 

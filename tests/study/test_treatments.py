@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from deltaglm_core.proposals.usual_treatment import usual_smooth, usual_treatment
+from deltaglm_core.roles.usual_treatment import usual_smooth, usual_treatment
 from deltaglm_core.study import Series
 from deltaglm_core.study.models import Smooth
 from deltaglm_core.study.treatments import (

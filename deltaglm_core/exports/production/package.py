@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.briefing.numbers import featured
 from deltaglm_core.exports.csv_files import inert
 from deltaglm_core.exports.findings import findings_text
 from deltaglm_core.exports.names import distinct_names
@@ -12,7 +13,6 @@ from deltaglm_core.exports.production.loaders import script
 from deltaglm_core.exports.production.priors import priors_used
 from deltaglm_core.exports.readme import README, drift_rates, text_file
 from deltaglm_core.locale import Message, Translator
-from deltaglm_core.scenarios.briefing import featured
 
 _COMPARISON = "compare_scenarios.R"
 

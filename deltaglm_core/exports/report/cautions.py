@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.briefing.numbers import featured
 from deltaglm_core.exports.findings import statuses, summary_of
 from deltaglm_core.exports.report.document import Block, Bullets, Heading, Paragraph, unmarked
 from deltaglm_core.exports.report.methods import quoted
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.scenarios import ScenarioResult
-from deltaglm_core.scenarios.briefing import featured
 
 
 def cautions_section(analysis: Analysis, scenarios: Mapping[str, ScenarioResult], t: Translator) -> Iterator[Block]:

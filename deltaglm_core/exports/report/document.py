@@ -6,9 +6,9 @@ from itertools import count
 
 import plotly.graph_objects as go
 
+from deltaglm_core.checks.wording import plain as unmarked
 from deltaglm_core.exports.presented import Column
 from deltaglm_core.locale import Message, Translator
-from deltaglm_core.status.wording import plain as unmarked
 
 __all__ = ["Block", "Bullets", "Contents", "Document", "Figure", "Heading", "Paragraph", "Table", "prose", "unmarked"]
 

@@ -8,18 +8,18 @@ import numpy as np
 import plotly.graph_objects as go
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.diagnostics import distribution as spread
 from deltaglm_core.diagnostics.residuals import residuals
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.presented import Column, column
 from deltaglm_core.exports.report.document import Block, Figure, Heading, Paragraph, Table
 from deltaglm_core.figures import maps_density as figures
 from deltaglm_core.figures.index import cpue_title, overlay_figure
+from deltaglm_core.figures.map_words import distribution_notes, places_summary
 from deltaglm_core.figures.maps_records import catch_map, zone_outlines
-from deltaglm_core.geography import distribution as spread
-from deltaglm_core.geography.located import Located, position_of
-from deltaglm_core.geography.wording import distribution_notes, places_summary
 from deltaglm_core.indices.density import Density
 from deltaglm_core.locale import Translator
+from deltaglm_core.records.located import Located, position_of
 from deltaglm_core.study import Series
 from deltaglm_core.study.map_steps import Zones
 

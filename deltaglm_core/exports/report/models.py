@@ -9,10 +9,11 @@ import plotly.graph_objects as go
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached
+from deltaglm_core.checks import series_status
+from deltaglm_core.checks.sanity import sanity
 from deltaglm_core.diagnostics.influence import step_indices
 from deltaglm_core.diagnostics.interactions import interaction
 from deltaglm_core.diagnostics.residuals import calibration, residuals
-from deltaglm_core.diagnostics.sanity import sanity
 from deltaglm_core.draft.naming import known_names
 from deltaglm_core.exports import readable
 from deltaglm_core.exports.report import methods
@@ -28,7 +29,6 @@ from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.models.terms import Term
 from deltaglm_core.records import Records
-from deltaglm_core.status import series_status
 from deltaglm_core.study.models import PartName
 
 _USUAL_PAIRS = 3

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from babel.dates import format_date
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.briefing.numbers import Brief, featured
 from deltaglm_core.exports import readable
 from deltaglm_core.exports.headlines import study_brief
 from deltaglm_core.exports.presented import columns_of
@@ -19,10 +20,9 @@ from deltaglm_core.exports.report.series import series_section
 from deltaglm_core.exports.report.summary import headline_tables, summary
 from deltaglm_core.exports.versions import own_version, versions
 from deltaglm_core.figures.scenarios import on_log_scale, overlay_figure, stage_figure
+from deltaglm_core.indices.periods import period_text
 from deltaglm_core.locale import Translator
 from deltaglm_core.scenarios import ScenarioResult
-from deltaglm_core.scenarios.briefing import Brief, featured
-from deltaglm_core.scenarios.periods import period_text
 from deltaglm_core.scenarios.tables import agreement_table, rates_table
 
 _SCENARIOS_ACROSS = 7

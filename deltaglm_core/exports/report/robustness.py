@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.checks.robustness.running import robustness
 from deltaglm_core.exports import readable
 from deltaglm_core.exports.report.document import Block, Figure, Heading, Paragraph, Table
 from deltaglm_core.figures.robustness import alternatives_figure, changes_figure
 from deltaglm_core.locale import Translator
-from deltaglm_core.robustness.running import robustness
 
 
 def robustness_blocks(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:

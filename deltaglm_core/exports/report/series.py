@@ -8,6 +8,10 @@ from functools import partial
 import plotly.graph_objects as go
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.checks import series_status
+from deltaglm_core.checks.effects import effect_of
+from deltaglm_core.checks.wording import labelled, plain, verdict
+from deltaglm_core.edits.updates import update_of
 from deltaglm_core.exports import readable
 from deltaglm_core.exports.bundle import base_name
 from deltaglm_core.exports.findings import accepted
@@ -25,10 +29,6 @@ from deltaglm_core.indices.views import scaled
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.records import Records
 from deltaglm_core.records.summaries import coverage
-from deltaglm_core.status import series_status
-from deltaglm_core.status.effects import effect_of
-from deltaglm_core.status.wording import labelled, plain, verdict
-from deltaglm_core.updates import update_of
 
 _MOST_LISTED = 40
 

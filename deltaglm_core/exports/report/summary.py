@@ -3,18 +3,18 @@
 from collections.abc import Iterator
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.briefing.numbers import Brief, species_names
+from deltaglm_core.briefing.words import DISCLAIMER, sentences
+from deltaglm_core.checks.wording import plain
 from deltaglm_core.exports.findings import statuses
 from deltaglm_core.exports.headlines import changes_frame, headline_rows
 from deltaglm_core.exports.presented import column
 from deltaglm_core.exports.readable import titled
 from deltaglm_core.exports.report.document import Block, Bullets, Figure, Heading, Paragraph, Table
 from deltaglm_core.figures.briefing import briefing_figure
+from deltaglm_core.indices.periods import period_text
+from deltaglm_core.indices.trends import in_period
 from deltaglm_core.locale import Message, Translator
-from deltaglm_core.scenarios.briefing import Brief, species_names
-from deltaglm_core.scenarios.briefing_words import DISCLAIMER, sentences
-from deltaglm_core.scenarios.periods import period_text
-from deltaglm_core.scenarios.trends import in_period
-from deltaglm_core.status.wording import plain
 
 _MAX_FINDINGS_IN_FULL = 3
 

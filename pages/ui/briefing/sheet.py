@@ -5,11 +5,11 @@ from pathlib import Path
 import plotly.graph_objects as go
 import streamlit as st
 
+from deltaglm_core.briefing.numbers import Brief, species_names
+from deltaglm_core.briefing.words import DISCLAIMER, cautions, key_figures, sentences
+from deltaglm_core.checks import Status, series_status
+from deltaglm_core.checks.wording import plain, verdict
 from deltaglm_core.figures.briefing import briefing_figure
-from deltaglm_core.scenarios.briefing import Brief, species_names
-from deltaglm_core.scenarios.briefing_words import DISCLAIMER, cautions, key_figures, sentences
-from deltaglm_core.status import Status, series_status
-from deltaglm_core.status.wording import plain, verdict
 from pages.ui import display
 from pages.ui.finding_cards import ICONS
 from pages.ui.scenarios.board import Board

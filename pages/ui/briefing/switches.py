@@ -4,8 +4,8 @@ from statistics import fmean
 
 import streamlit as st
 
-from deltaglm_core.scenarios.briefing import Brief
-from deltaglm_core.scenarios.trends import FEWEST_YEARS
+from deltaglm_core.briefing.numbers import Brief
+from deltaglm_core.indices.trends import FEWEST_YEARS
 from pages.ui import controls
 from pages.ui.home.studies import show_title_field
 from pages.ui.scenarios.board import Board

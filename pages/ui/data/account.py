@@ -7,8 +7,8 @@ import streamlit as st
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
-from deltaglm_core.proposals.prepared import prepared_columns
-from deltaglm_core.proposals.reasons import format_note
+from deltaglm_core.roles.prepared import prepared_columns
+from deltaglm_core.roles.reasons import format_note
 from deltaglm_core.tables import DataTable
 from deltaglm_core.tables.names import fitting_columns
 from deltaglm_core.tables.table import Question

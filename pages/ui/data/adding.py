@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from deltaglm_core.locale import Message
-from deltaglm_core.proposals.study import propose
+from deltaglm_core.roles.study import propose
 from deltaglm_core.tables.limits import MAX_MEGABYTES, MAX_ROWS
 from pages.ui import controls
 from pages.ui.data.pasted import paste_box

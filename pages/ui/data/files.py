@@ -7,9 +7,9 @@ import streamlit as st
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
-from deltaglm_core.proposals.keys import common_columns
-from deltaglm_core.proposals.next_file import novelties, with_appended, with_source_replaced
-from deltaglm_core.proposals.uploads import Upload
+from deltaglm_core.roles.keys import common_columns
+from deltaglm_core.roles.next_file import novelties, with_appended, with_source_replaced
+from deltaglm_core.roles.uploads import Upload
 from deltaglm_core.study import Study
 from deltaglm_core.study.source import Source
 from pages.ui import controls, display

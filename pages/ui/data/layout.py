@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from deltaglm_core.proposals.columns import Columns
-from deltaglm_core.proposals.doubts import answered
-from deltaglm_core.proposals.shapes import SHAPES, Shape, as_long, as_ready_made, as_wide, shape_of
+from deltaglm_core.checks.doubts import answered
+from deltaglm_core.roles.columns import Columns
+from deltaglm_core.roles.shapes import SHAPES, Shape, as_long, as_ready_made, as_wide, shape_of
 from deltaglm_core.study.models import Position
 from deltaglm_core.tables.names import fitting_columns
 from pages.ui import controls

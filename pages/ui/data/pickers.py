@@ -6,9 +6,9 @@ from typing import Any
 import streamlit as st
 
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.proposals.columns import Columns, column_kinds
-from deltaglm_core.proposals.prepared import prepared_columns
-from deltaglm_core.proposals.reasons import sample_values
+from deltaglm_core.roles.columns import Columns, column_kinds
+from deltaglm_core.roles.prepared import prepared_columns
+from deltaglm_core.roles.reasons import sample_values
 from deltaglm_core.study.steps import column_made
 from deltaglm_core.tables.names import fitting_columns
 from pages.ui import controls

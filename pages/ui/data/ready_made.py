@@ -1,8 +1,8 @@
 """The columns of an index computed elsewhere."""
 
-from deltaglm_core.proposals.columns import Columns
-from deltaglm_core.proposals.doubts import answered
-from deltaglm_core.proposals.index_errors import SCALES, Scale, errors_of, with_errors
+from deltaglm_core.checks.doubts import answered
+from deltaglm_core.roles.columns import Columns
+from deltaglm_core.roles.index_errors import SCALES, Scale, errors_of, with_errors
 from pages.ui import controls
 from pages.ui.data.pickers import column_picker, columns_of, role_picker
 from pages.ui.data.sources import set_series

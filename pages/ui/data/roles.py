@@ -4,8 +4,8 @@ from functools import partial
 
 import streamlit as st
 
-from deltaglm_core.proposals.doubts import answered, with_catch, with_effort, with_year
-from deltaglm_core.proposals.shapes import shape_of
+from deltaglm_core.checks.doubts import answered, with_catch, with_effort, with_year
+from deltaglm_core.roles.shapes import shape_of
 from pages.ui import controls
 from pages.ui.data.layout import is_awaiting_catches, show_layout
 from pages.ui.data.pickers import role_picker, tables_at_hand

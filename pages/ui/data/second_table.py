@@ -5,9 +5,9 @@ from functools import partial
 import pandas as pd
 
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.proposals.keys import common_columns, join_key
-from deltaglm_core.proposals.shapes import with_catches
-from deltaglm_core.proposals.uploads import Upload
+from deltaglm_core.roles.keys import common_columns, join_key
+from deltaglm_core.roles.shapes import with_catches
+from deltaglm_core.roles.uploads import Upload
 from deltaglm_core.study.source import Source
 from pages.ui import controls
 from pages.ui.data.pickers import spelled, tables_as_read

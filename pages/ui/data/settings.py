@@ -7,8 +7,8 @@ from typing import Any
 
 import streamlit as st
 
-from deltaglm_core.proposals.uploads import Upload
 from deltaglm_core.records.recipes import as_typed
+from deltaglm_core.roles.uploads import Upload
 from deltaglm_core.study.base import Level
 from deltaglm_core.study.source import Reading
 from deltaglm_core.tables import DataTable, tables_in

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from deltaglm_core.exports.bundle import base_name
-from deltaglm_core.proposals.next_file import with_source_replaced
-from deltaglm_core.proposals.uploads import Upload, read_uploads, settled_reading
+from deltaglm_core.roles.next_file import with_source_replaced
+from deltaglm_core.roles.uploads import Upload, read_uploads, settled_reading
 from deltaglm_core.study import Series
 from deltaglm_core.study.source import Source
 from deltaglm_core.tables import DataTable, tables_in

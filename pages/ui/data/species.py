@@ -4,10 +4,10 @@ from functools import partial
 
 import streamlit as st
 
+from deltaglm_core.checks.doubts import with_catch, with_species_column, with_target
 from deltaglm_core.locale import Message
-from deltaglm_core.proposals.columns import CATCHES, Columns
-from deltaglm_core.proposals.doubts import with_catch, with_species_column, with_target
-from deltaglm_core.proposals.species import species_by_rows
+from deltaglm_core.roles.columns import CATCHES, Columns
+from deltaglm_core.roles.species import species_by_rows
 from deltaglm_core.study.steps import MAX_LEVELS
 from deltaglm_core.study.study import free_name
 from deltaglm_core.tables.levels import match_level

@@ -5,10 +5,10 @@ from functools import partial
 
 import streamlit as st
 
+from deltaglm_core.checks import series_status
 from deltaglm_core.draft.drafting import Draft, draft_key, draft_series, with_standard_scenarios
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.progress import Progress, portion
-from deltaglm_core.status import series_status
 from deltaglm_core.study import Series
 from deltaglm_core.study.models import Style
 from pages.ui import controls, jobs

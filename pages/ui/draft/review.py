@@ -5,10 +5,13 @@ from typing import get_args
 
 import streamlit as st
 
+from deltaglm_core.briefing.numbers import featured_name
 from deltaglm_core.cache import peek
+from deltaglm_core.checks import series_status
+from deltaglm_core.checks.comparable import QUESTIONS
+from deltaglm_core.checks.robustness.result import Robustness
 from deltaglm_core.draft.departures import Departure, departure, restored
 from deltaglm_core.draft.drafting import Draft, draft_key
-from deltaglm_core.draft.questions import QUESTIONS
 from deltaglm_core.draft.reasons import Choice, choices_of, left_aside
 from deltaglm_core.draft.styles import other_style, where_they_part
 from deltaglm_core.figures import theme
@@ -17,9 +20,6 @@ from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.indices.views import on_common_scale, scaled
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
-from deltaglm_core.robustness.result import Robustness
-from deltaglm_core.scenarios.briefing import featured_name
-from deltaglm_core.status import series_status
 from deltaglm_core.study.models import Style
 from pages.ui import controls, display, jobs
 from pages.ui.draft.making import ask_for_draft, draft_when_ready

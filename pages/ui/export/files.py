@@ -8,11 +8,11 @@ from pathlib import Path
 import pandas as pd
 import streamlit as st
 
+from deltaglm_core.briefing.numbers import featured
 from deltaglm_core.exports import everything
 from deltaglm_core.exports.bundle import SUFFIX, save_bundle
 from deltaglm_core.exports.names import safe_name
 from deltaglm_core.exports.tables import scenario_index_table
-from deltaglm_core.scenarios.briefing import featured
 from pages.ui import controls, display
 from pages.ui.export.readiness import Readiness
 from pages.ui.visit import Visit

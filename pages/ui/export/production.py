@@ -6,14 +6,14 @@ from typing import Any
 
 import streamlit as st
 
+from deltaglm_core.briefing.numbers import featured
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.everything import model_archive
 from deltaglm_core.exports.names import safe_name
 from deltaglm_core.exports.production import MODELS, model_inputs
 from deltaglm_core.exports.production.catch import guess_catch_table, yearly_catch
-from deltaglm_core.proposals.uploads import Upload
-from deltaglm_core.proposals.yearly_tables import catch_tables
-from deltaglm_core.scenarios.briefing import featured
+from deltaglm_core.roles.uploads import Upload
+from deltaglm_core.roles.yearly_tables import catch_tables
 from deltaglm_core.study.export import CatchTable
 from deltaglm_core.study.source import Source
 from pages.ui import controls, display

@@ -7,14 +7,14 @@ import streamlit as st
 
 from deltaglm_core.arrays import Integers
 from deltaglm_core.cache import is_cached
+from deltaglm_core.checks import series_status
+from deltaglm_core.cost import is_long_to_fit
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures.index import index_figure, unit_of
 from deltaglm_core.findings import Finding
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.indices.views import Scale, periods_of, scaled
 from deltaglm_core.locale import Message
-from deltaglm_core.server.queue import is_long_to_fit
-from deltaglm_core.status import series_status
 from deltaglm_core.tables.words import folded
 from pages.ui import controls, display, jobs
 from pages.ui.index.preview import series_colour

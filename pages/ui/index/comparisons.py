@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from deltaglm_core.cache import cached
+from deltaglm_core.cost import is_long
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures.index import cpue_title, overlay_figure, unit_of
 from deltaglm_core.indices.methods import METHODS
@@ -13,7 +14,6 @@ from deltaglm_core.indices.views import on_common_scale
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
 from deltaglm_core.models.cells import Tally
-from deltaglm_core.server.queue import is_long
 from deltaglm_core.study import Series
 from deltaglm_core.study.study import free_name
 from pages.ui import controls, display, jobs

@@ -8,12 +8,12 @@ import pandas as pd
 import streamlit as st
 
 from deltaglm_core.cache import cached
+from deltaglm_core.cost import is_long
 from deltaglm_core.figures.index import overlay_figure, trend_figure
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.seasons import varies_by_year
 from deltaglm_core.indices.views import cell_predictions, index_by, trend_of
 from deltaglm_core.indices.yearly import YearlyIndex
-from deltaglm_core.server.queue import is_long
 from pages.ui import controls, display, jobs
 from pages.ui.index.preview import series_colour
 from pages.ui.visit import Visit

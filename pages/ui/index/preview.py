@@ -5,13 +5,13 @@ from collections.abc import Hashable
 import numpy as np
 import streamlit as st
 
+from deltaglm_core.cost import is_long
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures.index import preview_figure
 from deltaglm_core.figures.theme import colour
 from deltaglm_core.indices.views import on_common_scale, scaled
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
-from deltaglm_core.server.queue import is_long
 from deltaglm_core.study import Series
 from pages.ui import display, jobs
 from pages.ui.visit import Visit

@@ -4,8 +4,8 @@ from functools import partial
 
 import streamlit as st
 
-from deltaglm_core.geography.areas import Basis, polygons_of, stratum_areas
-from deltaglm_core.geography.located import position_of
+from deltaglm_core.indices.areas import Basis, polygons_of, stratum_areas
+from deltaglm_core.records.located import position_of
 from deltaglm_core.records.recipes import as_typed
 from deltaglm_core.study.series import Weights
 from pages.ui import controls

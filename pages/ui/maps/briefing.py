@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
+from deltaglm_core.diagnostics.distribution import density_of
 from deltaglm_core.figures.maps_density import density_map
-from deltaglm_core.geography.distribution import density_of
 from pages.ui import controls
 from pages.ui.visit import Visit
 

@@ -4,8 +4,8 @@ import re
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.geography.frame import Frame
-from deltaglm_core.geography.sketch import Point
 from deltaglm_core.locale import Language
+from deltaglm_core.records.sketch import Point
 from deltaglm_core.study.map_steps import Line
 from pages.ui.typed import read_bounded, written
 

@@ -9,8 +9,8 @@ import pandas as pd
 import streamlit as st
 
 from deltaglm_core.figures.maps_records import zones_map
-from deltaglm_core.geography.located import Located
-from deltaglm_core.geography.sketch import Sketch
+from deltaglm_core.records.located import Located
+from deltaglm_core.records.sketch import Sketch
 from deltaglm_core.study.map_steps import Zones
 from pages.ui.strata.draft import FIELD
 from pages.ui.visit import Visit

@@ -11,11 +11,11 @@ import streamlit as st
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.geography.boundaries import SUFFIXES, Boundaries, read_boundaries
 from deltaglm_core.geography.frame import Frame
-from deltaglm_core.geography.located import Located, position_of
-from deltaglm_core.geography.sketch import Sketch, corners_of, zones_between
-from deltaglm_core.geography.zones import kept_positions, zone_of
 from deltaglm_core.locale import Message
+from deltaglm_core.records.located import Located, position_of
 from deltaglm_core.records.recipes import free_column
+from deltaglm_core.records.sketch import Sketch, corners_of, zones_between
+from deltaglm_core.records.zones import kept_positions, zone_of
 from deltaglm_core.study.map_steps import MAX_ZONES, DropPositions, PositionFault, Zones
 from deltaglm_core.study.models import Position
 from pages.ui import controls

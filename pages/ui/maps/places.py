@@ -5,9 +5,9 @@ from functools import partial
 import streamlit as st
 
 from deltaglm_core.cache import cached
+from deltaglm_core.figures.map_words import places_summary
 from deltaglm_core.geography.boundaries import SUFFIXES
 from deltaglm_core.geography.places import inside_boundary
-from deltaglm_core.geography.wording import places_summary
 from pages.ui import controls
 from pages.ui.visit import Visit
 

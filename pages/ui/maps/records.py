@@ -11,8 +11,8 @@ from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures.maps_records import catch_map, column_map
-from deltaglm_core.geography.located import Located, position_of
 from deltaglm_core.records import Records
+from deltaglm_core.records.located import Located, position_of
 from pages.ui import controls, display
 from pages.ui.visit import Visit
 

@@ -6,8 +6,8 @@ import streamlit as st
 from deltaglm_core.cache import cached
 from deltaglm_core.diagnostics.residuals import residuals
 from deltaglm_core.figures.maps_density import residual_map
-from deltaglm_core.geography.located import Located, position_of
 from deltaglm_core.indices.model import IndexModel
+from deltaglm_core.records.located import Located, position_of
 from pages.ui import display
 from pages.ui.maps.records import choose_year
 from pages.ui.visit import Visit

@@ -5,10 +5,10 @@ from typing import Any
 
 import streamlit as st
 
+from deltaglm_core.diagnostics import distribution as spread
 from deltaglm_core.figures import maps_density as figures
 from deltaglm_core.figures.index import cpue_title, overlay_figure
-from deltaglm_core.geography import distribution as spread
-from deltaglm_core.geography.wording import distribution_notes
+from deltaglm_core.figures.map_words import distribution_notes
 from deltaglm_core.indices.density import Density
 from pages.ui import controls, display
 from pages.ui.index.parts import of_index

@@ -9,6 +9,7 @@ import streamlit as st
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached, is_cached
+from deltaglm_core.cost import is_long_to_fit
 from deltaglm_core.diagnostics.editing import with_factors_listed, with_search_settled, with_terms, without_terms_of
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.model import IndexModel
@@ -18,7 +19,6 @@ from deltaglm_core.models.cells import Cells, Tally
 from deltaglm_core.models.terms import Term, main_effects
 from deltaglm_core.progress import Progress, silent
 from deltaglm_core.records import Records, Rows
-from deltaglm_core.server.queue import is_long_to_fit
 from deltaglm_core.study import Series
 from deltaglm_core.study.models import PartName
 from deltaglm_core.study.treatments import with_field, without_column

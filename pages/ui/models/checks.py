@@ -4,12 +4,12 @@ from functools import partial
 
 import streamlit as st
 
+from deltaglm_core.checks import Status, series_status
+from deltaglm_core.checks.sanity import Verdict, sanity
 from deltaglm_core.diagnostics.residuals import most_extreme, residuals
-from deltaglm_core.diagnostics.sanity import Verdict, sanity
 from deltaglm_core.findings import Finding
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
-from deltaglm_core.status import Status, series_status
 from pages.ui import controls
 from pages.ui.checks import apply_remedy, show_findings
 from pages.ui.models.bench import Bench

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from deltaglm_core.locale import Message
-from deltaglm_core.proposals.usual_treatment import can_be_curve, usual_period, usual_smooth, usual_treatment
+from deltaglm_core.roles.usual_treatment import can_be_curve, usual_period, usual_smooth, usual_treatment
 from deltaglm_core.study.models import Smooth
 from deltaglm_core.study.treatments import Treatment, treatment_of, with_treatment, without_column
 from pages.ui import controls

@@ -7,6 +7,7 @@ import numpy as np
 import streamlit as st
 
 from deltaglm_core.cache import cached
+from deltaglm_core.cost import is_long
 from deltaglm_core.diagnostics.effects import factor_effect
 from deltaglm_core.diagnostics.terms import curve, random_effects, sources_of_variation
 from deltaglm_core.draft.naming import in_known_unit, known_names
@@ -14,7 +15,6 @@ from deltaglm_core.figures.models import effect_figure
 from deltaglm_core.figures.terms import curve_figure, random_effects_figure, variation_figure
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.models.formula import AnyTerm
-from deltaglm_core.server.queue import is_long
 from deltaglm_core.study.models import PartName
 from pages.ui import controls, display, jobs
 from pages.ui.models.bench import Bench

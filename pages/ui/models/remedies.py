@@ -4,8 +4,8 @@ from functools import partial
 
 import streamlit as st
 
+from deltaglm_core.checks.sanity import adding_year
 from deltaglm_core.diagnostics.remedies import describe_gaps, factors_to_merge, gap_remedies, searching_again
-from deltaglm_core.diagnostics.sanity import adding_year
 from deltaglm_core.indices.doubts import models_without_year
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message

@@ -4,15 +4,15 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from deltaglm_core.briefing.numbers import featured
+from deltaglm_core.checks import series_status
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.findings import Finding
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
 from deltaglm_core.scenarios import ScenarioResult, compute_scenario
-from deltaglm_core.scenarios.briefing import featured
 from deltaglm_core.scenarios.layouts import starting_layouts
 from deltaglm_core.scenarios.names import with_scenario_changed
-from deltaglm_core.status import series_status
 from deltaglm_core.study import Scenario, Study
 from pages.ui.jobs import series_result
 from pages.ui.visit import Visit, explanation

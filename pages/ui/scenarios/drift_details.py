@@ -4,8 +4,8 @@ from functools import partial
 
 import streamlit as st
 
+from deltaglm_core.indices.periods import period_text
 from deltaglm_core.locale import Message
-from deltaglm_core.scenarios.periods import period_text
 from deltaglm_core.study.scenario import DriftPeriod, DriftStep
 from pages.ui import controls
 from pages.ui.forms import close_form, hold_form

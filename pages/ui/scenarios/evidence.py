@@ -5,13 +5,13 @@ from functools import partial
 import streamlit as st
 
 from deltaglm_core.figures.scenarios import break_even_figure, estimate_figure
+from deltaglm_core.indices.periods import compared_periods
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
 from deltaglm_core.scenarios.break_even import break_even
 from deltaglm_core.scenarios.chain import kept_years
 from deltaglm_core.scenarios.editing import with_steady_drift
 from deltaglm_core.scenarios.estimation import FEWEST_SHARED_YEARS, estimate_drift
-from deltaglm_core.scenarios.periods import compared_periods
 from pages.ui import controls, display
 from pages.ui.scenarios.board import Board
 from pages.ui.scenarios.period_picker import show_period_picker

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
+from deltaglm_core.indices.periods import Periods
 from deltaglm_core.indices.yearly import YearlyIndex
-from deltaglm_core.scenarios.periods import Periods
 from pages.ui import controls
 from pages.ui.scenarios.board import Board
 

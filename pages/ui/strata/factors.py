@@ -6,12 +6,12 @@ from functools import partial
 
 import streamlit as st
 
+from deltaglm_core.checks import series_status
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
-from deltaglm_core.proposals.usual_treatment import usual_smooth
 from deltaglm_core.records import Rows
 from deltaglm_core.records.recipes import spelling_variants, variants_message, with_spellings_merged
-from deltaglm_core.status import series_status
+from deltaglm_core.roles.usual_treatment import usual_smooth
 from deltaglm_core.study import Series
 from deltaglm_core.study.factors import with_factors
 from deltaglm_core.study.models import Smooth

@@ -1,0 +1,1 @@
+"""What a manager should take from the scenarios, in figures and in words."""

@@ -1,0 +1,90 @@
+"""Asking every source for its findings, without starting a long computation unasked."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Literal
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.cache import cached, is_cached
+from deltaglm_core.checks import registry as sources
+from deltaglm_core.checks.status import Status
+from deltaglm_core.cost import is_quick
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.findings import SEVERITIES, Finding
+from deltaglm_core.locale import Message
+from deltaglm_core.study import Series
+
+Fitting = Literal["never", "quick", "always"]
+
+_READ_BY_SOURCES = tuple(key for key in Series.model_fields if key != "variants")
+
+
+def series_status(analysis: Analysis, name: str, *, fit: Fitting = "quick") -> Status:
+    """A series' status. `fit` says whether to compute an index that is not at hand; without one, the data are checked.
+
+    A fault in the study or its files is not raised: it is the status' `fault`.
+    """
+    decisions = tuple(entry for entry in analysis.study.settled if entry.series == name)
+    found: list[Finding] = []
+    digests: tuple[str, ...] = ()
+    complete, fault = False, None
+    try:
+        key = _key(analysis, name)
+        digests = tuple(analysis.files.find(source.file).digest for source in analysis.study.series[name].all_sources)
+        found += cached(("data findings", key), lambda: _ask(sources.OF_DATA, analysis, name))
+        at_hand = analysis.is_computed(name) or is_cached(("index findings", key))
+        if at_hand or fit == "always" or (fit == "quick" and is_quick(analysis, name)):
+            of_index = cached(("index findings", key), lambda: _check_index(analysis, name))
+            if isinstance(of_index, DeltaGLMError):
+                fault = of_index.cause
+            else:
+                found += [*of_index, *_ask(sources.OF_LONG_RESULTS, analysis, name)]
+                complete = True
+    except DeltaGLMError as error:
+        fault = error.cause
+    return Status(name, _ranked(found), complete, fault, digests, decisions)
+
+
+def is_checked(analysis: Analysis, name: str) -> bool:
+    """Whether the status takes no time: the data have been checked, and the index too if it is computed."""
+    try:
+        key = _key(analysis, name)
+    except DeltaGLMError:
+        return True
+    return is_cached(("data findings", key)) and (is_cached(("index findings", key)) or not analysis.is_computed(name))
+
+
+def _ranked(found: list[Finding]) -> tuple[Finding, ...]:
+    """The weightiest first. A thing said twice is kept once, and no two share the name under which one is settled."""
+    distinct: dict[Message, Finding] = {}
+    seen: Counter[tuple[str, str]] = Counter()
+    for finding in found:
+        if finding.message not in distinct:
+            seen[finding.kind, finding.about] += 1
+            number = seen[finding.kind, finding.about]
+            distinct[finding.message] = replace(finding, about=f"{finding.about}#{number}") if number > 1 else finding
+    return tuple(sorted(distinct.values(), key=lambda finding: SEVERITIES.index(finding.severity)))
+
+
+def _key(analysis: Analysis, name: str) -> Hashable:
+    """A source may read any key of the series, even one that the index does not depend on."""
+    return analysis.series_key(name), analysis.study.series[name].fingerprint(*_READ_BY_SOURCES)
+
+
+def _check_index(analysis: Analysis, name: str) -> tuple[Finding, ...] | DeltaGLMError:
+    """A fault is returned, so that it is cached and the failing fit is not tried again on every page."""
+    try:
+        analysis.series(name)
+    except DeltaGLMError as error:
+        return DeltaGLMError(error.cause.key, **error.cause.values)
+    return _ask(sources.OF_INDEX, analysis, name)
+
+
+def _ask(asked: Iterable[sources.Source], analysis: Analysis, name: str) -> tuple[Finding, ...]:
+    found: list[Finding] = []
+    for source in asked:
+        with suppress(DeltaGLMError):
+            found += source(analysis, name)
+    return tuple(found)

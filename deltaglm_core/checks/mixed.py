@@ -1,0 +1,102 @@
+"""The checks that only a model with curves, random terms or a field needs."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from deltaglm_core.diagnostics.knots import few_knots, term_summaries
+from deltaglm_core.findings import Remedy
+from deltaglm_core.indices.density import Density
+from deltaglm_core.indices.gaps import unlinked_in
+from deltaglm_core.indices.model import IndexModel
+from deltaglm_core.locale import Message
+from deltaglm_core.models.formula import AnyTerm
+from deltaglm_core.models.penalised import FIELD_KNOTS, TermSummary
+from deltaglm_core.study import Series
+from deltaglm_core.study.treatments import with_field, with_treatment, without_random
+
+FEW_RANDOM_LEVELS = 5
+YEAR_SHARE = 0.7  # of a covariate's variance
+SPACINGS_IN_RANGE = 2.0
+LEAST_SAMPLED_SHARE = 0.5
+
+Findings = Iterator[tuple[Message, tuple[Remedy, ...]]]
+
+
+def _by_term(model: IndexModel, *kinds: str) -> dict[AnyTerm, list[TermSummary]]:
+    found: dict[AnyTerm, list[TermSummary]] = {}
+    for _, term, summary in term_summaries(model, *kinds):
+        found.setdefault(term, []).append(summary)
+    return found
+
+
+def zero_variances(model: IndexModel) -> Findings:
+    """A term that varies in one part and not in the other is ordinary, and does no harm."""
+    for term, found in _by_term(model, "random").items():
+        if all(summary.at_zero for summary in found):
+            label = Message("mixed_checks.remedy_remove", term=term.name)
+            remedy = Remedy(label, partial(without_random, term=term.columns))
+            yield Message("mixed_checks.zero_variance", term=term.name), (remedy,)
+
+
+def few_random_levels(model: IndexModel) -> Findings:
+    for term, found in _by_term(model, "random").items():
+        if (levels := min(summary.levels or 0 for summary in found)) < FEW_RANDOM_LEVELS:
+            as_classes = partial(with_treatment, column=term.name, treatment="classes")
+            remedies = (Remedy(Message("mixed_checks.remedy_classes", term=term.name), as_classes),)
+            message = Message("mixed_checks.few_levels", term=term.name, count=levels, least=FEW_RANDOM_LEVELS)
+            yield message, remedies if len(term.columns) == 1 and levels > 1 else ()
+
+
+def covariates_tied_to_year(model: IndexModel) -> Findings:
+    for term, found in _by_term(model, "slope", "smooth").items():
+        if (share := max(summary.year_share or 0.0 for summary in found)) >= YEAR_SHARE:
+            removing = partial(with_treatment, column=term.name, treatment=None)
+            remedy = Remedy(Message("mixed_checks.remedy_remove", term=term.name), removing)
+            yield Message("mixed_checks.tied_to_year", column=term.name, percent=100 * share), (remedy,)
+
+
+def years_linked_by_assumption(model: IndexModel) -> Findings:
+    """A random vessel effect gives an index to years that share no vessel, by taking their vessels to be alike."""
+    fit = model.positive
+    random = model.specification.parts[model.catch_part].random
+    for factor in (term[0] for term in random if len(term) == 1 and term != (model.year,)):
+        if years := unlinked_in(model.cells, fit.family.records(model.cells), model.year, factor):
+            yield Message("mixed_checks.unlinked", years=years, count=len(years), factor=factor), ()
+
+
+def field_resolution(model: IndexModel) -> Findings:
+    fields = (summary for _, _, summary in term_summaries(model, "field") if not summary.at_zero)
+    found = [(each.range / each.spacing, each) for each in fields if each.range and each.spacing]
+    if short := [pair for pair in found if pair[0] < SPACINGS_IN_RANGE]:
+        _, worst = min(short, key=lambda pair: pair[0])
+        finer = Remedy(Message("mixed_checks.remedy_finer"), partial(Series.changed, resolution="fine"))
+        is_finest = model.specification.catch_formula.field_knots > FIELD_KNOTS
+        yield Message("mixed_checks.coarse", range=worst.range, spacing=worst.spacing), () if is_finest else (finer,)
+
+
+def vanished_field(model: IndexModel) -> Findings:
+    found = [summary for _, _, summary in term_summaries(model, "field")]
+    if found and all(summary.at_zero for summary in found):
+        remedy = Remedy(Message("mixed_checks.remedy_no_field"), partial(with_field, kind=None))
+        yield Message("mixed_checks.field_vanishes"), (remedy,)
+
+
+def extrapolated_years(model: IndexModel) -> Findings:
+    if (density := Density.of(model)) and (years := model.years[density.sampled_share < LEAST_SAMPLED_SHARE].tolist()):
+        least = 100 * float(density.sampled_share.min())
+        yield Message("mixed_checks.extrapolated", years=years, count=len(years), least=least), ()
+
+
+def checks_for(model: IndexModel) -> dict[str, Findings]:
+    """The checks that apply to the kinds of term that the model has, by name."""
+    kinds = {term.kind for part in model.fits for term in model.specification.parts[part].all_terms}
+    checks = {
+        "variances": ({"random"}, zero_variances),
+        "random_levels": ({"random"}, few_random_levels),
+        "knots": ({"smooth"}, few_knots),
+        "covariates": ({"slope", "smooth"}, covariates_tied_to_year),
+        "resolution": ({"field"}, field_resolution),
+        "field": ({"field"}, vanished_field),
+        "extrapolation": ({"field"}, extrapolated_years),
+    }
+    return {name: check(model) for name, (needed, check) in checks.items() if needed & kinds}

@@ -1,0 +1,61 @@
+"""Where findings come from. A new source is one line here.
+
+A source takes the analysis and a series' name. One that raises `DeltaGLMError` is passed over, since computing the
+series names that fault. Among findings of one severity, those of an earlier source are shown first.
+"""
+
+from collections.abc import Callable, Iterable
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.cache import cached
+from deltaglm_core.checks import data, misread, models, protocols, slips, strata, trends, units, vessels
+from deltaglm_core.checks.comparable import changes_of_gear
+from deltaglm_core.checks.doubts import open_doubts
+from deltaglm_core.checks.positions import position_findings
+from deltaglm_core.checks.robustness.finding import verdict_finding
+from deltaglm_core.findings import Finding
+from deltaglm_core.study import Series
+
+Source = Callable[[Analysis, str], Iterable[Finding]]
+
+_WITHOUT_MODELS = tuple(Series.model_fields.keys() - {"presence", "positive", "single", "weights", "variants"})
+
+
+def _whatever_the_models(source: Source) -> Source:
+    """For a costly source that reads no model's family or terms, nor the weights: a change of those spares it."""
+
+    def remembered(analysis: Analysis, name: str) -> Iterable[Finding]:
+        key = (source, analysis.records_key(name), analysis.study.series[name].fingerprint(*_WITHOUT_MODELS))
+        return cached(key, lambda: tuple(source(analysis, name)))
+
+    return remembered
+
+
+# These read the table, the rows or the records, and never fit a model. A ready-made index has no records.
+OF_DATA: tuple[Source, ...] = (
+    _whatever_the_models(misread.misread_roles),
+    protocols.broken_rules,
+    protocols.unrecorded_species,
+    _whatever_the_models(units.mixed_units),
+    open_doubts,
+    slips.slipped_levels,
+    data.not_standardised,
+    data.data_check,
+    data.odd_weights,
+    changes_of_gear,
+    data.reading_notes,
+    _whatever_the_models(position_findings),
+)
+
+# These run once `analysis.series(name)` is computed, and should take less time than it did.
+OF_INDEX: tuple[Source, ...] = (
+    trends.opposed_trend,
+    trends.inflated_level,
+    strata.conflicting_trends,
+    models.model_checks,
+    trends.odd_years,
+    vessels.narrow_errors,
+)
+
+# These report on long computations that the user has run. They are asked at every look, and only read the cache.
+OF_LONG_RESULTS: tuple[Source, ...] = (verdict_finding,)

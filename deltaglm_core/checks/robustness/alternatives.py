@@ -1,0 +1,188 @@
+"""The defensible alternatives to a series' choices, one change at a time."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.checks import series_status
+from deltaglm_core.checks.robustness.result import Alternative
+from deltaglm_core.diagnostics.editing import as_in_study
+from deltaglm_core.draft import rules
+from deltaglm_core.draft.naming import as_known
+from deltaglm_core.draft.rules import key_of_step, key_without
+from deltaglm_core.draft.screening import WHO_AND_WHERE, lineage, screened
+from deltaglm_core.draft.styles import other_style
+from deltaglm_core.indices.specification import Specification
+from deltaglm_core.locale import Message
+from deltaglm_core.roles.usual_treatment import can_be_curve, usual_period, usual_smooth
+from deltaglm_core.study import Series
+from deltaglm_core.study.models import PositiveFamily, SingleFamily, Smooth
+from deltaglm_core.study.series import Weights, split_term
+from deltaglm_core.study.steps import Bin, Filter, MaxCpue, Rare, columns_read
+from deltaglm_core.study.treatments import (
+    family_of,
+    with_family,
+    with_field,
+    with_part,
+    with_random,
+    with_treatment,
+    without_random,
+    written_out,
+)
+
+MAX_NEW_COLUMNS = 10
+_WELL_FILLED = 0.9
+_MAX_STRATA = 100
+_FINDINGS = {
+    "set_aside": "empty {about} kept as a level",
+    "repeated_years": "without copied years",
+    "thin_years": "without thin years",
+    "extremes": "without extreme records",
+}
+
+
+def alternatives_to(analysis: Analysis, name: str) -> Iterator[Alternative]:
+    """The quickest first, where that is known."""
+    series, model = analysis.study.series[name], analysis.series(name).model
+    specification = model.specification if model else analysis.specification(name)
+    if series.method != "nominal":
+        yield Alternative(
+            "nominal", Message("robustness.nominal"), partial(Series.changed, method="nominal"), simplifies=True
+        )
+    yield from _weights(analysis, name, specification)
+    yield from _filters_undone(series)
+    yield from _of_findings(analysis, name)
+    if series.method in ("delta", "per_stratum"):
+        yield from _terms_left_out(series, specification)
+        yield from _classes_as_curves(analysis, name, specification)
+        yield from _own_trends(analysis, name, specification)
+        yield from islice(_columns_brought_in(analysis, name), MAX_NEW_COLUMNS)
+        if not series.uses_position and rules.field_for(analysis, name):
+            field = partial(with_field, kind=rules.field_for(analysis, name))
+            yield Alternative("with field", Message("robustness.with_field"), field)
+        yield from _families(analysis, name)
+    if series.draft:
+        style = other_style(series.draft)
+        yield Alternative(f"{style} draft", Message(f"robustness.draft_{style}"), rules.in_turn(), style=style)
+
+
+def _families(analysis: Analysis, name: str) -> Iterator[Alternative]:
+    series = analysis.study.series[name]
+    families: list[PositiveFamily | SingleFamily] = ["lognormal", "gamma", "tweedie"]
+    families += ["negative_binomial"] if rules.is_a_count(analysis, name) else []
+    for family in families:
+        if family != family_of(series):
+            label = Message("robustness.family", family=Message(f"diagnostics.the_{family}"))
+            yield Alternative(f"family {family}", label, partial(with_family, family=family))
+
+
+def _terms_left_out(series: Series, specification: Specification) -> Iterator[Alternative]:
+    every = (term for formula in specification.parts.values() for term in formula.all_terms)
+    for term in {frozenset(term.columns): term for term in every}.values():
+        if term.kind == "field":
+            yield Alternative(key_without(term), Message("robustness.without_field"), _without_field, simplifies=True)
+        elif term.columns != (specification.year,):
+            label = Message("robustness.without", term=" × ".join(as_known(series, column) for column in term.columns))
+            columns = tuple(as_in_study(series, column) for column in term.columns)
+            yield Alternative(key_without(term), label, partial(_without_term, columns=columns), simplifies=True)
+
+
+def _without_field(series: Series) -> Series:
+    return with_field(series, None).changed(boundary=None, habitat=None, resolution="normal")
+
+
+def _without_term(series: Series, columns: tuple[str, ...]) -> Series:
+    """A column goes with all its interactions. An interaction goes alone."""
+    if len(columns) == 1:
+        return with_treatment(series, columns[0], None)
+    series = without_random(series, columns)
+    for part, choice in series.parts.items():
+        factors = set(series.chosen_factors)
+        staying = [term for term in choice.listed if not set(columns) <= set(split_term(term, factors))]
+        series = with_part(series, part, terms=staying)
+    return series
+
+
+def _classes_as_curves(analysis: Analysis, name: str, specification: Specification) -> Iterator[Alternative]:
+    series, records = analysis.study.series[name], analysis.records(name)
+    cut = {step.into: step.bin for step in series.steps if isinstance(step, Bin) and step.bin != step.into}
+    for factor in (as_in_study(series, factor) for factor in specification.fixed_factors):
+        column = cut.get(factor, factor)
+        values = records.values_of(column)
+        is_new = column not in series.covariates and str(values.name) != records.year
+        if is_new and can_be_curve(values) and (factor in cut or usual_period(values)):
+
+            def as_curve(series: Series, factor: str = factor, smooth: Smooth = usual_smooth(values)) -> Series:  # noqa: B008
+                return with_treatment(with_treatment(series, factor, None), smooth.column, "curve", smooth=smooth)
+
+            label = Message("robustness.as_curve", column=as_known(series, factor))
+            yield Alternative(f"{factor} as a curve", label, as_curve)
+
+
+def _own_trends(analysis: Analysis, name: str, specification: Specification) -> Iterator[Alternative]:
+    """Year × each stratum at random, and year × vessel."""
+    series, levels, year = analysis.study.series[name], specification.grid.levels, specification.year
+    formulas = specification.parts.values()
+    crossed = {frozenset(term) for formula in formulas for term in (*formula.terms, *formula.random)}
+    strata = [factor for factor in specification.fixed_factors if len(levels[factor]) <= _MAX_STRATA]
+    for factor in dict.fromkeys((*strata, *(term[0] for each in formulas for term in each.random if len(term) == 1))):
+        if factor != year and frozenset((year, factor)) not in crossed:
+            term = as_in_study(series, year), as_in_study(series, factor)
+            label = Message("robustness.own_trends", factor=factor)
+            yield Alternative(f"random {year}:{factor}", label, partial(with_random, term=term))
+
+
+def _columns_brought_in(analysis: Analysis, name: str) -> Iterator[Alternative]:
+    series, records = analysis.study.series[name], analysis.records(name)
+    sheet = analysis.rows(name).main
+    columns = (*series.chosen_factors, *series.covariates)
+    used = {sheet.find(source) for column in columns for source in lineage(series, column) if sheet.has(source)}
+    unused = [
+        candidate
+        for candidate in screened(analysis, name).values()
+        if not candidate.objection and candidate.filled >= _WELL_FILLED
+        if used.isdisjoint(lineage(series, candidate.name))
+    ]
+    for candidate in sorted(unused, key=lambda each: each.kind not in (*WHO_AND_WHERE, "depth", "month")):
+        values = records.values_of(candidate.name)
+        if values.nunique() > 1:
+            label = Message("robustness.with", column=candidate.name)
+            yield Alternative(f"with {candidate.name}", label, rules.bringing_in(candidate, values))
+
+
+def _weights(analysis: Analysis, name: str, specification: Specification) -> Iterator[Alternative]:
+    series = analysis.study.series[name]
+    if series.weights and len({row[-1] for row in series.weights.rows if row[-1]}) > 1:
+        rows = [(*row[:-1], float(bool(row[-1]))) for row in series.weights.rows]
+        equal = series.weights.changed(rows=rows, areas=False, estimated=None)
+        yield Alternative("equal weights", Message("robustness.equal_weights"), partial(_with_weights, weights=equal))
+    elif not (series.grid or series.uses_position) and (areas := rules.area_weights(analysis, name)):
+        yield Alternative("area weights", Message("robustness.area_weights"), partial(_with_weights, weights=areas))
+
+
+def _with_weights(series: Series, weights: Weights) -> Series:
+    return written_out(series).changed(weights=weights)
+
+
+def _filters_undone(series: Series) -> Iterator[Alternative]:
+    for number, step in enumerate(series.steps, 1):
+        if isinstance(step, Filter | Rare | MaxCpue):
+            label = Message("robustness.step_undone", number=number, column=next(iter(columns_read(step)), "CPUE"))
+            yield Alternative(key_of_step(number), label, partial(_without_step, number=number))
+
+
+def _without_step(series: Series, number: int) -> Series:
+    return series.changed(steps=(*series.steps[: number - 1], *series.steps[number:]))
+
+
+def _of_findings(analysis: Analysis, name: str) -> Iterator[Alternative]:
+    """Doubtful years and records left out, and the records that an empty factor sets aside brought back."""
+    found = {
+        _FINDINGS[finding.kind].format(about=finding.about): finding
+        for finding in reversed(series_status(analysis, name, fit="always").findings)
+        if finding.kind in _FINDINGS and finding.remedies
+    }
+    for key, finding in reversed(found.items()):
+        label = Message(f"robustness.{finding.kind}", column=finding.about, years=finding.years)
+        yield Alternative(key, label, finding.remedies[0].apply)

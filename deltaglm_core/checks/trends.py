@@ -1,0 +1,106 @@
+"""Findings about the index itself: a trend or a level far from the nominal CPUE's, and years that stand out."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.checks.effects import contrast
+from deltaglm_core.findings import Finding, Remedy
+from deltaglm_core.indices.level import inflation
+from deltaglm_core.indices.periods import change_over, compared_periods, period_text
+from deltaglm_core.indices.yearly import YearlyIndex
+from deltaglm_core.locale import Message
+from deltaglm_core.study.scenario import Briefing
+from deltaglm_core.study.treatments import with_family, with_field
+
+FEWEST_YEARS = 5
+CLEAR_CHANGE = np.log(1.25)
+
+_NEIGHBOURS, _FARTHEST_NEIGHBOUR = 4, 5
+_FAR_RATIO = 3
+_FAR_STEPS = 4
+_DECISIVE = np.log(1.5)
+
+
+def weighed_by_change(finding: Finding, index: YearlyIndex) -> Finding:
+    """A finding about some doubtful years is serious if the change between the usual periods rests on them."""
+    index = index.only(index.usable)
+    rest = index.only(~np.isin(index.years, finding.years))
+    if len(rest.years) < 2:
+        return finding
+    periods = left = compared_periods(index, Briefing())
+    if np.isnan(change_over(rest, periods)):  # they make up a whole period
+        left = compared_periods(rest, Briefing())
+    whole, without = change_over(index, periods), change_over(rest, left)
+    if abs(np.log((100 + whole) / (100 + without))) < _DECISIVE:
+        return finding
+    named = {"baseline": period_text(periods.baseline), "today": period_text(periods.today)}
+    named |= {"other_baseline": period_text(left.baseline), "other_today": period_text(left.today)}
+    values = {"message": finding.message, "whole": whole, "without": without, "count": len(finding.years)}
+    key = "status.change_rests_on" if left == periods else "status.period_rests_on"
+    return replace(finding, severity="serious", message=Message(key, **named, **values))
+
+
+def opposed_trend(analysis: Analysis, name: str) -> Iterator[Finding]:
+    """Standardising can rightly reverse a trend, but the whole conclusion then rests on the model."""
+    result = analysis.series(name)
+    if result.nominal is None:
+        return
+    found = contrast(result.index, YearlyIndex(result.index.years, result.nominal), fewest=FEWEST_YEARS)
+    if found is None:
+        return
+    (index, nominal), (own, raw) = found.changes, found.logs
+    if own * raw < 0 and index.percent * nominal.percent < 0 and min(abs(own), abs(raw)) >= CLEAR_CHANGE:
+        yield Finding(
+            "opposed_trend",
+            Message("status.opposed_trend", **found.period_names, index=index.percent, nominal=nominal.percent),
+            severity="warning" if index.direction == "uncertain" else "serious",
+            page="index",
+            facts=("up" if own > 0 else "down", len(analysis.records(name))),
+        )
+
+
+def inflated_level(analysis: Analysis, name: str) -> Iterator[Finding]:
+    series, times = analysis.study.series[name], inflation(analysis.series(name))
+    if times is None:
+        return
+    remedies = []
+    if any(choice.field for choice in series.parts.values()):
+        remedies.append(Remedy(Message("status.without_field"), partial(with_field, kind=None)))
+    if series.method == "delta" and not series.single and series.positive.family == "lognormal":
+        remedies.append(Remedy(Message("status.with_gamma"), partial(with_family, family="gamma")))
+    message = Message("status.inflated", times=times)
+    yield Finding("inflated", message, remedies=tuple(remedies), severity="serious", page="models")
+
+
+def odd_years(analysis: Analysis, name: str) -> Iterator[Finding]:
+    """Years far outside the range of their nearest four, by much more than the usual step between two years."""
+    index = analysis.series(name).index
+    years, logs = index.years[index.usable], np.log(index.values[index.usable])
+    if len(years) < FEWEST_YEARS:
+        return
+    limit = max(np.log(_FAR_RATIO), _FAR_STEPS * np.median(np.abs(np.diff(logs))))
+    odd = {}
+    for year, value in zip(years.tolist(), logs, strict=True):
+        distance = np.abs(years - year)
+        nearest = np.argsort(distance, kind="stable")[1 : _NEIGHBOURS + 1]
+        near = logs[nearest[distance[nearest] <= _FARTHEST_NEIGHBOUR]]
+        if len(near) >= 2:
+            away = value - np.median(near)
+            if abs(away) >= limit and abs(value - np.clip(value, near.min(), near.max())) >= limit / 2:
+                odd[year] = Message(
+                    "status.times_above" if away > 0 else "status.times_below", year=year, times=np.exp(abs(away))
+                )
+    if odd:
+        finding = Finding(
+            "odd_year",
+            Message("status.odd_years", count=len(odd), years=list(odd.values())),
+            len(odd),
+            title=Message("status.years_odd", count=len(odd), years=list(odd)),
+            page="index",
+            years=tuple(odd),
+        )
+        yield weighed_by_change(finding, index)

@@ -1,0 +1,1 @@
+"""The named changes to a study."""

@@ -1,1 +1,0 @@
-"""Checks on what a series takes its columns to mean. They serve any study, whoever wrote it and whenever."""

@@ -1,0 +1,127 @@
+"""Putting next year's file in the place of this year's or after it, and finding the levels that it brings."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import TypeVar
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.locale import Message
+from deltaglm_core.roles.keys import common_columns
+from deltaglm_core.roles.uploads import Upload
+from deltaglm_core.study import Series, Study
+from deltaglm_core.study.base import Level
+from deltaglm_core.study.source import Source, Stack
+from deltaglm_core.study.steps import AnyStep, Group, Keep, Scale, columns_read
+from deltaglm_core.tables import DataTable
+from deltaglm_core.tables.levels import match_level
+from deltaglm_core.tables.names import name_key
+
+S = TypeVar("S", bound=Stack)
+
+_USERS_KEYS = {"missing", "missing_in", "as_text", "rename", "errors_by"}  # the keys of `read` that are never detected
+
+
+def with_source_replaced(study: Study, old: Source, new: Source) -> Study:
+    """The study with `new` wherever a series or a variant read the table `old`. Each keeps its own missing codes."""
+
+    def source(part: Source) -> Source:
+        if (part.file, part.sheet) != (old.file, old.sheet):
+            return part
+        own = part.read.model_dump(include=_USERS_KEYS)
+        return part.changed(file=new.file, sheet=new.sheet, read=new.read.changed(**own))
+
+    def stack(part: S) -> S:
+        return part.with_sources([source(one) for one in part.sources])
+
+    def replaced(series: Series) -> Series:
+        return stack(series).changed(
+            catches=series.catches and stack(series.catches),
+            variants={name: replaced(variant) for name, variant in series.variants.items()},
+        )
+
+    return study.changed(series={name: replaced(series) for name, series in study.series.items()})
+
+
+def with_appended(analysis: Analysis, name: str, uploads: Sequence[Upload]) -> Study:
+    """The study with more tables for a series, each after the hauls or the catches, whichever it is more like."""
+    series, hauls, catches = analysis.study.series[name], analysis.table(name), analysis.catches(name)
+    for upload in uploads:
+        if catches and series.catches and _likeness(upload.table, catches) > _likeness(upload.table, hauls):
+            series = series.changed(catches=_extended(series.catches, upload.source))
+        else:
+            series = _extended(series, upload.source)
+    after = analysis.with_series(name, series)
+    for read in (after.table, after.catches):
+        read(name)  # a file that does not fit is refused before the study changes
+    return after.study
+
+
+def _likeness(one: DataTable, other: DataTable) -> float:
+    return len(common_columns(one.frame, other.frame)) / max(one.frame.shape[1], other.frame.shape[1])
+
+
+def _extended(stack: S, source: Source) -> S:
+    codes = stack.read.model_dump(include=_USERS_KEYS)
+    return stack.changed(append=(*stack.append, source.changed(read=source.read.changed(**codes))))
+
+
+def novelties(before: Analysis, after: Analysis, name: str) -> tuple[list[Message], list[Message]]:
+    """What a series' new data call for (a group, a weight), and what is merely new in them."""
+    needs: list[Message] = []
+    news: list[Message] = []
+    with suppress(DeltaGLMError):  # a fault in either study is shown where it arises
+        needs.extend(_unlisted(before, after, name))
+    with suppress(DeltaGLMError):
+        series = after.study.series[name]
+        if series.index is None:
+            old, new = before.records(name).factors, after.records(name).factors
+            needs.extend(_unweighted(after, name))
+            for column in new.columns:
+                known = set(old[column].cat.categories) if column in old else set()
+                if added := [level for level in new[column].cat.categories if level not in known]:
+                    key = "data.new_years" if column == new.columns[0] else "data.new_levels"
+                    news.append(Message(key, column=column, levels=added, count=len(added)))
+            year = new.columns[0]
+            if lost := [level for level in old.iloc[:, 0].cat.categories if level not in new[year].cat.categories]:
+                needs.append(Message("data.lost_years", levels=lost, count=len(lost)))
+    return needs, news
+
+
+def _listed(step: AnyStep) -> tuple[str, list[Level]] | None:
+    """For a step that names levels one by one: what becomes of the others, and those that it names."""
+    if isinstance(step, Group):
+        return f"data.new_{step.others}", [level for levels in step.levels.values() for level in levels]
+    if isinstance(step, Keep) and step.values:
+        return "data.new_dropped", list(step.values)
+    return ("data.new_unscaled", list(step.factors)) if isinstance(step, Scale) else None
+
+
+def _unlisted(before: Analysis, after: Analysis, name: str) -> Iterator[Message]:
+    series = after.study.series[name]
+    for position, step in enumerate(series.steps):
+        if listed := _listed(step):
+            (key, named), column = listed, columns_read(step)[0]
+            old, new = (_levels_before(analysis, name, position, column) for analysis in (before, after))
+            taken = {match_level(new, level) for level in named}
+            added = [level for at, level in enumerate(new) if at not in taken and level not in old]
+            renames_years = key == "data.new_keep" and name_key(column) == name_key(series.year or "")
+            if added and not renames_years:
+                yield Message(key, column=column, levels=added, count=len(added), number=position + 1)
+
+
+def _levels_before(analysis: Analysis, name: str, position: int, column: str) -> list[str]:
+    """A column's levels as the step at `position` meets them."""
+    series = analysis.study.series[name]
+    rows = analysis.with_series(name, series.changed(steps=series.steps[:position])).rows(name)
+    sheet = rows.main if rows.catches is None or rows.main.has(column) else rows.catches
+    return list(sheet.levels(column)[sheet.kept].remove_unused_categories().categories)
+
+
+def _unweighted(analysis: Analysis, name: str) -> Iterator[Message]:
+    weights, records = analysis.study.series[name].weights, analysis.records(name)
+    for position, column in enumerate(weights.by if weights and weights.rows else ()):
+        levels = list(records.levels_of(column).remove_unused_categories().categories)
+        weighted = {match_level(levels, row[position]) for row in weights.rows} if weights else set()
+        if lacking := [level for at, level in enumerate(levels) if at not in weighted]:
+            yield Message("data.new_unweighted", column=column, levels=lacking, count=len(lacking))

@@ -1,0 +1,16 @@
+"""The kinds of a series' columns, those that its steps make included."""
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.cache import cached
+from deltaglm_core.roles.columns import Columns, prepared_kinds
+
+
+def prepared_columns(analysis: Analysis, name: str) -> tuple[Columns, Columns]:
+    """Of the hauls and of the catches, in the rows that the steps leave. With one table, both are the same."""
+
+    def compute() -> tuple[Columns, Columns]:
+        rows, second = analysis.rows(name), analysis.catches(name)
+        hauls = prepared_kinds(analysis.table(name), rows.main)
+        return hauls, hauls if second is None or rows.catches is None else prepared_kinds(second, rows.catches)
+
+    return cached(("column kinds", analysis.records_key(name)), compute)

@@ -1,0 +1,55 @@
+"""Last year's index against the new one."""
+
+import numpy as np
+import pytest
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.edits.updates import as_previous, update_of
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.exports.report.document import Table
+from deltaglm_core.exports.report.series import series_section
+from deltaglm_core.locale import Translator
+from deltaglm_core.study import parse_study, study_text
+from tests.checks.fishery import analysis_of, trips
+
+T = Translator()
+
+
+def updated(tmp_path, old, new, **keys):
+    (tmp_path / "old").mkdir()
+    previous = as_previous(analysis_of(tmp_path / "old", old), "canoes")
+    now = analysis_of(tmp_path, new, **keys)
+    return Analysis(parse_study(study_text(now.study.changed(previous={"canoes": previous}))), now.files)
+
+
+def test_a_new_year_alone_moves_no_past_year(tmp_path):
+    table = trips()
+    update = update_of(updated(tmp_path, table[table["year"] < 2011], table), "canoes")
+    assert [message.key for message in update.sentences] == ["update.new_years", "update.steady"]
+    assert {reason.key for reason in update.reasons} == {"update.why_refitted"}
+
+
+def test_each_year_that_moved_is_given_its_reason_in_the_report(tmp_path):
+    new = trips()
+    old = new[(new["year"] != 2003) | (new["catch"] > 0)]
+    old = old.assign(catch=np.where(old["year"] == 2007, old["catch"] / 1.3, old["catch"]))
+    analysis = updated(tmp_path, old, new)
+    [table] = [
+        one for one in series_section(analysis, "canoes", T) if isinstance(one, Table) and "moved" in one.caption
+    ]
+    (first, *_, fewer), (second, *_, percent, revised) = table.rows(T)
+    assert (first, second, float(percent)) == ("2003", "2007", pytest.approx(30, abs=2))
+    assert "120 records instead of" in fewer and "catches or efforts changed" in revised
+
+
+def test_a_change_of_unit_and_of_choices_is_said(tmp_path):
+    analysis = updated(tmp_path, trips(), trips().assign(catch=lambda rows: 1000 * rows["catch"]), factors=["zone"])
+    update = update_of(analysis, "canoes")
+    assert (update.level, update.choices_changed) == (pytest.approx(1000, rel=0.05), True)
+
+
+def test_there_is_no_update_from_the_same_file_and_a_damaged_one_is_refused(tmp_path):
+    analysis = updated(tmp_path, trips(), trips())
+    assert update_of(analysis, "canoes") is None
+    with pytest.raises(DeltaGLMError, match="one positive value"):
+        analysis.study.previous["canoes"].changed(index=[1.0])
