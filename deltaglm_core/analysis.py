@@ -6,11 +6,12 @@ Each stage is cached under the digests of its files and the choices that it depe
 lies after it.
 """
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Literal, TypeVar
 
 from deltaglm_core.cache import cached, is_cached
 from deltaglm_core.errors import DeltaGLMError, located
@@ -27,6 +28,9 @@ from deltaglm_core.scenarios import ScenarioResult, compute_scenario
 from deltaglm_core.study import Series, Study, load_study
 from deltaglm_core.study.source import Source
 from deltaglm_core.tables import DataTable, append_tables, read_table
+
+T = TypeVar("T")
+Stage = Literal["records", "model", "series"]
 
 # A stage's key holds every key of the series but those listed here as first used by a later stage, or by none. A key
 # that is in no list therefore recomputes everything, and can never leave a stale index.
@@ -76,8 +80,8 @@ class Analysis:
         """A series' choices, checked against its records and its places, with nothing fitted or searched."""
         records = self.records(name)
         with _in_series(name):
-            key = ("specification", self.model_key(name))
-            return cached(key, lambda: specify(Tally(records), self._series(name), self._place_files(name)))
+            series = self._series(name)
+            return self.cached("model", name, lambda: specify(Tally(records), series, self._place_files(name)))
 
     def scenario(self, name: str) -> ScenarioResult:
         """A scenario's combined index. Changing a scenario never refits a model."""
@@ -126,6 +130,15 @@ class Analysis:
                 return build_records(rows, self._series(name))
 
         return cached(self.records_key(name), compute)
+
+    def cached(self, stage: Stage, name: str, compute: Callable[[], T], *choices: Hashable) -> T:
+        """What `compute` makes of one stage of a series, computed once.
+
+        The function is known by its code, not by the variables that it closes over: whatever it reads besides the
+        stage goes in `choices`.
+        """
+        key = {"records": self.records_key, "model": self.model_key, "series": self.series_key}[stage](name)
+        return cached((compute.__module__, compute.__code__, key, *choices), compute)
 
     def is_computed(self, name: str) -> bool:
         """Whether `series(name)` would return at once."""
