@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from deltaglm_core.checks.samples import Finding, Remedy, adding, by_share, sample
+from deltaglm_core.checks.samples import by_share, sample
+from deltaglm_core.findings import Finding, Remedy, adding
 from deltaglm_core.locale import Message
 from deltaglm_core.records.catch import read_catch
 from deltaglm_core.records.recipes import as_typed, spelling_variants, variants_message, with_spellings_merged

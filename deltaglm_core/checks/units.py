@@ -13,10 +13,10 @@ from deltaglm_core.findings import Finding, adding
 from deltaglm_core.locale import Message
 from deltaglm_core.records import Records, Rows
 from deltaglm_core.records.recipes import as_typed
-from deltaglm_core.roles.prepared import prepared_columns
-from deltaglm_core.roles.vocabulary import ideas_of
+from deltaglm_core.roles.prepared import role_column
 from deltaglm_core.study.expression import among, quoted
 from deltaglm_core.study.steps import Derive
+from deltaglm_core.tables.vocabulary import mentions
 
 _OF_TIME = (60, 24, 1440, 3600)
 _OF_OTHER_EFFORT = (1000, 100, 1852, 10_000, 1_000_000)
@@ -52,11 +52,10 @@ def mixed_units(analysis: Analysis, name: str) -> Iterator[Finding]:
     if series.index is not None:
         return
     rows, records = analysis.rows(name), analysis.records(name)
-    vessel = series.roles.vessel or prepared_columns(analysis, name)[0].plainest("vessel")
-    groupings = list(_groupings(rows, records, vessel))
+    groupings = list(_groupings(rows, records, role_column(analysis, name, "vessel")))
     if series.effort:
-        ideas = ideas_of(series.effort)
-        factors = _OF_TIME if ideas & {"duration", "hours", "days", "time"} else (*_OF_TIME, *_OF_OTHER_EFFORT)
+        is_time = mentions(series.effort, "duration", "hours", "days", "time")
+        factors = _OF_TIME if is_time else (*_OF_TIME, *_OF_OTHER_EFFORT)
         if jump := _clearest(groupings, records.effort, records.cpue, -1, factors, _EFFORT_SLACK):
             yield _finding(jump, rows.main.find(series.effort), records, factors, _EFFORT_SLACK)
     # The files of a table of catches are not those of its hauls.
@@ -72,7 +71,7 @@ def _groupings(rows: Rows, records: Records, vessel: str | None) -> Iterator[_Gr
         record_of_row, row_of_record = records.origin.record_of_row, np.zeros(len(records), dtype=np.intp)
         row_of_record[record_of_row[record_of_row >= 0]] = np.flatnonzero(record_of_row >= 0)
         yield _Grouping("file", "file()", rows.main.files()[row_of_record])
-    if vessel and rows.main.has(vessel):
+    if vessel:
         yield _Grouping("vessel", quoted(vessel), records.levels_of(vessel))
 
 

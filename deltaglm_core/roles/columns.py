@@ -11,9 +11,9 @@ import pandas as pd
 from deltaglm_core.records.keys import agreed, codes_of
 from deltaglm_core.records.sheet import Sheet
 from deltaglm_core.roles.values import Values
-from deltaglm_core.roles.vocabulary import ideas_of, other_words, word_file, words_of
 from deltaglm_core.tables import DataTable
 from deltaglm_core.tables.names import fitting_columns
+from deltaglm_core.tables.vocabulary import ideas_of, other_words, word_file, words_of
 
 Kind = Literal[
     "year", "date", "season", "month", "day", "start", "end",
@@ -111,7 +111,7 @@ def _guess(table: DataTable, name: str) -> Guess:
     if meaning in ("latitude", "longitude"):
         return Guess(meaning, by_name=False)
     said, values = f"{name} {table.units.get(name, '')}", Values(table.frame[name])
-    rule = next(rule for rule in word_file("kinds")["rules"] if _fits(rule, said, values))
+    rule = next(rule for rule in word_file("roles/kinds")["rules"] if _fits(rule, said, values))
     guess = Guess(rule["kind"], rule.get("rank", 0), rule.get("sure", True), by_name="has" in rule)
     if meaning == "hours" and not guess.by_name:
         return Guess("effort", 8, sure=False, by_name=False) if values.durations else Guess("day", by_name=False)

@@ -10,9 +10,9 @@ from deltaglm_core.arrays import Integers
 from deltaglm_core.records.keys import agreed, codes_of, combined
 from deltaglm_core.roles.columns import CATCHES, IDENTIFIERS, RESULTS_OF_THE_CATCH, Columns, Kind
 from deltaglm_core.roles.roles import effort_candidates, numbers_in
-from deltaglm_core.roles.vocabulary import other_words
 from deltaglm_core.tables.levels import levels_of
 from deltaglm_core.tables.names import fitting_columns
+from deltaglm_core.tables.vocabulary import other_words
 
 _OF_A_RECORD: tuple[Kind, ...] = (
     *("haul", "trip", "cruise", "year", "date", "month", "start", "vessel", "gear", "rigging"),

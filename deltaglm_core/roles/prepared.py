@@ -2,7 +2,7 @@
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached
-from deltaglm_core.roles.columns import Columns, prepared_kinds
+from deltaglm_core.roles.columns import Columns, Kind, prepared_kinds
 
 
 def prepared_columns(analysis: Analysis, name: str) -> tuple[Columns, Columns]:
@@ -14,3 +14,9 @@ def prepared_columns(analysis: Analysis, name: str) -> tuple[Columns, Columns]:
         return hauls, hauls if second is None or rows.catches is None else prepared_kinds(second, rows.catches)
 
     return cached(("column kinds", analysis.records_key(name)), compute)
+
+
+def role_column(analysis: Analysis, name: str, role: Kind) -> str | None:
+    """The column that the series gives a role, such as `vessel`; if it names none, the one that would be proposed."""
+    column, sheet = getattr(analysis.study.series[name].roles, role), analysis.rows(name).main
+    return sheet.find(column) if column and sheet.has(column) else prepared_columns(analysis, name)[0].plainest(role)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 from deltaglm_core.roles import roles
 from deltaglm_core.roles.columns import Columns
 from deltaglm_core.roles.values import Values
-from deltaglm_core.roles.vocabulary import ideas_of, other_words
 from deltaglm_core.study import Series
 from deltaglm_core.study.expression import quoted
 from deltaglm_core.study.steps import Derive, columns_read
+from deltaglm_core.tables.vocabulary import ideas_of, other_words
 
 _COUNTED = ("boats", "vessel", "trip", "haul")
 

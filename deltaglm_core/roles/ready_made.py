@@ -14,13 +14,13 @@ from deltaglm_core.roles.index_errors import Scale, with_errors
 from deltaglm_core.roles.making import NewSteps
 from deltaglm_core.roles.ratios import Ratio, fleet_ratios, yearly_efforts
 from deltaglm_core.roles.values import Values
-from deltaglm_core.roles.vocabulary import ideas_of, squeezed, words_of
 from deltaglm_core.roles.yearly_tables import is_named_as_index, is_named_as_totals
 from deltaglm_core.study import Series
 from deltaglm_core.study.steps import Keep
 from deltaglm_core.tables.error_tables import error_column
 from deltaglm_core.tables.levels import levels_of
 from deltaglm_core.tables.names import name_key
+from deltaglm_core.tables.vocabulary import ideas_of, squeezed, words_of
 
 _MOST_INDICES = 24
 _UNNAMED = re.compile(r"column_\d+")

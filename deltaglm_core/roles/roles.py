@@ -10,9 +10,9 @@ from deltaglm_core.arrays import Floats
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.roles.columns import CATCHES, Columns
 from deltaglm_core.roles.divided import is_divided_already
-from deltaglm_core.roles.vocabulary import ideas_of, other_words
 from deltaglm_core.study import Series
 from deltaglm_core.tables.columns import as_numbers, as_years
+from deltaglm_core.tables.vocabulary import ideas_of, other_words
 
 _FEWEST_TO_COMPARE = 10
 _NOTABLE_SHIFT = 1.25

@@ -21,11 +21,11 @@ from deltaglm_core.roles.species import (
     target_columns,
 )
 from deltaglm_core.roles.uploads import Pile, Upload, piles_of
-from deltaglm_core.roles.vocabulary import ideas_of, squeezed
 from deltaglm_core.roles.yearly_tables import with_their_errors
 from deltaglm_core.study import Series
 from deltaglm_core.study.expression import quoted
 from deltaglm_core.study.source import Catches
+from deltaglm_core.tables.vocabulary import ideas_of, squeezed
 
 Named = tuple[str, Series]
 

@@ -12,13 +12,13 @@ from deltaglm_core.roles.keys import common_columns, join_key, record_key
 from deltaglm_core.roles.making import NewSteps
 from deltaglm_core.roles.species import Target, commonest, species_columns
 from deltaglm_core.roles.totals import repeated_total
-from deltaglm_core.roles.vocabulary import other_words
 from deltaglm_core.study import Series
 from deltaglm_core.study.roles import Topic
 from deltaglm_core.study.series import Species
 from deltaglm_core.study.source import Catches, Source
 from deltaglm_core.study.steps import AnyStep, Join, Once, column_made, columns_read
 from deltaglm_core.tables.names import fitting_columns
+from deltaglm_core.tables.vocabulary import other_words
 
 Shape = Literal["wide", "long", "two_tables", "ready_made"]
 SHAPES: tuple[Shape, ...] = get_args(Shape)

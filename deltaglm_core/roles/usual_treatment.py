@@ -1,25 +1,16 @@
 """How a column had best enter a model, for a user who has only said that it should."""
 
-import re
-
 import pandas as pd
 
 from deltaglm_core.study.models import DEFAULT_KNOTS, Smooth
 from deltaglm_core.study.treatments import Treatment
-from deltaglm_core.tables.names import name_key
+from deltaglm_core.tables.vocabulary import ideas_of, mentions
 
 MAX_CLASSES = 12
 """A factor with more levels is better taken at random, and a number with more values as a curve."""
 
-_CODE = re.compile(
-    r"code|(?<![a-z])(id|no|num|port|zone)(?![a-z])|navire|vessel|embarc|bateau|boat|strat|station|trip|maree|rect"
-)
-_CYCLES = {
-    re.compile(r"(?<![a-z])(month|mois|mes)(?![a-z])"): (0.5, 12.5),
-    re.compile(r"(?<![a-z])(week|semaine)(?![a-z])"): (0.5, 53.5),
-    re.compile(r"(?<![a-z])(hour|heure)(?![a-z])"): (0.0, 24.0),
-    re.compile(r"(?<![a-z])(doy|yday|julian|julien)(?![a-z])"): (0.5, 366.5),
-}
+_CODES = ("identifier", "vessel", "zone", "port", "haul", "trip")
+_CYCLES = {"month": (0.5, 12.5), "week": (0.5, 53.5), "hour": (0.0, 24.0), "day_of_year": (0.5, 366.5)}
 _CYCLIC_KNOTS = 7
 _FEWEST_VALUES = 4
 
@@ -28,18 +19,23 @@ def can_be_curve(cells: pd.Series) -> bool:
     return cells.dtype.kind == "f" and cells.nunique() >= _FEWEST_VALUES
 
 
+def is_code(cells: pd.Series) -> bool:
+    """Whether a column's numbers name things. Those of `vessel_length` and `station_depth` measure them."""
+    ideas = ideas_of(str(cells.name))
+    return not ideas.isdisjoint((*_CODES, "count")) and ideas.isdisjoint(("tally", "size", "power", "depth"))
+
+
 def usual_treatment(cells: pd.Series) -> Treatment:
     """A curve for a measure or a month, random for many names or codes, and classes for a few."""
     many = cells.nunique() > MAX_CLASSES
-    if can_be_curve(cells) and not _CODE.search(name_key(str(cells.name))) and (many or usual_period(cells)):
+    if can_be_curve(cells) and not is_code(cells) and (many or usual_period(cells)):
         return "curve"
     return "random" if many else "classes"
 
 
 def usual_period(cells: pd.Series) -> tuple[float, float] | None:
     """The cycle of a column that is named as a month, a week, an hour or a day of the year, and lies within one."""
-    key = name_key(str(cells.name))
-    named = (period for words, period in _CYCLES.items() if words.search(key))
+    named = (period for idea, period in _CYCLES.items() if mentions(str(cells.name), idea))
     return next((period for period in named if cells.dropna().between(*period).all()), None)
 
 

@@ -17,7 +17,7 @@ _THOUSANDS = re.compile(r"\.(?=.*\.)")  # every point but the last
 
 
 class Values:
-    """Each property answers a `holds` of words/kinds.toml."""
+    """Each property answers a `holds` of kinds.toml."""
 
     def __init__(self, column: pd.Series) -> None:
         known = np.flatnonzero(column.notna())

@@ -16,9 +16,9 @@ from deltaglm_core.locale import Translator
 from deltaglm_core.records import prepare_rows
 from deltaglm_core.roles.columns import Kind, column_kinds
 from deltaglm_core.roles.values import Values
-from deltaglm_core.roles.vocabulary import word_file
 from deltaglm_core.scenarios.layouts import starting_layouts
 from deltaglm_core.tables import read_content
+from deltaglm_core.tables.vocabulary import IDEAS, word_file
 from tests.records.making import table
 from tests.roles.making import proposal_in, proposed, text_of
 from tests.roles.test_field import CASES, FIELD, is_right
@@ -72,9 +72,9 @@ def test_a_column_is_known_by_its_name_and_its_values(kind, values):
 
 
 def test_every_rule_names_known_kinds_ideas_and_tests():
-    for rule in word_file("kinds")["rules"]:
+    for rule in word_file("roles/kinds")["rules"]:
         assert rule["kind"] in Kind.__args__
-        assert set(f"{rule.get('has', '')} {rule.get('not', '')}".replace("|", " ").split()) <= set(word_file("ideas"))
+        assert set(f"{rule.get('has', '')} {rule.get('not', '')}".replace("|", " ").split()) <= set(IDEAS)
         assert hasattr(Values, rule.get("holds", "numbers"))
 
 

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from deltaglm_core.roles.columns import Columns
 from deltaglm_core.roles.making import NewSteps
 from deltaglm_core.roles.species import Target
-from deltaglm_core.roles.vocabulary import squeezed, word_file
 from deltaglm_core.study import Series
+from deltaglm_core.tables.vocabulary import squeezed, word_file
 
 
 def fields_of(format_name: str, columns: Iterable[str]) -> dict[str, str]:
-    """The table's column for each field of words/formats.toml that it has."""
+    """The table's column for each field of fields.toml that it has."""
     known = {squeezed(name): name for name in columns}
-    spellings = word_file("formats")[format_name].items()
+    spellings = word_file("roles/formats/fields")[format_name].items()
     return {
         field: known[key] for field, names in spellings for key in map(squeezed, names.split()[::-1]) if key in known
     }
