@@ -47,17 +47,15 @@ def misread_roles(analysis: Analysis, name: str) -> Iterator[Finding]:
 
 
 def _no_measures(series: Series, hauls: Columns, catches: Columns) -> Iterator[Finding]:
-    title = Message("misread.title_no_measure")
-    if series.catch and catches[series.catch].kind in _NO_CATCH and catches[series.catch].by_name:
-        names = roles.catch_candidates(catches)[:_MOST_OFFERED]
-        remedies = [Remedy(Message("misread.use", name=n), partial(with_catch, catches=catches, name=n)) for n in names]
-        message = Message("misread.no_catch", name=series.catch)
-        yield Finding("no_measure", message, remedies=tuple(remedies), severity="serious", title=title, about="catch")
-    if series.effort and hauls[series.effort].kind in IDENTIFIERS and hauls[series.effort].by_name:
-        names = roles.effort_candidates(hauls)[:_MOST_OFFERED]
-        remedies = [Remedy(Message("misread.use", name=name), partial(with_effort, name=name)) for name in names]
-        message = Message("misread.no_effort", name=series.effort)
-        yield Finding("no_measure", message, remedies=tuple(remedies), severity="serious", title=title, about="effort")
+    for role, table, wrong, candidates, change in (
+        ("catch", catches, _NO_CATCH, roles.catch_candidates, partial(with_catch, catches=catches)),
+        ("effort", hauls, IDENTIFIERS, roles.effort_candidates, with_effort),
+    ):
+        if (column := getattr(series, role)) and table[column].kind in wrong and table[column].by_name:
+            names = candidates(table)[:_MOST_OFFERED]
+            remedies = tuple(Remedy(Message("misread.use", name=name), partial(change, name=name)) for name in names)
+            message, title = Message(f"misread.no_{role}", name=column), Message("misread.title_no_measure")
+            yield Finding("no_measure", message, remedies=remedies, severity="serious", title=title, about=role)
 
 
 def _of_target(series: Series, catches: Columns, species: str | None) -> Mask:

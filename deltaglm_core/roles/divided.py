@@ -5,11 +5,7 @@ import numpy as np
 from deltaglm_core.arrays import Floats
 
 _FEWEST = 20
-
-
 _MOST = 5_000
-
-
 _WEIGHED_DIGITS = 5
 
 

@@ -1,7 +1,6 @@
 """The kinds of a series' columns, those that its steps make included."""
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.cache import cached
 from deltaglm_core.roles.columns import Columns, Kind, prepared_kinds
 
 
@@ -13,7 +12,7 @@ def prepared_columns(analysis: Analysis, name: str) -> tuple[Columns, Columns]:
         hauls = prepared_kinds(analysis.table(name), rows.main)
         return hauls, hauls if second is None or rows.catches is None else prepared_kinds(second, rows.catches)
 
-    return cached(("column kinds", analysis.records_key(name)), compute)
+    return analysis.cached("records", name, compute)
 
 
 def role_column(analysis: Analysis, name: str, role: Kind) -> str | None:

@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from deltaglm_core.locale import Translator
-from deltaglm_core.study import Series
+from deltaglm_core.roles.reasons import role_columns
 from deltaglm_core.tables import DataTable
 from deltaglm_core.tables.describe import column_summary
 from deltaglm_core.tables.levels import level_text
@@ -14,13 +14,15 @@ from pages.ui.visit import Visit
 
 _ROWS = 100
 _COLUMNS = 100
+_MAIN_ROLES = ("year", "index", "species", "catch", "effort")
 _ROWS_IN_SIGHT, _HEIGHT = 6, 248
 
 
 def show_preview(visit: Visit, table: DataTable) -> None:
     """The columns that have a role come first, and are labelled with it."""
     t, frame = visit.t.plain, table.frame
-    roles = _roles(visit.series, frame, t)
+    main = [(role, name) for role, name in role_columns(visit.series).items() if role in _MAIN_ROLES]
+    roles = {column: t(f"roles.role_{role}") for role, name in main for column in fitting_columns(frame, name)[:1]}
     order = list(dict.fromkeys([*roles, *frame.columns]))[:_COLUMNS]
     shown = pd.DataFrame({name: _written(frame[name].head(_ROWS), t) for name in order})
     columns = {
@@ -43,17 +45,6 @@ def show_columns(visit: Visit, table: DataTable) -> None:
 
 def _height(frame: pd.DataFrame) -> int | str:
     return _HEIGHT if len(frame) > _ROWS_IN_SIGHT else "content"
-
-
-def _roles(series: Series, frame: pd.DataFrame, t: Translator) -> dict[str, str]:
-    roles = (
-        (series.year, "common.year"),
-        (series.index, "roles.role_index"),
-        (series.species and series.species.column, "roles.role_species"),
-        (series.catch, "roles.role_catch"),
-        (series.effort, "roles.role_effort"),
-    )
-    return {column: t(key) for name, key in roles if name for column in fitting_columns(frame.columns, name)[:1]}
 
 
 def _written(column: pd.Series, t: Translator) -> list[str]:
