@@ -18,14 +18,12 @@ from deltaglm_core.study.base import Level
 from deltaglm_core.study.expression import quoted
 from deltaglm_core.study.factors import with_factor_replaced
 from deltaglm_core.study.steps import Derive, Group, Rare
-from deltaglm_core.tables.names import fitting_columns, name_key
+from deltaglm_core.tables.names import fitting_columns
+from deltaglm_core.tables.vocabulary import mentions
 from deltaglm_core.tables.words import folded, month_number
 
 WET_MONTHS = range(5, 11)
 """May to October, the rains of tropical West Africa. The step lists the months, so other seasons are one edit away."""
-
-_CRUISE_COLUMN = re.compile(r"campa[gi]{1,2}n|campana|cruise|crucero")
-_MONTH_COLUMN = re.compile(r"(?<![a-z])(month|mois|mes)(?![a-z])")
 
 
 @dataclass(frozen=True)
@@ -52,7 +50,7 @@ def shortcuts(rows: Rows, series: Series, t: Translator) -> list[Shortcut]:
             found.append(Shortcut(column, result, Derive(derive=new_name(result), expression=expression)))
 
     for column in sheet.columns:
-        if _MONTH_COLUMN.search(name_key(column)) and column not in seasoned and (months := _months(rows, column)):
+        if mentions(column, "month") and column not in seasoned and (months := _months(rows, column)):
             seasons: dict[str, list[Level]] = defaultdict(list)
             for level, month in months.items():
                 seasons[t.plain("strata.wet" if month in WET_MONTHS else "strata.dry")].append(as_typed(level))
@@ -68,7 +66,7 @@ def shortcuts(rows: Rows, series: Series, t: Translator) -> list[Shortcut]:
 
 def cruise_column(rows: Rows, series: Series) -> str | None:
     """The column that names a survey's cruises, unless a step already asks a least number of hauls of each."""
-    named = [name for name in rows.columns if _CRUISE_COLUMN.search(name_key(name))]
+    named = [name for name in rows.columns if mentions(name, "voyage")]
     done = any(isinstance(step, Rare) and fitting_columns(named, step.rare) for step in series.steps)
     return named[0] if named and not done else None
 

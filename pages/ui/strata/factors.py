@@ -1,6 +1,5 @@
 """The choice of factors, and what the chosen ones suggest."""
 
-import re
 from contextlib import suppress
 from functools import partial
 
@@ -11,21 +10,19 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
 from deltaglm_core.records import Rows
 from deltaglm_core.records.recipes import spelling_variants, variants_message, with_spellings_merged
-from deltaglm_core.roles.usual_treatment import usual_smooth
+from deltaglm_core.roles.usual_treatment import is_code, usual_smooth
 from deltaglm_core.study import Series
 from deltaglm_core.study.factors import with_factors
 from deltaglm_core.study.models import Smooth
 from deltaglm_core.study.steps import MAX_LEVELS
 from deltaglm_core.study.treatments import with_treatment, without_column
 from deltaglm_core.tables.levels import levels_of
-from deltaglm_core.tables.names import name_key
 from pages.ui import controls
 from pages.ui.strata.draft import FIELD, open_draft, sound_rows
 from pages.ui.strata.editor import VIEWED
 from pages.ui.visit import Visit
 
 _MOST_PLAIN_NUMBERS = 31
-_CODES = re.compile(r"code|(?<![a-z])(id|no|num)(?![a-z])|navire|vessel|embarc|bateau|boat|strat|station|port")
 
 
 def own_factors(series: Series) -> list[str]:
@@ -78,7 +75,7 @@ def show_factors(visit: Visit) -> None:
 def _suggest(visit: Visit, rows: Rows, name: str, position: int) -> None:
     t, cells = visit.t, rows.main.column(name)[rows.main.kept]
     levels = cells.nunique()
-    if cells.dtype.kind == "f" and levels > _MOST_PLAIN_NUMBERS and not _CODES.search(name_key(name)):
+    if cells.dtype.kind == "f" and levels > _MOST_PLAIN_NUMBERS and not is_code(cells.rename(name)):
         with st.container(border=True, gap="xsmall"):
             st.caption(t("strata.many_numbers", name=name, count=levels))
             cut = partial(_cut_instead, visit, name, rows.main.find(name))
