@@ -13,10 +13,10 @@ from deltaglm_core.figures.theme import FAINT, INK, MAIN, PALETTE, new_figure
 from deltaglm_core.locale import Language, Translator
 from deltaglm_core.records.summaries import THIN, Coverage
 
-MOST_LEVELS = 60
+MAX_LEVELS = 60
 """A picture of a factor with more levels shows the most sampled ones, and says so."""
 
-MOST_SIDE_BY_SIDE = 12
+MAX_SIDE_BY_SIDE = 12
 """Bars for more levels than this need the whole width."""
 
 _HEIGHT = 250
@@ -58,13 +58,13 @@ def _bars_by_level(
 ) -> go.Figure:
     shown = _shown(table)
     levels = list(shown.index)
-    turned = len(levels) > MOST_SIDE_BY_SIDE
+    turned = len(levels) > MAX_SIDE_BY_SIDE
     common = {"type": "bar", "x": np.arange(len(shown)), "customdata": list(map(t.escape, levels)), "showlegend": True}
     return _figure(
         t,
         [{**common, "y": shown[column].to_numpy(), **look} for column, look in bars.items()],
         (_axis_title(name, len(table), t), y_title),
-        xaxis={**_ticks(levels, t, at_most=36, unturned=MOST_SIDE_BY_SIDE), "zeroline": False},
+        xaxis={**_ticks(levels, t, at_most=36, unturned=MAX_SIDE_BY_SIDE), "zeroline": False},
         yaxis={"rangemode": "tozero", "tickformat": ",~r"},
         barmode="stack",
         height=height + (_LETTER_WIDTH * min(max(map(len, levels)), _LONGEST_LABEL) if turned else 0),
@@ -117,7 +117,7 @@ def coverage_figure(coverage: Coverage, name: str, t: Translator, *, height: int
         traces,
         (t("common.year"), _axis_title(name, len(coverage.levels), t)),
         xaxis={**across, "range": (-0.5, len(years) - 0.5), **bare},
-        yaxis={**_ticks(levels, t, at_most=MOST_LEVELS), "range": (len(levels) - 0.5, -0.5), **bare},
+        yaxis={**_ticks(levels, t, at_most=MAX_LEVELS), "range": (len(levels) - 0.5, -0.5), **bare},
         legend=_FIXED_LEGEND,
         height=height or 105 + int(np.clip(26 * len(levels), 65, max(415, _ROW_HEIGHT * len(levels)))),
     )
@@ -185,16 +185,16 @@ def _key(label: str, fill: str) -> dict[str, Any]:
 
 
 def _most_sampled(sizes: np.ndarray) -> np.ndarray:
-    return np.sort(np.argsort(-sizes, kind="stable")[:MOST_LEVELS])
+    return np.sort(np.argsort(-sizes, kind="stable")[:MAX_LEVELS])
 
 
 def _axis_title(name: str, levels: int, t: Translator) -> str:
     return (
-        t("strata.most_sampled", name=name, shown=MOST_LEVELS, count=levels) if levels > MOST_LEVELS else t.escape(name)
+        t("strata.most_sampled", name=name, shown=MAX_LEVELS, count=levels) if levels > MAX_LEVELS else t.escape(name)
     )
 
 
-def _ticks(levels: list[str], t: Translator, *, at_most: int, unturned: int = MOST_LEVELS) -> dict[str, object]:
+def _ticks(levels: list[str], t: Translator, *, at_most: int, unturned: int = MAX_LEVELS) -> dict[str, object]:
     """Levels lie at 0, 1, 2…, so that Plotly never takes their names for numbers or dates."""
     positions = list(range(0, len(levels), -(-len(levels) // at_most) or 1))
     labels = [_short(levels[position], t) for position in positions]

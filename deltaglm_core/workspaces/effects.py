@@ -27,29 +27,21 @@ def with_effects(workspace: Workspace, history: History, *, latest: int, may_fit
             continue
         before, after = (Analysis(snapshot.study, workspace.files_of(snapshot)) for snapshot in pair)
         name = decision.series[0]
-        in_both = name in before.study.series and name in after.study.series
-        if in_both and (effect := _effect(before, after, name, may_fit=may_fit)):
+        if all(each.has_files_of(name) for each in pair) and (effect := _effect(before, after, name, may_fit=may_fit)):
             history = history.with_decision(position, decision.changed(effect=Wording.of(effect)))
     return history
 
 
 def _effect(before: Analysis, after: Analysis, name: str, *, may_fit: bool) -> Message | None:
+    if before.series_key(name) == after.series_key(name):
+        return Message("changes.effect_none")
     try:
-        if _same_choices(before, after, name):
-            return Message("changes.effect_none")
         old, new = _index(before, name, may_fit=may_fit), _index(after, name, may_fit=may_fit)
     except _NotAtHandError:
         return None
     if old is None or new is None:
         return Message("changes.effect_no_index" if new is None else "changes.effect_first_index")
     return compare_indices(old, new)
-
-
-def _same_choices(before: Analysis, after: Analysis, name: str) -> bool:
-    try:
-        return before.series_key(name) == after.series_key(name)
-    except DeltaGLMError:
-        return False
 
 
 def _index(analysis: Analysis, name: str, *, may_fit: bool) -> YearlyIndex | None:
@@ -60,7 +52,5 @@ def _index(analysis: Analysis, name: str, *, may_fit: bool) -> YearlyIndex | Non
             if not analysis.is_computed(name) and not (may_fit and is_quick(analysis, name)):
                 raise _NotAtHandError
         return analysis.series(name).index
-    except DeltaGLMError as error:
-        if error.cause.key == "common.file_not_uploaded":
-            raise _NotAtHandError from error
+    except DeltaGLMError:
         return None

@@ -12,9 +12,9 @@ from deltaglm_core.study import Study
 from deltaglm_core.study.decisions import Decision, Wording
 from deltaglm_core.workspaces.changes import describe_change
 
-MOST_STEPS = 50
-_MOST_CHARACTERS = 2_000_000
-_MOST_UNUSED_FILES = 100
+MAX_STEPS = MOST_STEPS = 50
+_MAX_CHARACTERS = 2_000_000
+_MAX_UNUSED_FILES = 100
 _MAX_DECISIONS = 2_000
 
 
@@ -34,7 +34,7 @@ class Snapshot:
     def of(cls, study: Study, files: Mapping[str, str]) -> "Snapshot":
         """Files that the study does not name yet are kept too, the latest first in case of a glut."""
         used = set(study.file_names)
-        forgotten = set([name for name in files if name not in used][:-_MOST_UNUSED_FILES])
+        forgotten = set([name for name in files if name not in used][:-_MAX_UNUSED_FILES])
         kept = {name: digest for name, digest in files.items() if name not in forgotten}
         choices = {"format": study.format, **study.model_dump(exclude_defaults=True, exclude={"decisions"})}
         return cls(json.dumps({"study": choices, "files": kept}, default=str))
@@ -66,6 +66,10 @@ class Snapshot:
     @property
     def files(self) -> dict[str, str]:
         return self._parts["files"]
+
+    def has_files_of(self, name: str) -> bool:
+        """Whether it has this series, and every file that the series reads."""
+        return name in self.study.series and set(self.study.series[name].file_names) <= set(self.files)
 
     @cached_property
     def _parts(self) -> dict[str, Any]:
@@ -112,8 +116,8 @@ class History:
         if snapshot.line == self.current.line and snapshot.log in (None, self.log):
             return self
         steps = (*self.snapshots[: self.position + 1], snapshot)
-        first = max(len(steps) - MOST_STEPS - 1, 0)
-        while len(steps) - first > 2 and sum(len(step.line) for step in steps[first:]) > _MOST_CHARACTERS:
+        first = max(len(steps) - MAX_STEPS - 1, 0)
+        while len(steps) - first > 2 and sum(len(step.line) for step in steps[first:]) > _MAX_CHARACTERS:
             first += 1
         if first:
             steps = (Snapshot(steps[first].line, log=History(steps, first).log), *steps[first + 1 :])

@@ -61,7 +61,7 @@ def _before_new_data(visit: Visit, name: str) -> tuple[Analysis, str] | None:
     later = data_digest(visit.analysis, name)
     for position in range(history.position, history.log_start, -1):
         snapshot = history.snapshots[position - 1]
-        if name not in snapshot.study.series or not set(snapshot.study.series[name].file_names) <= set(snapshot.files):
+        if not snapshot.has_files_of(name):
             break
         earlier = Analysis(snapshot.study, workspace.files_of(snapshot))
         if (digest := data_digest(earlier, name)) != later:

@@ -12,7 +12,7 @@ from deltaglm_core.locale import Language, Message, Translator
 from deltaglm_core.server.process import load_libraries
 from deltaglm_core.study import Series, Study
 from deltaglm_core.workspaces import Workspace
-from deltaglm_core.workspaces.history import MOST_STEPS
+from deltaglm_core.workspaces.history import MAX_STEPS
 from pages.ui.sitemap import ICONS, page_named, page_title
 
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ class Visit:
         """The analysis whose study holds the log of decisions: for reports and saved studies."""
         from deltaglm_core.analysis import Analysis
 
-        self.measure_effects(MOST_STEPS)
+        self.measure_effects(MAX_STEPS)
         return Analysis(self.study.changed(decisions=self.workspace.history.log), self.workspace.files)
 
     @property
@@ -105,7 +105,10 @@ class Visit:
 
     def change_series(self, **values: Any) -> None:
         """Change keys of the current series."""
-        self.change(self.study.with_series(self.series_name, self.series.changed(**values)))
+        self.set_series(self.series.changed(**values))
+
+    def set_series(self, series: Series) -> None:
+        self.change(self.study.with_series(self.series_name, series))
 
     def measure_effects(self, latest: int, *, may_fit: bool = True) -> None:
         """Note in the history what the latest changes did to their indices, if that takes no long fit."""

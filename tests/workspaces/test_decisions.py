@@ -17,7 +17,7 @@ from deltaglm_core.study.settled import Settled
 from deltaglm_core.workspaces import Store, Workspace
 from deltaglm_core.workspaces.changes import describe_change
 from deltaglm_core.workspaces.effects import with_effects
-from deltaglm_core.workspaces.history import MOST_STEPS
+from deltaglm_core.workspaces.history import MAX_STEPS
 
 STUDY = example_study()
 SURVEY = STUDY.series["Survey"]
@@ -145,15 +145,15 @@ def test_noting_an_effect_is_no_change_for_another_tab(workspace):
 
 
 def test_the_log_outlasts_undo_travels_with_the_study_and_leaves_out_what_was_undone(workspace):
-    for number in range(MOST_STEPS + 5):
+    for number in range(MAX_STEPS + 5):
         workspace.change(STUDY.changed(title=str(number)))
     workspace.undo()
-    for entry in (1, MOST_STEPS):
+    for entry in (1, MAX_STEPS):
         workspace.note(entry, f"why {entry}")
     log = Workspace(workspace.store, workspace.token).history.log
-    assert [decision.what.en for decision in log[1:]] == [f"Title: {n} → {n + 1}" for n in range(MOST_STEPS + 3)]
+    assert [decision.what.en for decision in log[1:]] == [f"Title: {n} → {n + 1}" for n in range(MAX_STEPS + 3)]
     assert {entry: decision.note for entry, decision in enumerate(log) if decision.note} == {
-        entry: f"why {entry}" for entry in (1, MOST_STEPS)
+        entry: f"why {entry}" for entry in (1, MAX_STEPS)
     }
 
     other = Workspace(workspace.store)

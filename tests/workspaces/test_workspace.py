@@ -10,7 +10,7 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.example import example_files, example_study
 from deltaglm_core.study import Series, Study, load_study
 from deltaglm_core.workspaces import ConflictError, Limits, Store, Workspace
-from deltaglm_core.workspaces.history import MOST_STEPS, History, Snapshot
+from deltaglm_core.workspaces.history import MAX_STEPS, History, Snapshot
 from deltaglm_core.workspaces.matching import match_files
 from deltaglm_core.workspaces.state_file import NEXT_STATE_FILE, STATE_FILE
 from tests.workspaces.disks import fill_disk, hold_open, make_read_only
@@ -104,7 +104,7 @@ def test_a_file_is_kept_for_as_long_as_undo_can_come_back_to_it(store):
     workspace.undo()
     assert content(workspace, "a.csv") == b"first"
     workspace.redo()
-    for step in range(MOST_STEPS):
+    for step in range(MAX_STEPS):
         assert first.exists()
         workspace.change(workspace.study.changed(title=str(step)))
     assert not first.exists()

@@ -13,7 +13,7 @@ from deltaglm_core.roles.uploads import Upload
 from deltaglm_core.study import Study
 from deltaglm_core.study.source import Source
 from pages.ui import controls, display
-from pages.ui.data.sources import Slot, Uploads, kept_tables, label_of, other_sheets, set_series, slots
+from pages.ui.data.sources import Slot, Uploads, kept_tables, label_of, other_sheets, slots
 from pages.ui.visit import Visit
 
 _NEWS = "file_news"
@@ -37,15 +37,19 @@ def show_files(visit: Visit, slot: Slot) -> None:
         )
         st.caption(t("data.append_help"))
         if sheets := other_sheets(visit):
-            chosen = partial(_append_sheet, visit)
             controls.selectbox(
-                visit, t("data.or_sheet"), sheets, on_change=chosen, format_func=label_of, key="append_sheet"
+                visit,
+                t("data.or_sheet"),
+                sheets,
+                on_change=lambda source: _append(visit, [Upload.of(visit.analysis.source(source))]),
+                format_func=label_of,
+                key="append_sheet",
             )
     for appended in (slot for slot in slots(visit.series) if slot.position):
         controls.button(
             visit,
             t("data.detach", name=appended.label),
-            on_click=partial(_detach, visit, appended),
+            on_click=partial(visit.set_series, appended.filled(visit.series)),
             key=f"detach_{appended.key}",
             type="tertiary",
             icon=":material/close:",
@@ -72,16 +76,8 @@ def _successor(visit: Visit, old: Source, tables: Sequence[Upload]) -> Upload:
     return max(tables, key=lambda table: len(common_columns(frame, table.frame)))
 
 
-def _append_sheet(visit: Visit, source: Source) -> None:
-    _append(visit, [Upload.of(visit.analysis.source(source))])
-
-
 def _append(visit: Visit, tables: Sequence[Upload]) -> None:
     _turn_to(visit, with_appended(visit.analysis, visit.series_name, tables))
-
-
-def _detach(visit: Visit, slot: Slot) -> None:
-    set_series(visit, slot.filled(visit.series))
 
 
 def _turn_to(visit: Visit, study: Study) -> None:
@@ -112,9 +108,7 @@ def show_news(visit: Visit) -> None:
         display.notes(visit, needs)
         display.notes(visit, news or ([] if needs else [Message("data.nothing_new")]), warning=False)
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-            if any("number" in need.values for need in needs):
-                visit.link("strata")
-            if any(need.key == "data.new_unweighted" for need in needs):
-                visit.link("index")
+            for page in ("strata", "index") if needs else ():
+                visit.link(page)
             dismiss = partial(visit.view[_NEWS].pop, visit.series_name)
             controls.button(visit, t("data.dismiss"), on_click=dismiss, key="dismiss_news")

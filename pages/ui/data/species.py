@@ -14,7 +14,6 @@ from deltaglm_core.tables.levels import match_level
 from deltaglm_core.tables.names import fitting_columns
 from pages.ui import controls
 from pages.ui.data.pickers import column_picker, columns_of, role_label, spelled
-from pages.ui.data.sources import set_series
 from pages.ui.visit import Visit
 
 
@@ -29,7 +28,7 @@ def show_target(visit: Visit, catches: Columns) -> None:
         role_label(visit, t("data.target"), "target"),
         names,
         value=None if position is None else names[position],
-        on_change=lambda name: set_series(visit, with_target(visit.series, name)),
+        on_change=lambda name: visit.set_series(with_target(visit.series, name)),
         key="role_target",
         help=t("data.target_help"),
     )
@@ -42,7 +41,7 @@ def show_species_column(visit: Visit, catches: Columns, *, optional: bool) -> No
         t("data.species_column"),
         columns_of(visit, catches, species.column if species else None),
         value=species.column if species else None,
-        on_change=lambda name: set_series(visit, with_species_column(visit.series, catches, name)),
+        on_change=lambda name: visit.set_series(with_species_column(visit.series, catches, name)),
         key="role_species",
         none=t.plain("data.no_species") if optional else None,
     )

@@ -23,8 +23,8 @@ from pages.ui.visit import Visit
 
 Change = Callable[[dict[Stratum, float | None]], None]
 
-_MOST_STRATA = 20_000
-_MOST_ROWS, _MOST_COLUMNS = 8, 3  # of fields; a larger table gets an editor
+_MAX_STRATA = 20_000
+_MAX_ROWS, _MAX_COLUMNS = 8, 3  # of fields; a larger table gets an editor
 
 
 def show_weights(visit: Visit) -> None:
@@ -65,8 +65,8 @@ def show_weights(visit: Visit) -> None:
 
 
 def _set_factors(visit: Visit, levels: Levels, table: WeightTable | None, by: list[str]) -> None:
-    if (strata := prod(len(levels[factor]) for factor in by)) > _MOST_STRATA:
-        raise DeltaGLMError("index.grid_too_large", factors=by, cells=strata, most=_MOST_STRATA)
+    if (strata := prod(len(levels[factor]) for factor in by)) > _MAX_STRATA:
+        raise DeltaGLMError("index.grid_too_large", factors=by, cells=strata, most=_MAX_STRATA)
     regrouped = table.regrouped(levels, by) if table else WeightTable.of(levels, by)
     _store(visit, regrouped if by else None, areas=_are_areas(visit))
 
@@ -87,7 +87,7 @@ def _show_table(visit: Visit, table: WeightTable, levels: Levels) -> None:
         _store(visit, replace(table, weights={**table.weights, **changed}), areas=areas)
 
     down, *across = (levels[factor] for factor in table.by)
-    if len(down) <= _MOST_ROWS and len(across) <= 1 and all(len(each) <= _MOST_COLUMNS for each in across):
+    if len(down) <= _MAX_ROWS and len(across) <= 1 and all(len(each) <= _MAX_COLUMNS for each in across):
         _show_fields(visit, table, down, [(level,) for level in across[0]] if across else [()], change)
     else:
         _show_editor(visit, table, change)

@@ -1,6 +1,6 @@
 """The charts of the records, by one column."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
@@ -8,11 +8,9 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.cache import cached
 from deltaglm_core.figures import strata as figures
 from deltaglm_core.locale import as_ranges
 from deltaglm_core.records.summaries import THIN, Coverage, by_level, by_year, coverage
-from deltaglm_core.study import Series
 from deltaglm_core.study.steps import MAX_LEVELS
 from pages.ui import display
 from pages.ui.maps.records import show_records_map
@@ -36,10 +34,9 @@ _STYLE = """<style>
 def show_charts(visit: Visit, analysis: Analysis, name: str, *, positives: bool) -> DeltaGenerator:
     """Draw them, and return a place for the index that is in sight: under the coverage, or over a tall one."""
     t, records = visit.t, analysis.records(visit.series_name)
-    records_key = analysis.records_key(visit.series_name)
 
-    def kept(key: Hashable, compute: Callable[[], T]) -> T:
-        return cached(("strata", records_key, t.language, key), compute)
+    def kept(compute: Callable[[], T]) -> T:
+        return analysis.cached("records", visit.series_name, compute, t.language, name, positives)
 
     if name not in records.factors and (count := records.values_of(name).nunique()) > MAX_LEVELS:
         st.info(t("strata.too_many_to_draw", column=name, count=count), icon=":material/info:")
@@ -54,25 +51,22 @@ def show_charts(visit: Visit, analysis: Analysis, name: str, *, positives: bool)
             return above
         if not is_year:
             cells = coverage(records, levels, positives=positives)
-            figure = kept(("coverage", name, positives), lambda: figures.coverage_figure(cells, name, t))
+            figure = kept(lambda: figures.coverage_figure(cells, name, t))
             display.chart(visit, figure, name="coverage")
-            _describe_coverage(visit, cells, name, at_random=_is_random(analysis.study.series[visit.series_name], name))
+            series = analysis.study.series[visit.series_name]
+            _describe_coverage(visit, cells, name, at_random=name in {*series.chosen_factors} - {*series.fixed_factors})
     below = st.container()
     if (draft := current_draft(visit)) is None or draft.kind != "zones":
         show_records_map(visit, analysis, draw_zones=None if draft else partial(open_draft, visit, "zones"))
-    table = kept(("table", name), lambda: by_year(records) if is_year else by_level(records, levels))
-    left, right = st.columns(2) if len(table) <= figures.MOST_SIDE_BY_SIDE else (st.container(), st.container())
+    table = kept(lambda: by_year(records) if is_year else by_level(records, levels))
+    left, right = st.columns(2) if len(table) <= figures.MAX_SIDE_BY_SIDE else (st.container(), st.container())
     with left:
-        display.chart(visit, kept(("counts", name), lambda: figures.counts_figure(table, name, t)), name="counts")
+        display.chart(visit, kept(lambda: figures.counts_figure(table, name, t)), name="counts")
     with right:
-        display.chart(visit, kept(("mean", name), lambda: figures.mean_cpue_figure(table, name, t)), name="mean_cpue")
-    figure = kept("histogram", lambda: figures.histogram_figure(records.cpue, t))
+        display.chart(visit, kept(lambda: figures.mean_cpue_figure(table, name, t)), name="mean_cpue")
+    figure = kept(lambda: figures.histogram_figure(records.cpue, t))
     display.chart(visit, figure, name="cpue_histogram")
     return below if is_year or len(levels.categories) <= _MAX_ROWS_OVER_INDEX else above
-
-
-def _is_random(series: Series, name: str) -> bool:
-    return name in series.chosen_factors and name not in series.fixed_factors
 
 
 def _describe_coverage(visit: Visit, cells: Coverage, name: str, *, at_random: bool) -> None:

@@ -22,7 +22,7 @@ from pages.ui.strata.draft import FIELD
 from pages.ui.strata.fields import Form, UnfinishedError
 from pages.ui.typed import read_numbers, written
 
-_MOST_NAMED_CLASSES = 40
+_MAX_NAMED_CLASSES = 40
 
 
 def derive_form(form: Form, start: Derive | None) -> Derive:
@@ -98,7 +98,7 @@ def bin_form(form: Form, start: Bin | None) -> Bin:
         raise UnfinishedError("strata.needs_edges")
     step = Bin.checked(bin=column, into=into or "?", edges=edges, closed=closed)
     labels: Sequence[Level] | None = same.labels if same and len(same.edges) == len(edges) else None
-    if len(edges) <= _MOST_NAMED_CLASSES + 1:
+    if len(edges) <= _MAX_NAMED_CLASSES + 1:
         labels = _labels(form, step, numbers, _lasting_labels(same, edges) if same and labels else [])
     if outside := int((~np.isnan(numbers) & (classed(numbers, step).codes < 0)).sum()):
         st.caption(visit.t("strata.outside", count=outside))

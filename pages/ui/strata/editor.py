@@ -112,7 +112,7 @@ def show_editor(visit: Visit, draft: Draft) -> Preview | None:
 def _confirm(visit: Visit, preview: Preview, step: AnyStep) -> None:
     # The name of its column apart, a step that was there already gives the same levels.
     changed = step.model_dump(exclude={"into"}) not in [old.model_dump(exclude={"into"}) for old in visit.series.steps]
-    visit.change(visit.study.with_series(visit.series_name, preview.series))
+    visit.set_series(preview.series)
     close_draft(visit)
     if isinstance(step, Zones | Bin | Group):
         if changed and preview.series.weights and preview.column in preview.series.weights.by:

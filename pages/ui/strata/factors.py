@@ -22,7 +22,7 @@ from pages.ui.strata.draft import FIELD, open_draft, sound_rows
 from pages.ui.strata.editor import VIEWED
 from pages.ui.visit import Visit
 
-_MOST_PLAIN_NUMBERS = 31
+_MAX_PLAIN_NUMBERS = 31
 
 
 def own_factors(series: Series) -> list[str]:
@@ -39,7 +39,7 @@ def candidates(series: Series, rows: Rows) -> list[str]:
 def set_factors(visit: Visit, factors: list[str]) -> None:
     before = visit.series
     after = with_factors(before, factors)
-    visit.change(visit.study.with_series(visit.series_name, after))
+    visit.set_series(after)
     if added := [name for name in factors if name not in before.chosen_factors]:
         visit.view[VIEWED] = added[-1]
     if before.weights and not after.weights:
@@ -75,7 +75,7 @@ def show_factors(visit: Visit) -> None:
 def _suggest(visit: Visit, rows: Rows, name: str, position: int) -> None:
     t, cells = visit.t, rows.main.column(name)[rows.main.kept]
     levels = cells.nunique()
-    if cells.dtype.kind == "f" and levels > _MOST_PLAIN_NUMBERS and not is_code(cells.rename(name)):
+    if cells.dtype.kind == "f" and levels > _MAX_PLAIN_NUMBERS and not is_code(cells.rename(name)):
         with st.container(border=True, gap="xsmall"):
             st.caption(t("strata.many_numbers", name=name, count=levels))
             cut = partial(_cut_instead, visit, name, rows.main.find(name))
@@ -85,19 +85,14 @@ def _suggest(visit: Visit, rows: Rows, name: str, position: int) -> None:
                 if visit.series.method == "delta" and not visit.series.bootstrap:
                     controls.button(visit, t("strata.curve_instead"), on_click=curve, key=f"curve_{position}")
     elif cells.dtype.kind == "O" and levels <= MAX_LEVELS and (variants := spelling_variants(levels_of(cells))):
-
-        def merge() -> None:
-            merged = with_spellings_merged(visit.series, rows, name, variants)
-            visit.change(visit.study.with_series(visit.series_name, merged))
-
+        merge = partial(visit.set_series, with_spellings_merged(visit.series, rows, name, variants))
         with st.container(border=True, gap="xsmall"):
             st.caption(t(variants_message(name, variants)))
             controls.button(visit, t("checks.merge_spellings"), on_click=merge, key=f"merge_{position}")
 
 
 def _curve_instead(visit: Visit, name: str, smooth: Smooth) -> None:
-    series = with_treatment(without_column(visit.series, name), name, "curve", smooth=smooth)
-    visit.change(visit.study.with_series(visit.series_name, series))
+    visit.set_series(with_treatment(without_column(visit.series, name), name, "curve", smooth=smooth))
 
 
 def _cut_instead(visit: Visit, name: str, column: str) -> None:

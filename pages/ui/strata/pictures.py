@@ -1,5 +1,6 @@
 """The records as the factors and steps leave them, redrawn at each change."""
 
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -56,9 +57,11 @@ def _show_fault(visit: Visit, analysis: Analysis, error: DeltaGLMError, preview:
     """Say why there is no picture, and offer the ways out."""
     t, series = visit.t, visit.series
     message = error.message.values.get("message", error.message)
-    missing = error.cause.values.get("name") if error.cause.key.startswith("tables.no_column") else None
-    if missing in own_factors(series) and not failed_step(error):
-        message = Message("strata.factor_gone", name=missing)
+    rows = None
+    with suppress(DeltaGLMError):
+        rows = analysis.rows(visit.series_name)
+        if gone := [name for name in own_factors(series) if not rows.main.has(name)]:
+            message = Message("strata.factor_gone", name=gone[0])
     if series.index is None and not (series.year and series.catch) and not failed_step(error):
         st.info(t("strata.needs_roles"), icon=":material/info:")
     else:
@@ -72,9 +75,7 @@ def _show_fault(visit: Visit, analysis: Analysis, error: DeltaGLMError, preview:
             remove = partial(remove_step, visit, number)
             controls.button(visit, t("strata.remove_step", number=number), on_click=remove, key="remove_failing")
         return
-    try:
-        rows = analysis.rows(visit.series_name)
-    except DeltaGLMError:
+    if rows is None:
         visit.link("data")
         return
     blamed = {value for value in error.cause.values.values() if isinstance(value, str)}

@@ -28,7 +28,7 @@ from pages.ui.strata.draft import FIELD
 from pages.ui.strata.fields import Form, UnfinishedError
 from pages.ui.typed import read_number
 
-_MOST_LISTED_NUMBERS = 80
+_MAX_LISTED_NUMBERS = 80
 
 
 def filter_form(form: Form, start: Keep | Drop | Blank | None) -> AnyStep:
@@ -39,7 +39,7 @@ def filter_form(form: Form, start: Keep | Drop | Blank | None) -> AnyStep:
     column = form.column(t("strata.column"), columns_read(start)[0] if start else None)
     same = start if start and form.carries_over(columns_read(start)[0], column) else None
     cells = form.cells(column)
-    measured = cells.dtype.kind == "f" and cells.iloc[:: len(cells) // 5000 + 1].nunique() > _MOST_LISTED_NUMBERS
+    measured = cells.dtype.kind == "f" and cells.iloc[:: len(cells) // 5000 + 1].nunique() > _MAX_LISTED_NUMBERS
     usual = "between" if (same.between if same else measured) else "values"
     tests = {test: t.plain(f"strata.test_{test}") for test in ("values", "between")}
     test = form.choice(t("strata.test"), "test", tests, usual, label_visibility="collapsed")

@@ -127,5 +127,5 @@ def _take(visit: Visit, shortcut: Shortcut) -> None:
         series = series.changed(year=made)
     elif shortcut.result == "year" and series.year == shortcut.column:
         series = with_factor_replaced(series, shortcut.column, made)
-    visit.change(visit.study.with_series(visit.series_name, series))
+    visit.set_series(series)
     visit.view[VIEWED] = made
