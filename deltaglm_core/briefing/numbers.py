@@ -8,6 +8,7 @@ import numpy as np
 from deltaglm_core.checks.robustness.finding import Summary, summary_in
 from deltaglm_core.checks.status import Status
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.findings import Finding
 from deltaglm_core.indices.periods import Period, Periods, change_over, compared_periods
 from deltaglm_core.indices.trends import FEWEST_YEARS, Change, change_between, in_period, yearly_trend
 from deltaglm_core.indices.yearly import YearlyIndex
@@ -50,7 +51,7 @@ class Brief:
     changes: Mapping[str, Change]
     trend: Change | None
     break_even_rate: float | None
-    notes: tuple[Message, ...]
+    findings: tuple[Finding, ...]
     unstandardised: list[str]
     doubts: Mapping[str, list[Message]]
     missing: tuple[str, ...]
@@ -58,6 +59,14 @@ class Brief:
     undrifted: YearlyIndex | None
     other_reference: tuple[str, float] | None
     thin_years: Mapping[str, list[int]]
+
+    @property
+    def notes(self) -> tuple[Message, ...]:
+        return tuple(finding.message for finding in self.findings)
+
+    def years_of(self, kind: str) -> list[int]:
+        """The years that the scenario's findings of one kind are about."""
+        return sorted({year for finding in self.findings if finding.kind == kind for year in finding.years})
 
     @property
     def is_provisional(self) -> bool:
@@ -138,7 +147,7 @@ def brief(
         },
         trend=yearly_trend(lately) if len(lately.years) >= FEWEST_YEARS else None,
         break_even_rate=break_even(shown, periods).rate if shown.drifts else None,
-        notes=shown.notes if what_if is None else cautions(shown),
+        findings=shown.findings if what_if is None else cautions(shown),
         unstandardised=[one.name for one in used if any(found.kind == "not_standardised" for found in one.findings)],
         doubts={member: headlines for member, headlines in doubts.items() if headlines},
         missing=tuple(missing),

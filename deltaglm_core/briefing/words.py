@@ -17,7 +17,6 @@ _PLAUSIBLE_RATE = 10
 _LATE_START = 3
 _WIDEST_INTERVAL = 100  # the ratio of its ends, beyond which a change says nothing
 _FASTEST_RISE, _FASTEST_FALL = 50, -50  # % a year; beyond, a few erratic years are more likely than a trend
-_CONFLICTS = ("scenarios.conflict_trend", "scenarios.conflict_opposed")
 
 
 @dataclass(frozen=True)
@@ -117,7 +116,7 @@ def _interval(brief: Brief, change: Change) -> Message:
 
 
 def _sources_disagree(brief: Brief) -> bool:
-    return bool(brief.other_reference) or any(note.key in _CONFLICTS for note in brief.notes)
+    return bool(brief.other_reference) or any(finding.kind == "conflict" for finding in brief.findings)
 
 
 def _says_nothing(change: Change) -> bool:
@@ -218,7 +217,6 @@ def _trend_sentence(brief: Brief) -> Message:
 
 
 def _cautions(brief: Brief) -> Iterator[Message]:
-    noted = {note.key: note.values for note in brief.notes}
     if brief.other_reference:
         name, percent = brief.other_reference
         yield Message(f"briefing.reference_{'lower' if percent < brief.change.percent else 'higher'}", name=name)
@@ -230,19 +228,20 @@ def _cautions(brief: Brief) -> Iterator[Message]:
         yield Message("briefing.periods_replaced")
     if brief.break_even_rate is not None and brief.break_even_rate <= _PLAUSIBLE_RATE:
         yield Message("briefing.turning_point", rate=round(brief.break_even_rate, 1))
-    if "scenarios.dragged_end" in noted:
-        yield Message("briefing.dragged_end", year=noted["scenarios.dragged_end"]["year"])
-    jumps = noted.get("scenarios.jumps", {}).get("years", ())
-    if years := [year for year in jumps if brief.periods.baseline[0] < year <= brief.periods.today[1]]:
+    for year in brief.years_of("dragged_end"):
+        yield Message("briefing.dragged_end", year=year)
+    if years := [
+        year for year in brief.years_of("jumps") if brief.periods.baseline[0] < year <= brief.periods.today[1]
+    ]:
         yield Message("briefing.jump", years=years)
     elif years := _years_short_of_a_series(brief):
         yield Message("briefing.recent_gap", years=years)
     # A late start can hide an earlier decline, and make a rise of what is only a partial recovery.
     if (first := int(brief.curve.years[0])) - brief.earliest >= _LATE_START:
         yield Message("briefing.starts_late", first=first, earliest=brief.earliest)
-    if empty := {year for note in brief.notes if note.key == "scenarios.no_catch" for year in note.values["years"]}:
-        yield Message("briefing.no_catch", years=sorted(empty))
-    if "scenarios.few_shared" in noted:
+    if empty := brief.years_of("no_catch"):
+        yield Message("briefing.no_catch", years=empty)
+    if any(finding.kind == "few_shared" for finding in brief.findings):
         yield Message("briefing.few_shared")
 
 

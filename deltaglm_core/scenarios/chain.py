@@ -8,8 +8,10 @@ import numpy as np
 from deltaglm_core.arrays import Floats, Integers
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.yearly import YearlyIndex
+from deltaglm_core.locale import Message
 from deltaglm_core.scenarios.cautions import cautions
 from deltaglm_core.scenarios.drift import fleet_drifts
+from deltaglm_core.scenarios.editing import ScenarioError, setting, taking_out
 from deltaglm_core.scenarios.rescaling import Rescaling, rescalings
 from deltaglm_core.scenarios.result import ScenarioResult
 from deltaglm_core.scenarios.smoothing import smoothing_matrix
@@ -23,22 +25,24 @@ def compute_scenario(
 ) -> ScenarioResult:
     """Combine a scenario's series, of which those in `commercial` drift, and say what to beware of."""
     result = combine(scenario, indices, commercial=commercial)
-    return replace(result, notes=cautions(result))
+    return replace(result, findings=cautions(result))
 
 
 def with_rate(result: ScenarioResult, percent: float) -> ScenarioResult:
-    """The same scenario, without notes, had every fleet drifted at one rate."""
+    """The same scenario, without findings, had every fleet drifted at one rate."""
     return combine(result.scenario.changed(drift=float(percent)), result.given, commercial=result.drifts)
 
 
 def combine(scenario: Scenario, indices: Mapping[str, YearlyIndex], *, commercial: Collection[str]) -> ScenarioResult:
-    """The scenario's numbers, without its notes."""
+    """The scenario's numbers, without its findings."""
     raw = {name: kept_years(scenario, name, indices[name]) for name in scenario.members}
     for name, index in raw.items():
+        if not indices[name].usable.any():
+            raise DeltaGLMError("scenarios.no_index", name=name)
         if not len(index.years):
-            raise DeltaGLMError(
-                "scenarios.all_excluded" if indices[name].usable.any() else "scenarios.no_index", name=name
-            )
+            remedies = [setting(Message("scenario_page.restore_years"), exclude_years=(), exclude_by_series={})]
+            remedies += [taking_out(name)] if len(raw) > 1 else []
+            raise ScenarioError("all_excluded", Message("scenarios.all_excluded", name=name), *remedies)
 
     drifts = fleet_drifts(scenario, {name: index for name, index in raw.items() if name in commercial})
     with np.errstate(all="ignore"):

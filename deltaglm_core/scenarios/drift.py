@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from deltaglm_core.arrays import Floats, Integers
-from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.findings import Remedy
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
+from deltaglm_core.scenarios.editing import ScenarioError, with_steady_drift
 from deltaglm_core.study.scenario import DriftPeriod, DriftStep, Scenario
 
 OPTIMISTIC_RATE = 1.0
@@ -58,7 +60,8 @@ def fleet_drifts(scenario: Scenario, fleets: Mapping[str, YearlyIndex]) -> dict[
     changes: list[DriftPeriod | DriftStep] = [*scenario.drift_periods, *scenario.drift_steps]
     for name in [*(name for name in table if table[name]), *(change.series for change in changes)]:
         if name not in fleets:
-            raise DeltaGLMError("scenarios.drift_on_survey", name=name)
+            remedy = Remedy(Message("scenario_page.remove_drift"), partial(with_steady_drift, name=name))
+            raise ScenarioError("drift_on_survey", Message("scenarios.drift_on_survey", name=name), remedy)
     rates = _rates(scenario, fleets)
     return {
         name: Drift(
@@ -90,21 +93,3 @@ def _rates(scenario: Scenario, fleets: Mapping[str, YearlyIndex]) -> Mapping[str
 
 def _span(index: YearlyIndex) -> int:
     return int(index.years[-1] - index.years[0])
-
-
-def drift_notes(scenario: Scenario, series: Mapping[str, YearlyIndex], drifts: Mapping[str, Drift]) -> list[Message]:
-    """Where the drift may not be what the user meant."""
-    notes = []
-    for name, drift in drifts.items():
-        span, last = _span(series[name]), int(series[name].years[-1])
-        if scenario.drift in ("medium", "pessimistic"):
-            if not span:
-                notes.append(Message("scenarios.single_year", name=name))
-            elif not FITTED_SPANS[0] <= span <= FITTED_SPANS[1]:
-                notes.append(Message("scenarios.span_unfitted", name=name, count=span + 1, rate=medium_rate(span)))
-        if isinstance(scenario.drift, dict) and name not in scenario.drift:
-            notes.append(Message("scenarios.no_rate", name=name))
-        reaches = [*(period.years for period in drift.periods), *((step.year, step.year) for step in drift.steps)]
-        if any(end <= drift.first_year or start > last for start, end in reaches):
-            notes.append(Message("scenarios.change_outside", name=name, first=drift.first_year, last=last))
-    return notes

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from deltaglm_core.arrays import Integers, Mask
-from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.locale import Message
+from deltaglm_core.scenarios.editing import ScenarioError, setting, taking_out
 from deltaglm_core.scenarios.track import Level, Track, average
 
 Names = tuple[str, ...]
@@ -47,14 +48,16 @@ def rescalings(
                 rescaled[names] = tracks[names].times(factor)
         if not any(names in rescaled for names in waiting):
             apart = _flat(waiting)
-            raise DeltaGLMError("scenarios.no_overlap", names=apart, count=len(apart), others=against)
+            message = Message("scenarios.no_overlap", names=apart, count=len(apart), others=against)
+            raise ScenarioError("no_overlap", message, taking_out(*apart), series=apart)
     return found
 
 
 def _common_years(tracks: Mapping[Names, Track]) -> Mask:
     common = np.logical_and.reduce([track.present for track in tracks.values()])
     if not common.any():
-        raise DeltaGLMError("scenarios.no_common_year", names=_flat(list(tracks)))
+        remedy = setting(Message("scenario_page.use_shared_years"), rescale_on="shared_years")
+        raise ScenarioError("no_common_year", Message("scenarios.no_common_year", names=_flat(list(tracks))), remedy)
     return common
 
 

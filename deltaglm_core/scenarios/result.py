@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from deltaglm_core.arrays import Floats
+from deltaglm_core.findings import Finding
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
 from deltaglm_core.scenarios.drift import Drift
@@ -32,7 +33,11 @@ class ScenarioResult:
     shares: Mapping[str, Floats]
     combined: YearlyIndex
     smoothed: YearlyIndex
-    notes: tuple[Message, ...] = ()
+    findings: tuple[Finding, ...] = ()
+
+    @property
+    def notes(self) -> tuple[Message, ...]:
+        return tuple(finding.message for finding in self.findings)
 
     def table(self) -> pd.DataFrame:
         """A row for each year with a value. `se_log`, `lower` and `upper` are those of `smoothed`."""

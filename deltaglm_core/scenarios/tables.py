@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from deltaglm_core.arrays import Integers
 from deltaglm_core.locale import Translator
+from deltaglm_core.locale.translator import as_ranges
 from deltaglm_core.scenarios.agreement import Agreement, agreements
 from deltaglm_core.scenarios.result import ScenarioResult
 
@@ -19,7 +19,7 @@ def rates_table(result: ScenarioResult, t: Translator) -> pd.DataFrame:
         rows.append(
             {
                 t("common.series"): name,
-                t("scenarios.column_years"): _span(index.years),
+                t("scenarios.column_years"): _runs(range(index.years[0], index.years[-1] + 1)),
                 t("scenarios.column_rate"): drift.percent if drift else 0.0,
                 t("scenarios.column_power"): drift.power(index.years)[-1] if drift else 1.0,
                 t("scenarios.column_factor"): result.rescaled[name].values[0] / result.corrected[name].values[0],
@@ -38,7 +38,7 @@ def rescaling_table(result: ScenarioResult, t: Translator) -> pd.DataFrame:
         t("scenarios.column_shared"),
     ]
     rows = [
-        (_together(step.series), _together(step.against), step.factor.value, _runs(step.years))
+        (" + ".join(step.series), " + ".join(step.against), step.factor.value, _runs(step.years))
         for step in result.rescalings
     ]
     return pd.DataFrame(rows, columns=headings)
@@ -74,13 +74,5 @@ def _verdict(pair: Agreement, t: Translator) -> str:
     return t("scenarios.verdict_opposed" if pair.opposed else "scenarios.verdict_no_conflict")
 
 
-def _together(names: Iterable[str]) -> str:
-    return " + ".join(names)
-
-
-def _span(years: Integers) -> str:
-    return str(years[0]) if len(years) == 1 else f"{years[0]}–{years[-1]}"
-
-
-def _runs(years: Integers) -> str:
-    return ", ".join(map(_span, np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)))
+def _runs(years: Iterable[int]) -> str:
+    return ", ".join(map(str, as_ranges(years, shortest=2)))

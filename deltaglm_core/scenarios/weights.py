@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.yearly import YearlyIndex
+from deltaglm_core.locale import Message
+from deltaglm_core.scenarios.editing import ScenarioError, setting
 from deltaglm_core.study.scenario import Scenario
 
 
@@ -27,5 +28,6 @@ def _yearly_variance(name: str, index: YearlyIndex) -> float:
     count = len(known.years)
     variance = np.sum(known.relative().se_log ** 2) / (count - 1) if count > 1 else np.sum(known.se_log**2)
     if not variance > 0:
-        raise DeltaGLMError("scenarios.weights_need_errors", name=name)
+        remedy = setting(Message("scenario_page.use_equal_weights"), weights="equal")
+        raise ScenarioError("no_errors", Message("scenarios.weights_need_errors", name=name), remedy)
     return float(variance)

@@ -51,7 +51,7 @@ class Board:
     @property
     def fleets(self) -> list[str]:
         """The study's commercial series."""
-        return _fleets(self.visit.study)
+        return [name for name, series in self.visit.study.series.items() if series.kind == "commercial"]
 
     @property
     def rates(self) -> dict[str, float]:
@@ -66,9 +66,9 @@ class Board:
         return {name: findings for name, findings in found.items() if findings}
 
     @property
-    def cautions(self) -> tuple[Message, ...]:
+    def cautions(self) -> tuple[Finding, ...]:
         """What combining the series has shown."""
-        return tuple(self.result.notes) if self.result else ()
+        return self.result.findings if self.result else ()
 
     def open_series(self, name: str, page: str) -> None:
         self.visit.select_series(name)
@@ -130,14 +130,11 @@ def open_board(visit: Visit) -> Board:
         try:
             if working is None:
                 raise DeltaGLMError("scenario_page.all_broken")
-            results[name] = compute_scenario(working, indices, commercial=_fleets(study))
+            fleets = [member for member in working.members if study.series[member].kind == "commercial"]
+            results[name] = compute_scenario(working, indices, commercial=fleets)
         except DeltaGLMError as fault:
             faults[name] = fault
     return Board(visit, scenarios, indices, broken, results, faults, _chosen(visit, list(scenarios), results))
-
-
-def _fleets(study: Study) -> list[str]:
-    return [name for name, series in study.series.items() if series.kind == "commercial"]
 
 
 def _chosen(visit: Visit, names: list[str], results: Mapping[str, ScenarioResult]) -> str:

@@ -11,7 +11,7 @@ from deltaglm_core.locale import Message
 from deltaglm_core.scenarios import ScenarioResult
 from pages.ui import controls, display
 from pages.ui.scenarios.board import Board
-from pages.ui.scenarios.remedies import show_caution
+from pages.ui.scenarios.cautions import show_fault
 
 _OVERLAY = "overlay"
 _HEIGHT = 410
@@ -21,7 +21,7 @@ _WIDE_RANGE = 20
 def show_chart(board: Board) -> None:
     visit, t, result = board.visit, board.visit.t, board.result
     if result is None:
-        show_caution(board, board.faults[board.name].message, key="fault", is_error=True)
+        show_fault(board)
         return
     # Where the index spans a wide range, a linear axis flattens the very years that the drift changes.
     visit.view.setdefault("log_scale", bool(result.smoothed.values.max() > _WIDE_RANGE * result.smoothed.values.min()))

@@ -1,12 +1,9 @@
 """What the data say of the drift, and how far the conclusion depends on it."""
 
-from functools import partial
-
 import streamlit as st
 
 from deltaglm_core.figures.scenarios import break_even_figure, estimate_figure
 from deltaglm_core.indices.periods import compared_periods
-from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
 from deltaglm_core.scenarios.break_even import break_even
 from deltaglm_core.scenarios.chain import kept_years
@@ -35,13 +32,9 @@ def show_estimates(board: Board) -> None:
                 _show_estimate(board, fleet, survey)
 
 
-def _kept(board: Board, name: str) -> YearlyIndex:
-    return kept_years(board.scenario, name, board.indices[name])
-
-
 def _show_estimate(board: Board, fleet: str, survey: str) -> None:
     visit, t = board.visit, board.visit.t
-    estimate = estimate_drift(_kept(board, fleet), _kept(board, survey))
+    estimate = estimate_drift(*(kept_years(board.scenario, name, board.indices[name]) for name in (fleet, survey)))
     rate, count = estimate.rate, len(estimate.ratio.years)
     if rate is None:
         note = Message(
@@ -58,16 +51,12 @@ def _show_estimate(board: Board, fleet: str, survey: str) -> None:
     controls.button(
         visit,
         t("scenario_page.use_estimate" if usable else "scenario_page.try_estimate", percent=percent),
-        on_click=partial(_adopt, board, fleet, percent),
+        on_click=lambda: board.put(with_steady_drift(board.scenario, fleet, board.rates_with(fleet, percent))),
         key=f"use_estimate_{board.fleets.index(fleet)}",
         type="primary" if usable else "secondary",
         help=t("scenario_page.use_estimate_help"),
     )
     display.chart(visit, estimate_figure(estimate, fleet, survey, t), name=f"drift_{fleet}")
-
-
-def _adopt(board: Board, fleet: str, percent: float) -> None:
-    board.put(with_steady_drift(board.scenario, fleet, board.rates_with(fleet, percent)))
 
 
 def show_break_even(board: Board) -> None:

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from deltaglm_core.scenarios.editing import with_member
+from deltaglm_core.scenarios.editing import with_series_brought_in
 from pages.ui import controls
 from pages.ui.scenarios.board import Board
 
@@ -37,15 +37,6 @@ def show_unused_series(board: Board) -> None:
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.caption(t("scenario_page.unused"), width="content")
             for position, name in enumerate(unused):
-                bring = partial(_bring_in, board, name)
+                bring = partial(visit.change, with_series_brought_in(board.study, name))
                 label = t("scenario_page.bring_in", name=name)
                 controls.button(visit, label, on_click=bring, key=f"bring_in_{position}", icon=":material/add:")
-
-
-def _bring_in(board: Board, name: str) -> None:
-    """Add a series to every scenario. Those that were made without the surveys stay without."""
-    scenarios, fleets = board.study.scenarios, set(board.fleets)
-    with_survey = [key for key, scenario in scenarios.items() if set(scenario.members) - fleets]
-    taking = with_survey if with_survey and name not in fleets else list(scenarios)
-    grown = {key: with_member(scenarios[key], name, fleets=fleets) for key in taking}
-    board.visit.change(board.study.changed(scenarios={**scenarios, **grown}))

@@ -16,7 +16,9 @@ def show_period_picker(board: Board, index: YearlyIndex, periods: Periods) -> No
         t("briefing.baseline"),
         years,
         value=periods.baseline,
-        on_change=lambda period: board.change_briefing(baseline=period, today=_chosen_today(board, periods)),
+        on_change=lambda period: board.change_briefing(
+            baseline=period, today=visit.study.briefing.today and periods.today
+        ),
         key="baseline",
     )
     controls.select_slider(
@@ -29,8 +31,3 @@ def show_period_picker(board: Board, index: YearlyIndex, periods: Periods) -> No
     )
     if periods.replaced:
         st.caption(t("briefing.periods_replaced"))
-
-
-def _chosen_today(board: Board, periods: Periods) -> tuple[int, int] | None:
-    """Unless it was chosen, the recent period stays the last years, whichever they come to be."""
-    return periods.today if board.visit.study.briefing.today else None

@@ -10,10 +10,10 @@ from deltaglm_core.locale import Message
 from deltaglm_core.scenarios.tables import agreement_table, rates_table, rescaling_table
 from pages.ui import display
 from pages.ui.scenarios.board import Board
+from pages.ui.scenarios.cautions import show_cautions
 from pages.ui.scenarios.composition import show_composition
 from pages.ui.scenarios.drift_details import show_drift_details
 from pages.ui.scenarios.evidence import show_break_even, show_estimates
-from pages.ui.scenarios.remedies import show_cautions
 from pages.ui.sections import Fold, Section, choose_section, show_section
 
 View = Callable[[Board], None]
