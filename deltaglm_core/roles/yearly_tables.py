@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from deltaglm_core.roles import roles
 from deltaglm_core.roles.columns import Columns
 from deltaglm_core.roles.uploads import Pile, Upload
-from deltaglm_core.roles.vocabulary import ideas_of, other_words
 from deltaglm_core.study.export import CatchTable
+from deltaglm_core.tables.vocabulary import ideas_of, other_words
 
 
 def is_named_as_index(name: str) -> bool:

@@ -1,17 +1,15 @@
 """The scenarios that the working groups' reports publish, for any set of series."""
 
-import re
 from collections.abc import Mapping
 from typing import Literal
 
 from deltaglm_core.study import Scenario, Series
 from deltaglm_core.study.steps import Keep
-from deltaglm_core.tables.words import folded
+from deltaglm_core.tables.vocabulary import mentions
 
 Layout = Literal["optimistic", "medium", "pessimistic", "combined", "commercial", "surveys"]
 _RATES: tuple[Layout, ...] = ("optimistic", "medium", "pessimistic")
 _WINDOW = 3
-_STOCK_COLUMN = re.compile("stock|species|espece|especie|taxon")
 
 
 def published_layouts(series: Mapping[str, Series]) -> dict[Layout, Scenario]:
@@ -40,7 +38,7 @@ def starting_layouts(series: Mapping[str, Series]) -> dict[Layout, Scenario]:
 def _stock_of(series: Series) -> str:
     """The stock or species whose rows a ready-made index takes from a table of several; empty if it takes none."""
     for step in series.steps:
-        if isinstance(step, Keep) and step.values and _STOCK_COLUMN.search(folded(step.keep)):
+        if isinstance(step, Keep) and step.values and mentions(step.keep, "stock", "species"):
             return str(step.values[0]).casefold()
     return ""
 
