@@ -6,10 +6,9 @@ Each stage is cached under the digests of its files and the choices that it depe
 lies after it.
 """
 
-from collections.abc import Callable, Hashable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Literal, TypeVar
 
@@ -21,6 +20,7 @@ from deltaglm_core.indices.ready_made import ready_made_series
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.indices.series import compute_series, fit_series
 from deltaglm_core.indices.specification import PlaceFiles, Specification, is_per_km2, specify
+from deltaglm_core.locale import Message
 from deltaglm_core.models.cells import Tally
 from deltaglm_core.progress import Progress, silent
 from deltaglm_core.records import Records, Rows, build_records, prepare_rows
@@ -51,37 +51,27 @@ class Analysis:
 
     def series(self, name: str, *, progress: Progress = silent) -> SeriesResult:
         """A series' index, with the models behind it."""
-        series = self._series(name)
 
-        def compute() -> SeriesResult:
+        def compute(series: Series) -> SeriesResult:
             if series.index is not None:
-                rows = self.rows(name)
-                with _in_series(name):
-                    return ready_made_series(rows, series)
-            records = self.records(name)
-            with _in_series(name):
-                return compute_series(
-                    records,
-                    series,
-                    partial(self._fitted, name, records),
-                    files=self._place_files(name),
-                    progress=progress,
-                )
+                return ready_made_series(self.rows(name), series)
+            fit, files = lambda report: self.model(name, progress=report), self._place_files(series)
+            return compute_series(self.records(name), series, fit, files=files, progress=progress)
 
-        return cached(self.series_key(name), compute)
+        return self._stage(name, self.series_key(name), compute)
 
     def model(self, name: str, *, progress: Progress = silent) -> IndexModel:
         """A series' fits, even where they give no year an index and `series` refuses them."""
-        records = self.records(name)
-        with _in_series(name):
-            return self._fitted(name, records, progress)
+
+        def compute(series: Series) -> IndexModel:
+            return fit_series(self.records(name), series, self._place_files(series), progress=progress)
+
+        return self._stage(name, self.model_key(name), compute)
 
     def specification(self, name: str) -> Specification:
         """A series' choices, checked against its records and its places, with nothing fitted or searched."""
-        records = self.records(name)
-        with _in_series(name):
-            series = self._series(name)
-            return self.cached("model", name, lambda: specify(Tally(records), series, self._place_files(name)))
+        key = ("specification", self.model_key(name))
+        return self._stage(name, key, lambda each: specify(Tally(self.records(name)), each, self._place_files(each)))
 
     def scenario(self, name: str) -> ScenarioResult:
         """A scenario's combined index. Changing a scenario never refits a model."""
@@ -113,23 +103,12 @@ class Analysis:
 
     def rows(self, name: str) -> Rows:
         """A series' rows after its steps."""
-
-        def compute() -> Rows:
-            table, catches = self.table(name), self.catches(name)
-            with _in_series(name):
-                return prepare_rows(table, self._series(name), catches=catches)
-
-        return cached(self._rows_key(name), compute)
+        key = self._rows_key(name)
+        return self._stage(name, key, lambda each: prepare_rows(self.table(name), each, catches=self.catches(name)))
 
     def records(self, name: str) -> Records:
         """The records that a series' models see."""
-
-        def compute() -> Records:
-            rows = self.rows(name)
-            with _in_series(name):
-                return build_records(rows, self._series(name))
-
-        return cached(self.records_key(name), compute)
+        return self._stage(name, self.records_key(name), lambda series: build_records(self.rows(name), series))
 
     def cached(self, stage: Stage, name: str, compute: Callable[[], T], *choices: Hashable) -> T:
         """What `compute` makes of one stage of a series, computed once.
@@ -162,6 +141,10 @@ class Analysis:
         """A cache key for anything computed from a series' result."""
         return ("series", self.model_key(name), _keys_but(self._series(name), _NEVER_COMPUTED))
 
+    def _stage(self, name: str, key: Hashable, compute: Callable[[Series], T]) -> T:
+        with _in_series(name):
+            return cached(key, lambda: compute(self._series(name)))
+
     def _stacked(self, name: str, sources: tuple[Source, ...]) -> DataTable:
         with _in_series(name):
             if len(sources) == 1:
@@ -169,14 +152,7 @@ class Analysis:
             key = ("table", *map(self._source_key, sources))
             return cached(key, lambda: append_tables([self.source(source) for source in sources]))
 
-    def _fitted(self, name: str, records: Records, progress: Progress) -> IndexModel:
-        series = self._series(name)
-        return cached(
-            self.model_key(name), lambda: fit_series(records, series, self._place_files(name), progress=progress)
-        )
-
-    def _place_files(self, name: str) -> PlaceFiles:
-        series = self._series(name)
+    def _place_files(self, series: Series) -> PlaceFiles:
         return PlaceFiles(
             self.source(series.grid) if series.grid else None,
             self.files.find(series.boundary) if series.boundary else None,
@@ -201,8 +177,14 @@ def _keys_but(series: Series, later: frozenset[str]) -> str:
     return series.fingerprint(*(Series.model_fields.keys() - later - _NAMING_FILES))
 
 
-def _in_series(name: str) -> AbstractContextManager[None]:
-    return located("common.in_series", name=name)
+@contextmanager
+def _in_series(name: str) -> Iterator[None]:
+    try:
+        yield
+    except DeltaGLMError as error:
+        if error.message.key != "common.in_series":  # an earlier stage may have said so
+            error.message = Message("common.in_series", name=name, message=error.message)
+        raise
 
 
 def analyse(study: Study, folder: str | Path = ".") -> Analysis:

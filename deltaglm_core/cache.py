@@ -1,60 +1,63 @@
 """One bounded store of computed results for the whole process, keyed by content.
 
 A key holds the digests of whole files and every choice that the result depends on, so a caller can only be given what
-it could have computed itself.
+it could have computed itself. Results share their arrays: each counts once, for as long as any result holds it.
 """
 
+import gc
+import sys
 import threading
-from collections.abc import Callable, Hashable, Mapping
-from types import ModuleType
+from collections import Counter, OrderedDict
+from collections.abc import Callable, Hashable, Iterable
+from types import FunctionType, ModuleType
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from cachetools import LRUCache
 
 T = TypeVar("T")
+Block = tuple[int, int]  # an object's address and its bytes
 
-LIMIT_BYTES = 1_000_000_000
-_FEW_ROWS = 200
-_OVERHEAD_BYTES = 200_000  # what is not counted in an entry; it also bounds the number of entries
+LIMIT_BYTES = 1_000_000_000  # or twice the largest result if that is more, so that a huge table is read only once
+_LARGE_BYTES = 5_000
+_ENTRY_BYTES = 200_000  # for a key and for what a result adds to itself later; it also bounds the number of entries
 
-
-def _size(value: Any, seen: set[int]) -> int:
-    """The bytes in the arrays and frames that a result holds, at any depth, each counted once."""
-    if id(value) in seen or isinstance(value, type | ModuleType):
-        return 0
-    seen.add(id(value))
-    if isinstance(value, np.ndarray):
-        return _size(value.base, seen) if isinstance(value.base, np.ndarray) else value.nbytes
-    if isinstance(value, pd.Series | pd.Categorical | pd.Index | pa.Array | pa.ChunkedArray):
-        return value.nbytes
-    if isinstance(value, pd.DataFrame):
-        # Measuring a few sample rows would take longer than making them.
-        return 8 * value.size if len(value) < _FEW_ROWS else int(value.memory_usage(index=False).sum())
-    if isinstance(value, bytes | str):
-        return len(value)
-    if isinstance(value, Mapping):
-        return sum(_size(item, seen) for item in value.values())
-    if isinstance(value, tuple | list):
-        return sum(_size(item, seen) for item in value)
-    is_ours = type(value).__module__.startswith(("deltaglm_core.", "scipy.sparse"))
-    return _size(getattr(value, "__dict__", ()), seen) if is_ours and not hasattr(value, "is_cached_apart") else 0
-
-
-def size_of(value: Any) -> int:
-    """A result's bytes, less those of the rows and records that it refers to, which are entries of their own."""
-    return _size(vars(value) if hasattr(value, "is_cached_apart") else value, set())
-
-
-# An entry larger than the store takes half of it, so that a huge table is still read only once.
-_store: LRUCache[Hashable, Any] = LRUCache(
-    LIMIT_BYTES, getsizeof=lambda value: min(size_of(value) + _OVERHEAD_BYTES, LIMIT_BYTES // 2)
-)
-_guard = threading.Lock()
+_store: OrderedDict[Hashable, tuple[Any, list[Block]]] = OrderedDict()  # the least recently used first
+_holders: Counter[Block] = Counter()
+_guard = threading.RLock()
 _computing: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
+
+
+def _blocks(value: Any) -> list[Block]:
+    """The large objects that a value keeps alive, at any depth, after one block for all the small ones."""
+    sizes: dict[int, int] = {}
+    waiting = [value]
+    while waiting:
+        item = waiting.pop()
+        if id(item) not in sizes and not isinstance(item, type | ModuleType):
+            sizes[id(item)], parts = _bytes_and_parts(item)
+            waiting.extend(parts)
+    small = sum(size for size in sizes.values() if size < _LARGE_BYTES)
+    return [(id(value), small + _ENTRY_BYTES), *(block for block in sizes.items() if block[1] >= _LARGE_BYTES)]
+
+
+def _bytes_and_parts(item: Any) -> tuple[int, Iterable[Any]]:
+    if isinstance(item, np.ndarray) and isinstance(item.base, np.ndarray):
+        return 0, [item.base]
+    if isinstance(item, np.ndarray):
+        return item.nbytes, item.flat if item.dtype.hasobject else ()
+    if isinstance(item, pa.Array | pa.ChunkedArray):
+        return item.nbytes, ()
+    if isinstance(item, FunctionType):  # not its module's globals
+        return 0, item.__closure__ or ()
+    counts_its_parts = isinstance(item, pd.DataFrame | pd.Series | pd.Index | pd.Categorical)
+    return 0 if counts_its_parts else sys.getsizeof(item), gc.get_referents(item)
+
+
+def _bytes(blocks: Iterable[Block]) -> int:
+    return sum(size for _, size in blocks)
 
 
 def cached(key: Hashable, compute: Callable[[], T]) -> T:
@@ -64,17 +67,25 @@ def cached(key: Hashable, compute: Callable[[], T]) -> T:
     with lock:
         with _guard:
             if key in _store:
-                return _store[key]
+                _store.move_to_end(key)
+                return _store[key][0]
         value = compute()
+        blocks = _blocks(value)
         with _guard:
-            _store[key] = value
+            discard(key)  # a job's computation may have stored it under the same key
+            _store[key] = value, blocks
+            _holders.update(blocks)
+            if _bytes(_holders) > LIMIT_BYTES:
+                limit = max(LIMIT_BYTES, *(2 * _bytes(held) for _, held in _store.values()))
+                while _bytes(_holders) > limit:
+                    discard(next(iter(_store)))
         return value
 
 
 def peek(key: Hashable) -> Any:
     """The stored result, or None."""
     with _guard:
-        return _store.get(key)
+        return _store.get(key, (None,))[0]
 
 
 def is_cached(key: Hashable) -> bool:
@@ -84,9 +95,17 @@ def is_cached(key: Hashable) -> bool:
 
 def discard(key: Hashable) -> None:
     with _guard:
-        _store.pop(key, None)
+        for block in _store.pop(key, (None, []))[1]:
+            _holders[block] -= 1
+            if not _holders[block]:
+                del _holders[block]
 
 
 def clear_cache() -> None:
     with _guard:
         _store.clear()
+        _holders.clear()
+
+
+def size_of(value: Any) -> int:
+    return _bytes(_blocks(value))

@@ -97,10 +97,9 @@ def _explain(proposal: Proposal, name: str, t: Translator) -> bool:
         for reason in proposal.reasons(name):
             say(f"  {t(reason)}")
         for doubt in open_doubts(proposal.analysis, name):
-            others = [remedy.label for remedy in doubt.remedies[:-1]]
             say("  " + t("roles.doubt", question=doubt.message))
-            for other in others:
-                say(f"      - {t(other)}")
+            for other in doubt.remedies[:-1]:
+                say(f"      - {t(other.label)}")
         (proposal.analysis.series if series.index else proposal.analysis.records)(name)
     except DeltaGLMError as error:
         warn(t("roles.will_not_run", message=error.message))

@@ -59,8 +59,7 @@ class Study(Part):
 
     def without_series(self, name: str) -> "Study":
         """Remove a series from the study and from its scenarios."""
-        scenarios = {key: scenario.without(name) for key, scenario in self.scenarios.items()}
-        study = self._with_only({key: scenario for key, scenario in scenarios.items() if scenario})
+        study = self._with_only({key: rest for key, each in self.scenarios.items() if (rest := each.without(name))})
         return study.changed(
             series={key: series for key, series in self.series.items() if key != name},
             production=self.production.renamed(name, None),
@@ -69,9 +68,8 @@ class Study(Part):
         )
 
     def with_series_renamed(self, old: str, new: str) -> "Study":
-        series = _renamed(self.series, old, new)
         return self.changed(
-            series=series,
+            series=_renamed(self.series, old, new),
             scenarios={key: each.renamed(old, new) for key, each in self.scenarios.items()},
             production=self.production.renamed(old, new),
             previous={new if key == old else key: index for key, index in self.previous.items()},

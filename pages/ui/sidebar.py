@@ -1,21 +1,21 @@
 """The sidebar: the pages, the current series, undo and redo, saving, and the language."""
 
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import streamlit as st
+from babel import Locale
 
 from deltaglm_core.exports.bundle import SUFFIX, save_bundle
 from deltaglm_core.exports.names import safe_name
-from deltaglm_core.locale import LANGUAGES, Language, Message
+from deltaglm_core.locale import LANGUAGES, Message
 from deltaglm_core.server.process import load_libraries
 from deltaglm_core.workspaces.history import MOST_STEPS
 from pages.ui import controls
 from pages.ui.history import show_history_controls
 from pages.ui.sitemap import ICONS, page_named, page_title
 from pages.ui.visit import Visit
-
-_OWN_NAMES = {"en": "English", "fr": "Français"}
 
 
 def show_sidebar(visit: Visit) -> None:
@@ -37,16 +37,13 @@ def show_sidebar(visit: Visit) -> None:
         show_history_controls(visit)
         save_button(visit, key="save_study", width="stretch", disabled=not visit.study.series)
 
-    def speak(language: Language) -> None:
-        visit.language = language
-
     controls.segmented(
         visit,
         t("frame.language"),
         LANGUAGES,
         value=visit.language,
-        on_change=speak,
-        format_func=_OWN_NAMES.__getitem__,
+        on_change=partial(setattr, visit, "language"),
+        format_func=lambda language: Locale(language).language_name.capitalize(),
         key="language",
         label_visibility="collapsed",
         width="stretch",

@@ -30,20 +30,17 @@ def page_title(name: str, t: Translator) -> str:
 
 
 def page_named(name: str, t: Translator) -> st.Page:
-    """A page to link to. Making one asks the disk, so it is kept."""
+    """A page to link to."""
     return _linked_page(name, page_title(name, t))
-
-
-@cache
-def _linked_page(name: str, title: str) -> st.Page:
-    return _page(name, title)
 
 
 def _page(name: str, title: str) -> st.Page:
     """The script `pages/NAME.py`, at the address `/NAME`. Home is at `/`."""
-    if name == "home":
-        return st.Page(ROOT / "pages" / "home.py", title=title, url_path="start", default=True)
-    return st.Page(ROOT / "pages" / f"{name}.py", title=title, url_path=name)
+    is_home = name == "home"
+    return st.Page(ROOT / "pages" / f"{name}.py", title=title, url_path="start" if is_home else name, default=is_home)
+
+
+_linked_page = cache(_page)  # making one asks the disk
 
 
 def requested_page(t: Translator) -> tuple[str, st.Page]:
