@@ -26,20 +26,12 @@ class Lesson:
         return cached(("lesson", self.name, setting), lambda: self.compute(setting))
 
 
-def _times(factor: float) -> Message:
-    return Message("learn.setting_times", factor=factor)
+def _worded(key: str, field: str) -> Callable[[Any], Message]:
+    return lambda setting: Message(key, **{field: setting})
 
 
-def _percent(percent: float) -> Message:
-    return Message("learn.setting_percent", percent=percent)
-
-
-def _years(count: int) -> Message:
-    return Message("learn.setting_years", count=count)
-
-
-def _hauls(count: int) -> Message:
-    return Message("learn.setting_hauls", count=count)
+_times, _percent = _worded("learn.setting_times", "factor"), _worded("learn.setting_percent", "percent")
+_years, _hauls = _worded("learn.setting_years", "count"), _worded("learn.setting_hauls", "count")
 
 
 def _zone(zone: str) -> Message:

@@ -34,11 +34,13 @@ def shared_luck(hauls: int) -> Outcome:
         "independent": Curve(Message("learn.curve_independent"), independent, banded=True),
         "grouped": Curve(Message("learn.curve_grouped"), grouped, best=True),
     }
-    remark = Message("learn.remark_vessels", independent=_record(independent, truth), grouped=_record(grouped, truth))
+    remark = Message(
+        "learn.remark_vessels", independent=_coverage(independent, truth), grouped=_coverage(grouped, truth)
+    )
     return Outcome(truth, curves, remark)
 
 
-def _record(index: YearlyIndex, truth: YearlyIndex) -> Message:
+def _coverage(index: YearlyIndex, truth: YearlyIndex) -> Message:
     """How wide the intervals are, and how often they hold the truth."""
     held = int(((index.lower <= truth.values) & (truth.values <= index.upper)).sum())
     percent = 100 * Z_95 * float(index.se_log.mean())

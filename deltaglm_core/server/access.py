@@ -26,8 +26,8 @@ PAGE_PATH = re.compile(r"/\w*")
 _ALPHABET = "ABCDEFGHJKMNPQRSTUVWXYZ23456789"  # none that can be misread from the back of a room
 _KEPT_SECONDS = 86_400
 _FREE_GUESSES = 3
-_LONGEST_WAIT = 60
-_LARGEST_FORM = 1_000
+_MAX_WAIT_SECONDS = 60
+_MAX_FORM_BYTES = 1_000
 
 
 @dataclass(frozen=True)
@@ -75,12 +75,12 @@ class Guesses:
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self._clock = clock
-        self._wrong: TTLCache[str, tuple[int, float]] = TTLCache(10_000, 15 * _LONGEST_WAIT, clock)
+        self._wrong: TTLCache[str, tuple[int, float]] = TTLCache(10_000, 15 * _MAX_WAIT_SECONDS, clock)
 
     def wait(self, address: str) -> int:
         """The seconds before this address may try again."""
         count, last = self._wrong.get(address, (0, 0.0))
-        pause = min(2 ** (count - _FREE_GUESSES + 1), _LONGEST_WAIT) if count >= _FREE_GUESSES else 0
+        pause = min(2 ** (count - _FREE_GUESSES + 1), _MAX_WAIT_SECONDS) if count >= _FREE_GUESSES else 0
         return max(math.ceil(last + pause - self._clock()), 0)
 
     def missed(self, address: str) -> None:
@@ -168,7 +168,7 @@ async def _typed_code(request: Request) -> str:
     body = b""
     async for chunk in request.stream():
         body += chunk
-        if len(body) > _LARGEST_FORM:
+        if len(body) > _MAX_FORM_BYTES:
             return ""
     return parse_qs(body.decode("latin-1")).get("code", [""])[0]
 

@@ -43,10 +43,11 @@ class Instance:
         port = None
         with suppress(OSError):  # the pages will say that nothing can be saved there
             data_folder().mkdir(parents=True, exist_ok=True)
-            while not _acquired(lock) and time.monotonic() < deadline:
-                time.sleep(0.2)  # which also lets a server that has just started remove an old port
-                if port := self.last_port():
-                    break
+            while not (lock.is_locked or port) and time.monotonic() < deadline:
+                try:
+                    lock.acquire(timeout=0.2)  # which also lets a server that has just started remove an old port
+                except Timeout:
+                    port = self.last_port()
             if lock.is_locked:
                 self._port_file.unlink(missing_ok=True)
         try:
@@ -62,12 +63,6 @@ class Instance:
     def publish(self, port: int) -> None:
         with suppress(OSError):
             self._port_file.write_bytes(b"%d" % port)
-
-
-def _acquired(lock: FileLock) -> bool:
-    with suppress(Timeout):
-        lock.acquire(blocking=False)
-    return lock.is_locked
 
 
 def main(arguments: Sequence[str]) -> int:

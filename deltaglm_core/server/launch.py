@@ -29,7 +29,7 @@ from deltaglm_core.server.access import Gate, Room, SameOrigin
 from deltaglm_core.server.connections import SturdyServer
 from deltaglm_core.server.console import say
 from deltaglm_core.server.handover import Inbox
-from deltaglm_core.server.process import allow_many_connections, collect_less_often, load_libraries, pin_blas
+from deltaglm_core.server.process import load_libraries, prepare_for_visitors
 from deltaglm_core.server.settings import data_folder, settings, store_for
 from deltaglm_core.server.workers import ORDERS, OwnVisitors, Workers, usual_count
 from deltaglm_core.workspaces import Limits, Store, Workspace
@@ -83,7 +83,8 @@ def serve(
     """
     with _listening([port] if port else ports, share=share) as listener:
         port = listener.getsockname()[1]
-        _prepare_process(share=share, language=language)
+        prepare_for_visitors()
+        settings.shared, settings.language = share, language
         settings.template = _template(study, port) if study else None
         app, room, workers = _application(port, share=share), _open_room() if share else None, None
         if room and (total := usual_count()) > 1:
@@ -103,17 +104,11 @@ def serve_as_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     inbox, orders = Inbox(), json.loads(os.environ.pop(ORDERS))
     port, room = orders["port"], Room(**orders["room"])
-    _prepare_process(share=True, language=orders["language"])
+    prepare_for_visitors()
+    settings.shared, settings.language = True, orders["language"]
     settings.template = Workspace(*_handout(port)) if orders["has_template"] else None
     app = _gate(_application(port, share=True), room)
     _run(OwnVisitors(app, is_own=lambda cookie: room.worker_of(cookie) == orders["number"]), inbox)
-
-
-def _prepare_process(*, share: bool, language: Language | None) -> None:
-    pin_blas()
-    allow_many_connections()
-    collect_less_often()
-    settings.shared, settings.language = share, language
 
 
 def _gate(app: ASGIApp, room: Room, assign_worker: Callable[[], int] = lambda: 0) -> Gate:

@@ -24,8 +24,10 @@ def pin_blas() -> None:
     threadpool_limits(1)  # for those already loaded
 
 
-def allow_many_connections() -> None:
-    """macOS lets a process open 256 files and sockets unless it asks for more, and a browser takes up to seven."""
+def prepare_for_visitors() -> None:
+    pin_blas()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)  # by default, it looks for cycles hundreds of times a page
+    # macOS lets a process open 256 files and sockets unless it asks for more, and a browser takes up to seven.
     if sys.platform != "win32":
         import resource
 
@@ -33,11 +35,6 @@ def allow_many_connections() -> None:
         if 0 <= allowed < _OPEN_FILES:
             with suppress(OSError, ValueError):
                 resource.setrlimit(resource.RLIMIT_NOFILE, (min(_OPEN_FILES, most) if most > 0 else _OPEN_FILES, most))
-
-
-def collect_less_often() -> None:
-    """By default the collector looks for cycles after every 700 new objects, which is hundreds of times a page."""
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
 
 
 def load_libraries() -> None:

@@ -12,7 +12,7 @@ from deltaglm_core.server.turns import turns
 
 _UNWATCHED_SECONDS = 15
 _REST_PER_SECOND_WORKED = 9  # while pages are waiting, a job takes a tenth of the time
-_LONGEST_REST = 2.0
+_MAX_REST_SECONDS = 2.0
 _HEAD_START_SECONDS = 2.0  # how long a job has the queue to itself
 _MAX_RUNNING = 3  # each may hold much memory
 
@@ -107,7 +107,7 @@ class JobQueue:
         def progress(share: float) -> None:
             nonlocal resumed
             # Every rest has an end, since a page or a newer job may be waiting for this one's result.
-            rest = min((time.monotonic() - resumed) * _REST_PER_SECOND_WORKED, _LONGEST_REST)
+            rest = min((time.monotonic() - resumed) * _REST_PER_SECOND_WORKED, _MAX_REST_SECONDS)
             turns.stand_aside(rest)
             with self._moved:
                 self._moved.wait_for(may_go_on, rest)

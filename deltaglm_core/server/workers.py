@@ -26,10 +26,10 @@ from deltaglm_core.server.handover import Receiver
 ORDERS = "DELTAGLM_WORKER"
 """The environment variable that tells a worker its number, its room and its settings."""
 
-_MOST_WORKERS = 4
+_MAX_WORKERS = 4
 _BYTES_FOR_EACH = 3_500_000_000  # of the computer's memory, so that 8 GB give two
-_MOST_STARTS = 3
-_LONGEST_HEAD, _HEAD_SECONDS = 16_384, 60
+_MAX_STARTS = 3
+_MAX_HEAD_LENGTH, _HEAD_SECONDS = 16_384, 60
 _COOKIES = re.compile(rb"\r\ncookie:([^\r]*)", re.IGNORECASE)
 _START = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
@@ -44,7 +44,7 @@ def usual_count() -> int:
     cores = psutil.cpu_count(logical=False) or 1
     with suppress(AttributeError, psutil.Error):  # macOS has no affinity
         cores = min(cores, len(psutil.Process().cpu_affinity()))
-    return max(min(cores, psutil.virtual_memory().total // _BYTES_FOR_EACH, _MOST_WORKERS), 1)
+    return max(min(cores, psutil.virtual_memory().total // _BYTES_FOR_EACH, _MAX_WORKERS), 1)
 
 
 class _Worker:
@@ -73,7 +73,7 @@ class _Worker:
         return False
 
     def _running(self) -> Receiver | None:
-        while self._receiver is None and self._starts < _MOST_STARTS:
+        while self._receiver is None and self._starts < _MAX_STARTS:
             self._starts += 1
             with suppress(OSError):
                 self._receiver = Receiver(self._command, self._environment)
@@ -115,8 +115,8 @@ def _head(connection: socket.socket) -> bytes:
     deadline = time.monotonic() + _HEAD_SECONDS
     connection.settimeout(_HEAD_SECONDS)
     while True:
-        head = connection.recv(_LONGEST_HEAD, socket.MSG_PEEK)
-        if not head or b"\r\n\r\n" in head or len(head) == _LONGEST_HEAD or time.monotonic() > deadline:
+        head = connection.recv(_MAX_HEAD_LENGTH, socket.MSG_PEEK)
+        if not head or b"\r\n\r\n" in head or len(head) == _MAX_HEAD_LENGTH or time.monotonic() > deadline:
             return head.partition(b"\r\n\r\n")[0]
         time.sleep(0.02)
 

@@ -11,13 +11,13 @@ from pandas.api.types import union_categoricals
 
 from deltaglm_core.arrays import Mask
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.locale import Message
 from deltaglm_core.tables.dating import YEAR
 from deltaglm_core.tables.error_tables import with_errors_beside
 from deltaglm_core.tables.levels import levels_of, match_level
 from deltaglm_core.tables.limits import check_size
 from deltaglm_core.tables.matching_names import matched_names
 from deltaglm_core.tables.names import name_key
+from deltaglm_core.tables.notes import Note
 from deltaglm_core.tables.table import DataTable
 from deltaglm_core.tables.yearly import with_years_from_names
 
@@ -44,10 +44,10 @@ def _one_under_another(tables: Sequence[DataTable]) -> DataTable:
         for name, found in parts.items()
         if len(found) < len(tables)
     }
-    notes = [Message("common.in_file", name=_label(table), message=note) for table in tables for note in table.notes]
+    notes = [note.in_file(_label(table)) for table in tables for note in table.notes]
     for files in dict.fromkeys(absent.values()):
         columns = [name for name in absent if absent[name] == files]
-        notes.append(Message("tables.columns_absent", columns=columns, count=len(columns), files=files))
+        notes.append(Note("tables.columns_absent", columns=columns, count=len(columns), files=files))
     bounds = (0, *accumulate(len(table.frame) for table in tables))
     return replace(
         tables[0],
@@ -63,7 +63,7 @@ def _one_under_another(tables: Sequence[DataTable]) -> DataTable:
     )
 
 
-def _matched_columns(tables: Sequence[DataTable]) -> tuple[Parts, list[Message]]:
+def _matched_columns(tables: Sequence[DataTable]) -> tuple[Parts, list[Note]]:
     """Each column's part in each table, and a note for each header that was taken for another."""
     first = tables[0]
     parts: Parts = {}
@@ -82,7 +82,16 @@ def _matched_columns(tables: Sequence[DataTable]) -> tuple[Parts, list[Message]]
             if name_key(name) != name_key(own) and not (own == YEAR and table.reading.year):
                 joined.setdefault((own, name), []).append(_label(table))
     return parts, [
-        Message("tables.columns_joined", own=own, name=name, files=files) for (own, name), files in joined.items()
+        Note(
+            "tables.columns_joined",
+            kind="columns_joined",
+            severity="warning",
+            about=name,
+            own=own,
+            name=name,
+            files=files,
+        )
+        for (own, name), files in joined.items()
     ]
 
 

@@ -28,11 +28,17 @@ def clock_hours(texts: Texts) -> Floats:
     for form in _FORMS:
         found, parts = extracted(texts, form, among=np.isnan(hours))
         if found.any():
-            day, hour, minute, second = (numbers_in(parts, name) for name in ("day", "hour", "minute", "second"))
-            if "half" in parts:
-                hour = np.where(matching(parts["half"], "[ap]"), hour % 12 + 12 * matching(parts["half"], "p"), hour)
-            hours[found] = (86_400 * day + 3600 * hour + 60 * minute + second) / 3600
+            day, minute, second = (numbers_in(parts, name) for name in ("day", "minute", "second"))
+            hours[found] = (86_400 * day + 3600 * hour_of_day(parts) + 60 * minute + second) / 3600
     return hours
+
+
+def hour_of_day(parts: dict[str, Texts]) -> Floats:
+    """The group `hour`, on the 24-hour clock where the group `half` says a.m. or p.m."""
+    hour = numbers_in(parts, "hour")
+    if "half" not in parts:
+        return hour
+    return np.where(matching(parts["half"], "[ap]m?"), hour % 12 + 12 * matching(parts["half"], "pm?"), hour)
 
 
 def clock_text(seconds: float) -> str:

@@ -4,9 +4,7 @@ import bz2
 import gzip
 import lzma
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from io import BytesIO
@@ -14,6 +12,7 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.tables.damage import NoTableError, refusing_damage
 from deltaglm_core.tables.delimited import raw_text
 from deltaglm_core.tables.limits import check_size
 from deltaglm_core.tables.parquet import raw_parquet
@@ -48,7 +47,7 @@ _COMPRESSED: dict[bytes, Callable[[Any], Any]] = {
 }
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _BLOCK_BYTES = 16 * 2**20
-_DEEPEST = 3
+_MAX_NESTING = 3
 _MAX_MEMBERS = 1000
 
 
@@ -64,12 +63,12 @@ class _Budget:
 
 
 def entries_in(content: bytes) -> list[Entry]:
-    return _entries(content, _Budget(), _DEEPEST)
+    return _entries(content, _Budget(), _MAX_NESTING)
 
 
 def _entries(content: bytes, budget: _Budget, depth: int) -> list[Entry]:
     if depth < 0:
-        raise DeltaGLMError("reading.not_a_table")
+        raise NoTableError("reading.not_a_table")
     for start, opener in _COMPRESSED.items():
         if content.startswith(start):
             return _entries(_decompressed(content, opener, budget), budget, depth - 1)
@@ -82,14 +81,6 @@ def _entries(content: bytes, budget: _Budget, depth: int) -> list[Entry]:
     if content.startswith(b"PAR1") and (content.endswith(b"PAR1") or content[4:5] == b"\x15"):
         return [Entry("", "parquet", partial(raw_parquet, content))]
     return [Entry("", "text", partial(raw_text, content))]
-
-
-@contextmanager
-def _unpacking() -> Iterator[None]:
-    try:
-        yield
-    except (OSError, EOFError, ValueError, NotImplementedError, zlib.error, lzma.LZMAError, zipfile.BadZipFile):
-        raise DeltaGLMError("reading.corrupt") from None
 
 
 def _decompressed(content: bytes, opener: Callable[[Any], Any], budget: _Budget) -> bytes:
@@ -106,14 +97,14 @@ def _decompressed(content: bytes, opener: Callable[[Any], Any], budget: _Budget)
 
 
 def _blocks(content: bytes, opener: Callable[[Any], Any], budget: _Budget) -> Iterator[bytes]:
-    with _unpacking(), opener(BytesIO(content)) as stream:
+    with refusing_damage(), opener(BytesIO(content)) as stream:
         while block := stream.read(_BLOCK_BYTES):
             budget.spend(len(block))
             yield block
 
 
 def _zip_entries(content: bytes, budget: _Budget, depth: int) -> list[Entry]:
-    with _unpacking():
+    with refusing_damage():
         archive = zipfile.ZipFile(BytesIO(content))
         members = [member for member in archive.infolist() if not member.is_dir()]
         names = set(archive.namelist())
@@ -130,7 +121,7 @@ def _zip_entries(content: bytes, budget: _Budget, depth: int) -> list[Entry]:
                         pass
             return workbook_entries(content, archive)
         if not 0 < len(members) <= _MAX_MEMBERS or "[Content_Types].xml" in names:
-            raise DeltaGLMError("reading.not_a_table")
+            raise NoTableError("reading.not_a_table")
         entries = []
         for member in members:
             with archive.open(member) as stream:

@@ -3,8 +3,8 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, Literal
+from functools import cached_property, partial
+from typing import Literal
 
 import numpy as np
 import pyarrow as pa
@@ -12,14 +12,14 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from deltaglm_core.arrays import Floats, Integers, Mask
-from deltaglm_core.tables.texts import Shapes, Texts, matching
+from deltaglm_core.tables.clock import hour_of_day
+from deltaglm_core.tables.texts import Shapes, Texts, extracted, matching, numbers_in
 from deltaglm_core.tables.words import month_number
 
 Order = Literal["day_first", "month_first"]
 Dates = NDArray[np.datetime64]
 
 NO_DATE = np.datetime64("NaT", "us")
-CENTURY_PIVOT = 50
 _EXCEL_ORIGIN = np.datetime64("1899-12-30", "us")
 _EXCEL_DAYS = (10_000, 73_050)  # 1927 to 2099; smaller numbers could be years
 
@@ -96,29 +96,23 @@ class DateReadings:
 
 
 def _both_ways(texts: Texts, form: str) -> tuple[Dates, Dates]:
-    parts = pc.extract_regex(texts, "^(?i:" + re.sub(r"\((?!\?)", "(?:", form) + ")$")
-    names = {field.name for field in parts.type}
-
-    def part(name: str, default: float = 0) -> Any:
-        if name not in names:
-            return np.full(len(texts), default, dtype=float)
-        field = parts.field(name)
-        return pc.cast(pc.if_else(pc.equal(field, ""), str(default), field), "float64").to_numpy()
-
-    year, hour = part("year"), part("hour")
-    year = year + np.select([year >= 100, year < CENTURY_PIVOT], [0, 2000], 1900)
-    if "half" in names:
-        half = parts.field("half")
-        hour = np.where(matching(half, "[ap]m"), hour % 12 + 12 * matching(half, "pm"), hour)
-    seconds = 3600 * hour + 60 * part("minute") + part("second")
-    if "first" in names:
+    _, parts = extracted(texts, re.sub(r"\((?!\?)", "(?:", form))
+    part = partial(numbers_in, parts)
+    year = full_year(part("year"))
+    seconds = 3600 * hour_of_day(parts) + 60 * part("minute") + part("second")
+    if "first" in parts:
         return _dates(year, part("next"), part("first"), seconds), _dates(year, part("first"), part("next"), seconds)
     month = part("month")
-    if "name" in names:
-        words = parts.field("name").dictionary_encode()
+    if "name" in parts:
+        words = parts["name"].dictionary_encode()
         month = np.array([month_number(word) for word in words.dictionary.to_pylist()])[words.indices.to_numpy()]
-    dates = _dates(year, month, part("day", 1), seconds)
+    dates = _dates(year, month, part("day") if "day" in parts else np.ones(len(year)), seconds)
     return dates, dates
+
+
+def full_year(years: Floats | np.float64) -> Floats:
+    """Years of two digits fall from 1950 to 2049."""
+    return years + np.select([years >= 100, years < 50], [0, 2000], 1900)
 
 
 def _dates(year: Floats, month: Floats, day: Floats, seconds: Floats | float = 0) -> Dates:

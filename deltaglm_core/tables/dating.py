@@ -3,19 +3,18 @@
 import re
 
 from deltaglm_core.tables.periods import season_year
-from deltaglm_core.tables.words import folded
+from deltaglm_core.tables.vocabulary import mentions
 
 YEAR = "year"
 """The name of a column of years that the file itself does not name."""
 
-_YEAR_NAME = re.compile(r"(?<![a-z])(y{2,4}|aaaa|years?|yr|an|annees?|an[in]?os?|season|saison|temporada)(?![a-z])")
 _FULL_DATE = re.compile(r"(?<!\d)(\d{4}([-_.])\d\d\2\d\d|\d\d([-_.])\d\d\3\d{4})(?!\d)")
 _SEASON = re.compile(r"(?<!\d)(?:\d\d){1,2} ?[-–/_] ?(?:\d\d){1,2}(?!\d)")
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 
 
 def is_year_name(name: str) -> bool:
-    return bool(_YEAR_NAME.search(folded(name)))
+    return mentions(name, "year", "fishing_season")
 
 
 def year_in(name: str) -> int | None:

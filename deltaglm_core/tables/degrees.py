@@ -1,24 +1,17 @@
 """Latitudes and longitudes written as text, as decimal degrees."""
 
-import re
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 import pyarrow.compute as pc
 
 from deltaglm_core.arrays import Floats, Mask
 from deltaglm_core.tables.texts import Texts, extracted, matching, numbers_in
-from deltaglm_core.tables.words import folded
+from deltaglm_core.tables.vocabulary import mentions
 
 Axis = Literal["latitude", "longitude"]
 
-_NAMES: dict[Axis, re.Pattern[str]] = {
-    "latitude": re.compile(r"(?<![a-z])lat(?![a-z])|latitud|^lat(?!e)|(start|end|shoot|haul|set|deb|fin|ini)lat$"),
-    "longitude": re.compile(
-        r"(?<![a-z])(long?|lng)(?![a-z])|longitud|^lon(?!gu|gl)|(start|end|shoot|haul|set|deb|fin|ini)long?$"
-    ),
-}
 # O is Ouest or Oeste, and L is Leste.
 _NORTH_SOUTH = "n|s|north|south|nord|sud|norte|sur|sul"
 _EAST_WEST = "e|w|o|l|east|west|est|ouest|este|oeste|leste"
@@ -44,7 +37,7 @@ PLAINLY_DEGREES = rf".*\d ?[°º˚] ?(\d+[.,]?\d* ?['’′´].*|\d.*({_SIDE})|[
 
 
 def axis_named(name: str) -> Axis | None:
-    return next((axis for axis, pattern in _NAMES.items() if pattern.search(folded(name))), None)
+    return next((axis for axis in get_args(Axis) if mentions(name, axis)), None)
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from pyarrow import csv as arrow_csv
 from deltaglm_core.arrays import Integers
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.study.source import Reading
+from deltaglm_core.tables.damage import NoTableError
 from deltaglm_core.tables.dialect import Dialect, detect_dialect
 from deltaglm_core.tables.encodings import to_utf8
 from deltaglm_core.tables.limits import MARGIN_ROWS, check_size
@@ -78,11 +79,11 @@ def raw_text(content: bytes, read: Reading) -> RawTable:
 def _checked_text(content: bytes) -> bytes:
     content = content.removesuffix(b"\x1a")  # the end-of-file mark of DOS programs
     if not content or content.isspace():
-        raise DeltaGLMError("reading.empty")
+        raise NoTableError("reading.empty")
     if _MARKUP.match(content[:200]):
-        raise DeltaGLMError("reading.not_a_table")
+        raise NoTableError("reading.not_a_table")
     if len(_CONTROL.findall(content[:1000])) > 2:
-        raise DeltaGLMError("reading.not_a_table")
+        raise NoTableError("reading.not_a_table")
     if b"\0" in content:
         if b"\0" * 8 in content:  # what a power cut leaves; a lone one is a database's padding
             raise DeltaGLMError("reading.corrupt")
@@ -100,7 +101,7 @@ def _has_split_timestamps(content: bytes, dialect: Dialect) -> bool:
 
 
 def _blocks(content: bytes, dialect: Dialect) -> tuple[list[_Block], bool]:
-    lines = max(_occurrences(content, end) for end in b"\n\r")
+    lines = max((content.count(end) for end in b"\n\r" if end in content), default=0)
     check_size(rows=lines - MARGIN_ROWS)
     rows = _rows(content, dialect)
     head = list(islice(rows, _HEAD_ROWS))
@@ -121,16 +122,6 @@ def _blocks(content: bytes, dialect: Dialect) -> tuple[list[_Block], bool]:
         check_size(rows=lines - MARGIN_ROWS, columns=max(map(len, some)))
         blocks.append(_block(some))
     return blocks, quoted_start
-
-
-def _occurrences(content: bytes, byte: int) -> int:
-    """As `bytes.count`, several times quicker."""
-    if byte not in content:
-        return 0
-    view = np.frombuffer(content, np.uint8)
-    return sum(
-        int(np.count_nonzero(view[at : at + _SAMPLE_BYTES] == byte)) for at in range(0, len(view), _SAMPLE_BYTES)
-    )
 
 
 def _regular_runs(content: bytes, start: int, dialect: Dialect) -> list[tuple[int, int, int]]:

@@ -10,7 +10,7 @@ from deltaglm_core.tables.table import DataTable
 _MARKS = {",": "comma", ";": "semicolon", "\t": "tab", " ": "space", "|": "bar", ":": "colon", ".": "point", "": "none"}
 _KINDS = {"f": "reading.kind_numbers", "M": "reading.kind_dates"}
 _LEVELS_SHOWN = 4
-_LONGEST_LEVEL = 24
+_MAX_LEVEL_LENGTH = 24
 
 
 def mark_name(mark: str) -> Message:
@@ -53,7 +53,7 @@ def _contents(column: pd.Series, t: Translator) -> str:
         low, high = (level_text(x) if x.is_integer() else t.number(x, digits=5) for x in (column.min(), column.max()))
         return t("reading.range", low=low, high=high)
     levels = levels_of(column).categories
-    shown = [" ".join(level[:_LONGEST_LEVEL].split()) for level in levels[:_LEVELS_SHOWN]]
+    shown = [" ".join(level[:_MAX_LEVEL_LENGTH].split()) for level in levels[:_LEVELS_SHOWN]]
     return t("reading.levels", count=len(levels), levels=", ".join(shown + ["…"] * (len(levels) > _LEVELS_SHOWN)))
 
 

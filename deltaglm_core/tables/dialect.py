@@ -7,15 +7,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.tables.damage import NoTableError
 from deltaglm_core.tables.limits import check_size
 
 SEPARATORS = ("\t", ";", "|", ",", " ")
 
 _SAMPLED_ROWS = 100
 _SCORED_ROWS = 30
-_LONGEST_LINE = 2**20
-_LINE = re.compile(rb"[^\r\n]{1,%d}(?:\r\n?|\n)?|\r\n?|\n" % _LONGEST_LINE)
+_MAX_LINE_LENGTH = 2**20
+_LINE = re.compile(rb"[^\r\n]{1,%d}(?:\r\n?|\n)?|\r\n?|\n" % _MAX_LINE_LENGTH)
 _NUMBER = re.compile(r"\s*[+−-]?[\d.,\s]*\d(e[+-]?\d+)?\s*", re.IGNORECASE)
 _LEFT_WHOLE = re.compile(r'[\t;|,"]')
 
@@ -34,9 +34,9 @@ class Dialect:
         def lines() -> Iterator[str]:
             nonlocal end
             for line in _LINE.finditer(content, start):
-                if len(line[0]) >= _LONGEST_LINE:
+                if len(line[0]) >= _MAX_LINE_LENGTH:
                     check_size(columns=max(line[0].count(separator.encode()) for separator in SEPARATORS))
-                    raise DeltaGLMError("reading.not_a_table")
+                    raise NoTableError("reading.not_a_table")
                 end = line.end()
                 yield line[0].decode()
 
@@ -66,7 +66,7 @@ def _sample(dialect: Dialect, content: bytes) -> list[list[str]]:
 
 
 def _score(dialect: Dialect, content: bytes) -> float:
-    rows = _sample(dialect, content) if content.find(dialect.separator.encode(), 0, _LONGEST_LINE) >= 0 else []
+    rows = _sample(dialect, content) if content.find(dialect.separator.encode(), 0, _MAX_LINE_LENGTH) >= 0 else []
     split = [row for row in rows if len(row) > 1]
     if not split:
         return 0

@@ -9,6 +9,7 @@ from charset_normalizer import from_bytes
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
+from deltaglm_core.tables.notes import Note
 from deltaglm_core.tables.table import Answer, Question
 
 ENCODINGS = {
@@ -51,7 +52,7 @@ class Decoded:
 
     utf8: bytes
     encoding: str | None
-    notes: tuple[Message, ...] = ()
+    notes: tuple[Note, ...] = ()
     questions: tuple[Question, ...] = ()
 
 
@@ -69,7 +70,7 @@ def to_utf8(content: bytes, encoding: str | None) -> Decoded:
         if codecs.lookup(encoding).name == "utf-16" and not content.startswith((b"\xff\xfe", b"\xfe\xff")):
             return Decoded(_transcoded(content, _unmarked_utf16(content) or encoding), encoding)
         doubtful = encoding in _WESTERN and _UTF8_PAIR.search(content) and _is_utf8(content)
-        notes = (Message("reading.looks_utf8", encoding=_label(encoding)),) if doubtful else ()
+        notes = (Note("reading.looks_utf8", encoding=_label(encoding)),) if doubtful else ()
         return Decoded(_transcoded(content, encoding), encoding, notes)
     except LookupError:
         raise DeltaGLMError("reading.unknown_encoding", encoding=encoding, known=list(ENCODINGS)) from None
@@ -115,7 +116,7 @@ def from_eight_bits(content: bytes) -> Decoded:
         if len(_ACCENTED.findall(text)) * 1000 > len(_ESCAPED.findall(text)):
             encoding, _ = _code_page(legacy)
             text = _ESCAPED.sub(lambda run: run[0].encode(errors="surrogateescape").decode(encoding, "replace"), text)
-            return Decoded(text.encode(), None, (Message("reading.mixed_encodings", encoding=_label(encoding)),))
+            return Decoded(text.encode(), None, (Note("reading.mixed_encodings", encoding=_label(encoding)),))
     encoding, questions = _code_page(content)
     return Decoded(content.decode(encoding, "replace").encode(), encoding, questions=questions)
 

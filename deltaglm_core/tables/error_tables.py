@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from deltaglm_core.errors import DeltaGLMError, located
-from deltaglm_core.locale import Message
 from deltaglm_core.tables.columns import as_years
 from deltaglm_core.tables.table import DataTable
 
@@ -23,10 +22,9 @@ def with_errors_beside(indices: DataTable, errors: DataTable) -> DataTable:
         if dated.index.has_duplicates:
             raise DeltaGLMError("tables.errors_repeated", year=f"{dated.index[dated.index.duplicated()][0]:g}")
     matched = dated.drop(columns=by, errors="ignore").reindex(as_years(indices.frame, by)).set_axis(indices.frame.index)
-    notes = (Message("common.in_file", name=errors.name, message=note) for note in errors.notes)
     return replace(
         indices,
         frame=indices.frame.assign(**{error_column(name): matched[name] for name in matched}),
-        notes=(*indices.notes, *notes),
+        notes=(*indices.notes, *(note.in_file(errors.name) for note in errors.notes)),
         questions=(*indices.questions, *errors.questions),
     )

@@ -9,8 +9,9 @@ import pyarrow.compute as pc
 
 from deltaglm_core.arrays import Integers, Mask
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.locale import Message
+from deltaglm_core.tables.damage import NoTableError
 from deltaglm_core.tables.names import fitting_columns, tidy_name
+from deltaglm_core.tables.notes import Note
 from deltaglm_core.tables.raw import RawColumn, RawTable
 from deltaglm_core.tables.texts import matching, words_among
 from deltaglm_core.tables.tiers import is_unit, joined_names
@@ -34,15 +35,15 @@ def with_header(raw: RawTable) -> RawTable:
     reading = raw.reading.changed(header_row=line, header_from=first if first < line else None)
     body = replace(raw.taking(slice(line, None)), reading=reading)
     if line == 0:
-        return replace(body, names=[""] * len(raw.columns)).noting(Message("reading.no_header"))
+        return replace(body, names=[""] * len(raw.columns)).noting(Note("reading.no_header"))
     if len(above := np.flatnonzero(raw.filled[: first - 1])):
         titles = tuple(" ".join(filter(None, raw.row(row))) for row in above[::-1][:_MAX_TITLES])
-        body = replace(body, titles=titles).noting(Message("reading.titles", line=int(raw.lines[first - 1])))
+        body = replace(body, titles=titles).noting(Note("reading.titles", line=int(raw.lines[first - 1])))
     names = _names(raw, line)
     for upper in range(line - 1, first - 1, -1):
         names = joined_names(_names(raw, upper), names) or names
     if first < line:
-        body = body.noting(Message("reading.joined_header", lines=raw.lines[first - 1 : line].tolist()))
+        body = body.noting(Note("reading.joined_header", lines=raw.lines[first - 1 : line].tolist()))
     if raw.widths is not None:
         names = names[: raw.widths[first - 1 : line].max()]
         if _has_row_names(body, len(names)):
@@ -86,7 +87,7 @@ def _header_line(raw: RawTable) -> int:
     """The row, above the first run of data, that puts the most words over columns of figures; 0 if none does."""
     rows = np.flatnonzero(raw.filled)[:_SAMPLED_ROWS]
     if not len(rows):
-        raise DeltaGLMError("reading.empty")
+        raise NoTableError("reading.empty")
     cells = pa.concat_arrays([column.texts.take(column.codes[rows]) for column in raw.columns])
     figures = matching(cells, FIGURES)
     figure, word = (kind.reshape(-1, len(rows)).T for kind in (figures, words_among(cells, ~figures)))
@@ -184,9 +185,9 @@ def with_distinct_names(raw: RawTable) -> RawTable:
         names.append(name if counts[name] == 1 else next(free for free in numbered if free not in taken))
         taken.add(names[-1])
     if unnamed and has_header:
-        raw = raw.noting(Message("reading.unnamed", columns=unnamed, count=len(unnamed)))
+        raw = raw.noting(Note("reading.unnamed", columns=unnamed, count=len(unnamed)))
     if renamed := [name for name in names if name not in counts]:
-        raw = raw.noting(Message("reading.same_names", columns=renamed))
+        raw = raw.noting(Note("reading.same_names", columns=renamed))
     return replace(raw, names=names, columns=[column for _, column in kept], units=tuple(units))
 
 
@@ -198,7 +199,7 @@ def with_new_names(raw: RawTable) -> RawTable:
         fitting = fitting_columns(raw.names, old)
         if len(fitting) == 1:
             names[raw.names.index(fitting[0])] = tidy_name(new) or fitting[0]
-            notes += [Message("reading.renamed", old=fitting[0], new=new)] * (fitting[0] != new)
+            notes += [Note("reading.renamed", old=fitting[0], new=new)] * (fitting[0] != new)
         elif not fitting_columns(raw.names, new):  # else the file itself has since been corrected
             raise DeltaGLMError("reading.rename_unknown", name=old, known=raw.names)
     if twice := [name for name, count in Counter(names).items() if count > 1]:

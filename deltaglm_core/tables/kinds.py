@@ -1,8 +1,9 @@
 """Deciding what each column holds: numbers, dates or text."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,14 +11,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from deltaglm_core.arrays import Floats, Integers, Mask
-from deltaglm_core.locale import Message
 from deltaglm_core.study.source import Reading
 from deltaglm_core.tables.dates import DateReadings, Order, dates_from_numbers
 from deltaglm_core.tables.levels import level_text
 from deltaglm_core.tables.names import fitting_columns
 from deltaglm_core.tables.notations import Converted, are_traces, converted
-from deltaglm_core.tables.numbers import OTHER_MARK, NumberStyle, Spellings
-from deltaglm_core.tables.questions import about_dates, about_numbers, about_stray_text, about_traces, gathered, quoted
+from deltaglm_core.tables.notes import Note
+from deltaglm_core.tables.numbers import OTHER_MARK, NumberStyle, Spellings, decimal_numbers
+from deltaglm_core.tables.questions import about_dates, about_numbers, about_stray_text, gathered, quoted
 from deltaglm_core.tables.raw import RawColumn, RawTable
 from deltaglm_core.tables.table import DataTable, Question
 from deltaglm_core.tables.texts import matching
@@ -44,7 +45,6 @@ class _Column:
     coded: bool
     lines: Integers
     reads_traces: bool
-    missing: Mask = field(init=False)
 
     def __post_init__(self) -> None:
         cells = self.cells
@@ -57,7 +57,7 @@ class _Column:
         self.declared, self.traces, self.unread_traces = np.zeros((3, len(cells.texts)), dtype=bool)
         if self.coded:
             self.declare(self._numbers(NumberStyle.of([self.spellings], self.read)))
-        self.missing = self.blank | self.declared
+        self.missing: Mask = self.blank | self.declared
         self.converted: Converted | None = None
         if self.verbatim or (self.blank | self.spellings.is_number).all():
             return
@@ -78,7 +78,7 @@ class _Column:
     def declare(self, numbers: Floats) -> None:
         codes = pa.array([level_text(code).lower() for code in self.read.missing], pa.string())
         self.declared |= pc.is_in(pc.utf8_lower(self.cells.texts), codes).to_numpy(zero_copy_only=False)
-        self.declared |= np.isin(numbers, Spellings.of(codes).values({".": "decimal", ",": "decimal"}))
+        self.declared |= np.isin(numbers, decimal_numbers(codes))
 
     def is_mostly(self, kind: Mask, among: Mask) -> bool:
         """Whether few of the cells, or few of their spellings, are of another kind."""
@@ -177,18 +177,18 @@ class _Column:
         if len(distinct) <= _MAX_SORTED:
             order = pc.sort_indices(distinct).to_numpy()
             distinct, codes = distinct.take(order), np.append(np.argsort(order), -1).astype(np.int32)[codes]
-        # pandas' own constructor would hash the texts a second time, to see that they are distinct.
-        kind = pd.CategoricalDtype._from_fastpath(pd.Index(distinct.to_pandas(), dtype="str"), ordered=False)
-        return pd.Series(pd.Categorical.from_codes(self.cells.in_rows(codes), dtype=kind, validate=False), copy=False)
+        levels = pd.Index(distinct.to_pandas(), dtype="str")
+        return pd.Series(pd.Categorical.from_codes(self.cells.in_rows(codes), levels, validate=False), copy=False)
 
     def examples(self, among: Mask) -> list[str]:
         return self.cells.texts.filter(among).unique()[:50].to_pylist()
 
+    def counted(self, among: Mask) -> dict[str, Any]:
+        return {"count": self.cells.count(among), "values": quoted(self.examples(among)[:5])}
+
     def _stray(self, stray: Mask) -> Question:
         lines = self.lines[stray[self.cells.codes]]
-        if self.unread_traces.any():
-            return about_traces(self.name, self.examples(stray), lines)
-        return about_stray_text(self.name, self.examples(stray), lines, self.read)
+        return about_stray_text(self.name, self.examples(stray), lines, self.read, traces=any(self.unread_traces))
 
 
 def typed_table(name: str, raw: RawTable, *, reads_traces: bool) -> DataTable:
@@ -234,27 +234,27 @@ def typed_table(name: str, raw: RawTable, *, reads_traces: bool) -> DataTable:
     )
 
 
-def _interpreted(columns: list[_Column]) -> Iterator[Message]:
+def _interpreted(columns: list[_Column]) -> Iterator[Note]:
     """Notes on the cells that are read as something other than what they show."""
     for column in columns:
-        for key, among in (
-            ("reading.traces", column.traces & ~column.declared),
-            ("reading.traces_as_missing", column.traces & column.declared),
-        ):
-            if among.any():
-                count = int(column.cells.counts[among].sum())
-                yield Message(key, name=column.name, count=count, values=quoted(column.examples(among)[:5]))
+        name = column.name
+        if (traces := column.traces & ~column.declared).any():
+            yield Note("reading.traces", name=name, **column.counted(traces))
+        if (lost := column.traces & column.declared).any():
+            marks = {"kind": "traces_as_missing", "severity": "serious", "of_catch": True, "columns": [name]}
+            yield Note("reading.traces_as_missing", name=name, **marks | column.counted(lost))
         if column.are_quarters:
             text = column.examples(~column.missing)[0]
-            yield Message("reading.as_quarters", name=column.name, text=text, year=int(text[:4]))
+            values: dict[str, Any] = {"name": name, "text": text, "year": int(text[:4])}
+            yield Note("reading.as_quarters", kind="as_quarters", severity="warning", about=name, **values)
         if column.converted and not column.missing.all():
             first = int(np.argmax(np.where(column.missing, -1, column.converted.values % 1 > 0)))
             key = "reading.as_hours" if column.converted.meaning == "hours" else "reading.as_degrees"
             number = float(column.converted.values[first])
-            yield Message(key, name=column.name, text=column.cells.texts[first].as_py(), number=number)
+            yield Note(key, name=column.name, text=column.cells.texts[first].as_py(), number=number)
 
 
-def _padded_twins(columns: list[_Column], frame: dict[str, pd.Series]) -> Iterator[Message]:
+def _padded_twins(columns: list[_Column], frame: dict[str, pd.Series]) -> Iterator[Note]:
     """07 beside 7: two codes, or one that a spreadsheet has stripped of its zeros in part of the file."""
     for (name, column), source in zip(frame.items(), columns, strict=True):
         shapes = source.cells.shapes
@@ -262,10 +262,11 @@ def _padded_twins(columns: list[_Column], frame: dict[str, pd.Series]) -> Iterat
             codes = pa.array(column.cat.categories, pa.string())
             padded = codes.filter(matching(codes, r"0+[1-9]\d*"))
             if len(padded) and (twins := padded.filter(pc.is_in(pc.utf8_ltrim(padded, "0"), codes)).to_pylist()):
-                yield Message("reading.padded_twins", name=name, padded=twins[0], plain=twins[0].lstrip("0"))
+                padded, plain = twins[0], twins[0].lstrip("0")
+                yield Note("reading.padded_twins", columns=[name], name=name, padded=padded, plain=plain)
 
 
-def _emptied(columns: list[_Column]) -> list[Message]:
+def _emptied(columns: list[_Column]) -> list[Note]:
     """Notes on the cells that held something and are read as empty."""
     notes = []
     for key, masks in (
@@ -276,5 +277,5 @@ def _emptied(columns: list[_Column]) -> list[Message]:
             texts = dict.fromkeys(text for column, mask in found for text in column.examples(mask))
             count = sum(int(column.cells.counts[mask].sum()) for column, mask in found)
             names = [column.name for column, _ in found]
-            notes.append(Message(key, count=count, values=quoted(texts), columns=names))
+            notes.append(Note(key, count=count, values=quoted(texts), columns=names))
     return notes

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import compress
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -9,8 +10,9 @@ import pyarrow.compute as pc
 
 from deltaglm_core.arrays import Integers, Mask
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.locale import Message
-from deltaglm_core.tables.numbers import Spellings
+from deltaglm_core.tables.damage import NoTableError
+from deltaglm_core.tables.notes import Note
+from deltaglm_core.tables.numbers import decimal_numbers
 from deltaglm_core.tables.raw import RawColumn, RawTable
 from deltaglm_core.tables.texts import matching, with_digits_alike
 from deltaglm_core.tables.tiers import is_unit
@@ -45,9 +47,9 @@ def without_margins(raw: RawTable) -> RawTable:
     for column, label in zip(raw.columns, labels, strict=True):
         if label.any():
             plain[label] |= column.taking(label).matching_exactly(_PLAIN_TOTAL)
-    rows.note(plain, "reading.totals_kept")
+    rows.note(plain, "reading.totals_kept", kind="totals_kept", severity="warning")
     if not rows.kept.any():
-        raise DeltaGLMError("reading.no_rows")
+        raise NoTableError("reading.no_rows")
     raw = (raw if rows.kept.all() else raw.taking(rows.kept)).noting(*rows.notes)
     return raw if raw.widths is None else _with_even_rows(raw, cut_short=raw.unfinished and bool(rows.kept[-1]))
 
@@ -88,21 +90,15 @@ class _Rows:
     def __init__(self, raw: RawTable, width: Integers) -> None:
         self.raw, self.width = raw, width
         self.kept: Mask = width > 0
-        self.notes: list[Message] = []
+        self.notes: list[Note] = []
         self._figures = [column.figures for column in raw.columns]
         self._words = [column.words for column in raw.columns]
-        self._numeric = [
-            column.count(figures) >= max(column.count(words), 1)
-            for (column, figures), words in zip(self._each(), self._words, strict=True)
-        ]
+        self._numeric = [column.count(column.figures) >= max(column.count(column.words), 1) for column in raw.columns]
 
-    def _each(self) -> list[tuple[RawColumn, Mask]]:
-        return list(zip(self.raw.columns, self._figures, strict=True))
-
-    def note(self, rows: Mask, key: str) -> None:
+    def note(self, rows: Mask, key: str, **marks: Any) -> None:
         if (rows := rows & self.kept).any():
             lines = self.raw.lines[rows]
-            self.notes.append(Message(key, lines=lines[:_LINES_LISTED].tolist(), count=len(lines)))
+            self.notes.append(Note(key, lines=lines[:_LINES_LISTED].tolist(), count=len(lines), **marks))
 
     def leave_out(self, rows: Mask, key: str) -> None:
         self.note(rows, key)
@@ -166,9 +162,9 @@ class _Rows:
         if not (labelled or lacking or unkeyed):
             return False
         sums = []
-        for column, figures in self._each():
-            if figures[column.codes[last]]:
-                numbers = Spellings.of(column.texts, column.shapes).values({".": "decimal", ",": "decimal"})
+        for column in self.raw.columns:
+            if column.figures[column.codes[last]]:
+                numbers = decimal_numbers(column.texts, column.shapes)
                 above, total = numbers[column.codes[rows]], numbers[column.codes[last]]
                 above = above[~np.isnan(above)]
                 fitting = [above.sum(), *([above.mean()] if unkeyed and len(above) > 2 else [])]
@@ -203,5 +199,5 @@ def _with_even_rows(raw: RawTable, *, cut_short: bool) -> RawTable:
         raise DeltaGLMError("reading.cut_line", line=int(raw.lines[-1]))
     if short.any():
         lines = raw.lines[short]
-        return raw.noting(Message("reading.short_rows", lines=lines[:_LINES_LISTED].tolist(), count=len(lines)))
+        return raw.noting(Note("reading.short_rows", lines=lines[:_LINES_LISTED].tolist(), count=len(lines)))
     return raw

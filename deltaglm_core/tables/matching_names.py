@@ -8,29 +8,10 @@ import pandas as pd
 
 from deltaglm_core.tables.dating import is_year_name
 from deltaglm_core.tables.names import fitting_columns, name_key
+from deltaglm_core.tables.vocabulary import SYNONYMS
 from deltaglm_core.tables.words import folded
 
-_SAME_WORDS = (
-    "h hr hrs hour hours heure heures hora horas",
-    "min mn mins minute minutes minuto minutos",
-    "kg kgs kilo kilos kilogram kilograms kilogramme kilogrammes",
-    "g gr gram grams gramme grammes gramos",
-    "t ton tons tonne tonnes toneladas",
-    "day days jour jours dia dias",
-    "n no nb nbr nbre nr num number nombre numero",
-    "weight wt wgt poids pds peso",
-    "catch catches capture captures captura capturas prise prises",
-    "duration duree duracion duracao",
-    "depth profondeur profundidad profundidade",
-    "zone zona",
-    "haul trait lance",
-    "vessel navire bateau buque barco navio",
-    "species espece especie",
-    "month mois mes",
-    "effort esfuerzo esforco",
-    "year yr an annee ano anio",
-)
-_USUAL_WORD = {word: words.split()[0] for words in _SAME_WORDS for word in words.split()}
+_USUAL_WORD = {word: words.split()[0] for words in SYNONYMS for word in words.split()}
 _UNITS = frozenset(("h", "min", "kg", "g", "t", "day", "m", "km", "nm", "lb", "cm", "mm"))
 _MEASURES = frozenset(("weight", "catch", "duration", "effort", "fished", "fishing", "total", "n", "id", "code"))
 _LINKS = frozenset(("de", "du", "des", "d", "en", "of", "in", "the", "la", "le", "del", "do", "da", "em"))

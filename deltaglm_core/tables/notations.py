@@ -8,10 +8,10 @@ import pyarrow.compute as pc
 from deltaglm_core.arrays import Floats, Mask
 from deltaglm_core.tables.clock import CLOCK_LIKE, HOURS_AND_MINUTES, clock_hours
 from deltaglm_core.tables.degrees import PLAINLY_DEGREES, Degrees, axis_named
-from deltaglm_core.tables.numbers import Spellings
+from deltaglm_core.tables.numbers import decimal_numbers
 from deltaglm_core.tables.raw import RawColumn
 from deltaglm_core.tables.table import Meaning
-from deltaglm_core.tables.texts import Texts, matching
+from deltaglm_core.tables.texts import matching
 
 _PLAIN_TRACE = r"[<≤]=? ?0*[.,]\d+|tr\.?|[a-zéçí]{4,}"
 _FEW_CLASSES = 12
@@ -35,7 +35,7 @@ def are_traces(column: RawColumn, marked: Mask, numbers: Floats) -> bool:
     positive = amounts[amounts > 0]
     if not len(positive):
         return len(amounts) > 0
-    limits = _plain_numbers(pc.utf8_ltrim(marks, "<≤= "))
+    limits = decimal_numbers(pc.utf8_ltrim(marks, "<≤= "))
     if (limits > np.median(positive)).any():
         return False
     is_a_list = (amounts == np.floor(amounts)).all() and len(amounts) <= _FEW_CLASSES
@@ -53,7 +53,7 @@ def converted(name: str, column: RawColumn, valued: Mask, is_number: Mask) -> Co
         is_marked = degrees.sided | column.shapes.matching(r".*[°º˚'].*|\D?\d+[ :]\d.*")
         if (axis := degrees.axis or axis) and (is_marked & ~np.isnan(degrees.values)).any():
             # Beside 17°30' W, a bare 17.5 may have lost its side; a negative number, or one beside N or E, has not.
-            plain = _plain_numbers(column.texts)
+            plain = decimal_numbers(column.texts)
             signed = (plain <= 0) | (plain < 0).any() | ~(degrees.values < 0).any()
             plain = np.where(signed & (abs(plain) <= (90 if axis == "latitude" else 180)), plain, np.nan)
             return Converted(axis, np.where(is_number, plain, degrees.values))
@@ -61,7 +61,7 @@ def converted(name: str, column: RawColumn, valued: Mask, is_number: Mask) -> Co
         if not _has_minutes(column, written):
             return None
         # Beside 01:15, a bare 45 may be hours or minutes.
-        return Converted("hours", np.where(_plain_numbers(column.texts) == 0, 0.0, clock_hours(column.texts)))
+        return Converted("hours", np.where(decimal_numbers(column.texts) == 0, 0.0, clock_hours(column.texts)))
     return None
 
 
@@ -70,7 +70,3 @@ def _has_minutes(column: RawColumn, written: Mask) -> bool:
     if (column.shapes.matching(rf"{HOURS_AND_MINUTES}|.* ?(min|mn|h[oer]).*|.*\d h") & written).any():
         return True
     return bool(column.shapes.matching(r"(?-i:[\d.,]+h)")[written].all())
-
-
-def _plain_numbers(texts: Texts) -> Floats:
-    return Spellings.of(texts).values({".": "decimal", ",": "decimal"})

@@ -105,6 +105,11 @@ class Spellings:
         return bool(others.any() and self.shapes.matching(rf"{_SIGN}\d{{1,3}}")[others].all())
 
 
+def decimal_numbers(texts: Texts, shapes: Shapes | None = None) -> Floats:
+    """The numbers among some texts, with a lone point or comma always decimal; NaN for the others."""
+    return Spellings.of(texts, shapes).values({".": "decimal", ",": "decimal"})
+
+
 @dataclass(frozen=True)
 class NumberStyle:
     """What is known of a file's numbers: the study's word, and what its columns of numbers show."""

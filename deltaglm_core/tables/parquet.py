@@ -4,16 +4,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.locale import Message
 from deltaglm_core.study.source import Reading
+from deltaglm_core.tables.damage import refusing_damage
 from deltaglm_core.tables.limits import check_size
 from deltaglm_core.tables.names import tidy_name
+from deltaglm_core.tables.notes import Note
 from deltaglm_core.tables.raw import RawColumn, RawTable
 
 
 def raw_parquet(content: bytes, read: Reading) -> RawTable:
-    try:
+    with refusing_damage():
         metadata = pq.read_metadata(pa.py_buffer(content))
         unpacked = sum(metadata.row_group(group).total_byte_size for group in range(metadata.num_row_groups))
         check_size(unpacked=unpacked, rows=metadata.num_rows, columns=metadata.num_columns)
@@ -22,10 +22,8 @@ def raw_parquet(content: bytes, read: Reading) -> RawTable:
         # As dictionaries, texts stay as small as they are in the file however often they are repeated.
         file = pq.ParquetFile(pa.py_buffer(content), metadata=metadata, read_dictionary=names)
         columns = [_cells(file.read([name]).column(0)) for name in names]
-    except (pa.ArrowException, OSError, UnicodeError):
-        raise DeltaGLMError("reading.corrupt") from None
     nested = [field.name for field in fields if field.name not in names]
-    notes = (Message("reading.nested", columns=nested, count=len(nested)),) if nested else ()
+    notes = (Note("reading.nested", columns=nested, count=len(nested)),) if nested else ()
     return RawTable.of(columns, read, names=[tidy_name(name) for name in names], notes=notes)
 
 

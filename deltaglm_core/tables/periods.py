@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from deltaglm_core.arrays import Floats
-from deltaglm_core.tables.dates import CENTURY_PIVOT
+from deltaglm_core.tables.dates import full_year
 from deltaglm_core.tables.texts import Texts, extracted, numbers_in
 
 Period = Literal["year", "season", "quarter", "month", "date"]
@@ -77,7 +77,7 @@ def periods_of_texts(texts: Texts) -> Periods:
     for form in _QUARTER_FORMS:
         found, parts = extracted(texts, form, among=np.isnan(years))
         if found.any():
-            years[found], quarters[found] = _in_full(numbers_in(parts, "year")), numbers_in(parts, "quarter")
+            years[found], quarters[found] = full_year(numbers_in(parts, "year")), numbers_in(parts, "quarter")
     if not np.isnan(years).all():
         return Periods("quarter", years, quarters)
     words = texts.to_pylist()
@@ -103,7 +103,7 @@ def labelled_years(texts: Texts) -> Floats:
 def season_year(text: str) -> float:
     """The first year of a season such as `2007-2008`, `2007/08` or `07/08`; NaN for any other text."""
     if season := _SEASON.fullmatch(text):
-        first = int(_in_full(np.float64(season[1])))
+        first = int(full_year(np.float64(season[1])))
         if int(season[2]) == (first + 1) % 10 ** len(season[2]):
             return first
     return np.nan
@@ -112,7 +112,3 @@ def season_year(text: str) -> float:
 def marked_year(text: str) -> float:
     """The year in `2010`, `2 010`, `2010*` or R's `X2010`; NaN for any other text."""
     return float(re.sub(r"\D", "", found[1])) if (found := _YEAR_WITH_MARKS.fullmatch(text)) else np.nan
-
-
-def _in_full(years: Floats | np.float64) -> Floats:
-    return years + np.select([years >= 100, years < CENTURY_PIVOT], [0, 2000], 1900)

@@ -10,12 +10,12 @@ from deltaglm_core.study.source import Reading
 from deltaglm_core.tables.numbers import OTHER_MARK, Mark
 from deltaglm_core.tables.table import Answer, Question
 
-_LONGEST_QUOTE = 40
+_MAX_QUOTE_LENGTH = 40
 _MAX_CODES_OFFERED = 5
 
 
 def quoted(texts: Iterable[str]) -> list[Message]:
-    return [Message("tables.quoted", text=text[:_LONGEST_QUOTE]) for text in texts]
+    return [Message("tables.quoted", text=text[:_MAX_QUOTE_LENGTH]) for text in texts]
 
 
 def about_numbers(column: str, value: str, mark: Mark) -> Question:
@@ -45,22 +45,17 @@ def about_dates(column: str, value: str) -> Question:
     return Question("dates", Message("tables.unclear_date", name=column, value=value), (column,), answers)
 
 
-def about_stray_text(column: str, texts: list[str], lines: Integers, read: Reading) -> Question:
-    """Text among numbers or dates. A few spellings are offered as codes for "no value"."""
+def about_stray_text(column: str, texts: list[str], lines: Integers, read: Reading, *, traces: bool) -> Question:
+    """Text among numbers or dates. A few spellings are offered as "no value", but not `traces`: they are presences."""
     values = quoted(texts[:_MAX_CODES_OFFERED])
     text = Message("reading.stray", name=column, values=values, count=len(lines), line=int(lines[0]))
+    if traces:
+        return Question("stray", text, (column,), (Answer(Message("reading.answer_traces"), {"traces": True}),))
     if len(texts) > _MAX_CODES_OFFERED:
         return Question("stray", text, (column,), ())
     everywhere = read.missing and not read.missing_in
     keys = {"missing": (*read.missing, *texts), "missing_in": () if everywhere else (*read.missing_in, column)}
     return Question("stray", text, (column,), (Answer(Message("reading.answer_missing", values=values), keys),))
-
-
-def about_traces(column: str, texts: list[str], lines: Integers) -> Question:
-    """Traces that the study does not read as such. As "no value" they would lose presences, so that is not offered."""
-    values = quoted(texts[:_MAX_CODES_OFFERED])
-    text = Message("reading.stray", name=column, values=values, count=len(lines), line=int(lines[0]))
-    return Question("stray", text, (column,), (Answer(Message("reading.answer_traces"), {"traces": True}),))
 
 
 def gathered(questions: Iterable[Question]) -> tuple[Question, ...]:

@@ -1,6 +1,5 @@
 """R's .rda, .RData and .rds files: each data frame in them, to a raw table. Nothing in them is run."""
 
-import struct
 from collections.abc import Iterator
 from functools import partial
 
@@ -9,11 +8,12 @@ import pandas as pd
 import pyarrow as pa
 
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.locale import Message
 from deltaglm_core.study.source import Reading
+from deltaglm_core.tables.damage import refusing_damage
 from deltaglm_core.tables.encodings import from_eight_bits
 from deltaglm_core.tables.limits import check_size
 from deltaglm_core.tables.names import tidy_name
+from deltaglm_core.tables.notes import Note
 from deltaglm_core.tables.r_objects import RObject, parse_r
 from deltaglm_core.tables.r_streams import NO_INTEGER
 from deltaglm_core.tables.raw import Entry, RawColumn, RawTable
@@ -21,18 +21,16 @@ from deltaglm_core.tables.raw import Entry, RawColumn, RawTable
 _WORKSPACE_STARTS = tuple(b"RD%c%d\n" % (form, version) for form in b"XAB" for version in (2, 3))
 R_STARTS = (*_WORKSPACE_STARTS, b"X\n\0\0\0", b"B\n\2\0\0\0", b"B\n\3\0\0\0", b"A\n2\n", b"A\n3\n")
 _PLAIN = ("strings", "integer", "double", "logical")
-_DAMAGE = (ValueError, IndexError, TypeError, AttributeError, OverflowError, struct.error)
 
 
 def r_entries(content: bytes) -> list[Entry]:
-    try:
-        top = parse_r(content)
-        objects = top.value if top.kind == "pairs" else [(b"", top)]
-        frames = [found for name, value in objects for found in _frames(_decoded([name])[0], value)]
-    except (NotImplementedError, RecursionError):
-        raise DeltaGLMError("reading.r_unsupported") from None
-    except _DAMAGE:
-        raise DeltaGLMError("reading.corrupt") from None
+    with refusing_damage():
+        try:
+            top = parse_r(content)
+            objects = top.value if top.kind == "pairs" else [(b"", top)]
+            frames = [found for name, value in objects for found in _frames(_decoded([name])[0], value)]
+        except (NotImplementedError, RecursionError):
+            raise DeltaGLMError("reading.r_unsupported") from None
     if not frames:
         raise DeltaGLMError("reading.no_data_frame")
     return [Entry(name, "r", partial(_raw_table, frame)) for name, frame in frames]
@@ -72,11 +70,9 @@ def _raw_table(frame: RObject, read: Reading) -> RawTable:
     check_size(rows=rows, columns=len(plain))
     names = [name for name, _ in plain]
     nested = [name for name, _ in vectors if name not in names]
-    notes = (Message("reading.nested", columns=nested, count=len(nested)),) if nested else ()
-    try:
+    notes = (Note("reading.nested", columns=nested, count=len(nested)),) if nested else ()
+    with refusing_damage():
         columns = [_column(vector) for _, vector in plain]
-    except _DAMAGE:
-        raise DeltaGLMError("reading.corrupt") from None
     return RawTable.of(columns, read, names=[tidy_name(name) for name in names], notes=notes)
 
 

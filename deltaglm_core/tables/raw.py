@@ -15,10 +15,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from deltaglm_core.arrays import Floats, Integers, Mask
-from deltaglm_core.locale import Message
 from deltaglm_core.study.source import Reading
 from deltaglm_core.tables.clock import clock_text
 from deltaglm_core.tables.levels import level_text
+from deltaglm_core.tables.notes import Note
 from deltaglm_core.tables.table import Form, Question
 from deltaglm_core.tables.texts import Shapes, Texts, matching
 
@@ -196,7 +196,7 @@ class RawTable:
     unfinished: bool = False
     titles: tuple[str, ...] = ()
     units: tuple[str, ...] = ()
-    notes: tuple[Message, ...] = ()
+    notes: tuple[Note, ...] = ()
     questions: tuple[Question, ...] = ()
 
     @classmethod
@@ -221,7 +221,7 @@ class RawTable:
         widths = None if self.widths is None else self.widths[rows]
         return replace(self, columns=[c.taking(rows) for c in self.columns], lines=self.lines[rows], widths=widths)
 
-    def noting(self, *notes: Message) -> "RawTable":
+    def noting(self, *notes: Note) -> "RawTable":
         return replace(self, notes=(*self.notes, *notes))
 
 

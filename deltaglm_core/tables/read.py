@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from deltaglm_core.cache import cached
 from deltaglm_core.errors import DeltaGLMError, located
 from deltaglm_core.files import DataFile
-from deltaglm_core.locale import Message
 from deltaglm_core.study.source import Reading
 from deltaglm_core.tables.blocks import Block, blocks_of
 from deltaglm_core.tables.containers import entries_in
+from deltaglm_core.tables.damage import NoTableError
 from deltaglm_core.tables.dating import year_in
 from deltaglm_core.tables.delimited import raw_text
 from deltaglm_core.tables.header import with_distinct_names, with_header, with_new_names
@@ -17,13 +17,13 @@ from deltaglm_core.tables.kinds import typed_table
 from deltaglm_core.tables.limits import check_size
 from deltaglm_core.tables.margins import without_margins
 from deltaglm_core.tables.names import fitting_columns
+from deltaglm_core.tables.notes import Note
 from deltaglm_core.tables.raw import Entry, RawTable
 from deltaglm_core.tables.table import DataTable
 from deltaglm_core.tables.turning import has_years_across, turned
 from deltaglm_core.tables.yearly import with_year
 
 _DETECT = Reading()
-_NO_TABLE = ("reading.empty", "reading.no_rows", "reading.not_a_table")
 _NOTES_NAME = re.compile(r"(^|/)(read.?me|lisez.?moi|le[ei]a.?me|licen[cs]e|disclaimer)(?![a-z])", re.IGNORECASE)
 
 
@@ -110,7 +110,7 @@ def _chosen_table(name: str, entries: list[Entry], sheet: str | None, read: Read
         known = [name for _, names in likely for name in names]
         raise DeltaGLMError("reading.which_sheet", known=known, first=known[0])
     table = _whole_entry(name, likely[0][0], read)
-    return replace(table, notes=(Message("reading.only_table", name=likely[0][0].name), *table.notes))
+    return replace(table, notes=(Note("reading.only_table", name=likely[0][0].name), *table.notes))
 
 
 def _named_table(name: str, entries: list[Entry], sheet: str, read: Reading) -> DataTable:
@@ -137,14 +137,16 @@ def _whole_entry(name: str, entry: Entry, read: Reading) -> DataTable:
     known = [part.name for part in parts]
     if read.header_row is not None or all(part.block.joinable for part in parts):
         table = _table(name, entry, raw)
-        key = "reading.read_as_one" if _is_misread(parts, table.reading.header_row) else "reading.several_tables"
-        return replace(table, notes=(Message(key, known=known, first=known[0]), *table.notes))
+        note = Note("reading.several_tables", known=known, first=known[0])
+        if _is_misread(parts, table.reading.header_row):
+            note = Note("reading.read_as_one", kind="read_as_one", severity="serious", **note.values)
+        return replace(table, notes=(note, *table.notes))
     main = _main_part(parts)
     if main is None:
         raise DeltaGLMError("reading.which_sheet", known=known, first=known[0])
     table = _part_table(name, entry, main, read)
     others = [part.name for part in parts if part is not main]
-    return replace(table, notes=(Message("reading.main_table", name=main.name, others=others), *table.notes))
+    return replace(table, notes=(Note("reading.main_table", name=main.name, others=others), *table.notes))
 
 
 def _is_misread(parts: list[_Part], header_row: int | None) -> bool:
@@ -170,7 +172,7 @@ def _likely_tables(entries: list[Entry]) -> list[tuple[Entry, list[str]]]:
     judged = [(entry, name, merit) for entry in entries for name, merit in _merits(entry)]
     best = max((merit for *_, merit in judged), default=0)
     if not best:
-        raise DeltaGLMError("reading.empty")
+        raise NoTableError("reading.empty")
     likely = [(entry, [name for own, name, merit in judged if own is entry and merit == best]) for entry in entries]
     return [(entry, names) for entry, names in likely if names]
 
@@ -184,7 +186,7 @@ def _merits(entry: Entry) -> list[tuple[str, int]]:
             return [(part.name, highest) for part in parts]
         frame = _table("", entry, raw).frame
     except DeltaGLMError as error:
-        return [(entry.name, 0 if error.cause.key in _NO_TABLE else highest)]
+        return [(entry.name, 0 if isinstance(error, NoTableError) else highest)]
     has_data = frame.shape[1] > 1 and any(c.dtype.kind == "f" and c.notna().any() for _, c in frame.items())
     return [(entry.name, min(1 + (has_data or frame.size > 500), highest))]
 
@@ -199,7 +201,7 @@ def _part_table(name: str, entry: Entry, part: _Part, read: Reading) -> DataTabl
 
 def _table(name: str, entry: Entry, raw: RawTable) -> DataTable:
     if not raw.columns or not len(raw):
-        raise DeltaGLMError("reading.no_rows")
+        raise NoTableError("reading.no_rows")
     read = raw.reading
     is_new = read.header_row is None
     if raw.names is None:
@@ -222,4 +224,4 @@ def _split_again(raw: RawTable) -> RawTable:
     if len(filled) != 1 or not filled[0].matching(r"(?s:.*[,;\t].*)")[filled[0].filled].all():
         return raw
     split = raw_text("\n".join([*filled[0].at(...), ""]).encode(), raw.reading.changed(encoding=None, separator=None))
-    return replace(split, reading=raw.reading).noting(*raw.notes, Message("reading.split_again"))
+    return replace(split, reading=raw.reading).noting(*raw.notes, Note("reading.split_again"))

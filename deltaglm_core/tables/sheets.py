@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from deltaglm_core.locale import Message
 from deltaglm_core.study.source import Reading
 from deltaglm_core.tables.limits import check_size
-from deltaglm_core.tables.missing_codes import Corner
+from deltaglm_core.tables.notes import Note
 from deltaglm_core.tables.raw import RawColumn, RawTable
+from deltaglm_core.tables.sheet_gaps import Corner
 
 
 def raw_sheet(
@@ -17,7 +17,7 @@ def raw_sheet(
     merged: Iterable[tuple[Corner, Corner]],
     read: Reading,
     *,
-    notes: Sequence[Message] = (),
+    notes: Sequence[Note] = (),
     gaps: Iterable[tuple[int, int]] = (),
 ) -> RawTable:
     """`rows` are of one length, with "" in empty cells. `merged` gives the first and last cell of each merged range.
@@ -25,7 +25,7 @@ def raw_sheet(
     `gaps` gives each row after which empty lines were taken out, with their number.
     """
     if filled := _fill_merged(rows, merged):
-        notes = [*notes, Message("reading.merged", count=filled)]
+        notes = [*notes, Note("reading.merged", count=filled)]
     steps = np.ones(len(rows), dtype=np.int64)
     for row, lost in gaps:
         steps[row + 1 : row + 2] += lost

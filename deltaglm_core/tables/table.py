@@ -13,6 +13,7 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
 from deltaglm_core.study.source import Reading
 from deltaglm_core.tables.names import fitting_columns
+from deltaglm_core.tables.notes import Note
 
 Form = Literal["text", "workbook", "r", "parquet"]
 Meaning = Literal["hours", "latitude", "longitude"]
@@ -56,7 +57,7 @@ class DataTable:
     name: str
     frame: pd.DataFrame
     reading: Reading = field(default_factory=Reading)
-    notes: tuple[Message, ...] = ()
+    notes: tuple[Note, ...] = ()
     questions: tuple[Question, ...] = ()
     form: Form = "text"
     sheet: str | None = None

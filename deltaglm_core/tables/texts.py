@@ -17,7 +17,7 @@ Texts: TypeAlias = pa.Array
 _CACHED_BYTES = 2**16  # what the processor's cache holds
 _FEW_TEXTS = 64
 _SAMPLED_TEXTS = 1000
-_LONGEST_SIGN = 9  # of the signs for "no value" that begin with a letter
+_MAX_SIGN_LENGTH = 9  # of the signs for "no value" that begin with a letter
 
 
 def matching(texts: Texts, pattern: str, *, among: Mask | None = None) -> Mask:
@@ -81,7 +81,7 @@ class Shapes:
     @cached_property
     def words(self) -> Mask:
         """Which shapes say something else."""
-        brief = pc.less_equal(pc.binary_length(self.distinct), _LONGEST_SIGN).to_numpy(zero_copy_only=False)
+        brief = pc.less_equal(pc.binary_length(self.distinct), _MAX_SIGN_LENGTH).to_numpy(zero_copy_only=False)
         long = self.lettered & ~brief
         return long | words_among(self.distinct, ~self.figures & ~long)
 

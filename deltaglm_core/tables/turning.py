@@ -7,14 +7,14 @@ import numpy as np
 import pyarrow as pa
 
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.locale import Message
 from deltaglm_core.tables.dating import YEAR, is_year_name
 from deltaglm_core.tables.levels import level_text
 from deltaglm_core.tables.limits import MAX_COLUMNS, check_size
+from deltaglm_core.tables.notes import Note
 from deltaglm_core.tables.periods import marked_year, season_year
 from deltaglm_core.tables.raw import RawColumn, RawTable
 
-_FEWEST_YEARS = 3
+_MIN_YEARS = 3
 _YEAR_LIKE = r"\D{0,6}[12]\D?[09]\d\d([.,]0)?\D{0,4}|\d{2,4} ?[-–/_] ?\d{1,4}"
 _AMOUNT = r"\d+[.,]\d\d+"
 _DATED = r"(19|20)\d\d([-/.]\d+)*( .*)?|\d\d?[-/.]\d\d?[-/.]\d{2,4}( .*)?"
@@ -24,7 +24,7 @@ def year_columns(cells: list[str]) -> dict[int, int]:
     """The year at each position of a row that is a run of years after its labels; else nothing."""
     read = np.fmax([marked_year(cell) for cell in cells], [season_year(cell) for cell in cells])
     positions = np.flatnonzero(~np.isnan(read))
-    if len(positions) < _FEWEST_YEARS or any(cells[at] and np.isnan(read[at]) for at in range(*positions[[0, -1]])):
+    if len(positions) < _MIN_YEARS or any(cells[at] and np.isnan(read[at]) for at in range(*positions[[0, -1]])):
         return {}
     steps = np.diff(read[positions])
     if not ((steps > 0).all() or (steps < 0).all()) or np.median(abs(steps)) > 3:
@@ -34,9 +34,9 @@ def year_columns(cells: list[str]) -> dict[int, int]:
 
 def rows_of_years(raw: RawTable) -> list[int]:
     """The rows that head a table of years across."""
-    if len(raw) > MAX_COLUMNS or len(raw.columns) < _FEWEST_YEARS:
+    if len(raw) > MAX_COLUMNS or len(raw.columns) < _MIN_YEARS:
         return []
-    likely = np.sum([column.matching_exactly(_YEAR_LIKE) for column in raw.columns], axis=0) >= _FEWEST_YEARS
+    likely = np.sum([column.matching_exactly(_YEAR_LIKE) for column in raw.columns], axis=0) >= _MIN_YEARS
     rows = []
     for row in np.flatnonzero(likely[:-1]).tolist():
         years = year_columns(raw.row(row))
@@ -44,7 +44,7 @@ def rows_of_years(raw: RawTable) -> list[int]:
         if years and not any(column.figures[column.codes[row]] for column in others):
             rows.append(row)
     # Under a row of names, figures that happen to rise from 2000 are data.
-    if rows and rows[0] and all(column.words[column.codes[rows[0] - 1]] for column in raw.columns[-_FEWEST_YEARS:]):
+    if rows and rows[0] and all(column.words[column.codes[rows[0] - 1]] for column in raw.columns[-_MIN_YEARS:]):
         return []
     return rows
 
@@ -53,13 +53,12 @@ def has_years_across(raw: RawTable) -> bool:
     """Columns named 2001, 2002 and 2003 beside a column of years or dates are species or vessels."""
     assert raw.names is not None
     years = year_columns(raw.names)
-    others = [(name, column) for at, (name, column) in enumerate(zip(raw.names, raw.columns, strict=False))]
     return (
         bool(years)
         and len(raw) < MAX_COLUMNS
         and not any(
             column.matching_exactly(_DATED).mean() > 0.5 or (is_year_name(name) and _are_short_years(column))
-            for position, (name, column) in enumerate(others)
+            for position, (name, column) in enumerate(zip(raw.names, raw.columns, strict=False))
             if position not in years
         )
     )
@@ -88,9 +87,9 @@ def turned(raw: RawTable) -> RawTable:
         columns.append(RawColumn.of_texts(np.arange(len(cells)), texts.take(cells), stored[cells]))
     corner = next((name for name in raw.names[: min(years)] if is_year_name(name) and name.isalpha()), YEAR)
     names = [*raw.names, *[""] * len(raw.columns)]
-    notes = [Message("reading.turned", column=corner)]
+    notes = [Note("reading.turned", column=corner)]
     if left_out := [names[at] or f"column_{at + 1}" for at in others if at not in naming]:
-        notes.append(Message("reading.not_years", columns=left_out, count=len(left_out)))
+        notes.append(Note("reading.not_years", columns=left_out, count=len(left_out)))
     return replace(
         raw,
         columns=columns,

@@ -13,7 +13,7 @@ from xml.parsers import expat
 from zipfile import ZipFile
 
 from deltaglm_core.tables.limits import MAX_BYTES, MAX_SHEET_CELLS, check_size
-from deltaglm_core.tables.missing_codes import WIDE_GAP, Corner, Kept, column_number, with_member
+from deltaglm_core.tables.sheet_gaps import WIDE_GAP, Corner, Kept, column_number, with_member
 
 _CELL = rb"<(?:\w+:)?c(?=[\s>])"
 _FILLED = rb"(?![^>]*(?:/>|></))"

@@ -4,8 +4,6 @@ xlrd reads them because calamine, which reads the newer workbooks, gives an empt
 may be taken for 0. The format holds at most 65,536 rows and 256 columns, and xlrd keeps one copy of a repeated text.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import timedelta
 from functools import partial
 from io import StringIO
@@ -16,8 +14,9 @@ from xlrd.compdoc import CompDoc
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.study.source import Reading
-from deltaglm_core.tables.missing_codes import Kept
+from deltaglm_core.tables.damage import NoTableError, refusing_damage
 from deltaglm_core.tables.raw import Entry, RawTable
+from deltaglm_core.tables.sheet_gaps import Kept
 from deltaglm_core.tables.sheets import raw_sheet
 
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")  # an .xlsx with a password is wrapped in the old format
@@ -27,7 +26,7 @@ _FIRST_DATE = 61  # 1 March 1900: a smaller number in a date's format is a time 
 def xls_entries(content: bytes) -> list[Entry]:
     if _ENCRYPTED in content:
         raise DeltaGLMError("reading.password")
-    with _reading():
+    with refusing_damage():
         _refuse_loops(content)
         book = xlrd.open_workbook(
             file_contents=content,
@@ -57,22 +56,12 @@ def _refuse_loops(content: bytes) -> None:
                 sector = document.SSAT[sector]
 
 
-@contextmanager
-def _reading() -> Iterator[None]:
-    try:
-        yield
-    except MemoryError:
-        raise
-    except Exception as error:  # a damaged file raises errors of many kinds
-        raise DeltaGLMError("reading.password" if "encrypted" in str(error) else "reading.corrupt") from None
-
-
 def _raw_table(book: xlrd.Book, name: str, read: Reading) -> RawTable:
-    with _reading():
+    with refusing_damage():
         sheet = book.sheet_by_name(name)
         rows = [_values(sheet.row_types(row), sheet.row_values(row), book.datemode) for row in range(sheet.nrows)]
     if not (width := max(map(len, rows), default=0)):
-        raise DeltaGLMError("reading.empty")
+        raise NoTableError("reading.empty")
     merged = [((top, left), (below - 1, beyond - 1)) for top, below, left, beyond in sheet.merged_cells]
     filled = (
         {at for at, row in enumerate(rows) if row},

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.locale import Message
 from deltaglm_core.tables.columns import as_years, period_of
 from deltaglm_core.tables.dating import YEAR, is_year_name
 from deltaglm_core.tables.matching_names import matched_names
 from deltaglm_core.tables.names import fitting_columns
+from deltaglm_core.tables.notes import Note
 from deltaglm_core.tables.table import DataTable
 
 
@@ -20,7 +20,7 @@ def with_year(table: DataTable, year: int) -> DataTable:
     if fitting := fitting_columns(table.frame.columns, YEAR):
         raise DeltaGLMError("reading.has_a_year", name=fitting[0])
     frame = pd.concat([pd.Series(float(year), index=table.frame.index, name=YEAR), table.frame], axis="columns")
-    note = Message("reading.year_added", column=YEAR, year=year)
+    note = Note("reading.year_added", column=YEAR, year=year)
     return replace(table, frame=frame, reading=table.reading.changed(year=year), notes=(*table.notes, note))
 
 

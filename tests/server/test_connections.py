@@ -11,7 +11,7 @@ import uvicorn
 from starlette.responses import PlainTextResponse
 
 from deltaglm_core.server.connections import SturdyServer
-from deltaglm_core.server.process import allow_many_connections
+from deltaglm_core.server.process import prepare_for_visitors
 
 
 class Unlucky(socket.socket):
@@ -28,7 +28,7 @@ class Unlucky(socket.socket):
 
 @pytest.fixture
 def address(caplog):
-    allow_many_connections()
+    prepare_for_visitors()
     with Unlucky() as listener:
         listener.bind(("127.0.0.1", 0))
         listener.listen(512)

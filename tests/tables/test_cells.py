@@ -45,7 +45,7 @@ def test_markers_are_counted_in_a_note():
 
 
 def test_a_code_with_and_without_its_zeros_is_pointed_out():
-    assert [note.values for note in column("07", "7", "10").notes] == [{"name": "x", "padded": "07", "plain": "7"}]
+    assert [(note.columns, note.values["padded"]) for note in column("07", "7", "10").notes] == [(["x"], "07")]
 
 
 def test_declared_codes_match_by_value_and_can_be_confined():
