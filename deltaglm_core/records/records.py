@@ -1,7 +1,6 @@
 """The records that the models see."""
 
 from dataclasses import dataclass, field, replace
-from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -49,7 +48,6 @@ class Records:
     covariates: dict[str, Floats] = field(default_factory=dict)
     km: Floats | None = None
     projection: Projection | None = None
-    is_cached_apart: ClassVar = True
 
     def __len__(self) -> int:
         return len(self.cpue)

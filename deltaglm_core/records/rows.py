@@ -1,7 +1,6 @@
 """A series' steps, run in order on the rows of its table."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -32,7 +31,6 @@ class Rows:
     ledger: Ledger
     notes: tuple[Message, ...]
     by_catch: tuple[int, ...]
-    is_cached_apart: ClassVar = True
 
     def __len__(self) -> int:
         return int(self.main.kept.sum())
