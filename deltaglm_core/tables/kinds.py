@@ -241,8 +241,10 @@ def _interpreted(columns: list[_Column]) -> Iterator[Note]:
         if (traces := column.traces & ~column.declared).any():
             yield Note("reading.traces", name=name, **column.counted(traces))
         if (lost := column.traces & column.declared).any():
-            marks = {"kind": "traces_as_missing", "severity": "serious", "of_catch": True, "columns": [name]}
-            yield Note("reading.traces_as_missing", name=name, **marks | column.counted(lost))
+            lost_values = {"name": name, "columns": [name], **column.counted(lost)}
+            yield Note(
+                "reading.traces_as_missing", kind="traces_as_missing", severity="serious", of_catch=True, **lost_values
+            )
         if column.are_quarters:
             text = column.examples(~column.missing)[0]
             values: dict[str, Any] = {"name": name, "text": text, "year": int(text[:4])}
