@@ -15,7 +15,7 @@ from deltaglm_core.findings import Finding
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.indices.views import Scale, periods_of, scaled
 from deltaglm_core.locale import Message
-from deltaglm_core.tables.words import folded
+from deltaglm_core.roles.prepared import role_column
 from pages.ui import controls, display, jobs
 from pages.ui.index.preview import series_colour
 from pages.ui.index.weights import show_orphan_remedy
@@ -25,7 +25,6 @@ from pages.ui.visit import Visit
 _MOST_PERIODS = 8
 _MOST_UNFOLDED = 4
 _WIDE_ERROR = 0.4
-_VESSEL_WORDS = ("vessel", "navire", "bateau", "ship")
 
 
 def show_index(visit: Visit) -> SeriesResult | None:
@@ -146,13 +145,12 @@ def _chosen_periods(visit: Visit) -> dict[str, Integers] | None:
     """A change of survey vessel can pass for a change in abundance, so a survey's vessels are marked unasked."""
     t, name = visit.t, visit.series_name
     records, columns = visit.analysis.records(name), visit.analysis.rows(name).columns
-    vessels = [column for column in columns if any(word in folded(column) for word in _VESSEL_WORDS)]
-    few = (column for column in vessels if 1 < len(periods_of(records, column)) <= _MOST_PERIODS)
+    vessel = role_column(visit.analysis, name, "vessel") if visit.series.kind == "survey" else None
     column = controls.selectbox(
         visit,
         t("index_page.periods"),
         [None, *(column for column in columns if column != records.year)],
-        value=next(few, None) if visit.series.kind == "survey" else None,
+        value=vessel if vessel and 1 < len(periods_of(records, vessel)) <= _MOST_PERIODS else None,
         format_func=lambda column: t.plain("index_page.nothing") if column is None else column,
         key=f"periods_{name}",
         help=t("index_page.periods_help"),

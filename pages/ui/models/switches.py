@@ -6,17 +6,16 @@ import streamlit as st
 
 from deltaglm_core.locale import Message
 from deltaglm_core.records.positions import position_columns
+from deltaglm_core.roles.prepared import role_column
 from deltaglm_core.study import Series
 from deltaglm_core.study.models import FieldKind, Position, PositiveFamily, SingleFamily
 from deltaglm_core.study.treatments import family_of, has_random, with_family, with_field, with_random, without_random
-from deltaglm_core.tables.words import folded
 from pages.ui import controls
 from pages.ui.forms import close_form, hold_form
 from pages.ui.models.bench import Bench
 
 FAMILIES: tuple[PositiveFamily | SingleFamily, ...] = ("lognormal", "gamma", "tweedie", "negative_binomial")
 _FIELDS: tuple[FieldKind, ...] = ("spatiotemporal", "ar1", "spatial")
-_VESSEL_WORDS = ("vessel", "navire", "bateau", "ship", "boat", "embarc")
 _ASKING, _FORM = "asking_position", "place_column_"
 
 
@@ -42,7 +41,8 @@ def use_family(bench: Bench, family: PositiveFamily | SingleFamily) -> None:
 def show_vessel_years(bench: Bench) -> None:
     """Offered wherever a column names the vessels."""
     visit, t, series = bench.visit, bench.visit.t, bench.series
-    if not (vessel := bench.of_records(partial(_vessel_column, bench), "vessels", series.roles.vessel)):
+    vessel = role_column(visit.analysis, bench.name, "vessel")
+    if not vessel or vessel in series.covariates or len(bench.records.levels_of(vessel).categories) < 2:
         return
     term = (vessel, bench.records.year)
     controls.toggle(
@@ -53,15 +53,6 @@ def show_vessel_years(bench: Bench) -> None:
         key="vessel_years",
         help=t("model_page.vessel_years_help", vessel=vessel, year=term[1]),
     )
-
-
-def _vessel_column(bench: Bench) -> str | None:
-    """The column given that role, or else the one with most levels among those named like a vessel."""
-    sheet, series = bench.rows.main, bench.series
-    named = [name for name in sheet.columns if any(word in folded(name) for word in _VESSEL_WORDS)]
-    named = [series.roles.vessel] if series.roles.vessel and sheet.has(series.roles.vessel) else named
-    counts = {name: sheet.column(name)[sheet.kept].nunique() for name in named if name not in series.covariates}
-    return max((name for name in counts if counts[name] > 1), key=counts.__getitem__, default=None)
 
 
 def show_position(bench: Bench) -> None:
