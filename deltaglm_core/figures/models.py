@@ -18,12 +18,12 @@ from deltaglm_core.locale import Translator
 from deltaglm_core.models.families import BINOMIAL
 from deltaglm_core.records.summaries import Coverage
 
-MOST_LEVELS_IN_ORDER = 30
+MAX_LEVELS_IN_ORDER = 30
 """The effects of a factor with more levels are ranked."""
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "cross", "x", "star", "pentagon")
-_MOST_JOINED_LEVELS = 24
-_MOST_COLUMNS_OF_COUNTS = 12
+_MAX_JOINED_LEVELS = 24
+_MAX_COLUMNS_OF_COUNTS = 12
 
 
 def pair_counts_figure(pair: Interaction, t: Translator, *, page: int = 0) -> go.Figure:
@@ -32,7 +32,7 @@ def pair_counts_figure(pair: Interaction, t: Translator, *, page: int = 0) -> go
     (columns, x_title), (rows, y_title) = _shown(pair, t, page)
     across, down = _names(pair.levels[0], columns), _names(pair.levels[1], rows)
     counts = pair.counts[np.ix_(columns, rows)].T
-    if not pair.yearly and len(across) > max(len(down), _MOST_COLUMNS_OF_COUNTS):
+    if not pair.yearly and len(across) > max(len(down), _MAX_COLUMNS_OF_COUNTS):
         across, down, counts, x_title, y_title = down, across, counts.T, y_title, x_title
     figure = coverage_figure(Coverage(across, down, counts), "", t)
     figure.layout.xaxis.title.text, figure.layout.yaxis.title.text = x_title, y_title
@@ -68,7 +68,7 @@ def interaction_figure(
         x, slots = np.arange(years[0], years[-1] + 1), years - years[0]
     else:
         figure.layout.xaxis.update(level_ticks(levels, t), zeroline=False, range=(-0.5, len(levels) - 0.5))
-    joined = pair.yearly or len(pair.levels[0]) <= _MOST_JOINED_LEVELS
+    joined = pair.yearly or len(pair.levels[0]) <= _MAX_JOINED_LEVELS
     modelled = pair.fitted if fitted else None
     for row in rows:
         level, ink = short_label(pair.levels[1][row], t), colour(row)
@@ -137,7 +137,7 @@ def effect_figure(effect: Effect, t: Translator, *, height: int = 380) -> go.Fig
     """Each level's prediction with its interval, beside the plain mean of its records."""
     t = t.html
     table = effect.table().rename(columns={"predicted": "value"})
-    if len(table) > MOST_LEVELS_IN_ORDER and not effect.yearly:
+    if len(table) > MAX_LEVELS_IN_ORDER and not effect.yearly:
         table = table[table["records"] > 0]
     y_title = t(f"diagnostics.effect_{effect.part or 'both'}")
     figure, table = _intervals(table, effect.factor, t, y_title=y_title, yearly=effect.yearly, height=height)
@@ -178,7 +178,7 @@ def _intervals(
         figure.layout.hovermode = "closest"
     else:
         x_title = t.escape(factor)
-        if ranked := len(table) > MOST_LEVELS_IN_ORDER:
+        if ranked := len(table) > MAX_LEVELS_IN_ORDER:
             table, x_title = table.sort_values("value"), t("diagnostics.ranked", name=factor, count=len(table))
         table = table.assign(x=np.arange(len(table)))
         figure = new_figure(t, x_title=x_title, y_title=y_title, height=height)

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from deltaglm_core.checks.robustness.result import Robustness
 from deltaglm_core.figures import theme
 from deltaglm_core.indices.periods import period_text
+from deltaglm_core.indices.views import level_with
 from deltaglm_core.locale import Translator
 
 MAX_BARS = 14
@@ -24,7 +25,7 @@ def alternatives_figure(found: Robustness, t: Translator, *, colour: str = theme
         assert outcome.index is not None
         reverses = outcome in found.reversing
         kind = t("robustness.legend_reversing" if reverses else "robustness.legend_others")
-        x, y = theme.on_calendar(outcome.index.years, found.relative(outcome.index).values)
+        x, y = theme.on_calendar(outcome.index.years, level_with(outcome.index, chosen).values)
         line = {"color": theme.ACCENT if reverses else theme.FAINT, "width": 1}
         hover = f"{t(outcome.alternative.label)}<br>%{{x}}: %{{y:.2f}}<extra></extra>"
         look = {"mode": "lines", "line": line, "hovertemplate": hover, "legendgroup": kind}

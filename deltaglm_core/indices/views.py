@@ -13,6 +13,7 @@ from deltaglm_core.arrays import Floats, Integers
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.model import IndexModel, years_without_catch
 from deltaglm_core.indices.result import SeriesResult
+from deltaglm_core.indices.trends import shared_years
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.records import Records
 from deltaglm_core.study.models import PartName
@@ -53,6 +54,14 @@ def on_common_scale(indices: Mapping[str, YearlyIndex]) -> dict[str, YearlyIndex
         name: index.relative(np.isin(index.years, shared) if len(shared) else None).with_zeros_of(index)
         for name, index in indices.items()
     }
+
+
+def level_with(index: YearlyIndex, other: YearlyIndex) -> YearlyIndex:
+    """An index rescaled to another's geometric mean in the years that both have, or to 1 if they share none."""
+    own, theirs = shared_years(index.only(index.usable), other.only(other.usable))
+    if not len(own.years):
+        return index.relative()
+    return index.divided_by(np.exp(np.log(own.values / theirs.values).mean()))
 
 
 def trend_of(model: IndexModel, part: PartName) -> YearlyIndex:

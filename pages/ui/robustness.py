@@ -6,13 +6,11 @@ from functools import partial
 
 import streamlit as st
 
-from deltaglm_core.cache import discard, is_cached
-from deltaglm_core.checks.robustness.result import Alternative, Robustness, robustness_key, robustness_so_far
-from deltaglm_core.checks.robustness.running import adopted, robustness
+from deltaglm_core.checks.robustness.result import Alternative, Robustness, robustness_key
+from deltaglm_core.checks.robustness.running import adopted, robustness, robustness_so_far
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures.robustness import MAX_BARS, alternatives_figure, changes_figure
 from deltaglm_core.locale import Message
-from deltaglm_core.progress import Progress
 from deltaglm_core.study.study import free_name
 from pages.ui import controls, display, jobs
 from pages.ui.index.chart import series_colour
@@ -27,17 +25,8 @@ def robustness_when_ready(visit: Visit, name: str) -> Robustness | None:
     analysis = visit.analysis
     if not analysis.is_computed(name):
         return None
-    found, key = robustness_so_far(analysis, name), ("finished", robustness_key(analysis, name))
-    if found is not None and found.complete:
-        return found
-    if is_cached(key):  # it has outlived some of its outcomes in the cache
-        discard(key)
-
-    def compute(report: Progress) -> bool:
-        return robustness(analysis, name, progress=report).complete
-
-    done = jobs.job(visit, key, compute, label=visit.t("robustness.running", name=name))
-    return robustness_so_far(analysis, name) if done else None
+    key, label = robustness_key(analysis, name), visit.t("robustness.running", name=name)
+    return jobs.job(visit, key, lambda report: robustness(analysis, name, progress=report), label=label)
 
 
 def run_wanted_checks(visit: Visit, names: Iterable[str]) -> bool:
@@ -82,9 +71,9 @@ def show_robustness(visit: Visit) -> None:
 
 @st.fragment(run_every=_REDRAW_SECONDS)
 def _show_so_far(visit: Visit) -> None:
-    found = robustness_so_far(visit.analysis, visit.series_name)
-    if found is not None and found.changes:
-        st.caption(visit.t("robustness.so_far", count=len(found.outcomes), total=found.total))
+    analysis, name = visit.analysis, visit.series_name
+    if analysis.is_computed(name) and (found := robustness_so_far(analysis, name)).changes:
+        st.caption(visit.t("robustness.so_far", count=len(found.outcomes)))
         _show_figures(visit, found)
 
 

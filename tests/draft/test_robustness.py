@@ -5,8 +5,7 @@ import pytest
 from deltaglm_core import open_study
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.checks import series_status
-from deltaglm_core.checks.robustness.result import robustness_so_far
-from deltaglm_core.checks.robustness.running import adopted, robustness
+from deltaglm_core.checks.robustness.running import adopted, robustness, robustness_so_far
 from deltaglm_core.draft.drafting import draft_series
 from deltaglm_core.draft.styles import where_they_part
 from deltaglm_core.example import write_example
@@ -39,9 +38,7 @@ def test_adopting_an_alternative_gives_the_index_that_was_shown(tmp_path, keys):
     assert len(outcomes) >= 8
     for outcome in outcomes:
         index = analysis.with_series("s", adopted(analysis, "s", outcome.alternative)).series("s").index
-        np.testing.assert_allclose(
-            outcome.index.relative().values, index.relative().values, rtol=0.01, err_msg=outcome.alternative.key
-        )
+        np.testing.assert_allclose(outcome.index.values, index.values, rtol=2e-3, err_msg=outcome.alternative.key)
 
 
 def test_a_choice_that_reverses_the_trend_is_named_and_enters_the_status(tmp_path):
@@ -71,9 +68,9 @@ def test_outcomes_arrive_one_by_one_and_a_stopped_run_gives_no_verdict(tmp_path)
     with pytest.raises(InterruptedError):
         robustness(analysis, "s", progress=stop)
     part = robustness_so_far(analysis, "s")
-    assert 0 < len(part.outcomes) < part.total
     assert "robustness" not in [finding.kind for finding in series_status(analysis, "s").findings]
-    assert robustness(analysis, "s").outcomes[: len(part.outcomes)] == part.outcomes
+    whole = robustness(analysis, "s").outcomes
+    assert 0 < len(part.outcomes) < len(whole) and whole[: len(part.outcomes)] == part.outcomes
 
 
 def test_run_writes_each_alternatives_relative_index_and_its_change(tmp_path):

@@ -5,7 +5,7 @@ from functools import partial
 from itertools import islice
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.checks import series_status
+from deltaglm_core.checks.gathering import series_status
 from deltaglm_core.checks.robustness.result import Alternative
 from deltaglm_core.diagnostics.editing import as_in_study
 from deltaglm_core.draft import rules

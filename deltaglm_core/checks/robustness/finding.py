@@ -1,10 +1,12 @@
 """The verdict on robustness, as a finding of the series' status."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.checks.robustness.result import Verdict, robustness_so_far
+from deltaglm_core.cache import peek
+from deltaglm_core.checks.robustness.result import Verdict, robustness_key
 from deltaglm_core.findings import Finding
 from deltaglm_core.indices.periods import Periods
 from deltaglm_core.locale import Message
@@ -24,16 +26,7 @@ def summary_in(findings: Iterable[Finding]) -> Summary | None:
 
 
 def verdict_finding(analysis: Analysis, name: str) -> Iterator[Finding]:
-    """Only once every alternative has been tried: a part of them proves nothing."""
-    found = robustness_so_far(analysis, name)
-    if found is not None and found.complete and found.changes:
-        yield Finding(
-            "robustness",
-            found.sentence,
-            severity="serious" if found.verdict == "depends" else "note",
-            title=Message(
-                f"robustness.title_{found.verdict}", summary=Summary(found.verdict, found.periods, *found.extent)
-            ),
-            page="index",
-            facts=tuple(sorted(outcome.alternative.key for outcome in found.reversing)),
-        )
+    found = peek(robustness_key(analysis, name))
+    if found is not None and found.changes:
+        summary = Summary(found.verdict, found.periods, *found.extent)
+        yield replace(found.finding, title=Message(f"robustness.title_{found.verdict}", summary=summary))

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.cache import peek
+from deltaglm_core.findings import Finding
 from deltaglm_core.indices.periods import Periods, change_over, compared_periods, period_text
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message, Translator
@@ -52,16 +52,11 @@ class Outcome:
 
 @dataclass(frozen=True, eq=False)
 class Robustness:
-    """`outcomes` are those computed so far, of `total`. Changes are between the means of the briefing's two periods."""
+    """Changes are between the means of the briefing's two periods."""
 
     chosen: YearlyIndex
     outcomes: tuple[Outcome, ...]
-    total: int
     briefing: Briefing
-
-    @property
-    def complete(self) -> bool:
-        return len(self.outcomes) == self.total
 
     @cached_property
     def periods(self) -> Periods:
@@ -133,21 +128,23 @@ class Robustness:
         opposed = self._named([outcome for outcome, change in self.changes.items() if change * self.change <= 0])
         return Message("robustness.corrected_up" if rises else "robustness.corrected_down", choices=opposed, **figures)
 
+    @property
+    def finding(self) -> Finding:
+        return Finding(
+            "robustness",
+            self.sentence,
+            severity="serious" if self.verdict == "depends" else "note",
+            title=Message(f"robustness.title_{self.verdict}"),
+            page="index",
+            facts=tuple(sorted(outcome.alternative.key for outcome in self.reversing)),
+        )
+
     def _named(self, outcomes: list[Outcome]) -> list[Message]:
         named = [
             Message("robustness.choice", choice=each.alternative.label, change=self.changes[each]) for each in outcomes
         ]
         others = len(named) - _NAMED_AT_MOST
         return [*named[:_NAMED_AT_MOST], Message("common.others", count=others)] if others > 1 else named
-
-    def relative(self, index: YearlyIndex) -> YearlyIndex:
-        """An alternative's index, level with the chosen relative index over the years that both have."""
-        own = self.chosen.relative()
-        _, here, there = np.intersect1d(index.years[index.usable], own.years[own.usable], return_indices=True)
-        if not len(here):
-            return index.relative()
-        ratios = index.values[index.usable][here] / own.values[own.usable][there]
-        return YearlyIndex(index.years, np.where(index.usable, index.values, np.nan) / np.exp(np.log(ratios).mean()))
 
     def table(self) -> pd.DataFrame:
         """The columns of `robustness.csv`. Each index is over its own geometric mean."""
@@ -173,20 +170,12 @@ class Robustness:
         return abs(float(np.log1p(change / 100) - np.log1p(self.change / 100)))
 
 
-def robustness_key(analysis: Analysis, name: str) -> Hashable:
+def choices_key(analysis: Analysis, name: str) -> Hashable:
     """The alternatives also depend on the columns' roles, and on the style of the draft."""
     series = analysis.study.series[name]
-    return "robustness", analysis.series_key(name), series.roles, series.kind, series.draft
+    return analysis.series_key(name), series.roles, series.kind, series.draft
 
 
-def outcome_key(analysis: Analysis, name: str, alternative: Alternative) -> Hashable:
-    return "outcome", robustness_key(analysis, name), alternative.key
-
-
-def robustness_so_far(analysis: Analysis, name: str) -> Robustness | None:
-    """What has been computed, with no computing; None if that is nothing."""
-    listed = peek(robustness_key(analysis, name))
-    if listed is None or not analysis.is_computed(name):
-        return None
-    outcomes = (peek(outcome_key(analysis, name, alternative)) for alternative in listed)
-    return Robustness(analysis.series(name).index, tuple(filter(None, outcomes)), len(listed), analysis.study.briefing)
+def robustness_key(analysis: Analysis, name: str) -> Hashable:
+    """Where a finished check is cached."""
+    return "robustness", choices_key(analysis, name), analysis.study.briefing.fingerprint("baseline", "today")

@@ -1,44 +1,54 @@
 """Fitting the alternatives, each from the chosen fit."""
 
 from dataclasses import replace
-from functools import partial
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached
 from deltaglm_core.checks.robustness.alternatives import alternatives_to
-from deltaglm_core.checks.robustness.result import Alternative, Outcome, Robustness, outcome_key, robustness_key
+from deltaglm_core.checks.robustness.result import Alternative, Outcome, Robustness, choices_key, robustness_key
 from deltaglm_core.diagnostics.editing import with_search_settled
+from deltaglm_core.diagnostics.methods import index_by_method
 from deltaglm_core.draft.drafting import draft_series
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.gaps import why_no_index
-from deltaglm_core.indices.methods import METHODS
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Language
-from deltaglm_core.models.cells import Tally
 from deltaglm_core.models.formula import AnyTerm
 from deltaglm_core.progress import Progress, portion, silent
 from deltaglm_core.study import Series
 
+_MAX_RECORDS_FITTED_EXACTLY = 10_000
 _CLEAR_AIC = 10.0
 _CLEAR_AIC_PER_RECORD = 0.01  # about 1 % of the deviance
 
 
 def robustness(analysis: Analysis, name: str, *, progress: Progress = silent) -> Robustness:
-    """Every alternative's outcome. Each is cached as it comes, for `robustness_so_far` and for a run that resumes."""
-    chosen = analysis.series(name, progress=portion(progress, 0, 0.05)).index
-    if analysis.study.series[name].index is not None:
-        raise DeltaGLMError("robustness.ready_made")
-    if chosen.usable.sum() < 2:
-        raise DeltaGLMError("briefing.one_year")
-    listed = cached(robustness_key(analysis, name), lambda: tuple(alternatives_to(analysis, name)))
-    outcomes = []
-    for number, alternative in enumerate(listed):
-        stage = portion(progress, 0.05 + 0.95 * number / len(listed), 0.05 + 0.95 * (number + 1) / len(listed))
-        stage(0)
-        compute = partial(_outcome, analysis, name, alternative, stage)
-        outcomes.append(cached(outcome_key(analysis, name, alternative), compute))
-    return Robustness(chosen, tuple(outcomes), len(listed), analysis.study.briefing)
+    """Every alternative's outcome. A run that was stopped resumes where it was."""
+
+    def compute() -> Robustness:
+        chosen = analysis.series(name, progress=portion(progress, 0, 0.05)).index
+        if analysis.study.series[name].index is not None:
+            raise DeltaGLMError("robustness.ready_made")
+        listed = list(alternatives_to(analysis, name)) if chosen.usable.sum() > 1 else []
+        tried = _tried(analysis, name)
+        for number, alternative in enumerate(listed):
+            stage = portion(progress, 0.05 + 0.95 * number / len(listed), 0.05 + 0.95 * (number + 1) / len(listed))
+            stage(0)
+            if alternative.key not in tried:
+                tried[alternative.key] = _outcome(analysis, name, alternative, stage)
+        return Robustness(chosen, tuple(tried[each.key] for each in listed), analysis.study.briefing)
+
+    return cached(robustness_key(analysis, name), compute)
+
+
+def robustness_so_far(analysis: Analysis, name: str) -> Robustness:
+    """The alternatives tried until now, to show while the check runs. They prove nothing."""
+    return Robustness(analysis.series(name).index, tuple(_tried(analysis, name).values()), analysis.study.briefing)
+
+
+def _tried(analysis: Analysis, name: str) -> dict[str, Outcome]:
+    return cached(("alternatives tried", choices_key(analysis, name)), dict)
 
 
 def adopted(analysis: Analysis, name: str, alternative: Alternative, *, language: Language = "en") -> Series:
@@ -57,13 +67,14 @@ def _outcome(analysis: Analysis, name: str, alternative: Alternative, progress: 
             index = analysis.with_series(name, drafted).series(name).index
             return Outcome(alternative, YearlyIndex(index.years, index.values))
         other = analysis.with_series(name, adopted(analysis, name, alternative).changed(bootstrap=None))
-        method, records, specification = other.study.series[name].method, other.records(name), other.specification(name)
-        if method != "delta" or chosen is None:
-            index = METHODS[method](Tally(records), specification, None).index
+        if other.study.series[name].method != "delta" or chosen is None:
+            index = index_by_method(other, name)
             is_worse = chosen is not None and alternative.simplifies and _fits_worse(_year_alone(chosen), chosen)
             return Outcome(alternative, YearlyIndex(index.years, index.values), fits_worse=is_worse)
         same = other.records_key(name) == analysis.records_key(name)
-        model = chosen.refit(specification, records=None if same else records, sketch=True, progress=progress)
+        records = None if same else other.records(name)
+        is_large = other.study.series[name].uses_position or len(chosen.records) > _MAX_RECORDS_FITTED_EXACTLY
+        model = chosen.refit(other.specification(name), records=records, sketch=is_large, progress=progress)
         if not (index := model.index_without_errors).usable.any():
             return Outcome(alternative, None, why_no_index(model))
         return Outcome(alternative, index, fits_worse=alternative.simplifies and _fits_worse(model, chosen))

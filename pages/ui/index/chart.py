@@ -22,8 +22,8 @@ from pages.ui.index.weights import show_orphan_remedy
 from pages.ui.models.remedies import show_gap_remedies, show_missing_year
 from pages.ui.visit import Visit
 
-_MOST_PERIODS = 8
-_MOST_UNFOLDED = 4
+_MAX_PERIODS = 8
+_MAX_UNFOLDED = 4
 _WIDE_ERROR = 0.4
 
 
@@ -56,7 +56,7 @@ def _show_empty_years(visit: Visit, result: SeriesResult) -> None:
     empty = result.index.years[np.isnan(result.index.values)].tolist()
     lines = [f"- **{year}** — {visit.t(note)}" for year in empty for note in result.year_notes[year]]
     if lines:
-        with st.expander(visit.t("index_page.why_empty"), expanded=len(lines) <= _MOST_UNFOLDED):
+        with st.expander(visit.t("index_page.why_empty"), expanded=len(lines) <= _MAX_UNFOLDED):
             st.markdown("\n".join(lines))
 
 
@@ -150,15 +150,15 @@ def _chosen_periods(visit: Visit) -> dict[str, Integers] | None:
         visit,
         t("index_page.periods"),
         [None, *(column for column in columns if column != records.year)],
-        value=vessel if vessel and 1 < len(periods_of(records, vessel)) <= _MOST_PERIODS else None,
+        value=vessel if vessel and 1 < len(periods_of(records, vessel)) <= _MAX_PERIODS else None,
         format_func=lambda column: t.plain("index_page.nothing") if column is None else column,
         key=f"periods_{name}",
         help=t("index_page.periods_help"),
         placeholder=t("index_page.nothing"),
     )
     periods = periods_of(records, column) if column else None
-    if periods and len(periods) > _MOST_PERIODS:
-        st.caption(t("index_page.too_many_periods", name=column, count=len(periods), most=_MOST_PERIODS))
+    if periods and len(periods) > _MAX_PERIODS:
+        st.caption(t("index_page.too_many_periods", name=column, count=len(periods), most=_MAX_PERIODS))
         return None
     return periods
 

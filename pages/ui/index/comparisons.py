@@ -5,15 +5,13 @@ from functools import partial
 
 import streamlit as st
 
-from deltaglm_core.cache import cached
 from deltaglm_core.cost import is_long
+from deltaglm_core.diagnostics.methods import index_by_method
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures.index import cpue_title, overlay_figure, unit_of
 from deltaglm_core.indices.methods import METHODS
 from deltaglm_core.indices.views import on_common_scale
 from deltaglm_core.indices.yearly import YearlyIndex
-from deltaglm_core.locale import Message
-from deltaglm_core.models.cells import Tally
 from deltaglm_core.study import Series
 from deltaglm_core.study.study import free_name
 from pages.ui import controls, display, jobs
@@ -126,17 +124,9 @@ def _show_overlay(visit: Visit, choices: Mapping[str, Series], *, heading: str) 
 
 
 def _index_under(visit: Visit, series: Series) -> YearlyIndex | None:
-    """None while it is being computed. A simpler method needs no fit of a mixed model, which could take minutes."""
+    """None while it is being computed."""
     name, analysis = visit.series_name, visit.analysis.with_series(visit.series_name, series)
     if series.is_factors_only or series.method == "delta":
         result = jobs.series_when_ready(visit, analysis, name)
         return result.index if result else None
-
-    def compute() -> YearlyIndex:
-        estimate = METHODS[series.method](Tally(analysis.records(name)), analysis.specification(name), None)
-        if not estimate.index.usable.any():
-            reason = next(iter(estimate.gaps.values()), Message("index.none_caught"))
-            raise DeltaGLMError("index.none_by_method", reason=reason)
-        return estimate.index
-
-    return cached(("simpler index", analysis.series_key(name)), compute)
+    return index_by_method(analysis, name)

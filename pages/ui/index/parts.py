@@ -21,8 +21,8 @@ from pages.ui.visit import Visit
 T = TypeVar("T")
 
 _OWN_COLUMNS = ("variant", "share", "presence", "positive", "expected", "run", "change", "season")
-_MOST_LINES = 12
-_MOST_SHOWN_CELLS = 300
+_MAX_LINES = 12
+_MAX_SHOWN_CELLS = 300
 
 
 def titles(visit: Visit, columns: Iterable[str]) -> dict[str, str]:
@@ -75,7 +75,7 @@ def show_by_factor(visit: Visit) -> None:
     if (parts := of_index(visit, partial(index_by, model, factor), "index by", factor)) is None:
         return
     shown = list(parts)
-    if len(parts) > _MOST_LINES:
+    if len(parts) > _MAX_LINES:
         shown = controls.multiselect(
             visit, t("index_page.levels"), parts, value=shown[:5], key=f"levels_{name}_{factor}"
         )
@@ -110,9 +110,9 @@ def show_cells(visit: Visit) -> None:
     levels, values = cells
     year = controls.selectbox(visit, t("common.year"), model.cells.levels[model.year], key="cells_year", width=160)
     rows = levels.index[levels[model.year] == year]
-    st.caption(t("index_page.cells_caption", count=len(rows), shown=min(len(rows), _MOST_SHOWN_CELLS)))
+    st.caption(t("index_page.cells_caption", count=len(rows), shown=min(len(rows), _MAX_SHOWN_CELLS)))
     saved = pd.concat([levels, values], axis="columns")
-    shown = pd.concat([levels.add_prefix("factor "), values], axis="columns").loc[rows[:_MOST_SHOWN_CELLS]]
+    shown = pd.concat([levels.add_prefix("factor "), values], axis="columns").loc[rows[:_MAX_SHOWN_CELLS]]
     labels = {f"factor {factor}": factor for factor in levels}
     labels |= titles(visit, values)
     display.table(visit, shown, name=f"{name}_cells", labels=labels, saved=saved)

@@ -9,7 +9,7 @@ from deltaglm_core.cost import is_long
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures.index import preview_figure
 from deltaglm_core.figures.theme import colour
-from deltaglm_core.indices.views import on_common_scale, scaled
+from deltaglm_core.indices.views import level_with, on_common_scale, scaled
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
 from deltaglm_core.study import Series
@@ -42,7 +42,7 @@ def show_index_preview(visit: Visit, *, draft: Series | None = None, height: int
         before = _saved_index(visit) if draft else _earlier_index(visit, analysis.series_key(name), result.index)
         shown = on_common_scale({"now": result.index, **({"before": before} if before else {})})
         if nominal := scaled(result).nominal:
-            shown["nominal"] = _levelled(nominal, shown["now"])
+            shown["nominal"] = level_with(nominal, shown["now"])
         change = _change(shown["now"], shown["before"]) if before else None
         figure = preview_figure(
             shown["now"],
@@ -74,13 +74,6 @@ def _saved_index(visit: Visit) -> YearlyIndex | None:
         return analysis.series(name).index if not is_long(series) or analysis.is_computed(name) else None
     except DeltaGLMError:
         return None
-
-
-def _levelled(nominal: YearlyIndex, index: YearlyIndex) -> YearlyIndex:
-    both = nominal.usable & index.usable
-    if not both.any():
-        return nominal.relative()
-    return nominal.divided_by(np.exp(np.log(nominal.values[both] / index.values[both]).mean()))
 
 
 def _change(now: YearlyIndex, before: YearlyIndex) -> Message | None:

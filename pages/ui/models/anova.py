@@ -1,6 +1,5 @@
 """One model's analysis of deviance, and its summary."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -44,7 +43,7 @@ def show_anova(bench: Bench, model: IndexModel, part: PartName, kind: AnovaType)
     )
     if table is None:
         return
-    shown = bench.kept(partial(_worded, table, formula, t), "worded anova", part, kind, visit.language)
+    shown = bench.cached(lambda: _worded(table, formula, t), part, kind, visit.language)
     exact = formula.is_factors_only
     headings = {
         "df": ("model_page.df", "help.df") if exact else ("model_page.edf", "model_page.edf_help"),

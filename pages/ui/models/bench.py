@@ -1,16 +1,17 @@
 """The current series' records and models, as the page's sections share them."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import streamlit as st
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.cache import cached, is_cached
+from deltaglm_core.cache import is_cached
 from deltaglm_core.cost import is_long_to_fit
-from deltaglm_core.diagnostics.editing import with_factors_listed, with_search_settled, with_terms, without_terms_of
+from deltaglm_core.diagnostics.editing import with_search_settled, with_terms
+from deltaglm_core.diagnostics.recovery import without_faults
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.specification import Specification, model_factors
@@ -21,8 +22,6 @@ from deltaglm_core.progress import Progress, silent
 from deltaglm_core.records import Records, Rows
 from deltaglm_core.study import Series
 from deltaglm_core.study.models import PartName
-from deltaglm_core.study.treatments import with_field, without_column
-from deltaglm_core.tables.names import fitting_columns
 from pages.ui import controls, jobs
 from pages.ui.visit import Visit
 
@@ -100,18 +99,12 @@ class Bench:
         if before.positive.correction != after.positive.correction and not after.single:
             self.visit.tell(Message("model_page.correction_dropped"))
 
-    def as_in_study(self, column: str) -> str:
-        """A study may spell a column in another case than the table does."""
-        named = (*self.series.chosen_factors, *self.series.covariates)
-        return column if column in named else next((name for name in named if fitting_columns([column], name)), column)
-
-    def of_records(self, compute: Callable[[], T], *what: Hashable) -> T:
-        """A result of these records, computed once."""
-        return cached((*what, self.analysis.records_key(self.name)), compute)
+    def cached(self, compute: Callable[[], T], *choices: Hashable) -> T:
+        """A result of these models, computed once for these `choices`."""
+        return self.analysis.cached("model", self.name, compute, *choices)
 
     def kept(self, compute: Callable[[], T], *what: Hashable) -> T:
-        """A result of these models, computed once."""
-        return cached((*what, self.analysis.model_key(self.name)), compute)
+        return self.cached(lambda: compute(), *what)  # noqa: PLW0108
 
     def job(self, compute: Callable[[Progress], T], *what: Hashable, label: str) -> T | None:
         """Likewise for a long one: None while its progress shows."""
@@ -120,7 +113,7 @@ class Bench:
     def when_ready(self, compute: Callable[[Progress], T], *what: Hashable, label: str) -> T | None:
         """Likewise for one that is as long as the fit itself."""
         if self.series.is_factors_only:
-            return self.kept(partial(compute, silent), *what)
+            return self.cached(lambda: compute(silent), *what)
         return self.job(compute, *what, label=label)
 
     def set_terms(self, terms: Mapping[PartName, Sequence[Term]]) -> None:
@@ -136,62 +129,16 @@ def open_bench(visit: Visit) -> Bench:
     series, name = visit.require_series(), visit.series_name
     if series.index is not None:
         visit.stop(Message("model_page.ready_made", name=name), "index")
-    while (fault := _fault(visit, series)) is not None:
-        series = _without_fault(visit, series, fault)
-    analysis = visit.analysis.with_series(name, series)
-    records = analysis.records(name)
-    tally = Tally(records)
-    cells = cached(("cells", analysis.records_key(name)), tally.cells)
-    return Bench(visit, analysis, name, records, cells, analysis.specification(name), model_factors(tally, series))
-
-
-def _fault(visit: Visit, series: Series) -> Message | None:
     try:
-        visit.analysis.with_series(visit.series_name, series).specification(visit.series_name)
+        analysis, faults = without_faults(visit.analysis, name)
     except DeltaGLMError as error:
-        return error.cause
-    return None
-
-
-def _without_fault(visit: Visit, series: Series, fault: Message) -> Series:
-    """The series without the choice that is at fault. If none is, the fault lies in the data, and the page ends."""
-    t = visit.t
-    cures = (cure for cure in _cures(series, fault) if _fault(visit, cure.mend(series)) != fault)
-    if (cure := next(cures, None)) is None:
-        visit.stop(fault, "data", "strata")
-    with st.container(gap="xsmall"):
-        st.warning(t(cure.warning), icon=":material/warning:")
+        visit.stop(error.cause, "data", "strata")
+    for fault in faults:
+        st.warning(visit.t(fault.message), icon=":material/warning:")
         with st.container(horizontal=True, vertical_alignment="center"):
-            mend = partial(change_series, visit, cure.mend)
-            controls.button(visit, t(cure.label), on_click=mend, key=visit.unique("mend"))
-            visit.link(cure.page)
-    return cure.mend(series)
-
-
-class _Cure(NamedTuple):
-    warning: Message
-    label: Message
-    mend: Callable[[Series], Series]
-    page: str
-
-
-def _cures(series: Series, fault: Message) -> Iterator[_Cure]:
-    """Each takes a choice away, so trying them in turn comes to an end."""
-    meanwhile = Message("model_page.one_level", fault=fault)
-    if fault.key == "models.one_level":
-        label = Message("diagnostics.remedy_drop_factor", **fault.values)
-        yield _Cure(meanwhile, label, partial(without_terms_of, factor=fault.values["factor"]), "strata")
-    for key in ("weights", "grid", "boundary"):
-        if getattr(series, key):
-            warning = Message("model_page.faulty_weights", fault=fault)
-            yield _Cure(warning, Message(f"model_page.remove_{key}"), partial(_without_key, key=key), "index")
-    for column in series.covariates:
-        label = Message("diagnostics.remedy_drop_factor", factor=column)
-        yield _Cure(meanwhile, label, partial(without_column, column=column), "data")
-    if any(choice.field for choice in series.parts.values()):
-        warning = Message("model_page.faulty_position", fault=fault)
-        yield _Cure(warning, Message("model_page.remove_position"), partial(with_field, kind=None), "data")
-
-
-def _without_key(series: Series, key: str) -> Series:
-    return with_factors_listed(series).changed(**{key: None})
+            mend = partial(change_series, visit, fault.remedies[0].apply)
+            controls.button(visit, visit.t(fault.remedies[0].label), on_click=mend, key=visit.unique("mend"))
+            visit.link(fault.page)
+    tally = Tally(records := analysis.records(name))
+    cells, searched = analysis.cached("records", name, tally.cells), model_factors(tally, analysis.study.series[name])
+    return Bench(visit, analysis, name, records, cells, analysis.specification(name), searched)

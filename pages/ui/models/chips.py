@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+from deltaglm_core.diagnostics.editing import as_in_study
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Translator
 from deltaglm_core.models.formula import AnyTerm, Formula
@@ -60,7 +61,11 @@ def _offered(bench: Bench, own: Sequence[AnyTerm]) -> list[AnyTerm]:
 
 def _set_terms(bench: Bench, part: PartName, terms: Sequence[AnyTerm]) -> None:
     def names(kind: str) -> list[str]:
-        return [term_name(tuple(map(bench.as_in_study, term.columns))) for term in terms if term.kind == kind]
+        return [
+            term_name(tuple(as_in_study(bench.series, each) for each in term.columns))
+            for term in terms
+            if term.kind == kind
+        ]
 
     if not names("fixed"):
         raise DeltaGLMError("diagnostics.no_term")

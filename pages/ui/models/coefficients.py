@@ -1,7 +1,5 @@
 """The table of coefficients, and a factor's ratios to its reference level: for vessels, relative fishing powers."""
 
-from functools import partial
-
 import pandas as pd
 import streamlit as st
 
@@ -14,7 +12,7 @@ from pages.ui import controls, display
 from pages.ui.models.bench import Bench
 from pages.ui.models.fields import ROW_HEIGHT, choose_part, control_row, worded_p
 
-_MOST_ROWS_IN_SIGHT = 16
+_MAX_ROWS_IN_SIGHT = 16
 
 
 def show_coefficients(bench: Bench, model: IndexModel) -> None:
@@ -38,7 +36,7 @@ def show_coefficients(bench: Bench, model: IndexModel) -> None:
             st.caption(t("model_page.choose_term"), width="content")
     chosen = {factor: visit.view[key] for factor, key in keys.items() if visit.view.get(key) in offered[factor]}
     references = usual | chosen
-    table = bench.kept(partial(coefficients, fit, references), "coefficients", part, *references.items())
+    table = bench.cached(lambda: coefficients(fit, references), part, *references.items())
     st.caption(t(f"model_page.coefficients_{part}"), help=t("help.coefficient"))
     if term:
         table = table[table["term"] == term_name(term)]
@@ -62,6 +60,6 @@ def _show_table(bench: Bench, table: pd.DataFrame, part: PartName) -> None:
     named = ("term", "level", "estimate", "se", "ratio", "lower", "upper", "note")
     labels = {column: t.plain(f"model_page.{column}") for column in named}
     labels |= {"records": t.plain("common.records"), "statistic": "z" if part == "presence" else "t"}
-    height = "content" if len(table) <= _MOST_ROWS_IN_SIGHT else (_MOST_ROWS_IN_SIGHT + 1) * ROW_HEIGHT
+    height = "content" if len(table) <= _MAX_ROWS_IN_SIGHT else (_MAX_ROWS_IN_SIGHT + 1) * ROW_HEIGHT
     name = f"coefficients_{part}"
     display.table(bench.visit, shown, name=name, saved=table, labels=labels, row_height=ROW_HEIGHT, height=height)

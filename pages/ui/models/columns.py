@@ -73,7 +73,7 @@ def _show_column(bench: Bench, column: str, *, key: str) -> None:
     visit, t = bench.visit, bench.visit.t
     treatment = treatment_of(bench.settled(bench.series), column)
     is_number = treatment in ("curve", "slope")
-    offered = bench.of_records(partial(_treatments, bench, column), "treatments", column)
+    offered = bench.cached(lambda: _treatments(bench, column), column)
     current = "curve" if is_number else treatment
     name, choice, more = st.columns([4, 8.5, 3.5], gap="xsmall", vertical_alignment="center")
     name.markdown(t.escape(column))

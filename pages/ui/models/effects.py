@@ -70,7 +70,7 @@ def _side_by_side(bench: Bench, parts: list[PartName]) -> Iterator[PartName]:
 
 def _show_curve(bench: Bench, model: IndexModel, part: PartName, column: str) -> None:
     visit, t = bench.visit, bench.visit.t
-    found = in_known_unit(bench.series, bench.kept(partial(curve, model, part, column), "curve", part, column))
+    found = in_known_unit(bench.series, bench.cached(lambda: curve(model, part, column), part, column))
     display.chart(visit, curve_figure(found, t), name=f"curve_{part}")
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         held = "" if found.held_at is None else t("model_page.curve_held", value=found.held_at)
@@ -80,7 +80,7 @@ def _show_curve(bench: Bench, model: IndexModel, part: PartName, column: str) ->
 
 def _show_random(bench: Bench, model: IndexModel, part: PartName, term: AnyTerm) -> None:
     visit, t = bench.visit, bench.visit.t
-    table = bench.kept(partial(random_effects, model, part, term.columns), "random effects", part, term)
+    table = bench.cached(lambda: random_effects(model, part, term.columns), part, term)
     display.chart(visit, random_effects_figure(table, term.name, part, t), name=f"random_{part}")
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         catchability = term.columns in model.specification.catchability
@@ -90,7 +90,7 @@ def _show_random(bench: Bench, model: IndexModel, part: PartName, term: AnyTerm)
 
 def _show_variation(bench: Bench, model: IndexModel, part: PartName) -> None:
     visit, t = bench.visit, bench.visit.t
-    table = bench.kept(partial(sources_of_variation, model, part), "variation", part)
+    table = bench.cached(lambda: sources_of_variation(model, part), part)
     terms = zip(table["kind"][:-1], table["term"], strict=False)
     labels = [*(_label(bench, AnyTerm(kind, (name,))) for kind, name in terms), t.plain("model_page.unexplained")]
     display.chart(visit, variation_figure(table, labels, t), name=f"variation_{part}")

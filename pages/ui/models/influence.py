@@ -1,7 +1,5 @@
 """Why the index differs from the nominal CPUE."""
 
-from functools import partial
-
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -35,7 +33,7 @@ def show_influence(bench: Bench, model: IndexModel) -> None:
     with row:
         part = choose_part(visit, model)
     fit = model.fits[part]
-    found = bench.kept(partial(influences, fit, model.cells), "influence", part)
+    found = bench.cached(lambda: influences(fit, model.cells), part)
     known = {term: influence for term, influence in found.items() if np.isfinite(influence.overall)}
     factors = [term[0] for term in sorted(known, key=lambda term: -known[term].overall) if len(term) == 1]
     factors = [name for name in factors if name in model.cells.levels or name in model.records.covariates]
@@ -50,7 +48,7 @@ def show_influence(bench: Bench, model: IndexModel) -> None:
         with row:
             factor = controls.selectbox(visit, t("model_page.factor"), factors, key="influence_of", width=170)
         st.caption(t("model_page.distribution_caption"), help=t("help.influence"))
-        detail = bench.kept(partial(distribution, fit, model.cells, factor), "distribution", part, factor)
+        detail = bench.cached(lambda: distribution(fit, model.cells, factor), part, factor)
         display.chart(visit, distribution_figure(detail, t, height=500), name=f"distribution_{part}")
     else:
         st.info(t("model_page.influence_none"), icon=":material/info:")

@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from deltaglm_core.diagnostics.editing import as_in_study
 from deltaglm_core.diagnostics.interactions import gain_from, interaction, with_decades
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures.models import drawn_as_heat_map, interaction_figure, pair_counts_figure
@@ -101,6 +102,8 @@ def _offer_random(bench: Bench, model: IndexModel, part: PartName, pair: Term) -
     if any(set(term.columns) == set(pair) for term in model.specification.parts[part].all_terms):
         st.markdown(t("model_page.already_in", term=term_name(pair)))
         return
-    add = partial(bench.change, partial(with_random, term=tuple(map(bench.as_in_study, pair)), parts=[part]))
+    add = partial(
+        bench.change, partial(with_random, term=tuple(as_in_study(bench.series, each) for each in pair), parts=[part])
+    )
     label = t("model_page.add_random", term=term_name(pair))
     controls.button(visit, label, on_click=add, key=f"add_pair_{part}", icon=":material/add:")

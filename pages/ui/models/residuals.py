@@ -1,7 +1,5 @@
 """One model's residuals, from every side."""
 
-from functools import partial
-
 import pandas as pd
 import streamlit as st
 
@@ -22,7 +20,7 @@ def show_residuals(bench: Bench, model: IndexModel) -> None:
     visit, t, records = bench.visit, bench.visit.t, bench.records
     with control_row():
         part = choose_part(visit, model)
-        offered = [*bench.factors, *bench.kept(partial(other_factors, records, bench.series), "other factors")]
+        offered = [*bench.factors, *bench.cached(lambda: other_factors(records, bench.series))]
         label, about = t("model_page.residuals_by"), t("model_page.residuals_by_help")
         factor = controls.selectbox(visit, label, offered, key="residuals_by", help=about, width=200)
         column = pd.Series(records.levels_of(factor), name=factor)
@@ -30,7 +28,7 @@ def show_residuals(bench: Bench, model: IndexModel) -> None:
         page = 0 if yearly else choose_page(visit, len(column.cat.categories), key="residuals_page")
         explanation = t("help.quantile_residuals" if part != "positive" else "help.residuals")
         st.caption(t(f"model_page.residuals_{model.fits[part].family.name}"), help=explanation, width="content")
-    found = bench.kept(partial(residuals, records, model, part), "residuals", part)
+    found = bench.cached(lambda: residuals(records, model, part), part)
     pictures = {
         "histogram": figures.residual_histogram(found, t),
         "qq": figures.qq_figure(found, t),
