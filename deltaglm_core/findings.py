@@ -1,7 +1,8 @@
 """Something that may be wrong with a series, how much it matters, and what to do about it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 from typing import Any, Literal
 
 import pandas as pd
@@ -34,7 +35,8 @@ class Finding:
 
     The first remedy is the one whose effect on the index is shown. `title` says the finding in a few words, and `page`
     is where to look into it. `kind` and `about` (a column, a step's number) tell it from the series' other findings.
-    Once settled, it comes back when a file, its severity, `count`, `years` or `facts` changes.
+    Once settled, it comes back when a file, its severity, `count`, `years` or `facts` changes. `step` is the
+    number of the step that it is about.
     """
 
     kind: str
@@ -49,6 +51,7 @@ class Finding:
     about: str = ""
     years: tuple[int, ...] = ()
     facts: tuple[str | int, ...] = ()
+    step: int | None = None
 
     @property
     def headline(self) -> Message:
@@ -67,4 +70,12 @@ def severity_of_share(share: float, *, serious: float = 0.2, warning: float = 0.
 
 def adding(label: Message, *steps: AnyStep, **changes: Any) -> Remedy:
     """The remedy that appends steps and sets keys."""
-    return Remedy(label, lambda series: series.changed(steps=(*series.steps, *steps), **changes))
+    return Remedy(label, partial(_with_steps, steps, changes))
+
+
+def _with_steps(steps: tuple[AnyStep, ...], changes: dict[str, Any], series: Series) -> Series:
+    return series.changed(steps=(*series.steps, *steps), **changes)
+
+
+def messages(findings: Iterable[Finding]) -> tuple[Message, ...]:
+    return tuple(finding.message for finding in findings)

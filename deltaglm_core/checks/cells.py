@@ -7,17 +7,17 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from deltaglm_core.checks.samples import by_share, sample
 from deltaglm_core.findings import Finding, Remedy, adding
 from deltaglm_core.locale import Message
 from deltaglm_core.records.catch import read_catch
-from deltaglm_core.records.recipes import as_typed, spelling_variants, variants_message, with_spellings_merged
+from deltaglm_core.records.recipes import spelling_variants, variants_message, with_spellings_merged
 from deltaglm_core.records.records import Records
 from deltaglm_core.records.rows import Rows
+from deltaglm_core.records.samples import by_share, sample
 from deltaglm_core.study import Series
 from deltaglm_core.study.expression import quoted
 from deltaglm_core.study.steps import Blank, Derive, Drop, Group, MaxCpue
-from deltaglm_core.tables.levels import level_text
+from deltaglm_core.tables.levels import as_typed, level_text
 
 FIRST_YEAR = 1900
 _FAR_OUT = 3  # Tukey's outer fence, in interquartile ranges of log CPUE

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.checks.structure import leaving_out
 from deltaglm_core.draft.screening import lineage, screened, unlinked_years
 from deltaglm_core.findings import Finding
 from deltaglm_core.indices.periods import period_text
 from deltaglm_core.indices.views import periods_of
 from deltaglm_core.locale import Message
+from deltaglm_core.records.remedies import leaving_out
 from deltaglm_core.study.steps import Scale
 
 QUESTIONS = ("comparable", "repeated_years")

@@ -4,27 +4,23 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 from deltaglm_core.checks import cells, effort, repeats, set_aside, structure
-from deltaglm_core.checks.samples import Finding, Remedy
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.findings import Finding
 from deltaglm_core.records.records import Records
 from deltaglm_core.records.rows import Rows
 from deltaglm_core.study import Series
-
-__all__ = ["Finding", "Remedy", "check_data"]
 
 _OF_ROWS: tuple[Callable[[Rows, Series], Iterable[Finding]], ...] = (
     effort.doubtful_effort,
     structure.duplicates,
     structure.repeated_hauls,
     structure.disagreements,
-    structure.unmatched_keys,
     cells.bad_effort,
     cells.negative_catch,
     cells.impossible_years,
 )
 _OF_RECORDS: tuple[Callable[[Rows, Records, Series], Iterable[Finding]], ...] = (
     set_aside.empty_factors,
-    structure.assumptions,
     effort.unknown_effort,
     cells.extreme_cpue,
     cells.spellings,
@@ -38,7 +34,7 @@ def check_data(rows: Rows, records: Records | None, series: Series) -> tuple[Fin
 
     A check that needs a column which cannot be read is passed over: building the records names that fault.
     """
-    found: list[Finding] = []
+    found = list(rows.findings if records is None else records.findings)
     for check in _OF_ROWS:
         with suppress(DeltaGLMError):
             found += check(rows, series)

@@ -10,7 +10,6 @@ import pandas as pd
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.findings import Finding, Remedy, Severity
 from deltaglm_core.locale import Language, Message, Translator
-from deltaglm_core.records.recipes import as_typed
 from deltaglm_core.roles import roles
 from deltaglm_core.roles.columns import Columns
 from deltaglm_core.roles.formats.datras import with_airless_hauls
@@ -25,7 +24,7 @@ from deltaglm_core.study.factors import with_factor_replaced
 from deltaglm_core.study.roles import Topic
 from deltaglm_core.study.series import Species
 from deltaglm_core.study.steps import Derive, Once
-from deltaglm_core.tables.levels import level_text
+from deltaglm_core.tables.levels import as_typed, level_text
 
 _MOST_ALTERNATIVES = 3
 _MOST_YEARLY_CATCHES = 8  # no picker offers the others

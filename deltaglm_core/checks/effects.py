@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.cache import cached
 from deltaglm_core.cost import is_quick
 from deltaglm_core.diagnostics.editing import with_search_settled
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.findings import Finding
+from deltaglm_core.findings import Finding, Remedy
 from deltaglm_core.indices.comparing import compare_indices
-from deltaglm_core.indices.periods import Periods, compared_periods, period_text
+from deltaglm_core.indices.periods import Periods, change_over, compared_periods, period_text
 from deltaglm_core.indices.trends import Change, change_between, in_period, shared_years
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
@@ -46,28 +45,45 @@ def contrast(one: YearlyIndex, other: YearlyIndex, *, fewest: int = 2) -> Contra
     return Contrast(periods, (first, second), (logs[0], logs[1]))
 
 
+def mended(analysis: Analysis, name: str, remedy: Remedy) -> Analysis:
+    """The analysis after a remedy, without a new search or a bootstrap, which leaves the values as they are."""
+    series, model = analysis.study.series[name].changed(bootstrap=None), analysis.series(name).model
+    if model and model.selections:
+        series = with_search_settled(series, model)
+    return analysis.with_series(name, remedy.apply(series))
+
+
+def index_after(analysis: Analysis, name: str, remedy: Remedy, *, may_be_long: bool = True) -> YearlyIndex | None:
+    """None if the fit fails, or would be long and may not."""
+    try:
+        after = mended(analysis, name, remedy)
+        return after.series(name).index if may_be_long or is_quick(after, name) else None
+    except DeltaGLMError:
+        return None
+
+
+def usual_change(index: YearlyIndex) -> float:
+    """In percent, from an index's first years to its last; NaN if it has fewer than two."""
+    index = index.only(index.usable)
+    return change_over(index, compared_periods(index, Briefing())) if len(index.years) > 1 else np.nan
+
+
+def change_after(analysis: Analysis, name: str, finding: Finding) -> float:
+    """The series' change in percent if a finding's first remedy were taken; NaN if it has none that can be fitted."""
+    after = index_after(analysis, name, finding.remedies[0]) if finding.remedies else None
+    return np.nan if after is None else usual_change(after)
+
+
 def effect_of(analysis: Analysis, name: str, finding: Finding) -> Message | None:
     """None if the finding has no remedy, if the index is not at hand, or if another fit would be long or fail."""
     if not finding.remedies or not analysis.is_computed(name):
         return None
-    result, remedy = analysis.series(name), finding.remedies[0]
-
-    def compute() -> Message | None:
-        try:
-            series = analysis.study.series[name].changed(bootstrap=None)  # which leaves the values as they are
-            if result.model and result.model.selections:
-                series = with_search_settled(series, result.model)
-            mended = analysis.with_series(name, remedy.apply(series))
-            if not is_quick(mended, name):
-                return None
-            after = mended.series(name).index
-        except DeltaGLMError:
-            return None
-        moves = compare_indices(result.index, after)
-        if found := contrast(result.index, after):
-            now, then = (round(change.percent) for change in found.changes)
-            if now != then:
-                moves = Message("status.effect_on_change", **found.period_names, now=now, then=then, moves=moves)
-        return Message("status.effect", remedy=remedy.label, effect=moves)
-
-    return cached(("effect", analysis.series_key(name), finding.kind, finding.about, str(remedy.label)), compute)
+    before, remedy = analysis.series(name).index, finding.remedies[0]
+    if (after := index_after(analysis, name, remedy, may_be_long=False)) is None:
+        return None
+    moves = compare_indices(before, after)
+    if found := contrast(before, after):
+        now, then = (round(change.percent) for change in found.changes)
+        if now != then:
+            moves = Message("status.effect_on_change", **found.period_names, now=now, then=then, moves=moves)
+    return Message("status.effect", remedy=remedy.label, effect=moves)

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from deltaglm_core.checks.samples import Finding, adding, sample
-from deltaglm_core.findings import severity_of_share
+from deltaglm_core.findings import Finding, adding, severity_of_share
 from deltaglm_core.locale import Message
 from deltaglm_core.records.positions import position_columns
 from deltaglm_core.records.records import Records
 from deltaglm_core.records.rows import Rows
+from deltaglm_core.records.samples import sample
 from deltaglm_core.roles.divided import is_divided_already
 from deltaglm_core.study import Series
 

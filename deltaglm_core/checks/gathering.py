@@ -37,8 +37,8 @@ def series_status(analysis: Analysis, name: str, *, fit: Fitting = "quick") -> S
         at_hand = analysis.is_computed(name) or is_cached(("index findings", key))
         if at_hand or fit == "always" or (fit == "quick" and is_quick(analysis, name)):
             of_index = cached(("index findings", key), lambda: _check_index(analysis, name))
-            if isinstance(of_index, DeltaGLMError):
-                fault = of_index.cause
+            if isinstance(of_index, Message):
+                fault = of_index
             else:
                 found += [*of_index, *_ask(sources.OF_LONG_RESULTS, analysis, name)]
                 complete = True
@@ -73,12 +73,12 @@ def _key(analysis: Analysis, name: str) -> Hashable:
     return analysis.series_key(name), analysis.study.series[name].fingerprint(*_READ_BY_SOURCES)
 
 
-def _check_index(analysis: Analysis, name: str) -> tuple[Finding, ...] | DeltaGLMError:
+def _check_index(analysis: Analysis, name: str) -> tuple[Finding, ...] | Message:
     """A fault is returned, so that it is cached and the failing fit is not tried again on every page."""
     try:
         analysis.series(name)
     except DeltaGLMError as error:
-        return DeltaGLMError(error.cause.key, **error.cause.values)
+        return error.cause
     return _ask(sources.OF_INDEX, analysis, name)
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.arrays import Mask
 from deltaglm_core.checks.doubts import with_catch, with_effort
-from deltaglm_core.checks.samples import sample
 from deltaglm_core.findings import Finding, Remedy, adding, severity_of_share
 from deltaglm_core.locale import Message
+from deltaglm_core.records.samples import sample
 from deltaglm_core.records.sheet import Sheet
 from deltaglm_core.roles import roles
 from deltaglm_core.roles.columns import IDENTIFIERS, Columns

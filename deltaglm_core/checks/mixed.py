@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from functools import partial
 
 from deltaglm_core.diagnostics.knots import few_knots, term_summaries
-from deltaglm_core.findings import Remedy
+from deltaglm_core.findings import Finding, Remedy, Severity
 from deltaglm_core.indices.density import Density
+from deltaglm_core.indices.doubts import of_models
 from deltaglm_core.indices.gaps import unlinked_in
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
@@ -19,7 +20,7 @@ YEAR_SHARE = 0.7  # of a covariate's variance
 SPACINGS_IN_RANGE = 2.0
 LEAST_SAMPLED_SHARE = 0.5
 
-Findings = Iterator[tuple[Message, tuple[Remedy, ...]]]
+Findings = Iterator[Finding]
 
 
 def _by_term(model: IndexModel, *kinds: str) -> dict[AnyTerm, list[TermSummary]]:
@@ -35,7 +36,8 @@ def zero_variances(model: IndexModel) -> Findings:
         if all(summary.at_zero for summary in found):
             label = Message("mixed_checks.remedy_remove", term=term.name)
             remedy = Remedy(label, partial(without_random, term=term.columns))
-            yield Message("mixed_checks.zero_variance", term=term.name), (remedy,)
+            message = Message("mixed_checks.zero_variance", term=term.name)
+            yield of_models("variances", message, remedies=(remedy,), severity="note", about=term.name)
 
 
 def few_random_levels(model: IndexModel) -> Findings:
@@ -44,7 +46,8 @@ def few_random_levels(model: IndexModel) -> Findings:
             as_classes = partial(with_treatment, column=term.name, treatment="classes")
             remedies = (Remedy(Message("mixed_checks.remedy_classes", term=term.name), as_classes),)
             message = Message("mixed_checks.few_levels", term=term.name, count=levels, least=FEW_RANDOM_LEVELS)
-            yield message, remedies if len(term.columns) == 1 and levels > 1 else ()
+            offered = remedies if len(term.columns) == 1 and levels > 1 else ()
+            yield of_models("random_levels", message, levels, remedies=offered, about=term.name)
 
 
 def covariates_tied_to_year(model: IndexModel) -> Findings:
@@ -52,7 +55,17 @@ def covariates_tied_to_year(model: IndexModel) -> Findings:
         if (share := max(summary.year_share or 0.0 for summary in found)) >= YEAR_SHARE:
             removing = partial(with_treatment, column=term.name, treatment=None)
             remedy = Remedy(Message("mixed_checks.remedy_remove", term=term.name), removing)
-            yield Message("mixed_checks.tied_to_year", column=term.name, percent=100 * share), (remedy,)
+            message = Message("mixed_checks.tied_to_year", column=term.name, percent=100 * share)
+            yield of_models("covariates", message, remedies=(remedy,), about=term.name)
+
+
+def unlinked(key: str, years: list[str], factor: str, *remedies: Remedy) -> Finding:
+    """Years that share no level of a factor with the others. It is serious if the index then needs a remedy."""
+    message, count = Message(key, years=years, count=len(years), factor=factor), len(years)
+    severity: Severity = "serious" if remedies else "warning"
+    return of_models(
+        "links", message, count, None, remedies, severity=severity, about=factor, years=tuple(map(int, years))
+    )
 
 
 def years_linked_by_assumption(model: IndexModel) -> Findings:
@@ -61,7 +74,7 @@ def years_linked_by_assumption(model: IndexModel) -> Findings:
     random = model.specification.parts[model.catch_part].random
     for factor in (term[0] for term in random if len(term) == 1 and term != (model.year,)):
         if years := unlinked_in(model.cells, fit.family.records(model.cells), model.year, factor):
-            yield Message("mixed_checks.unlinked", years=years, count=len(years), factor=factor), ()
+            yield unlinked("mixed_checks.unlinked", years, factor)
 
 
 def field_resolution(model: IndexModel) -> Findings:
@@ -71,20 +84,22 @@ def field_resolution(model: IndexModel) -> Findings:
         _, worst = min(short, key=lambda pair: pair[0])
         finer = Remedy(Message("mixed_checks.remedy_finer"), partial(Series.changed, resolution="fine"))
         is_finest = model.specification.catch_formula.field_knots > FIELD_KNOTS
-        yield Message("mixed_checks.coarse", range=worst.range, spacing=worst.spacing), () if is_finest else (finer,)
+        message = Message("mixed_checks.coarse", range=worst.range, spacing=worst.spacing)
+        yield of_models("resolution", message, remedies=() if is_finest else (finer,))
 
 
 def vanished_field(model: IndexModel) -> Findings:
     found = [summary for _, _, summary in term_summaries(model, "field")]
     if found and all(summary.at_zero for summary in found):
         remedy = Remedy(Message("mixed_checks.remedy_no_field"), partial(with_field, kind=None))
-        yield Message("mixed_checks.field_vanishes"), (remedy,)
+        yield of_models("field", Message("mixed_checks.field_vanishes"), remedies=(remedy,), severity="note")
 
 
 def extrapolated_years(model: IndexModel) -> Findings:
     if (density := Density.of(model)) and (years := model.years[density.sampled_share < LEAST_SAMPLED_SHARE].tolist()):
         least = 100 * float(density.sampled_share.min())
-        yield Message("mixed_checks.extrapolated", years=years, count=len(years), least=least), ()
+        message = Message("mixed_checks.extrapolated", years=years, count=len(years), least=least)
+        yield of_models("extrapolation", message, len(years), years=tuple(years))
 
 
 def checks_for(model: IndexModel) -> dict[str, Findings]:

@@ -6,11 +6,11 @@ import numpy as np
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.arrays import Mask
-from deltaglm_core.checks.samples import sample
 from deltaglm_core.findings import Finding, Remedy, Severity
 from deltaglm_core.geography.soundness import PositionFaults, signs_towards_sea
 from deltaglm_core.locale import Message
 from deltaglm_core.records.located import position_of
+from deltaglm_core.records.samples import sample
 from deltaglm_core.records.sheet import Sheet
 from deltaglm_core.records.zones import faults_in, kept_positions
 from deltaglm_core.study import Series

@@ -7,7 +7,6 @@ import numpy as np
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.findings import Finding, Remedy, adding
 from deltaglm_core.locale import Message
-from deltaglm_core.records.recipes import as_typed
 from deltaglm_core.roles.columns import column_kinds
 from deltaglm_core.roles.formats import format_of
 from deltaglm_core.roles.formats.fields import fields_of
@@ -15,7 +14,7 @@ from deltaglm_core.roles.making import NewSteps
 from deltaglm_core.roles.species import Target
 from deltaglm_core.study import Series
 from deltaglm_core.study.steps import Drop, columns_read
-from deltaglm_core.tables.levels import level_text
+from deltaglm_core.tables.levels import as_typed, level_text
 from deltaglm_core.tables.names import fitting_columns
 
 _TELLING_PRESENCES = 10  # so many were to be expected, where none is found

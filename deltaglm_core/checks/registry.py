@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached
-from deltaglm_core.checks import data, misread, models, protocols, slips, strata, trends, units, vessels
+from deltaglm_core.checks import data, misread, protocols, sanity, slips, strata, trends, units, vessels
 from deltaglm_core.checks.comparable import changes_of_gear
 from deltaglm_core.checks.doubts import open_doubts
 from deltaglm_core.checks.positions import position_findings
@@ -52,7 +52,7 @@ OF_INDEX: tuple[Source, ...] = (
     trends.opposed_trend,
     trends.inflated_level,
     strata.conflicting_trends,
-    models.model_checks,
+    sanity.model_checks,
     trends.odd_years,
     vessels.narrow_errors,
 )

@@ -7,12 +7,13 @@ import pandas as pd
 from scipy import sparse
 
 from deltaglm_core.arrays import Integers
-from deltaglm_core.checks.samples import SAMPLE_ROWS, Finding, sample
-from deltaglm_core.checks.structure import leaving_out
+from deltaglm_core.findings import Finding
 from deltaglm_core.locale import Message
 from deltaglm_core.records.keys import codes_of, combined, first_of_each
 from deltaglm_core.records.records import Records
+from deltaglm_core.records.remedies import leaving_out
 from deltaglm_core.records.rows import Rows
+from deltaglm_core.records.samples import SAMPLE_ROWS, sample
 from deltaglm_core.records.sheet import Sheet
 from deltaglm_core.study import Series
 

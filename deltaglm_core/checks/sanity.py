@@ -1,24 +1,24 @@
 """One look at whether the fitted models can be trusted, in plain words."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import ROUND_CEILING, Context, Decimal
 from functools import partial
 from itertools import combinations
 
 import numpy as np
 
+from deltaglm_core.analysis import Analysis
 from deltaglm_core.arrays import Floats, Mask
-from deltaglm_core.checks.mixed import Findings, checks_for, years_linked_by_assumption
-from deltaglm_core.checks.samples import adding
+from deltaglm_core.checks.mixed import Findings, checks_for, unlinked, years_linked_by_assumption
+from deltaglm_core.checks.trends import weighed_by_change
 from deltaglm_core.diagnostics.editing import with_terms, without_terms_of
 from deltaglm_core.diagnostics.remedies import describe_gaps, leaving_out
 from deltaglm_core.diagnostics.residuals import residuals
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.findings import Remedy
-from deltaglm_core.indices.doubts import models_without_year, thin_factors
+from deltaglm_core.findings import Finding, Remedy, adding
+from deltaglm_core.indices.doubts import models_without_year, of_models, separations, thin_factors, unconverged
 from deltaglm_core.indices.gaps import unlinked_in, unlinked_levels
 from deltaglm_core.indices.model import IndexModel, years_without_catch
-from deltaglm_core.indices.series import model_notes
 from deltaglm_core.locale import Message
 from deltaglm_core.models.design import MAX_COMBINATIONS, Design
 from deltaglm_core.models.matrix import Span
@@ -29,49 +29,42 @@ from deltaglm_core.records.summaries import THIN
 from deltaglm_core.study.steps import MaxCpue
 
 FEW_RECORDS = 20
+_NOTABLE_PERCENT = 5
 STRONG_ASSOCIATION = 0.8  # Cramér's V
 
 
-@dataclass(frozen=True, eq=False)
-class Verdict:
-    """One thing that a check found, or with `passed` its word that it found nothing."""
-
-    check: str
-    message: Message
-    remedies: tuple[Remedy, ...] = ()
-    passed: bool = False
-
-
-def sanity(records: Records, model: IndexModel) -> tuple[Verdict, ...]:
-    """At least one verdict from each check, those that call for attention first."""
+def sanity(records: Records, model: IndexModel) -> dict[str, tuple[Finding, ...]]:
+    """What each check finds, by its name. A check that passes finds nothing."""
     checks = {
-        "convergence": _convergence,
-        "year": _year_left_out,
-        "gaps": _gaps,
-        "links": _unlinked_years,
-        "confounding": _confounding,
-        "separation": _separation,
-        "thin_years": _thin_years,
-        "thin_levels": _thin_levels,
-        "extremes": _extremes,
+        "convergence": unconverged(model),
+        "year": (replace(found, remedies=(adding_year(model),)) for found in models_without_year(model)),
+        "gaps": _gaps(model),
+        "links": _unlinked_years(records, model),
+        "confounding": _confounding(model),
+        "separation": (found for found in separations(model) if found.kind == "separation"),
+        "thin_years": _thin_years(records, model),
+        "thin_levels": thin_factors(model),
+        "extremes": _extremes(records, model),
     }
-    findings = {name: check(records, model) for name, check in checks.items()} | checks_for(model)
-    verdicts = []
-    for name, check in findings.items():
-        found = [Verdict(name, message, remedies) for message, remedies in check]
-        clear = Message(f"diagnostics.clear_{name}", records=FEW_RECORDS, positives=THIN)
-        verdicts += found or [Verdict(name, clear, passed=True)]
-    return tuple(sorted(verdicts, key=lambda verdict: verdict.passed))
+    return {name: tuple(found) for name, found in (checks | checks_for(model)).items()}
 
 
-def _convergence(records: Records, model: IndexModel) -> Findings:
-    for part, fit in model.fits.items():
-        if not fit.converged:
-            yield Message("models.not_converged", model=Message(f"common.{part}")), ()
+def all_clear(check: str) -> Message:
+    """What a check says when it finds nothing."""
+    return Message(f"diagnostics.clear_{check}", records=FEW_RECORDS, positives=THIN)
 
 
-def _year_left_out(records: Records, model: IndexModel) -> Findings:
-    yield from ((note, (adding_year(model),)) for note in models_without_year(model))
+def model_checks(analysis: Analysis, name: str) -> Findings:
+    """The simpler methods do not use the fits. The result itself tells of the years that have no index."""
+    result = analysis.series(name)
+    for check, found in sanity(analysis.records(name), result.model).items() if result.model else ():
+        if check == "thin_years":
+            yield from (
+                weighed_by_change(each, result.index) if each.about == "few_records" else each for each in found
+            )
+        elif analysis.study.series[name].method == "delta" and check != "gaps":
+            yield from found
+    yield from result.findings
 
 
 def adding_year(model: IndexModel) -> Remedy:
@@ -79,20 +72,11 @@ def adding_year(model: IndexModel) -> Remedy:
     return Remedy(Message("model_page.add_year"), partial(with_terms, terms=terms))
 
 
-def _thin_levels(records: Records, model: IndexModel) -> Findings:
-    yield from ((note, ()) for note in thin_factors(model))
-
-
-def _gaps(records: Records, model: IndexModel) -> Findings:
+def _gaps(model: IndexModel) -> Findings:
     if message := describe_gaps(model):
-        yield message, ()
+        yield of_models("gaps", message)
     if years := model.years[years_without_catch(model.cells)].tolist():
-        yield Message("index.years_no_catch", years=years, count=len(years)), ()
-
-
-def _separation(records: Records, model: IndexModel) -> Findings:
-    if model.presence is not None or model.catch_part == "single":
-        yield from ((note, ()) for note in model_notes(model) if note.key != "models.not_converged")
+        yield of_models("gaps", Message("index.years_no_catch", years=years, count=len(years)))
 
 
 def _unlinked_years(records: Records, model: IndexModel) -> Findings:
@@ -106,11 +90,12 @@ def _unlinked_years(records: Records, model: IndexModel) -> Findings:
                 dropping = replace(dropping, label=Message("diagnostics.remedy_at_a_price", remedy=dropping.label))
                 enough_left = len(model.years) - len(years) > 1
                 remedies = (leaving_out(records, model.year, years), dropping) if enough_left else (dropping,)
-                yield Message("diagnostics.unlinked", years=years, count=len(years), factor=factor), remedies
+                yield unlinked("diagnostics.unlinked", years, factor, *remedies)
             elif factor in model.positive.factors and (loose := _loosely_linked(model, factor)):
-                yield Message("diagnostics.loosely_linked", years=loose, factor=factor), ()
+                message = Message("diagnostics.loosely_linked", years=loose, factor=factor)
+                yield of_models("links", message, about=factor, years=tuple(loose))
         elif (factor,) not in random and (years := unlinked_in(model.cells, model.cells.positives, model.year, factor)):
-            yield Message("diagnostics.unlinked_unused", years=years, count=len(years), factor=factor), ()
+            yield unlinked("diagnostics.unlinked_unused", years, factor)
 
 
 def _loosely_linked(model: IndexModel, factor: str) -> list[int]:
@@ -120,7 +105,7 @@ def _loosely_linked(model: IndexModel, factor: str) -> list[int]:
     return model.years[counts[:, passing].sum(axis=1) > counts.sum(axis=1) / 2].tolist()
 
 
-def _confounding(records: Records, model: IndexModel) -> Findings:
+def _confounding(model: IndexModel) -> Findings:
     told: set[frozenset[str]] = set()
     for part, fit in model.fits.items():
         tied = False
@@ -132,12 +117,16 @@ def _confounding(records: Records, model: IndexModel) -> Findings:
             if apart or association(fit, first, second) >= STRONG_ASSOCIATION:
                 told.add(frozenset((first, second)))
                 if first == model.year:
-                    yield Message("diagnostics.associated_with_year", factor=second), ()
+                    yield of_models(
+                        "confounding", Message("diagnostics.associated_with_year", factor=second), about=second
+                    )
                 else:
                     key = "diagnostics.confounded" if apart else "diagnostics.associated"
-                    yield Message(key, first=first, second=second), (_dropping(first), _dropping(second))
+                    message, remedies = Message(key, first=first, second=second), (_dropping(first), _dropping(second))
+                    yield of_models("confounding", message, remedies=remedies, about=f"{first}, {second}")
         if not tied and _main_effects_overlap(fit):
-            yield Message("diagnostics.aliased", model=Message(f"common.{part}"), factors=fit.factors), ()
+            message = Message("diagnostics.aliased", model=Message(f"common.{part}"), factors=fit.factors)
+            yield of_models("confounding", message, about=part)
 
 
 def association(fit: PartFit, first: str, second: str) -> float:
@@ -163,14 +152,18 @@ def _dropping(factor: str) -> Remedy:
 
 
 def _thin_years(records: Records, model: IndexModel) -> Findings:
-    cells = model.cells
+    cells, thin = model.cells, partial(Finding, "thin_years", page="index")
     positives = cells.totals(cells.positives, [model.year])
     sampled = np.maximum(cells.totals(cells.presences + cells.absences, [model.year]), positives)
     if years := [str(year) for year in model.years[sampled < FEW_RECORDS]]:
         remedies = (leaving_out(records, model.year, years),) if len(model.years) - len(years) > 1 else ()
-        yield Message("diagnostics.few_records", years=years, count=len(years), least=FEW_RECORDS), remedies
+        message = Message("diagnostics.few_records", years=years, count=len(years), least=FEW_RECORDS)
+        title = Message("status.years_thin", count=len(years))
+        yield thin(message, len(years), None, remedies, title=title, about="few_records", years=tuple(map(int, years)))
     if scarce := model.years[(sampled >= FEW_RECORDS) & (positives > 0) & (positives < THIN)].tolist():
-        yield Message("diagnostics.few_positives", years=scarce, count=len(scarce), least=THIN), ()
+        message = Message("diagnostics.few_positives", years=scarce, count=len(scarce), least=THIN)
+        title = Message("status.years_few_catches", count=len(scarce))
+        yield thin(message, len(scarce), title=title, about="few_positives", years=tuple(scarce))
 
 
 def _extremes(records: Records, model: IndexModel) -> Findings:
@@ -184,12 +177,14 @@ def _extremes(records: Records, model: IndexModel) -> Findings:
     limit = float(Context(prec=3, rounding=ROUND_CEILING).plus(Decimal(highest_ordinary)))
     if above := int((records.cpue[extreme] > limit).sum()):
         remedies = (adding(Message("diagnostics.remedy_cap", count=above, limit=limit), MaxCpue(max_cpue=limit)),)
-    message = Message("diagnostics.extremes", count=count)
+    message, percent = Message("diagnostics.extremes", count=count), np.inf
     if np.isfinite(change := _change_without(records, model, extreme)).any():
         worst = int(np.nanargmax(np.abs(change)))
         year, percent = int(model.years[worst]), 100 * change[worst]
         message = Message("diagnostics.extremes_effect", found=message, count=count, year=year, percent=percent)
-    yield message, remedies
+    yield of_models(
+        "extremes", message, count, None, remedies, severity="note" if abs(percent) < _NOTABLE_PERCENT else "warning"
+    )
 
 
 def _change_without(records: Records, model: IndexModel, extreme: Mask) -> Floats:

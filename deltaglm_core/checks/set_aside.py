@@ -7,13 +7,13 @@ from itertools import product
 import numpy as np
 
 from deltaglm_core.arrays import Mask
-from deltaglm_core.checks.samples import sample
-from deltaglm_core.checks.structure import removing_factor
 from deltaglm_core.draft.rules import UNKNOWN_LEVEL
 from deltaglm_core.findings import Finding, Remedy, severity_of_share
 from deltaglm_core.locale import Message
 from deltaglm_core.records.records import Records
+from deltaglm_core.records.remedies import removing_factor
 from deltaglm_core.records.rows import Rows
+from deltaglm_core.records.samples import sample
 from deltaglm_core.study import Series
 from deltaglm_core.study.steps import Group, column_made, columns_read
 
@@ -26,9 +26,9 @@ def empty_factors(rows: Rows, records: Records, series: Series) -> Iterator[Find
     factors = {sheet.find(name): name for name in series.chosen_factors[1:]}
     for line in records.ledger.lines:
         share = line.rows / len(rows)
-        if line.reason.key != "ledger.empty_factor" or share < _NOTABLE or records.origin is None:
+        if line.empty_in is None or share < _NOTABLE or records.origin is None:
             continue
-        column = sheet.find(line.reason.values["column"])
+        column = sheet.find(line.empty_in)
         lost = sheet.kept & (records.origin.record_of_row < 0) & sheet.column(column).isna().to_numpy()
         if column == records.year or _is_told_otherwise(rows, records, column, lost):
             continue
@@ -53,7 +53,7 @@ def empty_factors(rows: Rows, records: Records, series: Series) -> Iterator[Find
 
 def _is_told_otherwise(rows: Rows, records: Records, column: str, lost: Mask) -> bool:
     """Whether the rows are all the absences, or whole years. Those have findings of their own, and make no level."""
-    if any(note.key == "records.factor_takes_absences" and note.values["column"] == column for note in records.notes):
+    if any((found.kind, found.about) == ("factor_takes_absences", column) for found in records.findings):
         return True
     remaining = records.factors[records.year].cat.categories.astype(float)
     return bool(np.isin(rows.main.years(records.year)[lost], remaining).sum() < _NOTABLE * len(rows))

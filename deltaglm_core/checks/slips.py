@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.checks.samples import sample
 from deltaglm_core.findings import Finding, Remedy
 from deltaglm_core.locale import Message
 from deltaglm_core.records.recipes import with_spellings_merged
+from deltaglm_core.records.samples import sample
 from deltaglm_core.records.sheet import Sheet
 from deltaglm_core.tables.levels import level_text
 from deltaglm_core.tables.words import folded

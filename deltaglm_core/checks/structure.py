@@ -1,4 +1,4 @@
-"""Checks on how rows make records: repeats, keys, assumptions about zeros, and years that vanish."""
+"""Checks on how rows make records: repeats, keys, and years that vanish."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -9,24 +9,20 @@ import numpy as np
 import pandas as pd
 
 from deltaglm_core.arrays import Mask
-from deltaglm_core.checks.samples import Finding, Remedy, adding, by_share, removing_step, sample
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.findings import Severity, severity_of_share
+from deltaglm_core.findings import Finding, Remedy, adding
 from deltaglm_core.locale import Message
-from deltaglm_core.records.catch import read_catch
 from deltaglm_core.records.forming import gather
-from deltaglm_core.records.joining import unmatched_rows
 from deltaglm_core.records.keys import codes_of, copies_of
-from deltaglm_core.records.recipes import as_typed
 from deltaglm_core.records.records import Records
+from deltaglm_core.records.remedies import joining_also_on, leaving_out, removing_factor, removing_step
 from deltaglm_core.records.rows import Rows
+from deltaglm_core.records.samples import by_share, sample
 from deltaglm_core.study import Series
-from deltaglm_core.study.factors import without_factor
-from deltaglm_core.study.steps import Distinct, Drop, Group, columns_read
-from deltaglm_core.tables.levels import level_text
+from deltaglm_core.study.steps import Distinct, Drop, columns_read
+from deltaglm_core.tables.levels import as_typed, level_text
 
 _MANY_YEARS = 0.2
-_REPORTED_APART = ("records.disagree", "records.catches_unmatched", "records.hauls_bare")
 
 
 def duplicates(rows: Rows, series: Series) -> Iterator[Finding]:
@@ -59,19 +55,13 @@ def repeated_hauls(rows: Rows, series: Series) -> Iterator[Finding]:
         shared = shared[np.argsort(keys[shared], kind="stable")]
         both = [name for name in rows.main.read if rows.catches.has(name) and name not in map(rows.main.find, on)]
         telling = [name for name in both if not rows.main.frame(shared, [*on, name]).duplicated().any()]
-        remedies = [_joining_also_on(series, name) for name in telling[:2]]
+        remedies = [joining_also_on(series, name) for name in telling[:2]]
         if len(on) == 1 and count < len(distinct):
             values = tuple(as_typed(level) for level in rows.main.levels(on[0])[shared].unique())
             remedies.append(adding(Message("checks.drop_rows"), Drop(drop=on[0], values=values)))
         message = Message("checks.repeated_hauls", count=count, on=on)
         shown = sample(rows.main, shared, *on)
         yield Finding("repeated_hauls", message, count, shown, tuple(remedies), severity="serious")
-
-
-def _joining_also_on(series: Series, name: str) -> Remedy:
-    assert series.catches is not None
-    catches = series.catches.changed(on=(*series.catches.on, name))
-    return adding(Message("checks.add_to_key", columns=[name]), catches=catches)
 
 
 def disagreements(rows: Rows, series: Series) -> Iterator[Finding]:
@@ -89,85 +79,6 @@ def disagreements(rows: Rows, series: Series) -> Iterator[Finding]:
         message = Message("checks.disagreements", count=count, columns=columns)
         shown = sample(rows.main, members, *series.record, *columns)
         yield Finding("disagreements", message, count, shown, (remedy,), severity=by_share(rows.main, len(members)))
-
-
-def unmatched_keys(rows: Rows, series: Series) -> Iterator[Finding]:
-    if rows.link is None or rows.catches is None or series.catches is None:
-        return
-    on, notes = series.catches.on, {note.key: note for note in rows.notes}
-    orphan, bare = unmatched_rows(rows.main, rows.catches, rows.link)
-    for kind, sheet, unmatched in (("catches_unmatched", rows.catches, orphan), ("hauls_bare", rows.main, bare)):
-        if count := int(unmatched.sum()):
-            remedies = []
-            if sheet is rows.main and len(on) == 1 and count < len(rows):
-                values = tuple(as_typed(level) for level in sheet.levels(on[0])[unmatched].unique())
-                remedies.append(adding(Message("checks.drop_hauls"), Drop(drop=on[0], values=values)))
-            shown = sample(sheet, unmatched, *on)
-            # A table that lists the target's catches alone rightly leaves many hauls without a row.
-            severity = by_share(sheet, count, serious=np.inf if sheet is rows.main else 0.2)
-            yield Finding(kind, notes[f"records.{kind}"], count, shown, tuple(remedies), severity=severity)
-
-
-def assumptions(rows: Rows, records: Records, series: Series) -> Iterator[Finding]:
-    """The records' own notes, each with the choice that answers it."""
-    catch = read_catch(rows, series)
-    for note in records.notes:
-        said = note.values["note"] if note.key == "steps.note" else note
-        if said.key in _REPORTED_APART:
-            continue
-        concerned: Mask | None = None
-        remedies: list[Remedy] = []
-        severity: Severity = "warning"
-        match said.key:
-            case "records.empty_as_zero" | "records.made_empty_as_zero":
-                concerned = catch.zeroed
-                remedies = [adding(Message("checks.empty_set_aside"), empty_catch="set_aside")]
-            case "records.empty_set_aside":
-                concerned = np.isnan(catch.amount) & ~catch.sheet.unknown_in(series.catch or "")
-                remedies = [adding(Message("checks.empty_as_zero"), empty_catch="zero")]
-                severity = "serious" if by_share(rows.main, said.values["count"]) == "serious" else "warning"
-            case "records.removed_absences" | "records.made_absences":
-                remedies, severity = [removing_step(note.values["number"])], "serious"
-            case "steps.records_merged":
-                remedies = [removing_step(note.values["number"])]
-            case "records.factor_takes_absences":
-                factors = [name for name in series.chosen_factors[1:] if rows.main.find(name) == said.values["column"]]
-                remedies, severity = [removing_factor(name) for name in factors[:1]], "serious"
-            case "records.unweighed":
-                severity = severity_of_share(said.values["count"] / records.present.sum(), serious=np.inf, warning=0.1)
-            case "records.no_record_key":  # another check offers a key, where there is one to find
-                severity = "note"
-            case "records.presences_unused":
-                severity = "serious" if said.values["count"] >= records.present.sum() / 5 else "warning"
-            case "records.catches_in_two_files" | "records.flag_catch":
-                severity = "serious"
-            case "records.catches_of_other_year":
-                remedies, severity = [_joining_also_on(series, said.values["column"])], "serious"
-            case "records.years_bare":
-                remedies, severity = [leaving_out(series, said.values["years"])], "serious"
-            case "records.target_spellings" if series.species:
-                step = Group(group=series.species.column, levels={said.values["target"]: tuple(said.values["others"])})
-                remedies, severity = [adding(Message("checks.merge_spellings"), step)], "serious"
-        shown = None if concerned is None else sample(catch.sheet, concerned & catch.sheet.kept, series.catch)
-        yield Finding(
-            said.key.partition(".")[2],
-            note,
-            said.values.get("count", 0),
-            shown,
-            tuple(remedies),
-            severity=severity,
-            page="data" if note is said and said.key != "records.factor_takes_absences" else "strata",
-            about=str(said.values.get("column", "")),
-        )
-
-
-def leaving_out(series: Series, years: list[str]) -> Remedy:
-    step = Drop(drop=series.year or "", values=tuple(map(int, years)))
-    return adding(Message("checks.leave_out", years=years), step)
-
-
-def removing_factor(name: str) -> Remedy:
-    return Remedy(Message("checks.remove_factor", name=name), partial(without_factor, name=name))
 
 
 def lost_years(rows: Rows, records: Records, series: Series) -> Iterator[Finding]:

@@ -8,14 +8,14 @@ import pandas as pd
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.arrays import Floats, Mask
-from deltaglm_core.checks.samples import sample
 from deltaglm_core.findings import Finding, adding
 from deltaglm_core.locale import Message
 from deltaglm_core.records import Records, Rows
-from deltaglm_core.records.recipes import as_typed
+from deltaglm_core.records.samples import sample
 from deltaglm_core.roles.prepared import role_column
 from deltaglm_core.study.expression import among, quoted
 from deltaglm_core.study.steps import Derive
+from deltaglm_core.tables.levels import as_typed
 from deltaglm_core.tables.vocabulary import mentions
 
 _OF_TIME = (60, 24, 1440, 3600)

@@ -7,12 +7,12 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.models.terms import Term, main_effects, term_name
 from deltaglm_core.records import Records
-from deltaglm_core.records.recipes import as_typed, with_spellings_merged
+from deltaglm_core.records.recipes import with_spellings_merged
 from deltaglm_core.study.base import Level
 from deltaglm_core.study.models import PartName
 from deltaglm_core.study.series import Series, split_term
 from deltaglm_core.study.steps import Drop, Group
-from deltaglm_core.tables.levels import match_level
+from deltaglm_core.tables.levels import as_typed, match_level
 from deltaglm_core.tables.names import fitting_columns
 
 

@@ -5,7 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from deltaglm_core.findings import Remedy
+from deltaglm_core.findings import Finding, Remedy
+from deltaglm_core.indices.doubts import of_models
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
 from deltaglm_core.models.formula import AnyTerm
@@ -16,7 +17,7 @@ from deltaglm_core.study.models import MAX_KNOTS, PartName, Smooth
 from deltaglm_core.study.treatments import with_treatment
 
 
-def few_knots(model: IndexModel) -> Iterator[tuple[Message, tuple[Remedy, ...]]]:
+def few_knots(model: IndexModel) -> Iterator[Finding]:
     for part, term, found in term_summaries(model, "smooth"):
         smooth = next(each for each in model.specification.parts[part].smooths if each.column == term.name)
         if found.too_few_knots:
@@ -26,7 +27,12 @@ def few_knots(model: IndexModel) -> Iterator[tuple[Message, tuple[Remedy, ...]]]
                     Message("mixed_checks.remedy_knots", knots=knots), partial(_more_knots, part, smooth, knots)
                 )
                 named = {"model": Message(f"common.{part}"), "column": smooth.column, "knots": smooth.knots}
-                yield Message("mixed_checks.few_knots", **named), (remedy,)
+                yield of_models(
+                    "knots",
+                    Message("mixed_checks.few_knots", **named),
+                    remedies=(remedy,),
+                    about=f"{part}, {smooth.column}",
+                )
 
 
 def _more_knots(part: PartName, smooth: Smooth, knots: int, series: Series) -> Series:

@@ -17,11 +17,11 @@ from deltaglm_core.draft.screening import Candidate, unlinked_years
 from deltaglm_core.geography.projection import Projection
 from deltaglm_core.locale import Translator
 from deltaglm_core.records import Records
-from deltaglm_core.records.recipes import as_typed
 from deltaglm_core.records.zones import sides_at
 from deltaglm_core.study.map_steps import DropPositions, Line, PositionFault, Zones
 from deltaglm_core.study.steps import AnyStep, Bin, Group
 from deltaglm_core.study.treatments import with_treatment
+from deltaglm_core.tables.levels import as_typed
 
 _CATCHES_PER_CLASS = 50
 _RARE_SHARE = 0.02

@@ -102,6 +102,7 @@ def _draft(bare: Analysis, name: str, style: Style, language: Language, progress
     progress(0.02)
     start = bare.study.series[name]
     additions = list(modern_additions(bare, name) if style == "modern" else classical_additions(bare, name, t))
+    had_terms = any(each.columns for each in additions)
     while True:
         try:
             series = rules.in_turn(*(each.apply for each in additions))(start).changed(draft=style)
@@ -124,8 +125,7 @@ def _draft(bare: Analysis, name: str, style: Style, language: Language, progress
     if (lost := len(bare.records(name)) - len(trial.records(name))) > 0 and series.uses_position:
         notes.append(Message("draft.records_lost", count=lost))
     if not any(each.columns for each in additions):
-        gave_up = any(note.key == "draft.gave_up" for note in notes)
-        notes.append(Message("draft.nothing_left" if gave_up else "draft.nothing"))
+        notes.append(Message("draft.nothing_left" if had_terms else "draft.nothing"))
     return Draft(trial.study.series[name], tuple(notes))
 
 
@@ -147,7 +147,7 @@ def _with_credible_level(trial: Analysis, name: str, wanted: set[int]) -> tuple[
 
 def _with_enough_knots(trial: Analysis, name: str, wanted: set[int], progress: Progress) -> Analysis:
     """A curve that uses up its knots gets twice as many, once."""
-    changes = [remedies[0].apply for _, remedies in few_knots(trial.model(name))]
+    changes = [finding.remedies[0].apply for finding in few_knots(trial.model(name))]
     finer = trial.with_series(name, rules.in_turn(*changes)(trial.study.series[name]))
     _check_years(finer, name, wanted, progress)
     return finer

@@ -7,7 +7,7 @@ import pandas as pd
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.checks import Status, series_status
-from deltaglm_core.checks.effects import effect_of
+from deltaglm_core.checks.effects import change_after, effect_of
 from deltaglm_core.checks.robustness.running import robustness
 from deltaglm_core.checks.wording import labelled, plain, verdict
 from deltaglm_core.errors import DeltaGLMError
@@ -59,6 +59,15 @@ def findings_frame(analysis: Analysis, t: Translator) -> pd.DataFrame:
             said = plain(finding.message, t), plain(effect, t) if effect else "", decision.reason if decision else ""
             rows.append((status.name, severity, *said))
     return pd.DataFrame(rows, columns=["series", "severity", "finding", "effect", "justification"])
+
+
+def findings_table(analysis: Analysis, name: str, t: Translator) -> pd.DataFrame:
+    """The columns of `findings.csv`: a row for each open finding, with the series' change under its first remedy."""
+    rows = [
+        (each.kind, each.severity, each.about, plain(each.message, t), change_after(analysis, name, each))
+        for each in statuses(analysis, [name])[0].open
+    ]
+    return pd.DataFrame(rows, columns=["finding", "severity", "about", "message", "change_percent"])
 
 
 def decisions_frame(analysis: Analysis, t: Translator) -> pd.DataFrame:

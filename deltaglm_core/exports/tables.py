@@ -11,6 +11,7 @@ from deltaglm_core.diagnostics import distribution as spread
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.bundle import SAVED_STUDY
 from deltaglm_core.exports.csv_files import csv_bytes
+from deltaglm_core.exports.findings import findings_table
 from deltaglm_core.exports.folder import WRITTEN_LIST
 from deltaglm_core.exports.names import distinct_names
 from deltaglm_core.indices.seasons import season_factors, seasonal_index, varies_by_year
@@ -60,7 +61,7 @@ def series_tables(analysis: Analysis, name: str, t: Translator) -> dict[str, pd.
             found = robustness(analysis, name)
             tables |= {"robustness.csv": found.table(), "robustness_changes.csv": found.changes_table(t.plain)}
     tables |= spatial_tables(analysis, name)
-    return tables | {"ledger.csv": result.ledger.table(t)}
+    return tables | {"ledger.csv": result.ledger.table(t), "findings.csv": findings_table(analysis, name, t)}
 
 
 def spatial_tables(analysis: Analysis, name: str) -> dict[str, pd.DataFrame]:

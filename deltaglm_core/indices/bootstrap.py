@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from deltaglm_core.arrays import Floats
+from deltaglm_core.findings import Finding
 from deltaglm_core.indices.methods import Estimator
 from deltaglm_core.indices.model import IndexModel, Replicate, Replicates
 from deltaglm_core.indices.resampling import FEW_UNITS, Units
@@ -47,9 +48,11 @@ def bootstrapped(
     return YearlyIndex.of(index.years, index.values, loadings @ loadings.T)
 
 
-def few_units(index: YearlyIndex, units: Units) -> list[Message]:
-    few = index.usable & (units.with_catch([units.tally.records.year]) < FEW_UNITS)
-    return [Message("index.few_units", years=index.years[few].tolist(), least=FEW_UNITS)] if few.any() else []
+def few_units(index: YearlyIndex, units: Units) -> Iterator[Finding]:
+    if years := index.years[index.usable & (units.with_catch([units.tally.records.year]) < FEW_UNITS)].tolist():
+        yield Finding(
+            "few_units", Message("index.few_units", years=years, least=FEW_UNITS), page="models", years=tuple(years)
+        )
 
 
 def _draws(units: Units, settings: Bootstrap, progress: Progress) -> Iterator[Floats]:

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from deltaglm_core.findings import Finding, severity_of_share
 from deltaglm_core.indices.grid import PLACE
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
 from deltaglm_core.models.mixed_fit import MixedFit
 
 
-def beyond_range(model: IndexModel) -> Iterator[Message]:
+def beyond_range(model: IndexModel) -> Iterator[Finding]:
     """A note for each part and covariate that is held at the edge of its range."""
     grid, held = model.specification.grid, model.specification.held
     for part, fit in model.fits.items():
@@ -17,6 +20,9 @@ def beyond_range(model: IndexModel) -> Iterator[Message]:
             if grid.places and column in grid.places.covariates:
                 values, weights = grid.places.covariates[column], grid.totals([PLACE])
                 if share := float(weights[(values < low) | (values > high)].sum() / weights.sum()):
-                    yield Message("places.beyond_range", percent=100 * share, **named)
+                    message = Message("places.beyond_range", percent=100 * share, **named)
+                    severity = severity_of_share(share, serious=np.inf, warning=0.1)
+                    yield Finding("beyond_range", message, severity=severity, page="models", about=f"{part}, {column}")
             elif not low <= held[column] <= high:
-                yield Message("places.held_beyond_range", value=held[column], **named)
+                message = Message("places.held_beyond_range", value=held[column], **named)
+                yield Finding("held_beyond_range", message, page="models", about=f"{part}, {column}")

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from deltaglm_core.arrays import Floats
+from deltaglm_core.findings import Finding
 from deltaglm_core.locale import Message
 from deltaglm_core.tables.columns import period_of
 from deltaglm_core.tables.names import find_column, name_key
@@ -19,7 +20,7 @@ class YearlyMeans:
     years: Floats
     values: Floats
     se_log: Floats
-    notes: tuple[Message, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
 
 def part_of_year_column(frame: pd.DataFrame, year: str) -> str | None:
@@ -42,7 +43,8 @@ def yearly_means(frame: pd.DataFrame, year: str, years: Floats, values: Floats, 
     totals = np.bincount(position, values)
     with np.errstate(invalid="ignore"):
         errors = np.sqrt(np.bincount(position, np.where(values > 0, values * se_log, 0) ** 2)) / totals
-    notes = [Message("quarterly.averaged")]
+    findings = [Finding("averaged", Message("quarterly.averaged"))]
     if short := distinct[counts < counts.max()].astype(int).tolist():
-        notes.append(Message("quarterly.incomplete", years=short, count=len(short), full=int(counts.max())))
-    return YearlyMeans(distinct, totals / counts, errors, tuple(notes))
+        message = Message("quarterly.incomplete", years=short, count=len(short), full=int(counts.max()))
+        findings.append(Finding("incomplete", message, len(short), years=tuple(map(int, short))))
+    return YearlyMeans(distinct, totals / counts, errors, tuple(findings))

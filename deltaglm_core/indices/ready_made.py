@@ -54,6 +54,6 @@ def ready_made_series(rows: Rows, series: Series) -> SeriesResult:
     return SeriesResult(
         YearlyIndex.of(whole_years, values, covariance),
         ledger=rows.ledger.continued(*(line for line in lines if line.rows)),
-        notes=(*rows.notes, *means.notes),
+        findings=(*rows.findings, *means.findings),
         year_notes={year: (Message("index.year_no_catch"),) for year in whole_years[values == 0].tolist()},
     )

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from deltaglm_core.arrays import Floats, Integers
+from deltaglm_core.findings import Finding, messages
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message, Translator
@@ -39,13 +40,17 @@ class SeriesResult:
 
     index: YearlyIndex
     ledger: Ledger
-    notes: tuple[Message, ...] = ()
+    findings: tuple[Finding, ...] = ()
     year_notes: dict[int, tuple[Message, ...]] = field(default_factory=dict)
     model: IndexModel | None = None
     nominal: Floats | None = None
     records: Integers | None = None
     positives: Integers | None = None
     area: float | None = None
+
+    @property
+    def notes(self) -> tuple[Message, ...]:
+        return messages(self.findings)
 
     def table(self, t: Translator = _ENGLISH) -> pd.DataFrame:
         """The columns of `index.csv`, with notes in the language of `t`, and `total` if the weights are areas."""

@@ -1,16 +1,15 @@
 """From a series' records and choices to its result."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.findings import Finding
 from deltaglm_core.indices.bootstrap import bootstrapped, few_units, with_replicates
-from deltaglm_core.indices.doubts import models_without_year, thin_factors
+from deltaglm_core.indices.doubts import empty_years, fit_findings, none_selected
 from deltaglm_core.indices.edges import beyond_range
 from deltaglm_core.indices.gaps import why_no_index
-from deltaglm_core.indices.grid import cell_name
 from deltaglm_core.indices.methods import METHODS, Estimate, model_estimate, nominal
 from deltaglm_core.indices.model import IndexModel, fit_index_model
 from deltaglm_core.indices.resampling import Units
@@ -24,12 +23,6 @@ from deltaglm_core.records import Records
 from deltaglm_core.study import Series
 
 _SEARCH_SHARES = {"presence": (0.0, 0.75), "positive": (0.75, 1.0)}
-_SEPARATIONS = {
-    (0, True): "models.levels_no_catch",
-    (1, True): "models.levels_no_absence",
-    (0, False): "models.levels_no_other_catch",
-    (1, False): "models.levels_no_other_absence",
-}
 
 
 def fit_series(
@@ -69,7 +62,7 @@ def compute_series(
             raise
         model = None
     specification = model.specification if model else specify(tally, series, files)
-    notes = list(records.notes)
+    findings = list(records.findings)
 
     if model is not None and series.method == "delta":
         if not any(model.year in fit.factors for fit in model.fits.values()):
@@ -79,10 +72,12 @@ def compute_series(
             cause = why_no_index(model)
             if not model.selections:
                 raise DeltaGLMError(cause.key, **cause.values)
-            notes.append(Message("index.none_selected", cause=cause))
-        notes += [*models_without_year(model), *thin_factors(model), *model_notes(model), *beyond_range(model)]
+            findings.append(none_selected(estimate.index, cause))
+        findings += [*fit_findings(model), *beyond_range(model)]
         if all(term.columns == (model.year,) for part in model.fits for term in specification.parts[part].all_terms):
-            notes.append(Message("index.not_standardised"))
+            findings.append(
+                Finding("not_standardised", Message("index.not_standardised"), severity="serious", page="models")
+            )
     else:
         estimate = METHODS[series.method](tally, specification, None)
         if not estimate.index.usable.any():
@@ -90,7 +85,7 @@ def compute_series(
             raise DeltaGLMError("index.none_by_method", reason=reason)
 
     index = estimate.index
-    notes += _empty_year_notes(estimate, searched=bool(model and model.selections))
+    findings += empty_years(index, searched=bool(model and model.selections))
     if series.bootstrap and index.usable.any():
         units = Units.of(tally, series.bootstrap.cluster)
         stage = portion(progress, searching if model and model.selections else 0, 1)
@@ -102,11 +97,11 @@ def compute_series(
         else:
             method, stage = METHODS[series.method], portion(stage, share, 1)
             index = bootstrapped(index, method, units, specification, series.bootstrap, progress=stage)
-        notes += few_units(index, units)
+        findings += few_units(index, units)
     return SeriesResult(
         index,
         ledger=records.ledger,
-        notes=tuple(notes),
+        findings=tuple(findings),
         year_notes=_year_notes(estimate, model if series.method == "delta" else None),
         model=model,
         nominal=nominal(tally, specification).index.values,
@@ -114,39 +109,6 @@ def compute_series(
         positives=tally.totals(records.in_positive, [records.year]).astype(int),
         area=specification.area if specification.gives_total else None,
     )
-
-
-def model_notes(model: IndexModel) -> Iterator[Message]:
-    """What to say of convergence and separation."""
-    for part, fit in model.fits.items():
-        if not fit.converged:
-            yield Message("models.not_converged", model=Message(f"common.{part}"))
-    if model.presence is None and "presence" in model.specification.parts:
-        yield Message("models.no_absence_at_all")
-        return
-    first = next(iter(model.fits.values()))  # only the part that holds the zeros can be separated
-    separated = list(first.separation.named(model.cells.levels))
-    for (probability, outright), key in _SEPARATIONS.items():
-        by_term: dict[tuple[str, ...], list[str]] = defaultdict(list)
-        for level in separated:
-            if (level.probability, level.outright) == (probability, outright):
-                by_term[tuple(level.levels)].append(" × ".join(level.levels.values()))
-        for factors, levels in by_term.items():
-            if probability or not outright or factors != (model.year,):  # a year with no catch has a note of its own
-                yield Message(key, factor=" × ".join(factors), levels=levels, count=len(levels))
-    if first.separation.joint:
-        yield Message("models.joint_separation", cell=cell_name(first.limits.jointly_separated_cell()))
-    if model.yearly_means.conflicted.any():
-        yield Message("models.separation_conflict")
-
-
-def _empty_year_notes(estimate: Estimate, *, searched: bool) -> Iterator[Message]:
-    index = estimate.index
-    if zero := index.years[index.values == 0].tolist():
-        yield Message("index.years_no_catch", years=zero, count=len(zero))
-    if index.usable.any() and (empty := index.years[np.isnan(index.values)].tolist()):
-        key = "index.years_empty_selected" if searched else "index.years_empty"
-        yield Message(key, years=empty, count=len(empty), total=len(index.years))
 
 
 def _year_notes(estimate: Estimate, model: IndexModel | None) -> dict[int, tuple[Message, ...]]:

@@ -7,15 +7,18 @@ import pandas as pd
 
 from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.errors import DeltaGLMError, located
+from deltaglm_core.findings import Finding, adding, severity_of_share
 from deltaglm_core.geography.projection import Projection
 from deltaglm_core.locale import Message
-from deltaglm_core.records.catch import CatchRows, catch_notes, read_catch
+from deltaglm_core.records.catch import CatchRows, catch_findings, read_catch
 from deltaglm_core.records.forming import Gathering, gather
 from deltaglm_core.records.keys import codes_of
 from deltaglm_core.records.ledger import Line
 from deltaglm_core.records.pooling import pooled
 from deltaglm_core.records.records import Origin, Records, haul_column, without_unused
+from deltaglm_core.records.remedies import leaving_out, removing_factor
 from deltaglm_core.records.rows import Rows
+from deltaglm_core.records.samples import by_share, sample
 from deltaglm_core.records.wording import describe_step
 from deltaglm_core.study import Series
 from deltaglm_core.study.steps import MAX_LEVELS, MaxCpue, Pool
@@ -31,14 +34,18 @@ class _Sieve:
     sizes: Integers
     left: Mask
     lines: list[Line] = field(default_factory=list)
-    notes: list[Message] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
-    def set_aside(self, records: Mask, reason: str, *, column: str | None = None, note: str | None = None) -> None:
+    def set_aside(self, records: Mask, reason: str, *, column: str | None = None, is_empty: bool = False) -> int:
+        """Returns the number of records that go."""
         going = self.left & records
         if going.any():
-            self.lines.append(Line("set_aside", Message(reason, column=column), int(self.sizes[going].sum())))
-            self.notes += [Message(note, column=column, count=int(going.sum()))] if note else []
+            rows = int(self.sizes[going].sum())
+            self.lines.append(
+                Line("set_aside", Message(reason, column=column), rows, empty_in=column if is_empty else None)
+            )
             self.left = self.left & ~going
+        return int(going.sum())
 
 
 def build_records(rows: Rows, series: Series) -> Records:
@@ -52,7 +59,7 @@ def build_records(rows: Rows, series: Series) -> Records:
     factors = _factors(rows, series, gathering, sieve)
     effort = _effort(rows, series, gathering, sieve)
     catch = _catch(catch_rows, series, gathering, sieve, effort)
-    _set_aside_empty_factors(factors, sieve, absent=catch == 0)
+    _set_aside_empty_factors(rows, series, factors, sieve, absent=catch == 0)
     covariates = _covariates(rows, series, gathering, sieve)
     km, projection = _positions(rows, series, gathering, sieve)
     pool = _pool_step(series)
@@ -88,13 +95,13 @@ def build_records(rows: Rows, series: Series) -> Records:
     if pool:
         records = _pooled(records, *pool, [codes[kept] for codes in pool_codes], may_be_positive[kept], lines)
     _refuse_unusable(records, series)
-    notes = (
-        *rows.notes,
-        *sieve.notes,
-        *catch_notes(catch_rows, series, rows, gathering.of_catch, kept),
-        *_years_without_catch_rows(rows, gathering, factors[records.year], kept),
+    findings = (
+        *rows.findings,
+        *sieve.findings,
+        *catch_findings(catch_rows, series, rows, gathering.of_catch, kept),
+        *_years_without_catch_rows(rows, series, gathering, factors[records.year], kept),
     )
-    return replace(records, ledger=rows.ledger.continued(*lines, *_kept_lines(records)), notes=notes)
+    return replace(records, ledger=rows.ledger.continued(*lines, *_kept_lines(records)), findings=findings)
 
 
 def _refuse_shared_roles(rows: Rows, series: Series) -> None:
@@ -107,17 +114,17 @@ def _refuse_shared_roles(rows: Rows, series: Series) -> None:
 
 
 def _first_sieve(rows: Rows, gathering: Gathering) -> _Sieve:
-    sieve = _Sieve(gathering.sizes, gathering.sizes > 0, notes=list(gathering.notes))
+    sieve = _Sieve(gathering.sizes, gathering.sizes > 0, findings=list(gathering.findings))
     if keyless := len(rows) - len(gathering.members):
         sieve.lines.append(Line("set_aside", Message("ledger.no_key"), keyless))
-        sieve.notes.append(Message("records.no_key", count=keyless))
+        sieve.findings.append(Finding("no_key", Message("records.no_key", count=keyless), keyless))
     return sieve
 
 
 def _once(cells: np.ndarray, name: str, gathering: Gathering, sieve: _Sieve) -> np.ndarray:
     """Each record's one number or code. A record whose rows give two is set aside."""
     values, differs = gathering.once(cells, np.nan if cells.dtype.kind == "f" else -1)
-    sieve.set_aside(differs, "ledger.disagree", column=name, note="records.disagree")
+    sieve.set_aside(differs, "ledger.disagree", column=name)
     return values
 
 
@@ -163,7 +170,7 @@ def _effort(rows: Rows, series: Series, gathering: Gathering, sieve: _Sieve) -> 
 
 def _catch(catch_rows: CatchRows, series: Series, gathering: Gathering, sieve: _Sieve, effort: Floats) -> Floats:
     """Each record's catch of the target: NaN if a row names the target and gives no catch."""
-    catch = gathering.total(catch_rows, catch_rows.amount)
+    catch, column = gathering.total(catch_rows, catch_rows.amount), series.catch or ""
     with np.errstate(all="ignore"):
         invalid = (gathering.total(catch_rows, catch_rows.invalid) > 0) | np.isinf(catch / effort)
     sieve.set_aside(invalid, "ledger.bad_catch", column=series.catch)
@@ -173,19 +180,50 @@ def _catch(catch_rows: CatchRows, series: Series, gathering: Gathering, sieve: _
         unknown = catch_rows.sheet.unknown_in(series.catch or "") & np.isnan(catch_rows.amount) & ~catch_rows.unweighed
         sieve.set_aside(gathering.total(catch_rows, unknown) > 0, "ledger.unknown_catch", column=series.catch)
         empty = gathering.total(catch_rows, np.isnan(catch_rows.amount) & ~catch_rows.unweighed) > 0
-        sieve.set_aside(empty, "ledger.empty_catch", column=series.catch, note="records.empty_set_aside")
+        if count := sieve.set_aside(empty, "ledger.empty_catch", column=column):
+            sieve.findings.append(_empty_set_aside(catch_rows, column, count))
     if count := int((unweighed & sieve.left).sum()):
-        sieve.notes.append(Message("records.unweighed", count=count, column=series.catch))
+        severity = severity_of_share(count / (sieve.left & (catch != 0)).sum(), serious=np.inf, warning=0.1)
+        message = Message("records.unweighed", count=count, column=column)
+        sieve.findings.append(Finding("unweighed", message, count, severity=severity, about=column))
     return catch
 
 
-def _set_aside_empty_factors(factors: dict[str, pd.Categorical], sieve: _Sieve, *, absent: Mask) -> None:
+def _empty_set_aside(catch: CatchRows, column: str, count: int) -> Finding:
+    sheet = catch.sheet
+    return Finding(
+        "empty_set_aside",
+        Message("records.empty_set_aside", column=column, count=count),
+        count,
+        sample(sheet, np.isnan(catch.amount) & ~sheet.unknown_in(column) & sheet.kept, column),
+        (adding(Message("checks.empty_as_zero"), empty_catch="zero"),),
+        severity="serious" if by_share(sheet, count) == "serious" else "warning",
+        about=column,
+    )
+
+
+def _set_aside_empty_factors(
+    rows: Rows, series: Series, factors: dict[str, pd.Categorical], sieve: _Sieve, *, absent: Mask
+) -> None:
     """A factor that describes the catch, such as a size class, is empty in every absence: that earns a warning."""
     for name, levels in factors.items():
         absences = int((sieve.left & absent).sum())
-        sieve.set_aside(levels.codes < 0, "ledger.empty_factor", column=name)
+        sieve.set_aside(levels.codes < 0, "ledger.empty_factor", column=name, is_empty=True)
         if absences and not (sieve.left & absent).any():
-            sieve.notes.append(Message("records.factor_takes_absences", column=name, count=absences))
+            message = Message("records.factor_takes_absences", column=name, count=absences)
+            remedies = tuple(removing_factor(own) for own in series.chosen_factors[1:] if rows.main.find(own) == name)
+            sieve.findings.append(
+                Finding(
+                    "factor_takes_absences",
+                    message,
+                    absences,
+                    None,
+                    remedies,
+                    severity="serious",
+                    page="strata",
+                    about=name,
+                )
+            )
 
 
 def _covariates(rows: Rows, series: Series, gathering: Gathering, sieve: _Sieve) -> dict[str, Floats]:
@@ -193,7 +231,7 @@ def _covariates(rows: Rows, series: Series, gathering: Gathering, sieve: _Sieve)
     covariates = {}
     for name in dict.fromkeys(str(haul_column(rows, name).name) for name in series.covariates):
         covariates[name] = _once(rows.main.numbers(name), name, gathering, sieve)
-        sieve.set_aside(~np.isfinite(covariates[name]), "ledger.empty_factor", column=name)
+        sieve.set_aside(~np.isfinite(covariates[name]), "ledger.empty_factor", column=name, is_empty=True)
     return covariates
 
 
@@ -222,7 +260,11 @@ def _set_aside_unknown_cpue(cpue: Floats, catch: Floats, years: pd.Categorical, 
         by_year = [
             Message("records.count_in_year", count=int(count), year=year) for year, count in lost.items() if count
         ]
-        sieve.notes.append(Message("records.presences_unused", count=int(lost.sum()), years=by_year))
+        count, sized = int(lost.sum()), int((sieve.left & (cpue > 0)).sum())
+        message = Message("records.presences_unused", count=count, years=by_year)
+        sieve.findings.append(
+            Finding("presences_unused", message, count, severity="serious" if count >= sized / 5 else "warning")
+        )
     sieve.set_aside(np.isnan(cpue), "ledger.unknown_cpue")
 
 
@@ -251,7 +293,7 @@ def _pool_codes(rows: Rows, gathering: Gathering, sieve: _Sieve, number: int, st
     for name in step.pool:
         with located("steps.in_step", number=number, step=describe_step(step)):
             pool_codes.append(_once(codes_of(haul_column(rows, name)), name, gathering, sieve))
-        sieve.set_aside(pool_codes[-1] < 0, "ledger.empty_factor", column=name)
+        sieve.set_aside(pool_codes[-1] < 0, "ledger.empty_factor", column=name, is_empty=True)
     return pool_codes
 
 
@@ -296,13 +338,16 @@ def _refuse_unusable(records: Records, series: Series) -> None:
         raise DeltaGLMError("records.single_year", year=years[0], column=records.year)
 
 
-def _years_without_catch_rows(rows: Rows, gathering: Gathering, years: pd.Categorical, kept: Mask) -> list[Message]:
+def _years_without_catch_rows(
+    rows: Rows, series: Series, gathering: Gathering, years: pd.Categorical, kept: Mask
+) -> list[Finding]:
     """A table of catches that stops before the hauls do would pass for a collapse of the stock."""
     if rows.catches is None:
         return []
     covered = years.codes[gathering.of_catch[gathering.of_catch >= 0]]
-    bare = years.categories[np.setdiff1d(years.codes[kept], covered)]
-    return [Message("records.years_bare", years=list(bare), file=rows.catches.name)] if len(bare) else []
+    bare = list(years.categories[np.setdiff1d(years.codes[kept], covered)])
+    message = Message("records.years_bare", years=bare, file=rows.catches.name)
+    return [Finding("years_bare", message, remedies=(leaving_out(series, bare),), severity="serious")] if bare else []
 
 
 def _kept_lines(records: Records) -> list[Line]:

@@ -7,12 +7,15 @@ import numpy as np
 
 from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.errors import DeltaGLMError, located
+from deltaglm_core.findings import Finding, adding
 from deltaglm_core.locale import Message
+from deltaglm_core.records.remedies import removing_step
 from deltaglm_core.records.rows import Rows
+from deltaglm_core.records.samples import sample
 from deltaglm_core.records.sheet import Sheet
 from deltaglm_core.records.wording import at_step
 from deltaglm_core.study import Series
-from deltaglm_core.study.steps import MAX_LEVELS, Once, column_made
+from deltaglm_core.study.steps import MAX_LEVELS, Group, Once, column_made
 from deltaglm_core.tables.levels import level_text, match_level
 
 _FEWEST_FOR_A_FLAG = 20
@@ -94,51 +97,73 @@ def _target_rows(sheet: Sheet, series: Series) -> Mask:
     return levels.codes == position
 
 
-def catch_notes(catch: CatchRows, series: Series, rows: Rows, record_of_row: Integers, in_use: Mask) -> list[Message]:
+def catch_findings(
+    catch: CatchRows, series: Series, rows: Rows, record_of_row: Integers, in_use: Mask
+) -> list[Finding]:
     """What was assumed about zeros, and the ways in which steps may have made or removed absences.
 
     `record_of_row` gives the record of each row of the catch's table, taken or not, and `in_use` the records kept.
     """
-    sheet, notes = catch.sheet, []
+    sheet, column, found = catch.sheet, series.catch or "", []
     used = np.append(in_use, False)[record_of_row]
     if zeroed := int((catch.zeroed & sheet.kept & used).sum()):
         written = {sheet.find(name) for name in map(column_made, series.steps) if name and sheet.has(name)}
-        made = sheet.find(series.catch or "") in written
-        key = "records.made_empty_as_zero" if made else "records.empty_as_zero"
-        notes.append(Message(key, count=zeroed, column=series.catch))
+        made = sheet.find(column) in written
+        kind, key = (
+            ("made_empty_as_zero", "records.made_empty_as_zero") if made else ("empty_as_zero", "records.empty_as_zero")
+        )
+        shown, remedy = (
+            sample(sheet, catch.zeroed & sheet.kept, column),
+            adding(Message("checks.empty_set_aside"), empty_catch="set_aside"),
+        )
+        found.append(Finding(kind, Message(key, count=zeroed, column=column), zeroed, shown, (remedy,), about=column))
     amounts = catch.amount[used & sheet.kept & (catch.amount > 0)]
     if len(amounts) >= _FEWEST_FOR_A_FLAG and (amounts == 1).all():
-        notes.append(Message("records.flag_catch", column=series.catch))
+        found.append(
+            Finding("flag_catch", Message("records.flag_catch", column=column), severity="serious", about=column)
+        )
     lost = used & catch.caught & ~sheet.kept
     lost &= ~np.isin(record_of_row, record_of_row[used & catch.caught & sheet.kept]) if lost.any() else False
     for number in np.unique(sheet.taken[lost]):
         count = len(np.unique(record_of_row[lost & (sheet.taken == number)]))
-        notes.append(at_step(number, Message("records.made_absences", count=count)))
+        found.append(_of_absences("made_absences", Message("records.made_absences", count=count), count, number))
     if rows.catches is None:
         for number in rows.by_catch:
             gone = (sheet.taken == number) | (sheet.barred["presence"] == number)
             stays = sheet.kept & (sheet.barred["presence"] == 0)
             if count := len(np.setdiff1d(record_of_row[gone], record_of_row[stays | catch.caught])):
-                notes.append(at_step(number, Message("records.removed_absences", count=count)))
-    return notes + _species_notes(catch, series, rows)
+                found.append(
+                    _of_absences("removed_absences", Message("records.removed_absences", count=count), count, number)
+                )
+    return found + _species_findings(catch, series, rows)
 
 
-def _species_notes(catch: CatchRows, series: Series, rows: Rows) -> list[Message]:
+def _of_absences(kind: str, message: Message, count: int, step: int) -> Finding:
+    return at_step(step, Finding(kind, message, count, remedies=(removing_step(int(step)),), severity="serious"))
+
+
+def _species_findings(catch: CatchRows, series: Series, rows: Rows) -> list[Finding]:
     if series.species is None:
         return []
     levels, kept = catch.sheet.levels(series.species.column), catch.sheet.kept
     target = levels.categories[levels.codes[catch.target.argmax()]]
     others = [levels.categories[code] for code in np.flatnonzero(np.bincount(levels.codes[kept] + 1)[1:])]
     others = [name for name in others if name != target]
-    notes = []
+    found = []
     if alike := [name for name in others if "".join(name.casefold().split()) == "".join(target.casefold().split())]:
-        notes.append(Message("records.target_spellings", target=target, others=alike))
+        merging = adding(
+            Message("checks.merge_spellings"), Group(group=series.species.column, levels={target: tuple(alike)})
+        )
+        message = Message("records.target_spellings", target=target, others=alike)
+        found.append(Finding("target_spellings", message, remedies=(merging,), severity="serious"))
     if unnamed := _unnamed_catches(catch.sheet, series.catch or "", levels.codes < 0):
-        notes.append(Message("records.catch_without_species", count=unnamed, column=series.species.column))
+        message = Message("records.catch_without_species", count=unnamed, column=series.species.column)
+        found.append(Finding("catch_without_species", message, unnamed, about=series.species.column))
     if others and not series.record and rows.catches is None:
         count = int((kept & ~catch.target & (levels.codes >= 0)).sum())
-        notes.append(Message("records.no_record_key", count=count))
-    return notes
+        # It is only a note because another check offers a key, where there is one to find.
+        found.append(Finding("no_record_key", Message("records.no_record_key", count=count), count, severity="note"))
+    return found
 
 
 def _unnamed_catches(sheet: Sheet, column: str, no_species: Mask) -> int:

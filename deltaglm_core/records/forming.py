@@ -7,6 +7,7 @@ import pandas as pd
 
 from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.findings import Finding
 from deltaglm_core.locale import Message
 from deltaglm_core.records.catch import CatchRows
 from deltaglm_core.records.keys import agreed, as_read, codes_of, key_text, record_ids
@@ -27,7 +28,7 @@ class Gathering:
     of_catch: Integers
     members: Integers
     sizes: Integers
-    notes: tuple[Message, ...]
+    findings: tuple[Finding, ...]
 
     def __len__(self) -> int:
         return len(self.sizes)
@@ -59,27 +60,27 @@ class Gathering:
 def gather(rows: Rows, series: Series) -> Gathering:
     if rows.catches is None:
         of_row = of_catch = record_ids(rows.main, series.record)
-        notes = _partial_keys(rows, series, of_row)
+        findings = _partial_keys(rows, series, of_row)
     else:
         assert rows.link is not None
         of_row = np.where(rows.link.hauls < 0, -1, np.arange(len(rows.main)))
         of_catch = rows.link.haul_of_catch(rows.main.kept)
-        notes = _haul_key_notes(rows, series, of_catch)
+        findings = _haul_key_notes(rows, series, of_catch)
     members = np.flatnonzero(rows.main.kept & (of_row >= 0))
     sizes = np.bincount(of_row[members], minlength=of_row.max(initial=-1) + 1)
-    return Gathering(of_row, of_catch, members, sizes, tuple(notes))
+    return Gathering(of_row, of_catch, members, sizes, tuple(findings))
 
 
-def _partial_keys(rows: Rows, series: Series, of_row: Integers) -> list[Message]:
+def _partial_keys(rows: Rows, series: Series, of_row: Integers) -> list[Finding]:
     empty = {name: rows.main.column(name).isna().to_numpy() & rows.main.kept & (of_row >= 0) for name in series.record}
     columns = [name for name, cells in empty.items() if cells.any()]
     if not columns:
         return []
     count = int(np.logical_or.reduce(list(empty.values())).sum())
-    return [Message("records.partial_key", count=count, columns=columns)]
+    return [Finding("partial_key", Message("records.partial_key", count=count, columns=columns), count)]
 
 
-def _haul_key_notes(rows: Rows, series: Series, of_catch: Integers) -> list[Message]:
+def _haul_key_notes(rows: Rows, series: Series, of_catch: Integers) -> list[Finding]:
     """Refuse keys that cannot join the two tables."""
     assert rows.link is not None and rows.catches is not None and series.catches is not None
     keys, kept, on = rows.link.hauls, rows.main.kept, series.catches.on
@@ -94,5 +95,6 @@ def _haul_key_notes(rows: Rows, series: Series, of_catch: Integers) -> list[Mess
     copies = [number for number, step in enumerate(series.steps, 1) if isinstance(step, Distinct)]
     shared = candidates[np.isin(keys[candidates], keys[~kept & ~np.isin(rows.main.taken, copies)])]
     if len(shared):
-        return [Message("records.haul_keys_shared", count=len(shared), keys=key_text(hauls, on, shared))]
+        message = Message("records.haul_keys_shared", count=len(shared), keys=key_text(hauls, on, shared))
+        return [Finding("haul_keys_shared", message, len(shared))]
     return []

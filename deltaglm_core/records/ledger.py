@@ -12,12 +12,17 @@ Outcome = Literal["set_aside", "merged", "changed", "kept"]
 
 @dataclass(frozen=True)
 class Line:
-    """The rows that one step or rule took. `step` counts from 1; a rule has none."""
+    """The rows that one step or rule took. `step` counts from 1; a rule has none.
+
+    `empty_in` is the column for whose empty cells they went. `one_model` says that they only left one model.
+    """
 
     outcome: Outcome
     reason: Message
     rows: int
     step: int | None = None
+    empty_in: str | None = None
+    one_model: bool = False
 
 
 @dataclass(frozen=True)

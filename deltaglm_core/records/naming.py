@@ -7,6 +7,7 @@ import numpy as np
 
 from deltaglm_core.arrays import Floats
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.findings import Finding
 from deltaglm_core.locale import Message
 from deltaglm_core.records.keys import first_of_each
 from deltaglm_core.records.sheet import Sheet
@@ -39,7 +40,7 @@ class LevelFinder:
             self._absent += [] if named else [text]
         return found
 
-    def note(self) -> Message | None:
+    def absent(self) -> Finding | None:
         """A word on the values so far that named nothing, since one may be a slip of the keyboard."""
         if not self._absent:
             return None
@@ -47,9 +48,13 @@ class LevelFinder:
         folded = {text.casefold(): text for text in self._texts[:MAX_LEVELS]}
         nearest = [] if first.isdecimal() else get_close_matches(first.casefold(), folded, n=1, cutoff=0.8)
         values = {"column": self.column, "levels": self._absent, "count": len(self._absent)}
+        kind, message = "level_absent", Message("steps.level_absent", **values)
         if nearest:
-            return Message("steps.level_absent_near", nearest=folded[nearest[0]], **values)
-        return Message("steps.level_absent", **values)
+            kind, message = (
+                "level_absent_near",
+                Message("steps.level_absent_near", nearest=folded[nearest[0]], **values),
+            )
+        return Finding(kind, message, len(self._absent), about=self.column)
 
     def _years_of_levels(self, sheet: Sheet) -> Floats | None:
         try:

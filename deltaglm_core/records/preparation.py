@@ -10,12 +10,14 @@ import pandas as pd
 
 from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.findings import Finding
 from deltaglm_core.locale import Message
 from deltaglm_core.records.columns import classed, grouped, joined, repeats_of_a_total
 from deltaglm_core.records.computing import computed
 from deltaglm_core.records.keys import Link, codes_of, combined, copies_of, link_tables, record_ids
 from deltaglm_core.records.ledger import Line
 from deltaglm_core.records.naming import LevelFinder
+from deltaglm_core.records.remedies import removing_step
 from deltaglm_core.records.sheet import Sheet
 from deltaglm_core.records.wording import at_step, describe_step
 from deltaglm_core.records.zones import dropped, zoned
@@ -35,7 +37,7 @@ class Preparation:
     main: Sheet
     catches: Sheet | None
     lines: dict[Side, list[Line]] = field(default_factory=lambda: {"main": [], "catches": []})
-    notes: list[Message] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
     by_catch: list[int] = field(default_factory=list)
     _from_catch: set[str] = field(default_factory=set)
     _link: Link | None = None
@@ -102,9 +104,9 @@ class Preparation:
             case steps.Bin():
                 return sheet.with_column(step.into, classed(self._numbers(sheet, step.bin), step))
             case steps.Zones():
-                zones, notes = zoned(sheet, step)
-                for note in notes:
-                    self._note(note)
+                zones, findings = zoned(sheet, step)
+                for finding in findings:
+                    self._note(finding)
                 return sheet.with_column(step.zones, zones)
             case steps.DropPositions():
                 return sheet.without_rows(dropped(sheet, step), step=self._number)
@@ -132,7 +134,8 @@ class Preparation:
     def _derived(self, sheet: Sheet, step: steps.Derive) -> Sheet:
         values, undefined = computed(sheet, step.expression)
         if count := int((undefined & sheet.kept).sum()):
-            self._note(Message("steps.not_finite", count=count, column=step.derive))
+            message = Message("steps.not_finite", count=count, column=step.derive)
+            self._note(Finding("not_finite", message, count, about=step.derive))
         read, empty = steps.columns_read(step), np.isnan(values)
         unknown, traces = undefined | (empty & sheet.unknown_in(*read)), empty & sheet.traces_in(*read)
         return sheet.with_column(step.derive, values, unknown=unknown, traces=traces)
@@ -172,8 +175,8 @@ class Preparation:
         """A column's levels, and the positions of those in each list of values."""
         finder = LevelFinder(sheet, name, as_years=self._is_spelt_year(sheet, name))
         positions = [finder.positions(values) for values in lists]
-        if note := finder.note():
-            self._note(note)
+        if finding := finder.absent():
+            self._note(finding)
         return finder.levels, positions
 
     def _numbers(self, sheet: Sheet, name: str, among: Mask | None = None) -> Floats:
@@ -214,11 +217,15 @@ class Preparation:
         key = self.series.record
         if all(map(before.has, key)) and any(before.find(name) in made for name in key):
             counts = [len(pd.unique(record_ids(sheet, key)[sheet.kept])) for sheet in (before, after)]
-            if counts[0] > counts[1]:
-                self._note(Message("steps.records_merged", count=counts[0] - counts[1], column=list(made)))
+            if (count := counts[0] - counts[1]) > 0:
+                message, undoing = (
+                    Message("steps.records_merged", count=count, column=list(made)),
+                    removing_step(self._number),
+                )
+                self._note(Finding("records_merged", message, count, remedies=(undoing,), about=str(list(made))))
 
-    def _note(self, note: Message) -> None:
-        self.notes.append(at_step(self._number, note))
+    def _note(self, finding: Finding) -> None:
+        self.findings.append(at_step(self._number, finding))
 
 
 def _averaged(sheet: Sheet, step: steps.Average, values: Floats) -> Floats:
@@ -264,6 +271,6 @@ def _line(step: steps.AnyStep, number: int, before: Sheet, after: Sheet) -> Line
     reason = describe_step(step)
     if isinstance(step, steps.Filter) and step.only:
         count = int((after.barred[step.only] == number).sum())
-        return Line("changed", Message("ledger.one_model", step=reason, count=count), 0, number)
+        return Line("changed", Message("ledger.one_model", step=reason, count=count), 0, number, one_model=True)
     takes_rows = isinstance(step, steps.Filter | steps.Rare | steps.Distinct | steps.DropPositions)
     return Line("set_aside" if takes_rows else "changed", reason, int(before.kept.sum() - after.kept.sum()), number)

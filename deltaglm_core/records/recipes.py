@@ -18,6 +18,7 @@ from deltaglm_core.study.base import Level
 from deltaglm_core.study.expression import quoted
 from deltaglm_core.study.factors import with_factor_replaced
 from deltaglm_core.study.steps import Derive, Group, Rare
+from deltaglm_core.tables.levels import as_typed
 from deltaglm_core.tables.names import fitting_columns
 from deltaglm_core.tables.vocabulary import mentions
 from deltaglm_core.tables.words import folded, month_number
@@ -83,11 +84,6 @@ def free_column(wanted: str, columns: Sequence[str]) -> str:
     """`wanted`, or `wanted_2`… if the table has such a column."""
     candidates = (wanted, *(f"{wanted}_{number}" for number in range(2, len(columns) + 3)))
     return next(name for name in candidates if not fitting_columns(columns, name))
-
-
-def as_typed(level: str) -> Level:
-    """A level as a person would write it in a study: 2004 without quotation marks, "007" with them."""
-    return int(level) if re.fullmatch(r"0|-?[1-9][0-9]{0,14}", level) else level
 
 
 def equal_count_edges(numbers: Floats, classes: int) -> list[float]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.findings import Finding, messages
 from deltaglm_core.geography.projection import Projection
 from deltaglm_core.locale import Message
 from deltaglm_core.records.keys import agreed, codes_of
@@ -43,7 +44,7 @@ class Records:
     efforts: Floats | None = None
     catches: Floats | None = None
     ledger: Ledger = field(default_factory=lambda: Ledger("", 0))
-    notes: tuple[Message, ...] = ()
+    findings: tuple[Finding, ...] = ()
     origin: Origin | None = None
     covariates: dict[str, Floats] = field(default_factory=dict)
     km: Floats | None = None
@@ -51,6 +52,10 @@ class Records:
 
     def __len__(self) -> int:
         return len(self.cpue)
+
+    @property
+    def notes(self) -> tuple[Message, ...]:
+        return messages(self.findings)
 
     @property
     def year(self) -> str:

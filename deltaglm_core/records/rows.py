@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from deltaglm_core.errors import DeltaGLMError, located
+from deltaglm_core.findings import Finding, messages
 from deltaglm_core.locale import Message
 from deltaglm_core.records.joining import join_report
 from deltaglm_core.records.keys import Link
@@ -29,11 +30,15 @@ class Rows:
     catches: Sheet | None
     link: Link | None
     ledger: Ledger
-    notes: tuple[Message, ...]
+    findings: tuple[Finding, ...]
     by_catch: tuple[int, ...]
 
     def __len__(self) -> int:
         return int(self.main.kept.sum())
+
+    @property
+    def notes(self) -> tuple[Message, ...]:
+        return messages(self.findings)
 
     @property
     def columns(self) -> list[str]:
@@ -66,11 +71,11 @@ def prepare_rows(table: DataTable, series: Series, *, catches: DataTable | None 
     link = None
     if catches is not None and work.catches is not None:
         link = work.link()
-        lines, notes = join_report(work.main, work.catches, link, series, catches.starts)
-        work.notes += notes
+        lines, findings = join_report(work.main, work.catches, link, series, catches.starts)
+        work.findings += findings
         second = Ledger(work.catches.name, len(work.catches), (*work.lines["catches"], *lines))
         ledger = Ledger(ledger.file, ledger.total, ledger.lines, second)
-    return Rows(work.main, work.catches, link, ledger, tuple(work.notes), tuple(work.by_catch))
+    return Rows(work.main, work.catches, link, ledger, tuple(work.findings), tuple(work.by_catch))
 
 
 def _essential_columns(series: Series) -> set[str]:

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import pairwise
 
+from deltaglm_core.findings import Finding
 from deltaglm_core.locale import Message
 from deltaglm_core.records.zones import describe
 from deltaglm_core.study import steps
@@ -49,14 +51,15 @@ def describe_step(step: steps.AnyStep) -> Message:
             return Message("steps.is_pool", columns=step.pool)
 
 
-def at_step(number: int, note: Message) -> Message:
-    """A note about one step."""
-    return Message("steps.note", number=int(number), note=note)
+def at_step(number: int, finding: Finding) -> Finding:
+    """The finding, as one about a step."""
+    message = Message("steps.note", number=int(number), note=finding.message)
+    return replace(finding, message=message, page="strata", step=int(number))
 
 
-def step_notes(notes: Iterable[Message], number: int) -> list[Message]:
-    """Those of the notes that are about one step."""
-    return [note for note in notes if note.key == "steps.note" and note.values["number"] == number]
+def step_notes(findings: Iterable[Finding], number: int) -> list[Message]:
+    """What the findings say of one step."""
+    return [finding.message for finding in findings if finding.step == number]
 
 
 def _one_group(name: str, members: list[str]) -> Message:

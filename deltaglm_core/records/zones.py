@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from deltaglm_core.arrays import Floats, Mask, around
+from deltaglm_core.findings import Finding
 from deltaglm_core.geography.soundness import PositionFaults, position_faults
 from deltaglm_core.locale import Message
 from deltaglm_core.study.map_steps import DropPositions, Line, Zones, sides_of
@@ -33,7 +34,7 @@ def dropped(sheet: "Sheet", step: DropPositions) -> Mask:
     return np.any([faults[kind] for kind in step.drop_positions], axis=0)
 
 
-def zoned(sheet: "Sheet", step: Zones) -> tuple[pd.Categorical, list[Message]]:
+def zoned(sheet: "Sheet", step: Zones) -> tuple[pd.Categorical, list[Finding]]:
     """Each row's zone, and notes on the rows that have none, or two.
 
     Lines have no end, so they would give a zone to any mistyped position: those get none.
@@ -43,9 +44,10 @@ def zoned(sheet: "Sheet", step: Zones) -> tuple[pd.Categorical, list[Message]]:
         east = np.where(faults_in(sheet, step.position, land=False).sound, east, np.nan)
     zones, notes = zone_of(step, east, north), []
     if count := int((sheet.kept & (zones.codes < 0)).sum()):
-        notes.append(Message("zones.unsound" if step.lines else "zones.outside", count=count))
+        kind = "unsound" if step.lines else "outside"
+        notes.append(Finding(kind, Message("zones.unsound" if step.lines else "zones.outside", count=count), count))
     if step.polygons and (count := _in_two_polygons(step, east, north)):
-        notes.append(Message("zones.overlap", count=count))
+        notes.append(Finding("overlap", Message("zones.overlap", count=count), count))
     return zones, notes
 
 

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from deltaglm_core.records.recipes import as_typed
 from deltaglm_core.roles.columns import Columns, Kind
 from deltaglm_core.roles.making import NewSteps
 from deltaglm_core.roles.roles import numbers_in
@@ -12,7 +11,7 @@ from deltaglm_core.study.expression import quoted
 from deltaglm_core.study.models import Position
 from deltaglm_core.study.roles import Roles
 from deltaglm_core.study.steps import Drop
-from deltaglm_core.tables.levels import levels_of
+from deltaglm_core.tables.levels import as_typed, levels_of
 from deltaglm_core.tables.vocabulary import ideas_of, other_words
 
 _MOST_KILOMETRES = 20_000  # a larger coordinate is in metres

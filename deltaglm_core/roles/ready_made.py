@@ -7,7 +7,6 @@ from pathlib import PurePosixPath
 import numpy as np
 
 from deltaglm_core.indices.quarterly import part_of_year_column
-from deltaglm_core.records.recipes import as_typed
 from deltaglm_core.roles import roles
 from deltaglm_core.roles.columns import Columns
 from deltaglm_core.roles.index_errors import Scale, with_errors
@@ -18,7 +17,7 @@ from deltaglm_core.roles.yearly_tables import is_named_as_index, is_named_as_tot
 from deltaglm_core.study import Series
 from deltaglm_core.study.steps import Keep
 from deltaglm_core.tables.error_tables import error_column
-from deltaglm_core.tables.levels import levels_of
+from deltaglm_core.tables.levels import as_typed, levels_of
 from deltaglm_core.tables.names import name_key
 from deltaglm_core.tables.vocabulary import ideas_of, squeezed, words_of
 

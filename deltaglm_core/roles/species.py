@@ -10,11 +10,10 @@ import pandas as pd
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.records.columns import joined
 from deltaglm_core.records.keys import codes_of, combined
-from deltaglm_core.records.recipes import as_typed
 from deltaglm_core.roles.columns import CATCHES, Columns
 from deltaglm_core.study.base import Level
 from deltaglm_core.study.steps import MAX_LEVELS
-from deltaglm_core.tables.levels import levels_of, match_level
+from deltaglm_core.tables.levels import as_typed, levels_of, match_level
 from deltaglm_core.tables.names import fitting_columns, name_key
 from deltaglm_core.tables.vocabulary import squeezed
 

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from deltaglm_core.study.base import Level
 from deltaglm_core.tables.clock import clock_hours
 from deltaglm_core.tables.degrees import Degrees
 from deltaglm_core.tables.names import find_column
@@ -96,3 +97,8 @@ def _hours_or_degrees(text: str) -> float:
     if re.search("[:hH]|min|mn", text) and not np.isnan(hours := clock_hours(texts)[0]):
         return float(hours)
     return float(Degrees.of(texts).values[0]) if re.search("[°º]|[NSEWO]$", text) else np.nan
+
+
+def as_typed(level: str) -> Level:
+    """A level as a person would write it in a study: 2004 without quotation marks, "007" with them."""
+    return int(level) if re.fullmatch(r"0|-?[1-9][0-9]{0,14}", level) else level

@@ -9,9 +9,9 @@ import streamlit as st
 
 from deltaglm_core.checks import Status, reopened, series_status, settled
 from deltaglm_core.checks.effects import effect_of
-from deltaglm_core.checks.samples import SAMPLE_ROWS
 from deltaglm_core.findings import Finding, Remedy
 from deltaglm_core.locale import Message
+from deltaglm_core.records.samples import SAMPLE_ROWS
 from pages.ui import controls, display
 from pages.ui.sitemap import page_title
 from pages.ui.visit import Visit

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy.stats.contingency import association as cramers_v
 
-from deltaglm_core.checks.sanity import association, sanity
+from deltaglm_core.checks.sanity import all_clear, association, sanity
 from deltaglm_core.locale import Translator
 from tests.diagnostics.making import fitted, with_no_catch
 from tests.simulate import World
@@ -14,10 +14,11 @@ SOUND = World(1).sample(1, 1_000)
 
 
 def warnings_of(case):
-    verdicts = sanity(case.records, case.model)
-    assert len({verdict.check for verdict in verdicts}) == 9
-    assert all(Translator("fr")(verdict.message) != str(verdict.message) for verdict in verdicts)
-    return {verdict.check: verdict for verdict in verdicts if not verdict.passed}
+    checks = sanity(case.records, case.model)
+    assert len(checks) == 9
+    said = [*map(all_clear, checks), *(each.message for found in checks.values() for each in found)]
+    assert all(Translator("fr")(message) != str(message) for message in said)
+    return {check: found[-1] for check, found in checks.items() if found}
 
 
 @pytest.mark.parametrize("family", ["lognormal", "gamma"])

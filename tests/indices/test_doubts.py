@@ -35,7 +35,7 @@ def test_a_model_without_the_year_is_named_and_mended(half):
     records, series, result = computed(HAULS, factors=["zone"], **{half: {"terms": ["zone"]}})
     [note] = result.notes
     assert str(note).lower().startswith(f"{half} model: the year")
-    [verdict] = [verdict for verdict in sanity(records, result.model) if verdict.check == "year"]
+    [verdict] = sanity(records, result.model)["year"]
     mended = compute_series(records, verdict.remedies[0].apply(series))
     assert mended.index.values == pytest.approx(computed(HAULS, factors=["zone"])[2].index.values)
 

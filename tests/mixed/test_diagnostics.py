@@ -100,7 +100,7 @@ def test_the_cache_knows_the_size_of_a_fit(result):
 
 
 def warnings_of(analysis):
-    return {each.check: each for each in sanity(analysis.records("s"), analysis.model("s")) if not each.passed}
+    return {check: found[-1] for check, found in sanity(analysis.records("s"), analysis.model("s")).items() if found}
 
 
 def after(analysis, remedy):

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached
 from deltaglm_core.checks import series_status
-from deltaglm_core.checks.sanity import sanity
+from deltaglm_core.checks.sanity import all_clear, sanity
 from deltaglm_core.diagnostics.influence import step_indices
 from deltaglm_core.diagnostics.interactions import interaction
 from deltaglm_core.diagnostics.residuals import calibration, residuals
@@ -53,13 +53,13 @@ def model_blocks(analysis: Analysis, name: str, t: Translator) -> Iterator[Block
 
     yield Heading(t("report.diagnostics"), level=2)
     records = analysis.records(name)
-    verdicts = cached(("report sanity", analysis.series_key(name)), lambda: sanity(records, model))
+    checks = cached(("report sanity", analysis.series_key(name)), lambda: sanity(records, model))
     status = series_status(analysis, name, fit="always")
     told = {unmarked(finding.message, t) for finding in (*status.open, *status.settled)}
-    failed = [unmarked(verdict.message, t) for verdict in verdicts if not verdict.passed]
+    failed = [unmarked(finding.message, t) for found in checks.values() for finding in found]
     above = [t("report.failed_above", count=count)] if (count := sum(text in told for text in failed)) else []
     yield Bullets([*above, *(text for text in failed if text not in told)])
-    if passed := [unmarked(verdict.message, t) for verdict in verdicts if verdict.passed]:
+    if passed := [unmarked(all_clear(check), t) for check, found in checks.items() if not found]:
         yield Paragraph(" ".join(passed))
     key = "report_terms.residuals_single" if model.catch_part == "single" else "report.residuals_positive"
     yield Figure(t(key, name=name), partial(_positive_panels, records, model, t))

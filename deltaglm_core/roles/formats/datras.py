@@ -8,7 +8,6 @@ import math
 from collections.abc import Iterable
 from typing import TypeVar
 
-from deltaglm_core.records.recipes import as_typed
 from deltaglm_core.roles.columns import Columns
 from deltaglm_core.roles.formats.fields import Format, fields_of, keyed
 from deltaglm_core.roles.making import NewSteps
@@ -21,7 +20,7 @@ from deltaglm_core.study.roles import Roles, Topic
 from deltaglm_core.study.series import Species
 from deltaglm_core.study.source import Stack
 from deltaglm_core.study.steps import Blank, Derive, Keep, Once
-from deltaglm_core.tables.levels import level_text, levels_of
+from deltaglm_core.tables.levels import as_typed, level_text, levels_of
 
 S = TypeVar("S", bound=Stack)
 

@@ -7,7 +7,6 @@ from typing import Any
 
 import streamlit as st
 
-from deltaglm_core.records.recipes import as_typed
 from deltaglm_core.roles.uploads import Upload
 from deltaglm_core.study.base import Level
 from deltaglm_core.study.source import Reading
@@ -15,7 +14,7 @@ from deltaglm_core.tables import DataTable, tables_in
 from deltaglm_core.tables.describe import mark_name
 from deltaglm_core.tables.dialect import SEPARATORS
 from deltaglm_core.tables.encodings import ENCODINGS
-from deltaglm_core.tables.levels import level_text
+from deltaglm_core.tables.levels import as_typed, level_text
 from pages.ui import controls
 from pages.ui.data.matching import show_matching
 from pages.ui.data.pickers import spelled

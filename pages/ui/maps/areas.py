@@ -6,8 +6,8 @@ import streamlit as st
 
 from deltaglm_core.indices.areas import Basis, polygons_of, stratum_areas
 from deltaglm_core.records.located import position_of
-from deltaglm_core.records.recipes import as_typed
 from deltaglm_core.study.series import Weights
+from deltaglm_core.tables.levels import as_typed
 from pages.ui import controls
 from pages.ui.visit import Visit
 

@@ -5,13 +5,13 @@ from functools import partial
 import streamlit as st
 
 from deltaglm_core.checks import Status, series_status
-from deltaglm_core.checks.sanity import Verdict, sanity
+from deltaglm_core.checks.sanity import all_clear, sanity
 from deltaglm_core.diagnostics.residuals import most_extreme, residuals
 from deltaglm_core.findings import Finding
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
 from pages.ui import controls
-from pages.ui.checks import apply_remedy, show_findings
+from pages.ui.checks import show_findings
 from pages.ui.models.bench import Bench
 from pages.ui.models.remedies import show_gap_remedies
 from pages.ui.models.residuals import show_records
@@ -33,42 +33,22 @@ def show_sanity(bench: Bench, model: IndexModel) -> None:
     found = open_findings(bench)
     show_findings(visit, [finding for finding in found if finding.kind != "gaps"])
     show_gap_remedies(visit, model)
-    verdicts = bench.when_ready(lambda _: sanity(bench.records, model), "sanity", label=t("model_page.checking"))
-    if verdicts is None:
+    checks = bench.when_ready(lambda _: sanity(bench.records, model), "sanity", label=t("model_page.checking"))
+    if checks is None:
         return
     # The status has no word on the models of a series that has no index, or that uses another method.
+    failed = [finding for check, findings in checks.items() if check != "gaps" for finding in findings]
     told = {finding.message: finding for finding in status.findings}
-    failed = [verdict for verdict in verdicts if not verdict.passed]
-    for verdict in failed:
-        if verdict.message not in told and verdict.check != "gaps":
-            _show_failure(bench, verdict)
-    lesser = [told[verdict.message] for verdict in failed if verdict.message in told]
-    show_findings(visit, [finding for finding in lesser if finding not in found], brief=True)
-    if any(verdict.check == "extremes" for verdict in failed):
+    shown = {(finding.kind, finding.about) for finding in status.open}
+    lesser = [told.get(each.message, each) for each in failed if (each.kind, each.about) not in shown]
+    show_findings(visit, lesser, brief=True)
+    if checks["extremes"]:
         _show_extremes(bench, model)
-    passed = [verdict for verdict in verdicts if verdict.passed]
+    passed = [check for check, findings in checks.items() if not findings]
     with st.expander(t("model_page.checks_passed", count=len(passed)), expanded=not (found or failed), type="compact"):
-        for verdict in passed:
-            st.markdown(f":green[:material/check_circle:] {_worded(bench, verdict)}", help=_help(bench, verdict))
-
-
-def _worded(bench: Bench, verdict: Verdict) -> str:
-    check = Message(f"model_page.check_{verdict.check}")
-    return bench.visit.t("model_page.verdict", check=check, message=verdict.message)
-
-
-def _help(bench: Bench, verdict: Verdict) -> str | None:
-    return bench.visit.t(_HELP[verdict.check]) if verdict.check in _HELP else None
-
-
-def _show_failure(bench: Bench, verdict: Verdict) -> None:
-    visit, key = bench.visit, bench.visit.unique(f"verdict_{verdict.check}")
-    with st.container(border=True, key=key, gap="xsmall"):
-        st.markdown(f":orange[:material/warning:] {_worded(bench, verdict)}", help=_help(bench, verdict))
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-            for position, remedy in enumerate(verdict.remedies, 1):
-                apply = partial(apply_remedy, visit, remedy)
-                controls.button(visit, visit.t(remedy.label), on_click=apply, key=f"{key}_remedy_{position}")
+        for check in passed:
+            said = t("model_page.verdict", check=Message(f"model_page.check_{check}"), message=all_clear(check))
+            st.markdown(f":green[:material/check_circle:] {said}", help=t(_HELP[check]) if check in _HELP else None)
 
 
 def _show_extremes(bench: Bench, model: IndexModel) -> None:

@@ -6,6 +6,7 @@ import streamlit as st
 
 from deltaglm_core.checks.sanity import adding_year
 from deltaglm_core.diagnostics.remedies import describe_gaps, factors_to_merge, gap_remedies, searching_again
+from deltaglm_core.findings import messages
 from deltaglm_core.indices.doubts import models_without_year
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
@@ -46,7 +47,7 @@ def _open_grouping(visit: Visit, factor: str) -> None:
 
 
 def show_missing_year(visit: Visit, model: IndexModel, *, explain: bool = True) -> None:
-    if lacking := list(models_without_year(model)):
+    if lacking := messages(models_without_year(model)):
         if explain:
             in_none = len(lacking) == len(model.fits)
             display.notes(visit, [Message("models.no_year", year=model.year)] if in_none else lacking)

@@ -133,6 +133,6 @@ def _show_effect(visit: Visit, rows: Rows, number: int) -> None:
             if line.step == number and line.outcome == "set_aside":
                 left = ledger.total - sum(other.rows for other in ledger.lines if other.step)
                 st.markdown(visit.t("strata.effect", count=line.rows, left=left))
-            elif line.step == number and line.reason.key == "ledger.one_model":
+            elif line.step == number and line.one_model:
                 st.markdown(visit.t("strata.effect_on_model", count=line.reason.values["count"]))
-    display.notes(visit, step_notes(rows.notes, number))
+    display.notes(visit, step_notes(rows.findings, number))

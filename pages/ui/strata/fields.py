@@ -11,11 +11,10 @@ import streamlit as st
 from deltaglm_core.arrays import Floats
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.records import Rows
-from deltaglm_core.records.recipes import as_typed
 from deltaglm_core.records.sheet import Sheet
 from deltaglm_core.study.base import Level
 from deltaglm_core.study.steps import MAX_LEVELS
-from deltaglm_core.tables.levels import level_text, levels_of, match_level
+from deltaglm_core.tables.levels import as_typed, level_text, levels_of, match_level
 from pages.ui import controls
 from pages.ui.strata.draft import DRAFT, FIELD
 from pages.ui.typed import written

@@ -7,9 +7,9 @@ import pandas as pd
 import streamlit as st
 
 from deltaglm_core.records.grouping import matching_levels, read_look_up, suggested_groups
-from deltaglm_core.records.recipes import as_typed
 from deltaglm_core.study.base import Level
 from deltaglm_core.study.steps import Group
+from deltaglm_core.tables.levels import as_typed
 from pages.ui import controls
 from pages.ui.strata.draft import FIELD
 from pages.ui.strata.fields import Form, UnfinishedError

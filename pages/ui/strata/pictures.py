@@ -103,7 +103,7 @@ def _show_records(visit: Visit, analysis: Analysis, records: Records, preview: P
     st.markdown(f":blue-badge[{t('strata.preview')}] {summary}" if preview else summary, help=t("help.record"))
     if preview:
         numbers = range(1, len(preview.series.steps) + 1)
-        later = records.notes[len(rows.notes) :]
+        later = records.findings[len(rows.findings) :]
         display.notes(visit, [note for number in numbers for note in step_notes(later, number)])
     with st.container(horizontal=True, vertical_alignment="center"):
         name = _viewed_column(visit, rows, records, preview)

@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.findings import Finding
 from deltaglm_core.locale import Message
 from deltaglm_core.records import Rows
 from deltaglm_core.records.recipes import Shortcut, cruise_column, shortcuts
@@ -48,15 +49,15 @@ def show_steps(visit: Visit) -> None:
         help=t("strata.steps_help"),
     )
     rows = fault = None
-    notes: tuple[Message, ...] = ()
+    findings: tuple[Finding, ...] = ()
     with suppress(DeltaGLMError):  # the pictures' side says what is wrong
         rows, fault = sound_rows(visit, series.steps)
-        notes = rows.notes
-        notes = visit.analysis.records(visit.series_name).notes
+        findings = rows.findings
+        findings = visit.analysis.records(visit.series_name).findings
     with st.container(gap=None):
         for position in range(len(series.steps)):
             failing = fault is not None and failed_step(fault) == position + 1
-            _show_step(visit, position, rows, step_notes(notes, position + 1), failing=failing)
+            _show_step(visit, position, rows, step_notes(findings, position + 1), failing=failing)
     if rows is not None and fault is None and series.index is None:
         _show_shortcuts(visit, rows)
 

@@ -1,14 +1,11 @@
-"""What the data check's findings are made of: sample rows, and remedies."""
+"""The sample rows that a finding shows, and how much their share of the table matters."""
 
 import numpy as np
 import pandas as pd
 
 from deltaglm_core.arrays import Integers, Mask
-from deltaglm_core.findings import Finding, Remedy, Severity, adding, severity_of_share
-from deltaglm_core.locale import Message
+from deltaglm_core.findings import Severity, severity_of_share
 from deltaglm_core.records.sheet import Sheet
-
-__all__ = ["SAMPLE_ROWS", "Finding", "Remedy", "adding", "by_share", "removing_step", "sample"]
 
 SAMPLE_ROWS = 50
 
@@ -23,10 +20,3 @@ def sample(sheet: Sheet, rows: Mask | Integers, *first: str | None) -> pd.DataFr
 def by_share(sheet: Sheet, count: int, *, serious: float = 0.2) -> Severity:
     """The severity of a fault in `count` of a table's remaining rows."""
     return severity_of_share(count / max(int(sheet.kept.sum()), 1), serious=serious)
-
-
-def removing_step(number: int) -> Remedy:
-    return Remedy(
-        Message("checks.remove_step", number=number),
-        lambda series: series.changed(steps=series.steps[: number - 1] + series.steps[number:]),
-    )
