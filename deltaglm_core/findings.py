@@ -23,10 +23,10 @@ Page = Literal["data", "strata", "models", "index"]
 
 @dataclass(frozen=True, eq=False)
 class Remedy:
-    """A change to a series, and the words for its button."""
+    """A change to a series, or to the scenario that a finding is about, and the words for its button."""
 
     label: Message
-    apply: Callable[[Series], Series]
+    apply: Callable[[Any], Any]
 
 
 @dataclass(frozen=True, eq=False)

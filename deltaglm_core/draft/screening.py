@@ -37,7 +37,7 @@ _RECORDS_PER_LEVEL = 4
 _CONSTANT = 0.98
 _OF_MODELS = (
     *("factors", "presence", "positive", "single", "weights", "grid", "boundary", "at", "habitat", "resolution"),
-    *("method", "strata", "bootstrap", "variants", "draft", "robustness"),
+    *("method", "strata", "bootstrap", "variants", "draft", "robustness", "made"),
 )
 
 
