@@ -34,7 +34,8 @@ def check_data(rows: Rows, records: Records | None, series: Series) -> tuple[Fin
 
     A check that needs a column which cannot be read is passed over: building the records names that fault.
     """
-    found = list(rows.findings if records is None else records.findings)
+    with_rows = [finding for finding in rows.findings if finding.sample is not None]  # they may show the fault
+    found = with_rows if records is None else list(records.findings)
     for check in _OF_ROWS:
         with suppress(DeltaGLMError):
             found += check(rows, series)

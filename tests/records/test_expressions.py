@@ -51,7 +51,8 @@ def derived(expression, data=DATA):
     ],
 )
 def test_arithmetic_is_that_of_r(expression, expected):
-    assert cells(derived(expression).frame["result"]) == [expected]
+    # The last binary digit of a power depends on the processor's instructions.
+    assert cells(derived(expression).frame["result"]) == pytest.approx([expected], rel=3e-16, abs=0)
 
 
 @pytest.mark.parametrize("expression", ["1 / x", "log(x)", "sqrt(x - 1)", "x / x", "10 ** (400 - 400 * x)"])
