@@ -30,6 +30,34 @@ class Remedy:
 
 
 @dataclass(frozen=True, eq=False)
+class Picture:
+    """A small chart of the evidence: the table's index runs along the axis, and each column is a line or a bar.
+
+    The columns' names, like the titles, are messages or the user's own text.
+    """
+
+    table: pd.DataFrame
+    x_title: Message | str
+    y_title: Message | str
+    shape: Literal["lines", "bars", "stacked"] = "lines"
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """What only the user can know. The finding's remedies are the answers that change the series, and `no` leaves it.
+
+    Leaving it `assumes` something: a clause such as "both vessels are equally efficient". `what_ifs` show what follows
+    if that is false, where no remedy does.
+    """
+
+    asks: Message
+    no: Message
+    assumes: Message
+    pictures: tuple[Picture, ...] = ()
+    what_ifs: tuple[Remedy, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
 class Finding:
     """`count` is what the message counts. `sample` holds a few rows, indexed by their number in the table, from 1.
 
@@ -52,6 +80,12 @@ class Finding:
     years: tuple[int, ...] = ()
     facts: tuple[str | int, ...] = ()
     step: int | None = None
+    question: Question | None = None
+
+    @property
+    def alternatives(self) -> tuple[Remedy, ...]:
+        """The series as it would be if leaving it were a mistake."""
+        return (self.question and self.question.what_ifs) or self.remedies[:1]
 
     @property
     def headline(self) -> Message:

@@ -51,6 +51,12 @@ class Status:
         return tuple(found for found in self.findings if found.severity != "note" and self.is_settled(found))
 
     @property
+    def unanswered(self) -> tuple[Finding, ...]:
+        """The open questions, and those whose answer the user does not know."""
+        unsure = [found for found in self.settled if (decision := self.decision(found)) and decision.unsure]
+        return tuple(found for found in (*self.open, *unsure) if found.question)
+
+    @property
     def severity(self) -> Severity | None:
         """That of the weightiest open finding."""
         return "serious" if self.serious else "warning" if self.open else None
@@ -72,12 +78,17 @@ class Status:
         return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:16]
 
 
-def settled(study: Study, status: Status, finding: Finding, reason: str) -> Study:
+def settled(study: Study, status: Status, finding: Finding, reason: str, *, unsure: bool = False) -> Study:
     """The study with a finding accepted, for a reason that the reports will quote."""
     if not (reason := " ".join(reason.split())):
         raise DeltaGLMError("status.reason_needed")
     entry = Settled(
-        series=status.name, finding=finding.kind, about=finding.about, reason=reason, evidence=status.evidence(finding)
+        series=status.name,
+        finding=finding.kind,
+        about=finding.about,
+        reason=reason,
+        evidence=status.evidence(finding),
+        unsure=unsure,
     )
     return study.changed(settled=(*reopened(study, status, finding).settled, entry))
 

@@ -11,3 +11,4 @@ class Settled(Part):
     about: str = ""
     reason: Name
     evidence: str
+    unsure: bool = False  # the user does not know, so the other answer stays among the alternatives
