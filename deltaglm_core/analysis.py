@@ -35,6 +35,7 @@ Stage = Literal["records", "model", "series"]
 # A stage's key holds every key of the series but those listed here as first used by a later stage, or by none. A key
 # that is in no list therefore recomputes everything, and can never leave a stale index.
 _NEVER_COMPUTED = frozenset({"kind", "unit", "draft", "robustness", "catch_is_cpue", "roles", "unsure", "variants"})
+_NEVER_COMPUTED |= {"made"}
 _AFTER_MODELS = _NEVER_COMPUTED | {"bootstrap", "cv"}
 _AFTER_RECORDS = _AFTER_MODELS | {"factors", "presence", "positive", "single", "weights", "strata", "method"}
 _AFTER_RECORDS |= {"grid", "boundary", "at", "habitat", "resolution"}

@@ -11,7 +11,7 @@ from deltaglm_core.exports.bundle import SUFFIX, save_bundle
 from deltaglm_core.exports.names import safe_name
 from deltaglm_core.locale import LANGUAGES, Message
 from deltaglm_core.server.process import load_libraries
-from deltaglm_core.workspaces.history import MOST_STEPS
+from deltaglm_core.workspaces.history import MAX_STEPS
 from pages.ui import controls
 from pages.ui.history import show_history_controls
 from pages.ui.sitemap import ICONS, page_named, page_title
@@ -66,7 +66,7 @@ def save_button(visit: Visit, *, key: str, **options: Any) -> None:
         history = workspace.history  # as it is at the click: a note does not redraw the page
         study, log = history.current.study, history.log
         with suppress(Exception):  # whatever has gone wrong with the fits, the work can be saved
-            log = with_effects(workspace, history, latest=MOST_STEPS).log
+            log = with_effects(workspace, history, latest=MAX_STEPS).log
         return save_bundle(study.changed(decisions=log), workspace.files_of(history.current), with_data=complete)
 
     controls.download(
