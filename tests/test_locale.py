@@ -11,6 +11,7 @@ from typing import Literal
 import pytest
 
 from deltaglm_core.locale import LANGUAGES, Message, Translator, language_from
+from deltaglm_core.locale.catalogue import area
 from tests.message_keys import computed_keys, pattern
 
 ROOT = Path(__file__).parents[1]
@@ -54,7 +55,7 @@ def is_key(node):
 
 
 def test_every_message_has_both_languages_with_the_same_fields():
-    assert [key for key, entry in ENTRIES.items() if set(entry) != set(LANGUAGES)] == []
+    assert [key for key, entry in ENTRIES.items() if not {"en", "fr"} <= set(entry) <= set(LANGUAGES)] == []
     assert [key for key, entry in ENTRIES.items() if not all(forms(entry["en"]) + forms(entry["fr"]))] == []
     assert [
         key for key, entry in ENTRIES.items() if fields(entry["en"]) - {"count"} != fields(entry["fr"]) - {"count"}
@@ -162,3 +163,16 @@ def test_the_language_follows_the_tag():
     assert [language_from(tag) for tag in ("fr-SN", "FR", "fr_GN.UTF-8", "en-GB", "pt", None)] == ["fr"] * 3 + [
         "en"
     ] * 3
+
+
+def test_a_third_language_needs_one_line_and_falls_back_to_english(monkeypatch):
+    monkeypatch.setitem(LANGUAGES, "pt", "pt_PT")
+    monkeypatch.setitem(area("common")["year"], "pt", "Ano")
+    t = Translator(language_from("pt-CV"))
+    assert (t("common.year"), t("common.series"), t.number(-0.25)) == ("Ano", "Series", "−0,25")
+    assert t("index.cell", levels=["a", "b", 0.5]) == "a, b e 0,5"
+
+
+def test_no_code_takes_every_language_but_french_for_english(nodes):
+    compared = (node for node in nodes if isinstance(node, ast.Compare) and "language" in ast.unparse(node.left))
+    assert [ast.unparse(node) for node in compared if "'fr'" in ast.unparse(node)] == []

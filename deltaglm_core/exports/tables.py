@@ -5,7 +5,6 @@ from contextlib import suppress
 import pandas as pd
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.cache import cached
 from deltaglm_core.checks.robustness.running import robustness
 from deltaglm_core.diagnostics import distribution as spread
 from deltaglm_core.errors import DeltaGLMError
@@ -42,7 +41,7 @@ def anova_tables(analysis: Analysis, name: str) -> dict[PartName, pd.DataFrame]:
     """The sequential table of each of a series' models, computed once for all the files that show it."""
     model = analysis.series(name).model
     fits = model.fits if model else {}
-    return cached(("anova tables", analysis.series_key(name)), lambda: {part: anova(fits[part]) for part in fits})
+    return analysis.cached("series", name, lambda: {part: anova(fits[part]) for part in fits})
 
 
 def series_tables(analysis: Analysis, name: str, t: Translator) -> dict[str, pd.DataFrame]:

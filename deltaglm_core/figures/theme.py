@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
+from babel.numbers import get_group_symbol
 
 from deltaglm_core.arrays import Floats, Integers
 from deltaglm_core.locale import Translator
@@ -55,7 +56,7 @@ def _layout(t: Translator, x_title: str, y_title: str, height: int) -> dict[str,
     return {
         "template": {"layout": {"colorway": PALETTE}},
         "height": height,
-        "separators": ",\u202f" if t.language == "fr" else ".,",
+        "separators": t.decimal_mark + get_group_symbol(t.locale),
         "font": {"family": "Source Sans, Segoe UI, Helvetica, Arial, sans-serif", "size": 13, "color": INK},
         "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
         "paper_bgcolor": "white",

@@ -10,24 +10,23 @@ from functools import lru_cache
 from itertools import groupby
 from numbers import Integral, Real
 from string import Formatter
-from typing import Any, Literal
+from typing import Any
 
 from babel import Locale
 from babel.lists import format_list
-from babel.numbers import format_decimal
+from babel.numbers import format_decimal, get_decimal_symbol
 
-from deltaglm_core.locale.catalogue import template
+from deltaglm_core.locale.catalogue import LANGUAGES, template
 
-Language = Literal["en", "fr"]
-LANGUAGES: tuple[Language, ...] = ("en", "fr")
+Language = str
 
-_LOCALES = {language: Locale(language) for language in LANGUAGES}
 _LISTED_AT_MOST = 12
+_locale = lru_cache(Locale.parse)
 
 
 def language_from(tag: str | None) -> Language:
     """The language for a browser's or a system's tag, such as `fr-SN` or `en_GB.UTF-8`."""
-    return "fr" if (tag or "").lower().startswith("fr") else "en"
+    return next((language for language in LANGUAGES if (tag or "").lower().startswith(language)), "en")
 
 
 def as_ranges(numbers: Iterable[int], *, shortest: int = 3) -> list[int | str]:
@@ -41,7 +40,7 @@ def as_ranges(numbers: Iterable[int], *, shortest: int = 3) -> list[int | str]:
 
 @lru_cache(maxsize=8192)
 def _decimal(number: str, language: Language) -> str:
-    return format_decimal(Decimal(number), locale=_LOCALES[language], decimal_quantization=False).replace("-", "−")
+    return format_decimal(Decimal(number), locale=LANGUAGES[language], decimal_quantization=False).replace("-", "−")
 
 
 class Message:
@@ -93,11 +92,19 @@ class Translator:
             return self(message.key, **message.values)
         text = template(message, self.language)
         if isinstance(text, dict):
-            text = text.get(_LOCALES[self.language].plural_form(int(values["count"])), text["other"])
+            text = text.get(self.locale.plural_form(int(values["count"])), text["other"])
         return "".join(
             literal + (self._field(values[name], spec or "") if name else "")
             for literal, name, spec, _ in Formatter().parse(text)
         )
+
+    @property
+    def locale(self) -> Locale:
+        return _locale(LANGUAGES[self.language])
+
+    @property
+    def decimal_mark(self) -> str:
+        return get_decimal_symbol(self.locale)
 
     @property
     def plain(self) -> "Translator":
@@ -124,14 +131,13 @@ class Translator:
 
     def count(self, value: int) -> str:
         """A whole number with its thousands grouped."""
-        return format_decimal(int(value), locale=_LOCALES[self.language])
+        return format_decimal(int(value), locale=self.locale)
 
     def _typeset(self, number: str) -> str:
         """Python's spelling of a number, with the language's decimal mark, a true minus, and no sign on a zero."""
         if not number.strip("+-0."):
             number = number.lstrip("+-")
-        number = re.sub("^-", "−", number)
-        return number.replace(".", ",") if self.language == "fr" else number
+        return re.sub("^-", "−", number).replace(".", self.decimal_mark)
 
     def _field(self, value: Any, spec: str) -> str:
         if isinstance(value, Message):
@@ -152,5 +158,4 @@ class Translator:
         if spec != "all" and len(items) > _LISTED_AT_MOST:
             shown = _LISTED_AT_MOST - 2
             items = [*items[:shown], Message("common.others", count=len(items) - shown)]
-        locale = "fr" if self.language == "fr" else "en_GB"
-        return format_list([self._field(item, spec) for item in items], locale=locale)
+        return format_list([self._field(item, spec) for item in items], locale=self.locale)

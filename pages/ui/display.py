@@ -79,7 +79,7 @@ def choose_csv_form(visit: Visit) -> None:
 
 
 def _csv_form(visit: Visit) -> str:
-    return visit.study.export.csv or ("french_excel" if visit.language == "fr" else "plain")
+    return visit.study.export.csv or ("french_excel" if visit.t.decimal_mark == "," else "plain")
 
 
 def _worded(frame: pd.DataFrame, t: Translator, digits: int) -> Any:

@@ -145,7 +145,7 @@ def test_the_report_names_its_authors_catches_assumed_cv_and_references(every_ke
     export = every_key.study.export.changed(assumed_cv=0.35)
     study = Study.checked(authors="A. Diallo", institute="Institut", series=series, export=export)
     page = everything.report_html(Analysis(study, every_key.files), ENGLISH).decode()
-    said = ["A. Diallo · Institut", "total catch, in the unit", "assume a CV of 0.35", "Robson, D. S. (1966)"]
+    said = ["A. Diallo · Institut", "total catch, in the unit", "assume a CV of 0.35", "Maunder, M. N."]
     assert ([part for part in said if part not in page], "Wood, S. N." in page) == ([], False)
 
 

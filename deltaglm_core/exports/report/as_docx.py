@@ -88,7 +88,7 @@ def _blank(title: str, t: Translator) -> WordFile:
 
     styles = word.styles
     for language in styles.element.iter(qn("w:lang")):
-        language.set(qn("w:val"), "fr-FR" if t.language == "fr" else "en-GB")
+        language.set(qn("w:val"), str(t.locale).replace("_", "-"))
     styles["Normal"].font.name, styles["Normal"].font.size = "Arial", Pt(10)
     styles["Normal"].paragraph_format.space_after, styles["Normal"].paragraph_format.line_spacing = Pt(6), 1.1
     for name, colour in (("Heading 1", _HEADING_COLOUR), ("Heading 2", INK), ("Caption", INK), ("Subtitle", MUTED)):

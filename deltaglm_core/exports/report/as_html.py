@@ -38,8 +38,7 @@ def _resource(name: str) -> str:
 def _panels(figure: Figure) -> list[dict[str, Any]]:
     """The panels, two to a row, at the size that they have on paper: a printed chart is never redrawn."""
     drawn = figure.panels()
-    width = _TEXT_WIDTH // min(len(drawn), 2)
-    return [_panel(panel, width) for panel in drawn]
+    return [_panel(panel, _TEXT_WIDTH // min(len(drawn), 2)) for panel in drawn]
 
 
 def _panel(figure: go.Figure, width: int) -> dict[str, Any]:

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.briefing.numbers import featured
+from deltaglm_core.checks.wording import plain
 from deltaglm_core.exports.findings import statuses, summary_of
-from deltaglm_core.exports.report.document import Block, Bullets, Heading, Paragraph, unmarked
+from deltaglm_core.exports.report.document import Block, Bullets, Heading, Paragraph
 from deltaglm_core.exports.report.methods import quoted
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.scenarios import ScenarioResult
@@ -23,7 +24,7 @@ def cautions_section(analysis: Analysis, scenarios: Mapping[str, ScenarioResult]
     for status in (one for one in statuses(analysis) if one.open):
         titles = [Message("methods.quoted", text=finding.headline) for finding in status.open]
         general.append(Message("report.see_series", status=summary_of(status), titles=titles))
-    yield Bullets([unmarked(note, t) for note in general])
+    yield Bullets([plain(note, t) for note in general])
     if scenarios:
         for names, notes in merged_notes(scenarios, featured(scenarios, study.briefing.scenario)).items():
             every = len(names) == len(scenarios) > 1
@@ -37,10 +38,9 @@ def merged_notes(scenarios: Mapping[str, ScenarioResult], shown: str) -> dict[tu
     """The notes, under the scenarios that share them. Those that differ only in their figures are given once."""
     alike: dict[tuple[str, ...], dict[str, Message]] = defaultdict(dict)
     for name, result in scenarios.items():
-        for note in result.notes:
-            series = (str(note.values.get(key, "")) for key in ("name", "first", "second"))
-            subject = (note.key, *series)
-            alike[subject if name not in alike[subject] else (*subject, str(note))][name] = note
+        for found in result.findings:
+            subject = (found.kind, found.about)
+            alike[subject if name not in alike[subject] else (*subject, str(found.message))][name] = found.message
     merged: dict[tuple[str, ...], list[Message]] = defaultdict(list)
     for notes in alike.values():
         name = shown if shown in notes else next(iter(notes))

@@ -1,16 +1,13 @@
 """A report before it has a format. All of its text is plain: each format escapes it in its own way."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import count
 
 import plotly.graph_objects as go
 
-from deltaglm_core.checks.wording import plain as unmarked
 from deltaglm_core.exports.presented import Column
 from deltaglm_core.locale import Message, Translator
-
-__all__ = ["Block", "Bullets", "Contents", "Document", "Figure", "Heading", "Paragraph", "Table", "prose", "unmarked"]
 
 
 @dataclass(frozen=True)
@@ -67,7 +64,7 @@ def prose(sentences: Iterable[Message], t: Translator) -> Paragraph:
 class Document:
     title: str
     subtitle: str
-    blocks: Sequence[Block] = field(default_factory=tuple)
+    blocks: Sequence[Block] = ()
     authors: str = ""
     institute: str = ""
 

@@ -11,13 +11,14 @@ from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached
 from deltaglm_core.checks import series_status
 from deltaglm_core.checks.sanity import all_clear, sanity
+from deltaglm_core.checks.wording import plain
 from deltaglm_core.diagnostics.influence import step_indices
 from deltaglm_core.diagnostics.interactions import interaction
 from deltaglm_core.diagnostics.residuals import calibration, residuals
 from deltaglm_core.draft.naming import known_names
 from deltaglm_core.exports import readable
 from deltaglm_core.exports.report import methods
-from deltaglm_core.exports.report.document import Block, Bullets, Figure, Heading, Paragraph, Table, prose, unmarked
+from deltaglm_core.exports.report.document import Block, Bullets, Figure, Heading, Paragraph, Table, prose
 from deltaglm_core.exports.report.terms import field_labels, term_blocks
 from deltaglm_core.exports.tables import specification_of
 from deltaglm_core.figures import diagnostics
@@ -55,11 +56,11 @@ def model_blocks(analysis: Analysis, name: str, t: Translator) -> Iterator[Block
     records = analysis.records(name)
     checks = cached(("report sanity", analysis.series_key(name)), lambda: sanity(records, model))
     status = series_status(analysis, name, fit="always")
-    told = {unmarked(finding.message, t) for finding in (*status.open, *status.settled)}
-    failed = [unmarked(finding.message, t) for found in checks.values() for finding in found]
+    told = {plain(finding.message, t) for finding in (*status.open, *status.settled)}
+    failed = [plain(finding.message, t) for found in checks.values() for finding in found]
     above = [t("report.failed_above", count=count)] if (count := sum(text in told for text in failed)) else []
     yield Bullets([*above, *(text for text in failed if text not in told)])
-    if passed := [unmarked(all_clear(check), t) for check, found in checks.items() if not found]:
+    if passed := [plain(all_clear(check), t) for check, found in checks.items() if not found]:
         yield Paragraph(" ".join(passed))
     key = "report_terms.residuals_single" if model.catch_part == "single" else "report.residuals_positive"
     yield Figure(t(key, name=name), partial(_positive_panels, records, model, t))

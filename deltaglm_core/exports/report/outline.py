@@ -49,7 +49,7 @@ def report(analysis: Analysis, t: Translator) -> Document:
         Paragraph(t("report.versions", versions=[f"{name} {version}" for name, version in versions().items()])),
         Table(t("report.checksums"), readable.titled(readable.files_frame(analysis), t)),
     ]
-    today = format_date(date.today(), "long", locale="fr" if t.language == "fr" else "en_GB")
+    today = format_date(date.today(), "long", locale=t.locale)
     subtitle = t("report.subtitle", date=today, version=own_version())
     return Document(study.title or t("report.untitled"), subtitle, blocks, study.authors, study.institute)
 

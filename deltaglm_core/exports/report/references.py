@@ -18,10 +18,6 @@ _LAURENT = (
     "Laurent, A. G. (1963). The lognormal distribution and the translation method: description and estimation "
     "problems. Journal of the American Statistical Association 58: 231–235."
 )
-_ROBSON = (
-    "Robson, D. S. (1966). Estimation of the relative fishing power of individual ships. ICNAF Research Bulletin 3: "
-    "5–14."
-)
 _RUBIN = "Rubin, D. B. (1981). The Bayesian bootstrap. The Annals of Statistics 9: 130–134."
 _WOOD = (
     "Wood, S. N. (2011). Fast stable restricted maximum likelihood and marginal likelihood estimation of "
@@ -48,7 +44,6 @@ def references(study: Study) -> list[str]:
             _LO: is_lognormal,
             _STEFANSSON: is_delta,
             _LAURENT: is_lognormal and series.positive.correction == "residual",
-            _ROBSON: series.method == "robson",
             _RUBIN: series.bootstrap is not None,
             _WOOD: not series.is_factors_only,
             _THORSON: any(part.random or part.field for part in series.parts.values()),

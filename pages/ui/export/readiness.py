@@ -62,18 +62,14 @@ def check_readiness(visit: Visit) -> Readiness:
         return Readiness(series, scenarios, results=False, everything=False)
     if not run_wanted_checks(visit, series):
         return Readiness(series, scenarios, results=False, everything=False)
-    _show_unused(visit)
+    if unused := study.unused_series:
+        display.notes(visit, [Message("export.unused", names=unused)])
+        _link(visit, "scenarios")
     for name in series:
         remember_previous(visit, name)
     if not _works(partial(production_notes, analysis), faults):
         st.error(visit.t(faults[0].message), icon=":material/error:")
     return Readiness(series, scenarios, results=True, everything=not faults)
-
-
-def _show_unused(visit: Visit) -> None:
-    if unused := visit.study.unused_series:
-        display.notes(visit, [Message("export.unused", names=unused)])
-        _link(visit, "scenarios")
 
 
 def _link(visit: Visit, *pages: str) -> None:
