@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from deltaglm_core.study.base import InvalidError, Level, Name, Number, Part
+from deltaglm_core.study.made import Made
 from deltaglm_core.study.models import GridFile, ModelChoice, PartName, Position, PositiveChoice, SingleChoice, Style
 from deltaglm_core.study.roles import Roles, Topic
 from deltaglm_core.study.source import Catches, Source, Stack
@@ -89,6 +90,7 @@ class Series(Stack):
     unit: Annotated[str, Field(max_length=40)] = ""
     draft: Style | None = None
     robustness: bool = False
+    made: Made = Made()
     variants: dict[Name, "Series"] = Field(default_factory=dict)
 
     @model_validator(mode="after")
