@@ -1,6 +1,5 @@
 """A ready-made index by quarter or by month, averaged by year."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,9 +9,8 @@ from deltaglm_core.arrays import Floats
 from deltaglm_core.findings import Finding
 from deltaglm_core.locale import Message
 from deltaglm_core.tables.columns import period_of
-from deltaglm_core.tables.names import find_column, name_key
-
-_PART_OF_YEAR = re.compile(r"q|qtr?|quarter|trim|trimestre|semest(er|re)|month|mois|mes|seas(on)?|saison")
+from deltaglm_core.tables.names import find_column
+from deltaglm_core.tables.vocabulary import is_part_of_year, words_of
 
 
 @dataclass(frozen=True)
@@ -28,7 +26,7 @@ def part_of_year_column(frame: pd.DataFrame, year: str) -> str | None:
     year = find_column(frame, year)
     if period_of(frame, year) in ("quarter", "month"):
         return year if frame[year].dropna().is_unique else None
-    named = [name for name in frame.columns if name != year and _PART_OF_YEAR.fullmatch(name_key(name))]
+    named = [name for name in frame.columns if name != year and is_part_of_year(name) and len(words_of(name)) == 1]
     return next((name for name in named if not frame[[year, name]].dropna().duplicated().any()), None)
 
 

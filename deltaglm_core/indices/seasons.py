@@ -1,22 +1,19 @@
 """An index for each season of each year, for assessments that step by quarter or by month."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
 from deltaglm_core.indices.model import IndexModel, years_without_catch
 from deltaglm_core.indices.yearly import YearlyIndex
-from deltaglm_core.tables.names import name_key
+from deltaglm_core.tables.vocabulary import is_part_of_year
 
-_SEASON = re.compile(r"quarter|trimest|season|saison|semest|month|(?<![a-z])(mois|qtr|trim|q)(?![a-z])")
 _MAX_SEASONS = 12
 
 
 def season_factors(model: IndexModel) -> list[str]:
     """The chosen factors that are named as a part of the year."""
     levels = model.cells.levels
-    return [name for name in levels if _SEASON.search(name_key(name)) and 1 < len(levels[name]) <= _MAX_SEASONS]
+    return [name for name in levels if is_part_of_year(name) and 1 < len(levels[name]) <= _MAX_SEASONS]
 
 
 def varies_by_year(model: IndexModel, factor: str) -> bool:
