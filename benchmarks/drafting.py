@@ -30,7 +30,7 @@ def measure(file: Path, target: str) -> bool:
     drafted.table(name)
     fit = seconds(lambda: drafted.series(name))
     checking = seconds(lambda: robustness(drafted, name))
-    count = robustness(drafted, name).total
+    count = len(robustness(drafted, name).outcomes)
     print(f"{file.name}: one fit {fit:.1f} s")
     print(f"  the draft {drafting:.1f} s: {drafting / fit:.1f} fits (target {DRAFT_TARGET:g})")
     each = checking / count / fit

@@ -29,7 +29,6 @@ from deltaglm_core.indices.model import fit_index_model
 from deltaglm_core.indices.series import compute_series
 from deltaglm_core.indices.yearly import Z_95, YearlyIndex
 from deltaglm_core.models.formula import Formula
-from deltaglm_core.models.mixed_fit import MixedFit
 from deltaglm_core.records import Records
 from deltaglm_core.study import Series
 
@@ -61,8 +60,8 @@ def in_r(analysis: Analysis, name: str, peer: str) -> float:
     if peer == "gam":
         np.testing.assert_allclose(checks, [fit.deviance for fit in model.fits.values()], rtol=1e-4)
     elif peer == "glmmTMB":
-        assert isinstance(model.presence, MixedFit)
-        np.testing.assert_allclose(checks[0], next(iter(model.presence.engine.summaries.values())).sd or 0, rtol=1e-3)
+        assert model.presence is not None
+        np.testing.assert_allclose(checks[0], next(iter(model.presence.summaries.values())).sd or 0, rtol=1e-3)
     return taken
 
 

@@ -8,25 +8,22 @@ import pandas as pd
 from scipy import sparse
 from scipy.special import ndtr, stdtr
 
-from deltaglm_core.arrays import Floats, Integers, Mask
+from deltaglm_core.arrays import Integers, Mask
 from deltaglm_core.indices.yearly import Z_95
 from deltaglm_core.models.cells import Cells, Codes
 from deltaglm_core.models.fit import Fit
-from deltaglm_core.models.mixed_fit import MixedFit
-from deltaglm_core.models.part_fit import PartFit, on_cells
-from deltaglm_core.models.penalised import Points
+from deltaglm_core.models.part_fit import PartFit
 from deltaglm_core.models.separation import NEVER
 from deltaglm_core.models.terms import Term, main_effects, term_name
 from deltaglm_core.records.summaries import THIN
 
 INTERCEPT = "(Intercept)"
 ESTIMABLE_TOLERANCE = 1e-6
-_ROWS_AT_ONCE = 500
 
 
 def finite_cells(fit: PartFit) -> Cells:
     """A fit's cells, less those that separation takes to a probability of 0 or 1."""
-    return fit.cells.where(np.isfinite(fit.limits.link(fit.cells.codes))) if fit.separation else fit.cells
+    return fit.cells.where(np.isfinite(fit.fixed_fit.link(fit.cells.codes))) if fit.separation else fit.cells
 
 
 def reference_levels(fit: PartFit, factor: str) -> list[str]:
@@ -71,10 +68,9 @@ def _rows(fit: PartFit, term: Term, baseline: dict[str, int]) -> pd.DataFrame:
 
     # Each coefficient is a difference of predictions: a double one where both of its factors take contrasts.
     steps = main_effects(contrasted) or ((term,) if term else ())
-    if isinstance(fit, MixedFit):
-        estimate, se = _mixed_estimates(fit, _corners(codes, baseline, steps, rows=len(cells)), rows=len(cells))
-    else:
-        estimate, se = _estimates(on_cells(fit), *_differences(on_cells(fit), codes, baseline, steps, rows=len(cells)))
+    contrasts, unseen = _differences(fixed := fit.fixed_fit, codes, baseline, steps, rows=len(cells))
+    estimable = ~unseen & (np.abs(contrasts @ fixed.finite_span.probes.T) < ESTIMABLE_TOLERANCE).all(axis=1)
+    estimate, se = np.where(estimable, [contrasts @ fixed.coefficients, fit.contrast_errors(contrasts)], np.nan)
     to_zero, to_one = (
         _separated(tables, term, codes) for tables in (fit.separation.no_catch, fit.separation.no_absence)
     )
@@ -107,19 +103,6 @@ def _corners(
         yield (-1.0) ** sum(back), {**codes, **{factor: np.full(rows, baseline[factor]) for factor in reset}}
 
 
-def _mixed_estimates(fit: MixedFit, corners: Iterator[tuple[float, Codes]], *, rows: int) -> tuple[Floats, Floats]:
-    """The fixed factors' differences, with every other term left out."""
-    engine, estimate, gradients = fit.engine, np.zeros(rows), []
-    for sign, codes in corners:
-        with np.errstate(invalid="ignore"):
-            estimate = estimate + sign * engine.link(Points(codes), without=engine.extra)
-        gradients.append(
-            engine.gradient(Points(codes), np.full(rows, sign), np.arange(rows), rows, without=engine.extra)
-        )
-    se = np.linalg.norm(engine.error_loadings(sum(gradients[1:], gradients[0])), axis=1)
-    return np.where(np.isfinite(estimate), estimate, np.nan), np.where(np.isfinite(estimate), se, np.nan)
-
-
 def _differences(
     fit: Fit, codes: Mapping[str, Integers], baseline: dict[str, int], steps: Sequence[Term], *, rows: int
 ) -> tuple[sparse.csr_array, Mask]:
@@ -133,15 +116,6 @@ def _differences(
                 contrasts += sparse.csr_array(entries, shape=contrasts.shape)
                 unseen |= columns == width
     return contrasts[:, :width], unseen
-
-
-def _estimates(fit: Fit, contrasts: sparse.csr_array, unseen: Mask) -> tuple[Floats, Floats]:
-    estimable = ~unseen & (np.abs(contrasts @ fit.finite_span.probes.T) < ESTIMABLE_TOLERANCE).all(axis=1)
-    se = np.full(len(unseen), np.nan)
-    for first in range(0, len(se), _ROWS_AT_ONCE):
-        rows = slice(first, first + _ROWS_AT_ONCE)
-        se[rows] = np.linalg.norm(fit.error_loadings(contrasts[rows].toarray()), axis=1)
-    return np.where(estimable, contrasts @ fit.coefficients, np.nan), np.where(estimable, se, np.nan)
 
 
 def _separated(tables: Mapping[Term, Integers], term: Term, codes: Mapping[str, Integers]) -> Mask:

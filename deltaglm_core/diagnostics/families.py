@@ -14,13 +14,13 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
+from deltaglm_core.models.families import catch_families
 from deltaglm_core.models.mixed_fit import observations, points_of
 from deltaglm_core.models.part_fit import PartFit
 from deltaglm_core.progress import Progress, portion, silent
 from deltaglm_core.records import Records
 from deltaglm_core.records.keys import combined
 from deltaglm_core.study import Series
-from deltaglm_core.study.models import PositiveFamily, SingleFamily
 from deltaglm_core.study.treatments import with_family
 
 FOLDS = 5
@@ -85,8 +85,7 @@ def compare_families(analysis: Analysis, name: str, *, progress: Progress = sile
     counted = records.is_counted
     group, grouped_by = groups_of(records, series)
     fold = folds_of(group)
-    families: list[PositiveFamily | SingleFamily] = ["lognormal", "gamma", "tweedie"]
-    families += ["negative_binomial"] if counted else []
+    families = catch_families(counted=counted)
     if own.selections:
         series = with_search_settled(series, own)
 

@@ -2,27 +2,25 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from typing import get_args
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from deltaglm_core.arrays import Floats, Integers, sum_by
 from deltaglm_core.diagnostics.coefficients import ESTIMABLE_TOLERANCE, finite_cells
-from deltaglm_core.diagnostics.terms import contributions
 from deltaglm_core.indices.model import IndexModel, years_of
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.models.cells import Cells
 from deltaglm_core.models.design import Design, look_up
 from deltaglm_core.models.fit import Fit
-from deltaglm_core.models.formula import AnyTerm, TermKind
 from deltaglm_core.models.matrix import Span
-from deltaglm_core.models.mixed_fit import MixedFit
-from deltaglm_core.models.part_fit import PartFit, on_cells
-from deltaglm_core.models.terms import Term, in_order, main_effects
+from deltaglm_core.models.part_fit import PartFit, on_records
+from deltaglm_core.models.penalised import PenalisedFit
+from deltaglm_core.models.terms import AnyTerm, Term, in_order, main_effects
 from deltaglm_core.progress import Progress, portion, silent
 
-_KINDS = get_args(TermKind)
+_KINDS = {"fixed": 0, "slope": 1, "smooth": 2, "random": 4, "field": 5}  # any other kind enters after the smooths
 _CLASSES = 10
 
 
@@ -47,7 +45,7 @@ def step_indices(model: IndexModel, nominal: YearlyIndex, *, progress: Progress 
     ]
     distinct = {(term.kind, frozenset(term.columns)): term for term in reversed(every)}
     entering = sorted(
-        distinct.values(), key=lambda term: (_KINDS.index(term.kind), len(term.columns), every.index(term))
+        distinct.values(), key=lambda term: (_KINDS.get(term.kind, 3), len(term.columns), every.index(term))
     )
     indices, smaller = [nominal], model
     for count in range(1, len(entering)):
@@ -110,21 +108,19 @@ class Distribution:
 
 def influences(part: PartFit, cells: Cells) -> dict[Term, Influence]:
     """The influence of each term but the year. `cells` are the model's, over every chosen factor."""
-    if isinstance(part, MixedFit):
-        found = {_key(term): values for term, values in contributions(part).items()}
-        return {term: _by_record(part, term, values) for term, values in found.items() if term != (cells.year,)}
-    fit = on_cells(part)
-    cells = _own_cells(fit, cells)
-    if not len(cells):
-        return {}
-    return {term: _influence(fit, cells, term, parts) for term, parts in _contributions(fit, cells).items()}
+    fit, found = part.fixed_fit, {}
+    if len(own := _own_cells(fit, cells)):
+        found = {term: _influence(fit, own, term, parts) for term, parts in _contributions(fit, own).items()}
+    extra = on_records(part).contributions() if part.summaries else {}
+    keyed = {_key(term): values for term, values in extra.items() if term.kind != "fixed"}
+    return found | {key: _by_record(on_records(part), key, values) for key, values in keyed.items()}
 
 
 def distribution(part: PartFit, cells: Cells, factor: str) -> Distribution:
     """What the coefficient-distribution-influence plot shows for a factor that has an influence."""
-    if isinstance(part, MixedFit):
-        return _mixed_distribution(part, factor)
-    fit = on_cells(part)
+    if any(_key(term.key) == (factor,) for term in part.summaries):
+        return _distribution_by_record(on_records(part), factor)
+    fit = part.fixed_fit
     cells = _own_cells(fit, cells)
     parts = _contributions(fit, cells)[(factor,)]
     counts = cells.totals(fit.family.records(cells), (cells.year, factor))
@@ -135,13 +131,13 @@ def distribution(part: PartFit, cells: Cells, factor: str) -> Distribution:
         columns = fit.design.columns(cells.codes)[fit.design.terms.index((factor,))][member]
         gradients = np.zeros((len(seen), fit.design.width))
         gradients[:, columns] = np.eye(len(seen)) - counts.sum(axis=0) / counts.sum()
-        se = np.where(np.isnan(contribution), np.nan, np.linalg.norm(fit.error_loadings(gradients), axis=1))
+        se = np.where(np.isnan(contribution), np.nan, part.contrast_errors(sparse.csr_array(gradients)))
     levels = tuple(cells.levels[factor][code] for code in seen)
     shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
     return Distribution(_influence(fit, cells, (factor,), parts), levels, contribution, se, shares)
 
 
-def _by_record(fit: MixedFit, term: Term, contribution: Floats) -> Influence:
+def _by_record(fit: PenalisedFit, term: Term, contribution: Floats) -> Influence:
     """Separated records have no finite contribution, and stay out."""
     finite, years = np.isfinite(fit.fitted_links), years_of(fit.sample.levels)
     year, values = fit.sample.points.codes[fit.cells.year][finite], contribution[finite]
@@ -151,11 +147,11 @@ def _by_record(fit: MixedFit, term: Term, contribution: Floats) -> Influence:
     )
 
 
-def _mixed_distribution(fit: MixedFit, column: str) -> Distribution:
+def _distribution_by_record(fit: PenalisedFit, column: str) -> Distribution:
     """A covariate is shown in classes of about as many records each, and a field by its own value."""
     points, finite = fit.sample.points, np.isfinite(fit.fitted_links)
-    values = next(values for term, values in contributions(fit).items() if _key(term) == (column,))
-    if column in fit.formula.covariates or column not in points.codes:
+    values = next(values for term, values in fit.contributions().items() if _key(term) == (column,))
+    if any(column in term.needs(fit.sample.year).covariates for term in fit.extra) or column not in points.codes:
         classes = pd.qcut(points.covariates.get(column, values)[finite], _CLASSES, duplicates="drop")
         codes, names = classes.codes, [f"{each.left:.3g} – {each.right:.3g}" for each in classes.categories]
     else:
@@ -172,7 +168,8 @@ def _mixed_distribution(fit: MixedFit, column: str) -> Distribution:
 
 def _own_cells(fit: Fit, cells: Cells) -> Cells:
     """Separated records have no finite contribution, and stay out."""
-    return finite_cells(replace(fit, cells=cells.where(fit.family.records(cells) > 0)))
+    cells = fit.cells if cells.year in fit.factors else cells.where(fit.family.records(cells) > 0)
+    return finite_cells(replace(fit, cells=cells))
 
 
 def _influence(fit: Fit, cells: Cells, term: Term, parts: Floats) -> Influence:

@@ -9,9 +9,8 @@ from deltaglm_core.arrays import Floats, Integers, sum_by
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.yearly import Z_95
 from deltaglm_core.models.cells import group_by
-from deltaglm_core.models.formula import AnyTerm
-from deltaglm_core.models.mixed_fit import MixedFit, any_term
-from deltaglm_core.models.penalised import Points
+from deltaglm_core.models.part_fit import on_records
+from deltaglm_core.models.penalised import PenalisedFit, Points, Random
 from deltaglm_core.models.terms import Term
 from deltaglm_core.study.models import PartName
 
@@ -50,12 +49,11 @@ class Curve:
 
 
 def curve(model: IndexModel, part: PartName, column: str) -> Curve:
-    fit = _mixed(model, part)
-    smooth = next((smooth for smooth in fit.formula.smooths if smooth.column == column), None)
-    block, sample = fit.block("smooth" if smooth else "slope", column), fit.sample
-    low, high = smooth.period if smooth and smooth.period else fit.ranges[column]
+    fit = on_records(model.fits[part])
+    block, sample = next(term for term in fit.extra if column in term.needs(model.year).covariates), fit.sample
+    low, high = fit.summaries[block].covariate_range or fit.summaries[block].period or (0, 0)
     x = np.linspace(low, high, _CURVE_POINTS)
-    values, se = fit.engine.effect(block, Points({}, {column: x}))
+    values, se = fit.effect(block, Points({}, {column: x}))
 
     # A bin's partial residual is one scoring step from the curve, which stays finite in a bin of zeros.
     own, link = sample.points.covariates[column], fit.fitted_links
@@ -71,9 +69,9 @@ def curve(model: IndexModel, part: PartName, column: str) -> Curve:
     counts = np.bincount(bins)
     data_x = sum_by(bins, own) / counts
     step = sum_by(bins, score) / np.maximum(sum_by(bins, information), 1e-12)
-    data_y = fit.engine.effect(block, Points({}, {column: data_x}))[0] + np.clip(step, -3, 3)
+    data_y = fit.effect(block, Points({}, {column: data_x}))[0] + np.clip(step, -3, 3)
     band = values - Z_95 * se, values + Z_95 * se
-    edf = fit.engine.summaries[block].edf
+    edf = fit.summaries[block].edf
     return Curve(column, part, x, values, *band, data_x, data_y, counts, edf, model.held.get(column))
 
 
@@ -82,11 +80,11 @@ def random_effects(model: IndexModel, part: PartName, term: Term) -> pd.DataFram
 
     Effects are on the link scale.
     """
-    fit = _mixed(model, part)
+    fit = on_records(model.fits[part])
     codes, levels = fit.sample.points.codes, fit.sample.levels
-    group, member = group_by(codes, levels, term, items=fit.records)
+    group, member = group_by(codes, levels, term, items=len(fit.sample.observed))
     own = {factor: codes[factor][member] for factor in term}
-    effect, se = fit.engine.effect(fit.block("random", *term), Points(own))
+    effect, se = fit.effect(Random(term), Points(own))
     names = [" × ".join(row) for row in zip(*(np.array(levels[name])[own[name]] for name in term), strict=True)]
     columns = {"effect": effect, "lower": effect - Z_95 * se, "upper": effect + Z_95 * se}
     table = pd.DataFrame({"level": names, "records": np.bincount(group), **columns})
@@ -100,29 +98,16 @@ def sources_of_variation(model: IndexModel, part: PartName) -> pd.DataFrame:
     that of the logistic law for presence, and otherwise that of a lognormal with the records' squared CV
     (Nakagawa, Johnson and Schielzeth 2017).
     """
-    fit = _mixed(model, part)
+    fit = on_records(model.fits[part])
     finite = np.isfinite(fit.fitted_links)
-    deviations = {term: float(np.std(values[finite])) for term, values in contributions(fit).items()}
-    deviations |= {
-        any_term(block): found.sd or 0.0
-        for block, found in fit.engine.summaries.items()
-        if any_term(block).kind == "random"
-    }
+    deviations = {term: float(np.std(values[finite])) for term, values in fit.contributions().items()}
+    deviations |= {term.key: found.sd or 0.0 for term, found in fit.summaries.items() if term.kind == "random"}
     rows = [(term.name, term.kind, sd) for term, sd in deviations.items()]
     table = pd.DataFrame([*rows, ("residual", "residual", _residual_sd(fit))], columns=["term", "kind", "sd"])
     return table.assign(percent=100 * table["sd"] ** 2 / (table["sd"] ** 2).sum())
 
 
-def contributions(fit: MixedFit) -> dict[AnyTerm, Floats]:
-    """Each term's centred part of each record's linear predictor."""
-    found: dict[AnyTerm, Floats] = {}
-    for block, values in fit.engine.contributions(fit.sample.points).items():
-        term = any_term(block)
-        found[term] = found.get(term, 0.0) + np.broadcast_to(values, fit.records)
-    return {term: values for term, values in found.items() if term != ("fixed", ())}
-
-
-def _residual_sd(fit: MixedFit) -> float:
+def _residual_sd(fit: PenalisedFit) -> float:
     if fit.family.part == "presence":
         return float(np.pi / np.sqrt(3))
     if fit.family.on_log_scale:
@@ -131,9 +116,3 @@ def _residual_sd(fit: MixedFit) -> float:
     typical = np.log(np.exp(link).mean(keepdims=True))
     squared_cv = fit.dispersion * fit.family.unit_variance(typical, fit.shape) / np.exp(2 * typical)
     return float(np.sqrt(np.log1p(squared_cv[0])))
-
-
-def _mixed(model: IndexModel, part: PartName) -> MixedFit:
-    fit = model.fits[part]
-    assert isinstance(fit, MixedFit)
-    return fit

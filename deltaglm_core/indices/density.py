@@ -10,7 +10,6 @@ from deltaglm_core.geography.projection import Projection
 from deltaglm_core.indices.grid import PLACE
 from deltaglm_core.indices.model import IndexModel, years_without_catch
 from deltaglm_core.indices.places import Places
-from deltaglm_core.models.mixed_fit import MixedFit
 
 _SUM = "\0sum"
 _PLACES_AT_ONCE = 1_000
@@ -70,8 +69,7 @@ class Density:
     @cached_property
     def field_range(self) -> float:
         """The shortest range of the parts' fields that do not vanish, in km; NaN if there is none."""
-        fits = (fit for fit in self.model.fits.values() if isinstance(fit, MixedFit) and fit.formula.field)
-        summaries = [summary for fit in fits for summary in fit.field_summaries.values() if not summary.at_zero]
+        summaries = [summary for _, _, summary in self.model.term_summaries("field") if not summary.at_zero]
         return min((summary.range for summary in summaries if summary.range), default=np.nan)
 
     @cached_property

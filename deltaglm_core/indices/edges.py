@@ -8,14 +8,14 @@ from deltaglm_core.findings import Finding, severity_of_share
 from deltaglm_core.indices.grid import PLACE
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
-from deltaglm_core.models.mixed_fit import MixedFit
 
 
 def beyond_range(model: IndexModel) -> Iterator[Finding]:
     """A note for each part and covariate that is held at the edge of its range."""
     grid, held = model.specification.grid, model.specification.held
-    for part, fit in model.fits.items():
-        for column, (low, high) in fit.ranges.items() if isinstance(fit, MixedFit) else ():
+    for part, term, found in model.term_summaries():
+        if found.covariate_range:
+            column, (low, high) = term.name, found.covariate_range
             named = {"model": Message(f"common.{part}"), "column": column, "low": low, "high": high}
             if grid.places and column in grid.places.covariates:
                 values, weights = grid.places.covariates[column], grid.totals([PLACE])

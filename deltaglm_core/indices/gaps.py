@@ -46,7 +46,7 @@ def gaps(model: IndexModel) -> dict[int, Gap]:
 
 def _gap(model: IndexModel, cell: dict[str, int]) -> Gap:
     codes = {factor: np.array(code) for factor, code in cell.items()}
-    fit = next(fit for fit in model.fits.values() if np.isnan(fit.limits.link(codes)))
+    fit = next(fit for fit in model.fits.values() if np.isnan(fit.fixed_fit.link(codes)))
 
     def named(factors: Term) -> dict[str, str]:
         return {factor: model.cells.levels[factor][cell[factor]] for factor in factors}
@@ -61,7 +61,7 @@ def unlinked_levels(fit: PartFit, factor: str, through: str) -> list[str]:
     """The levels of `factor` that no chain of shared levels of `through` ties to the bulk of the fit's records."""
     cells = fit.cells
     if fit.separation:
-        cells = cells.where(np.isfinite(fit.limits.link(cells.codes)))
+        cells = cells.where(np.isfinite(fit.fixed_fit.link(cells.codes)))
     return unlinked_in(cells, fit.family.records(cells), factor, through)
 
 

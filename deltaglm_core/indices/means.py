@@ -61,7 +61,7 @@ def points_at(codes: Codes, grid: Grid, specification: Specification) -> Points:
 
 def predict(points: Points, fit: PartFit, specification: Specification) -> Prediction:
     """One part's mean, with catchability at 0 and every random part averaged over; NaN where not estimable."""
-    link, spread = fit.predict(points, specification.catchability), fit.spread(points, specification.catchability)
+    link, spread = fit.predict(points, specification.set_to_zero), fit.spread(points, specification.set_to_zero)
     if fit.family.on_log_scale and specification.correction != "none":
         residual = specification.correction == "residual"
         link = link + fit.family.log_correction(fit.dispersion if residual else fit.sampling_variance(points))
@@ -84,7 +84,7 @@ def weighted_means(
 ) -> Means:
     """The weighted mean of the product of the means of `fits`, in each group."""
     groups = prod(map(grid.size, by))
-    errors = errors and groups * sum(fit.limits.design.width for fit in fits.values()) <= _MAX_GRADIENT_ENTRIES
+    errors = errors and groups * sum(fit.fixed_fit.design.width for fit in fits.values()) <= _MAX_GRADIENT_ENTRIES
     total, total_weight = np.zeros(groups), np.zeros(groups)
     gradients: dict[PartName, Any] = {}
     unknown: dict[int, dict[str, int]] = {}
@@ -108,7 +108,7 @@ def weighted_means(
                 link, spread, _ = predictions[part]
                 finite = np.isfinite(link)
                 slope = share * (finite * fit.family.log_slope(np.where(finite, link, 0.0), spread))
-                gradient = fit.gradient(points, slope, group, groups, specification.catchability)
+                gradient = fit.gradient(points, slope, group, groups, specification.set_to_zero)
                 gradients[part] = gradients[part] + gradient if part in gradients else gradient
 
     values = np.divide(total, total_weight, out=np.full(groups, np.nan), where=total_weight > 0)

@@ -1,6 +1,6 @@
 """The fitted model behind an index. Its expected CPUE is the product of its parts' means, averaged over the grid."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -15,8 +15,9 @@ from deltaglm_core.indices.specification import Specification
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.models.cells import Cells, Levels, Tally
 from deltaglm_core.models.fit import fit_model
-from deltaglm_core.models.mixed_fit import MixedFit, fit_mixed
+from deltaglm_core.models.mixed_fit import fit_mixed
 from deltaglm_core.models.part_fit import PartFit, on_cells
+from deltaglm_core.models.penalised import ExtraTerm, TermSummary
 from deltaglm_core.models.selection import Selection
 from deltaglm_core.models.solvers import Solver
 from deltaglm_core.models.terms import Term
@@ -81,6 +82,11 @@ class IndexModel:
     def positive(self) -> PartFit:
         """The fit of `catch_part`."""
         return self.fits[self.catch_part]
+
+    def term_summaries(self, *kinds: str) -> Iterator[tuple[PartName, ExtraTerm, TermSummary]]:
+        """What each part found for its terms of these kinds, or for all but the fixed factors."""
+        for part, fit in self.fits.items():
+            yield from ((part, term, found) for term, found in fit.summaries.items() if not kinds or term.kind in kinds)
 
     def means(
         self, by: Sequence[str], *, part: PartName | None = None, grid: Grid | None = None, errors: bool = True
@@ -150,8 +156,7 @@ class IndexModel:
                 return near
             if formula.is_factors_only:
                 return fit_model(cells, formula.terms, formula.family, solver="sparse")
-            start = near if isinstance(near, MixedFit) else None
-            return fit_mixed(tally, formula, weights=weights, near=start, hold=hold, sketch=sketch, progress=stage)
+            return fit_mixed(tally, formula, weights=weights, near=near, hold=hold, sketch=sketch, progress=stage)
 
         return _assembled(specification, tally, cells, fit_part, progress)
 

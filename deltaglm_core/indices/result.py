@@ -11,7 +11,6 @@ from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.models.anova import AnovaType, anova
-from deltaglm_core.models.mixed_fit import MixedFit, any_term
 from deltaglm_core.records.ledger import Ledger
 from deltaglm_core.study.models import PartName
 
@@ -86,19 +85,11 @@ class SeriesResult:
 
     def terms_table(self) -> pd.DataFrame:
         """The columns of `terms.csv`: a row for each curve, random term and field."""
+        summaries = self.model.term_summaries() if self.model else ()
         rows = [
-            (
-                part,
-                term.name,
-                found.edf,
-                np.nan if any_term(term).kind == "smooth" else found.sd,
-                found.range,
-                found.rho,
-            )
-            for part, fit in (self.model.fits.items() if self.model else ())
-            if isinstance(fit, MixedFit)
-            for term, found in fit.engine.summaries.items()
-            if any_term(term).kind != "slope"
+            (part, term.name, found.edf, np.nan if found.sd is None else found.sd, found.range, found.rho)
+            for part, term, found in summaries
+            if term.kind != "slope"
         ]
         return pd.DataFrame(rows, columns=["model", "term", "edf", "sd", "range", "rho"])
 

@@ -25,7 +25,7 @@ def with_selected_terms(
     selection = select_terms(
         model.cells,
         factors,
-        model.specification.family_of(part),
+        model.specification.parts[part].family,
         criterion=choice.criterion,
         share=choice.share,
         admissible=_keeping_years(model, part, factors) if choice.keep_years else None,

@@ -16,7 +16,7 @@ from deltaglm_core.indices.places import grid_places
 from deltaglm_core.models.cells import Tally
 from deltaglm_core.models.families import BINOMIAL, FAMILIES, Family
 from deltaglm_core.models.formula import Formula
-from deltaglm_core.models.penalised import FIELD_KNOTS
+from deltaglm_core.models.penalised import FIELD_KNOTS, Random, Slope, Smooth, fields
 from deltaglm_core.models.terms import Term, factors_of, in_order, main_effects
 from deltaglm_core.study.models import Correction, ModelChoice, PartName
 from deltaglm_core.study.series import Series, split_term
@@ -58,6 +58,10 @@ class Specification:
     @property
     def fixed_factors(self) -> tuple[str, ...]:
         return factors_of(term for formula in self.parts.values() for term in formula.terms)
+
+    @property
+    def set_to_zero(self) -> tuple[Random, ...]:
+        return tuple(map(Random, self.catchability))
 
     def axes_of(self, part: PartName) -> tuple[str, ...]:
         """The factors on which a part's predictions in the index depend."""
@@ -102,12 +106,13 @@ def specify(tally: Tally, series: Series, files: PlaceFiles | None = None) -> Sp
         return in_order(spelled(split_term(term, set(series.chosen_factors))) for term in names)
 
     def formula_of(choice: ModelChoice) -> Formula:
-        slopes = tuple(find_column(covariates, name) for name in choice.slopes)
-        smooths = tuple(smooth.changed(column=find_column(covariates, smooth.column)) for smooth in choice.curves)
-        family = FAMILIES[getattr(choice, "family", BINOMIAL.name)]
-        random = tuple(spelled(split_term(term, set(series.chosen_factors))) for term in choice.random)
-        knots = FIELD_KNOTS * (2 if series.resolution == "fine" else 1)
-        formula = Formula(family, terms_of(choice.listed), slopes, smooths, random, choice.field, knots)
+        extra = (
+            *(Slope(find_column(covariates, name)) for name in choice.slopes),
+            *(Smooth(find_column(covariates, each.column), each.knots, each.period) for each in choice.curves),
+            *(Random(spelled(split_term(term, set(series.chosen_factors)))) for term in choice.random),
+            *(fields(choice.field, FIELD_KNOTS * (2 if series.resolution == "fine" else 1)) if choice.field else ()),
+        )
+        formula = Formula(FAMILIES[getattr(choice, "family", BINOMIAL.name)], terms_of(choice.listed), extra)
         if choice.terms is not None:
             return formula.with_terms([(year,)]) if choice.terms == "auto" else formula
         taken = {*formula.covariates, *(term[0] for term in formula.random if len(term) == 1)} - {year}

@@ -12,9 +12,9 @@ from deltaglm_core.models.cells import Cells
 from deltaglm_core.models.deviances import Deviances
 from deltaglm_core.models.fit import Fit
 from deltaglm_core.models.matrix import Matrix, Span
-from deltaglm_core.models.mixed_fit import MixedFit
 from deltaglm_core.models.part_fit import PartFit, on_cells
-from deltaglm_core.models.penalised import penalised_anova
+from deltaglm_core.models.penalised import PenalisedFit
+from deltaglm_core.models.penalised.anova import penalised_anova
 from deltaglm_core.models.solvers import by_newton
 from deltaglm_core.models.terms import Term, contains, term_name
 from deltaglm_core.progress import Progress, silent
@@ -31,8 +31,8 @@ def anova(part: PartFit, *, kind: AnovaType = "I", progress: Progress = silent) 
     from the whole model, under sum contrasts. A mixed model has type I only, with effective degrees of freedom and
     approximate tests.
     """
-    if isinstance(part, MixedFit) and kind == "I":
-        return penalised_anova(part.engine, part.sample, progress)
+    if isinstance(part, PenalisedFit) and kind == "I":
+        return penalised_anova(part, progress)
     fit = on_cells(part)
     deviances = Deviances(fit.cells, fit.family)
     changes = {"I": _sequential, "II": _after_the_others, "III": _from_the_whole}[kind](fit, deviances)

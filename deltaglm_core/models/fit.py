@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg import lapack, solve_triangular
 
 from deltaglm_core.arrays import Floats, Integers, Mask, block_sums
@@ -15,12 +16,12 @@ from deltaglm_core.models.cells import Cells, Codes
 from deltaglm_core.models.design import Design
 from deltaglm_core.models.families import Family
 from deltaglm_core.models.matrix import Span, cholesky
+from deltaglm_core.models.points import Points
 from deltaglm_core.models.separation import NEVER, Separation, joint_separation, separate_by_counting
 from deltaglm_core.models.solvers import Solver, solve
 from deltaglm_core.models.terms import Term, factors_of, formula, in_order
 
-if TYPE_CHECKING:
-    from deltaglm_core.models.penalised import Points
+_ROWS_AT_ONCE = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +66,11 @@ class Fit:
         return np.nan
 
     @property
-    def limits(self) -> "Fit":
+    def summaries(self) -> dict[Any, Any]:
+        return {}
+
+    @property
+    def fixed_fit(self) -> "Fit":
         return self
 
     @property
@@ -94,21 +99,26 @@ class Fit:
         columns = self.design.columns(codes)
         return np.asarray(sum(self._covariance[first, second] for first, second in product(columns, repeat=2)))
 
-    def predict(self, points: "Points", without: tuple[Term, ...] = ()) -> Floats:
+    def predict(self, points: Points, without: object = ()) -> Floats:
         return self.link(points.codes)
 
-    def spread(self, points: "Points", without: tuple[Term, ...] = ()) -> float:
+    def spread(self, points: Points, without: object = ()) -> float:
         return 0.0
 
-    def sampling_variance(self, points: "Points") -> Floats:
+    def sampling_variance(self, points: Points) -> Floats:
         return self.link_variance(points.codes)
 
-    def gradient(
-        self, points: "Points", slope: Floats, group: Integers, groups: int, without: tuple[Term, ...]
-    ) -> Floats:
+    def gradient(self, points: Points, slope: Floats, group: Integers, groups: int, without: object) -> Floats:
         width = self.design.width + 1
         sums = (block_sums(slope, group * width + own, groups * width) for own in self.design.columns(points.codes))
         return np.reshape(sum(sums), (groups, width))
+
+    def contrast_errors(self, contrasts: sparse.csr_array) -> Floats:
+        chunks = (contrasts[first : first + _ROWS_AT_ONCE] for first in range(0, contrasts.shape[0], _ROWS_AT_ONCE))
+        return np.concatenate([[], *(np.linalg.norm(self.error_loadings(rows.toarray()), axis=1) for rows in chunks)])
+
+    def fitted_means(self, cells: Cells) -> Floats:
+        return self.family.fitted(self.link(cells.codes))
 
     def jointly_separated_cell(self) -> dict[str, str]:
         """The levels of one cell that is separated although none of its levels is. There must be one."""

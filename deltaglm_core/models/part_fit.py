@@ -1,24 +1,27 @@
 """What the index and the diagnostics ask of a fit, whichever engine made it."""
 
-from typing import TYPE_CHECKING, Any, Protocol
+from collections.abc import Mapping
+from typing import Any, Protocol
+
+from scipy import sparse
 
 from deltaglm_core.arrays import Floats, Integers
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.models.cells import Cells
 from deltaglm_core.models.families import Family
 from deltaglm_core.models.fit import Fit
+from deltaglm_core.models.penalised import ExtraTerm, PenalisedFit, Points, TermSummary
 from deltaglm_core.models.separation import Separation
 from deltaglm_core.models.terms import Term
 
-if TYPE_CHECKING:
-    from deltaglm_core.models.penalised import Points
+Extra = tuple[ExtraTerm, ...]
 
 
 class PartFit(Protocol):
-    """One fitted part of a model. `Fit` is that of fixed factors, on cells; `MixedFit` is that of any other.
+    """One fitted part of a model. `Fit` is that of fixed factors, on cells; `PenalisedFit` is any other.
 
     `terms`, `factors`, `cells` and `separation` are those of the fixed factors. A `Points` holds levels, covariates
-    and positions in arrays that broadcast together. `without` names the random terms that are set to 0.
+    and positions in arrays that broadcast together. `without` names the extra terms that are set to 0.
     """
 
     @property
@@ -49,19 +52,29 @@ class PartFit(Protocol):
     def converged(self) -> bool: ...
 
     @property
-    def limits(self) -> Fit:
-        """A fit of the fixed factors alone. Its link is NaN, or infinite, exactly where this fit's is."""
+    def summaries(self) -> Mapping[ExtraTerm, TermSummary]:
+        """What it found for each term beyond the fixed factors."""
 
-    def predict(self, points: "Points", without: tuple[Term, ...] = ()) -> Floats:
+    @property
+    def fixed_fit(self) -> Fit:
+        """The fixed factors' design and coefficients. Its link is NaN, or infinite, exactly where this fit's is."""
+
+    def contrast_errors(self, contrasts: sparse.csr_array) -> Floats:
+        """The standard error of each row times the coefficients of `fixed_fit`."""
+
+    def fitted_means(self, cells: Cells) -> Floats:
+        """The mean fitted y of each cell's records, for an effort of 1."""
+
+    def predict(self, points: Points, without: Extra = ()) -> Floats:
         """The linear predictor, for an effort of 1: infinite in the limit of separation, NaN where not estimable."""
 
-    def spread(self, points: "Points", without: tuple[Term, ...] = ()) -> Floats | float:
+    def spread(self, points: Points, without: Extra = ()) -> Floats | float:
         """The variance that the random parts leave around `predict`, which an index averages over."""
 
-    def sampling_variance(self, points: "Points") -> Floats:
+    def sampling_variance(self, points: Points) -> Floats:
         """The variance of the estimated linear predictor."""
 
-    def gradient(self, points: "Points", slope: Floats, group: Integers, groups: int, without: tuple[Term, ...]) -> Any:
+    def gradient(self, points: Points, slope: Floats, group: Integers, groups: int, without: Extra) -> Any:
         """For each group, the sum of its points' design rows times `slope`. Those of several blocks add up."""
 
     def error_loadings(self, gradients: Any) -> Floats:
@@ -72,4 +85,10 @@ def on_cells(fit: PartFit) -> Fit:
     """The fit, for what only a model of fixed factors can do: searches, and tests of types II and III."""
     if not isinstance(fit, Fit):
         raise DeltaGLMError("models.needs_factors_only")
+    return fit
+
+
+def on_records(fit: PartFit) -> PenalisedFit:
+    """The fit, for a question about one of its `summaries`' terms."""
+    assert isinstance(fit, PenalisedFit)
     return fit

@@ -2,8 +2,20 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import combinations
+from typing import NamedTuple
 
 Term = tuple[str, ...]
+
+
+class AnyTerm(NamedTuple):
+    """A term of any kind, by name: `fixed`, or an `ExtraTerm`'s kind. `columns` are its factors or its covariate."""
+
+    kind: str
+    columns: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        return term_name(self.columns) or self.kind
 
 
 def term_name(term: Term) -> str:

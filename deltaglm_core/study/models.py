@@ -11,6 +11,7 @@ PartName = Literal["presence", "positive", "single"]
 Criterion = Literal["aic", "bic", "share"]
 PositiveFamily = Literal["lognormal", "gamma"]
 SingleFamily = Literal["tweedie", "negative_binomial"]
+FamilyName = PositiveFamily | SingleFamily
 Correction = Literal["residual", "fit", "none"]
 Style = Literal["modern", "classical"]
 FieldKind = Literal["spatial", "spatiotemporal", "ar1"]

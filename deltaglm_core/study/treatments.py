@@ -6,16 +6,16 @@ a model of factors alone loses what only such a model can have: the bootstrap, t
 """
 
 from collections.abc import Iterable, Sequence
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from deltaglm_core.study.models import (
+    FamilyName,
     FieldKind,
     ModelChoice,
     PartName,
     PositiveChoice,
     PositiveFamily,
     SingleChoice,
-    SingleFamily,
     Smooth,
 )
 from deltaglm_core.study.series import Series, split_term
@@ -125,13 +125,13 @@ def with_part(series: Series, part: PartName, **keys: Any) -> Series:
     return _with_parts(series, {part: _changed(series.parts[part], set(series.chosen_factors), **keys)})
 
 
-def family_of(series: Series) -> PositiveFamily | SingleFamily:
+def family_of(series: Series) -> FamilyName:
     return series.single.family if series.single else series.positive.family
 
 
-def with_family(series: Series, family: PositiveFamily | SingleFamily) -> Series:
+def with_family(series: Series, family: FamilyName) -> Series:
     """The series under another family. A single model takes the terms of both the others, and gives them its own."""
-    if family in ("lognormal", "gamma"):
+    if family in get_args(PositiveFamily):
         if not series.single:
             return series.changed(positive=series.positive.changed(family=family))
         keys = {key: getattr(series.single, key) for key in _TERM_KEYS}

@@ -55,7 +55,7 @@ def test_catchability_is_averaged_over_and_not_set_to_zero(tmp_path):
     result = analysis_of(tmp_path, FLEET, **both(terms=["year"], random=["vessel", "vessel:year"])).series("s")
     model, sd = result.model, result.terms_table().groupby("model")["sd"].agg(lambda sd: np.sqrt((sd**2).sum()))
     logit, log = (
-        fit.predict(Points({"year": np.arange(6)}), model.specification.catchability) for fit in model.fits.values()
+        fit.predict(Points({"year": np.arange(6)}), model.specification.set_to_zero) for fit in model.fits.values()
     )
     z = np.linspace(-8, 8, 1601)[:, None]
     p = np.average(expit(logit + sd["presence"] * z), weights=np.exp(-(z[:, 0] ** 2) / 2), axis=0)

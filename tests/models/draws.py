@@ -3,6 +3,10 @@
 import numpy as np
 from scipy.special import expit
 
+from deltaglm_core.models.families import FAMILIES
+
+CELL_FAMILIES = {name: family for name, family in FAMILIES.items() if family.part != "single"}
+
 
 def draw(generator, family, link, dispersion=1.0, shape=np.nan):
     mean = np.exp(link)

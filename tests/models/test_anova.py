@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 
 from deltaglm_core.models.anova import anova, stars
-from deltaglm_core.models.families import CELL_FAMILIES, LOGNORMAL
+from deltaglm_core.models.families import LOGNORMAL
 from deltaglm_core.models.fit import fit_model
+from tests.models.draws import CELL_FAMILIES
 from tests.simulate import World, cells_of
 
 REFERENCE = Path(__file__).parent / "r_reference"

@@ -6,8 +6,10 @@ from scipy import integrate, stats
 from scipy.special import expit
 
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.models.families import BINOMIAL, FAMILIES, GAMMA, LOGNORMAL, NEGATIVE_BINOMIAL, TWEEDIE
+from deltaglm_core.models.families import BINOMIAL, FAMILIES, GAMMA, LOGNORMAL
 from tests.models.draws import draw
+
+TWEEDIE = FAMILIES["tweedie"]
 
 SETTINGS = {
     "binomial": (1.0, np.nan),
@@ -35,7 +37,7 @@ def slope(function, at, step=1e-6):
         (BINOMIAL, lambda y, link: stats.bernoulli.logpmf(y, expit(link))),
         (LOGNORMAL, lambda y, link: stats.lognorm.logpdf(y, np.sqrt(0.7), scale=np.exp(link))),
         (GAMMA, lambda y, link: stats.gamma.logpdf(y, 1 / 0.7, scale=0.7 * np.exp(link))),
-        (NEGATIVE_BINOMIAL, lambda y, link: stats.nbinom.logpmf(y, 0.8, 0.8 / (0.8 + np.exp(link)))),
+        (FAMILIES["negative_binomial"], lambda y, link: stats.nbinom.logpmf(y, 0.8, 0.8 / (0.8 + np.exp(link)))),
     ],
 )
 def test_densities_are_scipys(family, law):
@@ -101,7 +103,7 @@ def test_residuals_of_the_true_model_are_standard(name):
     assert family.pearson_residuals(observed, link, shape).var() == pytest.approx(dispersion, rel=0.1)
 
 
-@pytest.mark.parametrize("family", [BINOMIAL, TWEEDIE, NEGATIVE_BINOMIAL])
+@pytest.mark.parametrize("family", [BINOMIAL, TWEEDIE, FAMILIES["negative_binomial"]])
 def test_a_record_at_the_limit_of_separation_has_ordinary_residuals(family):
     nothing, limit, (dispersion, shape) = np.zeros(500), np.full(500, -np.inf), SETTINGS[family.name]
     assert stats.kstest(family.quantile_residuals(nothing, limit, dispersion, shape), "norm").pvalue > 0.01
@@ -127,6 +129,6 @@ def test_averages_keep_the_limits():
 
 
 def test_fractional_counts_are_refused():
-    NEGATIVE_BINOMIAL.check(np.array([0, 3, 0.1 * 3 * 10]))
+    FAMILIES["negative_binomial"].check(np.array([0, 3, 0.1 * 3 * 10]))
     with pytest.raises(DeltaGLMError, match=r"2 catches are not \(for example 2\.5\)"):
-        NEGATIVE_BINOMIAL.check(np.array([0, 2.5, 1, 0.3]))
+        FAMILIES["negative_binomial"].check(np.array([0, 2.5, 1, 0.3]))

@@ -10,8 +10,9 @@ from scipy.optimize import linprog
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.models.cells import Tally
-from deltaglm_core.models.families import BINOMIAL, CELL_FAMILIES, GAMMA, LOGNORMAL
+from deltaglm_core.models.families import BINOMIAL, GAMMA, LOGNORMAL
 from deltaglm_core.models.fit import fit_model
+from tests.models.draws import CELL_FAMILIES
 from tests.simulate import World, cells_of, records_of, table_of
 
 MODELS = [

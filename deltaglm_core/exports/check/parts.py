@@ -6,8 +6,8 @@ from typing import Any
 from deltaglm_core.exports.check.data import Names
 from deltaglm_core.exports.r_text import Code
 from deltaglm_core.indices.specification import Specification
-from deltaglm_core.models.mixed_fit import MixedFit
-from deltaglm_core.models.part_fit import PartFit
+from deltaglm_core.models.part_fit import PartFit, on_records
+from deltaglm_core.models.penalised import PenalisedFit, Smooth
 from deltaglm_core.models.penalised.terms.field import FieldBasis
 from deltaglm_core.models.terms import Term
 from deltaglm_core.study.models import PartName
@@ -21,32 +21,33 @@ def model_settings(specification: Specification, fits: Mapping[PartName, PartFit
     for part, formula in specification.parts.items():
         terms = " + ".join(":".join(names.factors[factor] for factor in term) for term in formula.terms)
         parts.append({"name": part, "family": formula.family.name, "terms": Code(f"~ {terms or 1}")})
-        if isinstance(fit := fits.get(part), MixedFit):
-            parts[-1] |= _mixed(fit, specification.catchability, names)
+        if part in fits and not formula.is_factors_only:
+            parts[-1] |= _mixed(on_records(fits[part]), specification.catchability, names)
     axes = dict.fromkeys(names.factors[name] for part in specification.parts for name in specification.axes_of(part))
     settings = {"parts": parts, "axes": tuple(axes), "correction": specification.correction}
     held = {names.covariates[name]: value for name, value in specification.held.items()}
     return settings | {"held": held} if held else settings
 
 
-def _mixed(fit: MixedFit, catchability: tuple[Term, ...], names: Names) -> Settings:
-    formula, engine = fit.formula, fit.engine
+def _mixed(fit: PenalisedFit, catchability: tuple[Term, ...], names: Names) -> Settings:
     smooths = [
         {
             "column": names.covariates[smooth.column],
             "knots": smooth.knots,
             **({"period": smooth.period} if smooth.period else {}),
-            "smoothing": engine.summaries[fit.block("smooth", smooth.column)].smoothing,
+            "smoothing": found.smoothing,
         }
-        for smooth in formula.smooths
+        for smooth, found in fit.summaries.items()
+        if isinstance(smooth, Smooth)
     ]
     random = [
         {
-            "factors": tuple(names.factors[factor] for factor in term),
-            "catchability": term in catchability,
-            "sd": engine.summaries[fit.block("random", *term)].sd,
+            "factors": tuple(names.factors[factor] for factor in term.columns),
+            "catchability": term.columns in catchability,
+            "sd": found.sd,
         }
-        for term in formula.random
+        for term, found in fit.summaries.items()
+        if term.kind == "random"
     ]
     fields = [
         {
@@ -54,14 +55,14 @@ def _mixed(fit: MixedFit, catchability: tuple[Term, ...], names: Names) -> Setti
             "centre": basis.lattice.centre,
             **{key: getattr(found, key) or 0.0 for key in ("spacing", "range", "knot_sd", "sd", "rho")},
         }
-        for term, found in fit.field_summaries.items()
-        if isinstance(basis := engine.bases[term], FieldBasis)
+        for term, found in fit.summaries.items()
+        if isinstance(basis := fit.bases[term], FieldBasis)
     ]
     optional = {
-        "slopes": tuple(names.covariates[column] for column in formula.slopes),
+        "slopes": tuple(names.covariates[term.name] for term in fit.extra if term.kind == "slope"),
         "smooths": smooths,
         "random": random,
         "fields": fields,
         "shape": fit.family.shape_range and fit.shape,
     }
-    return {"dispersion": fit.dispersion / engine.rescaling} | {key: value for key, value in optional.items() if value}
+    return {"dispersion": fit.dispersion / fit.rescaling} | {key: value for key, value in optional.items() if value}

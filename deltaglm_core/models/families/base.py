@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from deltaglm_core.arrays import Floats
+from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.models.cells import Cells
 from deltaglm_core.study.models import PartName
 
@@ -39,6 +40,12 @@ class Family(ABC):
     """Whether it is least squares on logs: one step fits it, and its mean needs a correction."""
     shape_range: ClassVar[tuple[float, float] | None] = None
     first_shape: ClassVar[float] = np.nan
+    shape_symbol: ClassVar[str] = ""
+    needs_counts: ClassVar[bool] = False
+
+    def is_strained(self, shape: float) -> bool:
+        """Whether the shape has ended on a bound, so that the records ask for a law beyond this family."""
+        return any(abs(np.log(shape / bound)) < 2e-3 for bound in self.shape_range or ())
 
     # Predictions
 
@@ -64,8 +71,11 @@ class Family(ABC):
 
     # Records
 
-    def check(self, observed: Floats) -> None:  # noqa: B027
+    def check(self, observed: Floats) -> None:
         """Raise `DeltaGLMError` if the family cannot describe these values."""
+        if self.needs_counts and (fractional := ~np.isclose(observed, np.round(observed), 1e-8, 1e-8)).any():
+            example = float(observed[fractional][0])
+            raise DeltaGLMError("penalised.fractional_counts", count=int(fractional.sum()), example=f"{example:.10g}")
 
     def modelled(self, observed: Floats) -> Floats:
         """y."""

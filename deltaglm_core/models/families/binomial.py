@@ -83,9 +83,6 @@ class Binomial(Family):
     def _from_statsmodels(self, families: Any) -> Any:
         return families.Binomial()
 
-    def records(self, cells: Cells) -> Floats:
-        return cells.presences + cells.absences
-
     def response(self, cells: Cells) -> Floats:
         return cells.presences / self.records(cells)
 

@@ -44,9 +44,6 @@ class Gamma(Family):
     def _from_statsmodels(self, families: Any) -> Any:
         return families.Gamma(families.links.Log())
 
-    def response(self, cells: Cells) -> Floats:
-        return cells.sum_cpue / cells.positives
-
     def score_and_information(self, cells: Cells, link: Floats) -> tuple[Floats, Floats]:
         ratio = cells.sum_cpue / self.glm.fitted(link)
         return ratio - cells.positives, ratio

@@ -4,7 +4,6 @@ import numpy as np
 from scipy.special import betainc, digamma, gammaln, xlogy
 
 from deltaglm_core.arrays import Floats
-from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.models.families.base import Family, Triple
 
 
@@ -15,12 +14,12 @@ class NegativeBinomial(Family):
     has_dispersion = False
     shape_range = (1e-4, 1e5)
     first_shape = 1.0
+    shape_symbol = "θ"
+    needs_counts = True
 
-    def check(self, observed: Floats) -> None:
-        fractional = np.abs(observed - np.round(observed)) > 1e-8 * np.maximum(observed, 1)
-        if fractional.any():
-            example = float(observed[fractional][0])
-            raise DeltaGLMError("penalised.fractional_counts", count=int(fractional.sum()), example=f"{example:.10g}")
+    def is_strained(self, shape: float) -> bool:
+        """The upper bound is the Poisson, which is a sound law for counts."""
+        return shape < 1 and super().is_strained(shape)
 
     def tails(self, y: Floats, link: Floats, dispersion: float, shape: float) -> Triple:
         mean = np.exp(link)

@@ -20,6 +20,7 @@ class Tweedie(Family):
     in_r = "tw()"
     shape_range = (1.01, 1.99)
     first_shape = 1.5
+    shape_symbol = "p"
 
     def tails(self, y: Floats, link: Floats, dispersion: float, shape: float) -> Triple:
         mean = np.exp(link)

@@ -11,16 +11,16 @@ from deltaglm_core.models.design import Design
 from deltaglm_core.models.matrix import Indicators, Span
 from deltaglm_core.models.penalised.cholesky import triangular_root
 from deltaglm_core.models.penalised.equations import entries_of
-from deltaglm_core.models.penalised.fit import AnyTerm, PenalisedFit
+from deltaglm_core.models.penalised.fit import Block, PenalisedFit
 from deltaglm_core.models.penalised.fitting import fit_penalised, fixed_design
-from deltaglm_core.models.penalised.points import Sample, all_of
 from deltaglm_core.models.penalised.pools import Pools, pooled
 from deltaglm_core.models.penalised.terms.base import Entries, ExtraTerm
+from deltaglm_core.models.points import all_of
 from deltaglm_core.models.terms import Term, term_name
 from deltaglm_core.progress import Progress, portion, silent
 
 
-def penalised_anova(fit: PenalisedFit, sample: Sample, progress: Progress = silent) -> pd.DataFrame:
+def penalised_anova(fit: PenalisedFit, progress: Progress = silent) -> pd.DataFrame:
     """A row for each fixed term, then each slope and smooth, then each random term and field, and the residual.
 
     A term's `deviance` is the fall when it joins those before it, with the shape held at the full model's. An extra
@@ -28,11 +28,11 @@ def penalised_anova(fit: PenalisedFit, sample: Sample, progress: Progress = sile
     they allow for the random terms. A random term or a field has a restricted likelihood-ratio test as it joins.
     """
     extra = sorted(fit.extra, key=lambda term: fit.bases[term].random)
-    steps = list(_steps(fit, sample, extra, progress))
-    pools = pooled(sample, fit.family, all_of(basis.needs for basis in fit.bases.values()))
+    steps = list(_steps(fit, extra, progress))
+    pools = pooled(fit.sample, fit.family, all_of(basis.needs for basis in fit.bases.values()))
     misfits = [_fixed_misfit(fit, pools, fit.terms[:count]) for count in range(len(fit.terms) + 1)]
     rows = []
-    listed: list[AnyTerm] = [*fit.terms, *extra]
+    listed: list[Block] = [*fit.terms, *extra]
     for number, term in enumerate(listed):
         before, after = steps[number : number + 2]
         if isinstance(term, ExtraTerm):
@@ -56,15 +56,15 @@ class _Step:
 
     def __init__(self, fit: PenalisedFit) -> None:
         self.deviance, self.criterion = fit.deviance, fit.criterion
-        self.rank, self.parameters = fit.limits.rank, len(fit.estimates)
+        self.rank, self.parameters = fit.fixed_fit.rank, len(fit.estimates)
 
 
-def _steps(fit: PenalisedFit, sample: Sample, extra: Sequence[ExtraTerm], progress: Progress) -> Iterator[_Step]:
+def _steps(fit: PenalisedFit, extra: Sequence[ExtraTerm], progress: Progress) -> Iterator[_Step]:
     models = [(fit.terms[:count], extra[:0]) for count in range(len(fit.terms) + 1)]
     models += [(fit.terms, extra[: count + 1]) for count in range(len(extra))]
     for number, model in enumerate(models[:-1]):
         report = portion(progress, number / len(models), (number + 1) / len(models))
-        yield _Step(fit_penalised(sample, fit.family, *model, start=fit, hold=["shape"], progress=report))
+        yield _Step(fit_penalised(fit.sample, fit.family, *model, start=fit, hold=["shape"], progress=report))
     yield _Step(fit)
 
 
@@ -80,7 +80,7 @@ def _fixed_misfit(fit: PenalisedFit, pools: Pools, terms: Sequence[Term]) -> tup
 
     The levels that separation has settled take no part.
     """
-    finite = np.flatnonzero(np.broadcast_to(np.isfinite(fit.limits.link(pools.points.codes)), len(pools)))
+    finite = np.flatnonzero(np.broadcast_to(np.isfinite(fit.fixed_fit.link(pools.points.codes)), len(pools)))
     full, design = fixed_design(fit.bases, pools)[finite], Design(fit.cells, terms)
     ones = np.stack([np.broadcast_to(each, len(pools))[finite] for each in design.columns(pools.points.codes)])
     kept = Span(Indicators(ones, design.width)).columns

@@ -113,17 +113,18 @@ class Cholesky:
         stored = np.empty(layout.stored)
         blocks, sides, corner, couplings = layout.parts(stored)
         corner[:] = self._corner.T @ self._corner
-        pulls = _transposed(self._roots) @ self._sides
-        sides[:] = (pulls.reshape(layout.inside, layout.border) @ -corner).reshape(sides.shape)
+        # Each block's regression on the border, and below on the next block.
+        on_border = _transposed(self._roots) @ self._sides
+        sides[:] = (on_border.reshape(layout.inside, layout.border) @ -corner).reshape(sides.shape)
         blocks[:] = _transposed(self._roots) @ self._roots
         for number in reversed(range(len(couplings) if coupled else 0)):
-            pull, next_side = self._roots[number].T @ self._joints[number], sides[number + 1, :coupled]
-            next_block = blocks[number + 1, :coupled, :coupled] - next_side @ pulls[number + 1, :coupled].T
-            across = -pulls[number] @ next_side.T - pull @ next_block
-            sides[number] -= pull @ next_side
-            blocks[number] -= across @ pull.T
+            on_next, next_side = self._roots[number].T @ self._joints[number], sides[number + 1, :coupled]
+            next_block = blocks[number + 1, :coupled, :coupled] - next_side @ on_border[number + 1, :coupled].T
+            across = -on_border[number] @ next_side.T - on_next @ next_block
+            sides[number] -= on_next @ next_side
+            blocks[number] -= across @ on_next.T
             couplings[number] = across[:coupled]
-        blocks -= sides @ _transposed(pulls)
+        blocks -= sides @ _transposed(on_border)
         return stored
 
     def variances(self, rows: sparse.csr_array, inverse: Floats) -> Floats:

@@ -7,29 +7,29 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from deltaglm_core.arrays import Floats, Integers
-from deltaglm_core.models.cells import Cells
+from deltaglm_core.arrays import Floats, Integers, sum_by
+from deltaglm_core.models.cells import Cells, group_by
 from deltaglm_core.models.families import Family
 from deltaglm_core.models.fit import Fit
 from deltaglm_core.models.penalised.cholesky import Cholesky, triangular_root
 from deltaglm_core.models.penalised.equations import Spans
-from deltaglm_core.models.penalised.points import Points, all_of
 from deltaglm_core.models.penalised.terms.base import Basis, Estimates, ExtraTerm, TermSummary
-from deltaglm_core.models.penalised.terms.factors import FactorBasis
+from deltaglm_core.models.points import Points, Sample, all_of
 from deltaglm_core.models.separation import Separation
-from deltaglm_core.models.terms import Term
+from deltaglm_core.models.terms import AnyTerm, Term
 
-AnyTerm = Term | ExtraTerm
+Block = Term | ExtraTerm
 Terms = Collection[ExtraTerm]
 
+MAX_GRADIENT = 0.2
 _CHUNK = 50_000
 _MAX_NARROWED = 200  # the loadings of up to so many functions are reduced to as many columns
 
 
 @dataclass(frozen=True, eq=False)
 class PenalisedFit:
-    """`terms` are the fixed factors' and `extra` the others. `limits` is a fit of the former alone, of which only the
-    design, the ranks and the separation mean anything.
+    """A `PartFit`. `terms` are the fixed factors' and `extra` the others. `final_gradient` is the criterion's, in
+    standard errors, for each parameter that was searched for and is not held by a bound.
 
     The coefficients' covariance V is `rescaling` × the inverse of the penalised expected information, `stored`.
     `criterion` is minus the restricted log-likelihood, which compares only models with the same fixed terms and
@@ -40,8 +40,9 @@ class PenalisedFit:
     terms: tuple[Term, ...]
     extra: tuple[ExtraTerm, ...]
     cells: Cells
-    limits: Fit
-    bases: Mapping[AnyTerm, Basis]
+    fixed_fit: Fit
+    sample: Sample
+    bases: Mapping[Block, Basis]
     spans: Spans
     estimates: Estimates
     coefficients: Floats
@@ -59,19 +60,23 @@ class PenalisedFit:
     comparable_aic: float
     criterion: float
     iterations: int
+    final_gradient: Estimates
 
     @property
     def converged(self) -> bool:
-        """A fit that does not converge is never made."""
-        return True
+        return all(abs(slope) <= MAX_GRADIENT for slope in self.final_gradient.values())
+
+    @property
+    def engine(self) -> "PenalisedFit":
+        return self
 
     @property
     def factors(self) -> tuple[str, ...]:
-        return self.limits.factors
+        return self.fixed_fit.factors
 
     @property
     def separation(self) -> Separation:
-        return self.limits.separation
+        return self.fixed_fit.separation
 
     @property
     def df_residual(self) -> float:
@@ -79,32 +84,32 @@ class PenalisedFit:
 
     @property
     def nbytes(self) -> int:
-        """Its large arrays, with the one further factor and inverse that `link_spread` keeps."""
-        small = 64 * len(self.coefficients) + 200 * len(self.cells) + 16 * self.limits.design.width**2
+        """Its large arrays, with the one further factor and inverse that `spread` keeps."""
+        small = 64 * len(self.coefficients) + 200 * len(self.cells) + 16 * self.fixed_fit.design.width**2
         return self.stored.nbytes + 2 * (self.factor.nbytes + self.inverse.nbytes) + small
 
-    def link(self, points: Points, without: Terms = ()) -> Floats:
+    def predict(self, points: Points, without: Terms = ()) -> Floats:
         """The linear predictor, less some terms: ±∞ in the limit of separation, NaN where it is not estimable."""
-        limit = self.limits.link(points.codes)
+        limit = self.fixed_fit.link(points.codes)
         link = np.where(np.isfinite(limit), 0.0, limit)
         for basis in self._bases(without):
-            link = link + self._contribution(basis, points)
+            link = link + self._part(basis, points)
         return link
 
-    def link_spread(self, points: Points, catchability: Terms = ()) -> Floats:
+    def spread(self, points: Points, without: Terms = ()) -> Floats:
         """The variance v over which a prediction is averaged, in a shape that broadcasts to the points'.
 
-        The `catchability` terms add their whole variances. The other random terms and the fields add theirs given the
+        The terms left out add their whole variances. The other random terms and the fields add theirs given the
         records and the coefficients that are not random.
         """
-        whole = sum(self.bases[term].whole_variance(self.estimates) for term in self.extra if term in catchability)
-        bases = [basis for basis in self._bases(catchability) if basis.random]
+        whole = sum(self.bases[term].whole_variance(self.estimates) for term in self.extra if term in without)
+        bases = [basis for basis in self._bases(without) if basis.random]
         if not bases:
             return np.array(whole, dtype=float)
         return whole + self._variances(bases, points, *self._random_block)
 
-    def link_variance(self, points: Points, without: Terms = ()) -> Floats:
-        """The variance of `link` under V. It means nothing where `link` is not finite."""
+    def sampling_variance(self, points: Points, without: Terms = ()) -> Floats:
+        """The variance of `predict` under V. It means nothing where `predict` is not finite."""
         return self._variances(self._bases(without), points, self.factor, self.inverse)
 
     def gradient(
@@ -135,24 +140,40 @@ class PenalisedFit:
             loadings = triangular_root(loadings.T).T
         return np.sqrt(self.rescaling) * loadings
 
-    def contributions(self, points: Points) -> dict[AnyTerm, Floats]:
-        """What each extra term and each outermost fixed term adds to the link.
+    def contrast_errors(self, contrasts: sparse.csr_array) -> Floats:
+        gradient = contrasts[:, np.sort(self.fixed_fit.finite_span.columns)]
+        gradient.resize((contrasts.shape[0], len(self.coefficients)))
+        gradient.sum_duplicates()
+        return np.sqrt(self.rescaling * np.maximum(self.factor.variances(gradient, self.inverse), 0))
 
-        All but the random terms and fields are centred on the model's records. A fixed level that separation has
-        settled, or that has no record, has NaN.
-        """
-        return {term: self._centred(basis, points) for term, basis in self.bases.items() if term != ()}
+    def fitted_means(self, cells: Cells) -> Floats:
+        points, count = self.sample.points, len(self.sample.observed)
+        shared = [factor for factor in cells.codes if factor in points.codes]
+        codes = {factor: np.concatenate([cells.codes[factor], points.codes[factor]]) for factor in shared}
+        group, member = group_by(codes, cells.levels, shared, items=len(cells) + count)
+        of_cell, of_record = np.split(group, [len(cells)])
+        fitted = np.broadcast_to(self.family.fitted(self.predict(points)), count)
+        return (sum_by(of_record, fitted, len(member)) / np.maximum(sum_by(of_record, None, len(member)), 1))[of_cell]
 
-    def effect(self, term: AnyTerm, points: Points) -> tuple[Floats, Floats]:
-        """One of the `contributions` with its standard error. The points need only hold what that term reads."""
+    @cached_property
+    def fitted_links(self) -> Floats:
+        """The linear predictor of each of its records, with their offsets."""
+        link = np.broadcast_to(self.predict(self.sample.points), len(self.sample.observed))
+        return link if self.sample.offset is None else link + self.sample.offset
+
+    def contributions(self) -> dict[AnyTerm, Floats]:
+        """What each extra term and each outermost fixed term adds to the link of each of its records."""
+        found: dict[AnyTerm, Floats] = {}
+        for block, basis in self.bases.items():
+            term = block.key if isinstance(block, ExtraTerm) else AnyTerm("fixed", block)
+            found[term] = found.get(term, np.zeros(len(self.sample.observed))) + self._part(basis, self.sample.points)
+        return {term: values for term, values in found.items() if term != ("fixed", ())}
+
+    def effect(self, term: ExtraTerm, points: Points) -> tuple[Floats, Floats]:
+        """What a term adds to the link, with its standard error. The points need only hold what it reads."""
         basis = self.bases[term]
-        values, variances = self._centred(basis, points), self._variances([basis], points, self.factor, self.inverse)
-        if isinstance(basis, FactorBasis):
-            centre = np.zeros(len(self.coefficients))
-            centre[self.spans[basis]] = basis.centre
-            covariance = self.rescaling * self.factor.solve(centre)
-            variances = variances - 2 * self._contribution(basis, points, covariance) + centre @ covariance
-        return values, np.where(np.isnan(values), np.nan, np.sqrt(np.maximum(variances, 0)))
+        variances = self._variances([basis], points, self.factor, self.inverse)
+        return self._part(basis, points), np.sqrt(np.maximum(variances, 0))
 
     def covariance(self, columns: Integers) -> Floats:
         """V for a few coefficients."""
@@ -170,20 +191,14 @@ class PenalisedFit:
         rows = entries.matrix(basis.width + basis.unseen)
         return rows if rows.shape[0] == points.size else rows[np.zeros(points.size, dtype=np.intp)]
 
-    def _contribution(self, basis: Basis, points: Points, coefficients: Floats | None = None) -> Floats:
+    def _part(self, basis: Basis, points: Points) -> Floats:
         own = points.only(basis.needs)
-        padded = np.append((self.coefficients if coefficients is None else coefficients)[self.spans[basis]], 0.0)
+        padded = np.append(self.coefficients[self.spans[basis]], 0.0)
         found = np.empty(own.size)
         for chunk, part in _chunks(own):
             columns, values = basis.entries(part, self.estimates)
             found[chunk] = np.einsum("ij,ij->i", padded.take(columns, mode="clip"), values)
         return found.reshape(own.shape)
-
-    def _centred(self, basis: Basis, points: Points) -> Floats:
-        values = self._contribution(basis, points)
-        if not isinstance(basis, FactorBasis):
-            return values
-        return np.where(basis.informed(points), values - basis.centre @ self.coefficients[self.spans[basis]], np.nan)
 
     def _variances(self, bases: Sequence[Basis], points: Points, factor: Cholesky, inverse: Floats) -> Floats:
         own = points.only(all_of(basis.needs for basis in bases))

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -17,17 +18,17 @@ from deltaglm_core.models.fit import Fit
 from deltaglm_core.models.matrix import cholesky
 from deltaglm_core.models.penalised.cholesky import Cholesky, triangular_root
 from deltaglm_core.models.penalised.equations import Equations, entries_of
-from deltaglm_core.models.penalised.fit import AnyTerm, PenalisedFit
-from deltaglm_core.models.penalised.points import Needs, Sample, all_of
-from deltaglm_core.models.penalised.pools import Pools, factor_cells, limits_of, pooled
-from deltaglm_core.models.penalised.reml import Evaluation, NoModeError, Reml, RunawayError, dispersion_and_shape
-from deltaglm_core.models.penalised.search import NoMinimumError, minimise
+from deltaglm_core.models.penalised.fit import Block, PenalisedFit
+from deltaglm_core.models.penalised.pools import Pools, factor_cells, fixed_structure, pooled
+from deltaglm_core.models.penalised.reml import NoModeError, Reml, RunawayError, dispersion_and_shape
+from deltaglm_core.models.penalised.search import Minimum, NoMinimumError, minimise
 from deltaglm_core.models.penalised.terms.base import Basis, Estimates, Evidence, ExtraTerm, Parameter
 from deltaglm_core.models.penalised.terms.factors import FactorBasis
+from deltaglm_core.models.points import Needs, Sample, all_of
 from deltaglm_core.models.terms import Term, factors_of, in_order
 from deltaglm_core.progress import Progress, silent
 
-Bases = Mapping[AnyTerm, Basis]
+Bases = Mapping[Block, Basis]
 
 _ALIASED = 1e-9  # the share of a covariate's variance that the terms before it must leave
 _MIN_DISPERSION = 1e-8  # as a share of that about the mean
@@ -53,26 +54,22 @@ def fit_penalised(
     """
     progress(0.0)
     terms, extra = in_order(terms), tuple(dict.fromkeys(extra))
-    needs = all_of([Needs((sample.year, *factors_of(terms))), *(term.needs(sample) for term in extra)])
+    needs = all_of([Needs((sample.year, *factors_of(terms))), *(term.needs(sample.year) for term in extra)])
     pools = pooled(sample, family, needs)
     cells = factor_cells(pools, family, factors_of(terms))
-    limits = limits_of(cells, terms, family)
-    records = pools.records * np.isfinite(limits.link(pools.points.codes))
+    fixed_fit = fixed_structure(cells, terms, family)
+    records = pools.records * np.isfinite(fixed_fit.link(pools.points.codes))
     if not records.any():
         raise DeltaGLMError("penalised.all_separated")
-    bases: dict[AnyTerm, Basis] = {
-        term: FactorBasis(limits, term, pools.points, records) for term in limits.design.terms
-    }
+    bases: dict[Block, Basis] = {term: FactorBasis(fixed_fit, term) for term in fixed_fit.design.terms}
     bases |= {term: term.basis(pools) for term in extra}
     if family.has_dispersion and records.sum() <= sum(basis.unpenalised for basis in bases.values()):
         raise DeltaGLMError("penalised.saturated", records=round(records.sum()))
     _check_covariates(bases, pools, records)
-    reml = Reml(family, pools, records, Equations(list(bases.values()), pools))
-    reml.pulse = lambda: progress(0.1)
+    reml = Reml(family, pools, records, Equations(list(bases.values()), pools), partial(progress, 0.1))
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
         try:
-            best, iterations = _estimated(reml, bases, start, hold, sketch, progress)
-            fit = _finished(reml, best, iterations, bases, cells, limits)
+            fit = _finished(reml, _estimated(reml, bases, start, hold, sketch, progress), bases, cells, fixed_fit)
         except RunawayError:
             columns = [term.name for term in extra if bases[term].unpenalised]
             raise (DeltaGLMError("penalised.runaway", columns=columns) if columns else _not_converged()) from None
@@ -116,7 +113,7 @@ def _estimated(
     hold: bool | Collection[Hashable],
     sketch: bool,
     progress: Progress,
-) -> tuple[Evaluation, int]:
+) -> Minimum:
     family, pools = reml.family, reml.pools
     parameters = {each.key: each for basis in bases.values() for each in basis.parameters} | _own_parameters(reml)
     known = {key: value for key, value in (start.estimates if start else {}).items() if key in parameters}
@@ -126,7 +123,7 @@ def _estimated(
     free = [each for key, each in parameters.items() if key not in held]
     first = {each.key: each.first for each in free} | held
 
-    def search(estimates: Estimates, link: Floats) -> tuple[Evaluation, int]:
+    def search(estimates: Estimates, link: Floats) -> Minimum:
         mode = reml.mode(estimates, [reml.step_from(link, estimates)])
         return minimise(reml, mode, free, progress, sketch=sketch)
 
@@ -135,14 +132,15 @@ def _estimated(
         near = {e.key: min(max(known[e.key], e.low, e.lowest_start), e.high) for e in free if e.key in known}
         with suppress(*_FAILURES):  # a start that misleads is no reason to fail
             found = search(first | near, _link_near(start, reml) if start.family is family else _first_link(reml))
-    best, iterations = found or search(first, _first_link(reml))
+    found = found or search(first, _first_link(reml))
+    estimates = found.best.mode.estimates
     for term, basis in bases.items():
         for each in basis.parameters:
-            if isinstance(term, ExtraTerm) and each.diverges and best.mode.estimates[each.key] > each.high - 0.01:
+            if isinstance(term, ExtraTerm) and each.diverges and estimates[each.key] > each.high - 0.01:
                 raise DeltaGLMError("penalised.variance_diverges", term=term.name)
-    if family.has_dispersion and best.mode.estimates["dispersion"] < parameters["dispersion"].low + 0.01:
+    if family.has_dispersion and estimates["dispersion"] < parameters["dispersion"].low + 0.01:
         raise DeltaGLMError("penalised.saturated", records=round(pools.records.sum()))
-    return best, iterations
+    return found
 
 
 def _flat_link(reml: Reml) -> Floats:
@@ -169,7 +167,7 @@ def _link_near(start: PenalisedFit, reml: Reml) -> Floats:
         for factor, own in pools.points.codes.items()
         if factor in start.cells.levels
     }
-    link = start.link(replace(pools.points, codes=codes), without=absent) + pools.offset
+    link = start.predict(replace(pools.points, codes=codes), without=absent) + pools.offset
     return link if np.isfinite(link).all() else np.where(np.isfinite(link), link, _flat_link(reml))
 
 
@@ -188,8 +186,8 @@ def _own_parameters(reml: Reml) -> dict[Hashable, Parameter]:
     return found
 
 
-def _finished(reml: Reml, best: Evaluation, iterations: int, bases: Bases, cells: Cells, limits: Fit) -> PenalisedFit:
-    family, pools, equations, mode = reml.family, reml.pools, reml.equations, best.mode
+def _finished(reml: Reml, found: Minimum, bases: Bases, cells: Cells, fixed_fit: Fit) -> PenalisedFit:
+    family, pools, equations, best, mode = reml.family, reml.pools, reml.equations, found.best, found.best.mode
     likeliest, shape = dispersion_and_shape(mode.estimates)
     information = reml.records / likeliest * family.expected_information(mode.link, shape)
     stored, factor, inverse = mode.stored, mode.factor, best.inverse
@@ -201,7 +199,7 @@ def _finished(reml: Reml, best: Evaluation, iterations: int, bases: Bases, cells
     for basis, penalty in mode.penalties.items():
         edf[basis] = max(basis.width - equations.traces(inverse, basis, [penalty.precision])[0], 0.0)
     # As in R, a separated level counts among the degrees of freedom.
-    total_edf, count = sum(edf.values()) + limits.rank - limits.finite_span.rank, float(pools.records.sum())
+    total_edf, count = sum(edf.values()) + fixed_fit.rank - fixed_fit.finite_span.rank, float(pools.records.sum())
 
     link, weights = mode.link[pools.pool], pools.weights * (reml.records > 0)[pools.pool]
     deviance = max(float(weights @ family.unit_deviance(pools.y, link, shape)), 0.0)
@@ -222,17 +220,22 @@ def _finished(reml: Reml, best: Evaluation, iterations: int, bases: Bases, cells
             span = equations.spans[basis]
             own = mode.estimates, edf[basis], mode.coefficients[span], errors[span]
             evidence = Evidence(*own, pools, deviance / dispersion, mode.score / rescaling, information / rescaling)
-            if basis.random and edf[basis] < 1e-7 * basis.whole_variance(mode.estimates) > 1e-11:
+            variance = basis.whole_variance(mode.estimates)
+            has_variance, explains_nothing = variance > 1e-4, edf[basis] < 1e-7 * variance
+            if basis.random and has_variance and explains_nothing:  # the fixed terms leave it nothing to fit
                 raise DeltaGLMError("penalised.aliased_random", term=term.name)
             summaries[term] = basis.summary(evidence)
     if not np.isfinite([deviance, dispersion, total_edf, *errors]).all():
         raise _not_converged()
+    fixed_coefficients, columns = np.zeros(fixed_fit.design.width), np.sort(fixed_fit.finite_span.columns)
+    fixed_coefficients[columns] = mode.coefficients[: len(columns)]
     return PenalisedFit(
         family=family,
-        terms=limits.terms,
+        terms=fixed_fit.terms,
         extra=tuple(summaries),
         cells=cells,
-        limits=limits,
+        fixed_fit=replace(fixed_fit, family=family, cells=cells, coefficients=fixed_coefficients),
+        sample=pools.sample,
         bases=bases,
         spans=equations.spans,
         estimates=mode.estimates,
@@ -250,5 +253,6 @@ def _finished(reml: Reml, best: Evaluation, iterations: int, bases: Bases, cells
         aic=aic,
         comparable_aic=aic + (2 * float(weights @ pools.y) if family.on_log_scale else 0.0),
         criterion=best.criterion,
-        iterations=iterations,
+        iterations=found.iterations,
+        final_gradient=found.gradient,
     )

@@ -12,7 +12,7 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.models.cells import Cells, group_by
 from deltaglm_core.models.families import BINOMIAL, Family
 from deltaglm_core.models.fit import Fit, fit_model
-from deltaglm_core.models.penalised.points import Needs, Points, Sample
+from deltaglm_core.models.points import Needs, Points, Sample
 from deltaglm_core.models.terms import Term
 
 
@@ -75,7 +75,7 @@ def factor_cells(pools: Pools, family: Family, factors: Sequence[str]) -> Cells:
     return Cells(pools.sample.levels, codes, presences, absences, presences + absences, *np.zeros((4, len(member))))
 
 
-def limits_of(cells: Cells, terms: Sequence[Term], family: Family) -> Fit:
+def fixed_structure(cells: Cells, terms: Sequence[Term], family: Family) -> Fit:
     """A fit of the fixed factors alone, which knows their rank, their separation, and which cells are estimable.
 
     A log link has no upper limit, as if every cell had an absence.

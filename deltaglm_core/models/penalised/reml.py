@@ -38,7 +38,7 @@ class RunawayError(NoModeError):
 
 @dataclass(frozen=True, eq=False)
 class Mode:
-    """The best coefficients for given variances. `score`, `information` and its `skew` in the link are the pools'.
+    """The best coefficients for given variances. `score`, `information` and its slope in the link are the pools'.
 
     `last_step` is the Newton step that was too small to take, and `stored` is H.
     """
@@ -50,7 +50,7 @@ class Mode:
     objective: float
     score: Floats
     information: Floats
-    skew: Floats
+    information_slope: Floats
     stored: Floats
     factor: Cholesky
     last_step: Floats
@@ -75,11 +75,13 @@ def dispersion_and_shape(estimates: Estimates) -> tuple[float, float]:
 class Reml:
     """`records` counts those of each pool, and is 0 where separation has settled the pool."""
 
-    def __init__(self, family: Family, pools: Pools, records: Floats, equations: Equations) -> None:
+    def __init__(
+        self, family: Family, pools: Pools, records: Floats, equations: Equations, report_progress: Callable[[], None]
+    ) -> None:
         self.family, self.pools, self.records, self.equations = family, pools, records, equations
         which, self._distinct = pd.factorize(pools.y)
         self._counts = sum_by(which, pools.weights * (records > 0)[pools.pool])
-        self.pulse: Callable[[], None] = lambda: None
+        self.report_progress = report_progress
 
     def penalties(self, estimates: Estimates) -> Penalties:
         return {basis: found for basis in self.equations.spans if (found := basis.penalty(estimates)) is not None}
@@ -107,34 +109,36 @@ class Reml:
         weight, y = self.records / dispersion, self.pools.mean
 
         def tried(coefficients: Floats, link: Floats) -> tuple[float, Floats, Floats, Floats]:
-            pull = self._penalty_times(penalties, coefficients)
-            objective = float(coefficients @ pull / 2 - weight @ self.family.kernel(y, link, shape))
-            return objective if np.isfinite(objective) else np.inf, coefficients, link, pull
+            penalty_gradient = self._penalty_times(penalties, coefficients)
+            objective = float(coefficients @ penalty_gradient / 2 - weight @ self.family.kernel(y, link, shape))
+            return objective if np.isfinite(objective) else np.inf, coefficients, link, penalty_gradient
 
         state = min((tried(start, self.link(start)) for start in starts), key=lambda state: state[0])
         factored, previous = None, np.inf
         for _ in range(_MAX_ITERATIONS):
-            self.pulse()
-            objective, coefficients, link, pull = state
-            score, information, skew = (weight * part for part in self.family.link_derivatives(y, link, shape))
-            downhill = equations.transposed_times(score) - pull
+            self.report_progress()
+            objective, coefficients, link, penalty_gradient = state
+            score, information, information_slope = (
+                weight * part for part in self.family.link_derivatives(y, link, shape)
+            )
+            gradient = equations.transposed_times(score) - penalty_gradient
             if factored is not None:
-                step = factored[2].solve(downhill)
-                decrement = float(step @ downhill)
+                step = factored[2].solve(gradient)
+                decrement = float(step @ gradient)
             if factored is None or (
                 not _DECREMENT < decrement < _SLOW * previous and not np.array_equal(information, factored[0])
             ):
                 stored = equations.stored(information, penalties)
                 factored = information, stored, Cholesky(equations.layout, stored)
-                step = factored[2].solve(downhill)
-                decrement = float(step @ downhill)
+                step = factored[2].solve(gradient)
+                decrement = float(step @ gradient)
             if not np.isfinite(objective + decrement):
                 break
             link_step, previous = equations.times(step) * (weight > 0), decrement
             if decrement <= _DECREMENT:
                 if np.abs(link_step).max() > _RUNAWAY_STEP:
                     raise RunawayError
-                found = objective, score, information, skew, *factored[1:], link_step
+                found = objective, score, information, information_slope, *factored[1:], link_step
                 return Mode(estimates, penalties, coefficients, link, *found)
             excess = float((np.abs(link_step) / (_MAX_LINK_STEP + np.abs(link))).max())
             for length in 0.5 ** np.arange(40) / max(excess, 1):
@@ -171,7 +175,7 @@ class Reml:
             for other in own:
                 curvature[number[key], number[other]] = (nudged[other] - own_gradient[other]) / _DIFFERENCE
         sensitivity = -mode.factor.solve(shifts) if len(free) else shifts
-        by_link = variances * mode.skew / 2  # how ½·log|H| moves with each pool's link
+        by_link = variances * mode.information_slope / 2  # how ½·log|H| moves with each pool's link
         gradient += equations.transposed_times(by_link) @ sensitivity
         curvature += shifts.T @ sensitivity / 2
         determinants = mode.factor.log_determinant - sum(each.log_determinant for each in mode.penalties.values())

@@ -1,12 +1,14 @@
 """The search for the variances that minimise the REML criterion: Newton steps within bounds."""
 
 from collections.abc import Hashable, Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from deltaglm_core.arrays import Floats
 from deltaglm_core.models.penalised.reml import Evaluation, Mode, NoModeError, Reml
-from deltaglm_core.models.penalised.terms.base import Parameter
+from deltaglm_core.models.penalised.terms.base import Estimates, Parameter
 from deltaglm_core.progress import Progress
 
 _MAX_ITERATIONS = 150
@@ -25,10 +27,16 @@ class NoMinimumError(ArithmeticError):
     """The search stalled or ran out of steps."""
 
 
-def minimise(
-    reml: Reml, mode: Mode, free: Sequence[Parameter], progress: Progress, *, sketch: bool = False
-) -> tuple[Evaluation, int]:
-    """The minimum over the `free` parameters from a first mode, and the number of steps that it took."""
+class Minimum(NamedTuple):
+    """`gradient` is in standard errors, for each parameter that no bound holds."""
+
+    best: Evaluation
+    iterations: int
+    gradient: Estimates
+
+
+def minimise(reml: Reml, mode: Mode, free: Sequence[Parameter], progress: Progress, *, sketch: bool = False) -> Minimum:
+    """The minimum over the `free` parameters from a first mode."""
     keys = [parameter.key for parameter in free]
     low, high = np.array([(parameter.low, parameter.high) for parameter in free]).reshape(-1, 2).T
     current = reml.evaluate(mode, keys)
@@ -36,21 +44,23 @@ def minimise(
     enough, small_gains = _ROUGH_GAIN if any(basis.approximate for basis in reml.equations.spans) else _GAIN, 0
     enough = _SKETCH_GAIN if sketch else enough
     for iteration in range(_MAX_ITERATIONS):
-        share = 1 - 0.8 ** (iteration + 1)
-        reml.pulse = lambda share=share: progress(share)  # type: ignore[misc]
+        reml.report_progress = partial(progress, 1 - 0.8 ** (iteration + 1))
         at = np.array([current.mode.estimates[key] for key in keys])
         curvature = _corrected(current.curvature, history[-len(keys) :])
         step = _bounded_step(current.gradient, curvature, low - at, high - at)
         gain = -float(current.gradient @ step) / 2
+        is_free = np.where(current.gradient > 0, at - low, high - at) > 0.01
+        scaled = current.gradient / np.sqrt(np.maximum(curvature.diagonal(), 1))
+        found = Minimum(current, iteration, {keys[place]: float(scaled[place]) for place in np.flatnonzero(is_free)})
         small_gains = small_gains + 1 if gain < 100 * min(enough, _ROUGH_GAIN) else 0
         if gain < enough or small_gains > _MAX_SMALL_GAINS:
-            return current, iteration
-        moved = _downhill(reml, current, keys, at, step)
+            return found
+        moved = _line_search(reml, current, keys, at, step)
         if moved is None and history:
             history.clear()
         elif moved is None:
             if gain < _ROUNDING_GAIN:
-                return current, iteration
+                return found
             break
         else:
             step = np.array([moved.mode.estimates[key] for key in keys]) - at
@@ -59,7 +69,7 @@ def minimise(
     raise NoMinimumError
 
 
-def _downhill(reml: Reml, current: Evaluation, keys: list[Hashable], at: Floats, step: Floats) -> Evaluation | None:
+def _line_search(reml: Reml, current: Evaluation, keys: list[Hashable], at: Floats, step: Floats) -> Evaluation | None:
     """The first point along the step where the criterion has fallen enough."""
     coefficients, slope, length = current.mode.coefficients, float(current.gradient @ step), 1.0
     for _ in range(8):

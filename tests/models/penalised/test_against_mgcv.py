@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 from deltaglm_core.models.families import FAMILIES
-from deltaglm_core.models.penalised import Random, Slope, Smooth, fit_penalised, penalised_anova
+from deltaglm_core.models.penalised import Random, Slope, Smooth, fit_penalised
+from deltaglm_core.models.penalised.anova import penalised_anova
 from tests.models.penalised.making import points_of, sample_of
 
 FOLDER = Path(__file__).with_name("mgcv_reference")
@@ -45,8 +46,8 @@ def test_variances_and_degrees_of_freedom(name):
 
 def test_predictions_and_their_errors(name):
     fit, _, points = fitted(name)
-    agree(name, link=fit.link(points), se=np.sqrt(fit.link_variance(points)), atol=5e-4)
-    agree(name, spread=fit.link_spread(points, catchability=[VESSEL]))
+    agree(name, link=fit.predict(points), se=np.sqrt(fit.sampling_variance(points)), atol=5e-4)
+    agree(name, spread=fit.spread(points, without=[VESSEL]))
     loadings = fit.error_loadings(fit.gradient(points, np.ones(points.shape), points.codes["year"], 5))
     agree(name, year_covariance=loadings @ loadings.T)
 
@@ -54,10 +55,10 @@ def test_predictions_and_their_errors(name):
 def test_curves_and_random_effects(name):
     fit, _, points = fitted(name)
     depth, depth_se = fit.effect(DEPTH, points)
-    agree(name, depth=depth, depth_se=depth_se, month=fit.contributions(points)[MONTH], atol=5e-4)
+    agree(name, depth=depth, depth_se=depth_se, month=fit.effect(MONTH, points)[0], atol=5e-4)
     agree(name, vessel_se=fit.effect(VESSEL, points)[1])
 
 
 def test_the_last_fixed_term_has_mgcvs_test(name):
-    fit, sample, _ = fitted(name)
-    agree(name, zone_p=penalised_anova(fit, sample).set_index("term").loc["zone", "p"], rtol=0.01, atol=0)
+    fit, _, _ = fitted(name)
+    agree(name, zone_p=penalised_anova(fit).set_index("term").loc["zone", "p"], rtol=0.01, atol=0)

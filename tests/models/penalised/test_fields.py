@@ -32,7 +32,7 @@ def test_a_known_ar1_field_is_recovered_across_gaps(rho):
         sample = sample_of(table)
         fit = fit_penalised(sample, LOGNORMAL, YEAR, fields("ar1", 100))
         spatial, yearly = fit.summaries.values()
-        assert np.corrcoef(fit.link(sample.points), truth)[0, 1] > 0.85
+        assert np.corrcoef(fit.predict(sample.points), truth)[0, 1] > 0.85
         found.append((yearly.rho, yearly.range, spatial.sd, yearly.sd))
     average = np.mean(found, axis=0)
     assert average[0] == pytest.approx(rho, abs=0.06)
@@ -44,7 +44,7 @@ def test_every_family_finds_the_field(name):
     table, truth = survey(name, years=[0, 1, 2], stations=400, rho=0)
     sample = sample_of(table)
     fit = fit_penalised(sample, FAMILIES[name], YEAR, fields("spatiotemporal", 80))
-    assert np.corrcoef(fit.link(sample.points), truth)[0, 1] > 0.7
+    assert np.corrcoef(fit.predict(sample.points), truth)[0, 1] > 0.7
     assert not any(summary.at_zero for summary in fit.summaries.values())
 
 
@@ -52,11 +52,11 @@ def test_away_from_the_records_a_field_returns_to_its_prior():
     table, _ = survey("lognormal", years=[0, 1], stations=300, rho=0)
     fit = fit_penalised(sample_of(table), LOGNORMAL, YEAR, fields("spatiotemporal", 80))
     east = Points({"year": np.array(1)}, {}, np.array([100, 165, 190, 400, 1e6]), np.array(75.0))
-    whole, spread = sum(summary.sd**2 for summary in fit.summaries.values()), fit.link_spread(east)
+    whole, spread = sum(summary.sd**2 for summary in fit.summaries.values()), fit.spread(east)
     assert spread[0] < spread[1] < spread[2]
     assert spread[0] < whole / 5
     assert ((whole / 3 <= spread[3:]) & (spread[3:] <= whole * 1.3)).all()
-    np.testing.assert_allclose(fit.link(east)[3:], fit.link(east, without=fit.extra), atol=1e-3)
+    np.testing.assert_allclose(fit.predict(east)[3:], fit.predict(east, without=fit.extra), atol=1e-3)
 
 
 def test_a_field_that_is_not_there_vanishes():

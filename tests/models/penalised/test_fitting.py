@@ -5,15 +5,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.models.cells import Tally
-from deltaglm_core.models.families import BINOMIAL, CELL_FAMILIES, FAMILIES, GAMMA, LOGNORMAL, NEGATIVE_BINOMIAL
+from deltaglm_core.models.families import BINOMIAL, FAMILIES, GAMMA, LOGNORMAL
 from deltaglm_core.models.fit import fit_model
-from deltaglm_core.models.penalised import Points, Random, Slope, Smooth, fields, fit_penalised, layout, penalised_anova
+from deltaglm_core.models.penalised import Points, Random, Slope, Smooth, fields, fit_penalised, layout
 from deltaglm_core.models.penalised import search as search_module
+from deltaglm_core.models.penalised.anova import penalised_anova
 from deltaglm_core.records import Records
-from tests.models.draws import draw
+from tests.models.draws import CELL_FAMILIES, draw
 from tests.models.penalised.making import YEAR, fleet, points_of, sample_of
 
 DEPTH, VESSEL, VESSEL_YEAR = Smooth("depth"), Random(("vessel",)), Random(("vessel", "year"))
@@ -22,8 +24,8 @@ every_family = pytest.mark.parametrize("name", FAMILIES)
 
 
 def assert_alike(first, second, points, tolerance=2e-3):
-    np.testing.assert_allclose(first.link(points), second.link(points), atol=tolerance)
-    np.testing.assert_allclose(first.link_variance(points), second.link_variance(points), rtol=tolerance)
+    np.testing.assert_allclose(first.predict(points), second.predict(points), atol=tolerance)
+    np.testing.assert_allclose(first.sampling_variance(points), second.sampling_variance(points), rtol=tolerance)
     assert (first.deviance, first.dispersion) == pytest.approx((second.deviance, second.dispersion), rel=tolerance)
 
 
@@ -34,8 +36,10 @@ def test_factors_alone_give_the_quick_fit(name):
     factors = table[["year", "zone", "port"]].astype(str).astype("category")
     quick = fit_model(Tally(Records(factors, cpue, cpue > 0, cpue >= 0, cpue > 0)).cells(), terms, family)
     fit = fit_penalised(sample, family, terms)
-    np.testing.assert_allclose(fit.link(sample.points), quick.link(sample.points.codes), atol=1e-5)
-    np.testing.assert_allclose(fit.link_variance(sample.points), quick.link_variance(sample.points.codes), rtol=1e-4)
+    np.testing.assert_allclose(fit.predict(sample.points), quick.link(sample.points.codes), atol=1e-5)
+    np.testing.assert_allclose(
+        fit.sampling_variance(sample.points), quick.link_variance(sample.points.codes), rtol=1e-4
+    )
     for figure in ("deviance", "dispersion", "aic", "comparable_aic", "df_residual"):
         assert getattr(fit, figure) == pytest.approx(getattr(quick, figure), rel=1e-5), figure
 
@@ -63,13 +67,23 @@ def test_a_warm_start_changes_only_the_work(name):
     assert fit_penalised(sample, family, YEAR, EXTRA, start=cold).iterations == 0 < cold.iterations
 
 
+@every_family
+def test_convergence_is_judged_by_the_final_gradient(name, monkeypatch):
+    sample = sample_of(fleet(name))
+    whole = fit_penalised(sample, FAMILIES[name], YEAR, EXTRA)
+    assert whole.converged
+    assert 0 < max(map(abs, whole.final_gradient.values())) < 0.01
+    monkeypatch.setattr(search_module, "_GAIN", 1e9)
+    assert not fit_penalised(sample, FAMILIES[name], YEAR, EXTRA).converged
+
+
 def test_variances_can_be_held():
     sample = sample_of(fleet("tweedie"))
     whole = fit_penalised(sample, FAMILIES["tweedie"], YEAR, EXTRA)
     half = replace(sample, weights=np.arange(600) % 2.0)
     held = fit_penalised(half, whole.family, YEAR, EXTRA, start=whole, hold=True)
     assert held.estimates == whole.estimates
-    assert np.abs(held.link(sample.points) - whole.link(sample.points)).max() > 0.1
+    assert np.abs(held.predict(sample.points) - whole.predict(sample.points)).max() > 0.1
     partly = fit_penalised(half, whole.family, YEAR, EXTRA, start=whole, hold=["shape"])
     assert (partly.shape, partly.dispersion != whole.dispersion) == (whole.shape, True)
 
@@ -79,7 +93,7 @@ def test_variances_can_be_held():
 def test_units_do_not_matter(name, unit):
     table = fleet(name)
     samples = sample_of(table), sample_of(table.assign(observed=unit * table["observed"], depth=table["depth"] / unit))
-    first, second = (fit_penalised(sample, FAMILIES[name], YEAR, EXTRA).link(sample.points) for sample in samples)
+    first, second = (fit_penalised(sample, FAMILIES[name], YEAR, EXTRA).predict(sample.points) for sample in samples)
     np.testing.assert_allclose(second - np.log(unit), first, atol=2e-3)
 
 
@@ -90,8 +104,8 @@ def test_a_year_with_no_catch_is_at_its_limit_and_disturbs_nothing(name):
     sample, others = sample_of(table), (table["year"] != 2002).to_numpy()
     fit = fit_penalised(sample, FAMILIES[name], YEAR, extra)
     without = fit_penalised(replace(sample, weights=others * 1.0), FAMILIES[name], YEAR, extra)
-    assert (fit.link(sample.points)[~others] == -np.inf).all()
-    assert np.isnan(without.link(sample.points)[~others]).all()
+    assert (fit.predict(sample.points)[~others] == -np.inf).all()
+    assert np.isnan(without.predict(sample.points)[~others]).all()
     assert_alike(fit, without, sample.points.take(np.flatnonzero(others)))
 
 
@@ -99,9 +113,9 @@ def test_a_year_with_no_absence_has_a_limit_only_for_presence():
     table = fleet("binomial")
     table.loc[table["year"] == 2002, "observed"] = 1
     sample = sample_of(table)
-    link = fit_penalised(sample, BINOMIAL, YEAR, EXTRA).link(sample.points)
+    link = fit_penalised(sample, BINOMIAL, YEAR, EXTRA).predict(sample.points)
     np.testing.assert_array_equal(link == np.inf, table["year"] == 2002)
-    assert np.isfinite(fit_penalised(sample, NEGATIVE_BINOMIAL, YEAR, EXTRA).link(sample.points)).all()
+    assert np.isfinite(fit_penalised(sample, FAMILIES["negative_binomial"], YEAR, EXTRA).predict(sample.points)).all()
 
 
 def test_a_grid_gives_what_the_list_of_its_points_does():
@@ -111,10 +125,10 @@ def test_a_grid_gives_what_the_list_of_its_points_does():
     codes = {"year": np.arange(4)[:, None, None], "zone": np.arange(3)[:, None], "port": np.arange(7) - 1}
     grid = Points(codes, {"depth": np.array(20.0)}, *generator.uniform(-60, 160, (2, 7)))
     listed, slope = grid.flat(), generator.random(grid.shape)
-    for method in (fit.link, fit.link_spread, fit.link_variance):
+    for method in (fit.predict, fit.spread, fit.sampling_variance):
         np.testing.assert_allclose(np.broadcast_to(method(grid, off), grid.shape).ravel(), method(listed, off))
     each = fit.error_loadings(fit.gradient(listed, slope.ravel(), np.arange(listed.size), listed.size, off))
-    np.testing.assert_allclose((each**2).sum(axis=1), slope.ravel() ** 2 * fit.link_variance(listed, off))
+    np.testing.assert_allclose((each**2).sum(axis=1), slope.ravel() ** 2 * fit.sampling_variance(listed, off))
     summed, by_year = each.reshape(4, 21, -1).sum(axis=1), fit.gradient(grid, slope, codes["year"], 4, off)
     np.testing.assert_allclose(fit.error_loadings(by_year) @ fit.error_loadings(by_year).T, summed @ summed.T)
 
@@ -122,9 +136,11 @@ def test_a_grid_gives_what_the_list_of_its_points_does():
 def test_an_unseen_vessel_is_average_with_the_whole_variance():
     fit = fit_penalised(sample_of(fleet("lognormal")), LOGNORMAL, YEAR, [VESSEL])
     stranger, variance = Points({"year": np.array([0]), "vessel": np.array([-1])}), fit.summaries[VESSEL].sd ** 2
-    assert fit.link(stranger) == fit.link(stranger, [VESSEL])
-    assert fit.link_spread(stranger) == pytest.approx(variance, rel=1e-4)
-    assert fit.link_variance(stranger) - fit.link_variance(stranger, [VESSEL]) == pytest.approx(variance, rel=1e-4)
+    assert fit.predict(stranger) == fit.predict(stranger, [VESSEL])
+    assert fit.spread(stranger) == pytest.approx(variance, rel=1e-4)
+    assert fit.sampling_variance(stranger) - fit.sampling_variance(stranger, [VESSEL]) == pytest.approx(
+        variance, rel=1e-4
+    )
 
 
 def test_a_curve_is_held_at_its_edges_and_a_cycle_repeats():
@@ -142,13 +158,14 @@ def test_contributions_add_up_to_the_link_and_fixed_effects_have_errors():
     table = fleet("lognormal")
     sample = sample_of(table)
     fit = fit_penalised(sample, LOGNORMAL, [*YEAR, ("zone",)], EXTRA)
-    parts = fit.contributions(sample.points)
-    assert np.ptp(fit.link(sample.points) - sum(parts.values())) < 1e-10
-    assert [parts[term].mean() for term in (("year",), ("zone",), DEPTH)] == pytest.approx([0, 0, 0], abs=1e-10)
+    parts = fit.contributions()
+    assert np.ptp(fit.predict(sample.points) - sum(parts.values())) < 1e-10
+    assert parts[DEPTH.key].mean() == pytest.approx(0, abs=1e-10)
     zones = Points({"year": np.array(0), "zone": np.arange(3)[:, None]})
     contrast = np.eye(3) - np.bincount(table["zone"]) / 600
     loadings = fit.error_loadings(fit.gradient(zones, contrast.T, np.arange(3), 3, without=EXTRA))
-    np.testing.assert_allclose(fit.effect(("zone",), zones)[1].ravel(), np.linalg.norm(loadings, axis=1))
+    rows = sparse.csr_array(np.hstack([np.zeros((3, 4)), contrast]))
+    np.testing.assert_allclose(fit.contrast_errors(rows), np.linalg.norm(loadings, axis=1))
 
 
 def test_evidence_for_the_checks():
@@ -171,7 +188,7 @@ def test_the_table_shares_out_the_deviance_and_finds_what_matters():
     table = fleet("lognormal").assign(noise=np.random.default_rng(1).random(600))
     sample, extra = sample_of(table), [VESSEL, Random(("zone", "port")), DEPTH, Smooth("noise")]
     fit = fit_penalised(sample, LOGNORMAL, [*YEAR, ("zone",), ("port",)], extra)
-    found, log = penalised_anova(fit, sample).set_index("term"), np.log(table["observed"])
+    found, log = penalised_anova(fit).set_index("term"), np.log(table["observed"])
     assert list(found.index) == ["year", "zone", "port", "depth", "noise", "vessel", "zone:port", "residual"]
     assert found["deviance"].sum() == pytest.approx(600 * log.var(ddof=0), rel=1e-3)
     assert found.loc["year", "deviance"] == pytest.approx(
@@ -245,4 +262,4 @@ def test_thousands_of_levels_need_no_dense_covariance():
     assert fit.summaries[VESSEL].sd == pytest.approx(0.6, rel=0.06)
     assert fit.summaries[VESSEL_YEAR].sd == pytest.approx(0.6, rel=0.06)
     table = pd.DataFrame({"year": [2001], "vessel": [7], "depth": [20]})
-    assert 0 < fit.link_variance(points_of(table, sample.levels)) < 2 * 0.6**2
+    assert 0 < fit.sampling_variance(points_of(table, sample.levels)) < 2 * 0.6**2

@@ -9,8 +9,9 @@ import numpy as np
 from scipy import sparse
 
 from deltaglm_core.arrays import Floats, Integers
-from deltaglm_core.models.penalised.points import Needs, Points, Sample
 from deltaglm_core.models.penalised.pools import Pools
+from deltaglm_core.models.points import Needs, Points
+from deltaglm_core.models.terms import AnyTerm
 
 AT_ZERO_EDF = 0.01
 
@@ -114,6 +115,7 @@ class TermSummary:
     slope: float | None = None
     slope_se: float | None = None
     covariate_range: tuple[float, float] | None = None
+    period: tuple[float, float] | None = None
     year_share: float | None = None
     knots: int | None = None
     spacing: float | None = None
@@ -185,13 +187,25 @@ class ExtraTerm(ABC):
     """A term beyond the fixed factors. Subclasses are frozen dataclasses, so that a term can be a key."""
 
     kind: ClassVar[str]
+    spelling: ClassVar[str] = "{}"
+    """How a formula writes it, around its name."""
 
     @property
     @abstractmethod
-    def name(self) -> str: ...
+    def columns(self) -> tuple[str, ...]: ...
 
-    @abstractmethod
-    def needs(self, sample: Sample) -> Needs: ...
+    @property
+    def name(self) -> str:
+        return self.key.name
+
+    @property
+    def key(self) -> AnyTerm:
+        """The term as the user knows it. A field's lasting and yearly parts share one."""
+        return AnyTerm(self.kind, self.columns)
+
+    def needs(self, year: str) -> Needs:
+        """By default its columns are numbers."""
+        return Needs(covariates=self.columns)
 
     @abstractmethod
     def basis(self, pools: Pools) -> Basis: ...

@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from scipy.special import k0, k1
@@ -10,7 +9,6 @@ from scipy.special import k0, k1
 from deltaglm_core.arrays import Floats, Integers
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.models.penalised.cholesky import inverse_root
-from deltaglm_core.models.penalised.points import Needs, Points, Sample
 from deltaglm_core.models.penalised.pools import Pools
 from deltaglm_core.models.penalised.terms.base import (
     AT_ZERO_EDF,
@@ -26,6 +24,8 @@ from deltaglm_core.models.penalised.terms.base import (
     log_sd,
 )
 from deltaglm_core.models.penalised.terms.lattice import Lattice
+from deltaglm_core.models.points import Needs, Points, Sample
+from deltaglm_core.study.models import FieldKind
 
 FIELD_KNOTS = 200
 _NEIGHBOURS = 6  # the knots from which a corner that is not one is kriged
@@ -34,45 +34,29 @@ _MAX_RHO = 0.995
 
 
 @dataclass(frozen=True)
-class SpatialField(ExtraTerm):
-    """One field for all years, on about so many knots."""
+class Field(ExtraTerm):
+    """A field on about so many knots: one for all years, or one for each year, independent or an AR(1)."""
 
+    over_years: FieldKind = "spatial"
     knots: int = FIELD_KNOTS
     kind = "field"
+    spelling = "field({})"
+    columns = ()
 
     @property
     def name(self) -> str:
-        return "spatial"
+        return self.over_years
 
-    def needs(self, sample: Sample) -> Needs:
-        return Needs(position=True)
-
-    def basis(self, pools: Pools) -> Basis:
-        return FieldBasis(self, pools, self.knots)
-
-
-@dataclass(frozen=True)
-class YearlyField(ExtraTerm):
-    """A field for each year, with the spatial field's range: independent ones, or an AR(1) over calendar years."""
-
-    knots: int = FIELD_KNOTS
-    ar1: bool = False
-    kind = "field"
-
-    @property
-    def name(self) -> str:
-        return "ar1" if self.ar1 else "spatiotemporal"
-
-    def needs(self, sample: Sample) -> Needs:
-        return Needs((sample.year,), position=True)
+    def needs(self, year: str) -> Needs:
+        return Needs(() if self.over_years == "spatial" else (year,), position=True)
 
     def basis(self, pools: Pools) -> Basis:
-        return FieldBasis(self, pools, self.knots, ar1=self.ar1)
+        return FieldBasis(self, pools)
 
 
-def fields(kind: Literal["spatial", "spatiotemporal", "ar1"], knots: int = FIELD_KNOTS) -> tuple[ExtraTerm, ...]:
-    """The terms that a study's `field` stands for."""
-    return (SpatialField(knots),) if kind == "spatial" else (SpatialField(knots), YearlyField(knots, kind == "ar1"))
+def fields(kind: FieldKind, knots: int = FIELD_KNOTS) -> tuple[Field, ...]:
+    """The terms that a study's `field` stands for. Yearly fields come with a lasting one, and share its range."""
+    return tuple(Field(each, knots) for each in dict.fromkeys(("spatial", kind)))
 
 
 def matern(scaled: Floats) -> tuple[Floats, Floats]:
@@ -87,9 +71,9 @@ class FieldBasis(Basis):
     random = True
     approximate = True
 
-    def __init__(self, term: ExtraTerm, pools: Pools, knots: int, *, ar1: bool = False) -> None:
-        sample = pools.sample
-        self.needs = term.needs(sample)
+    def __init__(self, term: Field, pools: Pools) -> None:
+        sample, knots, ar1 = pools.sample, term.knots, term.over_years == "ar1"
+        self.needs = term.needs(sample.year)
         if (Lattice, knots) not in pools.shared:
             pools.shared[Lattice, knots] = Lattice(*pools.points.position, knots)
         self.lattice: Lattice = pools.shared[Lattice, knots]
@@ -198,7 +182,7 @@ class FieldBasis(Basis):
 
 def _calendar(sample: Sample) -> Integers:
     try:
-        years = np.array(sample.levels[sample.year] if sample.years is None else sample.years, dtype=float)
+        years = np.array(sample.levels[sample.year], dtype=float)
     except ValueError:
         years = np.array([np.nan])
     if not (years == np.round(years)).all() or len(np.unique(years)) < len(years):

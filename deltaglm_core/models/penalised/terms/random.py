@@ -6,7 +6,6 @@ from math import prod
 import numpy as np
 
 from deltaglm_core.arrays import Integers
-from deltaglm_core.models.penalised.points import Needs, Points, Sample
 from deltaglm_core.models.penalised.pools import Pools
 from deltaglm_core.models.penalised.terms.base import (
     AT_ZERO_EDF,
@@ -20,7 +19,8 @@ from deltaglm_core.models.penalised.terms.base import (
     independent,
     log_sd,
 )
-from deltaglm_core.models.terms import Term, term_name
+from deltaglm_core.models.points import Needs, Points
+from deltaglm_core.models.terms import Term
 
 _MAX_UNSEEN = 4_999_999  # a prime; with more combinations, a few of those never seen share a deviate
 
@@ -29,12 +29,13 @@ _MAX_UNSEEN = 4_999_999  # a prime; with more combinations, a few of those never
 class Random(ExtraTerm):
     factors: Term
     kind = "random"
+    spelling = "(1|{})"
 
     @property
-    def name(self) -> str:
-        return term_name(self.factors)
+    def columns(self) -> Term:
+        return self.factors
 
-    def needs(self, sample: Sample) -> Needs:
+    def needs(self, year: str) -> Needs:
         return Needs(self.factors)
 
     def basis(self, pools: Pools) -> Basis:

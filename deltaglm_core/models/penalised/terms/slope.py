@@ -6,7 +6,6 @@ import numpy as np
 
 from deltaglm_core.arrays import Floats, sum_by
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.models.penalised.points import Needs, Points, Sample
 from deltaglm_core.models.penalised.pools import Pools
 from deltaglm_core.models.penalised.terms.base import (
     Basis,
@@ -17,6 +16,7 @@ from deltaglm_core.models.penalised.terms.base import (
     TermSummary,
     dense_entries,
 )
+from deltaglm_core.models.points import Needs, Points
 
 
 @dataclass(frozen=True)
@@ -25,11 +25,8 @@ class Slope(ExtraTerm):
     kind = "slope"
 
     @property
-    def name(self) -> str:
-        return self.column
-
-    def needs(self, sample: Sample) -> Needs:
-        return Needs(covariates=(self.column,))
+    def columns(self) -> tuple[str, ...]:
+        return (self.column,)
 
     def basis(self, pools: Pools) -> Basis:
         return SlopeBasis(Covariate(self.column, pools))

@@ -7,7 +7,6 @@ from scipy.special import chdtrc
 
 from deltaglm_core.arrays import Floats
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.models.penalised.points import Needs, Points, Sample
 from deltaglm_core.models.penalised.pools import Pools
 from deltaglm_core.models.penalised.terms.base import (
     AT_ZERO_EDF,
@@ -24,6 +23,7 @@ from deltaglm_core.models.penalised.terms.base import (
 )
 from deltaglm_core.models.penalised.terms.slope import Covariate
 from deltaglm_core.models.penalised.terms.splines import Splines
+from deltaglm_core.models.points import Needs, Points
 
 MAX_KNOTS = 100
 _RECORD_INFORMATION = 0.5  # a rough figure, for the start of the search
@@ -42,13 +42,11 @@ class Smooth(ExtraTerm):
     knots: int = 10
     period: tuple[float, float] | None = None
     kind = "smooth"
+    spelling = "s({})"
 
     @property
-    def name(self) -> str:
-        return self.column
-
-    def needs(self, sample: Sample) -> Needs:
-        return Needs(covariates=(self.column,))
+    def columns(self) -> tuple[str, ...]:
+        return (self.column,)
 
     def basis(self, pools: Pools) -> Basis:
         return SmoothBasis(self, pools)
@@ -105,6 +103,7 @@ class SmoothBasis(Basis):
             at_zero=evidence.edf - self.unpenalised < AT_ZERO_EDF,
             too_few_knots=evidence.edf > _FULL_SHARE * self.width and self._pattern_remains(evidence),
             covariate_range=None if self._term.period else self._covariate.range,
+            period=self._term.period,
             year_share=self._covariate.year_share,
             smoothing=float(self._smoothing / np.exp(2 * evidence.estimates[self._key])),
             knots=self._term.knots,

@@ -81,11 +81,10 @@ class Points:
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """One model's records. Every array has shape (records,), but `years`.
+    """One model's records. Every array has shape (records,).
 
     `levels` has the year first. `observed` is 0 or 1, a CPUE, or a catch whose log effort is the `offset`. A weight
-    of 2 counts a record twice, and 0 leaves it out. `years` holds the calendar year of each level of the year, where
-    its name does not say it.
+    of 2 counts a record twice, and 0 leaves it out.
     """
 
     points: Points
@@ -93,7 +92,6 @@ class Sample:
     observed: Floats
     offset: Floats | None = None
     weights: Floats | None = None
-    years: Floats | None = None
 
     @property
     def year(self) -> str:
