@@ -1,22 +1,26 @@
 """The log of decisions that a saved study carries."""
 
-from deltaglm_core.locale import Message, Translator
+from pydantic import ConfigDict, Field
+
+from deltaglm_core.locale import LANGUAGES, Message, Translator
 from deltaglm_core.study.base import Part
 
 
 class Wording(Part):
-    """Plain text in both languages. It is kept as worded, so that it reads the same in every later version."""
+    """Plain text under each language's code. It is kept as worded, so that it reads the same in every later version."""
 
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, str] = Field(init=False)
     en: str = ""
-    fr: str = ""
 
     @classmethod
     def of(cls, message: Message) -> "Wording":
-        return cls(en=Translator("en")(message), fr=Translator("fr")(message))
+        return cls(**{language: Translator(language)(message) for language in LANGUAGES})
 
     def text(self, t: Translator) -> str:
         """The text in the language of `t`, escaped as `t` escapes: it may quote the user."""
-        return t.escape(getattr(self, t.language) or self.en or self.fr)
+        texts = dict(self)
+        return t.escape(texts.get(t.language) or next(filter(None, texts.values()), ""))
 
 
 class Decision(Part):

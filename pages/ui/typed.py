@@ -1,10 +1,10 @@
-"""Numbers as people type them, in either language."""
+"""Numbers as people type them, in their language."""
 
 import math
 import re
 
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.locale import Language
+from deltaglm_core.locale import Language, Translator
 
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|inf)", re.ASCII)
 _LARGEST_CV = 2
@@ -14,7 +14,7 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?")
 def read_number(text: str, language: Language) -> float:
     """A comma is a decimal mark, except between an English speaker's thousands."""
     plain = "".join(text.split()).lower().replace("−", "-").replace("∞", "inf")
-    plain = plain.replace(",", "" if language == "en" and _GROUPED.fullmatch(plain) else ".")
+    plain = plain.replace(",", "" if Translator(language).decimal_mark == "." and _GROUPED.fullmatch(plain) else ".")
     if not _NUMBER.fullmatch(plain):
         raise DeltaGLMError("frame.not_a_number", text=text.strip())
     return float(plain)
@@ -44,7 +44,7 @@ def read_numbers(text: str, language: Language) -> list[float]:
         parts = [part.rstrip(",") for part in text.split()]
     else:
         one_number = text.count(",") == 1 and (
-            "." not in text if language == "fr" else _GROUPED.fullmatch(text.strip())
+            "." not in text if Translator(language).decimal_mark == "," else _GROUPED.fullmatch(text.strip())
         )
         parts = [text] if one_number else text.split(",")
     return [read_number(part, language) for part in parts if part.strip()]
@@ -54,5 +54,4 @@ def written(number: float | None, language: Language) -> str:
     """A number for a field, with every digit; nothing for an open end."""
     if number is None or math.isinf(number):
         return ""
-    text = repr(float(number)).removesuffix(".0")
-    return text.replace(".", ",") if language == "fr" else text
+    return repr(float(number)).removesuffix(".0").replace(".", Translator(language).decimal_mark)
