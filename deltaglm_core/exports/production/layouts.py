@@ -92,7 +92,7 @@ def _sheet(inputs: Inputs, t: Translator) -> dict[str, bytes]:
     table = pd.concat([inputs.catch.rename("catch"), inputs.single.rename("index")], axis=1)
     if inputs.indices.shape[1] > 1:
         table = pd.concat([table, inputs.indices], axis=1)
-    form = inputs.csv_form or ("french_excel" if t.language == "fr" else "plain")
+    form = inputs.csv_form or ("french_excel" if t.decimal_mark == "," else "plain")
     table = table.reset_index(names="year", allow_duplicates=True)
     return {"spreadsheet.csv": csv_bytes(table, french_excel=form == "french_excel")}
 
