@@ -15,7 +15,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.locale import Message, Translator
+from deltaglm_core.locale import LANGUAGES, Message, Translator
 from deltaglm_core.server.console import say
 from deltaglm_core.server.launch import USUAL_PORTS, Service, serve
 from deltaglm_core.server.process import pin_blas
@@ -124,8 +124,8 @@ def _workspace_holding(path: Path) -> Workspace:
 
 def _tell(messages: Iterable[Message]) -> None:
     messages = list(messages)
-    for t in (Translator("fr"), Translator("en")):
-        say("\n".join(map(t, messages)) + "\n" * (len(messages) > 1 or t.language == "en"))
+    texts = ("\n".join(map(Translator(language), messages)) for language in reversed(LANGUAGES))
+    say(("\n\n" if len(messages) > 1 else "\n").join(texts) + "\n")
 
 
 if __name__ == "__main__":

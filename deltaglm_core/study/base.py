@@ -33,7 +33,7 @@ class Part(BaseModel):
     @classmethod
     def _refuse_unknown_keys(cls, data: Any) -> Any:
         for key in data if isinstance(data, dict) else ():
-            if key not in cls.model_fields:
+            if key not in cls.model_fields and cls.model_config["extra"] == "forbid":
                 nearest = get_close_matches(str(key).lower(), cls.model_fields, n=1, cutoff=0)[0]
                 raise InvalidError("study.unknown_key", key=key, nearest=nearest)
         return data
