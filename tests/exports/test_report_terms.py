@@ -47,7 +47,7 @@ def test_each_term_has_its_row_and_its_figure(analysis_of, monkeypatch):
     assert [len(figure.panels()) for figure in starting("delta", Figure, "The effect of")] == [1, 1, 1]
     assert [len(figure.panels()) for figure in starting("delta", Figure, "The random effects")] == [2, 1]
     (table,) = starting("ar1", Table, "Curves")
-    shared, yearly = analysis.model("ar1").positive.engine.summaries.values()
+    shared, yearly = analysis.model("ar1").positive.summaries.values()
     assert [row[1:3] for row in table.rows(T)] == [
         ("field of all years", f"{shared.edf:.1f}"),
         ("yearly fields", f"{yearly.edf:.1f}"),

@@ -13,9 +13,7 @@ from deltaglm_core.exports.report.document import Block, Figure, Table
 from deltaglm_core.figures.terms import curve_figure, random_effects_figure, variation_figure
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message, Translator
-from deltaglm_core.models.formula import AnyTerm
-from deltaglm_core.models.mixed_fit import MixedFit
-from deltaglm_core.models.penalised import SpatialField, YearlyField
+from deltaglm_core.models.terms import AnyTerm
 from deltaglm_core.study import Series
 from deltaglm_core.study.models import PartName
 
@@ -25,11 +23,11 @@ _FIGURES = ("edf", "sd", "range", "spacing", "rho")
 
 def term_blocks(model: IndexModel, series: Series, name: str, t: Translator) -> Iterator[Block]:
     """A table of the terms, a figure for each, with a panel for each part that has it, and their weights."""
-    fits = {part: fit for part, fit in model.fits.items() if isinstance(fit, MixedFit)}
-    if table := _table(fits, name, t):
+    fits = {part: formula for part in model.fits if not (formula := model.specification.parts[part]).is_factors_only}
+    if table := _table(model, name, t):
         yield table
-    for term in dict.fromkeys(term for fit in fits.values() for term in fit.formula.all_terms):
-        parts = [part for part, fit in fits.items() if term in fit.formula.all_terms]
+    for term in dict.fromkeys(term for formula in fits.values() for term in formula.all_terms):
+        parts = [part for part, formula in fits.items() if term in formula.all_terms]
         if term.kind in ("slope", "smooth"):
             caption = t("report_terms.curve", name=name, column=as_known(series, term.name), models=_named(parts))
             caption += f" {t('report_terms.held')}" if term.name in model.held else ""
@@ -44,19 +42,18 @@ def term_blocks(model: IndexModel, series: Series, name: str, t: Translator) -> 
 
 def field_labels(t: Translator) -> dict[str, str]:
     """Plain words for the fields' names in the tables."""
-    yearly = dict.fromkeys((YearlyField(ar1=ar1).name for ar1 in (False, True)), t("report_terms.field_yearly"))
-    return {SpatialField().name: t("report_terms.field_shared"), **yearly}
+    yearly = dict.fromkeys(("spatiotemporal", "ar1"), t("report_terms.field_yearly"))
+    return {"spatial": t("report_terms.field_shared"), **yearly}
 
 
-def _table(fits: dict[PartName, MixedFit], name: str, t: Translator) -> Table | None:
+def _table(model: IndexModel, name: str, t: Translator) -> Table | None:
     rows = [
         (
             t(f"columns.half_{part}"),
             field_labels(t)[term.name] if term.kind == "field" else term.name,
             *(getattr(found, figure) for figure in _FIGURES),
         )
-        for part, fit in fits.items()
-        for term, found in fit.engine.summaries.items()
+        for part, term, found in model.term_summaries()
         if term.kind != "slope"
     ]
     if not rows:
