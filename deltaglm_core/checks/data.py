@@ -7,7 +7,7 @@ import numpy as np
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached
-from deltaglm_core.checks.columns import about_used_columns, innermost
+from deltaglm_core.checks.columns import is_used
 from deltaglm_core.checks.data_check import check_data
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.findings import Finding
@@ -34,21 +34,12 @@ def reading_notes(analysis: Analysis, name: str) -> Iterator[Finding]:
     series = analysis.study.series[name]
     for table in filter(None, (analysis.table(name), analysis.catches(name))):
         for note in table.notes:
-            if about_used_columns(series, note):
-                yield _of_reading(note, series)
-
-
-def _of_reading(note: Message, series: Series) -> Finding:
-    said = innermost(note)
-    kind, column = said.key.partition(".")[2], str(said.values.get("name", ""))
-    match kind:
-        case "read_as_one":
-            return Finding(kind, note, severity="serious")
-        case "traces_as_missing" if series.catch and fitting_columns([column], series.catch):
-            return Finding(kind, note, said.values.get("count", 0), severity="serious")
-        case "as_quarters" | "columns_joined" | "totals_kept" | "not_computed":
-            return Finding(kind, note, said.values.get("count", 0), about=column)
-    return Finding("reading", note, severity="note")
+            if note.columns and not any(is_used(series, column) for column in note.columns):
+                continue
+            if note.of_catch and not fitting_columns(note.columns, series.catch or ""):
+                yield Finding("reading", note, severity="note")
+            else:
+                yield Finding(note.kind, note, note.count, severity=note.severity, about=note.about)
 
 
 def is_unstandardised(series: Series) -> bool:
