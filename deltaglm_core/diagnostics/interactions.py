@@ -7,15 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from deltaglm_core.arrays import Floats, Integers, sum_by
+from deltaglm_core.arrays import Floats, Integers
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.model import IndexModel, years_of
 from deltaglm_core.indices.search import Candidate
 from deltaglm_core.models.anova import p_value
-from deltaglm_core.models.cells import Cells, group_by
+from deltaglm_core.models.cells import Cells
 from deltaglm_core.models.families import Family
 from deltaglm_core.models.fit import fit_model
-from deltaglm_core.models.mixed_fit import MixedFit
 from deltaglm_core.models.part_fit import PartFit, on_cells
 from deltaglm_core.models.terms import Term
 from deltaglm_core.progress import Progress, silent
@@ -67,22 +66,9 @@ def interaction(cells: Cells, factors: Sequence[str], family: Family, *, fit: Pa
         family=family,
         counts=counts.round().astype(int),
         observed=mean(family.response(cells)),
-        fitted=None if fit is None else mean(fitted_response(fit, cells)),
+        fitted=None if fit is None else mean(fit.fitted_means(cells)),
         yearly=factors[0] == cells.year,
     )
-
-
-def fitted_response(fit: PartFit, cells: Cells) -> Floats:
-    """Each cell's probability of presence, mean log CPUE, or mean CPUE, according to the family."""
-    if not isinstance(fit, MixedFit):
-        return fit.family.fitted(on_cells(fit).link(cells.codes))
-    points = fit.sample.points
-    shared = [factor for factor in cells.codes if factor in points.codes]
-    codes = {factor: np.concatenate([cells.codes[factor], points.codes[factor]]) for factor in shared}
-    group, member = group_by(codes, cells.levels, shared, items=len(cells) + fit.records)
-    of_cell, of_record = np.split(group, [len(cells)])
-    fitted = np.broadcast_to(fit.family.fitted(fit.predict(points)), fit.records)
-    return (sum_by(of_record, fitted, len(member)) / np.maximum(sum_by(of_record, None, len(member)), 1))[of_cell]
 
 
 def with_decades(cells: Cells, name: str) -> Cells:

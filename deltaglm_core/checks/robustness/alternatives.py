@@ -15,9 +15,10 @@ from deltaglm_core.draft.screening import WHO_AND_WHERE, lineage, screened
 from deltaglm_core.draft.styles import other_style
 from deltaglm_core.indices.specification import Specification
 from deltaglm_core.locale import Message
+from deltaglm_core.models.families import catch_families
 from deltaglm_core.roles.usual_treatment import can_be_curve, usual_period, usual_smooth
 from deltaglm_core.study import Series
-from deltaglm_core.study.models import PositiveFamily, SingleFamily, Smooth
+from deltaglm_core.study.models import Smooth
 from deltaglm_core.study.series import Weights, split_term
 from deltaglm_core.study.steps import Bin, Filter, MaxCpue, Rare, columns_read
 from deltaglm_core.study.treatments import (
@@ -69,9 +70,7 @@ def alternatives_to(analysis: Analysis, name: str) -> Iterator[Alternative]:
 
 def _families(analysis: Analysis, name: str) -> Iterator[Alternative]:
     series = analysis.study.series[name]
-    families: list[PositiveFamily | SingleFamily] = ["lognormal", "gamma", "tweedie"]
-    families += ["negative_binomial"] if rules.is_a_count(analysis, name) else []
-    for family in families:
+    for family in catch_families(counted=rules.is_a_count(analysis, name)):
         if family != family_of(series):
             label = Message("robustness.family", family=Message(f"diagnostics.the_{family}"))
             yield Alternative(f"family {family}", label, partial(with_family, family=family))

@@ -15,6 +15,7 @@ from deltaglm_core.findings import Finding
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.indices.views import Scale, periods_of, scaled
 from deltaglm_core.locale import Message
+from deltaglm_core.models.families import FAMILIES
 from deltaglm_core.roles.prepared import role_column
 from pages.ui import controls, display, jobs
 from pages.ui.index.preview import series_colour
@@ -170,8 +171,8 @@ def _method_in_words(visit: Visit) -> Message:
         family = Message(f"model_page.family_{series.single.family}")
         method = Message("index_page.method_and_family", method=Message("common.single"), family=family)
     elif series.method not in ("nominal", "stratified"):
-        gamma = series.positive.family == "gamma" and series.method != "robson"
-        family = Message(f"index_page.family_{'gamma' if gamma else series.positive.correction}")
+        corrected = FAMILIES[series.positive.family].on_log_scale or series.method == "robson"
+        family = Message(f"index_page.family_{series.positive.correction if corrected else series.positive.family}")
         method = Message("index_page.method_and_family", method=method, family=family)
     if series.bootstrap is None:
         return Message("index_page.with_delta_method", method=method)

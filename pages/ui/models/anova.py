@@ -17,7 +17,6 @@ from pages.ui.models.chips import term_label
 from pages.ui.models.fields import ROW_HEIGHT, short_term_names, worded_p
 
 _PIXELS_A_LETTER = 6.2
-_SHAPES = {"tweedie": "p", "negative_binomial": "θ"}
 
 
 def choose_anova_type(bench: Bench) -> AnovaType:
@@ -81,7 +80,7 @@ def _show_summary(bench: Bench, model: IndexModel, part: PartName, *, explained:
     t, fit, formula = bench.visit.t, model.fits[part], model.specification.parts[part]
     family = Message(f"model_page.family_{fit.family.name}")
     if fit.family.shape_range:
-        family = Message("model_page.with_shape", family=family, symbol=_SHAPES[fit.family.name], shape=fit.shape)
+        family = Message("model_page.with_shape", family=family, symbol=fit.family.shape_symbol, shape=fit.shape)
     figures = {"family": family, "records": fit.records, "percent": explained}
     if not formula.is_factors_only:
         st.caption(t("model_page.summary_penalised", **figures), help=t("model_page.p_approximate_help"))

@@ -10,11 +10,12 @@ from deltaglm_core.diagnostics.families import FOLDS, FamilyComparison, compare_
 from deltaglm_core.figures.influence import alternatives_figure
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
+from deltaglm_core.models.families import catch_families
 from deltaglm_core.study.treatments import family_of
 from pages.ui import controls, display
 from pages.ui.models.bench import Bench
 from pages.ui.models.fields import ROW_HEIGHT, title
-from pages.ui.models.switches import FAMILIES, use_family
+from pages.ui.models.switches import use_family
 
 _MEASURES = ("aic", "held_out", "se", "error", "bias")
 
@@ -31,7 +32,7 @@ def show_families(bench: Bench, model: IndexModel) -> None:
     with left:
         _show_scores(bench, found)
         with st.container(horizontal=True, gap="xsmall"):
-            for family in (family for family in FAMILIES if family in found.scores and family != used):
+            for family in (family for family in catch_families() if family in found.scores and family != used):
                 controls.button(
                     visit,
                     t("model_page.use_family", family=Message(f"diagnostics.the_{family}")),

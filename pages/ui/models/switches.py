@@ -5,16 +5,16 @@ from functools import partial
 import streamlit as st
 
 from deltaglm_core.locale import Message
+from deltaglm_core.models.families import FAMILIES, catch_families
 from deltaglm_core.records.positions import position_columns
 from deltaglm_core.roles.prepared import role_column
 from deltaglm_core.study import Series
-from deltaglm_core.study.models import FieldKind, Position, PositiveFamily, SingleFamily
+from deltaglm_core.study.models import FamilyName, FieldKind, Position
 from deltaglm_core.study.treatments import family_of, has_random, with_family, with_field, with_random, without_random
 from pages.ui import controls
 from pages.ui.forms import close_form, hold_form
 from pages.ui.models.bench import Bench
 
-FAMILIES: tuple[PositiveFamily | SingleFamily, ...] = ("lognormal", "gamma", "tweedie", "negative_binomial")
 _FIELDS: tuple[FieldKind, ...] = ("spatiotemporal", "ar1", "spatial")
 _ASKING, _FORM = "asking_position", "place_column_"
 
@@ -24,7 +24,7 @@ def choose_family(bench: Bench) -> None:
     controls.selectbox(
         visit,
         t("model_page.family"),
-        FAMILIES,
+        catch_families(),
         value=family_of(bench.series),
         on_change=partial(use_family, bench),
         format_func=lambda family: t.plain(f"model_page.choice_{family}"),
@@ -33,8 +33,8 @@ def choose_family(bench: Bench) -> None:
     )
 
 
-def use_family(bench: Bench, family: PositiveFamily | SingleFamily) -> None:
-    single = family in FAMILIES[2:]
+def use_family(bench: Bench, family: FamilyName) -> None:
+    single = FAMILIES[family].part == "single"
     bench.change(partial(with_family, family=family), settling=single)
 
 

@@ -11,6 +11,7 @@ from deltaglm_core.figures.models import pair_counts_figure
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
 from deltaglm_core.models.anova import AnovaType
+from deltaglm_core.models.families import FAMILIES
 from deltaglm_core.models.terms import Term, term_name
 from deltaglm_core.study.factors import unused_classes
 from deltaglm_core.study.models import PartName
@@ -90,7 +91,7 @@ def add_term(bench: Bench, model: IndexModel, part: PartName, term: Term) -> Non
 def _choose_correction(bench: Bench) -> None:
     """Only the lognormal needs one."""
     visit, t, choice = bench.visit, bench.visit.t, bench.series.positive
-    if family_of(bench.series) != "lognormal":
+    if not FAMILIES[family_of(bench.series)].on_log_scale:
         return
     controls.selectbox(
         visit,
@@ -108,7 +109,7 @@ def _choose_correction(bench: Bench) -> None:
 def _show_counts(bench: Bench, part: PartName, pairs: Sequence[Term]) -> None:
     if not pairs:
         return
-    visit, t, family = bench.visit, bench.visit.t, bench.specification.family_of(part)
+    visit, t, family = bench.visit, bench.visit.t, bench.specification.parts[part].family
     counted = {term: interaction(bench.cells, term, family) for term in reversed(pairs)}
     term = max(counted, key=lambda term: (counted[term].counts == 0).sum())
     above, figure = st.container(), st.container(gap="xsmall")
