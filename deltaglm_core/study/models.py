@@ -93,6 +93,7 @@ class ModelChoice(Part):
 class PositiveChoice(ModelChoice):
     family: PositiveFamily = "lognormal"
     correction: Correction = "residual"
+    yearly_variance: bool = False
 
     @model_validator(mode="after")
     def _correction_applies(self) -> Self:

@@ -16,6 +16,7 @@ Method = Literal["delta", "nominal", "stratified", "robson", "per_stratum"]
 _MODELLING_KEYS = (
     *("catch", "effort", "number", "species", "record", "catches", "factors", "weights", "bootstrap"),
     *("presence", "positive", "single", "method", "strata", "grid", "boundary", "at", "habitat", "draft", "robustness"),
+    "record_weight",
 )
 
 
@@ -62,6 +63,7 @@ class Series(Stack):
     catch: Name | None = None
     effort: Name | None = None
     number: Name | None = None
+    record_weight: Name | None = None
     catch_is_cpue: bool = False
     roles: Roles = Roles()
     unsure: tuple[Topic, ...] = ()
