@@ -18,11 +18,11 @@ from deltaglm_core.study import Series
 
 Fitting = Literal["never", "quick", "always"]
 
-_READ_BY_SOURCES = tuple(key for key in Series.model_fields if key != "variants")
+_READ_BY_SOURCES = tuple(key for key in Series.model_fields if key not in ("variants", "robustness"))
 
 
-def series_status(analysis: Analysis, name: str, *, fit: Fitting = "quick") -> Status:
-    """A series' status. `fit` says whether to compute an index that is not at hand; without one, the data are checked.
+def gathered_status(analysis: Analysis, name: str, *, fit: Fitting = "quick") -> Status:
+    """What the sources find. `fit` says whether to compute an index that is not at hand, or to check the data alone.
 
     A fault in the study or its files is not raised: it is the status' `fault`.
     """
@@ -40,11 +40,14 @@ def series_status(analysis: Analysis, name: str, *, fit: Fitting = "quick") -> S
             if isinstance(of_index, Message):
                 fault = of_index
             else:
-                found += [*of_index, *_ask(sources.OF_LONG_RESULTS, analysis, name)]
+                found += of_index
                 complete = True
     except DeltaGLMError as error:
         fault = error.cause
     return Status(name, _ranked(found), complete, fault, digests, decisions)
+
+
+series_status = gathered_status
 
 
 def is_checked(analysis: Analysis, name: str) -> bool:

@@ -12,7 +12,6 @@ from deltaglm_core.checks import data, misread, protocols, sanity, slips, strata
 from deltaglm_core.checks.comparable import changes_of_gear
 from deltaglm_core.checks.doubts import open_doubts
 from deltaglm_core.checks.positions import position_findings
-from deltaglm_core.checks.robustness.finding import verdict_finding
 from deltaglm_core.findings import Finding
 from deltaglm_core.study import Series
 
@@ -56,6 +55,3 @@ OF_INDEX: tuple[Source, ...] = (
     trends.odd_years,
     vessels.narrow_errors,
 )
-
-# These report on long computations that the user has run. They are asked at every look, and only read the cache.
-OF_LONG_RESULTS: tuple[Source, ...] = (verdict_finding,)

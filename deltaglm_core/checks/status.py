@@ -4,6 +4,7 @@ import hashlib
 import json
 from dataclasses import dataclass
 
+from deltaglm_core.checks.robustness.result import Robustness
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.findings import Finding, Severity
 from deltaglm_core.locale import Message
@@ -17,6 +18,7 @@ class Status:
 
     `complete` says whether the index has been checked too, and `fault` why there is none. `digests` are those of the
     series' files, and `decisions` the study's settled findings for this series, whether or not they still hold.
+    A series that asks for `robustness` is complete only with it.
     """
 
     name: str
@@ -26,6 +28,7 @@ class Status:
     digests: tuple[str, ...] = ()
     decisions: tuple[Settled, ...] = ()
     data_checked: bool = True
+    robustness: Robustness | None = None
 
     @property
     def open(self) -> tuple[Finding, ...]:

@@ -54,5 +54,5 @@ def show_sanity(bench: Bench, model: IndexModel) -> None:
 def _show_extremes(bench: Bench, model: IndexModel) -> None:
     visit, part = bench.visit, model.catch_part
     if controls.toggle(visit, visit.t("model_page.see_extremes"), key="see_extremes"):
-        found = bench.kept(partial(residuals, bench.records, model, part), "residuals", part)
+        found = bench.cached(lambda: residuals(bench.records, model, part), part)
         show_records(visit, most_extreme(bench.records, found), name="extreme_records")
