@@ -18,6 +18,7 @@ from deltaglm_core.indices.gaps import Gap, gaps, unlinked_levels, why_no_index
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
 from deltaglm_core.models.part_fit import PartFit
+from deltaglm_core.models.penalised import Random
 from deltaglm_core.models.terms import Term, main_effects, outermost, term_name
 from deltaglm_core.records import Records
 from deltaglm_core.study import Series
@@ -113,7 +114,7 @@ def _making_random(records: Records, model: IndexModel, found: dict[int, Gap]) -
     names = list(dict.fromkeys(" × ".join(term) for terms in moved.values() for term in terms))
     if 0 < len(names) <= _MAX_RANDOM:
         formulas = trial.specification.parts.items()
-        parts = {part: replace(each, random=(*each.random, *moved.get(part, ()))) for part, each in formulas}
+        parts = {part: each.with_extra(*map(Random, moved.get(part, ()))) for part, each in formulas}
         mixed = trial.refit(replace(trial.specification, parts=parts))
         yield Message("diagnostics.remedy_random", terms=names), change, mixed
 

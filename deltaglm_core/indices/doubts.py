@@ -72,7 +72,7 @@ def separations(model: IndexModel) -> Iterator[Finding]:
                 factor = " × ".join(factors)
                 yield note(Message(key, factor=factor, levels=levels, count=len(levels)), about=factor)
     if first.separation.joint:
-        yield note(Message("models.joint_separation", cell=cell_name(first.limits.jointly_separated_cell())))
+        yield note(Message("models.joint_separation", cell=cell_name(first.fixed_fit.jointly_separated_cell())))
     if model.yearly_means.conflicted.any():
         yield note(Message("models.separation_conflict"))
 
