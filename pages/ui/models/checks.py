@@ -1,6 +1,5 @@
 """Whether the models can be trusted: what the status has found, then the checks that they pass."""
 
-from functools import partial
 
 import streamlit as st
 
