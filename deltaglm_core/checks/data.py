@@ -6,7 +6,6 @@ from contextlib import suppress
 import numpy as np
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.cache import cached
 from deltaglm_core.checks.columns import is_used
 from deltaglm_core.checks.data_check import check_data
 from deltaglm_core.errors import DeltaGLMError
@@ -26,7 +25,7 @@ def data_check(analysis: Analysis, name: str) -> tuple[Finding, ...]:
     series, rows, records = analysis.study.series[name], analysis.rows(name), None
     with suppress(DeltaGLMError):
         records = analysis.records(name)
-    return cached(("checks", analysis.records_key(name)), lambda: check_data(rows, records, series))
+    return analysis.cached("records", name, lambda: check_data(rows, records, series))
 
 
 def reading_notes(analysis: Analysis, name: str) -> Iterator[Finding]:

@@ -7,8 +7,7 @@ series names that fault. Among findings of one severity, those of an earlier sou
 from collections.abc import Callable, Iterable
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.cache import cached
-from deltaglm_core.checks import data, misread, protocols, sanity, slips, strata, trends, units, vessels
+from deltaglm_core.checks import data, fit, misread, protocols, sanity, slips, strata, trends, units, vessels
 from deltaglm_core.checks.comparable import changes_of_gear
 from deltaglm_core.checks.doubts import open_doubts
 from deltaglm_core.checks.positions import position_findings
@@ -20,22 +19,22 @@ Source = Callable[[Analysis, str], Iterable[Finding]]
 _WITHOUT_MODELS = tuple(Series.model_fields.keys() - {"presence", "positive", "single", "weights", "variants"})
 
 
-def _whatever_the_models(source: Source) -> Source:
+def _cached_by_records(source: Source) -> Source:
     """For a costly source that reads no model's family or terms, nor the weights: a change of those spares it."""
 
     def remembered(analysis: Analysis, name: str) -> Iterable[Finding]:
-        key = (source, analysis.records_key(name), analysis.study.series[name].fingerprint(*_WITHOUT_MODELS))
-        return cached(key, lambda: tuple(source(analysis, name)))
+        choices = analysis.study.series[name].fingerprint(*_WITHOUT_MODELS)
+        return analysis.cached("records", name, lambda: tuple(source(analysis, name)), source, choices)
 
     return remembered
 
 
 # These read the table, the rows or the records, and never fit a model. A ready-made index has no records.
 OF_DATA: tuple[Source, ...] = (
-    _whatever_the_models(misread.misread_roles),
+    _cached_by_records(misread.misread_roles),
     protocols.broken_rules,
     protocols.unrecorded_species,
-    _whatever_the_models(units.mixed_units),
+    _cached_by_records(units.mixed_units),
     open_doubts,
     slips.slipped_levels,
     data.not_standardised,
@@ -43,7 +42,7 @@ OF_DATA: tuple[Source, ...] = (
     data.odd_weights,
     changes_of_gear,
     data.reading_notes,
-    _whatever_the_models(position_findings),
+    _cached_by_records(position_findings),
 )
 
 # These run once `analysis.series(name)` is computed, and should take less time than it did.
@@ -52,6 +51,7 @@ OF_INDEX: tuple[Source, ...] = (
     trends.inflated_level,
     strata.conflicting_trends,
     sanity.model_checks,
+    fit.shape_on_bound,
     trends.odd_years,
     vessels.narrow_errors,
 )

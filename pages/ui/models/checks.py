@@ -1,6 +1,5 @@
 """Whether the models can be trusted: what the status has found, then the checks that they pass."""
 
-
 import streamlit as st
 
 from deltaglm_core.checks import Status, series_status
