@@ -61,6 +61,7 @@ def build_records(rows: Rows, series: Series) -> Records:
     catch = _catch(catch_rows, series, gathering, sieve, effort)
     _set_aside_empty_factors(rows, series, factors, sieve, absent=catch == 0)
     covariates = _covariates(rows, series, gathering, sieve)
+    weights = _weights(rows, series, gathering, sieve)
     km, projection = _positions(rows, series, gathering, sieve)
     pool = _pool_step(series)
     pool_codes = _pool_codes(rows, gathering, sieve, *pool) if pool else []
@@ -90,6 +91,7 @@ def build_records(rows: Rows, series: Series) -> Records:
         covariates={name: values[kept] for name, values in covariates.items()},
         km=None if km is None else km[kept],
         projection=projection,
+        weights=None if weights is None else weights[kept],
         origin=Origin(rows, np.where(rows.main.kept, number_of_record[gathering.of_row], -1)),
     )
     if pool:
@@ -233,6 +235,16 @@ def _covariates(rows: Rows, series: Series, gathering: Gathering, sieve: _Sieve)
         covariates[name] = _once(rows.main.numbers(name), name, gathering, sieve)
         sieve.set_aside(~np.isfinite(covariates[name]), "ledger.empty_factor", column=name, is_empty=True)
     return covariates
+
+
+def _weights(rows: Rows, series: Series, gathering: Gathering, sieve: _Sieve) -> Floats | None:
+    if series.record_weight is None:
+        return None
+    name = str(haul_column(rows, series.record_weight).name)
+    weights = _once(rows.main.numbers(name), name, gathering, sieve)
+    sieve.set_aside(np.isnan(weights), "ledger.empty_factor", column=name, is_empty=True)
+    sieve.set_aside((weights <= 0) | np.isinf(weights), "ledger.bad_record_weight", column=name)
+    return weights
 
 
 def _positions(

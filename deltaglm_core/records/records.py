@@ -32,8 +32,8 @@ class Records:
     categorical, with text levels in their natural order, no empty cell and no unused level. The year's levels are
     whole numbers, as text, in increasing order. `cpue` is NaN where catch or effort is unknown, and otherwise 0 for an
     absence. `effort` is 1 where the catch is already a CPUE. `covariates` holds the columns that a model takes as
-    numbers. If a model uses the position, `km` has a row (x, y) for each record, under `projection`. Records
-    made by hand need only the first five fields.
+    numbers. If a model uses the position, `km` has a row (x, y) for each record, under `projection`. `weights`
+    are the series' `record_weight`, if it has one. Records made by hand need only the first five fields.
     """
 
     factors: pd.DataFrame
@@ -49,6 +49,7 @@ class Records:
     covariates: dict[str, Floats] = field(default_factory=dict)
     km: Floats | None = None
     projection: Projection | None = None
+    weights: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.cpue)
@@ -110,7 +111,7 @@ class Records:
         if origin:
             renumbered = np.append(np.where(mask, np.cumsum(mask) - 1, -1), -1).astype(np.int32)
             origin = Origin(origin.rows, renumbered[origin.record_of_row])
-        names = ("cpue", "present", "in_presence", "in_positive", "efforts", "catches", "km")
+        names = ("cpue", "present", "in_presence", "in_positive", "efforts", "catches", "km", "weights")
         arrays = {name: getattr(self, name)[mask] for name in names if getattr(self, name) is not None}
         covariates = {name: values[mask] for name, values in self.covariates.items()}
         return replace(self, factors=factors, origin=origin, covariates=covariates, **arrays)
