@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from deltaglm_core.diagnostics.knots import few_knots, term_summaries
+from deltaglm_core.diagnostics.knots import few_knots
 from deltaglm_core.findings import Finding, Remedy, Severity
 from deltaglm_core.indices.density import Density
 from deltaglm_core.indices.doubts import of_models
@@ -25,8 +25,8 @@ Findings = Iterator[Finding]
 
 def _by_term(model: IndexModel, *kinds: str) -> dict[AnyTerm, list[TermSummary]]:
     found: dict[AnyTerm, list[TermSummary]] = {}
-    for _, term, summary in term_summaries(model, *kinds):
-        found.setdefault(term, []).append(summary)
+    for _, term, summary in model.term_summaries(*kinds):
+        found.setdefault(term.key, []).append(summary)
     return found
 
 
@@ -78,7 +78,7 @@ def years_linked_by_assumption(model: IndexModel) -> Findings:
 
 
 def field_resolution(model: IndexModel) -> Findings:
-    fields = (summary for _, _, summary in term_summaries(model, "field") if not summary.at_zero)
+    fields = (summary for _, _, summary in model.term_summaries("field") if not summary.at_zero)
     found = [(each.range / each.spacing, each) for each in fields if each.range and each.spacing]
     if short := [pair for pair in found if pair[0] < SPACINGS_IN_RANGE]:
         _, worst = min(short, key=lambda pair: pair[0])
@@ -89,7 +89,7 @@ def field_resolution(model: IndexModel) -> Findings:
 
 
 def vanished_field(model: IndexModel) -> Findings:
-    found = [summary for _, _, summary in term_summaries(model, "field")]
+    found = [summary for _, _, summary in model.term_summaries("field")]
     if found and all(summary.at_zero for summary in found):
         remedy = Remedy(Message("mixed_checks.remedy_no_field"), partial(with_field, kind=None))
         yield of_models("field", Message("mixed_checks.field_vanishes"), remedies=(remedy,), severity="note")

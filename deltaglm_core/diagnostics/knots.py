@@ -9,16 +9,13 @@ from deltaglm_core.findings import Finding, Remedy
 from deltaglm_core.indices.doubts import of_models
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
-from deltaglm_core.models.formula import AnyTerm
-from deltaglm_core.models.mixed_fit import MixedFit, any_term
-from deltaglm_core.models.penalised import TermSummary
 from deltaglm_core.study import Series
 from deltaglm_core.study.models import MAX_KNOTS, PartName, Smooth
 from deltaglm_core.study.treatments import with_treatment
 
 
 def few_knots(model: IndexModel) -> Iterator[Finding]:
-    for part, term, found in term_summaries(model, "smooth"):
+    for part, term, found in model.term_summaries("smooth"):
         smooth = next(each for each in model.specification.parts[part].smooths if each.column == term.name)
         if found.too_few_knots:
             distinct = len(np.unique(model.records.covariates[smooth.column]))
@@ -37,10 +34,3 @@ def few_knots(model: IndexModel) -> Iterator[Finding]:
 
 def _more_knots(part: PartName, smooth: Smooth, knots: int, series: Series) -> Series:
     return with_treatment(series, smooth.column, "curve", parts=[part], smooth=smooth.changed(knots=knots))
-
-
-def term_summaries(model: IndexModel, *kinds: str) -> Iterator[tuple[PartName, AnyTerm, TermSummary]]:
-    for part, fit in model.fits.items():
-        for block, found in fit.engine.summaries.items() if isinstance(fit, MixedFit) else ():
-            if any_term(block).kind in kinds:
-                yield part, any_term(block), found

@@ -7,21 +7,11 @@ from deltaglm_core.errors import located
 from deltaglm_core.locale import Message
 from deltaglm_core.models.cells import Tally
 from deltaglm_core.models.families import Family
-from deltaglm_core.models.fit import Fit
 from deltaglm_core.models.formula import Formula
 from deltaglm_core.models.part_fit import PartFit
-from deltaglm_core.models.penalised import ExtraTerm, PenalisedFit, Points, Sample, fit_penalised
-from deltaglm_core.models.terms import AnyTerm
+from deltaglm_core.models.penalised import PenalisedFit, Points, Sample, fit_penalised
 from deltaglm_core.progress import Progress, silent
 from deltaglm_core.records import Records
-
-MixedFit = PenalisedFit
-MixedFit.limits = Fit.limits = property(lambda fit: fit.fixed_fit)  # type: ignore[attr-defined]
-MixedFit.formula = property(lambda fit: Formula(fit.family, fit.terms, fit.extra))  # type: ignore[attr-defined]
-
-
-def any_term(block: ExtraTerm) -> AnyTerm:
-    return block.key
 
 
 def records_in(records: Records, family: Family) -> Mask:

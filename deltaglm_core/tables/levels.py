@@ -14,7 +14,6 @@ import pyarrow as pa
 from deltaglm_core.study.base import Level
 from deltaglm_core.tables.clock import clock_hours
 from deltaglm_core.tables.degrees import Degrees
-from deltaglm_core.tables.names import find_column
 from deltaglm_core.tables.words import BOOLEANS, folded, month_number
 
 _WHOLE_WITH_ZEROS = re.compile(r"(-?(?:0|[1-9]\d*))\.0+", re.ASCII)
@@ -38,13 +37,8 @@ def level_text(value: object) -> str:
     return whole[1] if (whole := _WHOLE_WITH_ZEROS.fullmatch(text)) else text
 
 
-def as_levels(frame: pd.DataFrame, name: str) -> pd.Categorical:
-    """A column as text levels in natural order, none unused. An ordered categorical keeps its own order."""
-    return levels_of(frame[find_column(frame, name)])
-
-
 def levels_of(column: pd.Series) -> pd.Categorical:
-    """`as_levels` for a column on its own."""
+    """A column as text levels in natural order, none unused. An ordered categorical keeps its own order."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         codes, values, ordered = column.array.codes, column.cat.categories, column.cat.ordered
     else:

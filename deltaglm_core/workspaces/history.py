@@ -12,7 +12,7 @@ from deltaglm_core.study import Study
 from deltaglm_core.study.decisions import Decision, Wording
 from deltaglm_core.workspaces.changes import describe_change
 
-MAX_STEPS = MOST_STEPS = 50
+MAX_STEPS = 50
 _MAX_CHARACTERS = 2_000_000
 _MAX_UNUSED_FILES = 100
 _MAX_DECISIONS = 2_000

@@ -8,7 +8,7 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Translator
 from deltaglm_core.tables.columns import as_dates, as_numbers, as_years, find_column
 from deltaglm_core.tables.describe import describe
-from deltaglm_core.tables.levels import as_levels, level_text, match_level, natural_order
+from deltaglm_core.tables.levels import level_text, levels_of, match_level, natural_order
 from tests.tables.writing import cells, read, xlsx
 
 
@@ -180,7 +180,7 @@ def test_column_names_match_where_only_one_fits():
 
 def test_levels():
     assert {level_text(value) for value in (2004, 2004.0, "2004", "2004.0", np.float64(2004))} == {"2004"}
-    assert list(as_levels(column("10", "9", "", "9").frame, "x").codes) == [1, 0, -1, 0]
+    assert list(levels_of(column("10", "9", "", "9").frame["x"]).codes) == [1, 0, -1, 0]
     for ordered in (["-3", "<5", "5-10m", "10-15m", ">15m"], ["V2", "v3", "V10"], ["janv.", "février", "Août"]):
         assert natural_order(ordered[::-1]) == ordered
 
