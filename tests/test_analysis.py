@@ -134,7 +134,7 @@ def test_a_faulty_ready_made_index_is_refused_by_name(tmp_path, rows, cause):
 
 OTHER_VALUES = {
     **{"file": "other.csv", "sheet": "b", "read": {"decimal": ","}, "append": [{"file": "other.csv"}]},
-    **dict.fromkeys(("year", "catch", "effort", "number"), "zone"),
+    **dict.fromkeys(("year", "catch", "effort", "number", "record_weight"), "zone"),
     **dict.fromkeys(("record", "factors", "strata", "habitat"), ("gear",)),
     "species": {"column": "gear", "target": "g0"},
     "catches": {"file": "other.csv", "on": ["zone"]},
@@ -152,7 +152,7 @@ OTHER_VALUES = {
     "method": "nominal",
     "bootstrap": {},
 }
-NO_NUMBER = {"kind", "unit", "catch_is_cpue", "roles", "unsure", "variants", "draft", "robustness"}
+NO_NUMBER = {"made", "kind", "unit", "catch_is_cpue", "roles", "unsure", "variants", "draft", "robustness"}
 
 
 def test_every_key_of_a_series_is_in_the_cache_key_or_changes_no_number(tmp_path):

@@ -95,7 +95,6 @@ def test_the_memory_held_stays_under_the_bound(small_cache, tmp_path, monkeypatc
     assert MEGABYTE < held < cache.LIMIT_BYTES
 
 
-@pytest.mark.xfail(reason="the robustness finding is read from the cache")
 def test_every_result_is_the_same_from_a_cold_cache_and_a_warm_one(tmp_path):
     analysis = open_study(write_example(tmp_path))
     first, *others = analysis.study.series

@@ -13,7 +13,7 @@ from deltaglm_core.files import DataFile
 from deltaglm_core.study.study import FORMAT, Study
 
 _LARGEST_STUDY = 20_000_000
-_NAMED_TABLES = ("series", "scenarios", "variants")
+_NAMED_TABLES = ("series", "scenarios", "stocks", "variants")
 _LINE_WIDTH = 100
 
 
