@@ -26,6 +26,7 @@ from deltaglm_core.progress import Progress, silent
 from deltaglm_core.records import Records, Rows, build_records, prepare_rows
 from deltaglm_core.scenarios import ScenarioResult, compute_scenario
 from deltaglm_core.study import Series, Study, load_study
+from deltaglm_core.study.shared import SharedIndex, shared_in
 from deltaglm_core.study.source import Source
 from deltaglm_core.tables import DataTable, append_tables, read_table
 
@@ -34,8 +35,8 @@ Stage = Literal["records", "model", "series"]
 
 # A stage's key holds every key of the series but those listed here as first used by a later stage, or by none. A key
 # that is in no list therefore recomputes everything, and can never leave a stale index.
-_NEVER_COMPUTED = frozenset({"kind", "unit", "draft", "robustness", "catch_is_cpue", "roles", "unsure", "variants"})
-_NEVER_COMPUTED |= {"made"}
+_NEVER_COMPUTED = frozenset({"kind", "unit", "subject", "draft", "made", "robustness", "variants"})
+_NEVER_COMPUTED |= {"catch_is_cpue", "roles", "unsure"}
 _AFTER_MODELS = _NEVER_COMPUTED | {"bootstrap", "cv"}
 _AFTER_RECORDS = _AFTER_MODELS | {"factors", "presence", "positive", "single", "weights", "strata", "method"}
 _AFTER_RECORDS |= {"grid", "boundary", "at", "habitat", "resolution"}
@@ -55,7 +56,7 @@ class Analysis:
 
         def compute(series: Series) -> SeriesResult:
             if series.index is not None:
-                return ready_made_series(self.rows(name), series)
+                return ready_made_series(self.rows(name), series, self.shared_index(name))
             fit, files = lambda report: self.model(name, progress=report), self._place_files(series)
             return compute_series(self.records(name), series, fit, files=files, progress=progress)
 
@@ -87,6 +88,12 @@ class Analysis:
     def with_series(self, name: str, series: Series) -> "Analysis":
         """The analysis with one series added or replaced: for variants and what-ifs."""
         return Analysis(self.study.with_series(name, series), self.files)
+
+    def shared_index(self, name: str) -> SharedIndex | None:
+        """What a series' file says of its index, if that is a shared one."""
+        series = self._series(name)
+        shared = shared_in(self.files.find(series.file)) if series.index and not series.append else None
+        return shared and shared.index(series.sheet)
 
     def source(self, source: Source) -> DataTable:
         """One file's table, as read."""

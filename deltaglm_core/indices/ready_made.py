@@ -1,5 +1,7 @@
 """An index computed elsewhere, read from two or three columns."""
 
+from typing import Any
+
 import numpy as np
 
 from deltaglm_core.errors import DeltaGLMError
@@ -10,13 +12,14 @@ from deltaglm_core.locale import Message
 from deltaglm_core.records import Rows
 from deltaglm_core.records.ledger import Line
 from deltaglm_core.study import Series
+from deltaglm_core.study.shared import SharedIndex
 from deltaglm_core.tables.columns import as_numbers, as_years
 
 _EARLIEST, _LATEST = 0, 9999
 
 
-def ready_made_series(rows: Rows, series: Series) -> SeriesResult:
-    """Its errors are taken as independent between years: the `se` column, and `cv` wherever that gives none."""
+def ready_made_series(rows: Rows, series: Series, shared: SharedIndex | None = None) -> SeriesResult:
+    """Its errors are the `se` column, and `cv` wherever that gives none. Only a shared index has a covariance."""
     if series.year is None or series.index is None:
         raise DeltaGLMError("index.ready_needs_year")
     frame = rows.frame
@@ -46,6 +49,14 @@ def ready_made_series(rows: Rows, series: Series) -> SeriesResult:
         variances = np.where(np.isnan(variances), np.log1p(series.cv**2), variances)
     known = ~np.isnan(variances)
     covariance = np.where(np.outer(known, known), np.diag(variances), np.nan) if known.any() else None
+    counts: dict[str, Any] = {}
+    if shared and np.isin(whole_years, shared.years).all():
+        sent = np.searchsorted(shared.years, whole_years)
+        counts = {key: np.array(getattr(shared, key))[sent] for key in ("records", "positives") if getattr(shared, key)}
+        if shared.covariance and covariance is not None:
+            whole = np.array(shared.covariance, dtype=float)[np.ix_(sent, sent)]
+            is_as_sent = np.isclose(np.diag(whole), variances)  # not where the user has given other errors
+            covariance = np.where(np.outer(is_as_sent, is_as_sent), whole, covariance)
     lines = (
         Line("set_aside", Message("index.ledger_no_index"), int((~given).sum())),
         Line("set_aside", Message("index.ledger_no_year"), int((given & ~dated).sum())),
@@ -56,4 +67,5 @@ def ready_made_series(rows: Rows, series: Series) -> SeriesResult:
         ledger=rows.ledger.continued(*(line for line in lines if line.rows)),
         findings=(*rows.findings, *means.findings),
         year_notes={year: (Message("index.year_no_catch"),) for year in whole_years[values == 0].tolist()},
+        **counts,
     )
