@@ -12,6 +12,7 @@ from deltaglm_core.study.expression import expression_columns, parse_expression
 from deltaglm_core.study.map_steps import DropPositions, Zones
 
 MAX_LEVELS = 5_000
+MAX_TACTICS = 5
 
 
 def _not_nan(value: float) -> float:
@@ -97,6 +98,24 @@ class Once(Part):
 
     once: Name
     per: Annotated[tuple[Name, ...], Field(min_length=1)]
+
+
+class Tactics(Part):
+    """How far each record aims at the series' species, from 0 to 1, by the tactic that its other catches show.
+
+    The other species are `columns` of a wide table, or `species` of a long one. Without a `count`, the data decide.
+    """
+
+    tactics: Name
+    columns: Annotated[tuple[Name, ...], Field(max_length=50)] = ()
+    species: Annotated[tuple[Level, ...], Field(max_length=50)] = ()
+    count: Annotated[int, Field(strict=True, ge=2, le=MAX_TACTICS)] | None = None
+
+    @model_validator(mode="after")
+    def _one_list(self) -> Self:
+        if bool(self.columns) == bool(self.species):
+            raise InvalidError("steps.one_of", first="columns", second="species")
+        return self
 
 
 class Match(Part):
@@ -200,6 +219,7 @@ AnyStep = (
     | Pool
     | Zones
     | DropPositions
+    | Tactics
 )
 
 STEP_KINDS: dict[str, type[AnyStep]] = {next(iter(kind.model_fields)): kind for kind in AnyStep.__args__}
@@ -220,6 +240,8 @@ def columns_read(step: AnyStep) -> tuple[str, ...]:
         return step.pool
     if isinstance(step, Join):
         return step.join
+    if isinstance(step, Tactics):
+        return step.columns
     if isinstance(step, Once):
         return (step.once, *step.per)
     if isinstance(step, Average):
@@ -232,12 +254,8 @@ def columns_read(step: AnyStep) -> tuple[str, ...]:
 
 def column_made(step: AnyStep) -> str | None:
     """The column that a step adds or rewrites, the catch of an intercalibration aside."""
-    if isinstance(step, Derive):
-        return step.derive
-    if isinstance(step, Once):
-        return step.once
-    if isinstance(step, Zones):
-        return step.zones
+    if isinstance(step, Derive | Once | Zones | Tactics):
+        return getattr(step, step_kind(step))
     if isinstance(step, Bin | Group | Join | Average):
         return step.into or columns_read(step)[0]
     return step.blank if isinstance(step, Blank) else None
@@ -282,6 +300,7 @@ Step = Annotated[
     | Annotated[MaxCpue, Tag("max_cpue step")]
     | Annotated[Zones, Tag("zones step")]
     | Annotated[DropPositions, Tag("drop_positions step")]
+    | Annotated[Tactics, Tag("tactics step")]
     | Annotated[Pool, Tag("pool step")],
     Discriminator(_tag),
     BeforeValidator(_of_one_kind),
