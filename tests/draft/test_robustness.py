@@ -4,14 +4,19 @@ import pytest
 
 from deltaglm_core import open_study
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.checks import series_status
+from deltaglm_core.checks import series_status, settled
+from deltaglm_core.checks.robustness.result import Alternative, Outcome, Robustness
 from deltaglm_core.checks.robustness.running import adopted, robustness, robustness_so_far
 from deltaglm_core.draft.drafting import draft_series
 from deltaglm_core.draft.styles import where_they_part
 from deltaglm_core.example import write_example
 from deltaglm_core.exports.tables import series_tables
-from deltaglm_core.locale import Translator
+from deltaglm_core.findings import Finding
+from deltaglm_core.indices.yearly import YearlyIndex
+from deltaglm_core.locale import Message, Translator
+from deltaglm_core.study.scenario import Briefing
 from tests.mixed.fishery import analysis_of, both, fleet, reversing_fleet
+from tests.records.test_tactics import studied, trips
 
 FLEET = fleet(1)
 CLASSES = {"bin": "depth", "into": "band", "edges": [0, 40, 70, 200]}
@@ -42,12 +47,15 @@ def test_adopting_an_alternative_gives_the_index_that_was_shown(tmp_path, keys):
 
 
 def test_a_choice_that_reverses_the_trend_is_named_and_enters_the_status(tmp_path):
-    analysis = analysis_of(tmp_path, reversing_fleet(), factors=["zone"])
-    assert not series_status(analysis, "s").open_of("robustness")
+    analysis = analysis_of(tmp_path, reversing_fleet(), factors=["zone"], robustness=True)
+    waiting = series_status(analysis, "s")
+    assert not waiting.complete and not waiting.open_of("robustness")
     found = robustness(analysis, "s")
     assert found.verdict == "depends" and [each.alternative.key for each in found.reversing] == ["with gear"]
     (finding,) = series_status(analysis, "s").open_of("robustness")
     assert finding.severity == "serious" and "“With gear” (−" in str(finding.message)
+    unasked = series_status(analysis.with_series("s", analysis.study.series["s"].changed(robustness=False)), "s")
+    assert unasked.complete and unasked.robustness is None and not unasked.open_of("robustness")
 
 
 def test_an_alternative_that_cannot_be_fitted_is_listed_with_its_reason(tmp_path):
@@ -59,7 +67,7 @@ def test_an_alternative_that_cannot_be_fitted_is_listed_with_its_reason(tmp_path
 
 
 def test_outcomes_arrive_one_by_one_and_a_stopped_run_gives_no_verdict(tmp_path):
-    analysis = analysis_of(tmp_path, reversing_fleet(), factors=["zone", "month"])
+    analysis = analysis_of(tmp_path, reversing_fleet(), factors=["zone", "month"], robustness=True)
 
     def stop(share):
         if share > 0.5:
@@ -113,3 +121,46 @@ def test_leaving_out_a_term_that_stands_for_the_year_is_no_worse_and_makes_a_res
     frame.loc[few, ["gear", "catch"]] = frame.loc[few].assign(gear="old", catch=frame["catch"] / 5)[["gear", "catch"]]
     found = robustness(analysis_of(tmp_path, frame, factors=["gear"]), "s")
     assert found.verdict == "depends" and "without gear" in [each.alternative.key for each in found.reversing]
+
+
+def judged(values, *others, se=0.05, serious=(), answers=None):
+    """A check whose alternatives multiply the last years of an index."""
+    years = np.arange(2000, 2000 + len(values))
+    chosen = YearlyIndex(years, np.array(values, float), se**2 * np.eye(len(years)))
+    outcomes = [
+        Outcome(
+            Alternative(f"times {times}", Message("robustness.with", column=times), lambda same: same, answers=answers),
+            YearlyIndex(years, chosen.values * np.where(years > 2005, times, 1)),
+        )
+        for times in others
+    ]
+    return Robustness(chosen, tuple(outcomes), Briefing(), serious)
+
+
+def test_a_direction_holds_only_beyond_sampling_error_and_the_scatter_between_years():
+    falling = np.geomspace(1, 0.6, 12)
+    assert judged(falling, 1.02).verdict == "holds"
+    assert judged(falling, 1.02, se=0.4).verdict == "flat"
+    assert judged(falling * np.resize([1.4, 0.7], 12), 1.02).verdict == "flat"
+
+
+def test_the_verdict_speaks_of_size_as_well_as_direction():
+    steady, loose = (judged(np.geomspace(1, 0.2, 12), times) for times in (1.1, 2))
+    assert (steady.verdict, steady.size_holds, loose.verdict, loose.size_holds) == ("holds", True, "holds", False)
+    assert "size depends on the choices: “With 2”" in str(loose.sentence) and "not the size" in str(loose.finding.title)
+
+
+def test_no_direction_holds_while_a_serious_finding_of_unknown_effect_is_open():
+    finding, falling = Finding("capped_catch", Message("robustness.nominal")), np.geomspace(1, 0.3, 12)
+    assert judged(falling, 1.1, serious=(finding,)).verdict == "doubtful"
+    assert judged(falling, 1.1, serious=(finding,), answers=finding).verdict == "holds"
+
+
+def test_an_open_question_s_other_answer_is_in_the_range_until_it_is_refused(tmp_path):
+    analysis = studied(tmp_path, trips(1, (0.85, 0.15), (0.15, 0.85), per_year=100), robustness=True)
+    status = series_status(analysis, "s", fit="always")
+    [question] = status.open_of("targeting")
+    assert status.robustness.extent[0] < 25 < 80 < status.robustness.change and not status.robustness.size_holds
+    for unsure in (True, False):
+        answered = Analysis(settled(analysis.study, status, question, "said", unsure=unsure), analysis.files)
+        assert (robustness(answered, "s").extent[0] < 25) == unsure

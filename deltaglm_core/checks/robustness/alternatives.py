@@ -5,8 +5,8 @@ from functools import partial
 from itertools import islice
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.checks.gathering import series_status
-from deltaglm_core.checks.robustness.result import Alternative
+from deltaglm_core.checks.robustness.result import ANSWER, Alternative
+from deltaglm_core.checks.status import Status
 from deltaglm_core.diagnostics.editing import as_in_study
 from deltaglm_core.draft import rules
 from deltaglm_core.draft.naming import as_known
@@ -43,7 +43,7 @@ _FINDINGS = {
 }
 
 
-def alternatives_to(analysis: Analysis, name: str) -> Iterator[Alternative]:
+def alternatives_to(analysis: Analysis, name: str, status: Status) -> Iterator[Alternative]:
     """The quickest first, where that is known."""
     series, model = analysis.study.series[name], analysis.series(name).model
     specification = model.specification if model else analysis.specification(name)
@@ -53,12 +53,12 @@ def alternatives_to(analysis: Analysis, name: str) -> Iterator[Alternative]:
         )
     yield from _weights(analysis, name, specification)
     yield from _filters_undone(series)
-    yield from _of_findings(analysis, name)
+    yield from _of_findings(status)
     if series.method in ("delta", "per_stratum"):
         yield from _terms_left_out(series, specification)
         yield from _classes_as_curves(analysis, name, specification)
         yield from _own_trends(analysis, name, specification)
-        yield from islice(_columns_brought_in(analysis, name), MAX_NEW_COLUMNS)
+        yield from islice(_columns_brought_in(analysis, name, status), MAX_NEW_COLUMNS)
         if not series.uses_position and rules.field_for(analysis, name):
             field = partial(with_field, kind=rules.field_for(analysis, name))
             yield Alternative("with field", Message("robustness.with_field"), field)
@@ -132,11 +132,13 @@ def _own_trends(analysis: Analysis, name: str, specification: Specification) -> 
             yield Alternative(f"random {year}:{factor}", label, partial(with_random, term=term))
 
 
-def _columns_brought_in(analysis: Analysis, name: str) -> Iterator[Alternative]:
+def _columns_brought_in(analysis: Analysis, name: str, status: Status) -> Iterator[Alternative]:
+    """A column that was asked about enters by its question alone, so that a "no" keeps it out."""
     series, records = analysis.study.series[name], analysis.records(name)
     sheet = analysis.rows(name).main
     columns = (*series.chosen_factors, *series.covariates)
     used = {sheet.find(source) for column in columns for source in lineage(series, column) if sheet.has(source)}
+    used |= {finding.about for finding in status.findings if finding.question}
     unused = [
         candidate
         for candidate in screened(analysis, name).values()
@@ -175,13 +177,17 @@ def _without_step(series: Series, number: int) -> Series:
     return series.changed(steps=(*series.steps[: number - 1], *series.steps[number:]))
 
 
-def _of_findings(analysis: Analysis, name: str) -> Iterator[Alternative]:
-    """Doubtful years and records left out, and the records that an empty factor sets aside brought back."""
-    found = {
+def _of_findings(status: Status) -> Iterator[Alternative]:
+    """Doubtful years and records left out or brought back, then the other answer to whatever is still open."""
+    usual = {
         _FINDINGS[finding.kind].format(about=finding.about): finding
-        for finding in reversed(series_status(analysis, name, fit="always").findings)
+        for finding in reversed(status.findings)
         if finding.kind in _FINDINGS and finding.remedies
     }
-    for key, finding in reversed(found.items()):
+    for key, finding in reversed(usual.items()):
         label = Message(f"robustness.{finding.kind}", column=finding.about, years=finding.years)
-        yield Alternative(key, label, finding.remedies[0].apply)
+        yield Alternative(key, label, finding.remedies[0].apply, answers=finding)
+    for finding in dict.fromkeys((*status.unanswered, *status.serious)):
+        for number, remedy in enumerate(() if finding in usual.values() else finding.alternatives, 1):
+            key = " ".join(filter(None, (ANSWER, finding.kind, finding.about, f"({number})" if number > 1 else "")))
+            yield Alternative(key, remedy.label, remedy.apply, answers=finding)

@@ -2,25 +2,30 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Literal
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.findings import Finding
 from deltaglm_core.indices.periods import Periods, change_over, compared_periods, period_text
+from deltaglm_core.indices.trends import Change, change_between, in_period
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.study import Series
 from deltaglm_core.study.models import Style
 from deltaglm_core.study.scenario import Briefing
 
-Verdict = Literal["holds", "corrected", "flat", "depends"]
+Verdict = Literal["holds", "corrected", "flat", "depends", "doubtful"]
 CLEAR_RATIO = 1.25
-_SLIGHT_RATIO = 1.1
-_NAMED_AT_MOST = 4
+ANSWER = "answer to"
+_SLIGHT_RATIO, _LARGE_RATIO = 1.1, 1.5
+_FEWEST_YEARS_FOR_SCATTER = 5
+_MAX_NAMED = 3
+_DECIDING_KEYS = Series.model_fields.keys() - {"variants", "robustness", "unit"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +33,7 @@ class Alternative:
     """One change to a series. `key` names it in `robustness.csv`, in English, and `apply` adopts it.
 
     One that `simplifies` only leaves something out of the models. One with a `style` is a whole draft of the series.
+    One that `answers` a finding is the series as it would be if leaving that finding were a mistake.
     """
 
     key: str
@@ -35,6 +41,7 @@ class Alternative:
     apply: Callable[[Series], Series]
     simplifies: bool = False
     style: Style | None = None
+    answers: Finding | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +59,12 @@ class Outcome:
 
 @dataclass(frozen=True, eq=False)
 class Robustness:
-    """Changes are between the means of the briefing's two periods."""
+    """Changes are between the means of the briefing's two periods. `serious` are the series' open serious findings."""
 
     chosen: YearlyIndex
     outcomes: tuple[Outcome, ...]
     briefing: Briefing
+    serious: tuple[Finding, ...] = ()
 
     @cached_property
     def periods(self) -> Periods:
@@ -93,58 +101,107 @@ class Robustness:
         every = [self.change, *self.changes.values()]
         return min(every), max(every)
 
+    @cached_property
+    def margin(self) -> float:
+        """Half the change's 95 % interval, on the log scale; infinite if nothing tells it.
+
+        It is the sampling error's, or if that is more, that of the scatter between successive years, which also holds
+        what a whole year's records share, such as the weather.
+        """
+        index = self.chosen.only(self.chosen.usable)
+        periods = self.periods.baseline, self.periods.today
+        change = change_between(index, *periods)
+        margins = [np.log((100 + change.upper) / (100 + change.percent))] if change.has_interval else []
+        if (count := len(index.years)) >= _FEWEST_YEARS_FOR_SCATTER:
+            steps = np.diff(np.log(index.values))
+            steps -= steps.sum() * np.diff(index.years) / np.ptp(index.years)
+            variance = steps @ steps / (2 * (count - 2)) * sum(1 / in_period(index, each).sum() for each in periods)
+            margins.append(stdtrit(count - 2, 0.975) * np.sqrt(variance))
+        return float(max(margins, default=np.inf))
+
+    @property
+    def far(self) -> list[Outcome]:
+        """The alternatives under which the change is clearly another."""
+        return [outcome for outcome, change in self.changes.items() if self._shift(change) >= np.log(CLEAR_RATIO)]
+
     @property
     def reversing(self) -> list[Outcome]:
-        """The alternatives under which the change has the other sign, and is clearly another."""
-        opposed = (outcome for outcome, change in self.changes.items() if change * self.change < 0)
-        return [outcome for outcome in opposed if self._shift(self.changes[outcome]) >= np.log(CLEAR_RATIO)]
+        """Those of them under which it has the other sign."""
+        return [outcome for outcome in self.far if self.changes[outcome] * self.change < 0]
+
+    @property
+    def size_holds(self) -> bool:
+        return all(outcome.fits_worse for outcome in self.far)
+
+    @property
+    def unmeasured(self) -> list[Finding]:
+        """The serious findings whose effect on the change no alternative gives."""
+        measured = {(found.kind, found.about) for each in self.changes if (found := each.alternative.answers)}
+        return [finding for finding in self.serious if (finding.kind, finding.about) not in measured]
 
     @property
     def verdict(self) -> Verdict:
-        """The direction `holds` under every alternative, `depends` on some, or the change is too `flat` for one.
+        """The direction `holds` under every alternative, `depends` on some, or is `flat`: chance could have given it.
 
         It is `corrected` if only models that fit clearly worse reverse it: undoing such a bias is what a model is for.
+        It is `doubtful` while a serious finding of unknown effect is open.
         """
-        if not all(outcome.fits_worse for outcome in self.reversing):
+        sound = {outcome: change for outcome, change in self.changes.items() if not outcome.fits_worse}
+        reversed_changes = [sound[outcome] for outcome in self.reversing if outcome in sound]
+        largest = np.abs(np.log1p(np.array([self.change, *reversed_changes]) / 100)).max()
+        if reversed_changes and largest > min(self.margin, np.log(_LARGE_RATIO)):
             return "depends"
-        sound = [change for outcome, change in self.changes.items() if not outcome.fits_worse]
-        if abs(np.log1p(self.change / 100)) < np.log(_SLIGHT_RATIO) or any(each * self.change <= 0 for each in sound):
+        is_clear = abs(np.log1p(self.change / 100)) > max(self.margin, np.log(_SLIGHT_RATIO))
+        if not is_clear or any(each * self.change <= 0 for each in sound.values()):
             return "flat"
-        return "holds" if self.extent[0] * self.extent[1] > 0 else "corrected"
+        return "doubtful" if self.unmeasured else "holds" if self.extent[0] * self.extent[1] > 0 else "corrected"
 
     @property
     def sentence(self) -> Message:
         """Whatever the verdict, its range is that of every alternative, so that no figure beside it lies outside."""
-        periods = {"baseline": period_text(self.periods.baseline), "today": period_text(self.periods.today)}
-        figures = {**periods, "change": self.change, "count": len(self.changes)}
+        verdict = self.verdict
+        figures: dict[str, object] = {
+            "baseline": period_text(self.periods.baseline),
+            "today": period_text(self.periods.today),
+        }
+        figures |= {"change": self.change, "count": len(self.changes)}
         figures |= dict(zip(("lowest", "highest"), self.extent, strict=True))
-        verdict, rises = self.verdict, self.change > 0
-        if verdict == "depends":
-            return Message("robustness.depends", choices=self._named(self.reversing), **figures)
-        if verdict == "flat":
-            return Message("robustness.flat", **figures)
-        if verdict == "holds":
-            return Message("robustness.holds_up" if rises else "robustness.holds_down", **figures)
-        opposed = self._named([outcome for outcome, change in self.changes.items() if change * self.change <= 0])
-        return Message("robustness.corrected_up" if rises else "robustness.corrected_down", choices=opposed, **figures)
+        way = Message("robustness.rise" if self.change > 0 else "robustness.fall")
+        opposed = [outcome for outcome, change in self.changes.items() if change * self.change <= 0]
+        named = self._named(self.reversing if verdict == "depends" else opposed)
+        said = [Message(f"robustness.{verdict}", way=way, choices=named, **figures)]
+        if np.isfinite(self.margin):
+            interval = Change.from_log(np.log1p(self.change / 100), self.margin)
+            said.append(Message("robustness.chance", lower=interval.lower, upper=interval.upper))
+        if verdict != "depends" and not self.size_holds:
+            far = self._named([outcome for outcome in self.far if not outcome.fits_worse])
+            said.append(Message("robustness.size_depends", choices=far))
+        elif verdict in ("holds", "corrected"):
+            said.append(Message("robustness.size_holds_if_sound" if self.far else "robustness.size_holds"))
+        if self.unmeasured:
+            said.append(Message("robustness.unmeasured", findings=[finding.headline for finding in self.unmeasured]))
+        return reduce(lambda first, then: Message("robustness.and_then", first=first, then=then), said)
 
     @property
     def finding(self) -> Finding:
+        """An answer that reverses the change is a finding already, so it does not reopen this one once accepted."""
+        title = "direction_only" if self.verdict == "holds" and not self.size_holds else self.verdict
+        reversing = (outcome.alternative for outcome in self.reversing)
         return Finding(
             "robustness",
             self.sentence,
             severity="serious" if self.verdict == "depends" else "note",
-            title=Message(f"robustness.title_{self.verdict}"),
+            title=Message(f"robustness.title_{title}"),
             page="index",
-            facts=tuple(sorted(outcome.alternative.key for outcome in self.reversing)),
+            facts=tuple(sorted(each.key for each in reversing if not each.key.startswith(ANSWER))),
         )
 
     def _named(self, outcomes: list[Outcome]) -> list[Message]:
         named = [
             Message("robustness.choice", choice=each.alternative.label, change=self.changes[each]) for each in outcomes
         ]
-        others = len(named) - _NAMED_AT_MOST
-        return [*named[:_NAMED_AT_MOST], Message("common.others", count=others)] if others > 1 else named
+        others = len(named) - _MAX_NAMED
+        return [*named[:_MAX_NAMED], Message("common.others", count=others)] if others > 1 else named
 
     def table(self) -> pd.DataFrame:
         """The columns of `robustness.csv`. Each index is over its own geometric mean."""
@@ -171,11 +228,12 @@ class Robustness:
 
 
 def choices_key(analysis: Analysis, name: str) -> Hashable:
-    """The alternatives also depend on the columns' roles, and on the style of the draft."""
-    series = analysis.study.series[name]
-    return analysis.series_key(name), series.roles, series.kind, series.draft
+    """The alternatives, like the findings, may depend on any key of the series."""
+    return analysis.series_key(name), analysis.study.series[name].fingerprint(*_DECIDING_KEYS)
 
 
 def robustness_key(analysis: Analysis, name: str) -> Hashable:
-    """Where a finished check is cached."""
-    return "robustness", choices_key(analysis, name), analysis.study.briefing.fingerprint("baseline", "today")
+    """Where a finished check is cached. It also depends on the periods, and on what the user has settled."""
+    study = analysis.study
+    settled = tuple(entry for entry in study.settled if entry.series == name and entry.finding != "robustness")
+    return "robustness", choices_key(analysis, name), study.briefing.fingerprint("baseline", "today"), settled

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached
+from deltaglm_core.checks.gathering import gathered_status
 from deltaglm_core.checks.robustness.alternatives import alternatives_to
 from deltaglm_core.checks.robustness.result import Alternative, Outcome, Robustness, choices_key, robustness_key
 from deltaglm_core.diagnostics.editing import with_search_settled
@@ -30,14 +31,15 @@ def robustness(analysis: Analysis, name: str, *, progress: Progress = silent) ->
         chosen = analysis.series(name, progress=portion(progress, 0, 0.05)).index
         if analysis.study.series[name].index is not None:
             raise DeltaGLMError("robustness.ready_made")
-        listed = list(alternatives_to(analysis, name)) if chosen.usable.sum() > 1 else []
+        status = gathered_status(analysis, name, fit="always")
+        listed = list(alternatives_to(analysis, name, status)) if chosen.usable.sum() > 1 else []
         tried = _tried(analysis, name)
         for number, alternative in enumerate(listed):
             stage = portion(progress, 0.05 + 0.95 * number / len(listed), 0.05 + 0.95 * (number + 1) / len(listed))
             stage(0)
             if alternative.key not in tried:
                 tried[alternative.key] = _outcome(analysis, name, alternative, stage)
-        return Robustness(chosen, tuple(tried[each.key] for each in listed), analysis.study.briefing)
+        return Robustness(chosen, tuple(tried[each.key] for each in listed), analysis.study.briefing, status.serious)
 
     return cached(robustness_key(analysis, name), compute)
 
@@ -67,6 +69,9 @@ def _outcome(analysis: Analysis, name: str, alternative: Alternative, progress: 
             index = analysis.with_series(name, drafted).series(name).index
             return Outcome(alternative, YearlyIndex(index.years, index.values))
         other = analysis.with_series(name, adopted(analysis, name, alternative).changed(bootstrap=None))
+        if alternative.answers and alternative.answers.question:  # fitted in full, as for its card
+            index = other.series(name, progress=progress).index
+            return Outcome(alternative, YearlyIndex(index.years, index.values))
         if other.study.series[name].method != "delta" or chosen is None:
             index = index_by_method(other, name)
             is_worse = chosen is not None and alternative.simplifies and _fits_worse(_year_alone(chosen), chosen)

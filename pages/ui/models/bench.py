@@ -103,9 +103,6 @@ class Bench:
         """A result of these models, computed once for these `choices`."""
         return self.analysis.cached("model", self.name, compute, *choices)
 
-    def kept(self, compute: Callable[[], T], *what: Hashable) -> T:
-        return self.cached(lambda: compute(), *what)  # noqa: PLW0108
-
     def job(self, compute: Callable[[Progress], T], *what: Hashable, label: str) -> T | None:
         """Likewise for a long one: None while its progress shows."""
         return jobs.job(self.visit, (*what, self.analysis.model_key(self.name)), compute, label=label)
