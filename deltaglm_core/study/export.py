@@ -11,10 +11,18 @@ _LARGEST_CV = 10.0
 
 
 class CatchTable(Source):
-    """The stock's total catch by year: the columns `year` and `catch` of a table."""
+    """The stock's total catch by year: the columns `year` and `catch` of a table. Several catches are added up.
+
+    `rows` names the columns that tell a year's rows apart, each with the levels that count; none means all of them.
+    """
 
     year: Name
-    catch: Name
+    catch: Name | Annotated[tuple[Name, ...], Field(min_length=1)]
+    rows: dict[Name, tuple[str, ...]] = Field(default_factory=dict)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return (self.catch,) if isinstance(self.catch, str) else tuple(dict.fromkeys(self.catch))
 
 
 class Export(Part):
