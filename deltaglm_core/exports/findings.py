@@ -1,27 +1,20 @@
 """The series' findings, as they follow the index into the console, the reports, the workbook and the READMEs."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 
 import pandas as pd
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.checks import Status, series_status
 from deltaglm_core.checks.effects import change_after, effect_of
-from deltaglm_core.checks.robustness.running import robustness
 from deltaglm_core.checks.wording import labelled, plain, verdict
-from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.findings import Finding
 from deltaglm_core.locale import Message, Translator
 
 
 def statuses(analysis: Analysis, names: Iterable[str] | None = None) -> list[Status]:
     """The whole status of some series, by default all. Those with serious findings come first."""
-    names = list(names or analysis.study.series)
-    for name in (name for name in names if analysis.study.series[name].robustness):
-        with suppress(DeltaGLMError):  # the status tells of a series that fails
-            robustness(analysis, name)
-    found = [series_status(analysis, name, fit="always") for name in names]
+    found = [series_status(analysis, name, fit="always") for name in names or analysis.study.series]
     return sorted(found, key=lambda status: not status.serious)
 
 

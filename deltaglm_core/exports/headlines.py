@@ -75,10 +75,10 @@ def _robustness(analysis: Analysis, found: Brief) -> Iterator[Message]:
         return
     untried = []
     for status in statuses(analysis, modelled):
-        verdicts = [finding.headline for finding in status.findings if finding.kind == "robustness"]
-        for verdict in verdicts:
-            span = _span(verdict.values["summary"].lowest, verdict.values["summary"].highest)
+        if checked := status.robustness:
+            verdict, span = checked.finding.headline, _span(*checked.extent)
             yield Message("report.robustness_of", name=status.name, verdict=verdict, span=span)
-        untried += [] if verdicts else [status.name]
+        else:
+            untried.append(status.name)
     if untried:
         yield Message("report.robustness_untried", names=untried)
