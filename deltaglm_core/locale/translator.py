@@ -81,7 +81,7 @@ class Translator:
 
     A template's field takes text (escaped by `escape`, since it may be the user's), a whole number (`{year}` plain,
     `{count:n}` grouped), a real number (three significant digits, or `{share:.1f}`, `{change:+.0f}`), another
-    message, or a list of those (shortened when long, unless `{years:all}`).
+    message, a dict of plain texts by language, or a list of those (shortened when long, unless `{years:all}`).
     """
 
     language: Language = "en"
@@ -148,6 +148,8 @@ class Translator:
             if spec not in ("", "all"):
                 return self._typeset(format(value, spec))
             return str(value) if isinstance(value, Integral) else self.number(float(value))
+        if isinstance(value, dict) and "en" in value:
+            return self.escape(value.get(self.language, value["en"]))
         if isinstance(value, Iterable) and not isinstance(value, str):
             return self._list(list(value), spec)
         return self.escape(str(value))
