@@ -12,6 +12,7 @@ from deltaglm_core.findings import Finding, Remedy, Severity
 from deltaglm_core.locale import Language, Message, Translator
 from deltaglm_core.roles import roles
 from deltaglm_core.roles.columns import Columns
+from deltaglm_core.roles.efforts import effort_candidates, is_a_rate, multipliers
 from deltaglm_core.roles.formats.datras import with_airless_hauls
 from deltaglm_core.roles.making import NewSteps
 from deltaglm_core.roles.prepared import prepared_columns
@@ -55,7 +56,7 @@ def with_catch(series: Series, catches: Columns, name: str) -> Series:
     if catches[name].kind == "cpue":
         return with_effort(series, None)
     was_rate = series.effort is None and series.catch_is_cpue and name in catches.frame
-    return series.changed(catch_is_cpue=roles.is_a_rate(catches, name)) if was_rate else series
+    return series.changed(catch_is_cpue=is_a_rate(catches, name)) if was_rate else series
 
 
 def with_effort(series: Series, name: str | None) -> Series:
@@ -89,7 +90,7 @@ def open_doubts(analysis: Analysis, name: str) -> Iterator[Finding]:
             # A ready-made index gives no hint of its kind, and the drift is all that is left to do to it.
             is_lesser = topic in _LESSER and series.index is None
             yield _finding(topic, question[0], [*question[1], keep], "warning" if is_lesser else "serious")
-    if lacks_effort and not (series.catch in catches.frame and roles.is_a_rate(catches, series.catch or "")):
+    if lacks_effort and not (series.catch in catches.frame and is_a_rate(catches, series.catch or "")):
         yield _missing_effort(series, hauls)
 
 
@@ -108,7 +109,7 @@ def _instead(names: list[str], current: object, change: Callable[..., Series], k
 
 
 def _missing_effort(series: Series, hauls: Columns) -> Finding:
-    efforts = roles.effort_candidates(hauls, series.catch)
+    efforts = effort_candidates(hauls, series.catch)
     names = [name for name in (*efforts, *hauls.of("measure")) if name not in (series.catch, series.year)]
     positive = [name for name in names if name in efforts or (roles.numbers_in(hauls.frame, name) > 0).mean() > 0.8]
     remedies = [
@@ -158,9 +159,19 @@ def _sum(columns: Columns, name: str) -> float:
 
 
 def _effort(series: Series, hauls: Columns, _: Columns) -> Question | None:
-    others = _instead(roles.effort_candidates(hauls, series.catch), series.effort, with_effort)
+    others = [
+        Remedy(Message("roles.rather_product", name=series.effort, other=name), partial(_times, hauls=hauls, name=name))
+        for name in multipliers(hauls, series.effort or "")[:2]
+    ]
+    others += _instead(effort_candidates(hauls, series.catch), series.effort, with_effort)
     others.append(Remedy(Message("roles.is_cpue"), partial(with_effort, name=None)))
     return (Message("roles.ask_effort", name=series.effort), others) if series.effort else None
+
+
+def _times(series: Series, hauls: Columns, name: str) -> Series:
+    new = NewSteps(list(series.steps), list(hauls.frame))
+    effort = new.product("effort", [series.effort or name, name])
+    return with_effort(series.changed(steps=new.steps), effort)
 
 
 def _record(series: Series, _: Columns, __: Columns) -> Question | None:

@@ -14,6 +14,7 @@ from deltaglm_core.records.samples import sample
 from deltaglm_core.records.sheet import Sheet
 from deltaglm_core.roles import roles
 from deltaglm_core.roles.columns import IDENTIFIERS, Columns
+from deltaglm_core.roles.efforts import effort_candidates
 from deltaglm_core.roles.keys import record_key
 from deltaglm_core.roles.making import NewSteps
 from deltaglm_core.roles.prepared import prepared_columns
@@ -49,7 +50,7 @@ def misread_roles(analysis: Analysis, name: str) -> Iterator[Finding]:
 def _no_measures(series: Series, hauls: Columns, catches: Columns) -> Iterator[Finding]:
     for role, table, wrong, candidates, change in (
         ("catch", catches, _NO_CATCH, roles.catch_candidates, partial(with_catch, catches=catches)),
-        ("effort", hauls, IDENTIFIERS, roles.effort_candidates, with_effort),
+        ("effort", hauls, IDENTIFIERS, effort_candidates, with_effort),
     ):
         if (column := getattr(series, role)) and table[column].kind in wrong and table[column].by_name:
             names = candidates(table)[:_MOST_OFFERED]

@@ -1,50 +1,61 @@
-"""Years, vessels or files whose effort or catch is in another unit than the rest."""
+"""Years, vessels, files, or some vessels in some years, whose effort or catch is in another unit than the rest."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.arrays import Floats, Mask
-from deltaglm_core.findings import Finding, adding
+from deltaglm_core.arrays import Floats
+from deltaglm_core.checks.doubts import with_catch
+from deltaglm_core.checks.units_groups import Grouping, Jump, clearest_jump, groupings_of
+from deltaglm_core.findings import Finding, Picture, Question, Remedy, adding
 from deltaglm_core.locale import Message
-from deltaglm_core.records import Records, Rows
+from deltaglm_core.records import Records
+from deltaglm_core.records.catch import read_catch
+from deltaglm_core.records.forming import gather
 from deltaglm_core.records.samples import sample
-from deltaglm_core.roles.prepared import role_column
-from deltaglm_core.study.expression import among, quoted
+from deltaglm_core.roles.formats.datras import kg_of_one_fish
+from deltaglm_core.roles.prepared import prepared_columns
+from deltaglm_core.roles.roles import number_column
+from deltaglm_core.study.expression import quoted
 from deltaglm_core.study.steps import Derive
-from deltaglm_core.tables.levels import as_typed
 from deltaglm_core.tables.vocabulary import mentions
+
+_FAR = 5.0  # times
+
+
+@dataclass(frozen=True, eq=False)
+class _Gauge:
+    """`amounts` has a number for each record, which a change of unit would move by one of `factors`, give or take
+    `slack`. The CPUE would then move the same way (`sign` 1) or the other (−1).
+
+    `against` names what the weights are divided by, if anything. Where the right amount is known, it is `true`.
+    """
+
+    column: str
+    amounts: Floats
+    sign: int
+    factors: tuple[int, ...]
+    slack: float
+    against: str = ""
+    true: float | None = None
+
+    def explaining(self, ratio: float) -> list[int]:
+        """The factors that could explain a ratio, or its inverse, the nearest first."""
+        size = abs(np.log(ratio))
+        near = sorted(self.factors, key=lambda factor: abs(size - np.log(factor)))
+        near = [factor for factor in near if abs(size - np.log(factor)) < np.log(self.slack)]
+        # Baskets and boxes have no round factor, and only the fish's own weight can give theirs.
+        is_far = self.against and size > np.log(_FAR if self.true else _FAR**2)
+        return near or ([round(float(f"{np.exp(size):.2g}"))] if is_far else [])
+
 
 _OF_TIME = (60, 24, 1440, 3600)
 _OF_OTHER_EFFORT = (1000, 100, 1852, 10_000, 1_000_000)
-_OF_CATCH = (1000, 1_000_000)
-# How far the ratio of two medians may be from a unit's factor: catches vary much more by themselves than efforts do.
-_EFFORT_SLACK, _CATCH_SLACK = 2.0, 5.0
-_FEWEST = 3
-_LONGEST_CONDITION = 1_500
-
-
-@dataclass(frozen=True, eq=False)
-class _Grouping:
-    """`subject` is how an expression names a record's group."""
-
-    what: str
-    subject: str
-    levels: pd.Categorical
-
-
-@dataclass(frozen=True, eq=False)
-class _Jump:
-    """The fewer records, `odd`, are `ratio` times the others. `clarity` is the share of all on their own side of it."""
-
-    grouping: _Grouping
-    names: list[str]
-    odd: Mask
-    ratio: float
-    clarity: float
+_POWERS_OF_TEN = tuple(10**power for power in range(1, 7))
 
 
 def mixed_units(analysis: Analysis, name: str) -> Iterator[Finding]:
@@ -52,93 +63,108 @@ def mixed_units(analysis: Analysis, name: str) -> Iterator[Finding]:
     if series.index is not None:
         return
     rows, records = analysis.rows(name), analysis.records(name)
-    groupings = list(_groupings(rows, records, role_column(analysis, name, "vessel")))
+    groupings = list(groupings_of(analysis, name))
     if series.effort:
         is_time = mentions(series.effort, "duration", "hours", "days", "time")
         factors = _OF_TIME if is_time else (*_OF_TIME, *_OF_OTHER_EFFORT)
-        if jump := _clearest(groupings, records.effort, records.cpue, -1, factors, _EFFORT_SLACK):
-            yield _finding(jump, rows.main.find(series.effort), records, factors, _EFFORT_SLACK)
+        effort = _Gauge(rows.main.find(series.effort), records.effort, -1, factors, 2.0)
+        if jump := _found(effort, groupings, records):
+            yield _finding(effort, jump, records)
     # The files of a table of catches are not those of its hauls.
     groupings = [grouping for grouping in groupings if grouping.what != "file" or rows.catches is None]
-    if jump := _clearest(groupings, records.catch, records.cpue, 1, _OF_CATCH, _CATCH_SLACK):
-        sheet = rows.main if rows.catches is None else rows.catches
-        yield _finding(jump, sheet.find(series.catch or ""), records, _OF_CATCH, _CATCH_SLACK)
+    column = (rows.main if rows.catches is None else rows.catches).find(series.catch or "")
+    catches = prepared_columns(analysis, name)[1]
+    number = series.number or number_column(catches, column, by_species=series.species is not None)
+    # Catches vary much more by themselves than efforts do, or than the weight of a fish.
+    gauges = [_Gauge(column, records.catch, 1, (1000, 1_000_000), 5.0)]
+    gauges += _per_fish(analysis, name, column, number) if number else []
+    found = [(gauge, jump) for gauge in gauges if (jump := _found(gauge, groupings, records))]
+    if not (found or number):  # two vessels may differ a hundredfold, but hardly one vessel's years
+        gauge = _Gauge(column, records.catch, 1, (100,), 2.0)
+        jump = _found(gauge, [grouping for grouping in groupings if grouping.times], records)
+        found = [(gauge, jump)] if jump and jump.is_within_levels else []
+    if found:
+        gauge, jump = found[-1]
+        finding = _finding(gauge, jump, records)
+        if number:
+            counting = Remedy(
+                Message("misread.in_numbers", name=number), partial(with_catch, catches=catches, name=number)
+            )
+            finding = replace(finding, remedies=(*finding.remedies, counting))
+        yield finding
 
 
-def _groupings(rows: Rows, records: Records, vessel: str | None) -> Iterator[_Grouping]:
-    yield _Grouping("year", f"year({quoted(records.year)})", records.factors[records.year].array)
-    if len(rows.main.parts) > 1 and records.origin:
-        record_of_row, row_of_record = records.origin.record_of_row, np.zeros(len(records), dtype=np.intp)
-        row_of_record[record_of_row[record_of_row >= 0]] = np.flatnonzero(record_of_row >= 0)
-        yield _Grouping("file", "file()", rows.main.files()[row_of_record])
-    if vessel:
-        yield _Grouping("vessel", quoted(vessel), records.levels_of(vessel))
-
-
-def _clearest(
-    groupings: list[_Grouping], amounts: Floats, cpue: Floats, sign: int, factors: tuple[int, ...], slack: float
-) -> _Jump | None:
-    """A change of unit moves the CPUE too: the same way for a catch (`sign` 1), the other way for an effort (−1).
-
-    Records that merely add up more fishing have a greater effort and a greater catch, and leave the CPUE alone.
-    """
-    logs, log_cpue = (np.log(np.where(values > 0, values, np.nan)) for values in (amounts, cpue))
-    jumps = []
-    for jump in filter(None, (_jump(grouping, logs) for grouping in groupings)):
-        sides = [log_cpue[side & ~np.isnan(log_cpue)] for side in (jump.odd, ~jump.odd)]
-        if _near(jump.ratio, factors, slack) and all(map(len, sides)):
-            moved = sign * (np.median(sides[0]) - np.median(sides[1])) / np.log(jump.ratio)
-            jumps += [jump] if moved > 0.5 else []
-    return max(jumps, key=lambda jump: round(jump.clarity, 2), default=None)
-
-
-def _jump(grouping: _Grouping, logs: Floats) -> _Jump | None:
-    """The widest gap between the groups' medians, if it makes most of the difference between its two sides."""
-    codes = grouping.levels.codes
-    known = ~np.isnan(logs) & (codes >= 0)
-    medians = pd.Series(logs[known]).groupby(codes[known]).median()
-    ordered = np.sort(medians.to_numpy()[np.bincount(codes[known])[medians.index] >= _FEWEST])
-    if len(ordered) < 2 or np.ptp(ordered) < 1:
-        return None
-    at = int(np.argmax(np.diff(ordered)))
-    middle = (ordered[at] + ordered[at + 1]) / 2
-    high = np.isin(codes, medians.index[medians > middle])
-    odd = high if (high & known).sum() <= (~high & known).sum() else np.isin(codes, medians.index) & ~high
-    shift = float(np.median(logs[known & odd]) - np.median(logs[known & ~odd]))
-    if ordered[at + 1] - ordered[at] < abs(shift) / 2:
-        return None
-    clarity = float(np.mean((logs[known] > middle) == high[known]))
-    return _Jump(grouping, list(grouping.levels.categories[np.unique(codes[odd])]), odd, float(np.exp(shift)), clarity)
-
-
-def _near(ratio: float, factors: tuple[int, ...], slack: float) -> list[int]:
-    """The factors that could explain a ratio, or its inverse, the nearest first."""
-    distances = {factor: abs(abs(np.log(ratio)) - np.log(factor)) for factor in factors}
-    return sorted((factor for factor in factors if distances[factor] < np.log(slack)), key=distances.__getitem__)
-
-
-def _finding(jump: _Jump, column: str, records: Records, factors: tuple[int, ...], slack: float) -> Finding:
+def _per_fish(analysis: Analysis, name: str, column: str, number: str) -> list[_Gauge]:
+    """The weight of a fish; then, where lengths are known, that weight over what it should be."""
+    series, rows, records = analysis.study.series[name], analysis.rows(name), analysis.records(name)
     assert records.origin is not None
-    what, larger = jump.grouping.what, jump.ratio > 1
-    condition, cells = among(jump.grouping.subject, map(as_typed, jump.names)), quoted(column)
+    catch, gathering = read_catch(rows, series), gather(rows, series)
+    in_record = records.origin.record_of_row >= 0
+    record = np.full(len(gathering), len(records))  # one more, for those that were set aside
+    record[gathering.of_row[in_record]] = records.origin.record_of_row[in_record]
+
+    def weight_per(values: Floats) -> Floats:
+        totals = gathering.total(catch, np.where(catch.target & (values > 0), values, 0))
+        by_record = np.bincount(record, totals, minlength=len(records))[: len(records)]
+        return records.catch / np.where(by_record > 0, by_record, np.nan)
+
+    counts = catch.sheet.numbers(number, catch.target & catch.sheet.kept)
+    if (kg := kg_of_one_fish(catch.sheet)) is not None:
+        return [_Gauge(column, weight_per(counts * kg), 1, _POWERS_OF_TEN, 1.5, "lengths", 1.0)]
+    return [_Gauge(column, weight_per(counts), 1, _POWERS_OF_TEN, 2.0, "number")]
+
+
+def _found(gauge: _Gauge, groupings: Sequence[Grouping], records: Records) -> Jump | None:
+    """A change of unit moves the CPUE too.
+
+    Records that merely add up more fishing have a greater effort and a greater catch, and leave the CPUE alone. So
+    does a year of many small fish, which lowers the weight of each.
+    """
+    log_cpue = np.log(np.where(records.cpue > 0, records.cpue, np.nan))
+
+    def is_a_unit(jump: Jump) -> bool:
+        sides = [log_cpue[side & ~np.isnan(log_cpue)] for side in (jump.odd, ~jump.odd)]
+        if not (gauge.explaining(jump.ratio) and all(map(len, sides))):
+            return False
+        moved = gauge.sign * (np.median(sides[0]) - np.median(sides[1])) / np.log(jump.ratio)
+        return bool(gauge.true or moved > 0.5)
+
+    groupings = [each for each in groupings if gauge.against or not each.times[1:]]
+    return clearest_jump(groupings, gauge.amounts, is_a_unit, true=gauge.true)
+
+
+def _finding(gauge: _Gauge, jump: Jump, records: Records) -> Finding:
+    assert records.origin is not None
+    column, cells, size = gauge.column, quoted(gauge.column), "larger" if jump.ratio > 1 else "smaller"
+    sign, conditions = "/" if jump.ratio > 1 else "*", jump.conditions()
     remedies = [
         adding(
-            Message("misread.divide" if larger else "misread.multiply", factor=factor),
-            Derive(derive=column, expression=f"if({condition}, {cells} {'/' if larger else '*'} {factor}, {cells})"),
+            Message(f"misread.unit_yes_{size}", factor=factor),
+            *(Derive(derive=column, expression=f"if({each}, {cells} {sign} {factor}, {cells})") for each in conditions),
         )
-        for factor in (_near(jump.ratio, factors, slack)[:2] if len(condition) < _LONGEST_CONDITION else ())
+        for factor in (gauge.explaining(jump.ratio)[:2] if conditions else ())
     ]
-    where = Message(f"misread.in_{what}", names=jump.names, count=len(jump.names))
-    times = float(f"{max(jump.ratio, 1 / jump.ratio):.2g}")
+    said = {"name": column, "where": jump.where, "times": float(f"{max(jump.ratio, 1 / jump.ratio):.2g}")}
     concerned = np.append(jump.odd, False)[records.origin.record_of_row]
+    years = records.factors[records.year].astype(int).to_numpy()
+    amounts = pd.Series(np.where(gauge.amounts > 0, gauge.amounts, np.nan))
+    sides = {Message("misread.unit_these"): jump.odd, Message("misread.unit_others"): ~jump.odd}
+    medians = pd.DataFrame({label: amounts.where(side).groupby(years).median() for label, side in sides.items()})
+    y_title = Message(f"misread.axis_{gauge.against or 'unit'}", name=column)
     return Finding(
         "mixed_units",
-        Message("misread.unit_larger" if larger else "misread.unit_smaller", name=column, where=where, times=times),
+        Message(f"misread.{gauge.against or 'unit'}_{size}", **said),
         int(jump.odd.sum()),
-        sample(records.origin.rows.main, concerned, records.year, column),
+        sample(records.origin.rows.main, concerned, records.year, *jump.grouping.columns, column),
         tuple(remedies),
         severity="serious",
         title=Message("misread.title_units", name=column),
         about=column,
-        years=tuple(map(int, jump.names)) if what == "year" else (),
+        years=tuple(np.unique(years[jump.odd]).tolist()) if jump.grouping.what == "year" else (),
+        question=Question(
+            Message("misread.unit_asks", name=column),
+            Message("misread.unit_no"),
+            Message("misread.unit_assumes", name=column),
+            (Picture(medians, Message("common.year"), y_title),),
+        ),
     )

@@ -10,7 +10,7 @@ from deltaglm_core.errors import DeltaGLMError, located
 from deltaglm_core.findings import Finding, adding, severity_of_share
 from deltaglm_core.geography.projection import Projection
 from deltaglm_core.locale import Message
-from deltaglm_core.records.catch import CatchRows, catch_findings, read_catch
+from deltaglm_core.records.catch import IMPOSSIBLY_LARGE, CatchRows, catch_findings, read_catch
 from deltaglm_core.records.forming import Gathering, gather
 from deltaglm_core.records.keys import codes_of
 from deltaglm_core.records.ledger import Line
@@ -166,7 +166,7 @@ def _effort(rows: Rows, series: Series, gathering: Gathering, sieve: _Sieve) -> 
         return np.ones(len(gathering))
     name = str(haul_column(rows, series.effort).name)
     effort = _once(rows.main.numbers(name), name, gathering, sieve)
-    sieve.set_aside((effort <= 0) | np.isinf(effort), "ledger.bad_effort", column=name)
+    sieve.set_aside((effort <= 0) | (effort >= IMPOSSIBLY_LARGE), "ledger.bad_effort", column=name)
     return effort
 
 

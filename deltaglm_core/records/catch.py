@@ -18,6 +18,8 @@ from deltaglm_core.study import Series
 from deltaglm_core.study.steps import MAX_LEVELS, Group, Once, column_made
 from deltaglm_core.tables.levels import level_text, match_level
 
+IMPOSSIBLY_LARGE = 1e15
+"""No catch or effort comes near this in any unit. Fill values, such as netCDF's 9.97e36, lie beyond."""
 _FEWEST_FOR_A_FLAG = 20
 
 
@@ -37,7 +39,7 @@ class CatchRows:
 
     @property
     def invalid(self) -> Mask:
-        return (self.amount < 0) | np.isinf(self.amount)
+        return (self.amount < 0) | (self.amount >= IMPOSSIBLY_LARGE)
 
     @property
     def caught(self) -> Mask:

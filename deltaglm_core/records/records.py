@@ -13,6 +13,7 @@ from deltaglm_core.locale import Message
 from deltaglm_core.records.keys import agreed, codes_of
 from deltaglm_core.records.ledger import Ledger
 from deltaglm_core.records.rows import Rows
+from deltaglm_core.tables.columns import as_dates
 from deltaglm_core.tables.levels import levels_of
 
 
@@ -97,6 +98,14 @@ class Records:
             first, differs = agreed(codes_of(cells)[rows], ids, len(self))
             chosen = np.where(differs | (first < 0), -1, rows[first])
         return pd.Series(cells.array.take(chosen, allow_fill=True), name=cells.name)
+
+    def dates_of(self, column: str) -> pd.Series | None:
+        """A column as dates, even from Excel's day numbers or from 20050312. None if it holds something else."""
+        values = self.values_of(column)
+        try:
+            return as_dates(values.to_frame(), str(values.name))
+        except DeltaGLMError:
+            return None
 
     def levels_of(self, column: str) -> pd.Categorical:
         """Any column as a factor, record by record. Unlike a chosen factor, it may have empty cells (code −1)."""

@@ -11,6 +11,7 @@ import pandas as pd
 
 from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.records.suffixes import without_unit
 from deltaglm_core.study.source import Source
 from deltaglm_core.tables import DataTable
 from deltaglm_core.tables.columns import as_dates, as_numbers, as_quarters, as_years, find_column
@@ -105,7 +106,7 @@ class Sheet:
     def _converted(self, convert: Callable[[pd.DataFrame, str], Any], name: str, among: Mask | None) -> Any:
         """Stray text is a fault only in the rows that matter: those still kept, unless `among` names others."""
         name = self.find(name)
-        column = self.column(name)
+        column = without_unit(self.column(name)) if convert is as_numbers else self.column(name)
         try:
             return convert(column.to_frame(name), name)
         except DeltaGLMError:

@@ -13,17 +13,18 @@ from deltaglm_core.records.sheet import Sheet
 from deltaglm_core.roles.values import Values
 from deltaglm_core.tables import DataTable
 from deltaglm_core.tables.names import fitting_columns
-from deltaglm_core.tables.vocabulary import ideas_of, other_words, word_file, words_of
+from deltaglm_core.tables.vocabulary import ideas_of, mentions, other_words, word_file, words_of
 
 Kind = Literal[
-    "year", "date", "season", "month", "day", "start", "end",
+    "year", "date", "season", "month", "day", "day_of_year", "hour", "start", "end",
     "latitude", "longitude", "east", "north", "depth", "zone", "port", "environment",
     "vessel", "vessel_trait", "gear", "rigging", "fleet", "aimed", "effort", "validity",
     "haul", "trip", "cruise", "identifier",
     "catch", "number", "cpue", "amount", "species", "genus", "size", "category", "of_catch", "error",
     "measure", "label",
 ]  # fmt: skip
-"""An `amount` has no telling name, and looks like a species' catches. `measure` and `label` are any other column."""
+"""An `amount` has no telling name, and looks like a species' catches. `measure` and `label` are any other column. An
+`hour` is the time of day, as a number from 0 to 24 or as day and night."""
 
 CATCHES: tuple[Kind, ...] = ("catch", "number", "cpue", "amount")
 RESULTS_OF_THE_CATCH: tuple[Kind, ...] = (*CATCHES, "species", "genus", "size", "category", "of_catch", "error")
@@ -92,7 +93,9 @@ def prepared_kinds(table: DataTable, sheet: Sheet) -> Columns:
 def _together(table: DataTable, guesses: Mapping[str, Guess]) -> Columns:
     columns = Columns(table.frame, guesses)
     clocks = [
-        name for name in table.frame.columns if table.meanings.get(name) == "hours" and columns[name].kind == "day"
+        name
+        for name in table.frame.columns
+        if table.meanings.get(name) == "hours" and columns[name].kind in ("day", "hour")
     ]
     ends = (Guess("start", sure=False, by_name=False), Guess("end", sure=False, by_name=False))
     paired = dict(zip(clocks, ends, strict=True)) if len(clocks) == 2 else {}
@@ -114,7 +117,7 @@ def _guess(table: DataTable, name: str) -> Guess:
     rule = next(rule for rule in word_file("roles/kinds")["rules"] if _fits(rule, said, values))
     guess = Guess(rule["kind"], rule.get("rank", 0), rule.get("sure", True), by_name="has" in rule)
     if meaning == "hours" and not guess.by_name:
-        return Guess("effort", 8, sure=False, by_name=False) if values.durations else Guess("day", by_name=False)
+        return Guess("effort", 8, sure=False, by_name=False) if values.durations else Guess("hour", by_name=False)
     return guess
 
 
@@ -139,6 +142,7 @@ def _second_thoughts(columns: Columns) -> Iterator[tuple[str, Guess]]:
         is_paired = name not in weights and other_words(name) in map(other_words, weights)
         if is_paired and columns.frame[name].dtype.kind == "f" and Values(columns.frame[name]).codes:
             yield name, Guess("number", 1)
+    yield from _counts_of_the_catch(columns)
     if vessel := columns.plainest("vessel"):
         rows = columns.frame.iloc[:: len(columns.frame) // 20_000 + 1]
         vessels = codes_of(rows[vessel]) + 1
@@ -147,3 +151,20 @@ def _second_thoughts(columns: Columns) -> Iterator[tuple[str, Guess]]:
             varies = agreed(codes_of(rows[name]), vessels, count)[1]
             if rows[name].nunique() > 2 and np.mean(varies[vessels]) < 0.25 and (rows[name].dropna() != 0).mean() > 0.8:
                 yield name, Guess("vessel_trait", by_name=False)
+
+
+def _counts_of_the_catch(columns: Columns) -> Iterator[tuple[str, Guess]]:
+    """Counts that their names alone would make an identifier or an effort."""
+    numbers = columns.frame.iloc[:: len(columns.frame) // 5_000 + 1].select_dtypes(float)
+    logs = np.log(numbers.where((numbers > 0) & np.isfinite(numbers)))
+    weights = [name for name in columns.of("catch") if name in numbers][:20]
+    for name in (name for name in columns.of("identifier", "measure") if name in numbers):
+        is_count = mentions(name, "count", "individuals") and not Values(columns.frame[name]).serials
+        if is_count and (logs[[name, *weights]].corr(min_periods=10)[name][weights] > 0.7).any():
+            yield name, Guess("number", 3)
+    hooks = [name for name in columns.of("effort") if name in numbers and mentions(name, "hooks")]
+    for whole in [name for name in hooks if not other_words(name)][:1]:
+        for name in filter(other_words, hooks):  # the hooks that held a species, among those set
+            shares = (numbers[name] / numbers[whole]).dropna()
+            if len(shares) and shares.median() < 0.5 and (shares <= 1).mean() > 0.98:
+                yield name, Guess("number", 3)

@@ -12,17 +12,32 @@ from deltaglm_core.study.models import Position
 from deltaglm_core.study.roles import Roles
 from deltaglm_core.study.steps import Drop
 from deltaglm_core.tables.levels import as_typed, levels_of
-from deltaglm_core.tables.vocabulary import ideas_of, other_words
+from deltaglm_core.tables.vocabulary import ideas_of, mentions, other_words
 
 _MOST_KILOMETRES = 20_000  # a larger coordinate is in metres
 
 
-def further_roles(hauls: Columns) -> Roles:
-    depths = [name for name in hauls.of("depth") if hauls.frame[name].dtype.kind == "f"]
-    kinds: tuple[Kind, ...] = ("vessel", "gear", "date", "trip", "haul")
-    return Roles.checked(
-        **{kind: hauls.plainest(kind) for kind in kinds}, depth=hauls.plainest("depth") if depths else None
-    )
+def further_roles(hauls: Columns, new: NewSteps) -> Roles:
+    kinds: tuple[Kind, ...] = ("vessel", "gear", "depth", "date", "trip", "haul")
+    return Roles.checked(**{kind: hauls.plainest(kind) for kind in kinds}, hour=time_of_day(hauls, new))
+
+
+def time_of_day(hauls: Columns, new: NewSteps) -> str | None:
+    """The column of day and night or of the hour. A start such as 1130, or a date with its time, needs a step."""
+    frame = hauls.frame
+    for name in sorted(hauls.of("hour"), key=lambda name: not Values(frame[name]).few_levels):
+        if frame[name].notna().mean() > 0.8:
+            return name
+    for name in hauls.of("start", "day", "date"):
+        cells = frame[name].dropna()
+        if len(cells) <= 0.8 * len(frame):
+            continue
+        if cells.dtype.kind == "M" and cells.dt.hour.value_counts(normalize=True).max() < 0.5:
+            return new.derive("hour", f"hour({quoted(name)})")
+        is_clock = hauls[name].kind == "start" or mentions(name, "time")
+        if cells.dtype.kind == "f" and is_clock and (values := Values(cells)).times and not values.few_levels:
+            return new.derive("hour", f"clock({quoted(name)})" if values.hhmm else quoted(name))
+    return hauls.plainest("hour")
 
 
 def position_of(hauls: Columns, new: NewSteps) -> Position | None:

@@ -9,7 +9,8 @@ import pandas as pd
 from deltaglm_core.arrays import Integers
 from deltaglm_core.records.keys import agreed, codes_of, combined
 from deltaglm_core.roles.columns import CATCHES, IDENTIFIERS, RESULTS_OF_THE_CATCH, Columns, Kind
-from deltaglm_core.roles.roles import effort_candidates, numbers_in
+from deltaglm_core.roles.efforts import effort_candidates
+from deltaglm_core.roles.roles import numbers_in
 from deltaglm_core.tables.levels import levels_of
 from deltaglm_core.tables.names import fitting_columns
 from deltaglm_core.tables.vocabulary import other_words

@@ -1,10 +1,11 @@
 """Adding the columns that a proposal needs, as ordinary steps."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from deltaglm_core.locale import Translator
 from deltaglm_core.records.recipes import free_column
+from deltaglm_core.study.expression import quoted
 from deltaglm_core.study.steps import AnyStep, Derive, Join, column_made
 
 
@@ -26,6 +27,10 @@ class NewSteps:
                 return step.derive
         self.steps.append(step := Derive(derive=self._free(what), expression=expression))
         return step.derive
+
+    def product(self, what: str, columns: Sequence[str]) -> str:
+        """The column that holds the product of the columns: the column itself, if there is only one."""
+        return self.derive(what, " * ".join(map(quoted, columns))) if columns[1:] else columns[0]
 
     def join(self, what: str, columns: Iterable[str]) -> str:
         """The column that holds the values of all the columns: the column itself, if there is only one."""

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from deltaglm_core.roles import roles
 from deltaglm_core.roles.columns import Columns
+from deltaglm_core.roles.efforts import effort_candidates
 from deltaglm_core.roles.values import Values
 from deltaglm_core.study import Series
 from deltaglm_core.study.expression import quoted
@@ -33,7 +33,7 @@ def yearly_efforts(table: Columns) -> list[str]:
         and ("day" in ideas_of(name) or values.codes)
     ]
     days = [name for name in counts if "day" in ideas_of(name)]
-    named = roles.effort_candidates(table)
+    named = effort_candidates(table)
     return list(dict.fromkeys([*(name for name in named if table[name].sure), *days, *named, *counts]))
 
 

@@ -12,7 +12,7 @@ from deltaglm_core.roles.columns import Columns
 from deltaglm_core.roles.formats import format_of
 from deltaglm_core.roles.prepared import prepared_columns
 from deltaglm_core.study import Series
-from deltaglm_core.study.steps import Blank, Derive, Once, column_made
+from deltaglm_core.study.steps import Blank, Derive, Group, Once, column_made
 from deltaglm_core.tables.levels import level_text
 from deltaglm_core.tables.names import fitting_columns
 
@@ -68,7 +68,9 @@ def reasons_for(analysis: Analysis, name: str) -> Iterator[Message]:
         yield Message("roles.why_join", file=series.catches.sheet or series.catches.file, on=series.catches.on)
     elif series.record:
         yield Message("roles.why_record", columns=series.record)
-    made = {column_made(step): at for at, step in enumerate(series.steps, 1) if not isinstance(step, Once | Blank)}
+    made = {
+        column_made(step): at for at, step in enumerate(series.steps, 1) if not isinstance(step, Once | Blank | Group)
+    }
     for role, column in role_columns(series).items():
         table = catches if role in ("species", "catch", "number") else hauls
         why = Message("roles.by_name" if table[column].by_name else "roles.by_values")

@@ -1,21 +1,21 @@
-"""Choosing the year, the catch and the effort among the columns that could be."""
+"""Choosing the year and the catch among the columns that could be."""
 
+from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from deltaglm_core.arrays import Floats
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.records.suffixes import without_unit
 from deltaglm_core.roles.columns import CATCHES, Columns
-from deltaglm_core.roles.divided import is_divided_already
 from deltaglm_core.study import Series
-from deltaglm_core.tables.columns import as_numbers, as_years
-from deltaglm_core.tables.vocabulary import ideas_of, other_words
+from deltaglm_core.tables.columns import as_numbers, as_years, find_column
+from deltaglm_core.tables.vocabulary import ideas_of, mentions, other_words
 
-_FEWEST_TO_COMPARE = 10
-_NOTABLE_SHIFT = 1.25
 _USUAL_SURVEY_VESSELS = 2
 _MOST_SURVEY_VESSELS = 10
 
@@ -23,7 +23,7 @@ _MOST_SURVEY_VESSELS = 10
 def numbers_in(frame: pd.DataFrame, name: str) -> Floats:
     """A column's numbers; all empty if it cannot be read yet."""
     try:
-        return as_numbers(frame, name)
+        return as_numbers(without_unit(frame[find_column(frame, name)]).to_frame(), name)
     except DeltaGLMError:
         return np.full(len(frame), np.nan)
 
@@ -101,64 +101,6 @@ def likeliest_measure(columns: Columns) -> str | None:
     return max((name for name in columns.of("measure") if spread(name) > 0.3), key=spread, default=None)
 
 
-def effort_candidates(columns: Columns, catch: str | None = None) -> list[str]:
-    """The likeliest first: one that gives the table's own CPUE, else by rank among those that are mostly known."""
-    frame, names = columns.frame, [name for name in columns.of("effort") if name != catch]
-    names += [name for name in columns.of("rigging") if {"net", "size"} <= ideas_of(name)]
-    known = {name: _share_known(frame, name) for name in names}
-    names = [name for name in names if known[name] > 0]
-    fullest = max((known[name] for name in names if columns[name].sure), default=0)
-    names.sort(
-        key=lambda name: (
-            2 * known[name] < fullest,
-            not columns[name].sure,
-            columns[name].rank,
-            bool(other_words(name)),
-        )
-    )
-    return list(dict.fromkeys([*filter(None, [divisor_of_cpue(columns, catch)]), *names]))
-
-
-def _share_known(frame: pd.DataFrame, name: str) -> float:
-    try:
-        return float(np.mean(as_numbers(frame, name) > 0))
-    except DeltaGLMError:
-        return 1.0  # it is proposed, so that the page asks about it
-
-
-def divisor_of_cpue(columns: Columns, catch: str | None) -> str | None:
-    """The column by which the table's author divided the catch, if the table also holds the result."""
-    if catch not in columns.frame or not columns.of("cpue"):
-        return None
-    rows = columns.frame.iloc[:: len(columns.frame) // 5_000 + 1]
-    for rate in (name for name in columns.of("cpue")[:5] if name != catch):
-        with np.errstate(all="ignore"):
-            implied = np.log(numbers_in(rows, catch or "") / numbers_in(rows, rate))
-            for name in columns.of("effort", "measure", "amount")[:50]:
-                left = implied - np.log(numbers_in(rows, name))
-                both = np.isfinite(left)
-                is_telling = both.sum() >= _FEWEST_TO_COMPARE and np.std(implied[both]) > 0.05
-                if is_telling and np.mean(np.abs(left[both] - np.median(left[both])) < 0.02) > 0.9:
-                    return name
-    return None
-
-
-def is_a_rate(columns: Columns, catch: str) -> bool:
-    """By its name, or because its decimals show that it was divided by one of the table's efforts."""
-    if columns[catch].kind == "cpue":
-        return True
-    catches = numbers_in(columns.frame, catch)
-    return any(is_divided_already(catches, numbers_in(columns.frame, name)) for name in columns.of("effort")[:3])
-
-
-def efforts_disagree(columns: Columns, one: str, other: str) -> bool:
-    """Whether dividing by one rather than the other would change the index's shape."""
-    with np.errstate(all="ignore"):
-        ratios = np.log(numbers_in(columns.frame, one) / numbers_in(columns.frame, other))
-    yearly = pd.Series(np.where(np.isfinite(ratios), ratios, np.nan)).groupby(years_in(columns)).mean()
-    return bool(yearly.max() - yearly.min() > np.log(_NOTABLE_SHIFT))
-
-
 def number_column(columns: Columns, catch: str, *, by_species: bool) -> str | None:
     """The number of fish behind a weight. A wrong one would turn absences into presences, so its values must agree."""
     if columns[catch].kind not in ("catch", "amount") or catch not in columns.frame:
@@ -184,20 +126,22 @@ def _agreement(one: Floats, other: Floats) -> float:
     return float(np.corrcoef(np.log(one), np.log(other))[0, 1]) if np.ptp(one) and np.ptp(other) else 0.0
 
 
-def _lean(title: str, names: Iterable[str]) -> int:
-    """Above 0 for a fishery, below for a survey: by a file's or an index's name, else by the columns' names."""
-
-    def lean(name: str) -> int:
-        return ("commercial" in ideas_of(name)) - ("survey" in ideas_of(name))
-
-    return lean(title) or sum(map(lean, names))
+def _evident_kind(title: str, names: Iterable[str]) -> tuple[Literal["survey", "commercial"], bool]:
+    """The likelier kind, and whether it is sure: by a file's or an index's name, else by the columns' names."""
+    if mentions(title, "survey") != mentions(title, "commercial", "likely_commercial"):
+        return "survey" if mentions(title, "survey") else "commercial", True
+    ideas = Counter(idea for name in names for idea in ideas_of(name))
+    survey, commercial, hints = ideas["survey"], ideas["commercial"], ideas["likely_commercial"]
+    if survey and survey >= commercial:
+        return "survey", survey > commercial + hints
+    return "commercial" if commercial or hints else "survey", commercial > 2 * survey
 
 
 def with_kind(series: Series, title: str, names: Iterable[str] = ()) -> Series:
     """A survey or a fishery, as the names say. If they say nothing, it is a survey until the user has answered."""
-    lean = _lean(title, names)
+    kind, sure = _evident_kind(title, names)
     unsure = [topic for topic in series.unsure if topic != "kind"]
-    return series.changed(kind="commercial" if lean > 0 else "survey", unsure=unsure if lean else [*unsure, "kind"])
+    return series.changed(kind=kind, unsure=unsure if sure else [*unsure, "kind"])
 
 
 def with_kind_of_records(series: Series, title: str, table: Columns) -> Series:
@@ -207,5 +151,7 @@ def with_kind_of_records(series: Series, title: str, table: Columns) -> Series:
         vessels = table.frame[vessel].groupby(years_in(table)).nunique().median()
     if vessels > _MOST_SURVEY_VESSELS:
         return series.changed(kind="commercial")
-    names = [name for name in table.frame if not (vessels > _USUAL_SURVEY_VESSELS and "survey" in ideas_of(name))]
-    return with_kind(series, title, names)
+    # A fleet's observers also speak of hauls and stations.
+    names = [name for name in table.frame if not (vessels > _USUAL_SURVEY_VESSELS and mentions(name, "survey"))]
+    guess = with_kind(series, title, names)
+    return with_kind(series, title, table.frame).changed(unsure=guess.unsure) if "kind" in guess.unsure else guess

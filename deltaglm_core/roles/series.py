@@ -15,6 +15,7 @@ from deltaglm_core.roles.shapes import as_long, as_wide, with_catches
 from deltaglm_core.roles.species import (
     Target,
     default_target,
+    fitting_names,
     named_target,
     no_such_target,
     species_columns,
@@ -79,6 +80,10 @@ def _in_format(known: Format, hauls: Pile, catches: Pile, wanted: str | None, t:
 def _paired(piles: list[Pile], wanted: str | None) -> Iterator[tuple[Pile, Pile | None]]:
     """Each table with that of its catches, if it has one. Other tables about its hauls, such as lengths, are left."""
     joinable = {hauls: [other for other in piles if _are_catches_of(other.columns, hauls.columns)] for hauls in piles}
+    # Tables that could each be the other's catches are alike, as are sheets of one species each.
+    joinable = {
+        hauls: [other for other in others if hauls not in joinable[other]] for hauls, others in joinable.items()
+    }
     for pile, seconds in joinable.items():
         if not any(pile in others for others in joinable.values()):
             yield pile, min(seconds, key=lambda second: _merit(second.columns, wanted), default=None)
@@ -121,7 +126,7 @@ def _proposed(hauls: Pile, catches: Pile | None, wanted: str | None, t: Translat
         return
     of_catches = catches.columns if catches else table
     target, catch = _wanted_in(of_catches, wanted) if wanted else (None, None)
-    if wanted and not (target or catch):
+    if wanted and not (target or catch or _is_named_for(catches or hauls, wanted)):
         return
     target = target or default_target(of_catches)
     if catches:
@@ -132,6 +137,11 @@ def _proposed(hauls: Pile, catches: Pile | None, wanted: str | None, t: Translat
         yield hauls.title, as_long(series, table, t, target=target, catch=catch)
     else:
         yield hauls.title, as_wide(series, table, t, catch=catch)
+
+
+def _is_named_for(pile: Pile, wanted: str) -> bool:
+    """Whether a table of one species, which it names nowhere else, has the target in its sheet's or its file's name."""
+    return not pile.columns.of("species") and bool(fitting_names([pile.title], wanted, loosely=True))
 
 
 def _names_of(name: str, ready_made: Series) -> list[str]:

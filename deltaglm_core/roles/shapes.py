@@ -6,8 +6,10 @@ from typing import Any, Literal, get_args
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Translator
 from deltaglm_core.roles import roles
+from deltaglm_core.roles.cleaning import cleaning_steps, merged_spellings
 from deltaglm_core.roles.columns import Columns
-from deltaglm_core.roles.description import duration_of, further_roles, invalid_hauls, position_of
+from deltaglm_core.roles.description import further_roles, invalid_hauls, position_of
+from deltaglm_core.roles.efforts import proposed_effort
 from deltaglm_core.roles.keys import common_columns, join_key, record_key
 from deltaglm_core.roles.making import NewSteps
 from deltaglm_core.roles.species import Target, commonest, species_columns
@@ -18,14 +20,12 @@ from deltaglm_core.study.series import Species
 from deltaglm_core.study.source import Catches, Source
 from deltaglm_core.study.steps import AnyStep, Join, Once, column_made, columns_read
 from deltaglm_core.tables.names import fitting_columns
-from deltaglm_core.tables.vocabulary import other_words
 
 Shape = Literal["wide", "long", "two_tables", "ready_made"]
 SHAPES: tuple[Shape, ...] = get_args(Shape)
 
 _SOURCE_KEYS = {"file", "sheet", "read", "append", "kind", "year", "steps"}
 _ENGLISH = Translator()
-_LAST_EVIDENT_EFFORT = 3  # the rank of hooks: like a swept area, they say more than any duration
 
 
 def shape_of(series: Series) -> Shape:
@@ -119,8 +119,13 @@ def _with_roles(
     if key and not key.sure:
         unsure.append("record")
     keys: dict[str, Any] = {"catch": catch, "record": key.columns if key else ()}
+    new.add(*cleaning_steps(hauls, key=keys["record"], skipped=[catch, series.year, series.effort, *species, *join]))
     if target:
-        keys["species"] = Species(column=new.join("species", species), target=target.level)
+        column, level = new.join("species", species), target.level
+        if column in catches.frame and (merging := merged_spellings(catches.frame[column])):
+            new.add(merging)
+            level = next((usual for usual, others in merging.levels.items() if level in others), level)
+        keys["species"] = Species(column=column, target=level)
     if catch:
         keys["number"] = roles.number_column(catches, catch, by_species=target is not None)
         for name in filter(None, (catch, keys["number"]) if join or key else ()):
@@ -128,27 +133,9 @@ def _with_roles(
                 new.add(total.step)
                 unsure += ["repeats"] if name == catch and not total.sure else []
     if series.effort is None and not series.catch_is_cpue:
-        keys["effort"], keys["catch_is_cpue"], sure = _effort(hauls, catches, catch, new)
+        keys["effort"], keys["catch_is_cpue"], sure = proposed_effort(hauls, catches, catch, new)
         unsure += [] if sure else ["effort"]
     new.add(*invalid_hauls(hauls))
-    keys["roles"] = series.roles if series.roles.model_dump(exclude_none=True) else further_roles(hauls)
+    keys["roles"] = series.roles if series.roles.model_dump(exclude_none=True) else further_roles(hauls, new)
     keys["position"] = series.position or position_of(hauls, new)
     return series.changed(**keys, steps=new.steps, unsure=unsure)
-
-
-def _effort(hauls: Columns, catches: Columns, catch: str | None, new: NewSteps) -> tuple[str | None, bool, bool]:
-    """The effort, whether the catch is known to need none, and whether the choice is sure."""
-    if catch and catch in catches.frame and roles.is_a_rate(catches, catch):
-        return None, True, True
-    if divisor := roles.divisor_of_cpue(hauls, catch):
-        return divisor, False, True
-    names = roles.effort_candidates(hauls, catch)
-    likely = [name for name in names if hauls[name].sure]
-    if not likely and (duration := duration_of(hauls, new)):
-        return duration, False, sum(hauls[name].sure for name in hauls.of("start", "end")) > 1
-    if not likely:
-        return next(iter(names), None), False, not names
-    best = hauls[likely[0]].rank
-    plain = [name for name in likely[1:] if not other_words(name) or other_words(likely[0])]
-    rivals = [name for name in plain if best > _LAST_EVIDENT_EFFORT or hauls[name].rank <= best]
-    return likely[0], False, not any(roles.efforts_disagree(hauls, likely[0], name) for name in rivals)

@@ -1,5 +1,6 @@
 """Finding the target species: a value in one column or across two, or the name of a column."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -15,7 +16,9 @@ from deltaglm_core.study.base import Level
 from deltaglm_core.study.steps import MAX_LEVELS
 from deltaglm_core.tables.levels import as_typed, levels_of, match_level
 from deltaglm_core.tables.names import fitting_columns, name_key
-from deltaglm_core.tables.vocabulary import squeezed
+from deltaglm_core.tables.vocabulary import other_words, squeezed
+
+_SHORTEST_PART = 3
 
 
 @dataclass(frozen=True)
@@ -77,7 +80,7 @@ def named_target(columns: Columns, wanted: str, known: Sequence[tuple[str, ...]]
     ways += [(name,) for name in labels if (name,) not in ways and all(name != way[-1] for way in ways)]
     for loosely in (False, True):
         for names in ways:
-            if fitting := _fitting(_names(columns.frame, names), wanted, loosely=loosely):
+            if fitting := fitting_names(_names(columns.frame, names), wanted, loosely=loosely):
                 if len(fitting) > 1 and loosely:
                     raise DeltaGLMError("roles.several_targets", target=wanted, fitting=fitting)
                 return Target(names, as_typed(fitting[0]), sure=True)
@@ -94,26 +97,34 @@ def _may_list_species(columns: Columns, name: str) -> bool:
     return (columns[name].kind == "species" or cells.dtype.kind == "O") and cells.nunique() <= MAX_LEVELS
 
 
-def _fitting(names: Sequence[str], wanted: str, *, loosely: bool) -> list[str]:
-    """The names that are the wanted one but for case, accents and spaces; `loosely`, that hold it as whole words."""
-    if loosely:
-        return [name for name in names if _holds(name, wanted)]
-    position = match_level(names, wanted)
-    return [names[position]] if position is not None else [n for n in names if squeezed(n) == squeezed(wanted) != ""]
+def fitting_names(names: Sequence[str], wanted: str, *, loosely: bool) -> list[str]:
+    """The names that are the wanted one but for case, accents and spaces.
+
+    `loosely`, those that hold it: as whole words, or else as the start of a word, or else anywhere.
+    """
+    if not loosely:
+        position = match_level(names, wanted)
+        return (
+            [names[position]] if position is not None else [n for n in names if squeezed(n) == squeezed(wanted) != ""]
+        )
+    part = _spaced(wanted)
+    forms = (f" {part} ", f" {part}", part) if len(part) >= _SHORTEST_PART else (f" {part} ",)
+    return next(filter(None, ([name for name in names if form in f" {_spaced(name)} "] for form in forms)), [])
 
 
-def _holds(name: str, wanted: str) -> bool:
-    def words(text: str) -> str:
-        return "_" + "".join(sign if sign.isalnum() else "_" for sign in name_key(text)).strip("_") + "_"
-
-    return words(wanted) in words(name)
+def _spaced(name: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", name_key(name)))
 
 
 def target_columns(columns: Columns, wanted: str) -> list[str]:
     """The columns that are named for the species, weights before numbers: `Sole poids`, then `Sole nombre`."""
     usable = columns.of(*CATCHES, "measure")
     exact = [name for name in fitting_columns(columns.frame.columns, wanted) if columns.frame[name].dtype.kind == "f"]
-    return exact or _fitting(usable, wanted, loosely=False) or _fitting(usable, wanted, loosely=True)
+    # The rest of a name can mislead: "hooks_tusk" is no effort.
+    others = [name for name in columns.frame.select_dtypes(float) if squeezed(wanted) in other_words(name)]
+    return (
+        exact or fitting_names(usable, wanted, loosely=False) or fitting_names(usable, wanted, loosely=True) or others
+    )
 
 
 def no_such_target(tables: Iterable[tuple[Columns, list[tuple[str, ...]]]], wanted: str) -> DeltaGLMError:

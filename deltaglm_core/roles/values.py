@@ -8,10 +8,13 @@ import pandas as pd
 
 from deltaglm_core.arrays import Floats, Integers
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.records.suffixes import without_unit
 from deltaglm_core.tables.columns import as_years, period_of
+from deltaglm_core.tables.vocabulary import mentions
 
 _RUNS, _RUN = 20, 100
 _FEWEST_IN_A_SERIES = 5
+_MOST_PARTS_OF_A_DAY = 5
 _DIGIT = re.compile(r"\d")
 _THOUSANDS = re.compile(r"\.(?=.*\.)")  # every point but the last
 
@@ -36,6 +39,7 @@ class Values:
         if self.dates:
             return np.array([])
         codes, spellings = self._spellings
+        spellings = without_unit(pd.Series(spellings, dtype=object)).tolist()
         plain = [_THOUSANDS.sub("", "".join(text.split()).replace(",", ".")) for text in spellings]
         numbers = np.asarray(pd.to_numeric(np.array(plain, dtype=object), errors="coerce"), dtype=float)[codes]
         return numbers[~np.isnan(numbers)]
@@ -137,8 +141,13 @@ class Values:
 
     @property
     def catches(self) -> bool:
-        many = self.tallies and len(np.unique(self._numbers)) > 2
-        return many and (self._zeros or (self.blank_share > 0.02 and self._uneven))
+        """Hours and sea states have zeros too, but no more of them than of their other values."""
+        counts = np.unique(self._numbers, return_counts=True)[1]
+        many = self.tallies and len(counts) > 2
+        return many and (
+            (self._zeros and (self._uneven or (self._numbers == 0).sum() > 1.5 * np.sort(counts)[-2]))
+            or (self.blank_share > 0.02 and self._uneven)
+        )
 
     @property
     def _zeros(self) -> bool:
@@ -154,6 +163,28 @@ class Values:
         """Times of day, in hours or written as 1130."""
         known = self._numbers[self._numbers >= 0]
         return self.numbers and len(known) > 0 and (known.max() <= 24 or self.hhmm)
+
+    @property
+    def hours_of_a_day(self) -> bool:
+        return self.times and bool(12 < self._numbers.max() <= 24)
+
+    @property
+    def days_of_a_year(self) -> bool:
+        return self.numbers and bool(31 < np.quantile(self._numbers, 0.9) <= 366)
+
+    @property
+    def few_levels(self) -> bool:
+        return self.codes and len(self._spellings[1]) <= _MOST_PARTS_OF_A_DAY
+
+    @property
+    def parts_of_a_day(self) -> bool:
+        """Words in some years and numbers in others would tell the years apart, not day from night."""
+        return self.few_levels and len(self._numbers) in (0, len(self.cells))
+
+    @property
+    def day_or_night(self) -> bool:
+        names = self._spellings[1] if self.text and self.parts_of_a_day else []
+        return any(mentions(name, "daylight") for name in names) and any(mentions(name, "day") for name in names)
 
     @property
     def hhmm(self) -> bool:

@@ -17,3 +17,4 @@ class Roles(Part):
     date: Name | None = None
     trip: Name | None = None
     haul: Name | None = None
+    hour: Name | None = None

@@ -148,3 +148,20 @@ def test_datras_files_are_appended_though_only_some_name_their_survey(tmp_path):
         )
     analysis, name, _ = only_series(proposal_in(tmp_path, str(COD), **files))
     assert cells(analysis.records(name).cpue) == [1, 0, 1, 0]
+
+
+def test_lengths_show_which_ships_weigh_in_hundreds_of_grams_even_if_most_do(tmp_path):
+    hauls = [(ship, -9, year, haul) for year in (1991, 1992) for ship in ("A", "B", "C", "D") for haul in range(1, 9)]
+    hh = text_of(OLD[0], [("HH", 1, *haul, "V", "R", 60, 55, 3) for haul in hauls])
+    rows = []
+    for haul in hauls:
+        ship, _, year, number = haul
+        cm = 20 + 5 * number
+        grams = 0.01 * cm**3 * number / (100 if ship != "D" and (year == 1991 or ship != "C") else 1)
+        length, code = (10 * cm, ".") if ship == "B" else (cm, 1)
+        rows.append(("HL", 1, *haul, COD, 1, -9, 1, number, 1, grams, length, number, COD, code))
+    analysis, name, series = only_series(proposal_in(tmp_path, str(COD), hh=hh, hl=text_of(f"{OLD[1]},LngtCode", rows)))
+    [finding] = series_status(analysis, name, fit="never").open_of("mixed_units")
+    catches = analysis.with_series(name, finding.remedies[0].apply(series)).records(name).catch
+    assert finding.count == 40
+    assert cells(catches) == pytest.approx([1e-5 * (20 + 5 * haul[3]) ** 3 * haul[3] for haul in hauls])

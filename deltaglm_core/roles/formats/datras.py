@@ -8,7 +8,12 @@ import math
 from collections.abc import Iterable
 from typing import TypeVar
 
+import numpy as np
+
+from deltaglm_core.arrays import Floats
+from deltaglm_core.records.sheet import Sheet
 from deltaglm_core.roles.columns import Columns
+from deltaglm_core.roles.description import time_of_day
 from deltaglm_core.roles.formats.fields import Format, fields_of, keyed
 from deltaglm_core.roles.making import NewSteps
 from deltaglm_core.roles.roles import numbers_in
@@ -27,6 +32,8 @@ S = TypeVar("S", bound=Stack)
 NO_VALUE = -9
 _KEY = ("survey", "year", "quarter", "country", "ship", "gear", "station", "haul")
 _NOTABLY_UNWEIGHED = 0.1
+_KG_PER_CUBIC_CM = 1e-5  # Fulton's condition factor of 1: a cod's, and within a factor of 5 of most fishes'
+_CODES_OF_MILLIMETRES = (".", "0")
 
 
 def _with_roles(series: Series, hauls: Columns, catches: Columns, target: Target | None, new: NewSteps) -> Series:
@@ -52,7 +59,9 @@ def _with_roles(series: Series, hauls: Columns, catches: Columns, target: Target
         number=None if in_numbers else number,
         effort=hours,
         species=Species(column=target.columns[0], target=target.level),
-        roles=Roles(vessel=hh["ship"], gear=hh.get("gear"), depth=hh.get("depth"), haul=hh["haul"]),
+        roles=Roles(
+            vessel=hh["ship"], gear=hh.get("gear"), depth=hh.get("depth"), haul=hh["haul"], hour=time_of_day(hauls, new)
+        ),
         position=_position(hauls, hh, new),
         steps=new.steps,
         unsure=unsure,
@@ -135,6 +144,16 @@ def _position(hauls: Columns, hh: dict[str, str], new: NewSteps) -> Position | N
         lost = f"missing({quoted(longitude)}) and not missing({quoted(latitude)})"
         longitude = new.derive("longitude", f"if({lost}, {NO_VALUE}, {quoted(longitude)})")
     return Position(longitude=longitude, latitude=latitude)
+
+
+def kg_of_one_fish(catches: Sheet) -> Floats | None:
+    """For each row; None unless the table has DATRAS' lengths."""
+    fields = fields_of("datras", catches.columns)
+    if not {"length", "length_code"} <= fields.keys():
+        return None
+    codes = catches.levels(fields["length_code"])
+    in_mm = codes.isin(_CODES_OF_MILLIMETRES) | codes.isna()  # among numbers, "." is read as no value
+    return _KG_PER_CUBIC_CM * (catches.numbers(fields["length"]) / np.where(in_mm, 10, 1)) ** 3
 
 
 DATRAS = Format(

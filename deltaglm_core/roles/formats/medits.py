@@ -5,6 +5,7 @@ for their signs: 1 north-east, 3 south-east, 5 south-west and 7 north-west.
 """
 
 from deltaglm_core.roles.columns import Columns
+from deltaglm_core.roles.description import time_of_day
 from deltaglm_core.roles.formats.fields import Format, fields_of, keyed
 from deltaglm_core.roles.making import NewSteps
 from deltaglm_core.roles.roles import numbers_in
@@ -32,7 +33,13 @@ def _with_roles(series: Series, hauls: Columns, catches: Columns, target: Target
         catch=new.derive("kg", f"{quoted(tb['grams'])} / 1000"),
         number=tb.get("total_number"),
         effort=_effort(hauls, ta, new),
-        roles=Roles(vessel=ta.get("vessel"), gear=ta.get("gear"), depth=ta.get("depth"), haul=ta["haul"]),
+        roles=Roles(
+            vessel=ta.get("vessel"),
+            gear=ta.get("gear"),
+            depth=ta.get("depth"),
+            haul=ta["haul"],
+            hour=time_of_day(hauls, new),
+        ),
         position=_position(ta, new),
         steps=new.steps,
         unsure=() if target.sure else ("target",),

@@ -154,10 +154,4 @@ def _notes_on_appending(visit: Visit) -> list[Message]:
         tables = (visit.analysis.table(visit.series_name), visit.analysis.catches(visit.series_name))
     except DeltaGLMError:
         return []
-    return [
-        note
-        for table in tables
-        if table
-        for note in table.notes
-        if note.key in ("tables.columns_absent", "tables.columns_joined")
-    ]
+    return [note for table in tables if table for note in table.notes if "files" in note.values]

@@ -107,7 +107,7 @@ def _show_further_roles(visit: Visit, hauls: Columns, catches: Columns) -> None:
         visit.change_series(roles=series.roles.changed(**{role: name}))
 
     pick("number", catches, series.number, lambda name: visit.change_series(number=name), help=t("data.number_help"))
-    cells = iter([cell for _ in range(4) for cell in st.columns(2, gap="xsmall")])
+    cells = iter([cell for _ in range(5) for cell in st.columns(2, gap="xsmall")])
     for role, name in series.roles:
         with next(cells):
             pick(role, hauls, name, partial(set_role, role))
