@@ -19,6 +19,7 @@ from deltaglm_core.records.ledger import Line
 from deltaglm_core.records.naming import LevelFinder
 from deltaglm_core.records.remedies import removing_step
 from deltaglm_core.records.sheet import Sheet
+from deltaglm_core.records.tactics import composition_of, targeting_column
 from deltaglm_core.records.wording import at_step, describe_step
 from deltaglm_core.records.zones import dropped, zoned
 from deltaglm_core.study import Series, steps
@@ -52,6 +53,12 @@ class Preparation:
         if isinstance(step, steps.Pool | steps.MaxCpue):
             return  # these act on records
         self._number = number
+        if isinstance(step, steps.Tactics):  # it reads the catches, and describes the hauls
+            link = None if self.catches is None else self.link()
+            column = targeting_column(composition_of(self.main, self.catches, link, self.series, step), step)
+            self.main = self.main.with_column(step.tactics, column)
+            self.lines["main"].append(_line(step, number, self.main, self.main))
+            return
         names = steps.columns_read(step)
         if isinstance(step, steps.Scale) and self._measure:
             self._refuse_if_overwritten(self._measure)

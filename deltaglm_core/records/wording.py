@@ -32,6 +32,10 @@ def describe_step(step: steps.AnyStep) -> Message:
             return Message("steps.is_join", columns=step.join, into=step.into)
         case steps.Average():
             return Message("steps.is_average", column=step.average, per=step.per, into=step.into)
+        case steps.Tactics():
+            return Message(
+                "tactics.step", column=step.tactics, species=step.columns or [*map(level_text, step.species)]
+            )
         case steps.Once():
             return Message("steps.is_once", column=step.once, per=step.per)
         case steps.Keep() | steps.Drop() | steps.Blank():

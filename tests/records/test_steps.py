@@ -30,6 +30,7 @@ EVERY_KIND = [
     {"pool": ["g"]},
     {"position": {"longitude": "x", "latitude": "y"}, "lines": [[0, 0, 1, 0]], "zones": "z"},
     {"position": {"longitude": "x", "latitude": "y"}, "drop_positions": ["far"]},
+    {"columns": ["a", "b"], "count": 2, "tactics": "t"},
 ]
 
 
