@@ -1,5 +1,6 @@
 """What kind of column each is, from its name and its values."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -99,14 +100,18 @@ def _together(table: DataTable, guesses: Mapping[str, Guess]) -> Columns:
     ]
     ends = (Guess("start", sure=False, by_name=False), Guess("end", sure=False, by_name=False))
     paired = dict(zip(clocks, ends, strict=True)) if len(clocks) == 2 else {}
-    return replace(columns, guesses={**columns.guesses, **paired, **dict(_second_thoughts(columns)), **_cmsy(columns)})
+    return replace(
+        columns, guesses={**columns.guesses, **paired, **dict(_second_thoughts(columns)), **_of_models(columns)}
+    )
 
 
-def _cmsy(columns: Columns) -> dict[str, Guess]:
-    """CMSY's table of catches and indices. Its short names would mean nothing apart."""
-    known = {"stock": Guess("species"), "yr": Guess("year"), "ct": Guess("catch"), "bt": Guess("cpue")}
-    names = {name.casefold(): name for name in columns.frame.columns}
-    return {names[key]: guess for key, guess in known.items() if key in names} if names.keys() >= {"ct", "bt"} else {}
+def _of_models(columns: Columns) -> dict[str, Guess]:
+    """The tables of catches and indices that CMSY and SPiCT take. Their short names would mean nothing apart."""
+    cmsy: dict[str, Kind] = {"stock": "species", "yr": "year", "ct": "catch", "bt": "cpue"}
+    spict: dict[str, Kind] = {"timec": "year", "timei": "year", "obsc": "catch", "obsi": "cpue"}
+    keys = {name: re.sub(r"(?<=.{4})[\W_]?\d+$", "", name.casefold()) for name in columns.frame.columns}
+    known = cmsy if {"ct", "bt"} <= set(keys.values()) else spict if "obsc" in keys.values() else {}
+    return {name: Guess(known[key]) for name, key in keys.items() if key in known}
 
 
 def _guess(table: DataTable, name: str) -> Guess:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from deltaglm_core.arrays import Floats
 from deltaglm_core.roles.columns import Columns, Kind
 from deltaglm_core.roles.making import NewSteps
 from deltaglm_core.roles.roles import numbers_in
@@ -41,7 +42,7 @@ def time_of_day(hauls: Columns, new: NewSteps) -> str | None:
 
 
 def position_of(hauls: Columns, new: NewSteps) -> Position | None:
-    """In decimal degrees if the table has them or DDMM.mm, else in kilometres."""
+    """In decimal degrees if the table has them, DDMM.mm or DDMMSS, else in kilometres."""
     for longitude, latitude in _pairs(hauls, "longitude", "latitude"):
         east, north = (np.abs(numbers_in(hauls.frame, name)) for name in (longitude, latitude))
         known = (east > 0) & (north > 0)
@@ -50,10 +51,10 @@ def position_of(hauls: Columns, new: NewSteps) -> Position | None:
             continue
         if np.mean((east <= 360) & (north <= 90)) > 0.9:
             return Position(longitude=longitude, latitude=latitude)
-        if np.mean((east <= 18_000) & (north <= 9_000) & (east % 100 < 60) & (north % 100 < 60)) > 0.98:
+        if form := _packed_form(east, north):
             return Position(
-                longitude=new.derive("longitude", f"degrees({quoted(longitude)})"),
-                latitude=new.derive("latitude", f"degrees({quoted(latitude)})"),
+                longitude=new.derive("longitude", form.format(quoted(longitude))),
+                latitude=new.derive("latitude", form.format(quoted(latitude))),
             )
     for x, y in _pairs(hauls, "east", "north"):
         largest = max(np.nanmedian(np.abs(numbers_in(hauls.frame, name))) for name in (x, y))
@@ -64,10 +65,24 @@ def position_of(hauls: Columns, new: NewSteps) -> Position | None:
     return None
 
 
+def _packed_form(east: Floats, north: Floats) -> str | None:
+    """The formula for positions written DDMM.mm, DDMMSS, or DDMMmm with hundredths of a minute."""
+
+    def are_minutes(scale: int) -> bool:
+        x, y = east / scale, north / scale
+        return bool(np.mean((x <= 18_000) & (y <= 9_000) & (x % 100 < 60) & (y % 100 < 60)) > 0.98)
+
+    if are_minutes(1):
+        return "degrees({})"
+    if not are_minutes(100):
+        return None
+    return "degrees(degrees({}))" if np.mean((east % 100 <= 60) & (north % 100 <= 60)) > 0.98 else "degrees({} / 100)"
+
+
 def _pairs(hauls: Columns, across: Kind, up: Kind) -> list[tuple[str, str]]:
     """Columns of numbers whose names differ by those words alone, the fullest first."""
     frame = hauls.frame
-    ones, others = ([name for name in hauls.of(kind) if frame[name].dtype.kind == "f"] for kind in (across, up))
+    ones, others = ([name for name in hauls.of(kind) if _holds_numbers(frame[name])] for kind in (across, up))
 
     def rest(name: str, idea: str) -> tuple[object, ...]:
         return (*other_words(name, idea), *filter(str.isdigit, name))
@@ -75,6 +90,13 @@ def _pairs(hauls: Columns, across: Kind, up: Kind) -> list[tuple[str, str]]:
     pairs = [(one, other) for one in ones for other in others if rest(one, across) == rest(other, up)]
     pairs = pairs or list(zip(ones[:1], others, strict=False))
     return sorted(pairs, key=lambda pair: -round(float(frame[list(pair)].notna().all(axis=1).mean()), 1))
+
+
+def _holds_numbers(column: pd.Series) -> bool:
+    """Digits with a leading zero, as in 063000, are read as a code."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return bool(column.cat.categories.str.fullmatch(r"\d+").all())
+    return column.dtype.kind == "f"
 
 
 def duration_of(hauls: Columns, new: NewSteps) -> str | None:

@@ -57,6 +57,8 @@ def indices_in(
             name = " ".join(filter(None, (level, index if names[1:] else ""))) or title
             name = f"{title} {name}" if name.isdecimal() else name
             ready = series.changed(index=index, steps=(*chosen, *series.steps))
+            if (time := index.replace("obsI", "timeI")) != index and time in frame:  # SPiCT's own names
+                ready = ready.changed(year=time)
             ready = roles.with_kind(ready, f"{level} {index}", [title]) if index in frame else ready
             error = _error_column(table, index, names)
             scale = _scale(table, error, index, _said_of(series, error)) if error else "log"
@@ -101,7 +103,7 @@ def _index_columns(series: Series, table: Columns, *, also_unnamed: bool = False
 
     def could_be(name: str) -> bool:
         guess, ideas = table[name], ideas_of(name)
-        is_yield = ("catch" in ideas or name.casefold() == "ct") and guess.kind != "cpue"
+        is_yield = ("catch" in ideas or name.casefold() in ("ct", "obsc")) and guess.kind != "cpue"
         is_aside = guess.kind in ("year", "effort", "season", "month") or not ideas.isdisjoint(no_index)
         is_count = guess.kind in ("number", "identifier") and bool(ideas & {"count", "identifier"})
         is_taken = name == series.year or name in errors or name in efforts
@@ -141,9 +143,12 @@ def _error_column(table: Columns, index: str, indices: list[str]) -> str | None:
 
 
 def _said_of(series: Series, error: str) -> str:
-    """The name that may tell what the errors are: their table's, if they have their own."""
-    tables = (source.sheet or PurePosixPath(source.file).stem for source in series.append if source.read.errors_by)
-    return next(tables, error)
+    """The names that may tell what the errors are: those in their table, and its own, if they have one."""
+    for source in series.append:
+        if source.read.errors_by:
+            old = [old for old, new in source.read.rename if error_column(new) == error]
+            return " ".join([*old, source.sheet or PurePosixPath(source.file).stem])
+    return error
 
 
 def _scale(table: Columns, error: str, index: str, said: str) -> Scale:

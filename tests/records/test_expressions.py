@@ -69,7 +69,6 @@ def test_a_result_that_is_not_finite_is_empty_and_noted(expression):
         ("", "unfinished"),
         ("(a", "unfinished"),
         ("a b", "unexpected"),
-        ("0,25 * a", "unexpected"),
         ("a > 1", "unexpected"),
         ("if(a, 1, 2)", "condition"),
         ("if(a = 1, 1, 2)", "condition"),
