@@ -24,7 +24,7 @@ run_wanted_checks(visit, board.indices)
 choices = visit.study.briefing
 with st.container(key="briefing_controls", horizontal=True, vertical_alignment="bottom", gap="medium"):
     what_if = show_switches(board, featured(board.results, choices.scenario))
-    statuses = [series_status(visit.analysis, name, fit="always") for name in board.indices]
+    statuses = [series_status(visit.analysis, name) for name in board.indices]
     found = brief(board.results, choices, what_if=what_if, statuses=statuses, missing=board.broken)
     chosen_map = choose_map(visit, found.shown.scenario.members)
     show_options(board, found)

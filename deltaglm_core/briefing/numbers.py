@@ -1,18 +1,24 @@
 """What a manager should take from the scenarios: the numbers behind the briefing."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
-from deltaglm_core.checks.robustness.finding import Summary, summary_in
+from deltaglm_core.briefing.assumptions import Assumption
+from deltaglm_core.briefing.ceiling import Ceiling, depletion_ceiling
+from deltaglm_core.briefing.comparing import Comparison, covers, longest, recent_periods
+from deltaglm_core.briefing.effort import Effort, effort_over
 from deltaglm_core.checks.status import Status
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.findings import Finding
 from deltaglm_core.indices.periods import Period, Periods, change_over, compared_periods
-from deltaglm_core.indices.trends import FEWEST_YEARS, Change, change_between, in_period, yearly_trend
+from deltaglm_core.indices.trends import FEWEST_YEARS, Change, change_between, in_period, shared_years, yearly_trend
 from deltaglm_core.indices.yearly import YearlyIndex
-from deltaglm_core.locale import Message
+from deltaglm_core.scenarios.agreement import agreements
 from deltaglm_core.scenarios.break_even import break_even
 from deltaglm_core.scenarios.cautions import NOTICEABLE, cautions
 from deltaglm_core.scenarios.chain import combine, with_rate
@@ -21,66 +27,212 @@ from deltaglm_core.scenarios.smoothing import smoothing_matrix
 from deltaglm_core.scenarios.track import Inputs
 from deltaglm_core.study import Study
 from deltaglm_core.study.scenario import Briefing, Scenario
+from deltaglm_core.study.stock_targets import target_of
+
+_PLAUSIBLE_RATE = 10
 
 
 @dataclass(frozen=True, eq=False)
 class Brief:
-    """One scenario, set among the others.
+    """The scenario `name`, set among the others. Each figure is computed when it is first asked for.
 
-    `yearly` is its index, `curve` the same once smoothed and `others` the other scenarios' curves, each in % of its own
-    unsmoothed mean over the baseline. `changes` holds, by name, the change of each scenario that covers both periods.
-    `change` and `trend` are the shown one's, from its unsmoothed values. `earliest` is the first year of any scenario.
-    `doubts` are the open serious findings of its series, in a few words, and `missing` the series that failed.
-    `robustness` is that of each series whose choices have been varied. `undrifted` is the shown index had no fleet
-    gained in power, if one does. `other_reference` is the series that would move the change most if it were the
-    reference, with that change, where the move is noticeable. `thin_years` are those of the two periods in which a
-    series has few records.
+    `shown` is that scenario, and `whole` the one named `anchor`, which sets the periods. With `what_if`, both have
+    every fleet at that rate, and `results` stay as they were. `missing` are the series that failed.
     """
 
+    results: Mapping[str, ScenarioResult]
+    choices: Briefing
     name: str
+    anchor: str
     shown: ScenarioResult
+    whole: ScenarioResult
     what_if: float | None
     periods: Periods
-    recent: Period
-    yearly: YearlyIndex
-    curve: YearlyIndex
-    others: Mapping[str, YearlyIndex]
-    earliest: int
-    left_out: tuple[str, ...]
-    change: Change
-    changes: Mapping[str, Change]
-    trend: Change | None
-    break_even_rate: float | None
-    findings: tuple[Finding, ...]
-    unstandardised: list[str]
-    doubts: Mapping[str, list[Message]]
+    all_statuses: tuple[Status, ...]
+    all_assumptions: tuple[Assumption, ...]
+    catch: pd.Series | None
     missing: tuple[str, ...]
-    robustness: Mapping[str, Summary]
-    undrifted: YearlyIndex | None
-    other_reference: tuple[str, float] | None
-    thin_years: Mapping[str, list[int]]
+
+    @cached_property
+    def long_term(self) -> Comparison:
+        return self._compared(self.periods)
+
+    @cached_property
+    def recent(self) -> Comparison | None:
+        periods = recent_periods(self.whole.combined, self.periods, self.choices)
+        return self._compared(periods) if periods else None
 
     @property
-    def notes(self) -> tuple[Message, ...]:
-        return tuple(finding.message for finding in self.findings)
+    def change(self) -> Change:
+        return self.long_term.change
+
+    @property
+    def changes(self) -> Mapping[str, Change]:
+        return self.long_term.changes
+
+    @property
+    def left_out(self) -> tuple[str, ...]:
+        """The scenarios that do not cover the long term."""
+        return tuple(name for name in self.results if name not in self.changes)
+
+    @property
+    def told(self) -> ScenarioResult:
+        """The scenario behind the long-term change."""
+        return self.result_of(self.long_term)
+
+    def result_of(self, comparison: Comparison) -> ScenarioResult:
+        return self.shown if comparison.name == self.name else self.whole
+
+    def _compared(self, periods: Periods) -> Comparison:
+        whole = self.whole.combined
+        changes = {
+            name: change_between(result.combined, periods.baseline, periods.today)
+            for name, result in self.results.items()
+            if covers(result.combined, whole, periods)
+        }
+        name, result = (self.name, self.shown) if self.name in changes else (self.anchor, self.whole)
+        return Comparison(periods, name, change_between(result.combined, periods.baseline, periods.today), changes)
+
+    @cached_property
+    def unit(self) -> float:
+        """The shown index's value for 1 % of the reference period. One that starts later takes the anchor's level."""
+        index = self.told.combined
+        own, other = shared_years(self.shown.combined, index)
+        level = index.values[in_period(index, self.periods.baseline)].mean()
+        return float(level * own.values.mean() / other.values.mean() / 100)
+
+    @property
+    def yearly(self) -> YearlyIndex:
+        """The unsmoothed index, in % of the reference period."""
+        return self.shown.combined.divided_by(self.unit)
+
+    @cached_property
+    def curve(self) -> YearlyIndex:
+        """The smoothed index, likewise. It has no errors if it does not reach back to the reference period."""
+        if self.told is not self.shown:
+            return YearlyIndex(self.shown.smoothed.years, self.shown.smoothed.values / self.unit)
+        return in_percent(self.shown, self.periods.baseline)
+
+    @property
+    def trend_period(self) -> Period:
+        years = self.shown.combined.years
+        return int(years[years > years[-1] - self.choices.trend_years][0]), int(years[-1])
+
+    @cached_property
+    def trend(self) -> Change | None:
+        """In % a year, over the last years."""
+        lately = self.shown.combined.only(in_period(self.shown.combined, self.trend_period))
+        return yearly_trend(lately) if len(lately.years) >= FEWEST_YEARS else None
+
+    @property
+    def trend_has_errors(self) -> bool:
+        """Without them, the trend's interval knows only how the years scatter."""
+        index = self.shown.combined
+        return bool(np.isfinite(index.se_log[in_period(index, self.trend_period)]).all())
+
+    @cached_property
+    def ceiling(self) -> Ceiling:
+        indices = [self.results[name].combined for name in self.changes]
+        return depletion_ceiling([*indices, self.told.combined], self.periods)
+
+    @cached_property
+    def effort(self) -> Effort | None:
+        return None if self.catch is None else effort_over(self.shown.combined, self.catch, self.periods)
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        """The shown scenario's."""
+        return cautions(self.shown)
 
     def years_of(self, kind: str) -> list[int]:
         """The years that the scenario's findings of one kind are about."""
         return sorted({year for finding in self.findings if finding.kind == kind for year in finding.years})
 
     @property
+    def members(self) -> tuple[str, ...]:
+        """The series behind any of the figures."""
+        used = (self.result_of(each) for each in (self.long_term, self.recent) if each)
+        return tuple(dict.fromkeys(name for result in (self.shown, *used) for name in result.raw))
+
+    @property
+    def statuses(self) -> list[Status]:
+        return [status for status in self.all_statuses if status.name in self.members]
+
+    @property
+    def assumptions(self) -> list[Assumption]:
+        return [assumption for assumption in self.all_assumptions if assumption.series in self.members]
+
+    @property
+    def unstandardised(self) -> list[str]:
+        return [one.name for one in self.statuses if any(found.kind == "not_standardised" for found in one.findings)]
+
+    @property
+    def doubts(self) -> list[tuple[str, Finding]]:
+        """The other open serious findings, with their series."""
+        return [(one.name, found) for one in self.statuses for found in one.serious if found.kind != "not_standardised"]
+
+    @property
     def is_provisional(self) -> bool:
         return bool(self.unstandardised or self.doubts or self.missing)
 
-    @property
-    def trend_has_errors(self) -> bool:
-        """Without them, the trend's interval knows only how the years scatter."""
-        index = self.shown.combined
-        return bool(np.isfinite(index.se_log[in_period(index, self.recent)]).all())
+    @cached_property
+    def is_in_doubt(self) -> bool:
+        """Whether more than sampling is known to bear on the figures."""
+        conflict = any(pair.conflicts for result in {self.shown, self.told} for pair in agreements(result.corrected))
+        return bool(self.is_provisional or self.assumptions or conflict or self.other_reference)
+
+    def change_with(self, comparison: Comparison, series: str, index: YearlyIndex) -> float:
+        """A comparison's change in percent, had one series had another index; NaN if there would be none."""
+        result = self.result_of(comparison)
+        with suppress(DeltaGLMError):
+            other = combine(result.scenario, {**result.given, series: index}, commercial=result.drifts)
+            return change_over(other.combined, comparison.periods)
+        return np.nan
+
+    @cached_property
+    def undrifted(self) -> YearlyIndex | None:
+        """The index behind the long-term change had no fleet gained in power, if one does."""
+        return _undrifted(self.told)
 
     @property
     def undrifted_change(self) -> float | None:
         return None if self.undrifted is None else change_over(self.undrifted, self.periods)
+
+    def is_owed_to_drift(self, comparison: Comparison) -> bool:
+        """Whether the change would have the other sign without any gain in power."""
+        result = self.result_of(comparison)
+        index = self.undrifted if result is self.told else _undrifted(result)
+        return index is not None and change_over(index, comparison.periods) * comparison.change.percent < 0
+
+    @cached_property
+    def break_even_rate(self) -> float | None:
+        """The rate at which the long-term change turns, if it is a plausible one."""
+        ends = (change_over(with_rate(self.told, rate).combined, self.periods) for rate in (0, _PLAUSIBLE_RATE))
+        return break_even(self.told, self.periods).rate if self.told.drifts and np.prod(list(ends)) < 0 else None
+
+    @cached_property
+    def other_reference(self) -> tuple[str, float] | None:
+        """The series that would move the long-term change most as the reference, with that change, if it matters."""
+        result = self.told
+        if len(result.raw) < 3:  # of two series, either gives the same shape
+            return None
+
+        def change_with(name: str) -> float:
+            other = combine(result.scenario.changed(reference=name), result.given, commercial=result.drifts)
+            return change_over(other.combined, self.periods)
+
+        changes = {name: change_with(name) for name in result.raw if name != result.scenario.reference}
+        moves = {name: abs(np.log((100 + change) / (100 + self.change.percent))) for name, change in changes.items()}
+        furthest = max(moves, key=moves.__getitem__)
+        return (furthest, changes[furthest]) if moves[furthest] > NOTICEABLE else None
+
+    def thin_years(self, status: Status) -> list[int]:
+        """The years of the periods compared in which a series has few records."""
+        index = self.shown.raw.get(status.name) or self.whole.raw[status.name]
+        periods = [self.periods.baseline, self.periods.today, *([self.recent.periods.baseline] if self.recent else [])]
+        compared = index.years[np.any([in_period(index, period) for period in periods], axis=0)]
+        thin = [year for found in status.open_of("thin_years") if found.about == "few_records" for year in found.years]
+        return [year for year in thin if year in compared]
 
 
 def featured(results: Mapping[str, ScenarioResult], wanted: str | None = None) -> str:
@@ -102,69 +254,46 @@ def brief(
     *,
     what_if: float | None = None,
     statuses: Iterable[Status] = (),
+    assumptions: Iterable[Assumption] = (),
+    catch: pd.Series | None = None,
     missing: Iterable[str] = (),
 ) -> Brief:
-    """The briefing on one of the scenarios; with `what_if`, on that scenario with every fleet at that rate.
-
-    An index that is not standardised stays provisional even when that finding has been accepted.
-    """
+    """The briefing on one of the scenarios; with `what_if`, on that scenario with every fleet at that rate."""
     name = featured(results, choices.scenario)
-    shown = results[name] if what_if is None else with_rate(results[name], what_if)
-    index = shown.combined
-    periods = compared_periods(index, choices)
-    span = (int(index.years[0]), int(index.years[-1]))
-    recent = (int(index.years[index.years > span[1] - choices.trend_years][0]), span[1])
-
-    others = {key: result for key, result in results.items() if result is not shown}
-    comparable = {
-        key: result
-        for key, result in others.items()
-        if all(_covers(result.combined, index, period) for period in (periods.baseline, periods.today))
-    }
-    curves = {key: _in_percent(result, periods.baseline) for key, result in comparable.items()}
-    lately = index.only(in_period(index, recent))
-    used = [status for status in statuses if status.name in shown.raw]
-    doubts = {
-        status.name: [finding.headline for finding in status.serious if finding.kind != "not_standardised"]
-        for status in used
-    }
+    anchor = longest(results, name)
+    tried = {key: results[key] if what_if is None else with_rate(results[key], what_if) for key in {name, anchor}}
     return Brief(
+        results=results,
+        choices=choices,
         name=name,
-        shown=shown,
+        anchor=anchor,
+        shown=tried[name],
+        whole=tried[anchor],
         what_if=what_if,
-        periods=periods,
-        recent=recent,
-        yearly=index.divided_by(index.values[in_period(index, periods.baseline)].mean() / 100),
-        curve=_in_percent(shown, periods.baseline),
-        others={key: curve.only(in_period(curve, span)) for key, curve in curves.items()},
-        earliest=min(int(result.combined.years[0]) for result in results.values()),
-        left_out=tuple(key for key in others if key not in comparable),
-        change=change_between(index, periods.baseline, periods.today),
-        changes={
-            key: change_between(result.combined, periods.baseline, periods.today)
-            for key, result in results.items()
-            if result is shown or key in comparable
-        },
-        trend=yearly_trend(lately) if len(lately.years) >= FEWEST_YEARS else None,
-        break_even_rate=break_even(shown, periods).rate if shown.drifts else None,
-        findings=shown.findings if what_if is None else cautions(shown),
-        unstandardised=[one.name for one in used if any(found.kind == "not_standardised" for found in one.findings)],
-        doubts={member: headlines for member, headlines in doubts.items() if headlines},
+        periods=compared_periods(results[anchor].combined, choices),
+        all_statuses=tuple(statuses),
+        all_assumptions=tuple(assumptions),
+        catch=catch,
         missing=tuple(missing),
-        robustness={status.name: summary for status in used if (summary := summary_in(status.findings))},
-        undrifted=_undrifted(shown),
-        other_reference=_other_reference(shown, periods),
-        thin_years={one.name: years for one in used if (years := _thin_years(one, shown.raw[one.name], periods))},
     )
 
 
-def species_names(study: Study) -> list[str]:
-    """The target species as the series name it, each spelling once. A numeric code says nothing, and is left out."""
+def species_names(study: Study, members: Iterable[str] | None = None) -> list[str]:
+    """The target species of some series, by default all, each spelling once. A numeric code says nothing."""
     names: dict[str, str] = {}
-    for series in study.series.values():
-        if series.species and isinstance(target := series.species.target, str) and not target.isdecimal():
-            names.setdefault(target.casefold(), target.capitalize() if target.isupper() and " " in target else target)
+    for series in (study.series[member] for member in members or study.series):
+        if (target := target_of(series)) and target.column and not (name := target.name).isdecimal():
+            names.setdefault(target.spelling, name.capitalize() if name.isupper() and " " in name else name)
     return list(names.values())
+
+
+def in_percent(result: ScenarioResult, baseline: Period) -> YearlyIndex:
+    """The smoothed index in % of the baseline's unsmoothed mean, with the errors of that ratio."""
+    index = result.combined
+    inputs = Inputs({"combined": index})
+    track = inputs.track("combined", index)
+    smoothed = track.mixed(smoothing_matrix(index.years, result.scenario.smooth))
+    return inputs.index(smoothed.times(track.mean(in_period(index, baseline)).inverse)).divided_by(0.01)
 
 
 def _undrifted(result: ScenarioResult) -> YearlyIndex | None:
@@ -172,38 +301,3 @@ def _undrifted(result: ScenarioResult) -> YearlyIndex | None:
         return None
     scenario = result.scenario.changed(drift=0.0, drift_periods=(), drift_steps=())
     return combine(scenario, result.given, commercial=result.drifts).combined
-
-
-def _thin_years(status: Status, index: YearlyIndex, periods: Periods) -> list[int]:
-    compared = index.years[in_period(index, periods.baseline) | in_period(index, periods.today)]
-    thin = [year for found in status.open_of("thin_years") if found.about == "few_records" for year in found.years]
-    return [year for year in thin if year in compared]
-
-
-def _other_reference(result: ScenarioResult, periods: Periods) -> tuple[str, float] | None:
-    if len(result.raw) < 3:  # of two series, either gives the same shape
-        return None
-
-    def change_with(name: str) -> float:
-        other = combine(result.scenario.changed(reference=name), result.given, commercial=result.drifts)
-        return change_over(other.combined, periods)
-
-    own = change_over(result.combined, periods)
-    changes = {name: change_with(name) for name in result.raw if name != result.scenario.reference}
-    moves = {name: abs(np.log((100 + change) / (100 + own))) for name, change in changes.items()}
-    furthest = max(moves, key=moves.__getitem__)
-    return (furthest, changes[furthest]) if moves[furthest] > NOTICEABLE else None
-
-
-def _covers(other: YearlyIndex, shown: YearlyIndex, period: Period) -> bool:
-    """Whether `other` has most of the years that `shown` has in a period."""
-    return bool(np.isin(shown.years[in_period(shown, period)], other.years).mean() > 0.5)
-
-
-def _in_percent(result: ScenarioResult, baseline: Period) -> YearlyIndex:
-    """The smoothed index in % of the baseline's mean, with the errors of that ratio."""
-    index = result.combined
-    inputs = Inputs({"combined": index})
-    track = inputs.track("combined", index)
-    smoothed = track.mixed(smoothing_matrix(index.years, result.scenario.smooth))
-    return inputs.index(smoothed.times(track.mean(in_period(index, baseline)).inverse)).divided_by(0.01)

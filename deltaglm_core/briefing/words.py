@@ -1,34 +1,46 @@
-"""The briefing in words: three figures and at most four sentences, none surer than the series' status allows."""
+"""The briefing in sentences: a few for the first sheet, and the rest for the second."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
+from deltaglm_core.briefing.assumptions import Assumption
+from deltaglm_core.briefing.ceiling import FOX, SCHAEFER
+from deltaglm_core.briefing.comparing import Comparison, covers
+from deltaglm_core.briefing.headline import (
+    is_erratic,
+    period_names,
+    says_nothing,
+    signed,
+    size,
+)
 from deltaglm_core.briefing.numbers import Brief
 from deltaglm_core.indices.periods import period_text
-from deltaglm_core.indices.trends import Change, in_period
+from deltaglm_core.indices.trends import Change, change_between, in_period
 from deltaglm_core.locale import Message
+from deltaglm_core.scenarios.agreement import agreements, concord
+from deltaglm_core.scenarios.cautions import NOTICEABLE
 
 DISCLAIMER = Message("briefing.disclaimer")
-MAX_SENTENCES = 4
 
-_PLAUSIBLE_RATE = 10
-_LATE_START = 3
-_WIDEST_INTERVAL = 100  # the ratio of its ends, beyond which a change says nothing
-_FASTEST_RISE, _FASTEST_FALL = 50, -50  # % a year; beyond, a few erratic years are more likely than a trend
+_ROOM = 4  # sentences beside the chart, beyond which cautions go to the second sheet
+_MAX_ACCEPTED = 2  # accepted findings on the first sheet
+_COLLAPSE = -80
 
 
-@dataclass(frozen=True)
-class KeyFigure:
-    label: Message
-    value: Message
-    detail: Message
+def sentences(brief: Brief) -> tuple[Message, ...]:
+    """The first sheet: the lead if there is one, the story, whether the series agree, and what it all assumes.
 
-
-def key_figures(brief: Brief) -> tuple[KeyFigure, KeyFigure, KeyFigure]:
-    """Today against the baseline, the recent trend, and the range of that change over the scenarios."""
-    return _change_figure(brief), _trend_figure(brief), _range_figure(brief)
+    The weightiest caution follows if there is room. The last sentence is always the ceiling on depletion.
+    """
+    assumed = assumptions(brief)
+    said = [*filter(None, (lead(brief), story(brief), _trend_if_telling(brief), agreement(brief)))]
+    said += assumed[: _MAX_ACCEPTED + 1]
+    if more := len(assumed[_MAX_ACCEPTED + 1 :]):
+        said.append(Message("briefing.more_assumptions", count=more))
+    if len(said) < _ROOM:
+        said += cautions(brief)[:1]
+    return (*said, ceiling(brief))
 
 
 def lead(brief: Brief) -> Message | None:
@@ -36,53 +48,126 @@ def lead(brief: Brief) -> Message | None:
     reasons = []
     if brief.unstandardised:
         reasons.append(Message("briefing.unstandardised", names=brief.unstandardised))
-    if count := sum(map(len, brief.doubts.values())):
-        name, (first, *_) = next(iter(brief.doubts.items()))
-        reasons.append(Message("briefing.doubted", name=name, finding=first, count=count))
+    for name, finding in brief.doubts[:1]:
+        reasons.append(Message("briefing.doubted", name=name, finding=finding.headline, count=len(brief.doubts)))
     if brief.missing:
         reasons.append(Message("briefing.without_series", names=brief.missing))
     return Message("briefing.provisional", reasons=reasons) if reasons else None
 
 
-def sentences(brief: Brief) -> tuple[Message, ...]:
-    """The lead if there is one, the change, the trend, the analyst's choices, the drift and the weightiest caution.
-
-    The trend has its own figure, so it is the first to give way.
-    """
-    trend = _trend_sentence(brief)
-    every = lead(brief), _change_sentence(brief), trend, _choices_sentence(brief), _drift_sentence(brief)
-    said = [*filter(None, every), *cautions(brief)[:1]]
-    if len(said) > MAX_SENTENCES:
-        said.remove(trend)
-    return tuple(said[:MAX_SENTENCES])
+def story(brief: Brief) -> Message:
+    """The long-term and the recent change together, where they differ; otherwise the long-term change."""
+    told = _two_stages(brief) or _one_change(brief)
+    if brief.long_term.name == brief.name:
+        return told
+    first, last = brief.shown.combined.years[[0, -1]].tolist()
+    return Message("briefing.told_by_other", name=brief.name, first=first, last=last, other=brief.anchor, story=told)
 
 
-def _drift_sentence(brief: Brief) -> Message:
-    """The assumption, and how much of the change is owed to it."""
-    change = brief.undrifted_change
-    if change is None or _says_nothing(brief.change) or signed(change) == signed(brief.change.percent):
-        return assumption(brief)
-    return Message("briefing.without_drift", assumption=assumption(brief), change=signed(change))
+def _way(change: Change) -> str:
+    """Without an interval, only a large change is given a direction."""
+    if change.has_interval or abs(np.log1p(change.percent / 100)) < NOTICEABLE:
+        return change.direction
+    return "up" if change.percent > 0 else "down"
 
 
-def _choices_sentence(brief: Brief) -> Message | None:
-    """The alternatives are of each series before any drift, whose direction need not be the scenario's."""
-    for verdict in ("depends", "flat", "corrected"):
-        if names := [name for name, found in brief.robustness.items() if found.verdict == verdict]:
-            return Message(f"briefing.choices_{verdict}", names=names)
-    if not brief.robustness:
+def _two_stages(brief: Brief) -> Message | None:
+    index, recent = brief.told.combined, brief.recent
+    if recent is None or says_nothing(brief.change) or not covers(index, brief.whole.combined, recent.periods):
         return None
-    every = len(brief.robustness) == len(brief.shown.raw) == 1 and brief.undrifted is None
-    return Message("briefing.choices_agree" if every else "briefing.choices_agree_for", names=list(brief.robustness))
+    earlier = recent.periods.baseline
+    first = change_between(index, brief.periods.baseline, earlier)
+    second = change_between(index, earlier, brief.periods.today)
+    match _way(first), _way(second), _way(brief.change):
+        case "down", "up", "down":
+            then = "partly_recovered"
+        case "down", "up", _:
+            then = "recovered" if brief.change.percent > 0 else "partly_recovered"
+        case "up", "down", _:
+            then = "fell_back"
+        case "down" | "up", "uncertain", _:
+            then = "unclear"
+        case "down", "down", _:
+            then = "fell_further"
+        case "up", "up", _:
+            then = "rose_further"
+        case _:
+            return None
+    verb = "rose" if first.percent > 0 else "collapsed" if first.percent <= _COLLAPSE else "fell"
+    is_sure = brief.change.has_interval and not brief.is_in_doubt
+    return Message(
+        "briefing.two_stages",
+        **period_names(brief.periods),
+        earlier=period_text(earlier),
+        subject=Message("briefing.abundance" if is_sure else "briefing.apparent_abundance"),
+        first=Message(f"briefing.first_{verb}", level=size(100 + first.percent)),
+        then=Message(f"briefing.then_{then}"),
+        level=size(100 + brief.change.percent),
+    )
 
 
-def cautions(brief: Brief) -> list[Message]:
-    """What could mislead in this scenario, the weightiest first."""
-    return list(_cautions(brief))
+def _one_change(brief: Brief) -> Message:
+    change = brief.change
+    way = Message("briefing.higher" if change.percent > 0 else "briefing.lower", size=size(change.percent))
+    if says_nothing(change):
+        key = "briefing.change_too_wide"
+    elif not size(change.percent):
+        key = "briefing.change_none"
+    elif not change.has_interval:
+        key = "briefing.change_unmeasured"
+    elif change.direction == "uncertain":
+        key = "briefing.change_uncertain"
+    else:
+        key = "briefing.change_provisional" if brief.is_in_doubt else "briefing.change_clear"
+    return Message(key, way=way, **period_names(brief.periods))
+
+
+def trend(brief: Brief) -> Message:
+    found, recent = brief.trend, period_text(brief.trend_period)
+    if found is None:
+        return Message("briefing.trend_unknown")
+    if found.direction == "uncertain" or is_erratic(found):
+        return Message("briefing.trend_uncertain", recent=recent)
+    if brief.is_in_doubt or not brief.trend_has_errors:
+        return Message(f"briefing.trend_seems_{found.direction}", recent=recent)
+    return Message(f"briefing.trend_{found.direction}", recent=recent, size=size(found.percent))
+
+
+def _trend_if_telling(brief: Brief) -> Message | None:
+    """The very last years' trend, where it is clear and the recent change does not show it."""
+    found = brief.trend
+    if found is None or brief.recent is None or is_erratic(found):
+        return None
+    return None if found.direction in ("uncertain", _way(brief.recent.change)) else trend(brief)
+
+
+def agreement(brief: Brief) -> Message | None:
+    """Whether the series tell one story over the years that they share, once the drift is removed."""
+    pairs = agreements(brief.told.corrected)
+    match concord(pairs):
+        case "alone":
+            return None
+        case "apart" | "loose" as verdict:
+            return Message(f"briefing.series_{verdict}")
+        case "agree":
+            tested = (name for pair in pairs if pair.divergence for name in (pair.first, pair.second))
+            return Message("briefing.series_agree", names=list(dict.fromkeys(tested)))
+    worst = max((pair for pair in pairs if pair.conflicts), key=lambda pair: (pair.drift_apart, len(pair.years)))
+    names = {"first": worst.first, "second": worst.second, "years": period_text(tuple(worst.years[[0, -1]].tolist()))}
+    if not worst.drift_apart:
+        return Message("briefing.series_opposed", **names)
+    key = "briefing.series_diverge" if worst.trends[0] * worst.trends[1] < 0 else "briefing.series_at_other_pace"
+    return Message(key, **names, own=signed(worst.trends[0]), other=signed(worst.trends[1]))
+
+
+def assumptions(brief: Brief) -> list[Message]:
+    """The drift, then each accepted serious finding, with the change if it were false."""
+    return [_drift(brief), *(_accepted(brief, each) for each in brief.assumptions)]
 
 
 def assumption(brief: Brief) -> Message:
-    drifts = brief.shown.drifts.values()
+    """What is assumed of the fleets' gain in power."""
+    drifts = brief.told.drifts.values()
     if not drifts:
         return Message("briefing.surveys_only")
     if brief.what_if is not None:
@@ -94,139 +179,72 @@ def assumption(brief: Brief) -> Message:
     return Message("briefing.assumes", rate=rate) if lowest or highest else Message("briefing.assumes_none")
 
 
-def signed(percent: float) -> Message:
-    sign = "" if abs(percent) < 0.05 else "+" if percent > 0 else "−"
-    return Message("briefing.percent", sign=sign, size=_size(percent))
+def _drift(brief: Brief) -> Message:
+    change = brief.undrifted_change
+    if change is None or says_nothing(brief.change) or signed(change) == signed(brief.change.percent):
+        return assumption(brief)
+    return Message("briefing.without_drift", assumption=assumption(brief), change=signed(change))
 
 
-def _size(percent: float) -> float:
-    """Whole percents, or tenths where those would hide a small change, or pass off a collapse as −100 %."""
-    return round(abs(percent), 1) if abs(percent) < 10 or percent < -99 else round(abs(percent))
+def _accepted(brief: Brief, accepted: Assumption) -> Message:
+    """It gives whichever of the two changes would move most."""
+    finding, name = accepted.finding, accepted.series
+    claim = finding.question.assumes if finding.question else Message("briefing.harmless", finding=finding.headline)
+
+    def outcomes(comparison: Comparison) -> list[tuple[Message, float]]:
+        found = [(label, brief.change_with(comparison, name, index)) for label, index in accepted.otherwise]
+        return [(label, change) for label, change in found if np.isfinite(change)]
+
+    def move(comparison: Comparison) -> float:
+        ratios = [(100 + change) / (100 + comparison.change.percent) for _, change in outcomes(comparison)]
+        return np.abs(np.log(ratios)).max(initial=-1)
+
+    moved = max(filter(None, (brief.long_term, brief.recent)), key=move)
+    if not (found := outcomes(moved)):
+        return Message("briefing.accepted", name=name, claim=claim)
+    ways = [Message("briefing.outcome", change=signed(change), way=label) for label, change in found]
+    which = Message("briefing.the_long_term" if moved is brief.long_term else "briefing.the_recent")
+    either = ways[0] if len(ways) == 1 else Message("briefing.either", one=ways[0], other=ways[1])
+    return Message("briefing.accepted_or_else", name=name, claim=claim, which=which, outcomes=either)
 
 
-def _interval(brief: Brief, change: Change) -> Message:
-    if change.direction == "uncertain":
-        key = "briefing.unsure"
-    elif brief.is_provisional:
-        key = "briefing.provisional_interval"
-    else:
-        owed_to_drift = (brief.undrifted_change or 0) * brief.change.percent < 0
-        key = "briefing.sampling_interval" if owed_to_drift or _sources_disagree(brief) else "briefing.likely"
-    return Message(key, lower=signed(change.lower), upper=signed(change.upper))
+def ceiling(brief: Brief) -> Message:
+    """The answer to “Is it overfished?”."""
+    found = brief.ceiling
+    if not found.is_below:
+        return Message("briefing.ceiling_unknown")
+    lowest, highest = (max(round(percent), 1) for percent in (found.lowest, found.highest))
+    share = highest if lowest == highest else Message("briefing.from_to", lowest=lowest, highest=highest)
+    said = Message("briefing.ceiling", share=share, today=period_text(brief.periods.today), fox=FOX, schaefer=SCHAEFER)
+    return Message("briefing.with_reserve", sentence=said) if brief.is_provisional or brief.assumptions else said
 
 
-def _sources_disagree(brief: Brief) -> bool:
-    return bool(brief.other_reference) or any(finding.kind == "conflict" for finding in brief.findings)
-
-
-def _says_nothing(change: Change) -> bool:
-    wide = 100 + change.upper > _WIDEST_INTERVAL * (100 + change.lower)
-    return change.has_interval and change.direction == "uncertain" and wide
-
-
-def _is_erratic(trend: Change) -> bool:
-    return not _FASTEST_FALL <= trend.percent <= _FASTEST_RISE
-
-
-def _change_figure(brief: Brief) -> KeyFigure:
-    change, periods = brief.change, brief.periods
-    label = Message("briefing.change_label", today=period_text(periods.today), baseline=period_text(periods.baseline))
-    if _says_nothing(change):
-        return KeyFigure(label, Message("briefing.uncertain"), Message("briefing.too_wide"))
-    detail = _interval(brief, change) if change.has_interval else Message("briefing.no_margin")
-    return KeyFigure(label, signed(change.percent), detail)
-
-
-def _trend_figure(brief: Brief) -> KeyFigure:
-    label, trend = Message("briefing.trend_label", recent=period_text(brief.recent)), brief.trend
-    if trend is None:
-        return KeyFigure(label, Message("briefing.unknown"), Message("briefing.too_few_years"))
-    if _is_erratic(trend):
-        return KeyFigure(label, Message("briefing.uncertain"), Message("briefing.too_erratic"))
-    if _says_nothing(trend):
-        return KeyFigure(label, Message("briefing.uncertain"), Message("briefing.too_wide"))
-    if not brief.trend_has_errors:
-        is_clear = trend.direction != "uncertain"
-        value = (
-            Message("briefing.per_year", percent=signed(trend.percent)) if is_clear else Message("briefing.uncertain")
-        )
-        return KeyFigure(label, value, Message("briefing.no_margin" if is_clear else "briefing.too_scattered"))
-    if trend.direction == "uncertain":  # in large type, the rate would be remembered without its doubt
-        detail = Message("briefing.between", lower=signed(trend.lower), upper=signed(trend.upper))
-        return KeyFigure(label, Message("briefing.uncertain"), detail)
-    return KeyFigure(label, Message("briefing.per_year", percent=signed(trend.percent)), _interval(brief, trend))
-
-
-def _range_figure(brief: Brief) -> KeyFigure:
-    """With no other result to compare, it says what the figures rest on."""
-    percents = [change.percent for change in brief.changes.values()]
-    lowest, highest = (signed(pick(percents, default=0)) for pick in (min, max))
-    if lowest == highest and (figure := _choices_figure(brief)):
-        return figure
-    if lowest == highest or _says_nothing(brief.change):
-        years = brief.yearly.years
-        span = Message("scenarios.period", first=int(years[0]), last=int(years[-1]))
-        detail = Message("briefing.years_and_series", years=len(years), count=len(brief.shown.raw))
-        return KeyFigure(Message("briefing.data_label"), span, detail)
-    way = "reverses" if min(percents) < 0 < max(percents) else "up" if max(percents) > 0 else "down"
-    if way == "down" and (brief.undrifted_change or 0) > 0:
-        way = "down_by_drift"
-    return KeyFigure(
-        Message("briefing.range_label", count=len(percents)),
-        Message("briefing.from_to", lowest=lowest, highest=highest),
-        Message(f"briefing.range_{way}"),
-    )
-
-
-def _choices_figure(brief: Brief) -> KeyFigure | None:
-    """The range over the analyst's choices is of the same change only for one whole series with no drift."""
-    found, scenario = next(iter(brief.robustness.values()), None), brief.shown.scenario
-    if found is None or len(brief.shown.raw) > 1 or brief.shown.drifts or scenario.excluded(scenario.members[0]):
+def effort(brief: Brief) -> Message | None:
+    """The answer to “How much has fishing really grown?”."""
+    if (found := brief.effort) is None:
         return None
-    if (found.periods.baseline, found.periods.today) != (brief.periods.baseline, brief.periods.today):
-        return None
-    span = Message("briefing.from_to", lowest=signed(found.lowest), highest=signed(found.highest))
-    return KeyFigure(Message("briefing.choices_label"), span, Message("briefing.choices_detail"))
+    times = {column: float(f"{found.growth(column):.2g}") for column in ("catch", "index", "effective_effort")}
+    return Message("briefing.effort", **period_names(found.periods), **times)
 
 
-def _change_sentence(brief: Brief) -> Message:
-    change, periods = brief.change, brief.periods
-    way = Message("briefing.higher" if change.percent > 0 else "briefing.lower", size=_size(change.percent))
-    if _says_nothing(change):
-        key = "briefing.change_too_wide"
-    elif not _size(change.percent):
-        key = "briefing.change_none"
-    elif not change.has_interval:
-        key = "briefing.change_unmeasured"
-    elif change.direction == "uncertain":
-        key = "briefing.change_uncertain"
-    else:
-        key = "briefing.change_provisional" if brief.is_provisional else "briefing.change_clear"
-    return Message(key, way=way, today=period_text(periods.today), baseline=period_text(periods.baseline))
-
-
-def _trend_sentence(brief: Brief) -> Message:
-    trend, recent = brief.trend, period_text(brief.recent)
-    if trend is None:
-        return Message("briefing.trend_unknown")
-    if trend.direction == "uncertain" or _is_erratic(trend):
-        return Message("briefing.trend_uncertain", recent=recent)
-    if brief.is_provisional or not brief.trend_has_errors:
-        return Message(f"briefing.trend_seems_{trend.direction}", recent=recent)
-    return Message(f"briefing.trend_{trend.direction}", recent=recent, size=_size(trend.percent))
+def cautions(brief: Brief) -> list[Message]:
+    """What else could mislead in this scenario, the weightiest first."""
+    return list(_cautions(brief))
 
 
 def _cautions(brief: Brief) -> Iterator[Message]:
     if brief.other_reference:
         name, percent = brief.other_reference
         yield Message(f"briefing.reference_{'lower' if percent < brief.change.percent else 'higher'}", name=name)
-    elif _sources_disagree(brief):
-        yield Message("briefing.conflict")
-    for name, thin in brief.thin_years.items():
-        yield Message("briefing.thin_years", name=name, years=thin)
+    for verdict in ("depends", "flat", "corrected"):
+        if names := _with_verdict(brief, verdict):
+            yield Message(f"briefing.choices_{verdict}", names=names)
+    for status in brief.statuses:
+        if thin := brief.thin_years(status):
+            yield Message("briefing.thin_years", name=status.name, years=thin)
     if brief.periods.replaced:
         yield Message("briefing.periods_replaced")
-    if brief.break_even_rate is not None and brief.break_even_rate <= _PLAUSIBLE_RATE:
+    if brief.break_even_rate is not None:
         yield Message("briefing.turning_point", rate=round(brief.break_even_rate, 1))
     for year in brief.years_of("dragged_end"):
         yield Message("briefing.dragged_end", year=year)
@@ -236,17 +254,33 @@ def _cautions(brief: Brief) -> Iterator[Message]:
         yield Message("briefing.jump", years=years)
     elif years := _years_short_of_a_series(brief):
         yield Message("briefing.recent_gap", years=years)
-    # A late start can hide an earlier decline, and make a rise of what is only a partial recovery.
-    if (first := int(brief.curve.years[0])) - brief.earliest >= _LATE_START:
-        yield Message("briefing.starts_late", first=first, earliest=brief.earliest)
     if empty := brief.years_of("no_catch"):
         yield Message("briefing.no_catch", years=empty)
     if any(finding.kind == "few_shared" for finding in brief.findings):
         yield Message("briefing.few_shared")
 
 
+def further_remarks(brief: Brief) -> list[Message]:
+    """The second sheet: whatever the first had no room for, and the reasons given for what was accepted."""
+    remarks = [trend(brief), *assumptions(brief), *cautions(brief)]
+    remarks += [Message("briefing.open_finding", name=name, finding=found.headline) for name, found in brief.doubts[1:]]
+    remarks += [
+        Message("briefing.reason", name=each.series, finding=each.finding.headline, reason=each.reason)
+        for each in brief.assumptions
+    ]
+    if names := _with_verdict(brief, "holds"):
+        remarks.append(Message("briefing.choices_hold", names=names, count=len(names)))
+    said = sentences(brief)
+    return [remark for remark in remarks if remark not in said]
+
+
+def _with_verdict(brief: Brief, verdict: str) -> list[str]:
+    """The alternatives are of each series alone, before any drift, so they say nothing of the series' agreement."""
+    return [status.name for status in brief.statuses if status.robustness and status.robustness.verdict == verdict]
+
+
 def _years_short_of_a_series(brief: Brief) -> list[int]:
     """The recent years that lack a series which other recent years have. They can tilt a short trend either way."""
-    recent = in_period(brief.shown.combined, brief.recent)
+    recent = in_period(brief.shown.combined, brief.trend_period)
     present = np.array([share[recent] > 0 for share in brief.shown.shares.values()])
     return brief.shown.combined.years[recent][~present[present.any(axis=1)].all(axis=0)].tolist()

@@ -5,33 +5,23 @@ from collections.abc import Iterator
 import pandas as pd
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.briefing.numbers import Brief, brief
-from deltaglm_core.briefing.words import key_figures, signed
+from deltaglm_core.briefing.headline import key_figures, span, trend_figure
+from deltaglm_core.briefing.numbers import Brief
 from deltaglm_core.checks.wording import plain
-from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.findings import statuses
 from deltaglm_core.indices.periods import period_text
 from deltaglm_core.indices.trends import in_period
 from deltaglm_core.locale import Message, Translator
 
 
-def study_brief(analysis: Analysis) -> Brief | None:
-    """None if the study has no scenario, or too few years to speak of a change."""
-    results = {name: analysis.scenario(name) for name in analysis.study.scenarios}
-    try:
-        return brief(results, analysis.study.briefing, statuses=statuses(analysis))
-    except DeltaGLMError:
-        return None
-
-
 def headline_rows(analysis: Analysis, found: Brief, t: Translator) -> Iterator[tuple[str, str]]:
     """Questions and their answers: the change, how far sampling, the drift and the models move it, and the trend."""
-    change, trend, _ = key_figures(found)
+    change, trend = key_figures(found)[0], trend_figure(found)
     periods = {"baseline": period_text(found.periods.baseline), "today": period_text(found.periods.today)}
     yield t("report.ask_change", **periods), t(change.value)
     bounds = Message("briefing.no_margin")
     if found.change.has_interval:
-        bounds = _span(found.change.lower, found.change.upper)
+        bounds = span(found.change.lower, found.change.upper)
     yield t("report.ask_sampling"), t(bounds)
     yield t("report.ask_drift"), t(_over_drift(found))
     yield t("report.ask_robustness"), " ".join(plain(message, t) for message in _robustness(analysis, found))
@@ -52,15 +42,11 @@ def changes_frame(analysis: Analysis, found: Brief) -> pd.DataFrame:
     )
 
 
-def _span(lowest: float, highest: float) -> Message:
-    return Message("briefing.from_to", lowest=signed(lowest), highest=signed(highest))
-
-
 def _over_drift(found: Brief) -> Message:
     percents = [change.percent for change in found.changes.values()]
     said = Message("report.one_drift" if found.shown.drifts else "report.no_drift")
     if len(percents) > 1:
-        said = Message("report.over_scenarios", span=_span(min(percents), max(percents)), count=len(percents))
+        said = Message("report.over_scenarios", span=span(min(percents), max(percents)), count=len(percents))
     if found.left_out:
         return Message(
             "report.figure_and_detail", value=said, detail=Message("briefing.left_out", names=found.left_out)
@@ -76,8 +62,8 @@ def _robustness(analysis: Analysis, found: Brief) -> Iterator[Message]:
     untried = []
     for status in statuses(analysis, modelled):
         if checked := status.robustness:
-            verdict, span = checked.finding.headline, _span(*checked.extent)
-            yield Message("report.robustness_of", name=status.name, verdict=verdict, span=span)
+            verdict, extent = checked.finding.headline, span(*checked.extent)
+            yield Message("report.robustness_of", name=status.name, verdict=verdict, span=extent)
         else:
             untried.append(status.name)
     if untried:

@@ -5,6 +5,7 @@ from contextlib import suppress
 import pandas as pd
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.briefing.effort import effort_table
 from deltaglm_core.checks.robustness.running import robustness
 from deltaglm_core.diagnostics import distribution as spread
 from deltaglm_core.errors import DeltaGLMError
@@ -22,7 +23,7 @@ from deltaglm_core.study.models import PartName
 
 _OTHER_NAMES = (
     *("scenarios.csv", "drift.csv", "report.html", "report.docx", "results.xlsx", "check.R", "check_data", "exports"),
-    *("README.txt", SAVED_STUDY, WRITTEN_LIST),
+    *("effort.csv", "README.txt", SAVED_STUDY, WRITTEN_LIST),
 )
 
 
@@ -112,4 +113,6 @@ def result_files(analysis: Analysis, t: Translator) -> dict[str, bytes]:
     }
     if analysis.study.scenarios:
         tables |= {"scenarios.csv": scenarios_table(analysis), "drift.csv": drift_table(analysis)}
+    if (effort := effort_table(analysis)) is not None:
+        tables["effort.csv"] = effort
     return {path: csv_bytes(table) for path, table in tables.items()}

@@ -19,12 +19,13 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.worksheet.worksheet import Worksheet
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.briefing.gathering import study_brief
 from deltaglm_core.briefing.words import DISCLAIMER, assumption, lead
 from deltaglm_core.checks.wording import labelled, plain, verdict
 from deltaglm_core.exports import readable
 from deltaglm_core.exports.csv_files import inert
 from deltaglm_core.exports.findings import decisions_frame, findings_frame, statuses
-from deltaglm_core.exports.headlines import changes_frame, headline_rows, study_brief
+from deltaglm_core.exports.headlines import changes_frame, headline_rows
 from deltaglm_core.exports.office_charts import styled, yearly_chart
 from deltaglm_core.exports.presented import Column, Kind, number_pattern, xml_text
 from deltaglm_core.exports.tables import anova_tables, drift_table, stacked

@@ -1,74 +1,167 @@
-"""The briefing's one chart, drawn to be read from the back of a room."""
+"""The briefing's charts, drawn to be read from the back of a room."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
-import pandas as pd
 import plotly.graph_objects as go
 
-from deltaglm_core.briefing.numbers import Brief
-from deltaglm_core.figures.theme import INK, MUTED, colour, translucent, yearly_band, yearly_figure, yearly_line
-from deltaglm_core.indices.periods import period_text
+from deltaglm_core.briefing.numbers import Brief, in_percent
+from deltaglm_core.figures.scales import log_axis
+from deltaglm_core.figures.theme import (
+    ACCENT,
+    INK,
+    MAIN,
+    MUTED,
+    colour,
+    plain_band,
+    plain_line,
+    translucent,
+    yearly_layout,
+)
+from deltaglm_core.indices.periods import Period, period_text
 from deltaglm_core.indices.trends import in_period
+from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message, Translator
+from deltaglm_core.scenarios import ScenarioResult
 
-_HEADROOM = 1.15  # for the periods' labels
+Part = dict[str, Any]
+
+_HEADROOM = 1.2  # for the periods' labels
+_SERIES_ROOM = 2  # how far above the index a single series may stretch the axis
+_LABEL_WIDTH = 0.27  # of the axis
 
 
 def briefing_figure(
     brief: Brief, t: Translator, *, order: Sequence[str] = (), height: int = 420, text_size: int = 16
 ) -> go.Figure:
-    """The shown scenario with its band and the other scenarios' range, in % of the reference period.
+    """The shown scenario with its band and each of its series, in % of the reference period.
 
-    The two periods' bars are the means of the yearly values, from which the headline is computed.
-    `order` is the study's scenarios, which fixes the colour.
+    The periods' bars are means of the unsmoothed index, from which the headlines are computed. The axis follows the
+    lines, so a wide band is cut off and flattens nothing. `order` is the study's series, which fixes the colours.
     """
-    own = colour(order.index(brief.name) if order else 0)
-    t, curve, periods = t.html, brief.curve, brief.periods
-    y_title = t("briefing.axis", baseline=period_text(periods.baseline))
-    figure = yearly_figure(t, curve.years, y_title=y_title, height=height)
-
+    t, curve, shown = t.html, brief.curve, brief.shown
+    told = in_percent(brief.told, brief.periods.baseline) if brief.told is not shown else curve
+    traces = []
     if curve.covariance is not None:
-        figure.add_trace(yearly_band(curve.years, curve.lower, curve.upper, name=t("briefing.band"), colour=own))
-    if brief.others:
-        table = pd.DataFrame({name: pd.Series(index.values, index.years) for name, index in brief.others.items()})
-        table = table.sort_index()
-        lowest, highest = table.min(axis=1).to_numpy(), table.max(axis=1).to_numpy()
-        others = yearly_band(np.asarray(table.index), lowest, highest, name=t("briefing.others"), colour=MUTED)
-        figure.add_trace(others.update(line={"width": 1.5, "color": MUTED}, fillcolor=translucent(MUTED, 0.2)))
+        traces.append(plain_band(curve.years, curve.lower, curve.upper, name=t("briefing.band"), colour=MUTED))
+    series = {name: index.divided_by(brief.unit) for name, index in shown.rescaled.items()}
+    for name, index in series.items() if len(series) > 1 or shown.scenario.smooth > 1 else ():
+        own = colour(list(dict.fromkeys([*order, *series])).index(name))
+        traces.append(plain_line(index.years, index.values, name=t.escape(name), colour=own, width=1.5))
+    if told is not curve:
+        label = t("briefing.other_line", name=brief.anchor)
+        traces.append(plain_line(told.years, told.values, name=label, colour=MUTED, dash="dot"))
     line = Message("briefing.line", name=brief.name)
     if brief.what_if is not None:
         line = Message("briefing.what_if_line", name=brief.name, rate=brief.what_if)
-    if (window := brief.shown.scenario.smooth) > 1:
-        line = Message("briefing.smoothed_line", name=line, count=window)
-        marker = {"color": "white", "size": text_size / 2, "line": {"color": own, "width": 1.5}}
-        x, y = brief.yearly.years, brief.yearly.values
-        figure.add_trace(go.Scatter(x=x, y=y, name=t("briefing.yearly_values"), mode="markers", marker=marker))
-    figure.add_trace(yearly_line(curve.years, curve.values, name=t(line), colour=own, width=4))
+    if shown.scenario.smooth > 1:
+        line = Message("briefing.smoothed_line", name=line, count=shown.scenario.smooth)
+    traces.append(plain_line(curve.years, curve.values, name=t(line), colour=INK, width=3.5) | {"legendrank": 1})
 
-    level = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 100, "y1": 100}
-    shapes, labels = [{**level, "line": {"color": MUTED, "width": 1, "dash": "dash"}}], []
-    for (first, last), period, side in (
-        (periods.baseline, Message("briefing.baseline"), "left"),
-        (periods.today, Message("briefing.today"), "right"),
-    ):
-        mean = float(brief.yearly.values[in_period(brief.yearly, (first, last))].mean())
-        text = t("briefing.period_level", period=period, level=mean)
-        bar = {"x0": first - 0.5, "x1": last + 0.5, "y0": mean, "y1": mean}
-        shapes.append({"type": "line", **bar, "line": {"color": INK, "width": 3}})
-        edges = {"x0": first - 0.5, "x1": last + 0.5, "yref": "paper", "y0": 0, "y1": 1}
-        shapes.append({"type": "rect", **edges, "fillcolor": translucent(INK, 0.06), "line_width": 0, "layer": "below"})
-        place = {
-            "x": edges["x0" if side == "left" else "x1"],
-            "xanchor": side,
-            "y": 1,
-            "yref": "paper",
-            "yanchor": "top",
-        }
-        labels.append({**place, "text": text, "showarrow": False, "font": {"color": INK, "size": text_size - 2}})
-    figure.update_layout(shapes=shapes, annotations=labels, showlegend=True, font_size=text_size)
-    figure.layout.legend.traceorder = "reversed"
-    figure.layout.xaxis.range = (curve.years[0] - 0.6, curve.years[-1] + 0.6)
-    drawn = np.concatenate([np.array(trace.y, dtype=float) for trace in figure.data])
-    figure.layout.yaxis.range = (0, _HEADROOM * np.nanmax(drawn[np.isfinite(drawn)]))
-    return figure
+    years = np.union1d(curve.years, told.years)
+    y_title = t("briefing.axis", baseline=period_text(brief.periods.baseline))
+    layout = _layout(t, years, y_title, height, text_size)
+    highest = max(100, brief.yearly.values.max(), told.values.max())
+    top = np.clip(max(index.values.max() for index in series.values()), highest, _SERIES_ROOM * highest)
+    layout["yaxis"]["range"] = (0, _HEADROOM * top)
+    index = brief.told.combined
+    periods = [brief.periods.baseline, *([brief.recent.periods.baseline] if brief.recent else []), brief.periods.today]
+    means = {
+        period: index.values[in_period(index, period)].mean() for period in periods if in_period(index, period).any()
+    }
+    levels = {period: 100 * mean / means[brief.periods.baseline] for period, mean in means.items()}
+    layout["shapes"] = [_level_line(100), *(shape for period in levels for shape in _bar(period, levels[period]))]
+    layout["annotations"] = list(_period_labels(levels, layout["xaxis"]["range"], t, text_size - 2))
+    return go.Figure(traces, layout)
+
+
+def effort_figure(brief: Brief, t: Translator, *, height: int = 420, text_size: int = 16) -> go.Figure:
+    """The catch, the index and the effective effort, each over its reference period's mean. It needs `brief.effort`."""
+    assert brief.effort is not None
+    t, table, periods = t.html, brief.effort.yearly, brief.effort.periods
+    years = table.index.to_numpy()
+    traces = [
+        plain_line(
+            years,
+            table[column].where(table[column] > 0).to_numpy(),  # a catch of 0 has no place on this scale
+            name=t(f"briefing.line_{column}", times=float(f"{brief.effort.growth(column):.2g}")),
+            colour=own,
+            width=width,
+        )
+        for column, own, width in (("effective_effort", ACCENT, 3.5), ("catch", MAIN, 2), ("index", INK, 2))
+    ]
+    layout = _layout(t, years, t("briefing.effort_axis", baseline=period_text(periods.baseline)), height, text_size)
+    layout["yaxis"] |= log_axis(table.to_numpy().ravel(), t)
+    layout["shapes"] = [_level_line(1), _shade(periods.baseline), _shade(periods.today)]
+    return go.Figure(traces, layout)
+
+
+def power_figure(
+    result: ScenarioResult, t: Translator, *, order: Sequence[str] = (), height: int = 420, text_size: int = 13
+) -> go.Figure:
+    """Each fleet's fishing power over its first year's, with its events named. It needs a fleet."""
+    t, traces, events = t.html, [], {}
+    for name, drift in result.drifts.items():
+        years = np.arange(drift.first_year, result.raw[name].years[-1] + 1)
+        power = YearlyIndex(years, drift.power(years))
+        own = colour(list(dict.fromkeys([*order, *result.raw])).index(name))
+        line = plain_line(years, power.values, name=t.escape(name), colour=own)
+        traces.append(line | {"mode": "lines"} if len(years) > 1 else line)
+        events |= {(step.year, step.name, step.percent): None for step in drift.steps if step.year in years[1:]}
+    years = np.concatenate([trace["x"] for trace in traces])
+    layout = _layout(t, years, t("briefing.power_axis"), height, text_size)
+    layout["xaxis"]["dtick"] *= 2  # it is often narrow
+    top = max(trace["y"].max() for trace in traces)
+    layout["yaxis"]["range"] = (0, top * (1.05 + 0.09 * min(len(events), 6)))
+    layout["shapes"], layout["annotations"] = [], []
+    for row, (year, name, percent) in enumerate(sorted(events)):
+        rule = {"x0": year, "x1": year, "yref": "paper", "y0": 0, "y1": 1 - 0.07 * row}
+        layout["shapes"].append({"type": "line", **rule, "line": {"color": MUTED, "width": 1, "dash": "dot"}})
+        text = t("briefing.event" if name else "briefing.unnamed_event", name=name, year=year, percent=percent)
+        side = "left" if year < np.mean(layout["xaxis"]["range"]) else "right"
+        layout["annotations"].append(_label(text, year, side, rule["y1"], text_size - 1))
+    return go.Figure(traces, layout)
+
+
+def _layout(t: Translator, years: Any, y_title: str, height: int, text_size: int) -> Part:
+    layout = yearly_layout(t, years, y_title=y_title, height=height)
+    layout["font"]["size"] = text_size
+    layout["xaxis"]["range"] = (min(years) - 0.6, max(years) + 0.6)
+    return layout | {"showlegend": True}
+
+
+def _level_line(level: float) -> Part:
+    ends = {"xref": "paper", "x0": 0, "x1": 1, "y0": level, "y1": level}
+    return {"type": "line", **ends, "line": {"color": MUTED, "width": 1, "dash": "dash"}}
+
+
+def _shade(period: Period) -> Part:
+    edges = {"x0": period[0] - 0.5, "x1": period[1] + 0.5, "yref": "paper", "y0": 0, "y1": 1}
+    return {"type": "rect", **edges, "fillcolor": translucent(INK, 0.06), "line": {"width": 0}, "layer": "below"}
+
+
+def _bar(period: Period, level: float) -> tuple[Part, Part]:
+    ends = {"x0": period[0] - 0.5, "x1": period[1] + 0.5, "y0": level, "y1": level}
+    return _shade(period), {"type": "line", **ends, "line": {"color": INK, "width": 2}}
+
+
+def _period_labels(levels: dict[Period, float], ends: tuple[float, float], t: Translator, size: int) -> Iterator[Part]:
+    """Each period's years and mean, on the first row in which no other label is in the way."""
+    width = _LABEL_WIDTH * (ends[1] - ends[0])
+    taken: list[tuple[int, float]] = []
+    for (first, last), level in levels.items():
+        x, side, middle = (first + last) / 2, "center", (first + last) / 2
+        if x - width / 2 < ends[0]:
+            x, side, middle = ends[0], "left", ends[0] + width / 2
+        elif x + width / 2 > ends[1]:
+            x, side, middle = ends[1], "right", ends[1] - width / 2
+        row = min({0, 1, 2} - {row for row, other in taken if abs(other - middle) < width})
+        taken.append((row, middle))
+        text = t("briefing.period_level", period=period_text((first, last)), level=level)
+        yield _label(text, x, side, 1 - 0.08 * row, size)
+
+
+def _label(text: str, x: float, side: str, y: float, size: int) -> Part:
+    place = {"x": x, "xanchor": side, "y": y, "yref": "paper", "yanchor": "top"}
+    return {**place, "text": text, "showarrow": False, "font": {"color": INK, "size": size}}

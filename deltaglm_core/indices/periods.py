@@ -32,11 +32,11 @@ def compared_periods(index: YearlyIndex, choices: Briefing) -> Periods:
     usual_today = (last - min(_TODAY_YEARS, third) + 1, last)
 
     baseline, today = choices.baseline or usual_baseline, choices.today or usual_today
-    if not choices.today:
+    if not choices.today and baseline[1] < last:  # one that reaches the last year is a long-term mean, and may overlap
         today = (max(today[0], baseline[1] + 1), today[1])
     if not choices.baseline:
         baseline = (baseline[0], min(baseline[1], today[0] - 1))
-    fits = baseline[1] < today[0] and in_period(index, baseline).any() and in_period(index, today).any()
+    fits = in_period(index, baseline).any() and in_period(index, today).any()
     if not fits:
         baseline, today = usual_baseline, usual_today
     return Periods(_trimmed(index, baseline), _trimmed(index, today), replaced=not fits)

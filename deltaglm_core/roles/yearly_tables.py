@@ -2,11 +2,20 @@
 
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+import pandas as pd
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.roles import roles
 from deltaglm_core.roles.columns import Columns
-from deltaglm_core.roles.uploads import Pile, Upload
+from deltaglm_core.roles.uploads import Pile, Upload, read_uploads
 from deltaglm_core.study.export import CatchTable
-from deltaglm_core.tables.vocabulary import ideas_of, other_words
+from deltaglm_core.tables.columns import as_years
+from deltaglm_core.tables.vocabulary import ideas_of, mentions, other_words, words_of
+
+_DIVIDING = ("month", "season", "zone", "fleet", "gear", "species")
+_NO_CATCH = ("effort", "cpue", "error", "environment", "identifier", "of_catch", "month", "season", "day", "species")
 
 
 def is_named_as_index(name: str) -> bool:
@@ -47,18 +56,61 @@ def _are_errors_of(errors: Pile, indices: Pile) -> bool:
 
 
 def catch_tables(uploads: Iterable[Upload]) -> list[CatchTable]:
-    """The columns that may be the stock's yearly catch: a table's only catch, or the total of several."""
+    """The tables with a row for each year that say, by their name or their columns', that they hold catches."""
     found = []
     for upload in uploads:
         table = upload.columns
-        if year := _year_of(table):
-            numbers = [name for name in table.frame.select_dtypes("number") if name != year]
-            catches = numbers if "catch" in ideas_of(upload.table.title) and not table.of("cpue", "effort") else []
-            catches = catches or [name for name in table.of("catch") if "catch" in ideas_of(name)]
-            totals = [name for name in catches if "total" in ideas_of(name)] or catches
-            if len(totals) == 1:
-                found.append(CatchTable.checked(**dict(upload.source), year=year, catch=totals[0]))
+        is_titled = mentions(upload.table.title, "catch") and not table.of("cpue")
+        if _year_of(table) and (is_titled or any(mentions(name, "catch") for name in table.of("catch", "number"))):
+            found += filter(None, [_catch_table(upload)])
     return found
+
+
+def guess_catch_table(analysis: Analysis, file: str) -> CatchTable:
+    """The yearly catches in a file that the user gave as such."""
+    uploads = read_uploads(analysis, [file])[0]
+    for table in (*catch_tables(uploads), *filter(None, map(_catch_table, uploads))):
+        return table
+    raise DeltaGLMError("production.not_a_catch_table", name=file)
+
+
+def _catch_table(upload: Upload) -> CatchTable | None:
+    """Fleets are added up, whether they are columns or rows. A total stands for its parts, and species stay apart."""
+    table, frame = upload.columns, upload.frame
+    year = next(iter(roles.year_candidates(table)), None)
+    if year is None or not (catches := _catch_columns(upload, year)):
+        return None
+    rows = {}
+    if not pd.Series(as_years(frame, year)).dropna().is_unique:
+        for name in frame.columns.drop([year, *catches]):
+            levels = list(map(str, frame[name].dropna().unique()))
+            if len(levels) > 1 and (frame[name].dtype.kind not in "fiu" or table[name].kind in _DIVIDING):
+                totals = [level for level in levels if mentions(level, "total")]
+                rows[name] = levels[:1] if table[name].kind == "species" else totals[:1]
+    catch = catches if catches[1:] else catches[0]
+    return CatchTable.checked(**dict(upload.source), year=year, catch=catch, rows=rows)
+
+
+def _catch_columns(upload: Upload, year: str) -> list[str]:
+    table, frame = upload.columns, upload.frame
+    unread = [name for question in upload.table.questions if question.topic != "dates" for name in question.columns]
+    numbers = [name for name in frame if name != year and (name in unread or frame[name].dtype.kind in "fiu")]
+    numbers = [name for name in numbers if not (table[name].by_name and table[name].kind in _NO_CATCH)]
+    numbers = [name for name in numbers if frame[name].tolist() != list(range(1, len(frame) + 1))]  # the rows' numbers
+    # Beside a column that is named as a catch, only those in its unit are: the others are values, prices or indices.
+    if named := [name for name in numbers if table[name].kind in ("catch", "number")]:
+        unit = min(_unit_of(upload, name) for name in named)
+        numbers = [name for name in named if _unit_of(upload, name) == unit]
+    values = frame[[name for name in numbers if name not in unread]].fillna(0)
+    sums = [
+        name for name in values if len(numbers) > 2 and np.allclose(2 * values[name], values.sum(axis=1), rtol=0.01)
+    ]
+    return [*(name for name in numbers if mentions(name, "total")), *sums][:1] or numbers
+
+
+def _unit_of(upload: Upload, name: str) -> tuple[bool, bool, str]:
+    """What a column's file or name says of its unit. Tonnes sort first, and numbers of fish last."""
+    return mentions(name, "count"), "kg" in words_of(name), upload.table.units.get(name, "")
 
 
 def _year_of(table: Columns) -> str | None:

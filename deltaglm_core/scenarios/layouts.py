@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Literal
 
-from deltaglm_core.study import Scenario, Series
+from deltaglm_core.locale import Translator
+from deltaglm_core.study import Scenario, Series, Study
 from deltaglm_core.study.steps import Keep
 from deltaglm_core.tables.vocabulary import mentions
 
@@ -33,6 +34,34 @@ def published_layouts(series: Mapping[str, Series]) -> dict[Layout, Scenario]:
 def starting_layouts(series: Mapping[str, Series]) -> dict[Layout, Scenario]:
     """What to show of a study that has no scenario yet."""
     return {name: layout for name, layout in published_layouts(series).items() if name in (*_RATES, "surveys")}
+
+
+def standard_scenarios(series: Mapping[str, Series], t: Translator) -> dict[str, Scenario]:
+    """The starting layouts, under their names in the reader's language."""
+    return {t.plain(f"scenario_page.layout_{key}"): layout for key, layout in starting_layouts(series).items()}
+
+
+def following_series(before: Study, after: Study, t: Translator) -> Study:
+    """`after`, with the scenarios whose series the user never chose brought in step with its series.
+
+    So the order in which files arrive does not matter. A scenario keeps its name, its drift and its other choices.
+    """
+    then, now = published_layouts(before.series), published_layouts(after.series)
+    if then == now or not after.scenarios or after.scenarios.keys() - before.scenarios.keys():
+        return after
+    is_untouched = list(before.scenarios.values()) == list(starting_layouts(before.series).values())
+    if is_untouched and ("surveys" in then) != ("surveys" in now):
+        briefing = after.briefing.changed(scenario=None)
+        return after.changed(scenarios=standard_scenarios(after.series, t), briefing=briefing)
+    for name, scenario in after.scenarios.items():
+        old = before.scenarios[name]
+        key = next(
+            (key for key in then if (then[key].series, then[key].reference) == (old.series, old.reference)), None
+        )
+        layout = now.get(key) if key else None
+        if layout and (rest := scenario.without(*set(scenario.members) - set(layout.members))):
+            after = after.with_scenario(name, rest.changed(series=layout.series, reference=layout.reference))
+    return after
 
 
 def _stock_of(series: Series) -> str:

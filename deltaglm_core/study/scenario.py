@@ -45,8 +45,9 @@ class DriftPeriod(Part):
 
 
 class DriftStep(Part):
-    """From `year` on, a fleet's fishing power is `percent` higher, on top of its drift."""
+    """An event: from `year` on, a fleet's fishing power is `percent` higher, on top of its drift."""
 
+    name: str = ""
     series: Name
     year: Year
     percent: Annotated[Number, Field(gt=-100, le=1000)]
@@ -155,11 +156,12 @@ class Briefing(Part):
 
     scenario: Name | None = None
     baseline: Period | None = None
+    earlier: Period | None = None
     today: Period | None = None
     trend_years: Annotated[int, Field(ge=3, le=50)] = 5
 
     @model_validator(mode="after")
     def _baseline_comes_first(self) -> Self:
-        if self.baseline and self.today and self.baseline[1] >= self.today[0]:
+        if self.baseline and self.today and self.baseline[1] > self.today[1]:
             raise InvalidError("briefing.periods_overlap")
         return self

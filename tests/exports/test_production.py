@@ -10,9 +10,8 @@ from deltaglm_core.analysis import Analysis, open_study
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.folder import write_folder
 from deltaglm_core.exports.production import model_inputs, production_files, production_notes, subject_files
-from deltaglm_core.exports.production.catch import guess_catch_table
 from deltaglm_core.locale import Translator
-from deltaglm_core.study.source import Source
+from deltaglm_core.roles.yearly_tables import guess_catch_table
 
 NA = np.nan
 TOOLS = ("jabba", "spict", "cmsy")
@@ -116,9 +115,23 @@ def test_a_faulty_catch_table_is_refused(made, catch, said):
         production_notes(made(catch))
 
 
-def test_the_catch_columns_are_guessed(made):
-    analysis = made({"part": [1, 2], "an": [2001, 2002], "t": [1800, 1900]})
-    assert guess_catch_table(analysis, Source(file="catch.csv")) == analysis.study.export.catch
+@pytest.mark.parametrize(
+    ("last", "depletion", "expected"),
+    [
+        (4, None, {"jabba_contradicted"}),
+        (4, "unfished", {"start_contradicted"}),
+        (4, "heavy", set()),
+        (1, None, set()),
+        (0.2, None, {"cmsy_contradicted"}),
+    ],
+)
+def test_a_prior_that_contradicts_the_index_is_warned_of(analysis_of, last, depletion, expected):
+    rows = pd.DataFrame({"an": range(2000, 2016), "cpue": [1] * 8 + [last] * 8, "t": 100})
+    series = {"file": "catch.csv", "kind": "survey", "year": "an", "index": "cpue", "cv": 0.1}
+    facts = {"depletion": depletion}
+    analysis = analysis_of({"catch.csv": rows}, series={"s": series}, export={"catch": CATCH}, production=facts)
+    assert keys(analysis) == expected
+    assert table(analysis, "ceiling.csv")["ceiling"].min() == pytest.approx(min(last, 1 / last), rel=0.2)
 
 
 def test_without_a_scenario_each_series_is_exported_with_a_warning(made):
@@ -129,8 +142,11 @@ def test_without_a_scenario_each_series_is_exported_with_a_warning(made):
 
 def test_the_thiof_catch(shared):
     analysis = open_study(shared / "studies" / "thiof.toml")
-    catch = guess_catch_table(analysis, Source(file="../data/thiof_catch.csv"))
-    inputs = model_inputs(Analysis(analysis.study.changed(export={"catch": catch}), analysis.files), "medium")
+    catch = guess_catch_table(analysis, "../data/thiof_catch.csv")
+    analysis = Analysis(analysis.study.changed(export={"catch": catch}), analysis.files)
+    inputs = model_inputs(analysis, "medium")
+    assert "cmsy_contradicted" in keys(analysis) and "jabba_contradicted" not in keys(analysis)
+    assert b"biomass_bounds <- c(0.004, 1.3)" in subject_files(analysis, "medium", Translator())["jabba_load.R"]
     assert inputs.catch.to_dict() == pd.read_csv(shared / "data" / "thiof_catch.csv", index_col=0)["Catch"].to_dict()
 
 
@@ -194,6 +210,7 @@ def test_the_scripts_run_in_r(made, rscript, tmp_path):
     (tmp_path / "exports" / "ffnn.bin").touch()
     code, printed = rscript("stand_ins.R", cwd=tmp_path / "exports")
     assert (code, "all checked" in printed) == (0, True), printed
+    assert printed.count("UN A PRIORI CONTREDIT") == 1  # the stand-in's last prior is above 1
     assert [(tmp_path / "exports" / "s" / f"{tool}_status.png").exists() for tool in TOOLS] == [True] * 3
     compared = pd.read_csv(tmp_path / "exports" / "spict_by_scenario.csv")
     assert compared[["scenario", "drift", "converged"]].to_numpy().tolist() == [["s", "10 %", True], ["t", "0 %", True]]

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.briefing.catch import yearly_catch
 from deltaglm_core.checks import series_status
 from deltaglm_core.exports.bundle import open_bundle, save_bundle
-from deltaglm_core.exports.production.catch import yearly_catch
 from deltaglm_core.workspaces import Store, Workspace
 
 SAVED = Path(__file__).parent / "released_42c284b"

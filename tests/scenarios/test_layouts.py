@@ -1,6 +1,7 @@
+from deltaglm_core.locale import Translator
 from deltaglm_core.scenarios.editing import grouped, with_member
-from deltaglm_core.scenarios.layouts import published_layouts, starting_layouts
-from deltaglm_core.study import Scenario, Series, load_study
+from deltaglm_core.scenarios.layouts import following_series, published_layouts, standard_scenarios, starting_layouts
+from deltaglm_core.study import Scenario, Series, Study, load_study
 
 
 def series(kind, file, **keys):
@@ -49,3 +50,27 @@ def test_series_move_in_and_out_of_groups():
     scenario = Scenario.checked(series=["s", "a", "b"], reference="s")
     assert grouped(scenario, "b", "a").series == ("s", ("a", "b"))
     assert grouped(grouped(scenario, "b", "a"), "b", None) == scenario
+
+
+def arriving(*names, study=None):
+    """A study that gets one file after another, and its standard scenarios with the first."""
+    study, t = study or Study(), Translator()
+    for name in names:
+        series = Series(file=f"{name}.csv", kind="survey" if name == "survey" else "commercial")
+        study = following_series(study, study.with_series(name, series), t)
+        study = study if study.scenarios else study.changed(scenarios=standard_scenarios(study.series, t))
+    return study
+
+
+def test_the_order_in_which_files_arrive_does_not_change_the_standard_scenarios():
+    scenarios = arriving("survey", "canoes").scenarios
+    assert arriving("canoes", "survey").scenarios == scenarios
+    assert (scenarios["Medium"].members, scenarios["Medium"].reference) == (("survey", "canoes"), "survey")
+
+
+def test_a_scenario_keeps_its_drift_as_a_series_joins_and_one_whose_series_were_chosen_is_left_alone():
+    study = arriving("canoes", "boats")
+    medium = study.scenarios["Medium"]
+    study = study.changed(scenarios={"tuned": medium.changed(drift={"boats": 4}), "own": medium.without("boats")})
+    tuned, own = arriving("survey", study=study).scenarios.values()
+    assert (tuned.members, tuned.drift, own.members) == (("survey", "canoes", "boats"), {"boats": 4}, ("canoes",))

@@ -7,14 +7,18 @@ import numpy as np
 import pandas as pd
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.briefing.catch import catch_notes, yearly_catch
+from deltaglm_core.briefing.ceiling import yearly_ceilings
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.names import ascii_name
-from deltaglm_core.exports.production.catch import stand_in_for_zero, yearly_catch
+from deltaglm_core.indices.periods import compared_periods
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
 from deltaglm_core.study import Study
 from deltaglm_core.study.export import Export
 from deltaglm_core.study.production import Production
+
+_TINY_CATCH = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,13 +26,16 @@ class Inputs:
     """Everything is labelled by the same consecutive calendar years, with NaN in gaps.
 
     `indices` and `errors` have a column for each index. `single` is the index for a model that takes only one, in its
-    reference's units. `errors_are_chosen` says whether the user or a default set the errors' level.
+    reference's units. `errors_are_chosen` says whether the user or a default set the errors' level. `ceilings` is the
+    greatest share of the unfished stock that the unsmoothed index allows in each year.
     """
 
     stock: str
     indices: pd.DataFrame
     errors: pd.DataFrame
     single: pd.Series
+    single_error: float
+    ceilings: pd.Series
     catch: pd.Series
     notes: tuple[Message, ...]
     facts: Production
@@ -51,11 +58,11 @@ def model_inputs(analysis: Analysis, name: str, *, smoothed: bool = False) -> In
     if study.scenarios:
         result = analysis.scenario(name)
         members = study.scenarios[name].members
-        single = result.smoothed if smoothed else result.combined
+        whole, single = result.combined, result.smoothed if smoothed else result.combined
         chosen = {member: result.corrected[member] for member in members} if apart else {name: single}
     else:
         members, single = (name,), analysis.series(name).index
-        chosen = {name: single}
+        whole, chosen = single.only(single.usable), {name: single}
         if study.series[name].kind == "commercial":
             notes.append(Message("production.uncorrected", name=name))
     for member in members:
@@ -63,11 +70,7 @@ def model_inputs(analysis: Analysis, name: str, *, smoothed: bool = False) -> In
         if empty := index.years[index.values == 0].tolist():
             notes.append(Message("production.no_catch_years", name=member, years=empty))
 
-    if source := study.export.catch:
-        notes += [
-            Message("production.in_catch_table", name=source.file, message=note)
-            for note in analysis.source(source).notes
-        ]
+    notes += catch_notes(analysis)
     catch = _catch_for(single, yearly_catch(analysis), notes)
     indices, errors = {}, {}
     for label, index in chosen.items():
@@ -85,6 +88,8 @@ def model_inputs(analysis: Analysis, name: str, *, smoothed: bool = False) -> In
         indices=pd.DataFrame(indices).reindex(catch.index),
         errors=pd.DataFrame(errors).reindex(catch.index),
         single=pd.Series(single.values, single.years).reindex(catch.index),
+        single_error=float(_errors(name, single, study.export, []).mean()),
+        ceilings=_ceilings(whole, study).reindex(catch.index),
         catch=catch,
         notes=tuple(notes),
         facts=study.production,
@@ -105,6 +110,17 @@ def fleet_numbers(study: Study) -> dict[str, int]:
 def log_error(cv: float) -> float:
     """The log-scale standard error of a lognormal value with that coefficient of variation."""
     return float(np.sqrt(np.log1p(cv**2)))
+
+
+def stand_in_for_zero(catch: pd.Series) -> float:
+    """A catch too small to matter, for the tools that take its logarithm."""
+    return float(f"{np.fmin(_TINY_CATCH, catch[catch > 0].min() / 1000):.1g}")
+
+
+def _ceilings(index: YearlyIndex, study: Study) -> pd.Series:
+    if len(index.years) < 2:
+        return pd.Series(1.0, index.years)
+    return yearly_ceilings(index, compared_periods(index, study.briefing))
 
 
 def _catch_for(index: YearlyIndex, catch: pd.Series | None, notes: list[Message]) -> pd.Series:

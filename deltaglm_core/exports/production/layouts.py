@@ -8,8 +8,7 @@ import pandas as pd
 
 from deltaglm_core.exports.csv_files import csv_bytes
 from deltaglm_core.exports.production import loaders
-from deltaglm_core.exports.production.catch import stand_in_for_zero
-from deltaglm_core.exports.production.inputs import Inputs
+from deltaglm_core.exports.production.inputs import Inputs, stand_in_for_zero
 from deltaglm_core.exports.production.priors import RESILIENCE_NAMES, START_RANGES
 from deltaglm_core.locale import Translator
 
@@ -22,6 +21,7 @@ MODELS: dict[Model, str] = {
     "demerstem": "demerstem",
     "sheet": "Excel",
 }
+WITH_PRIORS: tuple[Model, ...] = ("jabba", "spict", "cmsy")
 
 _CMSY_ID_COLUMNS = (
     *("Stock", "Name", "ScientificName", "Group", "Region", "Subregion", "Source", "StartYear", "EndYear"),
@@ -32,7 +32,10 @@ _CMSY_ID_COLUMNS = (
 
 def files_for(model: Model, inputs: Inputs, t: Translator) -> dict[str, bytes]:
     """One model's files, by name."""
-    return _LAYOUTS[model](inputs, t)
+    files = _LAYOUTS[model](inputs, t)
+    if model in WITH_PRIORS:
+        files["ceiling.csv"] = _csv(inputs.ceilings.rename("ceiling").rename_axis("year").reset_index())
+    return files
 
 
 def _jabba(inputs: Inputs, t: Translator) -> dict[str, bytes]:

@@ -14,13 +14,13 @@ import numpy as np
 
 from deltaglm_core.exports.csv_files import number_text
 from deltaglm_core.exports.production.inputs import Inputs
-from deltaglm_core.exports.production.priors import RESILIENCE_NAMES, START_RANGES, r_prior, start_prior
+from deltaglm_core.exports.production.priors import JABBA_START, RESILIENCE_NAMES, START_RANGES, r_prior, start_prior
 from deltaglm_core.exports.r_text import Code, r_string, r_value
 from deltaglm_core.locale import Translator
 
 _COMMENT_WIDTH = 100
 _MID_YEAR_MONTH = 7
-_JABBA_R, _JABBA_PSI = (0.2, 0.5), (0.9, 0.25)
+_JABBA_R, _JABBA_FLOOR = (0.2, 0.5), 0.02
 _SPICT_UNUSED = Code("c(0, 1, 0)")
 
 
@@ -39,8 +39,10 @@ def script(name: str, values: Mapping[str, Any], t: Translator) -> str:
 
 
 def jabba_loader(inputs: Inputs, t: Translator) -> str:
-    facts = inputs.facts
-    return script("jabba", {"r_prior": r_prior(facts) or _JABBA_R, "psi_prior": start_prior(facts) or _JABBA_PSI}, t)
+    start = start_prior(inputs.facts)
+    psi = (start[0], round(float(np.sqrt(np.expm1(start[1] ** 2))), 3)) if start else JABBA_START
+    floor = min(_JABBA_FLOOR, float(f"{inputs.single.min() / inputs.single.max() / 10:.1g}"))
+    return script("jabba", {"r_prior": r_prior(inputs.facts) or _JABBA_R, "psi_prior": psi, "bounds": (floor, 1.3)}, t)
 
 
 def spict_loader(inputs: Inputs, t: Translator) -> str:
@@ -55,7 +57,8 @@ def spict_loader(inputs: Inputs, t: Translator) -> str:
 def cmsy_loader(inputs: Inputs, t: Translator) -> str:
     facts = inputs.facts
     start = START_RANGES[facts.depletion] if facts.depletion else (np.nan, np.nan)
-    return script("cmsy", {"resilience": RESILIENCE_NAMES[facts.resilience or "medium"], "start_range": start}, t)
+    values = {"resilience": RESILIENCE_NAMES[facts.resilience or "medium"], "start_range": start}
+    return script("cmsy", {**values, "index_cv": round(float(np.sqrt(np.expm1(inputs.single_error**2))), 3)}, t)
 
 
 def ss3_loader(inputs: Inputs, t: Translator) -> str:

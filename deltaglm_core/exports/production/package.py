@@ -1,16 +1,16 @@
 """The folder of production-model files for each scenario."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.briefing.numbers import featured
+from deltaglm_core.briefing.numbers import featured, featured_name
 from deltaglm_core.exports.csv_files import inert
 from deltaglm_core.exports.findings import findings_text
 from deltaglm_core.exports.names import distinct_names
 from deltaglm_core.exports.production.inputs import Inputs, model_inputs, subjects
 from deltaglm_core.exports.production.layouts import MODELS, Model, files_for
 from deltaglm_core.exports.production.loaders import script
-from deltaglm_core.exports.production.priors import priors_used
+from deltaglm_core.exports.production.priors import contradictions, priors_used
 from deltaglm_core.exports.readme import README, drift_rates, text_file
 from deltaglm_core.locale import Message, Translator
 
@@ -43,7 +43,12 @@ def _comparison(analysis: Analysis, folders: dict[str, str], t: Translator) -> s
 def production_notes(analysis: Analysis) -> list[Message]:
     """The warnings about those files, each once."""
     exported = _with_an_index(analysis)
-    notes = [note for name in exported for note in model_inputs(analysis, name).notes]
+    inputs = {name: model_inputs(analysis, name) for name in exported}
+    notes = [note for each in inputs.values() for note in each.notes]
+    if analysis.study.export.catch and inputs:  # of one scenario only, since the others' differ in a figure alone
+        scenarios = analysis.study.scenarios
+        shown = featured_name(scenarios, analysis.study.briefing.scenario) if scenarios else exported[0]
+        notes += contradictions(inputs[shown], MODELS)
     for name in (name for name in subjects(analysis.study) if name not in exported):
         notes.append(Message("common.in_series", name=name, message=Message("production.no_index")))
     return list(dict.fromkeys(notes))
@@ -74,7 +79,7 @@ def _scenario_cautions(analysis: Analysis, name: str, t: Translator) -> list[str
     return [t("readme.cautions"), *(f"- {t(note)}" for note in notes)] if notes else []
 
 
-def _readme(analysis: Analysis, name: str, forms: dict[str, Inputs], models: Iterable[Model], t: Translator) -> bytes:
+def _readme(analysis: Analysis, name: str, forms: dict[str, Inputs], models: Collection[Model], t: Translator) -> bytes:
     study, options = analysis.study, analysis.study.export
     scenario = study.scenarios.get(name)
     paragraphs = [
@@ -87,6 +92,7 @@ def _readme(analysis: Analysis, name: str, forms: dict[str, Inputs], models: Ite
         *(f"- {t(f'production.use_{model}')}" for model in models),
         t("production.priors_decide"),
         t(priors_used(study.production)),
+        *map(t, contradictions(forms[""], models)),
         t("production.readme_errors", added=options.added_cv, least=options.min_cv),
         *([t("production.why_unsmoothed")] if len(forms) > 1 else []),
         *(t(note) for note in forms[""].notes),

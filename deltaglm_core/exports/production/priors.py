@@ -1,7 +1,10 @@
-"""The stock's resilience and its depletion at the start, as priors."""
+"""The stock's resilience and its depletion at the start, as priors, and where a prior contradicts the index."""
 
 import math
+from collections.abc import Collection, Iterator
 
+from deltaglm_core.briefing.ceiling import FOX
+from deltaglm_core.exports.production.inputs import Inputs
 from deltaglm_core.locale import Message
 from deltaglm_core.study.production import Depletion, Production, Resilience
 
@@ -21,6 +24,23 @@ START_RANGES: dict[Depletion, tuple[float, float]] = {
     "moderate": (0.2, 0.6),
     "heavy": (0.05, 0.4),
 }
+
+
+JABBA_START = (0.9, 0.25)
+"""JABBA's default for the first year's biomass over K: a median and a CV."""
+
+
+def contradictions(inputs: Inputs, models: Collection[str]) -> Iterator[Message]:
+    """The priors of these tools, default ones included, that put the stock above the index's ceiling."""
+    first, depletion = 100 * inputs.ceilings.iloc[0], inputs.facts.depletion
+    start = {"year": int(inputs.ceilings.index[0]), "ceiling": first}
+    if depletion and first < (lowest := 100 * START_RANGES[depletion][0]):
+        yield Message("production.start_contradicted", **start, lowest=lowest)
+    if "jabba" in models and not depletion and first < 100 * JABBA_START[0] * math.exp(-2 * JABBA_START[1]):
+        yield Message("production.jabba_contradicted", **start)
+    known = 100 * inputs.ceilings.dropna()
+    if "cmsy" in models and known.iloc[-1] < FOX:
+        yield Message("production.cmsy_contradicted", year=int(known.index[-1]), ceiling=known.iloc[-1])
 
 
 def r_prior(facts: Production) -> tuple[float, float] | None:

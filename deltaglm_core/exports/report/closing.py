@@ -6,13 +6,13 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.briefing.catch import yearly_catch
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports import readable
 from deltaglm_core.exports.bundle import base_name
 from deltaglm_core.exports.findings import decisions_frame
 from deltaglm_core.exports.presented import Column, column
 from deltaglm_core.exports.production import production_notes
-from deltaglm_core.exports.production.catch import yearly_catch
 from deltaglm_core.exports.production.priors import priors_used
 from deltaglm_core.exports.report.document import Block, Bullets, Figure, Heading, Table, prose
 from deltaglm_core.exports.report.references import references

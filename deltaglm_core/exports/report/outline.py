@@ -8,9 +8,9 @@ import plotly.graph_objects as go
 from babel.dates import format_date
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.briefing.gathering import study_brief
 from deltaglm_core.briefing.numbers import Brief, featured
 from deltaglm_core.exports import readable
-from deltaglm_core.exports.headlines import study_brief
 from deltaglm_core.exports.presented import columns_of
 from deltaglm_core.exports.report import methods
 from deltaglm_core.exports.report.cautions import cautions_section

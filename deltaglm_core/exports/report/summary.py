@@ -30,7 +30,7 @@ def summary(analysis: Analysis, found: Brief | None, t: Translator) -> Iterator[
         yield Paragraph(" ".join([*opening, t("report.featured", name=found.name), *said]))
         labels, values = zip(*headline_rows(analysis, found, t), strict=True)
         yield Table(t("report.headlines"), [column(t("report.question"), labels), column(t("report.answer"), values)])
-        yield _figure(found, list(analysis.study.scenarios), t)
+        yield _figure(found, list(analysis.study.series), t)
     elif opening:
         yield Paragraph(opening[0])
     yield from _serious_findings(analysis, t)
@@ -50,7 +50,7 @@ def headline_tables(analysis: Analysis, found: Brief, t: Translator) -> Iterator
     if found.shown.scenario.smooth > 1:
         columns.append(column(t("columns.of_smoothed"), smoothed.values, "number"))
         columns.append(column(t("report.smoothed_in_percent", **periods), found.curve.values, "fixed"))
-    yield Table(t("report.yearly_table", name=found.name, recent=period_text(found.recent), **periods), columns)
+    yield Table(t("report.yearly_table", name=found.name, recent=period_text(found.trend_period), **periods), columns)
     table = changes_frame(analysis, found)
     caption = t("report.changes_table", **periods)
     if (index := found.undrifted) is not None:
@@ -89,7 +89,7 @@ def _lesser_doubts(analysis: Analysis, found: Brief | None, t: Translator) -> It
     """A reader who stops at this page must know that there is more."""
     counts = {
         "report.series_warnings": sum(len(status.warnings) for status in statuses(analysis)),
-        "report.scenario_cautions": len(found.notes) if found else 0,
+        "report.scenario_cautions": len(found.findings) if found else 0,
     }
     if doubts := [Message(key, count=count) for key, count in counts.items() if count]:
         yield Paragraph(t("report.see_cautions", doubts=doubts))

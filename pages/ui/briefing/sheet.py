@@ -5,8 +5,9 @@ from pathlib import Path
 import plotly.graph_objects as go
 import streamlit as st
 
+from deltaglm_core.briefing.headline import key_figures
 from deltaglm_core.briefing.numbers import Brief, species_names
-from deltaglm_core.briefing.words import DISCLAIMER, cautions, key_figures, sentences
+from deltaglm_core.briefing.words import DISCLAIMER, sentences
 from deltaglm_core.checks import Status, series_status
 from deltaglm_core.checks.wording import plain, verdict
 from deltaglm_core.figures.briefing import briefing_figure
@@ -56,7 +57,7 @@ def show_sheet(board: Board, found: Brief, chosen_map: go.Figure | None) -> None
     items = "".join(f"<li>{text}</li>" for text in said)
     with st.container(key="briefing_body", horizontal=True, wrap=False):
         with st.container(key="briefing_screen"):
-            figure = go.Figure(chosen_map) if chosen_map else briefing_figure(found, t, order=list(board.scenarios))
+            figure = go.Figure(chosen_map) if chosen_map else briefing_figure(found, t, order=list(visit.study.series))
             figure.update_layout(height=None)
             if not chosen_map:  # tied to the plot, a legend that unwraps as the menu closes hides the periods' labels
                 figure.layout.legend.update(yref="container", y=1, yanchor="top")
@@ -64,7 +65,7 @@ def show_sheet(board: Board, found: Brief, chosen_map: go.Figure | None) -> None
         # A chart is not redrawn for the printer, so paper gets its own, of a fixed size.
         with st.container(key="briefing_paper"):
             figure = chosen_map or briefing_figure(
-                found, t, order=list(board.scenarios), height=_PAPER_HEIGHT, text_size=13
+                found, t, order=list(visit.study.series), height=_PAPER_HEIGHT, text_size=13
             )
             st.plotly_chart(figure, theme=None, width=_PAPER_WIDTH, config={"staticPlot": True}, key="paper_chart")
         with st.container(key="briefing_words"):
@@ -74,8 +75,6 @@ def show_sheet(board: Board, found: Brief, chosen_map: go.Figure | None) -> None
     footnote = t("briefing.source", name=found.name, series=members, count=len(members))
     if found.what_if is not None:
         footnote += f" <b>{t('briefing.trial', rate=found.what_if)}</b>"
-    if more := len([caution for caution in cautions(found) if caution not in sentences(found)]):
-        footnote += " " + t("briefing.more_cautions", count=more)
     if unused := board.study.unused_series:
         footnote += " " + t("briefing.unused", names=unused)
     if left_out := [*found.left_out, *board.faults]:

@@ -6,16 +6,15 @@ from typing import Any
 
 import streamlit as st
 
+from deltaglm_core.briefing.catch import yearly_catch
 from deltaglm_core.briefing.numbers import featured
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.everything import model_archive
 from deltaglm_core.exports.names import safe_name
 from deltaglm_core.exports.production import MODELS, model_inputs
-from deltaglm_core.exports.production.catch import guess_catch_table, yearly_catch
 from deltaglm_core.roles.uploads import Upload
-from deltaglm_core.roles.yearly_tables import catch_tables
+from deltaglm_core.roles.yearly_tables import catch_tables, guess_catch_table
 from deltaglm_core.study.export import CatchTable
-from deltaglm_core.study.source import Source
 from pages.ui import controls, display
 from pages.ui.data.questions import show_question
 from pages.ui.export.facts import show_facts
@@ -89,7 +88,7 @@ def _show_catch_table(visit: Visit) -> None:
     t, table = visit.t, visit.study.export.catch
 
     def use(uploads: list[tuple[str, bytes]]) -> None:
-        source = Source(file=visit.add_file(*uploads[0]))
+        source = visit.add_file(*uploads[0])
         _change(visit, "catch", guess_catch_table(visit.analysis, source))
 
     if table is None:

@@ -1,8 +1,8 @@
 # Runs the exported scripts against stand-ins for JABBA and SPiCT, which check their input.
 library <- function(name) NULL
-build_jabba <- function(catch, cpue, se, r.prior, psi.prior, ...) {
+build_jabba <- function(catch, cpue, se, r.prior, psi.prior, P_bound, ...) {
   stopifnot(all.equal(catch$catch[1:4], c(100, 0.01, 200.005, 400)), identical(is.na(cpue), is.na(se)))
-  stopifnot(names(cpue)[3] == "p\u00eache \u00e0 pied", r.prior == c(0.158, 0.576), psi.prior == c(0.566, 0.173))
+  stopifnot(names(cpue)[3] == "p\u00eache \u00e0 pied", r.prior == c(0.158, 0.576), psi.prior == c(0.566, 0.174), P_bound <= c(0.02, 1.3))
   catch$year
 }
 fit_jabba <- function(years, seed, ...) {

@@ -6,7 +6,13 @@ cmsy_folder <- c(".", "..", "../..")
 resilience <- @resilience
 #: about_cmsy_ranges
 start_range <- @start_range
+middle_year <- NA
+middle_range <- c(NA, NA)
 end_range <- c(NA, NA)
+#: about_cmsy_count
+ranges_used <- 3
+#: about_cmsy_cv
+index_cv <- @index_cv
 
 #: about_the_rest
 @start
@@ -19,6 +25,7 @@ catch <- read_table("cmsy.csv", colClasses = c(Stock = "character"))
 catch$ct <- with_gaps_filled(catch$yr, catch$ct)
 id <- read_table("cmsy_id.csv")
 id[c("Resilience", "stb.low", "stb.hi", "endb.low", "endb.hi")] <- c(list(resilience), start_range, end_range)
+id[c("int.yr", "intb.low", "intb.hi")] <- as.list(c(middle_year, middle_range))
 catch$Stock <- id$Stock <- "stock"
 write.csv(catch, "cmsy_run.csv", row.names = FALSE)
 write.csv(id, "cmsy_run_id.csv", row.names = FALSE)
@@ -26,7 +33,7 @@ write.csv(id, "cmsy_run_id.csv", row.names = FALSE)
 #: about_cmsy_settings
 settings <- list(
   catch_file = "cmsy_run.csv", id_file = "cmsy_run_id.csv", nn_file = network, stocks = "stock",
-  save.plots = FALSE, close.plots = FALSE, write.output = FALSE
+  nbk = ranges_used, CV.cpue = index_cv, save.plots = FALSE, close.plots = FALSE, write.output = FALSE
 )
 with_settings <- function(step) {
   if (grepl("^(rm|setwd|graphics.off)[(]|^library[(]snpar|install.packages", deparse(step)[1])) return(NULL)
@@ -49,3 +56,9 @@ pressure <- result$F.Fmsy[length(years)]
 advice <- @say_tighter_priors
 plot_file <- "cmsy_status.png"
 @ending
+used <- data.frame(
+  year = c(years[1], result$int.yr[1], years[last]), rbind(result$startbio, result$intbio, result$endbio)
+)[seq_len(ranges_used), ]
+say(@say_ranges_used)
+print(setNames(used, c("year", "low", "high")), digits = 2, row.names = FALSE)
+invisible(mapply(check_prior, used[[1]], used[[2]]))

@@ -8,6 +8,8 @@ r_prior <- @r_prior
 k_prior <- NULL
 #: about_jabba_psi
 psi_prior <- @psi_prior
+#: about_jabba_bounds
+biomass_bounds <- @bounds
 #: about_iterations
 iterations <- 30000
 
@@ -19,7 +21,8 @@ catch <- read_table("jabba_catch.csv")
 catch$catch <- with_gaps_filled(catch$year, catch$catch)
 input <- build_jabba(
   catch = catch, cpue = read_table("jabba_cpue.csv"), se = read_table("jabba_se.csv"),
-  model.type = model_type, r.prior = r_prior, K.prior = k_prior, psi.prior = psi_prior, verbose = FALSE
+  model.type = model_type, r.prior = r_prior, K.prior = k_prior, psi.prior = psi_prior,
+  P_bound = biomass_bounds, verbose = FALSE
 )
 
 #: about_two_fits
@@ -39,6 +42,7 @@ pressure <- fit$timeseries[length(years), "mu", "FFmsy"]
 advice <- @say_more_iterations
 plot_file <- "jabba_status.png"
 @ending
+check_prior(years[1], psi_prior[1] * exp(-2 * sqrt(log(1 + psi_prior[2]^2))))
 pdf("jabba_fit.pdf")
 jbplot_cpuefits(fit, verbose = FALSE)
 jbplot_ppdist(fit, verbose = FALSE)

@@ -47,6 +47,7 @@ pressure <- estimate("logFFmsy")[tail(mid_years, 1), "est"]
 advice <- @say_tighter_priors
 plot_file <- "spict_status.png"
 @ending
+if (priors$logbkfrac[3] == 1) check_prior(years[1], exp(priors$logbkfrac[1] - 2 * priors$logbkfrac[2]))
 pdf("spict_fit.pdf", 11, 9)
 try(plot(fit))
 invisible(dev.off())
