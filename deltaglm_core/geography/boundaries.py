@@ -1,12 +1,15 @@
 """Polygons from a GeoJSON file or a zipped shapefile, which nobody vouches for."""
 
+import codecs
 import json
 import re
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from io import BytesIO
+from itertools import pairwise
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -15,6 +18,7 @@ import numpy as np
 from deltaglm_core.arrays import Floats
 from deltaglm_core.errors import DeltaGLMError, located
 from deltaglm_core.study.shapes import MAX_CORNERS, mended, near_meridian, polygon_text
+from deltaglm_core.tables.encodings import from_eight_bits, to_utf8
 
 SUFFIXES = ("geojson", "json", "zip")
 MAX_MEGABYTES = 30
@@ -24,7 +28,7 @@ MAX_FILE_CORNERS = 500_000
 _NAMING = re.compile(r"name|nom|zone|strat|label|region|sect", re.IGNORECASE)
 
 Feature = tuple[dict[str, Any], dict[str, Any] | None]
-"""Attributes and geometry, as in GeoJSON."""
+"""Attributes and geometry, as in GeoJSON. A shapefile's geometry is of the type `Rings`: outlines and holes alike."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,29 +116,37 @@ def _shapefile(content: bytes) -> tuple[Iterator[Feature], Any]:
 
     def features() -> Iterator[Feature]:
         table: dict[str, Any] = {"dbf": BytesIO(read(".dbf"))} if read(".dbf") else {}
-        # Latin-1 reads any byte, and `_text` then recognises UTF-8, whatever the file says of itself.
-        reader = shapefile.Reader(shp=BytesIO(read(".shp")), encoding="latin-1", **table)
+        encoding = _dbf_encoding(read(".dbf"), read(".cpg"))
+        reader = shapefile.Reader(shp=BytesIO(read(".shp")), encoding=encoding, encodingErrors="replace", **table)
         for number, shape in enumerate(reader.iterShapes()):
             record = reader.record(number) if table else None
-            if shape is not None and shape.shapeType != shapefile.NULL and (record is not None or not table):
-                attributes = {} if record is None else record.as_dict()
-                yield {_text(key): _text(value) for key, value in attributes.items()}, dict(shape.__geo_interface__)
+            if shape is not None and shape.shapeTypeName.startswith("POLYGON") and (record is not None or not table):
+                rings = [shape.points[start:end] for start, end in pairwise([*shape.parts, len(shape.points)])]
+                yield {} if record is None else record.as_dict(), {"type": "Rings", "coordinates": rings}
 
-    return features(), CRS.from_wkt(read(".prj").decode("latin-1")) if read(".prj").strip() else None
+    projection = to_utf8(read(".prj"), None).utf8.decode().strip()
+    return features(), CRS.from_wkt(projection) if projection else None
 
 
-def _text(value: Any) -> Any:
-    try:
-        return value.encode("latin-1").decode() if isinstance(value, str) else value
-    except UnicodeError:
-        return value
+def _dbf_encoding(table: bytes, cpg: bytes) -> str:
+    """UTF-8 if the names and cells are valid in it, whatever the .cpg file says; else what that says; else a guess."""
+    start = int.from_bytes(table[8:10], "little")
+    names = (table[at : at + 11].partition(b"\0")[0] for at in range(32, start - 1, 32))
+    guess = from_eight_bits(b" ".join([*names, table[start:]])).encoding or "utf-8"
+    said = re.sub(r"^(ansi|oem)\s*", "", cpg.decode("ascii", "ignore").strip().lower())
+    with suppress(LookupError, ValueError):
+        said = codecs.lookup(re.sub(r"^(?=\d)", "cp", re.sub(r"^8859[-_]?", "iso8859-", said))).name
+        return guess if "utf-8" in (guess, said) else said
+    return guess
 
 
 def _boundaries(features: Iterator[Feature], crs: Any) -> Boundaries:
     import shapely
     from pyproj import Transformer
+    from shapefile import organize_polygon_rings
 
     to_degrees = Transformer.from_crs(crs, 4326, always_xy=True).transform if crs else None
+    projected = bool(crs and crs.is_projected)
     polygons, rows, corners = [], [], 0
     for number, (attributes, geometry) in enumerate(features):
         parts = []
@@ -142,8 +154,11 @@ def _boundaries(features: Iterator[Feature], crs: Any) -> Boundaries:
             corners += sum(map(len, rings))
             if corners > MAX_FILE_CORNERS:
                 raise DeltaGLMError("boundaries.too_many_corners", limit=MAX_FILE_CORNERS)
-            shell, *holes = (_in_degrees(ring, to_degrees) for ring in rings)
-            parts.append(mended(shapely.Polygon(shell, holes)))
+            placed = _on_one_side([_in_degrees(ring, to_degrees, projected=projected) for ring in rings])
+            # A shapefile tells outlines from holes by the way they turn, which shows only once they are placed.
+            unsorted = geometry is not None and geometry["type"] == "Rings"
+            nested = organize_polygon_rings([list(map(tuple, ring)) for ring in placed]) if unsorted else [placed]
+            parts += [mended(shapely.Polygon(shell, holes)) for shell, *holes in nested]
         if number >= MAX_FEATURES:
             raise DeltaGLMError("boundaries.too_many", limit=MAX_FEATURES)
         if (polygon := shapely.union_all(parts)).area > 0:
@@ -162,18 +177,32 @@ def _polygons_in(geometry: dict[str, Any] | None) -> list[Any]:
         return []
     if geometry["type"] == "GeometryCollection":
         return [rings for part in geometry["geometries"] for rings in _polygons_in(part)]
-    found = {"Polygon": [geometry["coordinates"]], "MultiPolygon": geometry["coordinates"]}.get(geometry["type"], [])
+    rings = geometry["coordinates"]
+    found = {"Polygon": [rings], "Rings": [rings], "MultiPolygon": rings}.get(geometry["type"], [])
     return [rings for rings in found if rings]
 
 
-def _in_degrees(ring: Any, to_degrees: Any) -> Floats:
+def _on_one_side(rings: list[Floats]) -> list[Floats]:
+    """Where an outline runs past 180°, the rings within it are written as far east or west as it is."""
+    spans = [(ring[:, 0].min(), ring[:, 0].max()) for ring in rings]
+    crossing = sorted((span for span in spans if max(-span[0], span[1]) > 180), key=lambda span: span[0] - span[1])
+
+    def turn(west: float, east: float) -> int:
+        fitting = (t for low, high in crossing[:100] for t in (0, 360, -360) if low <= west + t and east + t <= high)
+        return next(fitting, 0)
+
+    return [ring + np.array([turn(*span), 0]) for ring, span in zip(rings, spans, strict=True)]
+
+
+def _in_degrees(ring: Any, to_degrees: Any, *, projected: bool) -> Floats:
+    """An edge in degrees runs as it is written, unless it would span most of the globe: then it crosses 180°."""
     east, north = np.array([corner[:2] for corner in ring], dtype=float).T
     if to_degrees:
         east, north = to_degrees(east, north)
     if not ((np.abs(east) <= 360) & (np.abs(north) <= 90)).all():
         raise DeltaGLMError("boundaries.not_degrees")
     steps = np.diff(east, prepend=east[0])
-    crossings = np.where((np.abs(steps) > 180) & (np.abs(steps) < 360), np.sign(steps), 0)
+    crossings = np.where((np.abs(steps) > (180 if projected else 270)) & (np.abs(steps) < 360), np.sign(steps), 0)
     return np.column_stack([east - 360 * np.cumsum(crossings), north])
 
 

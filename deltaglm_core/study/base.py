@@ -65,7 +65,11 @@ class Part(BaseModel):
 
 def _explained(error: ValidationError, data: Any) -> DeltaGLMError:
     faults = error.errors()
-    fault = next((fault for fault in faults if isinstance(fault.get("ctx", {}).get("error"), InvalidError)), faults[0])
+    # A value that may take several forms fails once for each. The form that was meant fails furthest in.
+    first = _place(faults[0]["loc"], data)
+    alike = [fault for fault in faults if _place(fault["loc"], data).startswith(first)]
+    meant = max(alike, key=lambda one: (_place(one["loc"], data).count("."), not one["type"].endswith("_type")))
+    fault = next((fault for fault in faults if isinstance(fault.get("ctx", {}).get("error"), InvalidError)), meant)
     context = fault.get("ctx", {})
     if isinstance(context.get("error"), InvalidError):
         message = context["error"].message

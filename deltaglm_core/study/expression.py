@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
@@ -20,9 +21,15 @@ _COMPARISONS = ("==", "!=", "<=", ">=", "<", ">")
 _ARITHMETIC = ("+", "-", "*", "/", "**", "^")
 
 _WORD = r"[^\W\d][\w.\u0300-\u036f]*"
-_TOKEN = re.compile(
-    rf"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)|(?P<word>{_WORD})|`(?P<quoted>(?:[^`]|``)+)`"
-    r'|"(?P<text>(?:[^"]|"")*)"|(?P<sign>\*\*|[=!<>]=|[-+*/^(),<>])|(?P<other>\S)'
+_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
+_COMMA_NUMBER = r"(?<![0-9],)[0-9]++,[0-9]++(?![,.][0-9])"
+_UNCLEAR_NUMBER = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
+_TOKEN, _COMMA_TOKEN = (
+    re.compile(
+        rf"(?P<number>{number}(?:[eE][+-]?[0-9]+)?)|(?P<word>{_WORD})|`(?P<quoted>(?:[^`]|``)+)`"
+        r'|"(?P<text>(?:[^"]|"")*)"|(?P<sign>\*\*|[=!<>]=|[-+*/^(),;<>])|(?P<other>\S)'
+    )
+    for number in (_NUMBER, f"(?:{_COMMA_NUMBER}|{_NUMBER})")
 )
 
 
@@ -43,10 +50,17 @@ class Operation:
 
 
 def parse_expression(text: str) -> tuple[Operation, ...]:
-    """The expression's operations, in postfix order."""
+    """The expression's operations, in postfix order.
+
+    A comma between digits is a decimal one where it cannot separate arguments, or where semicolons do.
+    """
     if len(text) > MAX_LENGTH:
         raise InvalidError("steps.expression_long", limit=MAX_LENGTH)
-    return _Parser(text).parse()
+    plain, with_commas = (_Parser(list(pattern.finditer(text))) for pattern in (_TOKEN, _COMMA_TOKEN))
+    if not any(token["sign"] == ";" for token in plain.tokens):
+        with suppress(InvalidError):
+            return plain.parse()
+    return with_commas.parse()
 
 
 def expression_columns(text: str) -> tuple[str, ...]:
@@ -65,11 +79,22 @@ def among(subject: str, levels: Iterable[object]) -> str:
     return f"{subject} in ({', '.join(spelt)})"
 
 
+def _number(token: re.Match[str]) -> float:
+    text = token[0]
+    if _UNCLEAR_NUMBER.fullmatch(text):
+        raise InvalidError(
+            "reading.unclear_comma", text=text, decimal=text.replace(",", "."), whole=text.replace(",", "")
+        )
+    if math.isinf(number := float(text.replace(",", "."))):
+        raise InvalidError("steps.expression_unexpected", text=text, position=token.start() + 1)
+    return number
+
+
 class _Parser:
     """Recursive descent, with R's precedence: `-a**b` is `-(a**b)`, and powers group to the right."""
 
-    def __init__(self, text: str) -> None:
-        self.tokens = list(_TOKEN.finditer(text))
+    def __init__(self, tokens: list[re.Match[str]]) -> None:
+        self.tokens = tokens
         self.position = 0
         self.output: list[Operation] = []
 
@@ -118,9 +143,7 @@ class _Parser:
             return
         token = self.take("number", "word", "quoted")
         if token["number"]:
-            if math.isinf(float(token["number"])):
-                raise InvalidError("steps.expression_unexpected", text=token[0], position=token.start() + 1)
-            self.output.append(Operation("number", number=float(token["number"])))
+            self.output.append(Operation("number", number=_number(token)))
         elif token["word"] and self.accept("("):
             self.call(token["word"], depth)
         else:
@@ -133,12 +156,12 @@ class _Parser:
         if name == "if":
             self.condition(depth + 1)
             for _ in range(2):
-                self.expect(",")
+                self.expect(",", ";")
                 self.sum(depth + 1)
             self.apply(name, 3)
         elif name == "hours":
             self.moment(depth)
-            self.expect(",")
+            self.expect(",", ";")
             self.moment(depth)
             self.apply(name, 2)
         elif name in NUMBER_FUNCTIONS:
@@ -218,7 +241,7 @@ class _Parser:
     def listed(self, *, texts: bool) -> tuple[str | float, ...]:
         self.expect("(")
         levels = [self.literal(texts=texts)]
-        while self.accept(","):
+        while self.accept(",", ";"):
             levels.append(self.literal(texts=texts))
         self.expect(")")
         return tuple(levels)
@@ -226,7 +249,7 @@ class _Parser:
     def literal(self, *, texts: bool) -> str | float:
         if texts and self.next_is("text"):
             return self.take("text")["text"].replace('""', '"')
-        return (-1 if self.accept("-") else 1) * float(self.take("number")["number"])
+        return (-1 if self.accept("-") else 1) * _number(self.take("number"))
 
     def opens_condition(self) -> bool:
         """Whether a bracket comes next, and holds a whole condition, not the start of a sum as in `(a + b) > 1`."""
@@ -254,8 +277,8 @@ class _Parser:
             return self.tokens[self.position - 1]["sign"]
         return None
 
-    def expect(self, sign: str) -> None:
-        if not self.accept(sign):
+    def expect(self, *signs: str) -> None:
+        if not self.accept(*signs):
             raise self.unexpected()
 
     def take(self, *kinds: str) -> re.Match[str]:

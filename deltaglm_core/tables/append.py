@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from deltaglm_core.tables.dating import YEAR
 from deltaglm_core.tables.error_tables import with_errors_beside
 from deltaglm_core.tables.levels import levels_of, match_level
 from deltaglm_core.tables.limits import check_size
-from deltaglm_core.tables.matching_names import matched_names
+from deltaglm_core.tables.matching_names import matched_names, plain_words
 from deltaglm_core.tables.names import name_key
 from deltaglm_core.tables.notes import Note
 from deltaglm_core.tables.table import DataTable
@@ -48,6 +48,11 @@ def _one_under_another(tables: Sequence[DataTable]) -> DataTable:
     for files in dict.fromkeys(absent.values()):
         columns = [name for name in absent if absent[name] == files]
         notes.append(Note("tables.columns_absent", columns=columns, count=len(columns), files=files))
+    for name, found in parts.items():
+        units = {tables[at].units[part.name] for at, part in found.items() if part.name in tables[at].units}
+        if len({plain_words(unit) for unit in units}) > 1:
+            values: dict[str, Any] = {"name": name, "units": sorted(units)}
+            notes.append(Note("reading.units_differ", kind="units_differ", severity="serious", about=name, **values))
     bounds = (0, *accumulate(len(table.frame) for table in tables))
     return replace(
         tables[0],

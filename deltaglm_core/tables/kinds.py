@@ -55,8 +55,8 @@ class _Column:
         else:
             self.spellings = Spellings.of(cells.texts, cells.shapes)
         self.declared, self.traces, self.unread_traces = np.zeros((3, len(cells.texts)), dtype=bool)
-        if self.coded:
-            self.declare(self._numbers(NumberStyle.of([self.spellings], self.read)))
+        if codes := (*cells.missing_codes, *(self.read.missing if self.coded else ())):
+            self._declare(codes, self._numbers(NumberStyle.of([self.spellings], self.read)))
         self.missing: Mask = self.blank | self.declared
         self.converted: Converted | None = None
         if self.verbatim or (self.blank | self.spellings.is_number).all():
@@ -75,8 +75,8 @@ class _Column:
         if self.converted or self.is_mostly(self.spellings.is_number, valued) or self.is_mostly(self.is_date, valued):
             self.missing = ~valued
 
-    def declare(self, numbers: Floats) -> None:
-        codes = pa.array([level_text(code).lower() for code in self.read.missing], pa.string())
+    def _declare(self, missing: tuple[object, ...], numbers: Floats) -> None:
+        codes = pa.array([level_text(code).lower() for code in missing], pa.string())
         self.declared |= pc.is_in(pc.utf8_lower(self.cells.texts), codes).to_numpy(zero_copy_only=False)
         self.declared |= np.isin(numbers, decimal_numbers(codes))
 

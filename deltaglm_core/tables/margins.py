@@ -1,5 +1,6 @@
 """Rows below the header that are not data: blank ones, repeated headers, units, totals and footnotes."""
 
+import re
 from dataclasses import replace
 from itertools import compress
 from typing import Any
@@ -26,6 +27,7 @@ _TOTAL = (
     r"|.*\s((sub-?)?total|mean|average|moyenne|m[eé]di[ao])"
 )
 _PLAIN_TOTAL = r"((grand|sous|sub)[- ]?)?tota(l|ux|ls)( g[eé]n[eé]ral| \d+)?"
+_STARTS_WITH_YEAR = r"(19|20)\d\d(\D.{0,12})?"
 _LINES_LISTED = 1000
 _LAST_ROWS = 20
 
@@ -43,6 +45,7 @@ def without_margins(raw: RawTable) -> RawTable:
         raw = replace(raw, units=tuple(cell.strip("()[] ") for cell in raw.row(int(units.argmax()))))
     labels = [_labelled(column) for column in raw.columns]
     rows.leave_out(rows.totals(labels), "reading.totals")
+    rows.leave_out(rows.under_the_years(), "reading.under_years")
     plain = np.zeros(len(raw), dtype=bool)
     for column, label in zip(raw.columns, labels, strict=True):
         if label.any():
@@ -124,6 +127,20 @@ class _Rows:
                     break
                 remarks[row] = True
         return remarks
+
+    def under_the_years(self) -> Mask:
+        """Where each row begins with its year, the last rows that do not: notes, sources and summaries."""
+        notes = np.zeros(len(self.raw), dtype=bool)
+        first = next((column for column in self.raw.columns if column.filled.any()), self.raw.columns[0])
+        rows = np.flatnonzero(self.kept)
+        for row in rows[: -_LAST_ROWS - 1 : -1].tolist():
+            label, figures = first.at([row])[0], self._count(self._figures, row)
+            has_year = re.match(r"[12]\w{3}\b", label)  # as 2011* has, or a mistyped 2O11
+            if figures and (has_year or not first.words[first.codes[row]]):
+                break
+            notes[row] = True
+        above = rows[~notes[rows]][-_LAST_ROWS:]
+        return notes & (len(above) > 2 and first.taking(above).matching_exactly(_STARTS_WITH_YEAR).all())
 
     def units(self) -> Mask:
         """A first row with no figure, and with only units or something else in several columns of figures."""

@@ -32,7 +32,7 @@ def matched_names(frame: pd.DataFrame, earlier: pd.DataFrame, *, fixed: Collecti
     ours = {own: at for at, own in enumerate(frame.columns) if own not in matched and own not in fixed}
     taken = set(matched.values())
     theirs = {name: at for at, name in enumerate(earlier.columns) if name not in taken}
-    words = {name: _words(name) for name in (*ours, *theirs)}
+    words = {name: plain_words(name) for name in (*ours, *theirs)}
     near = [
         (own, name)
         for own, name in product(ours, theirs)
@@ -43,7 +43,8 @@ def matched_names(frame: pd.DataFrame, earlier: pd.DataFrame, *, fixed: Collecti
     return matched | dict(alone)
 
 
-def _words(name: str) -> tuple[str, ...]:
+def plain_words(name: str) -> tuple[str, ...]:
+    """A name's words, each in the usual one of its spellings."""
     words = re.findall(r"[^\W\d_]+|\d+|[%<>+]", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
     return tuple(_USUAL_WORD.get(word, word) for word in words if word not in _LINKS or len(words) == 1)
 

@@ -35,7 +35,7 @@ _DAY_ZERO, _FIRST_DATE = datetime(1899, 12, 31), datetime(1900, 3, 1)
 class RawColumn:
     """One column. `texts[codes]` are its cells; `stored` holds those that the file stores as numbers, else NaN.
 
-    In a `direct` column each row has its own text, in order.
+    In a `direct` column each row has its own text, in order. `missing_codes` are those that the file itself declares.
     """
 
     codes: Integers
@@ -43,6 +43,7 @@ class RawColumn:
     stored: Floats
     shapes: Shapes
     direct: bool = False
+    missing_codes: tuple[str, ...] = ()
 
     @classmethod
     def of_cells(cls, texts: Texts, codes: Integers) -> "RawColumn":
@@ -144,14 +145,16 @@ class RawColumn:
         if self.direct and isinstance(rows, slice):
             texts = self.texts[rows]
             return RawColumn(self.codes[: len(texts)], texts, self.stored[rows], self.shapes.taking(rows), direct=True)
-        return RawColumn(self.codes[rows], self.texts, self.stored, self.shapes)
+        return replace(self, codes=self.codes[rows], direct=False)
 
     def compacted(self) -> "RawColumn":
         """Without the texts that no row holds."""
         if self.direct or (used := self.counts > 0).all():
             return self
         codes = (np.cumsum(used, dtype=self.codes.dtype) - 1).take(self.codes)
-        return RawColumn(codes, self.texts.filter(used), self.stored[used], self.shapes.taking(used))
+        return replace(
+            self, codes=codes, texts=self.texts.filter(used), stored=self.stored[used], shapes=self.shapes.taking(used)
+        )
 
 
 def _tidied(texts: Texts) -> Texts:

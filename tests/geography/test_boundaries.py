@@ -117,3 +117,47 @@ def test_a_boundary_gives_places_only_around_the_records():
     assert squares.area.sum() == pytest.approx(2 * 110.6 * 109.95, rel=0.005)
     with pytest.raises(DeltaGLMError, match="No record lies at sea within b"):
         inside_boundary("b", SOUND["GeoJSON"], np.zeros((1, 2)), Projection((-20, 9)))
+
+
+def shapefile_of(rings, name, encoding):
+    parts = {suffix: BytesIO() for suffix in ("shp", "shx", "dbf")}
+    with shapefile.Writer(**parts, encoding=encoding) as writer:
+        writer.field("NOM", "C")
+        writer.poly(rings)
+        writer.record(name)
+    return {f"z.{suffix}": part.getvalue() for suffix, part in parts.items()}
+
+
+OUTLINE = [(170, 0), (170, 10), (-170, 10), (-170, 0), (170, 0)]  # clockwise, as a shapefile's outlines are
+HOLES = [[(west, 2), (east, 2), (east, 4), (west, 4), (west, 2)] for west, east in ((-175, -173), (179, -179))]
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding", "said"),
+    [
+        ("نواذيبو", "cp1256", "1256"),
+        ("Север", "iso8859-5", "88595"),
+        ("Œil", "cp1252", "ANSI 1252"),
+        ("Bà", "utf-8", ""),
+    ],
+)
+def test_names_are_read_in_the_encoding_of_the_cpg_file(name, encoding, said):
+    files = shapefile_of([OUTLINE], name, encoding) | {"z.cpg": said}
+    assert read_boundaries("zones", zipped(files)).attributes == {"NOM": (name,)}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_projection_may_begin_with_a_byte_order_mark(encoding):
+    files = layer()
+    files["zones/Z.prj"] = files["zones/Z.prj"].encode(encoding)
+    assert read_boundaries("zones", zipped(files)).polygons[0].bounds == pytest.approx(SOUTH.bounds)
+
+
+def test_holes_are_kept_across_the_180th_meridian():
+    polygon = json.dumps({"type": "Polygon", "coordinates": [OUTLINE, *HOLES]}).encode()
+    for content in (polygon, zipped(shapefile_of([OUTLINE, *HOLES], "a", "utf-8"))):
+        assert read_boundaries("zones", content).whole(180).area == 200 - 2 * 4
+
+
+def test_a_wide_box_runs_as_it_is_written():
+    assert read_boundaries("zones", geojson(shapely.box(-100, 0, 100, 1))).whole(0).bounds == (-100, 0, 100, 1)

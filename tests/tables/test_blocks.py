@@ -217,7 +217,7 @@ def test_what_is_not_turned():
 @pytest.mark.parametrize("label", ["Mittelwert", None])
 def test_a_last_row_of_means_is_known_by_its_values(label):
     assert cells(read(delimited([*INDEX, [label, 23, 1.5]]))) == columns_of(INDEX)
-    assert len(read(delimited([*INDEX, [label, 24, 1.6]])).frame) == 7
+    assert "totals" not in said(read(delimited([*INDEX, [label, 24, 1.6]])))
 
 
 @pytest.mark.parametrize("header", ["x;2010.0;2011.0;2012.0", "x;2 010;2 011;2 012", "x;2010;2011;2012*"])

@@ -122,3 +122,27 @@ def test_a_second_header_in_another_order_is_never_read_under_the_first():
     with pytest.raises(DeltaGLMError, match="Line 5 starts another table"):
         read(text, header_row=1)
     assert cells(read(text, sheet="#2")) == {"zone": ["a"], "year": [2007], "catch": [1]}
+
+
+YEARLY = "Year,trawl,canoe\n2008,1,2\n2009,3,4\n2010,5,6\n"
+
+
+@pytest.mark.parametrize(
+    "notes",
+    [
+        "\nNotes:\n1) 2005 is provisional\n2) see the report, table 4, 2012, page 3\n",
+        "Source: CRODT,2019,\n",
+        "\nNote,The vessel changed in 2005,\nUnits,kg/h,kg/trip\n",
+        "* provisional,,\n2010 is provisional,,\n,Sources: IMROP,\n,,kg/day\n",
+        "\nAverage 2008-2010,3,4\nLast 2 years,4,5\nTrend,+,+\n",
+    ],
+)
+def test_notes_under_a_yearly_table_are_skipped(notes):
+    table = read(YEARLY + notes)
+    assert cells(table) == cells(read(YEARLY))
+    assert {"reading.remarks", "reading.under_years"} & {note.key for note in table.notes}
+
+
+@pytest.mark.parametrize("row", ["2011*,7,8", "2011 (prov.),7,8", "2O11,7,8", ",7,8", "2011,,"])
+def test_a_last_year_written_otherwise_is_no_note(row):
+    assert len(read(f"{YEARLY}{row}\n").frame) == 4
