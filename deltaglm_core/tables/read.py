@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from deltaglm_core.cache import cached
 from deltaglm_core.errors import DeltaGLMError, located
 from deltaglm_core.files import DataFile
+from deltaglm_core.study.shared import shared_in
 from deltaglm_core.study.source import Reading
 from deltaglm_core.tables.blocks import Block, blocks_of
 from deltaglm_core.tables.containers import entries_in
@@ -19,6 +20,7 @@ from deltaglm_core.tables.margins import without_margins
 from deltaglm_core.tables.names import fitting_columns
 from deltaglm_core.tables.notes import Note
 from deltaglm_core.tables.raw import Entry, RawTable
+from deltaglm_core.tables.shared import shared_table, shared_tables
 from deltaglm_core.tables.table import DataTable
 from deltaglm_core.tables.turning import has_years_across, turned
 from deltaglm_core.tables.yearly import with_year
@@ -29,8 +31,13 @@ _NOTES_NAME = re.compile(r"(^|/)(read.?me|lisez.?moi|le[ei]a.?me|licen[cs]e|disc
 
 def read_table(file: DataFile, *, sheet: str | None = None, read: Reading = _DETECT) -> DataTable:
     """Read one table of a file. Whatever `read` leaves out is detected; `sheet` is needed where there are several."""
+    shared = shared_in(file)
     with located("common.in_file", name=file.name):
-        return _chosen_table(file.name, _entries_of(file), sheet, read)
+        return (
+            shared_table(file.name, shared, sheet)
+            if shared
+            else _chosen_table(file.name, _entries_of(file), sheet, read)
+        )
 
 
 def read_content(
@@ -51,7 +58,7 @@ def tables_in(file: DataFile) -> list[str]:
                 return [part.name for part in _parts_if_readable(entries[0], _DETECT)]
             return [name for _, names in _likely_tables(entries) for name in names]
 
-    return list(cached(("tables_in", file.digest), compute))
+    return shared_tables(shared) if (shared := shared_in(file)) else list(cached(("tables_in", file.digest), compute))
 
 
 def _entries_of(file: DataFile) -> list[Entry]:
