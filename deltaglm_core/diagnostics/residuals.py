@@ -1,12 +1,13 @@
 """Residuals, leverage and Cook's distance, record by record, and the presence model's calibration."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from deltaglm_core.arrays import Floats, Integers, Mask
+from deltaglm_core.arrays import Floats, Integers, Mask, sum_by
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.yearly import Z_95
 from deltaglm_core.models.mixed_fit import observations, points_of, records_in
@@ -54,9 +55,12 @@ def residuals(records: Records, model: IndexModel, part: PartName) -> Residuals:
     link, link_variance = _by_record(model, fit, positions)
     observed, offset = observations(records, family, positions)
     fitted, link = family.mean(link), link if offset is None else link + offset
-    dispersion = fit.dispersion if fit.dispersion > 1e-12 else np.nan
+    dispersion: Any = fit.dispersion if fit.dispersion > 1e-12 else np.nan
+    weights = model.tally.weights(records_in(records, family))
+    weight = 1.0 if weights is None else weights[positions]
     with np.errstate(all="ignore"):
-        leverage = family.expected_information(link, fit.shape) * link_variance / dispersion
+        leverage = weight * family.expected_information(link, fit.shape) * link_variance / dispersion
+        dispersion = _own_dispersion(model, part, positions, weight) * dispersion
         leverage = np.where(np.isinf(link), 0.0, leverage)
         pearson = family.pearson_residuals(observed, link, fit.shape) / np.sqrt(dispersion)
         one_minus_leverage = np.where(leverage < 1 - 1e-8, 1 - leverage, np.nan)
@@ -68,6 +72,17 @@ def residuals(records: Records, model: IndexModel, part: PartName) -> Residuals:
         values = np.where(one_minus_leverage > 0, values, np.nan)
     cooks_distance = (pearson / one_minus_leverage) ** 2 * leverage / (fit.records - fit.df_residual)
     return Residuals(part, positions, fitted, values, leverage, cooks_distance)
+
+
+def _own_dispersion(model: IndexModel, part: PartName, positions: Integers, weight: Floats | float) -> Floats | float:
+    """Each record's dispersion over the fit's: less for a heavier record, and more in a year that varies more."""
+    if part != "positive":
+        return 1.0
+    if not (yearly := model.yearly_variance):
+        return 1 / weight
+    year = model.tally.codes[model.year][positions]
+    mean_weight = sum_by(year, np.broadcast_to(weight, len(year)))[year] / sum_by(year, None)[year]
+    return yearly.values[year] / max(model.positive.dispersion, 1e-12) * mean_weight / weight
 
 
 def _by_record(model: IndexModel, fit: PartFit, positions: Integers) -> tuple[Floats, Floats]:

@@ -22,9 +22,11 @@ def with_replicates(model: IndexModel, units: Units, settings: Bootstrap, *, pro
     """The model with the estimates of each replicate, from which `means` then takes its errors."""
     replicates = []
     for weights in _draws(units, settings, progress):
-        fits = model.refit(weights=weights[units.of_record]).fits
-        estimates = {part: (on_cells(fit).coefficients, fit.dispersion) for part, fit in fits.items()}
-        replicates.append(Replicate(estimates, units.grid_weights(model.specification.grid, weights)))
+        drawn = model.refit(weights=weights[units.of_record])
+        estimates = {part: (on_cells(fit).coefficients, fit.dispersion) for part, fit in drawn.fits.items()}
+        replicates.append(
+            Replicate(estimates, units.grid_weights(model.specification.grid, weights), drawn.yearly_variance)
+        )
     return replace(model, replicates=Replicates(units, tuple(replicates)))
 
 

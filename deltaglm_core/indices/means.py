@@ -10,6 +10,7 @@ import numpy as np
 from deltaglm_core.arrays import Floats, Integers, Mask, block_sums
 from deltaglm_core.indices.grid import PLACE, Grid
 from deltaglm_core.indices.specification import Specification
+from deltaglm_core.indices.variances import YearlyVariance
 from deltaglm_core.models.cells import Codes
 from deltaglm_core.models.part_fit import PartFit
 from deltaglm_core.models.penalised import Points
@@ -59,12 +60,13 @@ def points_at(codes: Codes, grid: Grid, specification: Specification) -> Points:
     return Points(codes, covariates) if km is None else Points(codes, covariates, km[place, 0], km[place, 1])
 
 
-def predict(points: Points, fit: PartFit, specification: Specification) -> Prediction:
+def predict(points: Points, fit: PartFit, specification: Specification, yearly: YearlyVariance | None) -> Prediction:
     """One part's mean, with catchability at 0 and every random part averaged over; NaN where not estimable."""
     link, spread = fit.predict(points, specification.set_to_zero), fit.spread(points, specification.set_to_zero)
     if fit.family.on_log_scale and specification.correction != "none":
         residual = specification.correction == "residual"
-        link = link + fit.family.log_correction(fit.dispersion if residual else fit.sampling_variance(points))
+        variance = yearly.values[points.codes[specification.year]] if yearly else fit.dispersion
+        link = link + fit.family.log_correction(variance if residual else fit.sampling_variance(points))
     return Prediction(link, spread, fit.family.mean(link, spread))
 
 
@@ -81,6 +83,7 @@ def weighted_means(
     *,
     by: Sequence[str],
     errors: bool = True,
+    yearly: YearlyVariance | None = None,
 ) -> Means:
     """The weighted mean of the product of the means of `fits`, in each group."""
     groups = prod(map(grid.size, by))
@@ -89,17 +92,22 @@ def weighted_means(
     gradients: dict[PartName, Any] = {}
     unknown: dict[int, dict[str, int]] = {}
     conflicted = np.zeros(groups, dtype=bool)
+    years = grid.size(specification.year) if yearly else 0
+    by_year = np.zeros(groups * years if errors else 0)
+    axes = [*by, *(factor for part in fits for factor in specification.axes_of(part))]
 
-    for codes in grid.blocks([*by, *(factor for part in fits for factor in specification.axes_of(part))]):
+    for codes in grid.blocks([*axes, specification.year] if yearly else axes):
         group, weight = grid.grouped(codes, by)
         points = points_at(codes, grid, specification)
-        predictions = {part: predict(points, fit, specification) for part, fit in fits.items()}
+        predictions = {part: predict(points, fit, specification, yearly) for part, fit in fits.items()}
         share = weight * expected_cpue([prediction.mean for prediction in predictions.values()])
         if (missing := np.isnan(share)).any():
             _remember_one(unknown, missing & (weight > 0), group, codes)
             share[missing] = 0
         total += block_sums(share, group, groups)
         total_weight += block_sums(weight, group, groups)
+        if len(by_year):
+            by_year += block_sums(share, group * years + codes[specification.year], len(by_year))
         for part, fit in fits.items():
             if fit.separation.no_catch and fit.separation.no_absence:
                 to_zero, to_one = fit.separation.rounds(codes)
@@ -118,7 +126,9 @@ def weighted_means(
         scale = np.where(total > 0, total, np.inf)[:, None]
         pieces = [fits[part].error_loadings(gradient) / scale for part, gradient in gradients.items()]
         for fit in fits.values():
-            if fit.family.on_log_scale and specification.correction == "residual":
+            if fit.family.on_log_scale and yearly:
+                pieces.append(by_year.reshape(groups, years) * yearly.se_log / scale)
+            elif fit.family.on_log_scale and specification.correction == "residual":
                 # σ²/2 is itself estimated, with a variance of σ⁴/(2·df), and is common to every group.
                 pieces.append(np.full((groups, 1), fit.dispersion / np.sqrt(2 * fit.df_residual)))
         loadings = np.hstack([np.zeros((groups, 0)), *pieces])

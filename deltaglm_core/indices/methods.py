@@ -70,6 +70,7 @@ def _moments(tally: Tally, axes: Term, weights: Floats | None) -> tuple[Floats, 
     """The count, mean and variance of the known CPUE in each combination of `axes`."""
     known = tally.records.in_means
     cpue = np.where(known, tally.records.cpue, 0.0)
+    weights = tally.weights(known, weights)
     weight = known if weights is None else known * weights
     count, mass, total, squares = (
         tally.totals(values, axes) for values in (known, weight, weight * cpue, weight * cpue**2)

@@ -12,6 +12,7 @@ from deltaglm_core.indices.grid import Grid
 from deltaglm_core.indices.means import Means, weighted_means
 from deltaglm_core.indices.resampling import Units
 from deltaglm_core.indices.specification import Specification
+from deltaglm_core.indices.variances import YearlyVariance, yearly_variance
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.models.cells import Cells, Levels, Tally
 from deltaglm_core.models.fit import fit_model
@@ -31,6 +32,7 @@ class Replicate(NamedTuple):
 
     estimates: dict[PartName, tuple[Floats, float]]
     grid_weights: Floats | None
+    yearly_variance: YearlyVariance | None
 
 
 class Replicates(NamedTuple):
@@ -94,18 +96,26 @@ class IndexModel:
         """The weighted mean prediction for each combination of the levels of `by`, of one part or of their product."""
         grid = grid or self.specification.grid
         fits = {name: fit for name, fit in self.fits.items() if part in (None, name)}
-        means = weighted_means(grid, fits, self.specification, by=by, errors=errors)
+        means = weighted_means(grid, fits, self.specification, by=by, errors=errors, yearly=self.yearly_variance)
         if not errors or self.replicates is None:
             return means
         units, values = self.replicates.units, []
-        for estimates, weights in self.replicates.draws:
+        for estimates, weights, yearly in self.replicates.draws:
             drawn = {
                 name: replace(on_cells(fit), coefficients=estimates[name][0], dispersion=estimates[name][1])
                 for name, fit in fits.items()
             }
             drawn_grid = grid.times(units.factor, weights) if units.factor and weights is not None else grid
-            values.append(weighted_means(drawn_grid, drawn, self.specification, by=by, errors=False).values)
+            values.append(
+                weighted_means(drawn_grid, drawn, self.specification, by=by, errors=False, yearly=yearly).values
+            )
         return replace(means, loadings=units.loadings(np.array(values), by, analytic_se=means.se_log))
+
+    @cached_property
+    def yearly_variance(self) -> YearlyVariance | None:
+        """Each year's own σ², if the lognormal is back-transformed with it."""
+        wanted = self.specification.yearly_variance and self.specification.correction == "residual"
+        return yearly_variance(self.positive, self.cells) if wanted and self.positive.family.on_log_scale else None
 
     @cached_property
     def yearly_means(self) -> Means:

@@ -45,6 +45,7 @@ class Specification:
     held: dict[str, float] = field(default_factory=dict)
     catchability: tuple[Term, ...] = ()
     gives_total: bool = True
+    yearly_variance: bool = False
 
     @property
     def year(self) -> str:
@@ -157,7 +158,9 @@ def specify(tally: Tally, series: Series, files: PlaceFiles | None = None) -> Sp
     else:
         is_measured = grid.places is not None and grid.places.source != "grid"
     gives_total = not is_measured or is_per_km2(series)
-    return Specification(parts, series.positive.correction, grid, strata, area, held, catchability, gives_total)
+    # Rows that sum more trips vary less, so their variance changes over the years with their size.
+    yearly = series.positive.yearly_variance or series.record_weight is not None
+    return Specification(parts, series.positive.correction, grid, strata, area, held, catchability, gives_total, yearly)
 
 
 def _fixed_or_all(tally: Tally, series: Series) -> Iterable[str]:

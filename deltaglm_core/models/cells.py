@@ -117,15 +117,24 @@ class Tally:
         """Sum a value for each record into a table with an axis for each factor."""
         return _totals(self._cell_codes, self.levels, sum_by(self.cell, values, self._size), factors)
 
+    def weights(self, among: Mask, drawn: Floats | None = None) -> Floats | None:
+        """Each record's weight, or None if all count once. The records' own weights are scaled to average 1 `among`
+        those of a model: they say which records are the more precise, and add none. `drawn` weights multiply them."""
+        if (own := self.records.weights) is None or not among.any():
+            return drawn
+        return own / own[among].mean() * (1.0 if drawn is None else drawn)
+
     def cells(self, weights: Floats | None = None) -> Cells:
         """The cells, each record counting once or with its weight."""
         records = self.records
         outcome = 3 * self.cell + (records.in_presence * (records.present + np.uint8(1)))
-        _, absences, presences = sum_by(outcome, weights, 3 * self._size).reshape(-1, 3).T.copy()
+        _, absences, presences = (
+            sum_by(outcome, self.weights(records.in_presence, weights), 3 * self._size).reshape(-1, 3).T.copy()
+        )
         positive = np.flatnonzero(records.in_positive)
         cell, cpue = self.cell[positive], records.cpue[positive]
         weight = np.ones(len(positive))
-        if weights is not None:
+        if (weights := self.weights(records.in_positive, weights)) is not None:
             # The weights average 1, so that the residual degrees of freedom stay what they were.
             weight = weights[positive] / weights[positive].mean()
         log = np.log(cpue)

@@ -117,6 +117,11 @@ class Fit:
         chunks = (contrasts[first : first + _ROWS_AT_ONCE] for first in range(0, contrasts.shape[0], _ROWS_AT_ONCE))
         return np.concatenate([[], *(np.linalg.norm(self.error_loadings(rows.toarray()), axis=1) for rows in chunks)])
 
+    def squared_residuals(self, cells: Cells) -> Floats:
+        cells = cells.where(cells.positives > 0)
+        link = self.link(cells.codes)
+        return cells.totals(cells.sum_log_squared - 2 * link * cells.sum_log + cells.positives * link**2, [cells.year])
+
     def fitted_means(self, cells: Cells) -> Floats:
         return self.family.fitted(self.link(cells.codes))
 

@@ -48,6 +48,7 @@ def fit_mixed(
     family, inside = formula.family, records_in(tally.records, formula.family)
     points = points_of(tally, inside)
     observed, offset = observations(tally.records, family, inside)
+    weights = tally.weights(inside, weights)
     sample = Sample(points, tally.levels, observed, offset, None if weights is None else weights[inside])
     start = near if isinstance(near, PenalisedFit) and near.family is family else None
     with located("models.in_part", model=Message(f"common.{family.part}")):

@@ -62,6 +62,9 @@ class PartFit(Protocol):
     def contrast_errors(self, contrasts: sparse.csr_array) -> Floats:
         """The standard error of each row times the coefficients of `fixed_fit`."""
 
+    def squared_residuals(self, cells: Cells) -> Floats:
+        """For least squares on logs, each year's residual sum of squares. `cells` are its own, with the year."""
+
     def fitted_means(self, cells: Cells) -> Floats:
         """The mean fitted y of each cell's records, for an effort of 1."""
 

@@ -7,10 +7,12 @@ import pandas as pd
 
 from deltaglm_core.exports.names import ascii_name, distinct_names
 from deltaglm_core.indices.grid import PLACE, Grid
+from deltaglm_core.models.cells import Tally
 from deltaglm_core.records import Records
 
 _TAKEN = (
     *("year", "cpue", "present", "in_presence", "in_positive", "weight", "catch", "effort", "km_x", "km_y"),
+    *("presence_weight", "positive_weight"),
     *("note", "scenario", "series", "model", "term", "terms", "family", "correction", "stock"),
     *("if", "else", "repeat", "while", "function", "for", "next", "break", "in", "true", "false", "null", "inf", "nan"),
     *("na", "na_integer_", "na_real_", "na_character_", "na_complex_"),
@@ -44,6 +46,11 @@ def records_table(records: Records, *, with_effort: bool) -> pd.DataFrame:
         columns |= {"km_x": records.km[:, 0], "km_y": records.km[:, 1]}
     if with_effort:
         columns |= {"catch": records.catch, "effort": records.effort}
+    if records.weights is not None:
+        tally = Tally(records)
+        columns |= {
+            f"{part}_weight": tally.weights(getattr(records, f"in_{part}")) for part in ("presence", "positive")
+        }
     flags = {name: getattr(records, name).astype(int) for name in ("present", "in_presence", "in_positive")}
     return pd.DataFrame({**columns, "cpue": records.cpue, **flags})
 

@@ -57,15 +57,15 @@ delta_index <- function(records, series, weights, only = list()) {
   parts <- Filter(function(part) part$name != "presence" || any(records$present[sampled] == 0), series$parts)
   models <- lapply(parts, function(part) {
     inside <- switch(part$name, presence = sampled, positive = records$in_positive == 1, sampled & !is.na(records$cpue))
-    own <- records[inside, ]
+    own <- weighted(records[inside, ], part$name)
     model <- if (!is.null(part$dispersion)) {
-      mixed_model(own, part, series$correction, weights)
+      mixed_model(own, part, series$correction, series$yearly_variance, weights)
     } else if (part$name == "presence") {
       presence_model(own, part$terms)
     } else {
-      positive_model(own, part$terms, part$family, series$correction)
+      positive_model(own, part$terms, part$family, series$correction, series$yearly_variance)
     }
-    c(model, list(figures = model_figures(model, part$family, nrow(own))))
+    c(model, list(figures = model_figures(model, part$family, round(sum(own$.w)))))
   })
   result <- predicted_index(records, models, series$axes, weights, only, series$held)
   gathered <- function(name) unlist(lapply(models, function(model) model[[name]]))
@@ -77,21 +77,22 @@ delta_index <- function(records, series, weights, only = list()) {
 
 # Robson: log CPUE on main effects, on the positive records alone and over the levels that have some.
 robson_index <- function(records, series, weights) {
-  positives <- records[records$in_positive == 1, ]
+  positives <- weighted(records[records$in_positive == 1, ], "positive")
   factors <- union("year", all.vars(series$parts[[2]]$terms))
-  model <- positive_model(positives, reformulate(factors), "lognormal", series$correction)
+  model <- positive_model(positives, reformulate(factors), "lognormal", series$correction, series$yearly_variance)
   predicted_index(records, list(model), factors, weights, only = lapply(positives[factors], unique))
 }
 
 # The weighted mean of the strata's mean CPUE. A stratum of one record takes the others' mean squared CV.
 stratified_index <- function(records, series, weights) {
-  known <- records[!is.na(records$cpue) & records$in_presence == 1, ]
+  known <- weighted(records[!is.na(records$cpue) & records$in_presence == 1, ], "presence")
   by <- c("year", series$strata)
   cells <- unique(cell_of(known, by))
-  cpue <- split(known$cpue, match(cell_of(known, by), cells))
-  n <- lengths(cpue)
-  means <- vapply(cpue, mean, 0)
-  variances <- vapply(cpue, var, 0)
+  cell <- match(cell_of(known, by), cells)
+  mean_of <- function(values) drop(rowsum(known$.w * values, cell) / rowsum(known$.w, cell))
+  n <- tabulate(cell)
+  means <- mean_of(known$cpue)
+  variances <- mean_of((known$cpue - means[cell])^2) * n / (n - 1)
   telling <- n > 1 & means > 0
   variances[n == 1] <- weighted.mean((variances / means^2)[telling], n[telling] - 1) * means[n == 1]^2
   years <- vapply(levels(records$year), function(year) {

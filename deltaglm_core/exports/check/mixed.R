@@ -110,11 +110,13 @@ family_of <- function(part) {
 }
 
 # The part's settings with mgcv's REML estimates in place of DeltaGLM's, which serve as its start. NULL if the model
-# has a field, is too large, or is one that gam() refuses, such as one with more coefficients than records.
+# has a field, is too large, or is one that gam() refuses, such as one with more coefficients than records. NULL too for
+# a weighted Gamma or Tweedie: gam() divides the dispersion by a weight, where DeltaGLM multiplies the log-likelihood.
 estimated_by_gam <- function(part, records, X, blocks) {
   levels_of <- function(term) prod(vapply(records[term$factors], nlevels, 0))
   width <- ncol(X) + sum(vapply(part$smooths, function(term) term$knots, 0), vapply(part$random, levels_of, 0))
   if (length(part$fields) > 0 || nrow(records) * width^2 > study$largest_gam) return(NULL)
+  if (any(records$.w != 1) && part$family %in% c("gamma", "tweedie")) return(NULL)
   suppressMessages(library(mgcv))  # its Tweedie looks for its helpers on the search path
   penalised <- Filter(function(block) !is.null(block$formula), blocks)
   slopes <- lapply(blocks[seq_along(part$slopes)], function(block) block$design(records))
@@ -133,7 +135,7 @@ estimated_by_gam <- function(part, records, X, blocks) {
   start <- if (length(precisions) > 0) list(sp = part$dispersion * precisions, scale = part$dispersion)
   control <- mgcv::gam.control(scalePenalty = FALSE, epsilon = 1e-10, newton = list(conv.tol = 1e-9))
   fit <- tryCatch(suppressWarnings(
-    mgcv::gam(reformulate(terms, ".y"), family, records, knots = knots, method = "REML", in.out = start, control = control)
+    mgcv::gam(reformulate(terms, ".y"), family, records, weights = .w, knots = knots, method = "REML", in.out = start, control = control)
   ), error = function(error) NULL)
   if (is.null(fit)) return(NULL)
   part$dispersion <- if (is.null(fit$reml.scale) || is.na(fit$reml.scale)) fit$scale else fit$reml.scale
@@ -145,16 +147,16 @@ estimated_by_gam <- function(part, records, X, blocks) {
 }
 
 # Newton's method on the penalised deviance. It gives the coefficients, the means and the penalised Fisher information.
-penalised_fit <- function(X, S, y, offset, part) {
+penalised_fit <- function(X, S, y, w, offset, part) {
   family <- family_of(part)
   means <- function(beta) family$linkinv(as.vector(X %*% beta) + offset)
-  misfit <- function(beta) sum(family$dev.resids(y, means(beta), 1)) / part$dispersion + sum(beta * (S %*% beta))
+  misfit <- function(beta) sum(family$dev.resids(y, means(beta), w)) / part$dispersion + sum(beta * (S %*% beta))
   information <- function(weight) Matrix::forceSymmetric(Matrix::crossprod(X, weight * X) + S)
   beta <- replace(numeric(ncol(X)), 1, family$linkfun(sum(y) / sum(exp(offset))))
   for (iteration in 1:500) {
     mu <- means(beta)
     slope <- family$mu.eta(family$linkfun(mu))
-    expected <- slope^2 / family$variance(mu) / part$dispersion
+    expected <- w * slope^2 / family$variance(mu) / part$dispersion
     # With a log link, the observed information depends on the power of the mean that the variance follows.
     power <- switch(part$family, gamma = 2, tweedie = part$shape, negative_binomial = 1 + mu / (mu + part$shape))
     observed <- if (is.null(power)) expected else expected * (1 + (y / mu - 1) * (power - 1))
@@ -190,13 +192,14 @@ normal_average <- function(f, eta, sd) {
 }
 
 # A model with any kind of term. Separated fixed levels are taken at their limit first; a log link has only the lower.
-mixed_model <- function(records, part, correction, places) {
+mixed_model <- function(records, part, correction, yearly, places) {
   single <- part$name == "single"
   records$.y <- switch(part$family, binomial = records$present, lognormal = log(records$cpue), gamma = records$cpue, records$catch)
   records$.offset <- if (single) log(records$effort) else 0
   outcomes <- records[all.vars(part$terms)]
   outcomes$present <- as.numeric(records$.y > 0 | part$name == "positive")
   if (part$name != "presence") outcomes <- rbind(outcomes, replace(outcomes, "present", 0))
+  outcomes$.w <- 1
   limits <- presence_model(outcomes[!duplicated(2 * cell_of(outcomes, all.vars(part$terms)) + outcomes$present), , drop = FALSE], part$terms)
   rest <- records[!limits$predict(records)$value %in% 0:1, ]
   fixed <- limits$predict(rest)$X
@@ -212,22 +215,25 @@ mixed_model <- function(records, part, correction, places) {
   }
   S <- Matrix::bdiag(c(list(Matrix::Diagonal(ncol(fixed), 0)), lapply(blocks, function(block) block$precision)))
   owner <- rep(0:length(blocks), c(ncol(fixed), vapply(blocks, function(block) nrow(block$precision), 0)))
-  fit <- penalised_fit(design(rest, fixed), S, rest$.y, rest$.offset, part)
+  fit <- penalised_fit(design(rest, fixed), S, rest$.y, rest$.w, rest$.offset, part)
 
   factor <- Matrix::Cholesky(fit$information)
   edf <- vapply(seq_along(blocks), function(i) sum(owner == i) - shrinkage(which(owner == i), factor, S), 0)
   family <- family_of(part)
   model <- list(
-    given = is.null(estimated), y = rest$.y, fitted = fit$fitted, shape = part$shape, dispersion = part$dispersion,
-    deviance = sum(family$dev.resids(rest$.y, fit$fitted, 1)), rank = limits$rank + sum(edf),
+    given = is.null(estimated), y = rest$.y, w = rest$.w, fitted = fit$fitted, shape = part$shape, dispersion = part$dispersion,
+    deviance = sum(family$dev.resids(rest$.y, fit$fitted, rest$.w)), rank = limits$rank + sum(edf),
     edf = edf[seq_along(edf) > length(part$slopes)],
     sd = c(rep(NA, length(part$smooths)), vapply(c(part$random, part$fields), function(term) term$sd, 0))
   )
   df <- nrow(records) - model$rank
-  if (part$name == "positive") model$dispersion <- sum((rest$.y - fit$fitted)^2 / family$variance(fit$fitted)) / df
+  if (part$name == "positive") model$dispersion <- sum(rest$.w * (rest$.y - fit$fitted)^2 / family$variance(fit$fitted)) / df
   rescaling <- model$dispersion / part$dispersion
-  shift <- if (part$family == "lognormal" && correction == "residual") model$dispersion / 2 else 0
-  model$correction_variance <- 2 * shift^2 / df
+  back <- list(shift = function(cells) 0, covariance = 0)
+  if (part$family == "lognormal" && correction == "residual") {
+    back <- back_transformation(rest, rest$.y - fit$fitted, model$dispersion, df, yearly)
+  }
+  model$correction_variance <- back$covariance
   model$covariance_of <- function(slopes) rescaling * slopes %*% as.matrix(Matrix::solve(factor, t(slopes)))
 
   # Catchability terms are at 0 and add their whole variance. The others add theirs given the records and the
@@ -239,7 +245,7 @@ mixed_model <- function(records, part, correction, places) {
   model$predict <- function(cells) {
     limit <- limits$predict(cells)
     X <- design(cells, limit$X, is_catchability)
-    eta <- as.vector(X %*% fit$beta) + shift
+    eta <- as.vector(X %*% fit$beta) + back$shift(cells)
     Z <- X[, random, drop = FALSE]
     spread <- whole + if (Matrix::nnzero(Z) > 0) rescaling * row_variances(Z, of_random) else 0
     value <- if (part$name == "presence") normal_average(plogis, eta, sqrt(spread)) else exp(eta + spread / 2)

@@ -5,6 +5,25 @@ cell_of <- function(table, factors) {
   Reduce(function(cell, f) cell * nlevels(f) + as.integer(f) - 1, table[factors], numeric(nrow(table)))
 }
 
+# The records with their weights in one model, as `.w`. Without `record_weight` in the study, each counts once.
+weighted <- function(records, part) {
+  own <- records[[if (part == "positive") "positive_weight" else "presence_weight"]]
+  records$.w <- if (is.null(own)) rep(1, nrow(records)) else own
+  records
+}
+
+# The lognormal's back-transformation: the shift for any cells, and the covariance that it adds to the years' logs.
+# A year's own variance is steadied by four degrees of freedom of the common one.
+back_transformation <- function(records, residuals, sigma2, df, yearly) {
+  if (!isTRUE(yearly)) return(list(shift = function(cells) sigma2 / 2, covariance = sigma2^2 / (2 * df)))
+  by_year <- function(values) vapply(split(values, records$year), sum, 0)
+  n <- by_year(records$.w)
+  own_df <- pmax(n - 1, 0) * df / max(sum(pmax(n - 1, 0)), df)
+  own <- (by_year(records$.w * residuals^2) + 4 * sigma2) / (own_df + 4)
+  variances <- own^2 / (2 * (own_df + 4)) + pmax(own - sigma2, 0) / pmax(n, 1)
+  list(shift = function(cells) own[as.integer(cells$year)] / 2, covariance = diag(variances, length(n)))
+}
+
 # The coefficients that some records can tell apart, and the directions in which they say nothing.
 span_of <- function(records, terms) {
   X <- model.matrix(terms, records[!duplicated(cell_of(records, all.vars(terms))), ])
@@ -38,8 +57,9 @@ fit_glm <- function(records, y, terms, family, epsilon = 1e-12) {
   cell <- if (too_large) cell_of(records, all.vars(terms)) else seq_len(nrow(records))
   first <- !duplicated(cell)
   row <- match(cell, cell[first])
-  n <- tabulate(row)
-  response <- drop(rowsum(y, row)) / n
+  w <- records$.w
+  n <- drop(rowsum(w, row))
+  response <- drop(rowsum(w * y, row)) / n
   X <- model.matrix(terms, records[first, ])[, model$kept, drop = FALSE]
   start <- if (family$family == "Gamma") gamma_start(X, response, n)
 
@@ -47,10 +67,11 @@ fit_glm <- function(records, y, terms, family, epsilon = 1e-12) {
 
   model$beta <- coef(fit)
   model$y <- y
+  model$w <- w
   model$fitted <- mu <- unname(fitted(fit))[row]
-  model$deviance <- sum(family$dev.resids(y, mu, 1))
-  model$df <- length(y) - length(model$kept)
-  model$dispersion <- if (family$family == "binomial") 1 else sum((y - mu)^2 / family$variance(mu)) / model$df
+  model$deviance <- sum(family$dev.resids(y, mu, w))
+  model$df <- round(sum(w)) - length(model$kept)
+  model$dispersion <- if (family$family == "binomial") 1 else sum(w * (y - mu)^2 / family$variance(mu)) / model$df
   model$covariance <- model$dispersion * chol2inv(fit$R)
   model
 }
@@ -129,7 +150,7 @@ presence_model <- function(records, terms) {
 }
 
 # The positive model. It gives, for any cells, the mean CPUE (NA if it is not estimable) and its design rows.
-positive_model <- function(records, terms, family, correction) {
+positive_model <- function(records, terms, family, correction, yearly) {
   if (family == "gamma") {
     model <- fit_glm(records, records$cpue, terms, Gamma(link = "log"))
     correction <- "none"
@@ -139,11 +160,12 @@ positive_model <- function(records, terms, family, correction) {
   sigma2 <- model$dispersion
   model$rank <- length(model$kept)
   model$covariance_of <- function(slopes) slopes %*% model$covariance %*% t(slopes)
-  model$correction_variance <- if (correction == "residual") sigma2^2 / (2 * model$df) else 0
+  back <- back_transformation(records, model$y - model$fitted, sigma2, model$df, yearly)
+  model$correction_variance <- if (correction == "residual") back$covariance else 0
   model$predict <- function(cells) {
     all_columns <- model.matrix(terms, cells)
     X <- all_columns[, model$kept, drop = FALSE]
-    shift <- switch(correction, residual = sigma2 / 2, fit = rowSums(X %*% model$covariance * X) / 2, none = 0)
+    shift <- switch(correction, residual = back$shift(cells), fit = rowSums(X %*% model$covariance * X) / 2, none = 0)
     list(value = ifelse(estimable(all_columns, model), exp(drop(X %*% model$beta) + shift), NA), log_slope = 1, X = X)
   }
   model
@@ -152,14 +174,15 @@ positive_model <- function(records, terms, family, correction) {
 # A model's row in models.csv. As in glm(), a lognormal's or a Gamma's AIC takes deviance / n as the dispersion.
 model_figures <- function(model, family, n) {
   y <- model$y
+  w <- model$w
   mu <- model$fitted
   scale <- model$deviance / n
   log_likelihood <- switch(family,
     binomial = -model$deviance / 2,
-    lognormal = sum(dnorm(y, mu, sqrt(scale), log = TRUE)),
-    gamma = sum(dgamma(y, 1 / scale, scale = mu * scale, log = TRUE)),
-    tweedie = sum(mgcv::ldTweedie(y, mu, model$shape, model$dispersion)[, 1]),
-    negative_binomial = sum(dnbinom(y, model$shape, mu = mu, log = TRUE))
+    lognormal = sum(w * dnorm(y, mu, sqrt(scale), log = TRUE)),
+    gamma = sum(w * dgamma(y, 1 / scale, scale = mu * scale, log = TRUE)),
+    tweedie = sum(w * mgcv::ldTweedie(y, mu, model$shape, model$dispersion)[, 1]),
+    negative_binomial = sum(w * dnbinom(y, model$shape, mu = mu, log = TRUE))
   )
   parameters <- model$rank + switch(family, binomial = 0, tweedie = 2, 1)
   data.frame(

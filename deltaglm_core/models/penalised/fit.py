@@ -146,6 +146,12 @@ class PenalisedFit:
         gradient.sum_duplicates()
         return np.sqrt(self.rescaling * np.maximum(self.factor.variances(gradient, self.inverse), 0))
 
+    def squared_residuals(self, cells: Cells) -> Floats:
+        sample = self.sample
+        squares = np.nan_to_num(self.family.modelled(sample.observed) - self.fitted_links) ** 2
+        squares = squares if sample.weights is None else squares * sample.weights
+        return sum_by(sample.points.codes[sample.year], squares, len(sample.levels[sample.year]))
+
     def fitted_means(self, cells: Cells) -> Floats:
         points, count = self.sample.points, len(self.sample.observed)
         shared = [factor for factor in cells.codes if factor in points.codes]
