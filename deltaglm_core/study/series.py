@@ -25,6 +25,13 @@ class Species(Part):
     target: Level
 
 
+class Subject(Part):
+    """The species of a ready-made index. Two that came from the same `table` under two names are two species."""
+
+    species: Name
+    table: Name
+
+
 class Weights(Part):
     """Each row is the levels of `by`, then their weight. With `areas`, the weights are areas and give a total.
 
@@ -89,6 +96,7 @@ class Series(Stack):
     index: Name | None = None
     se: Name | None = None
     cv: Annotated[Number, Field(gt=0, le=10)] | None = None
+    subject: Subject | None = None
     unit: Annotated[str, Field(max_length=40)] = ""
     draft: Style | None = None
     robustness: bool = False
