@@ -88,12 +88,23 @@
   };
   if (!window.deltaglmObserver) document.addEventListener("click", holdLink, true);
 
-  // The server may have forgotten this page while the connection was down: see pages/ui/sidebar.py.
+  // The server may have forgotten this page while the connection was down, or never have got the visitor's last action:
+  // see pages/ui/connection.py. An action is unanswered until a run of the page has ended.
+  const CONNECTED = '.stApp[data-test-connection-state="CONNECTED"]';
+  const connection = (window.deltaglmConnection ??= {});
+  const noteAction = ({ isTrusted, target }) => {
+    const isControl = target.closest?.('input, textarea, button, label, canvas, [role="option"], [data-testid="stSlider"]');
+    if (isTrusted && isControl && !connection.lost) connection.unanswered = true;
+  };
+  if (!window.deltaglmObserver) for (const type of ["pointerup", "keydown"]) document.addEventListener(type, noteAction, true);
   const redrawOnReturn = () => {
-    if (!document.querySelector('.stApp[data-test-connection-state="CONNECTED"]')) window.deltaglmLost = true;
-    const button = document.querySelector('.stApp[data-test-connection-state="CONNECTED"] .st-key-reconnected button');
-    if (window.deltaglmLost && button && !button.disabled) {
-      window.deltaglmLost = false;
+    const state = document.querySelector(CONNECTED)?.dataset.testScriptState;
+    if (!state) connection.lost = true;
+    if (!connection.lost && state === "notRunning" && connection.state === "running") connection.unanswered = false;
+    connection.state = state;
+    const button = document.querySelector(`${CONNECTED} .st-key-${connection.unanswered ? "interrupted" : "reconnected"} button`);
+    if (connection.lost && button && !button.disabled) {
+      connection.lost = connection.unanswered = false;
       button.click();
     }
   };

@@ -27,6 +27,7 @@ class Log:
 
     changes: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     others: list[float] = field(default_factory=list)  # arriving, turning a page, filling a form, reconnecting
+    arrivals: list[float] = field(default_factory=list)  # the first pages, which are among the others too
     errors: list[str] = field(default_factory=list)
     drafts: list[float] = field(default_factory=list)  # the waits for them
     cuts: Counter[str] = field(default_factory=Counter)
@@ -112,8 +113,10 @@ class Analyst:
         if cut in ("with a change on its way", "during a change"):
             visitor.send(visitor.state(change.key, **change.value), arrives=cut == "during a change")
             time.sleep(self.chance.uniform(0, 0.1))
-            self.lose_connection(cut)
+            self.lose_connection(cut, unanswered=True)
             if not self._is_made(change, before, cut):
+                if "cut_seen" not in visitor.widgets:
+                    self.log.errors.append(f"/{page}: a change was left unmade with no warning")
                 self.log.made_again += 1
                 self.log.others.append(visitor.set(change.key, **change.value))
         else:
@@ -124,12 +127,12 @@ class Analyst:
         if not self._is_made(change, before, cut):
             self.log.errors.append(f"/{page}: a change was lost (cut: {cut})")
 
-    def lose_connection(self, moment: str, *, forgotten: bool | None = None) -> None:
+    def lose_connection(self, moment: str, *, forgotten: bool | None = None, unanswered: bool = False) -> None:
         self.visitor.cut()
         self.log.cuts[moment] += 1
         time.sleep(self.chance.uniform(*_OUTAGE_SECONDS))
         forgotten = self.chance.random() < 0.5 if forgotten is None else forgotten
-        self.log.others.append(self.visitor.reconnect(forgotten=forgotten))
+        self.log.others.append(self.visitor.reconnect(forgotten=forgotten, unanswered=unanswered))
 
     def _is_made(self, change: Change, before: Study, cut: str | None) -> bool:
         is_saved = self.saved_study() != before

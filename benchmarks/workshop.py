@@ -1,6 +1,8 @@
 """A workshop on one laptop: the real server, shared, driven through its websocket protocol on loopback.
 
-    python -m benchmarks.workshop [STUDY] [--visitors 30] [--seconds 120] [--no-cuts] [--drafts same|own]
+    python -m benchmarks.workshop [STUDY] [--visitors 30] [--seconds 120] [--no-cuts]
+    python -m benchmarks.workshop [STUDY] --drafts same|own [--beside CHECKOUT…]
+    python -m benchmarks.workshop [STUDY] --cost [--seconds 30] [--beside CHECKOUT…]
 
 Everyone has a copy of STUDY. Its first three series are a survey, an artisanal fleet and an industrial fleet, each with
 a small table of weights, and it has a scenario. The visitors come in over 10 s, half to work on the first series and
@@ -10,10 +12,14 @@ on the third series, again and again.
 
 At every fourth change, a visitor's connection is dropped and comes back: before the change, with its request lost,
 while the server works on it, or after it. Half the time the server has forgotten the session, as it does after a long
-cut. It is an error if a change is then lost, or if the page and the disk disagree on whether it was made.
+cut. It is an error if a change is then lost, if one is left unmade with no warning, or if the page and the disk
+disagree on whether it was made.
 
 With --drafts, everyone asks instead for a draft of the survey as they come in: of the same records, or of their own,
 after capping the CPUE. Each then turns through the pages. The longest wait for a draft is reported, and has no target.
+
+With --cost, the room works with no cuts and no selection, and the figure is the server's CPU time for one change with
+its turn of the page. With --beside, either is also measured on other checkouts, in the same run.
 
 A response lasts from the request to the page's last message; a browser's drawing is not in it. The 95th percentile is
 that of the full room's changes, or of all its requests if that is worse. It exits 0 if there is no error, and that
@@ -81,7 +87,8 @@ class Room:
         try:
             with arriving(self.server) as visitor:
                 visitor.errors = log.errors
-                log.others.append(visitor.go(""))
+                log.arrivals.append(seconds := visitor.go(""))
+                log.others.append(seconds)
                 if series != next(iter(self.cpue)):
                     log.others.append(visitor.choose("current_series", series))
                 saved = partial(self.saved_study, visitor.token)
@@ -204,18 +211,41 @@ def report_lone_visitor(study: Path, cpue: dict[str, Floats]) -> list[str]:
     return errors
 
 
-def report_drafts(study: Path, cpue: dict[str, Floats], *, visitors: int, own: bool) -> int:
+def report_drafts(study: Path, cpue: dict[str, Floats], code: Path, *, visitors: int, own: bool) -> int:
     """Print the times of a room that asks for drafts, and return the exit code."""
     log = Log()
-    with TemporaryDirectory() as home, Server(home, "--share", "--study", study) as server:
+    with TemporaryDirectory() as home, Server(home, "--share", "--study", study, cwd=code) as server:
         with ThreadPoolExecutor(visitors) as pool:
             list(pool.map(partial(Room(server, cpue).ask_for_draft, log=log, own=own), range(visitors)))
         errors = log.errors + tracebacks(server)
     response = percentile_95(log.all_changes + log.others)
     print(f"Drafts: {len(log.drafts)}, the longest wait {max(log.drafts, default=0):.1f} s")
     print(*dict.fromkeys(errors), f"Errors: {len(errors)}", sep="\n")
+    print(f"The first page, at the 95th percentile: {percentile_95(log.arrivals):.2f} s")
     print("95th-percentile response:", against(response, RESPONSE_TARGET))
     return int(bool(errors) or response >= RESPONSE_TARGET)
+
+
+def report_cost(study: Path, cpue: dict[str, Floats], code: Path, *, visitors: int, seconds: float) -> int:
+    """Print what a change costs the server once the room is full, and return the exit code."""
+    filling, log = Log(), Log()
+    with TemporaryDirectory() as home, Server(home, "--share", "--study", study, cwd=code) as server:
+        room, full = Room(server, cpue), time.monotonic() + 2 * ARRIVAL  # by when all have made a first change
+        with ThreadPoolExecutor(visitors) as pool:
+            for seed in range(1, visitors + 1):
+                pool.submit(room.take_part, list(cpue)[seed % 2], seed, (filling, log), full, full + seconds)
+            time.sleep(full - time.monotonic())
+            before = cpu_seconds(server)
+        spent, errors = cpu_seconds(server) - before, filling.errors + log.errors + tracebacks(server)
+    count = len(log.all_changes)
+    print(*dict.fromkeys(errors), f"Errors: {len(errors)}", sep="\n")
+    print(f"Server CPU time for one change: {spent / max(count, 1):.3f} s, over {count} changes")
+    print(f"95th-percentile response: {percentile_95(log.all_changes + log.others):.2f} s")
+    return int(bool(errors))
+
+
+def cpu_seconds(server: Server) -> float:
+    return sum(sum(process.cpu_times()[:2]) for process in processes_of(server))
 
 
 def tracebacks(server: Server) -> list[str]:
@@ -229,6 +259,8 @@ def main() -> int:
     parser.add_argument("--seconds", type=float, default=120)
     parser.add_argument("--no-cuts", action="store_true")
     parser.add_argument("--drafts", choices=("same", "own"))
+    parser.add_argument("--cost", action="store_true")
+    parser.add_argument("--beside", type=Path, nargs="+", default=[], metavar="CHECKOUT")
     asked = parser.parse_args()
     if hasattr(psutil.Process, "cpu_affinity"):  # the server inherits these two cores, and shares them with us
         psutil.Process().cpu_affinity(psutil.Process().cpu_affinity()[:2])
@@ -236,14 +268,20 @@ def main() -> int:
     analysis = open_study(study)
     every = {name: analysis.records(name).cpue for name in list(analysis.study.series)[:3]}
     cpue = {name: values[values > 0] for name, values in every.items()}
-    if asked.drafts:
-        return report_drafts(study, cpue, visitors=asked.visitors, own=asked.drafts == "own")
+    if asked.drafts or asked.cost:
+        for code in (*asked.beside, ROOT):
+            print(f"\n{code}", flush=True)
+            if asked.drafts:
+                failed = report_drafts(study, cpue, code, visitors=asked.visitors, own=asked.drafts == "own")
+            else:
+                failed = report_cost(study, cpue, code, visitors=asked.visitors, seconds=asked.seconds)
+        return failed
     errors = report_lone_visitor(study, cpue)
 
     with TemporaryDirectory() as home, Server(home, "--share", "--study", study) as server:
         room = Room(server, cpue, cuts=not asked.no_cuts)
         filling, log, selector, memory = gather(room, visitors=asked.visitors, seconds=asked.seconds)
-        busy = sum(sum(process.cpu_times()[:2]) for process in processes_of(server))
+        busy = cpu_seconds(server)
         errors += [*filling.errors, *log.errors, *selector.errors]
         errors += tracebacks(server)
     searches = selector.changes["selection"]
@@ -256,7 +294,7 @@ def main() -> int:
     print(f"Selections: {len(searches)}, the longest {max(searches, default=0):.1f} s. Server CPU time: {busy:.0f} s")
     cuts = filling.cuts + log.cuts + selector.cuts
     print(f"Connections cut: {cuts.total()}", *(f"{count} {moment}" for moment, count in cuts.items()), sep="; ")
-    print(f"Changes that a cut left unmade, on the page and the disk alike: {filling.made_again + log.made_again}")
+    print(f"Changes that a cut left unmade, with a warning: {filling.made_again + log.made_again}")
     print("95th percentile of a change, by page:", by_page(log, percentile_95))
     print(*dict.fromkeys(errors), f"Errors: {len(errors)}", sep="\n")
     print("95th-percentile response:", against(response, RESPONSE_TARGET))

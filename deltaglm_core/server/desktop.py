@@ -96,7 +96,7 @@ def start(study: Path | None = None, *, share: bool, browser: bool) -> None:
 
     with instance.claimed() as port:
         if port is None:
-            # Windows would let the room's server and the private one share a port, and only one would be reached.
+            # Each keeps its port from one start to the next, so that bookmarks still lead to it.
             ports = [usual for usual in USUAL_PORTS if usual != Instance(not share).last_port()]
             serve(ports=ports, share=share, study=study if share else None, announce=announce)
         elif study and share:

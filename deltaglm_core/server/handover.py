@@ -4,11 +4,15 @@ import os
 import socket
 import subprocess
 import sys
+import threading
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
+from queue import Empty, SimpleQueue
 
 _TAKEN = b"\n"
+_START_SECONDS = 120  # a first start from a USB stick is slow
+_ANSWER_SECONDS = 30
 
 
 class Receiver:
@@ -21,10 +25,13 @@ class Receiver:
             self._channel, theirs = socket.socketpair()
             with theirs:
                 self.process = subprocess.Popen(command, env=environment, stdin=theirs.fileno(), stdout=subprocess.PIPE)
-        self._pid = 0
+        self._pid, self._patience = 0, _START_SECONDS
+        self._answers: SimpleQueue[bytes] = SimpleQueue()
+        # On Windows, a pipe cannot be read with a time limit.
+        threading.Thread(target=self._listen, name="answers", daemon=True).start()
 
     def give(self, connection: socket.socket) -> None:
-        """Wait until the process holds the connection too. It is an `OSError` if the process has ended."""
+        """Wait until the process holds the connection too. It is an `OSError` if the process has ended or hangs."""
         # On Windows, an environment's python.exe only starts the real one, so the process says which it is.
         self._pid = self._pid or int(self._answer())
         if sys.platform == "win32":
@@ -34,20 +41,30 @@ class Receiver:
         else:
             socket.send_fds(self._channel, [b"."], [connection.fileno()])
         self._answer()
+        self._patience = _ANSWER_SECONDS
 
     def close(self) -> None:
-        """The process ends when its input does."""
+        """End the process, even if it hangs."""
+        self.process.kill()
+        self.process.wait()
         if sys.platform != "win32":
             self._channel.close()
-        for pipe in filter(None, (self.process.stdin, self.process.stdout)):
+        elif self.process.stdin:
             with suppress(OSError):
-                pipe.close()
+                self.process.stdin.close()
+
+    def _listen(self) -> None:
+        assert self.process.stdout
+        with suppress(OSError), self.process.stdout as lines:
+            for line in lines:
+                self._answers.put(line)
+        self._answers.put(b"")
 
     def _answer(self) -> bytes:
-        assert self.process.stdout
-        if not (line := self.process.stdout.readline()):
-            raise BrokenPipeError
-        return line
+        with suppress(Empty):
+            if line := self._answers.get(timeout=self._patience):
+                return line
+        raise BrokenPipeError
 
 
 class Inbox:

@@ -86,10 +86,13 @@ def serve(
         prepare_for_visitors()
         settings.shared, settings.language = share, language
         settings.template = _template(study, port) if study else None
-        app, room, workers = _application(port, share=share), _open_room() if share else None, None
+        room, workers = _open_room() if share else None, None
         if room and (total := usual_count()) > 1:
             orders = {"port": port, "language": language, "room": asdict(room), "has_template": bool(study)}
             workers = Workers(total, room, orders)
+            workers.start()
+        app = _application(port, share=share)
+        if room and workers:
             app = _gate(app, room, assign_worker=workers.assign)
             app = OwnVisitors(app, is_own=lambda cookie: workers.serving(cookie) == 0)
         elif room:
@@ -141,11 +144,20 @@ def _listening(ports: Sequence[int], *, share: bool) -> socket.socket:
     """A socket on the first free one of the ports."""
     for port in ports:
         try:
+            _check_free("127.0.0.1" if share else "0.0.0.0", port)
             return socket.create_server(("0.0.0.0" if share else "127.0.0.1", port), backlog=512)
         except OSError as error:
             if len(ports) == 1 and error.errno == errno.EACCES:
                 raise DeltaGLMError("serving.port_forbidden", port=port) from None
     raise DeltaGLMError("serving.port_taken", port=ports[0])
+
+
+def _check_free(address: str, port: int) -> None:
+    """Windows and macOS let a server on loopback and one on every network share a port, and only one is reached."""
+    with socket.socket() as probe:
+        if sys.platform != "win32":  # or else a server's old connections would keep it from starting again
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        probe.bind((address, port))
 
 
 def _template(path: Path, port: int) -> Workspace:

@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,10 +16,15 @@ _REST_PER_SECOND_WORKED = 9  # while pages are waiting, a job takes a tenth of t
 _MAX_REST_SECONDS = 2.0
 _HEAD_START_SECONDS = 2.0  # how long a job has the queue to itself
 _MAX_RUNNING = 3  # each may hold much memory
+_TRIAL_SECONDS = 0.3  # of work, for a job that finds every place taken
 
 
 class _StoppedError(BaseException):
     """Not an `Exception`, so that it passes through a computation that handles its own failures."""
+
+
+class _PostponedError(_StoppedError):
+    """A job has outlasted its trial. It gives back its memory and its locks, and begins again when a place is free."""
 
 
 @dataclass(eq=False)
@@ -29,7 +35,8 @@ class Job:
     result: Any = None
     error: Exception | None = None
     stopped: bool = False
-    started: float | None = None
+    started: float | None = None  # None while it waits
+    tried: bool = False
     finished: threading.Event = field(default_factory=threading.Event)
     watchers: dict[Hashable, float] = field(default_factory=dict)  # when each last asked for news
 
@@ -41,9 +48,9 @@ class Job:
 class JobQueue:
     """First come, first served. Visitors who want the same result share one job.
 
-    A job that outlasts its head start lets the next one begin, and rests during that one's head start. So a fit of
-    half a second never waits for a neighbour's minute. A job stops when all its watchers have withdrawn, or have gone
-    quiet while there are other jobs.
+    A job that outlasts its head start lets the next one begin, and rests during that one's head start. Only a few
+    run at once, but the next is always given a brief trial. So a quick job never waits for a neighbour's minute. A job
+    stops when all its watchers have withdrawn, or have gone quiet while there are other jobs.
     """
 
     def __init__(self) -> None:
@@ -76,8 +83,11 @@ class JobQueue:
 
     def _work(self, job: Job) -> None:
         try:
-            self._wait_for_turn(job)
-            job.result = self._run(job)
+            while True:
+                self._wait_for_turn(job)
+                with suppress(_PostponedError):
+                    job.result = self._run(job)
+                    break
         except _StoppedError:
             pass
         except Exception as error:
@@ -87,27 +97,36 @@ class JobQueue:
             self._moved.notify_all()
         job.finished.set()
 
+    def _has_place(self, job: Job) -> bool:
+        return self._jobs.index(job) < _MAX_RUNNING
+
     def _wait_for_turn(self, job: Job) -> None:
         def may_start() -> bool:
-            earlier = self._jobs[: self._jobs.index(job)]
-            settled = all(other.started is not None and not other.has_head_start for other in earlier)
-            return settled and len(earlier) < _MAX_RUNNING
+            if job.tried:
+                return self._has_place(job)
+            return all(other.tried and not other.has_head_start for other in self._jobs[: self._jobs.index(job)])
 
         with self._moved:
+            job.started = None
+            self._moved.notify_all()
             while not (job.stopped or may_start()):
                 self._moved.wait(_HEAD_START_SECONDS / 10)
-            job.started = time.monotonic()
+            job.started, job.tried = time.monotonic(), True
 
     def _run(self, job: Job) -> Any:
-        resumed = time.monotonic()
+        resumed, worked = time.monotonic(), 0.0
 
         def may_go_on() -> bool:
             return job.stopped or job.has_head_start or not any(other.has_head_start for other in self._jobs)
 
         def progress(share: float) -> None:
-            nonlocal resumed
+            nonlocal resumed, worked
+            worked += (stretch := time.monotonic() - resumed)
+            with self._moved:
+                if worked > _TRIAL_SECONDS and not (job.stopped or self._has_place(job)):
+                    raise _PostponedError
             # Every rest has an end, since a page or a newer job may be waiting for this one's result.
-            rest = min((time.monotonic() - resumed) * _REST_PER_SECOND_WORKED, _MAX_REST_SECONDS)
+            rest = min(stretch * _REST_PER_SECOND_WORKED, _MAX_REST_SECONDS)
             turns.stand_aside(rest)
             with self._moved:
                 self._moved.wait_for(may_go_on, rest)

@@ -5,6 +5,7 @@ uploads and downloads, so each of their connections is handed to it. Workspaces 
 """
 
 import json
+import math
 import os
 import re
 import socket
@@ -28,7 +29,7 @@ ORDERS = "DELTAGLM_WORKER"
 
 _MAX_WORKERS = 4
 _BYTES_FOR_EACH = 3_500_000_000  # of the computer's memory, so that 8 GB give two
-_MAX_STARTS = 3
+_MAX_STARTS, _STEADY_SECONDS = 3, 60
 _MAX_HEAD_LENGTH, _HEAD_SECONDS = 16_384, 60
 _COOKIES = re.compile(rb"\r\ncookie:([^\r]*)", re.IGNORECASE)
 _START = (
@@ -48,12 +49,13 @@ def usual_count() -> int:
 
 
 class _Worker:
-    """It starts when it is first needed, and again if it ends. One that keeps ending is given up."""
+    """It is started again if it ends or hangs. One that keeps ending soon is given up."""
 
     def __init__(self, command: list[str], environment: Mapping[str, str]) -> None:
         self._command, self._environment = command, environment
         self._receiver: Receiver | None = None
-        self._starts = 0
+        self._starts = 0  # since it last served steadily
+        self._serving_since = math.inf
         self._turn = threading.Lock()
         self.is_given_up = False
 
@@ -66,10 +68,13 @@ class _Worker:
             while receiver := self._running():
                 try:
                     receiver.give(connection)
+                    self._serving_since = min(self._serving_since, time.monotonic())
                     return True
                 except (OSError, ValueError):
                     receiver.close()
-                    self._receiver = None
+                    if time.monotonic() - self._serving_since > _STEADY_SECONDS:
+                        self._starts = 0
+                    self._receiver, self._serving_since = None, math.inf
         return False
 
     def _running(self) -> Receiver | None:
@@ -92,12 +97,14 @@ class Workers:
             for number in range(1, total)
         }
 
+    def start(self) -> None:
+        """Start them all, so that they are ready when the room comes in."""
+        for worker in self._others.values():
+            worker.start()
+
     def assign(self) -> int:
-        """A new visitor's worker. The next visitor's is started meanwhile."""
-        number = next(self._arrivals) % self._total
-        if following := self._others.get(number + 1):
-            threading.Thread(target=following.start, name="start a worker", daemon=True).start()
-        return number
+        """A new visitor's worker."""
+        return next(self._arrivals) % self._total
 
     def serving(self, cookie: str) -> int:
         number = self._room.worker_of(cookie) or 0

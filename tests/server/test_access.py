@@ -118,6 +118,6 @@ def test_another_sites_page_cannot_connect():
 
 
 def test_a_port_in_use_is_named(monkeypatch):
-    monkeypatch.setattr("deltaglm_core.server.launch.pin_blas", lambda: None)
+    monkeypatch.setattr("deltaglm_core.server.launch.prepare_for_visitors", lambda: None)
     with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(DeltaGLMError, match="is in use"):
         serve(port=taken.getsockname()[1], browser=False)

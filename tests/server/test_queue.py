@@ -6,6 +6,7 @@ import pytest
 from deltaglm_core.cache import is_cached
 from deltaglm_core.server import queue as queue_module
 from deltaglm_core.server.queue import JobQueue
+from tests.browser.server import wait_until
 
 
 class Work:
@@ -44,20 +45,17 @@ def test_quick_jobs_run_one_at_a_time_in_order(queue):
     assert (first_job.result, is_cached(first.key)) == ("done", True)
 
 
-def test_a_quick_job_passes_a_long_one_and_only_a_few_run_at_once(queue, monkeypatch):
+def test_a_quick_job_passes_any_number_of_long_ones_of_which_only_a_few_run(queue, monkeypatch):
     monkeypatch.setattr(queue_module, "_HEAD_START_SECONDS", 0.01)
-    long, long_job = submit(queue)
+    monkeypatch.setattr(queue_module, "_TRIAL_SECONDS", 0.01)
+    works, jobs = zip(*(submit(queue) for _ in range(5)), strict=True)
     quick = queue.submit(uuid.uuid4(), lambda _: 2, watcher="you")
     assert quick.finished.wait(30)
-    assert (quick.result, long_job.finished.is_set()) == (2, False)
-
-    (second, _), (third, _), (fourth, fourth_job) = submit(queue), submit(queue), submit(queue)
-    assert third.started.wait(30)
-    assert not fourth.started.wait(0.1)
-    assert queue.ahead_of(fourth_job, watcher="me") == 3
-    for work in (long, second, third, fourth):
+    assert (quick.result, any(job.finished.is_set() for job in jobs)) == (2, False)
+    wait_until(lambda: [queue.ahead_of(job, watcher="me") for job in jobs] == [0, 0, 0, 3, 4], seconds=30)
+    for work in works:
         work.released.set()
-    assert fourth_job.finished.wait(30)
+    assert all(job.finished.wait(30) and job.result == "done" for job in jobs)
 
 
 def test_a_job_that_is_stopped_while_it_waits_never_starts(queue):

@@ -8,7 +8,7 @@ from http.client import HTTPConnection
 import psutil
 import pytest
 
-from deltaglm_core.server import workers
+from deltaglm_core.server import handover, workers
 from deltaglm_core.server.access import COOKIE, Room
 from tests.browser.server import Server, wait_until
 
@@ -84,6 +84,35 @@ def test_the_first_process_stands_in_for_a_worker_that_cannot_start(monkeypatch)
         assert not room.pass_on(ours)
         assert ours.recv(1000) == request
     assert room.serving("ticket.1") == 0
+
+
+def stand_in(monkeypatch, script):
+    """Workers that run a few lines in place of the app, without its imports."""
+    inbox = f"import runpy, time; inbox = runpy.run_path({handover.__file__!r})['Inbox'](); "
+    monkeypatch.setattr(workers, "_START", inbox + script)
+    return workers.Workers(2, ROOM, {})
+
+
+def is_passed_on(room):
+    ours, theirs = socket.socketpair()
+    with ours, theirs:
+        theirs.sendall(f"GET / HTTP/1.1\r\ncookie: {COOKIE}=ticket.1\r\n\r\n".encode())
+        return room.pass_on(ours)
+
+
+@pytest.mark.parametrize(("steady_seconds", "passed"), [(-1, [True] * 5), (600, [True] * 3 + [False] * 2)])
+def test_only_a_worker_that_keeps_ending_soon_is_given_up(steady_seconds, passed, monkeypatch):
+    monkeypatch.setattr(workers, "_STEADY_SECONDS", steady_seconds)
+    room = stand_in(monkeypatch, "inbox.accept()")
+    assert [is_passed_on(room) for _ in range(5)] == passed
+
+
+def test_a_worker_that_hangs_is_ended_and_holds_nobody_up(monkeypatch):
+    monkeypatch.setattr(handover, "_START_SECONDS", 0.3)
+    before = set(psutil.Process().children())
+    room = stand_in(monkeypatch, "time.sleep(600)")
+    assert (is_passed_on(room), room.serving("ticket.1")) == (False, 0)
+    assert set(psutil.Process().children()) <= before
 
 
 @pytest.mark.skipif(sys.platform == "darwin", reason="macOS has no affinity")
