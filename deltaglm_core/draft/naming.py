@@ -1,11 +1,15 @@
-"""Columns as the user knows them: the depth by its own name and in its own unit, not by its logarithm or classes."""
+"""Columns as the user knows them: by their labels, and the depth in its own unit, not as its logarithm or classes."""
 
+from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from deltaglm_core.diagnostics.terms import Curve
-from deltaglm_core.study import Series
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.locale.labels import Labels
+from deltaglm_core.study import Series, Study
 from deltaglm_core.study.expression import quoted
 from deltaglm_core.study.steps import AnyStep, Average, Bin, Derive, Group, column_made, columns_read
+from deltaglm_core.study.study import free_name
 
 
 class Logged(NamedTuple):
@@ -57,3 +61,33 @@ def known_names(series: Series) -> dict[str, str]:
 def in_known_unit(series: Series, curve: Curve) -> Curve:
     logged = logarithm_of(series, curve.column)
     return curve.unlogged(*logged) if logged else curve
+
+
+def labels_of(study: Study) -> Labels:
+    """The user's labels, and those that follow for the columns that a draft makes. A file keeps its name too."""
+    if not study.labels:
+        return ()
+    files, years = study.file_names, dict.fromkeys(series.year for series in study.series.values() if series.year)
+    made = {}
+    for name, label in study.labels.items():
+        made |= {
+            f"log_{name}": f"log({label})",
+            f"{name}_classes": f"{label} (classes)",
+            f"{name}_groups": f"{label} (gr.)",
+        }
+        made |= {f"{name}_{year}": f"{label} ({study.labels.get(year, year)})" for year in years}
+    own = {name: f"{label} ({name})" if name in files else label for name, label in study.labels.items()}
+    return tuple((made | own).items())
+
+
+def with_label(study: Study, name: str, label: str) -> Study:
+    """An empty label gives the name back. A file's label also names the series that are still named after it."""
+    label, others = " ".join(label.split()), {key: text for key, text in study.labels.items() if key != name}
+    if label in others.values():
+        raise DeltaGLMError("data.label_taken", label=label)
+    stem = PurePosixPath(name).name.partition(".")[0]
+    before, after = study.labels.get(name, stem), label or stem
+    for old in [key for key, series in study.series.items() if series.file == name and before != after]:
+        if old == before or old.startswith(f"{before} "):
+            study = study.with_series_renamed(old, free_name(after + old.removeprefix(before), study.series))
+    return study.changed(labels=others | ({name: label} if label and label != name else {}))

@@ -80,7 +80,6 @@ def test_the_south_east_is_not_taken_for_errors(tmp_path):
     assert [series.se for series in proposal.analysis.study.series.values()] == [None] * 4
 
 
-def test_catches_by_fleet_give_no_index_and_no_total(tmp_path):
+def test_catches_by_fleet_give_no_index_and_are_added_up(tmp_path):
     proposal = proposal_in(tmp_path, cpue=INDICES, landings="Year,Senegal,Gambia\n2004,100,7\n2005,90,12\n2006,60,9\n")
-    assert (proposal.names, proposal.analysis.study.export.catch) == (("BRA_LL", "JPN_LL"), None)
-    assert [note.values["names"] for note in proposal.notes] == [["landings"]]
+    assert (proposal.names, proposal.analysis.study.export.catch.catch) == (("BRA_LL", "JPN_LL"), ("Senegal", "Gambia"))
