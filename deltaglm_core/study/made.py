@@ -1,28 +1,29 @@
 """What the app made for a series and what from, and what an edit took with it. None of it acts on the index."""
 
-from typing import Literal
+import hashlib
+import json
+from typing import Any, Literal
 
 from pydantic import Field, JsonValue
 
 from deltaglm_core.study.base import Name, Part
-from deltaglm_core.study.models import PartName
 from deltaglm_core.study.steps import Step
 
-Choices = dict[str, JsonValue]
-"""Keys of a series, as its file spells them."""
+Side = Literal["presence", "positive"]
+"""One of a delta-GLM's two models. A single model stands for both."""
 
 
 class Drafted(Part):
-    """What a draft proposed: the `steps` that it added and its `models`. `inputs` says what it was made for.
+    """A draft: the `inputs` that it was made for, the `steps` that it added, and each choice that it `proposed`.
 
-    `decided` names the choices that the user refused or made otherwise. `other_steps` is a digest of the user's own
-    steps at that time. A draft that is `due` is waiting to be made again.
+    `decided` holds the user's own choices, which it kept; an empty one is a refusal. `other_steps` is a digest of the
+    user's steps at that time. A draft that is `due` is waiting to be made again.
     """
 
     inputs: dict[str, str] = Field(default_factory=dict)
     steps: tuple[Step, ...] = ()
-    models: Choices = Field(default_factory=dict)
-    decided: tuple[str, ...] = ()
+    proposed: dict[str, str] = Field(default_factory=dict)
+    decided: dict[str, str] = Field(default_factory=dict)
     other_steps: str = ""
     due: bool = False
 
@@ -30,9 +31,9 @@ class Drafted(Part):
 class TakenTerm(Part):
     """An interaction that left a model with one of its factors, and comes back with it."""
 
-    part: PartName
+    side: Side
     kind: Literal["terms", "random"]
-    term: Name
+    columns: tuple[Name, ...]
 
 
 class Made(Part):
@@ -43,5 +44,11 @@ class Made(Part):
 
     draft: Drafted | None = None
     taken_terms: tuple[TakenTerm, ...] = ()
-    taken: Choices = Field(default_factory=dict)
+    taken: dict[str, JsonValue] = Field(default_factory=dict)
     weighted_strata: str = ""
+
+
+def digest(*values: Any) -> str:
+    """A short text that tells plain values and parts of a study apart. A later version's new keys do not change it."""
+    text = json.dumps(values, default=lambda part: part.model_dump(exclude_defaults=True))
+    return hashlib.sha256(text.encode()).hexdigest()[:12]

@@ -10,7 +10,7 @@ from typing import Any
 from deltaglm_core.locale import Message
 from deltaglm_core.study import Study
 from deltaglm_core.study.decisions import Decision, Wording
-from deltaglm_core.workspaces.changes import describe_change
+from deltaglm_core.edits.words import describe_change
 
 MAX_STEPS = 50
 _MAX_CHARACTERS = 2_000_000

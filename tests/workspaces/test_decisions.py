@@ -15,7 +15,7 @@ from deltaglm_core.study import Study
 from deltaglm_core.study.factors import with_factors
 from deltaglm_core.study.settled import Settled
 from deltaglm_core.workspaces import Store, Workspace
-from deltaglm_core.workspaces.changes import describe_change
+from deltaglm_core.edits.words import describe_change
 from deltaglm_core.workspaces.effects import with_effects
 from deltaglm_core.workspaces.history import MAX_STEPS
 
@@ -83,7 +83,7 @@ def test_other_changes_are_named(after, series, words):
 
 
 def test_a_key_without_a_label_is_still_described(monkeypatch):
-    monkeypatch.setattr("deltaglm_core.workspaces.changes.area", lambda _: {})
+    monkeypatch.setattr("deltaglm_core.edits.words.area", lambda _: {})
     assert str(describe_change(STUDY, survey_with(empty_catch="zero"))[1]) == "empty catch: auto → zero"
 
 

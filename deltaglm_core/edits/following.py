@@ -1,0 +1,185 @@
+"""What follows from a change. Every change to a workspace passes through here.
+
+What the app made is made again if the user never touched it. Otherwise it stays, with a record of what it was made
+from, and `checks/stale.py` finds it. Nothing here fits a model: a draft is only marked as due.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.checks import series_status
+from deltaglm_core.draft.redraft import as_due, draft_record, inputs_of, is_due, is_touched, outdated
+from deltaglm_core.edits.levels import with_levels_following
+from deltaglm_core.edits.model_words import term_names
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.indices.areas import measured_weights, same_weights
+from deltaglm_core.locale import Message
+from deltaglm_core.study import Series, Study
+from deltaglm_core.study.previous import measured
+from deltaglm_core.study.terms import listed_terms, with_interactions_following
+from deltaglm_core.study.treatments import family_of, with_family
+
+
+@dataclass
+class Followed:
+    """The study with all that follows. `also` says what the app did, and `taken` what the change cost."""
+
+    study: Study
+    also: list[Message] = field(default_factory=list)
+    taken: list[Message] = field(default_factory=list)
+
+
+@dataclass
+class _Change:
+    """A change to one series. Each rule reads `old`, and brings `new` further."""
+
+    before: Analysis
+    name: str
+    followed: Followed
+
+    @property
+    def old(self) -> Series:
+        return self.before.study.series[self.name]
+
+    @property
+    def new(self) -> Series:
+        return self.followed.study.series[self.name]
+
+    @property
+    def after(self) -> Analysis:
+        return Analysis(self.followed.study, self.before.files)
+
+    def set(self, series: Series, also: Message | None = None) -> None:
+        self.followed.study = self.followed.study.with_series(self.name, series)
+        if also and also not in self.followed.also:
+            self.followed.also.append(also)
+
+    def set_taken(self, **keys: object) -> None:
+        """Keep choices for a way back. None forgets one."""
+        taken = {key: value for key, value in {**self.new.made.taken, **keys}.items() if value is not None}
+        self.set(self.new.changed(made=self.new.made.changed(taken=taken)))
+
+
+def followed(before: Analysis, study: Study) -> Followed:
+    """`study`, which the user asked for in place of `before`'s, with everything else brought in step."""
+    result = Followed(study)
+    for name, series in study.series.items():
+        change, rules = _Change(before, name, result), _RULES
+        if name not in before.study.series:
+            rules = (_copied_draft,) if series not in before.study.series.values() else ()
+        elif series == change.old:
+            rules = ()
+        elif series.made != change.old.made:  # a new draft or a variant, which comes whole
+            rules = (_areas,)
+        for rule in rules:
+            with suppress(DeltaGLMError):  # the pages tell of a series that cannot be computed
+                rule(change)
+    return result
+
+
+def _two_models(change: _Change) -> None:
+    """A single model merges two. If it is left as it was, they come back apart."""
+    old, new = change.old, change.new
+    if new.single and not old.single:
+        change.set_taken(models=old.model_dump(mode="json", include={"presence", "positive"}, exclude_defaults=True))
+    elif old.single and not new.single and isinstance(models := old.made.taken.get("models"), dict):
+        change.set_taken(models=None)
+        apart = change.new.changed(**{"presence": {}, "positive": {}, **models})
+        if {*listed_terms(with_family(apart, old.single.family))} == {*listed_terms(old)}:
+            if (apart.positive.field or apart.presence.field) == old.single.field:
+                change.set(with_family(apart, family_of(new)))
+
+
+def _interactions(change: _Change) -> None:
+    if bool(change.old.single) == bool(change.new.single):
+        series, gone, back = with_interactions_following(change.old, change.new)
+        names = term_names(back)
+        change.set(series, Message("edits.terms_back", terms=names, count=len(names)) if back else None)
+        change.followed.taken += [Message("edits.the_interaction", term=term) for term in term_names(gone)]
+
+
+def _settings(change: _Change) -> None:
+    """Only a model of factors alone has these."""
+    old, new = change.old, change.new
+    if old.is_factors_only and not new.is_factors_only:
+        lost = {
+            "bootstrap": old.bootstrap and not new.bootstrap,
+            "per_stratum": old.method == "per_stratum" != new.method,
+            "correction": old.positive.correction == "fit" != new.positive.correction and not new.single,
+        }
+        change.followed.taken += [Message(f"edits.the_{key}") for key in lost if lost[key]]
+
+
+def _weights_of_factors(change: _Change) -> None:
+    old, new = change.old, change.new
+    then, now = ({term.columns[0] for term in listed_terms(each) if not term.is_interaction} for each in (old, new))
+    if old.weights and not new.weights and not set(old.weights.by) <= set(new.chosen_factors):
+        if any(len({column in then, column in now, column in new.chosen_factors}) > 1 for column in old.weights.by):
+            change.set_taken(weights=old.weights.model_dump(mode="json", exclude_defaults=True))
+            change.followed.taken.append(Message("edits.the_weights", by=old.weights.by))
+    elif "weights" in new.made.taken and (new.weights or new.grid):
+        change.set_taken(weights=None)
+    elif "weights" in new.made.taken and (weights := new.changed(weights=new.made.taken["weights"]).weights):
+        if set(weights.by) <= now & set(new.chosen_factors):
+            change.set(new.changed(weights=weights), Message("edits.weights_back", by=weights.by))
+            change.set_taken(weights=None)
+
+
+def _levels(change: _Change) -> None:
+    change.set(with_levels_following(change.before, change.after, change.name))
+
+
+def _draft(change: _Change) -> None:
+    draft = draft_record(change.before, change.name)
+    if draft and change.new.draft and inputs_of(change.before, change.name) != inputs_of(change.after, change.name):
+        change.set(change.new.changed(made=change.new.made.changed(draft=draft)))
+        if outdated(change.after, change.name) and not is_touched(change.old, draft):
+            change.set(as_due(change.new), Message("edits.draft_due"))
+
+
+def _copied_draft(change: _Change) -> None:
+    """A copy for another species asks for the same recipe, with the user's decisions."""
+    new = change.new
+    for name, other in change.before.study.series.items():
+        if new.draft and not new.made.draft and (other.draft, other.steps) == (new.draft, new.steps):
+            change.set(new.changed(made=new.made.changed(draft=draft_record(change.before, name))))
+    if outdated(change.after, change.name):
+        change.set(as_due(change.new))
+
+
+def _areas(change: _Change) -> None:
+    new, after = change.new, change.after
+    if not (new.weights and new.weights.estimated) or is_due(new):
+        return
+    if change.before.records_key(change.name) != after.records_key(change.name) or new.weights != change.old.weights:
+        areas = measured_weights(after.records(change.name), new, new.weights.by, new.weights.estimated)
+        if not same_weights(areas, new.weights):
+            change.set(new.changed(weights=areas), Message("edits.areas_again"))
+        change.set(change.new.changed(made=change.new.made.changed(weighted_strata="")))
+
+
+def _older_records(change: _Change) -> None:
+    """The first releases noted neither what last year's index measured nor what an accepted finding rests on."""
+    study, name = change.followed.study, change.name
+    if (previous := study.previous.get(name)) and not previous.measured and measured(change.old) != measured(change.new):
+        study = study.changed(previous={**study.previous, name: previous.changed(measured=measured(change.old))})
+    is_other = (change.old.all_sources, measured(change.old)) != (change.new.all_sources, measured(change.new))
+    if is_other and any(entry.series == name for entry in study.settled):
+        status = series_status(change.before, name, fit="never")
+        evidence = {status.decision(found): status.evidence(found) for found in status.settled}
+        study = study.changed(settled=[each.changed(evidence=evidence.get(each, each.evidence)) for each in study.settled])
+    change.followed.study = study
+
+
+_RULES: tuple[Callable[[_Change], None], ...] = (
+    _two_models,
+    _interactions,
+    _settings,
+    _levels,
+    _weights_of_factors,
+    _draft,
+    _areas,
+    _older_records,
+)

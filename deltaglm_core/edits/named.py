@@ -1,0 +1,28 @@
+"""The edits whose intent a difference between two studies does not show."""
+
+from deltaglm_core.draft.departures import restored
+from deltaglm_core.draft.reasons import Choice
+from deltaglm_core.draft.redraft import is_due
+from deltaglm_core.edits.edit import Edit
+from deltaglm_core.findings import Finding, Remedy
+from deltaglm_core.locale import Message
+from deltaglm_core.study import Series, Study
+
+
+def remedied(study: Study, name: str, finding: Finding, remedy: Remedy) -> Edit:
+    """A finding's remedy, or the answer to a question."""
+    series = remedy.apply(study.series[name])
+    if is_due(series) and not is_due(study.series[name]):
+        return Edit(study.with_series(name, series), Message("edits.redrafted"))
+    words = Message("edits.remedied", finding=finding.headline, remedy=remedy.label)
+    return Edit(study.with_series(name, series), words)
+
+
+def refused(study: Study, name: str, choice: Choice, series: Series) -> Edit:
+    """`series` lacks one of the draft's choices."""
+    return Edit(study.with_series(name, series), Message("edits.refused", choice=choice.what))
+
+
+def brought_back(study: Study, name: str, choice: Choice, draft: Series) -> Edit:
+    series = restored(study.series[name], draft, choice)
+    return Edit(study.with_series(name, series), Message("edits.brought_back", choice=choice.what))
