@@ -1,6 +1,7 @@
 """What was made for other data or other strata, and could not simply be made again."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.draft.redraft import as_due, inputs_of, is_due, outdated
@@ -8,8 +9,10 @@ from deltaglm_core.findings import Finding, Remedy
 from deltaglm_core.indices.areas import Basis, measured_weights, shifted_share
 from deltaglm_core.locale import Message
 from deltaglm_core.study import Series
+from deltaglm_core.study.previous import measured
 from deltaglm_core.study.series import Weights
 
+_INPUTS = ("species", "catch", "effort", "data", "roles")
 _NOTABLE_SHIFT, _SERIOUS_SHIFT = 0.02, 0.1  # the share of the total weight that would go to other strata
 
 
@@ -20,6 +23,20 @@ def stale_findings(analysis: Analysis, name: str) -> Iterator[Finding]:
         yield _moved_strata(analysis, name, series.weights)
     elif series.weights and series.weights.estimated and not is_due(series):
         yield from _areas(analysis, name, series.weights, series.weights.estimated)
+    if is_of_another(analysis, name):
+        then = list(analysis.study.previous[name].measured.values())
+        yield Finding("stale_previous", Message("edits.stale_previous", measured=then), severity="note", page="index")
+
+
+def is_of_another(analysis: Analysis, name: str) -> bool:
+    """Whether last year's index is of another species, catch or effort. A column that the file renamed is no other."""
+    previous = analysis.study.previous.get(name)
+    if previous is None or not previous.measured:
+        return False
+    rows, now = analysis.rows(name), measured(analysis.study.series[name])
+    sheets = [sheet for sheet in (rows.main, rows.catches) if sheet is not None]
+    changed = {key: then for key, then in previous.measured.items() if then != now.get(key)}
+    return "species" in changed or any(sheet.has(column) for column in changed.values() for sheet in sheets)
 
 
 def _draft(analysis: Analysis, name: str) -> Iterator[Finding]:
@@ -29,7 +46,8 @@ def _draft(analysis: Analysis, name: str) -> Iterator[Finding]:
     elif series.made.draft and (changed := outdated(analysis, name)):
         then, now = series.made.draft.inputs, inputs_of(analysis, name)
         none = Message("changes.nothing")
-        reasons = [Message(f"edits.other_{key}", old=then.get(key, none), new=now.get(key, none)) for key in changed if key in _INPUTS]
+        values = {key: {"old": then.get(key, none), "new": now.get(key, none)} for key in _INPUTS if key in changed}
+        reasons = [Message(f"edits.other_{key}", **values[key]) for key in values]
         yield Finding(
             "stale_draft",
             Message("edits.stale_draft", reasons=reasons),
@@ -41,14 +59,8 @@ def _draft(analysis: Analysis, name: str) -> Iterator[Finding]:
         )
 
 
-_INPUTS = ("species", "catch", "effort", "data", "roles")
-
-
 def _moved_strata(analysis: Analysis, name: str, weights: Weights) -> Finding:
-    def confirmed(series: Series) -> Series:
-        return series.changed(made=series.made.changed(weighted_strata=""))
-
-    remedies = [Remedy(Message("edits.weights_hold"), confirmed)]
+    remedies = [Remedy(Message("edits.weights_hold"), _confirmed)]
     if analysis.study.series[name].position:
         remedies.insert(0, _measuring(analysis, name, weights, weights.estimated or "footprint"))
     return Finding(
@@ -77,8 +89,13 @@ def _areas(analysis: Analysis, name: str, weights: Weights, basis: Basis) -> Ite
 
 
 def _measuring(analysis: Analysis, name: str, weights: Weights, basis: Basis) -> Remedy:
-    def measure(series: Series) -> Series:
-        areas = measured_weights(analysis.with_series(name, series).records(name), series, weights.by, basis)
-        return series.changed(weights=areas, made=series.made.changed(weighted_strata=""))
+    return Remedy(Message("edits.measure_areas"), partial(_with_areas, analysis, name, weights.by, basis))
 
-    return Remedy(Message("edits.measure_areas"), measure)
+
+def _with_areas(analysis: Analysis, name: str, by: tuple[str, ...], basis: Basis, series: Series) -> Series:
+    areas = measured_weights(analysis.with_series(name, series).records(name), series, by, basis)
+    return _confirmed(series.changed(weights=areas))
+
+
+def _confirmed(series: Series) -> Series:
+    return series.changed(made=series.made.changed(weighted_strata=""))

@@ -14,7 +14,7 @@ from deltaglm_core.draft.redraft import as_due, draft_record, inputs_of, is_due,
 from deltaglm_core.edits.levels import with_levels_following
 from deltaglm_core.edits.model_words import term_names
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.indices.areas import measured_weights, same_weights
+from deltaglm_core.indices.areas import by_stratum, measured_weights
 from deltaglm_core.locale import Message
 from deltaglm_core.study import Series, Study
 from deltaglm_core.study.previous import measured
@@ -155,7 +155,7 @@ def _areas(change: _Change) -> None:
         return
     if change.before.records_key(change.name) != after.records_key(change.name) or new.weights != change.old.weights:
         areas = measured_weights(after.records(change.name), new, new.weights.by, new.weights.estimated)
-        if not same_weights(areas, new.weights):
+        if (by_stratum(areas), areas.estimated) != (by_stratum(new.weights), new.weights.estimated):
             change.set(new.changed(weights=areas), Message("edits.areas_again"))
         change.set(change.new.changed(made=change.new.made.changed(weighted_strata="")))
 

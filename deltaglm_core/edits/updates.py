@@ -8,11 +8,12 @@ import pandas as pd
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.arrays import Floats, Integers
+from deltaglm_core.checks.stale import is_of_another
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.study import Series
-from deltaglm_core.study.previous import Previous
+from deltaglm_core.study.previous import Previous, measured
 
 NOTABLE_PERCENT = 5
 
@@ -81,6 +82,7 @@ def as_previous(analysis: Analysis, name: str, *, replaced_on: str = "") -> Prev
         replaced_on=replaced_on,
         data=data_digest(analysis, name),
         choices=_choices_digest(analysis.study.series[name]),
+        measured=measured(analysis.study.series[name]),
         years=result.index.years[usable].tolist(),
         index=result.index.values[usable].tolist(),
         records=() if records is None else records[usable].tolist(),
@@ -89,9 +91,9 @@ def as_previous(analysis: Analysis, name: str, *, replaced_on: str = "") -> Prev
 
 
 def update_of(analysis: Analysis, name: str) -> Update | None:
-    """None if the study keeps no earlier index for the series, or if that one came from today's files."""
+    """None if the study keeps no earlier index for the series, or one of today's files or of something else."""
     previous = analysis.study.previous.get(name)
-    if previous is None or previous.data == data_digest(analysis, name):
+    if previous is None or previous.data == data_digest(analysis, name) or is_of_another(analysis, name):
         return None
     result = analysis.series(name)
     before, now = YearlyIndex(np.array(previous.years), np.array(previous.index)), result.index

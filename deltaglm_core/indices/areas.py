@@ -16,14 +16,17 @@ from deltaglm_core.geography.projection import Projection
 from deltaglm_core.geography.soundness import squares_of
 from deltaglm_core.records import Records
 from deltaglm_core.records.columns import classed
-from deltaglm_core.records.located import Located
+from deltaglm_core.records.located import Located, position_of
+from deltaglm_core.records.recipes import as_typed
 from deltaglm_core.records.sheet import Sheet
 from deltaglm_core.records.zones import zone_of
 from deltaglm_core.study import Series
 from deltaglm_core.study.map_steps import Zones
 from deltaglm_core.study.models import Position
+from deltaglm_core.study.series import Weights
 from deltaglm_core.study.shapes import near_meridian, polygon_from
 from deltaglm_core.study.steps import AnyStep, Bin, column_made
+from deltaglm_core.tables.levels import level_text
 from deltaglm_core.tables.names import fitting_columns
 
 Basis = Literal["footprint", "polygons"]
@@ -61,6 +64,25 @@ def stratum_areas(
         strata = pd.DataFrame({n: _levels_at(squares.km, ground, series, name) for n, name in enumerate(by)})
         areas = {key: squares.area[rows.index].sum() for key, rows in strata.groupby(list(strata), observed=True)}
     return {stratum: float(f"{areas.get(stratum, 0):.3g}") for stratum in product(*levels)}
+
+
+def measured_weights(records: Records, series: Series, by: tuple[str, ...], basis: Basis) -> Weights:
+    """Weights that are the strata's areas."""
+    if (position := position_of(series, records.origin.rows.main) if records.origin else series.position) is None:
+        raise DeltaGLMError("zones.needs_position")
+    basis = basis if polygons_of(series, by) else "footprint"
+    rows = [(*map(as_typed, cell), area) for cell, area in stratum_areas(records, series, position, by, basis).items()]
+    return Weights.checked(by=by, rows=rows, areas=True, estimated=basis)
+
+
+def by_stratum(weights: Weights) -> dict[tuple[str, ...], float]:
+    return {tuple(map(level_text, stratum)): float(weight) for *stratum, weight in weights.rows}
+
+
+def shifted_share(before: Weights, after: Weights) -> float:
+    """The share of the total weight that goes to other strata."""
+    old, new = (pd.Series(by_stratum(weights), dtype=float) for weights in (before, after))
+    return float((new / new.sum()).sub(old / old.sum(), fill_value=0).abs().sum() / 2) if len(old) else 1.0
 
 
 def polygons_of(series: Series, by: tuple[str, ...]) -> Zones | None:

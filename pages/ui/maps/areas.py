@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from deltaglm_core.indices.areas import Basis, polygons_of, stratum_areas
+from deltaglm_core.indices.areas import Basis, measured_weights, polygons_of
 from deltaglm_core.records.located import position_of
 from deltaglm_core.study.series import Weights
 from deltaglm_core.tables.levels import as_typed
@@ -20,9 +20,7 @@ def offer_areas(visit: Visit, by: tuple[str, ...]) -> None:
         return
 
     def use(basis: Basis) -> None:
-        areas = stratum_areas(visit.analysis.records(name), series, position, by, basis)
-        rows = [(*map(as_typed, stratum), area) for stratum, area in areas.items()]
-        visit.change_series(weights=Weights.checked(by=by, rows=rows, areas=True, estimated=basis))
+        visit.change_series(weights=measured_weights(visit.analysis.records(name), series, by, basis))
 
     in_use = series.weights.estimated if series.weights else None
     if in_use:
