@@ -76,7 +76,9 @@ def _moved_strata(analysis: Analysis, name: str, weights: Weights) -> Finding:
 def _areas(analysis: Analysis, name: str, weights: Weights, basis: Basis) -> Iterator[Finding]:
     """Areas are measured again at each change on the pages, but a study file may have been edited by hand."""
     series, records = analysis.study.series[name], analysis.records(name)
-    now = analysis.cached("records", name, lambda: measured_weights(records, series, weights.by, basis), weights.by, basis)
+    now = analysis.cached(
+        "records", name, lambda: measured_weights(records, series, weights.by, basis), weights.by, basis
+    )
     if (shift := shifted_share(weights, now)) >= _NOTABLE_SHIFT:
         yield Finding(
             "stale_areas",

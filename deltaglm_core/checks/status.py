@@ -19,6 +19,7 @@ class Status:
     `complete` says whether the index has been checked too, and `fault` why there is none. `digests` are those of the
     series' files, and `decisions` the study's settled findings for this series, whether or not they still hold.
     A series that asks for `robustness` is complete only with it.
+    `measured` is the series' species, catch and effort.
     """
 
     name: str
@@ -29,6 +30,7 @@ class Status:
     decisions: tuple[Settled, ...] = ()
     data_checked: bool = True
     robustness: Robustness | None = None
+    measured: tuple[str, ...] = ()
 
     @property
     def open(self) -> tuple[Finding, ...]:
@@ -73,12 +75,23 @@ class Status:
 
     def is_settled(self, finding: Finding) -> bool:
         decision = self.decision(finding)
-        return decision is not None and decision.evidence == self.evidence(finding)
+        return decision is not None and decision.evidence in (self.evidence(finding), self._first_evidence(finding))
 
     def evidence(self, finding: Finding) -> str:
-        """A digest of the data behind a finding. It holds no computed decimal, so it is the same on every machine."""
-        facts = [*self.digests, finding.severity, *map(str, (finding.count, *finding.years, *finding.facts))]
-        return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:16]
+        """A digest of what a finding rests on: its `facts`, or else its count and its years, or else the whole files.
+
+        It holds no computed decimal, so it is the same on every machine.
+        """
+        counted = (finding.count, *finding.years) if finding.count or finding.years else self.digests
+        return _digest([*self.measured, finding.severity, *map(str, finding.facts or counted)])
+
+    def _first_evidence(self, finding: Finding) -> str:
+        """The digest that the first releases kept."""
+        return _digest([*self.digests, finding.severity, *map(str, (finding.count, *finding.years, *finding.facts))])
+
+
+def _digest(facts: list[str]) -> str:
+    return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:16]
 
 
 def settled(study: Study, status: Status, finding: Finding, reason: str, *, unsure: bool = False) -> Study:

@@ -64,7 +64,9 @@ def choices_in(series: Series, drafted_steps: Collection[AnyStep]) -> dict[str, 
     if is_searched(series):
         choices["search"] = "auto"
     bare = unmodelled(series)
-    return choices | {key: digest(getattr(series, key)) for key in _SETTINGS if getattr(series, key) != getattr(bare, key)}
+    return choices | {
+        key: digest(getattr(series, key)) for key in _SETTINGS if getattr(series, key) != getattr(bare, key)
+    }
 
 
 def _are_equalised(weights: Weights) -> bool:
@@ -78,8 +80,14 @@ def decided_in(series: Series, draft: Drafted) -> dict[str, str]:
     """
     now = choices_in(series, draft.steps)
     taken = {term_key(series, term.columns) for term in series.made.taken_terms}
-    states = {key: now.get(key, "") for key in (*draft.decided, *draft.proposed, *now) if key in now or key not in taken}
-    return {key: state for key, state in states.items() if state != draft.proposed.get(key, "") or state == draft.decided.get(key)}
+    states = {
+        key: now.get(key, "") for key in (*draft.decided, *draft.proposed, *now) if key in now or key not in taken
+    }
+    return {
+        key: state
+        for key, state in states.items()
+        if state != draft.proposed.get(key, "") or state == draft.decided.get(key)
+    }
 
 
 def with_decisions(draft: Series, added: Sequence[AnyStep], own: Series, decided: Collection[str]) -> Series:
@@ -97,7 +105,9 @@ def with_decisions(draft: Series, added: Sequence[AnyStep], own: Series, decided
     for key in (key for key in _SETTINGS if key in decided):
         series = _with_setting(series, own, key)
     used = {name for column in (*series.chosen_factors, *series.covariates) for name in lineage(series, column)}
-    return series.changed(steps=[step for step in series.steps if step not in added or column_made(step) in (None, *used)])
+    return series.changed(
+        steps=[step for step in series.steps if step not in added or column_made(step) in (None, *used)]
+    )
 
 
 def _with_terms(series: Series, own: Series, decided: Collection[str]) -> Series:

@@ -6,6 +6,7 @@ import numpy as np
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.diagnostics.editing import as_in_study
+from deltaglm_core.draft.choices import choices_in, decided_in, filter_key, term_key
 from deltaglm_core.draft.naming import as_known
 from deltaglm_core.draft.reasons import Choice, choices_of
 from deltaglm_core.draft.rules import with_step
@@ -14,6 +15,7 @@ from deltaglm_core.models.formula import AnyTerm
 from deltaglm_core.study import Series
 from deltaglm_core.study.series import Weights
 from deltaglm_core.study.steps import Keep, Rare, column_made
+from deltaglm_core.study.terms import with_interactions_following
 from deltaglm_core.study.treatments import (
     treatment_of,
     with_field,
@@ -43,11 +45,36 @@ def departure(analysis: Analysis, name: str, draft: Series) -> Departure:
     one, other = (each.series(name).index.relative().values for each in (analysis, drafted))
     is_same = len(one) == len(other) and np.allclose(one, other, rtol=_SAME_INDEX, equal_nan=True)
     changed = bool(gone) or len(own) != len(proposed) or not is_same
-    return Departure(changed, tuple(choice for choice in gone if choice.subject is not None))
+    series = analysis.study.series[name]
+    refused = [choice for choice in gone if choice.subject is not None]
+    if series.made.draft:  # what went with a refusal comes back with it, and other data would bring other choices
+        decided = decided_in(series, series.made.draft)
+        refused = [choice for choice in refused if _key(draft, choice) in decided]
+    return Departure(changed, tuple(refused))
+
+
+def _key(draft: Series, choice: Choice) -> str:
+    match subject := choice.subject:
+        case Keep() | Rare():
+            return filter_key(subject)
+        case AnyTerm() if subject.kind != "field":
+            return term_key(draft, (as_in_study(draft, column) for column in subject.columns))
+    return "weights" if isinstance(subject, Weights) else "field"
 
 
 def restored(series: Series, draft: Series, choice: Choice) -> Series:
     """The series with one of the draft's choices again. Its other changes stay."""
+    after = with_interactions_following(series, _with_choice(series, draft, choice))[0]
+    if (record := after.made.draft) is None:
+        return after
+    steps = [*record.steps, *(step for step in after.steps if step not in (*series.steps, *record.steps))]
+    key, now = _key(draft, choice), choices_in(after, steps)
+    proposed = record.proposed | ({key: now[key]} if key in now else {})
+    decided = {other: state for other, state in record.decided.items() if other != key}
+    return after.changed(made=after.made.changed(draft=record.changed(steps=steps, proposed=proposed, decided=decided)))
+
+
+def _with_choice(series: Series, draft: Series, choice: Choice) -> Series:
     match subject := choice.subject:
         case Keep() | Rare():
             at = draft.steps.index(subject)

@@ -15,7 +15,8 @@ from deltaglm_core.edits.levels import with_levels_following
 from deltaglm_core.edits.model_words import term_names
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.areas import by_stratum, measured_weights
-from deltaglm_core.locale import Message
+from deltaglm_core.locale import Message, Translator
+from deltaglm_core.scenarios.layouts import following_series
 from deltaglm_core.study import Series, Study
 from deltaglm_core.study.previous import measured
 from deltaglm_core.study.terms import listed_terms, with_interactions_following
@@ -62,7 +63,7 @@ class _Change:
         self.set(self.new.changed(made=self.new.made.changed(taken=taken)))
 
 
-def followed(before: Analysis, study: Study) -> Followed:
+def followed(before: Analysis, study: Study, t: Translator) -> Followed:
     """`study`, which the user asked for in place of `before`'s, with everything else brought in step."""
     result = Followed(study)
     for name, series in study.series.items():
@@ -76,6 +77,7 @@ def followed(before: Analysis, study: Study) -> Followed:
         for rule in rules:
             with suppress(DeltaGLMError):  # the pages tell of a series that cannot be computed
                 rule(change)
+    result.study = following_series(before.study, result.study, t)
     return result
 
 
@@ -87,9 +89,9 @@ def _two_models(change: _Change) -> None:
     elif old.single and not new.single and isinstance(models := old.made.taken.get("models"), dict):
         change.set_taken(models=None)
         apart = change.new.changed(**{"presence": {}, "positive": {}, **models})
-        if {*listed_terms(with_family(apart, old.single.family))} == {*listed_terms(old)}:
-            if (apart.positive.field or apart.presence.field) == old.single.field:
-                change.set(with_family(apart, family_of(new)))
+        merged = with_family(apart, old.single.family)
+        if {*listed_terms(merged)} == {*listed_terms(old)} and merged.parts["single"].field == old.single.field:
+            change.set(with_family(apart, family_of(new)))
 
 
 def _interactions(change: _Change) -> None:
@@ -114,16 +116,16 @@ def _settings(change: _Change) -> None:
 
 def _weights_of_factors(change: _Change) -> None:
     old, new = change.old, change.new
-    then, now = ({term.columns[0] for term in listed_terms(each) if not term.is_interaction} for each in (old, new))
-    if old.weights and not new.weights and not set(old.weights.by) <= set(new.chosen_factors):
-        if any(len({column in then, column in now, column in new.chosen_factors}) > 1 for column in old.weights.by):
-            change.set_taken(weights=old.weights.model_dump(mode="json", exclude_defaults=True))
-            change.followed.taken.append(Message("edits.the_weights", by=old.weights.by))
+    then, now = ({term.columns[0] for term in listed_terms(each)} for each in (old, new))
+    if old.weights and not new.weights and (then - now) & {*old.weights.by}:
+        change.set_taken(weights=old.weights.model_dump(mode="json", exclude_defaults=True))
+        change.followed.taken.append(Message("edits.the_weights", by=old.weights.by))
     elif "weights" in new.made.taken and (new.weights or new.grid):
         change.set_taken(weights=None)
-    elif "weights" in new.made.taken and (weights := new.changed(weights=new.made.taken["weights"]).weights):
-        if set(weights.by) <= now & set(new.chosen_factors):
-            change.set(new.changed(weights=weights), Message("edits.weights_back", by=weights.by))
+    elif "weights" in new.made.taken:
+        weighted = new.changed(weights=new.made.taken["weights"])
+        if weighted.weights and {*weighted.weights.by} <= now & {*new.chosen_factors}:
+            change.set(weighted, Message("edits.weights_back", by=weighted.weights.by))
             change.set_taken(weights=None)
 
 
@@ -163,13 +165,19 @@ def _areas(change: _Change) -> None:
 def _older_records(change: _Change) -> None:
     """The first releases noted neither what last year's index measured nor what an accepted finding rests on."""
     study, name = change.followed.study, change.name
-    if (previous := study.previous.get(name)) and not previous.measured and measured(change.old) != measured(change.new):
+    if (
+        (previous := study.previous.get(name))
+        and not previous.measured
+        and measured(change.old) != measured(change.new)
+    ):
         study = study.changed(previous={**study.previous, name: previous.changed(measured=measured(change.old))})
     is_other = (change.old.all_sources, measured(change.old)) != (change.new.all_sources, measured(change.new))
     if is_other and any(entry.series == name for entry in study.settled):
         status = series_status(change.before, name, fit="never")
         evidence = {status.decision(found): status.evidence(found) for found in status.settled}
-        study = study.changed(settled=[each.changed(evidence=evidence.get(each, each.evidence)) for each in study.settled])
+        study = study.changed(
+            settled=[each.changed(evidence=evidence.get(each, each.evidence)) for each in study.settled]
+        )
     change.followed.study = study
 
 

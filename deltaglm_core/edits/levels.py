@@ -9,15 +9,13 @@ import pandas as pd
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.draft.screening import lineage
-from deltaglm_core.records.recipes import as_typed
 from deltaglm_core.records.sheet import Sheet
-from deltaglm_core.records.wording import class_labels
 from deltaglm_core.study import Series
 from deltaglm_core.study.base import Level
 from deltaglm_core.study.made import digest
 from deltaglm_core.study.map_steps import Zones
 from deltaglm_core.study.steps import AnyStep, Bin, Group, Match, Scale, column_made, columns_read
-from deltaglm_core.tables.levels import level_text
+from deltaglm_core.tables.levels import as_typed, level_text
 
 
 @dataclass(frozen=True)
@@ -42,24 +40,24 @@ def with_levels_following(before: Analysis, after: Analysis, name: str) -> Serie
     edited = [at for at, (one, other) in enumerate(zip(old.steps, new.steps, strict=False)) if one != other]
     if len(old.steps) == len(new.steps) and len(edited) == 1:
         new = _with_later_steps(before, name, new, edited[0])
-    if old.weights and new.weights and new.weights.rows and old.weights.rows == new.weights.rows:
-        if _making(old, old.weights.by) != _making(new, new.weights.by):
-            return _with_weights(before.rows(name).main, after.with_series(name, new).rows(name).main, old, new)
-    return new
+    if not (old.weights and new.weights and new.weights.rows and old.weights.rows == new.weights.rows):
+        return new
+    if _making(old, old.weights.by) == _making(new, new.weights.by):
+        return new
+    return _with_weights(before.rows(name).main, after.with_series(name, new).rows(name).main, old, new)
 
 
-def lasting_labels(before: Bin, edges: Sequence[float]) -> list[str]:
-    """The names that classes keep under other edges; empty for a new class.
+def lasting_labels(edges: Sequence[float], labels: Sequence[Level], new_edges: Sequence[float]) -> list[str]:
+    """The names that classes keep under new edges; empty for a new class.
 
-    A name stays with its limits. If edges only move, so does a name without digits, such as `coast`.
+    A name stays with its limits. Where edges only move, so does a name without digits, such as `coast`.
     """
-    usual = class_labels(before.changed(labels=None))
-    named = ["" if label == plain else label for label, plain in zip(class_labels(before), usual, strict=True)]
-    by_limits = dict(zip(pairwise(before.edges), named, strict=True))
-    moved = ["" if any(map(str.isdigit, label)) else label for label in named]
-    is_shifted = any(edge in before.edges and edge != old for edge, old in zip(edges, before.edges, strict=False))
-    in_place = moved if len(edges) == len(before.edges) and not is_shifted else [""] * (len(edges) - 1)
-    return [by_limits.get(limits, label) for limits, label in zip(pairwise(edges), in_place, strict=True)]
+    names = list(map(level_text, labels))
+    by_limits = dict(zip(pairwise(edges), names, strict=True))
+    is_shifted = any(new != old and new in edges for old, new in zip(edges, new_edges, strict=False))
+    in_place = ["" if any(map(str.isdigit, name)) else name for name in names]
+    in_place = in_place if len(edges) == len(new_edges) and not is_shifted else [""] * (len(new_edges) - 1)
+    return [by_limits.get(limits, name) for limits, name in zip(pairwise(new_edges), in_place, strict=True)]
 
 
 def _making(series: Series, columns: Iterable[str]) -> list[AnyStep]:
@@ -77,7 +75,11 @@ def _moves(before: Sheet, after: Sheet, old: str, new: str) -> _Moves:
     whole = len(then) == len(found) and all(pd.isna(one) == pd.isna(other) for one, other in found)
     becomes: dict[str, str] = {}
     for one, other in found:
-        if pd.notna(one) and pd.notna(other) and (whole or (one not in now and other not in {*then, *becomes.values()})):
+        if (
+            pd.notna(one)
+            and pd.notna(other)
+            and (whole or (one not in now and other not in {*then, *becomes.values()}))
+        ):
             becomes.setdefault(one, other)
     return _Moves(becomes, whole)
 

@@ -42,18 +42,30 @@ def _differences(before: Series, after: Series, side: Side) -> Iterator[Message]
             if old.get(term.place, term)[1::2] != term[1::2] or (term.place in old) != (term.place in new):
                 yield _term(old.get(term.place), new.get(term.place), " × ".join(term.columns))
     if then.field != now.field:
-        yield Message("edits.field", kind=Message(f"changes.value_{now.field}")) if now.field else Message("edits.no_field")
+        yield (
+            Message("edits.field", kind=Message(f"changes.value_{now.field}"))
+            if now.field
+            else Message("edits.no_field")
+        )
 
 
 def _term(old: ListedTerm | None, new: ListedTerm | None, name: str) -> Message:
     what = "interaction" if (old and old.is_interaction) or (new and new.is_interaction) else "effect"
     if old and new:
         return Message(f"edits.{what}_changed", term=name, old=_form(old), new=_form(new))
-    return Message(f"edits.{what}_added", term=name, form=_form(new)) if new else Message(f"edits.{what}_removed", term=name)
+    return (
+        Message(f"edits.{what}_added", term=name, form=_form(new))
+        if new
+        else Message(f"edits.{what}_removed", term=name)
+    )
 
 
 def _form(term: ListedTerm) -> Message:
     if term.smooth is None:
         return Message("edits.as_fixed" if term.is_interaction and term.kind == "terms" else f"edits.as_{term.kind}")
     curve = Message("edits.as_cycle" if term.smooth.period else "edits.as_smooths")
-    return curve if term.smooth.knots == DEFAULT_KNOTS else Message("edits.with_knots", curve=curve, count=term.smooth.knots)
+    return (
+        curve
+        if term.smooth.knots == DEFAULT_KNOTS
+        else Message("edits.with_knots", curve=curve, count=term.smooth.knots)
+    )

@@ -1,19 +1,22 @@
-"""A change in words, from the difference between two studies. No page has to name what it does.
+"""A change in words, from the difference between two studies, for an edit that has no words of its own.
 
 A key is called by its message `changes.key_NAME`. One that has none is still described, under its own name.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from math import isinf
 from typing import Any
 
+from deltaglm_core.edits.model_words import MODEL_KEYS, model_differences
 from deltaglm_core.locale import Message
 from deltaglm_core.locale.catalogue import area
 from deltaglm_core.study import Series, Study
 from deltaglm_core.study.base import Part
-from deltaglm_core.study.factors import with_factors
+from deltaglm_core.study.map_steps import Zones
 from deltaglm_core.study.series import Weights
+from deltaglm_core.study.steps import AnyStep, Bin, column_made
 
-_MAX_DIFFERENCES = 3
+_MAX_DIFFERENCES = 4
 _MAX_CHARACTERS = 60
 
 Place = tuple[Message | str, ...]
@@ -40,26 +43,55 @@ def describe_change(before: Study, after: Study, *, new_files: Sequence[str] = (
         differences = found[concerned[0]] if concerned else []
     else:
         differences = [Message("changes.at", place=name, change=each) for name in concerned for each in found[name]]
-    if before.series.keys() >= after.series.keys() != before.series.keys():
-        return concerned, _joined(differences)  # its leaving the scenarios goes without saying
-    differences += _part_differences(
-        (), before, after.model_copy(update={"series": before.series, "settled": before.settled})
-    )
+    if before.series.keys() != after.series.keys():
+        return concerned, _joined(differences)  # its joining or leaving the scenarios goes without saying
+    differences += _part_differences((), before, after, but=("series", "settled", "stocks"))
     return concerned, _joined(differences or [Message("changes.new_file", name=name) for name in new_files])
+
+
+def with_also(words: Message, also: Sequence[Message]) -> Message:
+    """A change, then what followed from it."""
+    return Message("changes.text", text=_chain("changes.semicolon", [words, *also]))
 
 
 def _series_differences(before: Series, after: Series) -> Iterator[Message]:
     if after.draft and after.draft != before.draft:  # its many choices are one decision, and the Draft page lists them
         yield Message("changes.drafted", style=Message(f"changes.value_{after.draft}"))
         return
-    yield from _step_differences(before.steps, after.steps)
-    before = before.model_copy(update={"steps": after.steps})
-    if before.year == after.year and set(before.chosen_factors) != set(after.chosen_factors):
-        yield from _differences((_label("factors"),), before.chosen_factors, after.chosen_factors)
-        if before.index is None and after.index is None:  # the terms follow, which goes without saying
-            followed = with_factors(before, after.chosen_factors)
-            before = followed.model_copy(update={"weights": before.weights})
-    yield from _part_differences((), before.model_copy(update={"factors": after.factors}), after)
+    told = {"steps", "made", "unsure", "factors", "presence", "positive", "single", "weights"}
+    said: list[Message] = []
+    if before.species and after.species and before.species.changed(target=after.species.target) == after.species:
+        told.add("species")
+        if before.species != after.species:
+            said += _differences((_label("species"),), str(before.species.target), str(after.species.target))
+    if before.effort != after.effort:
+        told.add("catch_is_cpue")
+    said += _part_differences((), before, after, but=told)
+    said += _step_differences(before.steps, after.steps)
+    said += model_differences(before, after)
+    for part in (part for part in before.parts if part in after.parts):
+        said += _part_differences((_label(part),), before.parts[part], after.parts[part], but=MODEL_KEYS)
+    said += _weight_differences(before.weights, after.weights)
+    if not said and set(before.chosen_factors) != set(after.chosen_factors):
+        said += _differences((_label("factors"),), before.chosen_factors, after.chosen_factors)
+    confirmed = [Message(f"changes.value_{topic}") for topic in before.unsure if topic not in after.unsure]
+    yield from said or ([Message("edits.confirmed", topics=confirmed)] if confirmed else ())
+
+
+def _weight_differences(before: Weights | None, after: Weights | None) -> Iterator[Message]:
+    if before == after:
+        return
+    if after is None:
+        yield Message("edits.no_weights", by=before and before.by)
+    elif after.estimated:
+        yield Message("edits.areas", by=after.by, basis=Message(f"changes.value_{after.estimated}"))
+    elif before is None or before.by != after.by:
+        yield Message("edits.weights", by=after.by)
+    elif before.areas != after.areas and _weights_by_stratum(before) == _weights_by_stratum(after):
+        yield Message("edits.are_areas" if after.areas else "edits.not_areas")
+    else:
+        changes = list(_differences((_label("weights"),), *map(_weights_by_stratum, (before, after))))
+        yield from changes if len(changes) < _MAX_DIFFERENCES else [Message("edits.weights", by=after.by)]
 
 
 def _settled_differences(before: Study, after: Study, name: str) -> Iterator[Message]:
@@ -82,7 +114,9 @@ def _step_differences(before: Sequence[Any], after: Sequence[Any]) -> Iterator[M
 
     added, removed = _without(after, before), _without(before, after)
     if len(added) == len(removed) == 1 and type(added[0]) is type(removed[0]):
-        yield Message("changes.step_edited", number=after.index(added[0]) + 1, step=describe_step(added[0]))
+        number = after.index(added[0]) + 1
+        said = _class_differences(removed[0], added[0])
+        yield from said or [Message("changes.step_edited", number=number, step=describe_step(added[0]))]
     elif added or removed:
         yield from (Message("changes.step_added", step=describe_step(step)) for step in added)
         yield from (Message("changes.step_removed", step=describe_step(step)) for step in removed)
@@ -90,19 +124,46 @@ def _step_differences(before: Sequence[Any], after: Sequence[Any]) -> Iterator[M
         yield Message("changes.steps_reordered")
 
 
-def _part_differences(place: Place, before: Part, after: Part) -> Iterator[Message]:
+def _class_differences(before: AnyStep, after: AnyStep) -> list[Message]:
+    """What has moved or been renamed among classes or zones, which the step's own line would not show."""
+    from deltaglm_core.records.wording import class_labels
+
+    column, said = column_made(after), []
+    names: list[tuple[str, str]] = []
+    if isinstance(before, Bin) and isinstance(after, Bin) and (before.bin, before.closed) == (after.bin, after.closed):
+        if before.edges == after.edges:
+            names += zip(class_labels(before), class_labels(after), strict=True)
+        else:
+            said.append(Message("edits.edges", column=column, old=_edges(before), new=_edges(after)))
+    elif isinstance(before, Zones) and isinstance(after, Zones):
+        if (before.lines, *before.polygons.values()) == (after.lines, *after.polygons.values()):
+            names += [(before.names.get(sides, sides), name) for sides, name in after.names.items()]
+            names += zip(before.polygons, after.polygons, strict=True)
+        else:
+            said.append(Message("edits.zones_moved", column=column))
+    else:
+        return []
+    if column_made(before) != column:
+        said.append(Message("edits.column_renamed", old=column_made(before), new=column))
+    renamed = dict.fromkeys((old, new) for old, new in names if old != new)
+    return [*said, *(Message("edits.level_renamed", column=column, old=old, new=new) for old, new in renamed)]
+
+
+def _edges(step: Bin) -> Message | str:
+    edges = [Message("edits.infinity", sign="−" * (edge < 0)) if isinf(edge) else _value(edge) for edge in step.edges]
+    return _chain("changes.semicolon", edges)
+
+
+def _part_differences(place: Place, before: Part, after: Part, *, but: Collection[str] = ()) -> Iterator[Message]:
     for key, field in type(after).model_fields.items():
         old, new = getattr(before, key), getattr(after, key)
-        if old != new:
+        if old != new and key not in but:
             old, new = (_choice(value, str(field.annotation)) for value in (old, new))
             yield from _differences((*place, _label(key)), old, new)
 
 
 def _differences(place: Place, before: Any, after: Any) -> Iterator[Message]:
-    if isinstance(before, Weights) and isinstance(after, Weights) and before.by == after.by:
-        yield from _differences(place, *map(_weights_by_stratum, (before, after)))
-        yield from _part_differences(place, before.model_copy(update={"rows": after.rows}), after)
-    elif isinstance(before, Part) and type(before) is type(after):
+    if isinstance(before, Part) and type(before) is type(after):
         yield from _part_differences(place, before, after)
     elif isinstance(before, dict) and isinstance(after, dict):
         yield from _table_differences(place, before, after)
@@ -174,13 +235,15 @@ def _value(value: Any) -> Message | str:
     if isinstance(value, bool):
         return Message("changes.yes" if value else "changes.no")
     if isinstance(value, int | float):
-        return Message("changes.number", value=value)
-    if isinstance(value, Weights):
-        return Message("changes.weights_by", factors=value.by)
+        is_typed = isinstance(value, int) or float(f"{value:.6g}") == value  # and not computed, with its many digits
+        return Message(
+            "changes.number", value=value if is_typed else round(value) if value > 100 else float(f"{value:.3g}")
+        )
     if isinstance(value, Part):
         fields = type(value).model_fields
         given = value.model_dump(exclude_defaults=True)
-        value = [_choice(getattr(value, key), str(fields[key].annotation)) for key in given]
+        named = {key: _value(_choice(getattr(value, key), str(fields[key].annotation))) for key in given}
+        value = [Message("changes.named", name=_label(key), value=each) for key, each in named.items()] or [True]
     elif isinstance(value, dict):
         value = [Message("changes.named", name=name, value=_value(each)) for name, each in value.items()]
     if not value:

@@ -17,7 +17,6 @@ from deltaglm_core.geography.soundness import squares_of
 from deltaglm_core.records import Records
 from deltaglm_core.records.columns import classed
 from deltaglm_core.records.located import Located, position_of
-from deltaglm_core.records.recipes import as_typed
 from deltaglm_core.records.sheet import Sheet
 from deltaglm_core.records.zones import zone_of
 from deltaglm_core.study import Series
@@ -26,7 +25,7 @@ from deltaglm_core.study.models import Position
 from deltaglm_core.study.series import Weights
 from deltaglm_core.study.shapes import near_meridian, polygon_from
 from deltaglm_core.study.steps import AnyStep, Bin, column_made
-from deltaglm_core.tables.levels import level_text
+from deltaglm_core.tables.levels import as_typed, level_text
 from deltaglm_core.tables.names import fitting_columns
 
 Basis = Literal["footprint", "polygons"]

@@ -1,19 +1,16 @@
-"""Putting next year's file in the place of this year's or after it, and finding the levels that it brings."""
+"""Putting next year's file in the place of this year's, and finding the levels that it brings."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import TypeVar
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
-from deltaglm_core.roles.keys import common_columns
-from deltaglm_core.roles.uploads import Upload
 from deltaglm_core.study import Series, Study
 from deltaglm_core.study.base import Level
 from deltaglm_core.study.source import Source, Stack
 from deltaglm_core.study.steps import AnyStep, Group, Keep, Scale, columns_read
-from deltaglm_core.tables import DataTable
 from deltaglm_core.tables.levels import match_level
 from deltaglm_core.tables.names import name_key
 
@@ -26,10 +23,7 @@ def with_source_replaced(study: Study, old: Source, new: Source) -> Study:
     """The study with `new` wherever a series or a variant read the table `old`. Each keeps its own missing codes."""
 
     def source(part: Source) -> Source:
-        if (part.file, part.sheet) != (old.file, old.sheet):
-            return part
-        own = part.read.model_dump(include=_USERS_KEYS)
-        return part.changed(file=new.file, sheet=new.sheet, read=new.read.changed(**own))
+        return with_users_keys(new, part) if (part.file, part.sheet) == (old.file, old.sheet) else part
 
     def stack(part: S) -> S:
         return part.with_sources([source(one) for one in part.sources])
@@ -43,27 +37,9 @@ def with_source_replaced(study: Study, old: Source, new: Source) -> Study:
     return study.changed(series={name: replaced(series) for name, series in study.series.items()})
 
 
-def with_appended(analysis: Analysis, name: str, uploads: Sequence[Upload]) -> Study:
-    """The study with more tables for a series, each after the hauls or the catches, whichever it is more like."""
-    series, hauls, catches = analysis.study.series[name], analysis.table(name), analysis.catches(name)
-    for upload in uploads:
-        if catches and series.catches and _likeness(upload.table, catches) > _likeness(upload.table, hauls):
-            series = series.changed(catches=_extended(series.catches, upload.source))
-        else:
-            series = _extended(series, upload.source)
-    after = analysis.with_series(name, series)
-    for read in (after.table, after.catches):
-        read(name)  # a file that does not fit is refused before the study changes
-    return after.study
-
-
-def _likeness(one: DataTable, other: DataTable) -> float:
-    return len(common_columns(one.frame, other.frame)) / max(one.frame.shape[1], other.frame.shape[1])
-
-
-def _extended(stack: S, source: Source) -> S:
-    codes = stack.read.model_dump(include=_USERS_KEYS)
-    return stack.changed(append=(*stack.append, source.changed(read=source.read.changed(**codes))))
+def with_users_keys(new: Source, old: Source) -> Source:
+    """A new table, read with the missing codes and the names that the user gave an older one."""
+    return new.changed(read=new.read.changed(**old.read.model_dump(include=_USERS_KEYS)))
 
 
 def novelties(before: Analysis, after: Analysis, name: str) -> tuple[list[Message], list[Message]]:

@@ -2,6 +2,7 @@
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cost import is_quick
+from deltaglm_core.draft.redraft import is_due
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.comparing import compare_indices
 from deltaglm_core.indices.yearly import YearlyIndex
@@ -27,7 +28,9 @@ def with_effects(workspace: Workspace, history: History, *, latest: int, may_fit
             continue
         before, after = (Analysis(snapshot.study, workspace.files_of(snapshot)) for snapshot in pair)
         name = decision.series[0]
-        if all(each.has_files_of(name) for each in pair) and (effect := _effect(before, after, name, may_fit=may_fit)):
+        if all(each.has_files_of(name) and not is_due(each.study.series[name]) for each in pair) and (
+            effect := _effect(before, after, name, may_fit=may_fit)
+        ):
             history = history.with_decision(position, decision.changed(effect=Wording.of(effect)))
     return history
 

@@ -2,15 +2,15 @@
 
 import json
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from deltaglm_core.edits.words import describe_change, with_also
 from deltaglm_core.locale import Message
 from deltaglm_core.study import Study
 from deltaglm_core.study.decisions import Decision, Wording
-from deltaglm_core.edits.words import describe_change
 
 MAX_STEPS = 50
 _MAX_CHARACTERS = 2_000_000
@@ -125,7 +125,10 @@ class History:
 
     def amended(self, snapshot: Snapshot) -> "History":
         """The current step corrected, with nothing more to undo."""
-        return self._with(self.position, replace(self.current, line=snapshot.line))
+        decision = self.current.decision
+        if decision and snapshot.study.series != self.current.study.series:
+            decision = decision.changed(effect=Wording())
+        return self._with(self.position, replace(self.current, line=snapshot.line, decision=decision))
 
     def with_decision(self, position: int, decision: Decision) -> "History":
         return self._with(position, replace(self.snapshots[position], decision=decision))
@@ -149,14 +152,16 @@ class History:
         return replace(self, snapshots=(*self.snapshots[:position], snapshot, *self.snapshots[position + 1 :]))
 
 
-def decision_between(before: Snapshot, after: Snapshot, *, when: str = "") -> Decision:
+def decision_between(
+    before: Snapshot, after: Snapshot, *, when: str = "", words: Message | None = None, also: Sequence[Message] = ()
+) -> Decision:
     """The change from one snapshot to the next, as yet without its effect. A finding's reason is its note."""
     new_files = [name for name in after.study.file_names if before.files.get(name) != after.files.get(name)]
     try:
         series, what = describe_change(before.study, after.study, new_files=new_files)
         known = {(entry.evidence, entry.reason) for entry in before.study.settled}
         note = " ".join(entry.reason for entry in after.study.settled if (entry.evidence, entry.reason) not in known)
-        return Decision(when=when, series=series, what=Wording.of(what), note=note)
+        return Decision(when=when, series=series, what=Wording.of(with_also(words or what, also)), note=note)
     except Exception:  # a change is never refused for want of a name
         logging.getLogger("deltaglm").exception("A change could not be named")
         return Decision(when=when, what=Wording.of(Message("changes.other")))

@@ -21,11 +21,13 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from deltaglm_core.edits.edit import Edit, UnannouncedError
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.files import DataFile, ListedFiles
-from deltaglm_core.locale import Message
+from deltaglm_core.locale import Message, Translator
 from deltaglm_core.study import Study
 from deltaglm_core.study.decisions import Decision, Wording
+from deltaglm_core.study.stocks import stock_study, with_stock
 from deltaglm_core.workspaces.atomic import UNFINISHED, write_atomically
 from deltaglm_core.workspaces.history import History, Snapshot, decision_between
 from deltaglm_core.workspaces.state_file import is_refused, locked, read_state, state_file, why_not_written, write_state
@@ -55,6 +57,7 @@ class Workspace:
         self.history = History()
         self.unsaved: DeltaGLMError | None = None
         self._revision: str | None = None
+        self._slid = "", ""  # the slider that made the last change, and where that led
         self.refresh()
         self.touch()
 
@@ -97,7 +100,43 @@ class Workspace:
             os.utime(state_file(self.folder))
 
     def change(self, study: Study) -> None:
+        """Go on to exactly this study."""
         self.restore(Snapshot.of(study, self.history.current.files))
+
+    def apply(
+        self, edit: Edit, t: Translator, *, stock: str = "", slider: str = "", announced: bool = True
+    ) -> list[Message]:
+        """Make an edit and all that follows from it, as one step that can be undone. Return what followed.
+
+        With a `stock`, the edit's study is that stock alone. Successive moves of one `slider` are one step. An edit
+        that takes other choices with it must have been `announced`. `t` names the scenarios that it may bring.
+        """
+        before, files = _part(self.study, stock), self.history.current.files
+        if edit.study == before:
+            return []
+        study, also = edit.study, []
+        if study.series != before.series:
+            from deltaglm_core.analysis import Analysis  # not before it is needed, so that Home opens sooner
+            from deltaglm_core.edits.following import followed
+
+            result = followed(Analysis(before, self.files), study, t)
+            if result.taken and not announced:
+                raise UnannouncedError(result.taken)
+            study, also = result.study, result.also
+        history, last = self.history, self.history.current.decision
+        if slider and self._slid == (slider, history.current.line) and last and not (last.note or history.can_redo):
+            history = history.undone()
+            before = _part(history.current.study, stock)
+        asked = Snapshot.of(before, files), Snapshot.of(edit.study, files)
+        decision = decision_between(*asked, when=_now(), words=edit.words, also=also)
+        line = Snapshot.of(with_stock(self.study, stock, study) if stock else study, files).line
+        self._commit(history.then(Snapshot(line, decision)))
+        self._slid = (slider if self.history.current.decision is decision else "", line)
+        return also
+
+    def amend(self, study: Study) -> None:
+        """Put in the study what the last change left to be worked out. It is no step to undo."""
+        self.annotate(self.history.amended(Snapshot.of(study, self.history.current.files)))
 
     def restore(self, snapshot: Snapshot) -> None:
         """Go on to a snapshot, as a step that can be undone."""
@@ -240,6 +279,10 @@ def _reading() -> Iterator[None]:
     except (OSError, ValueError, LookupError, TypeError, DeltaGLMError) as error:
         refused = isinstance(error, OSError) and is_refused(error)
         raise DeltaGLMError("workspace.not_allowed" if refused else "workspace.unreadable") from error
+
+
+def _part(study: Study, stock: str) -> Study:
+    return stock_study(study, stock) if stock else study
 
 
 def _now() -> str:

@@ -7,6 +7,7 @@ import streamlit as st
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message, language_from
 from deltaglm_core.server.settings import settings, store_for
+from deltaglm_core.study.made import digest
 from deltaglm_core.workspaces import Workspace
 from deltaglm_core.workspaces.store import is_token
 from pages.ui.visit import Visit
@@ -24,6 +25,8 @@ def current_visit() -> Visit:
     visit: Visit = st.session_state["visit"]
     is_first = not visit.published
     visit.attempt(_follow, visit, {key: value for key, value in asked.items() if visit.published.get(key) != value})
+    if is_first and "w" not in asked and visit.workspace.store.limits:  # a shared server lists no recent studies
+        visit.attempt(_follow, visit, {"w": st.context.cookies.get(_cookie_name(), "")})
     if is_first and settings.template and not visit.workspace.exists and not visit.unopened:
         visit.attempt(visit.workspace.copy, settings.template)
     visit.attempt(_catch_up, visit)
@@ -36,6 +39,16 @@ def publish_address(visit: Visit) -> None:
     if st.query_params.to_dict() != visit.address:
         st.query_params.from_dict(visit.address)
     visit.published = visit.address
+    if limits := visit.workspace.store.limits:  # by this cookie, the server's bare address leads back to one's work
+        cookie = f"{_cookie_name()}={visit.workspace.token}; path=/; max-age={limits.days * 86_400}; samesite=lax"
+        script = f"document.cookie = '{cookie}' + (location.protocol === 'https:' ? '; secure' : '')"
+        page = f"<hr><style>:has(> .st-key-cookie) {{ display: none; }}</style><script>{script * visit.workspace.exists}</script>"
+        st.container(key="cookie").html(page, unsafe_allow_javascript=True)
+
+
+def _cookie_name() -> str:
+    """A room that hands out another study starts afresh."""
+    return f"deltaglm_workspace_{digest(settings.template and settings.template.history.current.line)}"
 
 
 def _follow(visit: Visit, changed: dict[str, str]) -> None:

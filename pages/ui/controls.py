@@ -105,7 +105,7 @@ def select_slider(
 
     drawn = partial(st.select_slider, label, options, format_func=labels, **more)
     shape = [*map(labels, options)]
-    return bound(visit, drawn, value=value, on_change=on_change, key=key, shape=shape, admits=admits)
+    return bound(visit, drawn, value=value, on_change=on_change, key=key, shape=shape, admits=admits, is_slider=True)
 
 
 def multiselect(
@@ -146,6 +146,7 @@ def slider(visit: Visit, label: str, *, value: Any, key: str, on_change: OnChang
         key=key,
         shape=(low, high, more.get("step")),
         admits=lambda chosen: all(low <= end <= high for end in _ends(chosen)),
+        is_slider=True,
     )
 
 

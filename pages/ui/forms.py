@@ -76,7 +76,7 @@ def guard_form(visit: Visit, page: str) -> None:
     """Before `page` is drawn: if it, or the current series, is not a filled form's own, turn back and ask."""
     state = _state(visit)
     for prefix, form in list(state.forms.items()):
-        if form.series and form.series not in visit.study.series:
+        if form.series and form.series not in visit.whole_study.series:
             close_form(visit, prefix)
         elif form.page != page or form.series not in ("", visit.series_name):
             if prefix not in _filled(visit):
@@ -87,11 +87,27 @@ def guard_form(visit: Visit, page: str) -> None:
             if form.page != page:
                 st.switch_page(page_named(form.page, visit.t), query_params=visit.address)
     _keep(visit)
-    if state.waiting and (filled := _filled(visit)):
+    if visit.unconfirmed:
+        cancel = partial(setattr, visit, "unconfirmed", None)
+        st.dialog(visit.t("edits.takes_title"), on_dismiss=cancel)(_ask_to_take)(visit)
+    elif state.waiting and (filled := _filled(visit)):
         stay = partial(setattr, state, "waiting", None)
         st.dialog(visit.t("forms.title"), on_dismiss=stay)(_ask)(visit, filled[0])
     else:
         state.waiting = None
+
+
+def _ask_to_take(visit: Visit) -> None:
+    if visit.unconfirmed is None:  # a second click on an answer
+        st.rerun()
+    st.markdown(visit.t(visit.unconfirmed[0]))
+    with st.container(horizontal=True):
+        if controls.button(visit, visit.t("edits.go_on"), key="take_go_on", type="primary"):
+            visit.confirm()
+            st.rerun()
+        if controls.button(visit, visit.t("strata.cancel"), key="take_cancel"):
+            visit.unconfirmed = None
+            st.rerun()
 
 
 def _ask(visit: Visit, prefix: str) -> None:

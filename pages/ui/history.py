@@ -69,7 +69,7 @@ def _step(visit: Visit, *, back: bool) -> None:
     workspace = visit.workspace
     if not (workspace.history.can_undo if back else workspace.history.can_redo):
         return
-    before, showing = visit.study, visit.series_name
+    before, showing = visit.whole_study, visit.series_name
     if not back:
         workspace.redo()
     visit.measure_effects(1)
@@ -81,7 +81,7 @@ def _step(visit: Visit, *, back: bool) -> None:
         said.append(Message("changes.effect_undone" if back else "changes.text", text=effect))
     concerned = [
         name
-        for name, series in visit.study.series.items()
+        for name, series in visit.whole_study.series.items()
         if name in decision.series or series != before.series.get(name)
     ]
     if concerned and showing not in concerned:
@@ -130,4 +130,5 @@ def _show_decision(visit: Visit, entry: int, decision: Decision) -> None:
             placeholder=t.plain("changes.why"),
             label_visibility="collapsed",
             autocomplete="off",
+            live="0ms",  # Escape closes the dialog without leaving the field
         )

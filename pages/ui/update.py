@@ -10,7 +10,6 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures.theme import colour
 from deltaglm_core.figures.update import update_figure
 from deltaglm_core.study.previous import Previous
-from deltaglm_core.workspaces.history import Snapshot
 from pages.ui import controls, display
 from pages.ui.jobs import series_when_ready
 from pages.ui.visit import Visit
@@ -26,9 +25,7 @@ def remember_previous(visit: Visit, name: str) -> None:
         if kept and kept.data == data_digest(before, name):
             return
         if series_when_ready(visit, before, name) and (previous := as_previous(before, name, replaced_on=day)):
-            study = visit.study.changed(previous={**visit.study.previous, name: previous})
-            history = visit.workspace.history
-            visit.workspace.annotate(history.amended(Snapshot.of(study, history.current.files)))  # no step to undo
+            visit.amend(visit.study.changed(previous={**visit.study.previous, name: previous}))
 
 
 def show_update(visit: Visit) -> None:

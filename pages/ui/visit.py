@@ -3,10 +3,13 @@
 import logging
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, NoReturn
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 import streamlit as st
+from deltaglm_core.study.stocks import stock_of, stock_study, with_stock
 
+from deltaglm_core.edits.edit import Edit, UnannouncedError
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Language, Message, Translator
 from deltaglm_core.server.process import load_libraries
@@ -19,6 +22,13 @@ if TYPE_CHECKING:
     from deltaglm_core.analysis import Analysis
 
 _log = logging.getLogger("deltaglm")
+
+
+class _Stock(NamedTuple):
+    whole: Study
+    series: str | None
+    name: str
+    study: Study
 
 
 class Visit:
@@ -37,7 +47,11 @@ class Visit:
         self.published: dict[str, str] = {}  # what was last written in the address
         self.drawn: dict[str, int] = {}  # how often each key has been asked for in this run
         self.unopened: str | None = None  # the address' token, if its workspace could not be read
+        self.unconfirmed: tuple[Message, Callable[[], object]] | None = None  # what an action takes, and the action
+        self.slider = ""  # the key of the slider whose move is being applied
+        self._confirmed = False
         self._series_name: str | None = None
+        self._known_stock: _Stock | None = None
 
     @property
     def t(self) -> Translator:
@@ -45,8 +59,26 @@ class Visit:
         return Translator(self.language).markdown
 
     @property
-    def study(self) -> Study:
+    def whole_study(self) -> Study:
         return self.workspace.study
+
+    @property
+    def study(self) -> Study:
+        """The current series' stock, as a study of its own."""
+        return self._stock.study
+
+    @property
+    def stock_name(self) -> str:
+        """Empty if the study has only one stock."""
+        return self._stock.name if len(self.study.series) < len(self.whole_study.series) else ""
+
+    @property
+    def _stock(self) -> _Stock:
+        whole, known = self.whole_study, self._known_stock
+        if known is None or known.whole is not whole or known.series != self._series_name:
+            name = stock_of(whole, self._series_name or "")
+            known = self._known_stock = _Stock(whole, self._series_name, name, stock_study(whole, name))
+        return known
 
     @property
     def analysis(self) -> "Analysis":
@@ -60,12 +92,13 @@ class Visit:
         from deltaglm_core.analysis import Analysis
 
         self.measure_effects(MAX_STEPS)
-        return Analysis(self.study.changed(decisions=self.workspace.history.log), self.workspace.files)
+        logged = self.whole_study.changed(decisions=self.workspace.history.log)
+        return Analysis(stock_study(logged, self._stock.name), self.workspace.files)
 
     @property
     def missing_files(self) -> list[str]:
         """The files that the study names and that nobody has uploaded."""
-        return [name for name in self.study.file_names if name not in self.workspace.history.current.files]
+        return [name for name in self.whole_study.file_names if name not in self.workspace.history.current.files]
 
     @property
     def series_name(self) -> str:
@@ -80,7 +113,7 @@ class Visit:
     @property
     def address(self) -> dict[str, str]:
         """The query that brings a browser back to this visit."""
-        series = {"series": self.series_name} if self.series_name != next(iter(self.study.series), "") else {}
+        series = {"series": self.series_name} if self.series_name != next(iter(self.whole_study.series), "") else {}
         token = self.unopened if self.unopened and not self.workspace.exists else self.workspace.token
         return {"w": token, "lang": self.language, **series}
 
@@ -100,15 +133,48 @@ class Visit:
                 self.link(page)
         st.stop()
 
-    def change(self, study: Study) -> None:
-        self.workspace.change(study)
+    def apply(self, edit: Edit, *, announced: bool = False) -> None:
+        """Make an edit to the current stock, and whatever follows from it.
+
+        One that takes other choices with it asks first, unless its control has `announced` that.
+        """
+        before, name = self.study, self.series_name
+        self._apply(edit, self._stock.name, announced)
+        names = [name, *(new for new in edit.study.series if new not in before.series), *edit.study.series]
+        self._series_name = next((name for name in names if name in self.whole_study.series), None)
+
+    def change(self, study: Study, words: Message | None = None, *, announced: bool = False) -> None:
+        self.apply(Edit(study, words), announced=announced)
+
+    def change_whole(self, study: Study, words: Message | None = None) -> None:
+        """Change the study of all the stocks."""
+        self._apply(Edit(study, words), "", True)
+
+    def set_series(self, series: Series, words: Message | None = None, *, announced: bool = False) -> None:
+        """Replace the current series."""
+        self.change(self.study.with_series(self.series_name, series), words, announced=announced)
 
     def change_series(self, **values: Any) -> None:
         """Change keys of the current series."""
         self.set_series(self.series.changed(**values))
 
-    def set_series(self, series: Series) -> None:
-        self.change(self.study.with_series(self.series_name, series))
+    def amend(self, study: Study) -> None:
+        """Complete the last change to the current stock, with nothing more to undo."""
+        self.workspace.amend(with_stock(self.whole_study, self._stock.name, study))
+
+    def _apply(self, edit: Edit, stock: str, announced: bool) -> None:
+        if edit.study.series != self.study.series:
+            load_libraries()
+        announced = announced or self._confirmed
+        also = self.workspace.apply(edit, self.t.plain, stock=stock, slider=self.slider, announced=announced)
+        self.news += [Message("edits.also", what=each) for each in also]
+
+    def confirm(self) -> None:
+        """Carry out the action that was held back until the user knew what it takes with it."""
+        if self.unconfirmed:
+            (_, action), self.unconfirmed, self._confirmed = self.unconfirmed, None, True
+            self.attempt(action)
+            self._confirmed = False
 
     def measure_effects(self, latest: int, *, may_fit: bool = True) -> None:
         """Note in the history what the latest changes did to their indices, if that takes no long fit."""
@@ -169,6 +235,8 @@ class Visit:
         """Run a callback. If it fails, the top of the page says why."""
         try:
             action(*arguments)
+        except UnannouncedError as error:
+            self.unconfirmed = error.message, partial(action, *arguments)
         except Exception as error:
             self.problem = explanation(error)
 

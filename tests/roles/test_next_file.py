@@ -3,9 +3,10 @@
 import pytest
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.edits.new_tables import with_new_tables
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.files import FolderFiles
-from deltaglm_core.roles.next_file import novelties, with_appended, with_source_replaced
+from deltaglm_core.roles.next_file import novelties, with_source_replaced
 from deltaglm_core.roles.uploads import Upload
 from deltaglm_core.study import Series, Study
 from deltaglm_core.study.source import Reading, Source
@@ -64,7 +65,7 @@ def two_tables(folder, **more):
     )
     before = Analysis(Study(series={"a": series}), FolderFiles(folder))
     uploads = [Upload.of(before.source(Source(file=name))) for name in more]
-    return Analysis(with_appended(before, "a", uploads), before.files)
+    return Analysis(with_new_tables(before, "a", uploads).study, before.files)
 
 
 def test_appended_tables_go_to_the_hauls_or_the_catches(tmp_path):

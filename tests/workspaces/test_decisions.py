@@ -6,6 +6,7 @@ import pytest
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import clear_cache
 from deltaglm_core.checks.wording import settled_title
+from deltaglm_core.edits.words import describe_change
 from deltaglm_core.example import example_files, example_study
 from deltaglm_core.exports.bundle import open_bundle, save_bundle
 from deltaglm_core.indices.comparing import compare_indices
@@ -15,7 +16,6 @@ from deltaglm_core.study import Study
 from deltaglm_core.study.factors import with_factors
 from deltaglm_core.study.settled import Settled
 from deltaglm_core.workspaces import Store, Workspace
-from deltaglm_core.edits.words import describe_change
 from deltaglm_core.workspaces.effects import with_effects
 from deltaglm_core.workspaces.history import MAX_STEPS
 

@@ -79,10 +79,10 @@ def show_more_species(visit: Visit, catches: Columns) -> None:
 def _add_species(visit: Visit, catches: Columns, others: list[str]) -> None:
     study, series, names = visit.study, visit.series.changed(variants={}), []
     for other in others:
-        names.append(free_name(f"{visit.series_name} – {other}", study.series))
+        names.append(free_name(f"{visit.series_name} – {other}", visit.whole_study.series | study.series))
         study = study.with_series(
             names[-1], with_target(series, other) if series.species else with_catch(series, catches, other)
         )
-    visit.change(study)
+    visit.change(study, Message("edits.species_added", species=others))
     del visit.view["other_species"]
     visit.tell(Message("data.added", names=names, count=len(names)))

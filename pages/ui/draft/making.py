@@ -7,14 +7,18 @@ import streamlit as st
 
 from deltaglm_core.checks import series_status
 from deltaglm_core.draft.drafting import Draft, draft_key, draft_series, with_standard_scenarios
+from deltaglm_core.draft.redraft import is_due, redrafted, undrafted
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.progress import Progress, portion
+from deltaglm_core.locale import Message
+from deltaglm_core.progress import Progress, portion, silent
 from deltaglm_core.study import Series
 from deltaglm_core.study.models import Style
 from pages.ui import controls, jobs
+from pages.ui.sitemap import ABOUT_ONE_SERIES
 from pages.ui.visit import Visit
 
 _WANTED = "drafts wanted"
+_STOPPED = "drafts stopped"
 _SHARE_BEFORE_CHECKS = 0.85
 
 
@@ -35,12 +39,29 @@ def draft_button(visit: Visit) -> None:
 
 
 def remind_of_drafts(visit: Visit) -> None:
-    """A draft enters the study only on its own page. Until then, the other pages show the series without it."""
+    """A draft that was asked for enters the study only on its own page. One that is due is made before any result."""
     wanted = visit.view.get(_WANTED, {})
     if names := [name for name, (series, _) in wanted.items() if visit.study.series.get(name) == series]:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.info(visit.t("draft_page.not_finished", names=names), icon=":material/hourglass_top:")
             visit.link("draft")
+    if visit.page not in ("data", "stocks") and _make_due_drafts(visit):  # on Data, another role may be about to change
+        st.stop()
+
+
+def _make_due_drafts(visit: Visit) -> bool:
+    """True while one is awaited. If it fails or is stopped, the page goes on under a serious finding."""
+    stopped = visit.view.setdefault(_STOPPED, [])
+    for name in [visit.series_name] if visit.page in ABOUT_ONE_SERIES else visit.study.series:
+        series = visit.study.series[name]
+        if series.draft and is_due(series) and (series not in stopped or visit.page == "draft"):
+            stop = None if visit.page == "draft" else partial(stopped.append, series)  # that page offers to start again
+            with visit.explained():
+                if (found := draft_when_ready(visit, name, series.draft, as_decided=True, on_stop=stop)) is None:
+                    return True
+                visit.amend(visit.study.with_series(name, found.series))
+                st.rerun()
+    return False
 
 
 def is_bare(series: Series) -> bool:
@@ -49,22 +70,26 @@ def is_bare(series: Series) -> bool:
 
 
 def draft_when_ready(
-    visit: Visit, name: str, style: Style, *, on_stop: Callable[[], object] | None = None
+    visit: Visit, name: str, style: Style, *, as_decided: bool = False, on_stop: Callable[[], object] | None = None
 ) -> Draft | None:
-    """None while its progress shows. Its index and its checks are then computed too."""
+    """None while its progress shows. It is the draft as proposed or, `as_decided`, with the user's own choices."""
     analysis, language = visit.analysis, visit.language
+    bare = undrafted(analysis, name)
+
+    def drafted(report: Progress = silent) -> Draft:
+        if as_decided:
+            return redrafted(analysis, name, style, language=language, progress=report)
+        return draft_series(bare, name, style, language=language, progress=report)
 
     def compute(report: Progress) -> bool:
-        found = draft_series(
-            analysis, name, style, language=language, progress=portion(report, 0, _SHARE_BEFORE_CHECKS)
-        )
-        series_status(analysis.with_series(name, found.series), name, fit="always")
+        found = drafted(portion(report, 0, _SHARE_BEFORE_CHECKS))
+        if as_decided:
+            series_status(analysis.with_series(name, found.series.changed(robustness=False)), name, fit="always")
         return True
 
+    key = ("drafted", draft_key(bare, name, style, language), as_decided and analysis.study.series[name].fingerprint())
     label = visit.t(f"draft_page.drafting_{style}", name=name)
-    if jobs.job(visit, ("checked", draft_key(analysis, name, style, language)), compute, label=label, on_stop=on_stop):
-        return draft_series(analysis, name, style, language=language)
-    return None
+    return drafted() if jobs.job(visit, key, compute, label=label, on_stop=on_stop) else None
 
 
 def make_wanted_drafts(visit: Visit) -> bool:
@@ -76,13 +101,14 @@ def make_wanted_drafts(visit: Visit) -> bool:
     for name, (series, style) in list(wanted.items()):
         try:
             if visit.study.series.get(name) == series and series.index is None:
-                if (found := draft_when_ready(visit, name, style, on_stop=wanted.clear)) is None:
+                if (found := draft_when_ready(visit, name, style, as_decided=True, on_stop=wanted.clear)) is None:
                     return True
                 checked = found.series.changed(robustness=series.robustness or series.draft is None)
                 study = visit.study.with_series(name, checked)
-                visit.attempt(visit.change, with_standard_scenarios(study, visit.t) if len(wanted) == 1 else study)
+                study = with_standard_scenarios(study, visit.t) if len(wanted) == 1 else study
+                visit.attempt(visit.change, study, Message("changes.drafted", style=Message(f"changes.value_{style}")))
         except DeltaGLMError as error:
             visit.problem = error
         del wanted[name]
         st.rerun()
-    return False
+    return _make_due_drafts(visit)

@@ -6,8 +6,6 @@ import streamlit as st
 
 from deltaglm_core.indices.areas import Basis, measured_weights, polygons_of
 from deltaglm_core.records.located import position_of
-from deltaglm_core.study.series import Weights
-from deltaglm_core.tables.levels import as_typed
 from pages.ui import controls
 from pages.ui.visit import Visit
 
@@ -26,8 +24,7 @@ def offer_areas(visit: Visit, by: tuple[str, ...]) -> None:
     if in_use:
         st.caption(t(f"areas.from_{in_use}"))
     bases: tuple[Basis, ...] = ("polygons", "footprint") if polygons_of(series, by) else ("footprint",)
-    for basis in bases:
-        label = t("areas.again" if basis == in_use else f"areas.use_{basis}")
-        look = {"icon": ":material/map:", "width": "stretch"}
-        look |= {} if basis == in_use else {"help": t(f"areas.from_{basis}")}
+    for basis in (basis for basis in bases if basis != in_use):
+        label = t(f"areas.use_{basis}")
+        look = {"icon": ":material/map:", "width": "stretch", "help": t(f"areas.from_{basis}")}
         controls.button(visit, label, on_click=partial(use, basis), key=f"areas_{basis}", **look)

@@ -3,12 +3,15 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import streamlit as st
 
 from deltaglm_core.arrays import Floats
+from deltaglm_core.edits.levels import lasting_labels
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.records.columns import classed
 from deltaglm_core.records.computing import computed
@@ -97,9 +100,9 @@ def bin_form(form: Form, start: Bin | None) -> Bin:
             st.caption(t("strata.one_edge", edge=edges[0]))
         raise UnfinishedError("strata.needs_edges")
     step = Bin.checked(bin=column, into=into or "?", edges=edges, closed=closed)
-    labels: Sequence[Level] | None = same.labels if same and len(same.edges) == len(edges) else None
+    labels: Sequence[Level] | None = same.labels if same and list(same.edges) == edges else None
     if len(edges) <= _MAX_NAMED_CLASSES + 1:
-        labels = _labels(form, step, numbers, _lasting_labels(same, edges) if same and labels else [])
+        labels = _labels(form, step, numbers, same)
     if outside := int((~np.isnan(numbers) & (classed(numbers, step).codes < 0)).sum()):
         st.caption(visit.t("strata.outside", count=outside))
     if not into:
@@ -136,19 +139,17 @@ def _edges(form: Form, numbers: Floats, start: tuple[float, ...]) -> list[float]
     return sorted({*typed, *([-math.inf] if below and typed else []), *([math.inf] if above and typed else [])})
 
 
-def _lasting_labels(before: Bin, edges: list[float]) -> list[str]:
-    """A name with digits in it, such as 5-15 m, would lie once its class's limits have moved, so it is emptied."""
-    moved = (old != new for old, new in zip(pairwise(before.edges), pairwise(edges), strict=True))
-    named = zip(class_labels(before), moved, strict=True)
-    return ["" if has_moved and any(map(str.isdigit, label)) else label for label, has_moved in named]
-
-
-def _labels(form: Form, step: Bin, numbers: Floats, start: list[str]) -> list[str] | None:
+def _labels(form: Form, step: Bin, numbers: Floats, start: Bin | None) -> list[str] | None:
     """A field for each class's name, under its limits and its count."""
     t, usual = form.visit.t, class_labels(step)
     codes = classed(numbers, step.changed(labels=list(range(len(usual))))).codes
     sizes = np.bincount(codes + 1, minlength=len(usual) + 1)[1:]
-    typed = []
+    named_edges, names = form.get("names", [start.edges, start.labels] if start else [step.edges, None])
+    typed = lasting_labels(named_edges, names, step.edges) if names else [""] * len(usual)
+
+    def rename(position: int, name: str) -> None:
+        form.set("names", [step.edges, [name.strip() if at == position else old for at, old in enumerate(typed)]])
+
     with st.container(horizontal=True, gap="xsmall"):
         for position, (low, high) in enumerate(pairwise(step.edges)):
             left = "≤" if step.closed == "left" or position == 0 else "<"
@@ -156,6 +157,10 @@ def _labels(form: Form, step: Bin, numbers: Floats, start: list[str]) -> list[st
             lower = f"{written(low, t.language)} {left} " if low > -math.inf else ""
             upper = f" {right} {written(high, t.language)}" if high < math.inf else ""
             label = t("strata.class_rows", limits=f"{lower}x{upper}", count=int(sizes[position]))
-            value = start[position] if start else ""
-            typed.append(form.text(label, f"label_{position + 1}", value, placeholder=usual[position], width=166))
+            look: dict[str, Any] = {
+                "placeholder": usual[position],
+                "width": 166,
+                "on_change": partial(rename, position),
+            }
+            form.text(label, f"label_{position + 1}", typed[position], **look)
     return [name or default for name, default in zip(typed, usual, strict=True)] if any(typed) else None

@@ -6,10 +6,7 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.records import Rows
 from deltaglm_core.records.rows import failed_step
 from deltaglm_core.study import Series
-from deltaglm_core.study.factors import with_factor_replaced, with_factors
-from deltaglm_core.study.map_steps import Zones
-from deltaglm_core.study.steps import STEP_KINDS, AnyStep, column_made, step_kind
-from deltaglm_core.study.treatments import with_treatment, without_column
+from deltaglm_core.study.steps import STEP_KINDS, AnyStep, step_kind
 from pages.ui.forms import close_form
 from pages.ui.visit import Visit
 
@@ -35,25 +32,6 @@ class Draft:
 
     def earlier_steps(self, series: Series) -> tuple[AnyStep, ...]:
         return series.steps[: self.position]
-
-    def placed(self, step: AnyStep, series: Series, before: Rows) -> Series:
-        """The series with the step in its place. If the step's new column was renamed, its uses follow."""
-        later = () if self.position is None else series.steps[self.position + 1 :]
-        series = series.changed(steps=(*self.earlier_steps(series), step, *later))
-        old = column_made(self.start) if self.start and self.position is not None else None
-        new = column_made(step)
-        if new and self.instead_of and self.instead_of in series.covariates:
-            return with_treatment(without_column(series, self.instead_of), new, "classes")
-        if new and self.instead_of in series.chosen_factors:
-            return with_factors(series, [new if name == self.instead_of else name for name in series.chosen_factors])
-        takes_zones = series.year and series.index is None and not series.uses_position  # a field needs none
-        if new and isinstance(step, Zones) and self.position is None and takes_zones:
-            return with_factors(series, [*series.chosen_factors, new])  # zones are drawn to be used
-        was_there = old and any(sheet is not None and sheet.has(old) for sheet in (before.main, before.catches))
-        if old and new and old != new and not was_there:
-            roles = {role: new for role in ("catch", "effort") if getattr(series, role) == old}
-            return with_factor_replaced(series, old, new).changed(**roles)
-        return series
 
 
 def open_draft(

@@ -7,6 +7,7 @@ from typing import Any
 
 import streamlit as st
 
+from deltaglm_core.edits.steps import with_step_placed
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
 from deltaglm_core.records import Rows
@@ -90,7 +91,10 @@ def show_editor(visit: Visit, draft: Draft) -> Preview | None:
                 step = FORMS[draft.kind](Form(visit, before), draft.start)
                 if earlier_fault is None:
                     _show_effect(visit, rows_after(visit, (*earlier, step)), len(earlier) + 1)
-                preview = Preview(draft.placed(step, visit.series, before), _telling_column(step))
+                placed = with_step_placed(
+                    visit.series, step, before, position=draft.position, instead_of=draft.instead_of
+                )
+                preview = Preview(placed, _telling_column(step))
             except DeltaGLMError as error:
                 fault = error
         verdict = st.container()
@@ -110,13 +114,9 @@ def show_editor(visit: Visit, draft: Draft) -> Preview | None:
 
 
 def _confirm(visit: Visit, preview: Preview, step: AnyStep) -> None:
-    # The name of its column apart, a step that was there already gives the same levels.
-    changed = step.model_dump(exclude={"into"}) not in [old.model_dump(exclude={"into"}) for old in visit.series.steps]
     visit.set_series(preview.series)
     close_draft(visit)
     if isinstance(step, Zones | Bin | Group):
-        if changed and preview.series.weights and preview.column in preview.series.weights.by:
-            visit.tell(Message("strata.check_weights", name=preview.column))
         visit.view[VIEWED] = preview.column
 
 

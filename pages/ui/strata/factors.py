@@ -7,7 +7,6 @@ import streamlit as st
 
 from deltaglm_core.checks import series_status
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.locale import Message
 from deltaglm_core.records import Rows
 from deltaglm_core.records.recipes import spelling_variants, variants_message, with_spellings_merged
 from deltaglm_core.roles.usual_treatment import is_code, usual_smooth
@@ -38,12 +37,9 @@ def candidates(series: Series, rows: Rows) -> list[str]:
 
 def set_factors(visit: Visit, factors: list[str]) -> None:
     before = visit.series
-    after = with_factors(before, factors)
-    visit.set_series(after)
+    visit.set_series(with_factors(before, factors))
     if added := [name for name in factors if name not in before.chosen_factors]:
         visit.view[VIEWED] = added[-1]
-    if before.weights and not after.weights:
-        visit.tell(Message("strata.weights_removed"))
 
 
 def show_factors(visit: Visit) -> None:
