@@ -1,4 +1,4 @@
-"""Recognising a new file, and putting it where it fits: among the hauls or the catches, after the old or in its place."""
+"""Putting a new file where it fits: among the hauls or the catches, after the old or in its place."""
 
 from collections.abc import Sequence
 from contextlib import suppress

@@ -42,7 +42,8 @@ def publish_address(visit: Visit) -> None:
     if limits := visit.workspace.store.limits:  # by this cookie, the server's bare address leads back to one's work
         cookie = f"{_cookie_name()}={visit.workspace.token}; path=/; max-age={limits.days * 86_400}; samesite=lax"
         script = f"document.cookie = '{cookie}' + (location.protocol === 'https:' ? '; secure' : '')"
-        page = f"<hr><style>:has(> .st-key-cookie) {{ display: none; }}</style><script>{script * visit.workspace.exists}</script>"
+        page = "<hr><style>:has(> .st-key-cookie) { display: none; }</style>"
+        page += f"<script>{script}</script>" if visit.workspace.exists else ""
         st.container(key="cookie").html(page, unsafe_allow_javascript=True)
 
 

@@ -265,16 +265,17 @@ def editor(
 
 
 def tickable_rows(visit: Visit, frame: pd.DataFrame, *, key: str, **more: Any) -> list[int]:
-    """A table whose rows can be ticked, and the positions of those that are. Another frame starts with none."""
-    if not frame.equals(visit.shown.get(f"{key}_frame")):
-        untick(visit, key)
-    visit.shown[f"{key}_frame"] = frame
+    """A table whose rows can be ticked, and the positions of those that are. Other rows start with none."""
+    widget_key, names = one_use_key(visit, key), frame.iloc[:, 0].tolist()
+    if names != visit.shown.get(f"{key}_rows"):  # the table itself stays, so that it keeps its scrolling
+        st.session_state[widget_key] = {"selection": {"rows": []}}
+    visit.shown[f"{key}_rows"] = names
     options = {"hide_index": True, "on_select": "rerun", "selection_mode": "multi-row", **more}
-    return st.dataframe(frame, key=one_use_key(visit, key), **options)["selection"]["rows"]
+    return st.dataframe(frame, key=widget_key, **options)["selection"]["rows"]
 
 
 def untick(visit: Visit, key: str) -> None:
-    visit.shown.pop(key, None)
+    visit.shown.pop(f"{key}_rows", None)
 
 
 def one_use_key(visit: Visit, key: str) -> str:

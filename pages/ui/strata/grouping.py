@@ -18,7 +18,7 @@ Regroup = Callable[[Mapping[str, str]], None]
 """Gives levels their new groups; an empty name takes a level out of its group."""
 
 _ROW_HEIGHT = 26
-_ROWS_SHOWN = 6
+_ROWS_SHOWN = 14
 _TICKED = f"{FIELD}levels"
 
 

@@ -29,8 +29,7 @@ _STYLE = """<style>
 [class*="st-key-listed_"] button { min-height: 1.7rem; width: 1.55rem; color: #55626f; }
 [class*="st-key-listed_"] button:disabled { opacity: 0.3; }
 [class*="st-key-listed_"] button [data-testid="stMarkdownContainer"] { position: absolute; clip-path: inset(50%); }
-.st-key-shortcuts button { min-height: 1.8rem; padding: 0 0.6rem; }
-.st-key-shortcuts button p { font-size: 0.87rem; }
+.st-key-steps_read button { display: none; }
 </style>"""
 
 
@@ -54,12 +53,14 @@ def show_steps(visit: Visit) -> None:
         rows, fault = sound_rows(visit, series.steps)
         findings = rows.findings
         findings = visit.analysis.records(visit.series_name).findings
-    with st.container(gap=None):
+    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+        is_editing = bool(series.steps) and controls.toggle(visit, t("strata.edit_steps"), key="edit_steps")
+        if rows is not None and fault is None and series.index is None:
+            _show_shortcuts(visit, rows)
+    with st.container(gap=None, key="steps_edited" if is_editing or fault else "steps_read"):
         for position in range(len(series.steps)):
             failing = fault is not None and failed_step(fault) == position + 1
             _show_step(visit, position, rows, step_notes(findings, position + 1), failing=failing)
-    if rows is not None and fault is None and series.index is None:
-        _show_shortcuts(visit, rows)
 
 
 def _show_step(visit: Visit, position: int, rows: Rows | None, notes: list[Message], *, failing: bool) -> None:
@@ -110,8 +111,7 @@ def _show_shortcuts(visit: Visit, rows: Rows) -> None:
     t, offered = visit.t, shortcuts(rows, visit.series, visit.t)
     cruise = cruise_column(rows, visit.series)
     if offered or cruise:
-        with st.container(key="shortcuts", horizontal=True, gap="xsmall", vertical_alignment="center"):
-            st.caption(t("strata.one_click"), width="content")
+        with st.popover(t("strata.ready_steps"), type="tertiary", key="shortcuts"):
             for shortcut in offered:
                 label = t("strata.shortcut", column=shortcut.column, result=Message(f"strata.to_{shortcut.result}"))
                 key = visit.unique(f"shortcut_{shortcut.result}")
