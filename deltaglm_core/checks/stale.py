@@ -9,7 +9,6 @@ from deltaglm_core.findings import Finding, Remedy
 from deltaglm_core.indices.areas import Basis, measured_weights, shifted_share
 from deltaglm_core.locale import Message
 from deltaglm_core.study import Series
-from deltaglm_core.study.previous import measured
 from deltaglm_core.study.series import Weights
 
 _INPUTS = ("species", "catch", "effort", "data", "roles")
@@ -23,20 +22,6 @@ def stale_findings(analysis: Analysis, name: str) -> Iterator[Finding]:
         yield _moved_strata(analysis, name, series.weights)
     elif series.weights and series.weights.estimated and not is_due(series):
         yield from _areas(analysis, name, series.weights, series.weights.estimated)
-    if is_of_another(analysis, name):
-        then = list(analysis.study.previous[name].measured.values())
-        yield Finding("stale_previous", Message("edits.stale_previous", measured=then), severity="note", page="index")
-
-
-def is_of_another(analysis: Analysis, name: str) -> bool:
-    """Whether last year's index is of another species, catch or effort. A column that the file renamed is no other."""
-    previous = analysis.study.previous.get(name)
-    if previous is None or not previous.measured:
-        return False
-    rows, now = analysis.rows(name), measured(analysis.study.series[name])
-    sheets = [sheet for sheet in (rows.main, rows.catches) if sheet is not None]
-    changed = {key: then for key, then in previous.measured.items() if then != now.get(key)}
-    return "species" in changed or any(sheet.has(column) for column in changed.values() for sheet in sheets)
 
 
 def _draft(analysis: Analysis, name: str) -> Iterator[Finding]:

@@ -8,7 +8,6 @@ import pandas as pd
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.arrays import Floats, Integers
-from deltaglm_core.checks.stale import is_of_another
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message, Translator
@@ -88,6 +87,17 @@ def as_previous(analysis: Analysis, name: str, *, replaced_on: str = "") -> Prev
         records=() if records is None else records[usable].tolist(),
         nominal=() if nominal is None else nominal[usable].tolist(),
     )
+
+
+def is_of_another(analysis: Analysis, name: str) -> bool:
+    """Whether last year's index is of another species, catch or effort. A column that the file renamed is no other."""
+    previous = analysis.study.previous.get(name)
+    if previous is None or not previous.measured:
+        return False
+    rows, now = analysis.rows(name), measured(analysis.study.series[name])
+    sheets = [sheet for sheet in (rows.main, rows.catches) if sheet is not None]
+    changed = {key: then for key, then in previous.measured.items() if then != now.get(key)}
+    return "species" in changed or any(sheet.has(column) for column in changed.values() for sheet in sheets)
 
 
 def update_of(analysis: Analysis, name: str) -> Update | None:

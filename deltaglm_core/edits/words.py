@@ -181,7 +181,8 @@ def _table_differences(place: Place, before: Mapping[str, Any], after: Mapping[s
     if len(added) == len(removed) == 1 and isinstance(after[added[0]], Part):
         yield _at(place, Message("changes.from_to", old=removed[0], new=added[0]))
         before, added, removed = {**before, added[0]: before[removed[0]]}, [], []
-    yield from _membership(place, added=added, removed=removed)
+    valued = [{name: after[name]} if isinstance(after[name], int | float) else name for name in added]
+    yield from _membership(place, added=valued, removed=removed)
     for name in after:
         if name in before and before[name] != after[name]:
             yield from _differences((*place, name), before[name], after[name])

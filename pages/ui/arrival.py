@@ -26,7 +26,7 @@ def current_visit() -> Visit:
     is_first = not visit.published
     visit.attempt(_follow, visit, {key: value for key, value in asked.items() if visit.published.get(key) != value})
     if is_first and "w" not in asked and visit.workspace.store.limits:  # a shared server lists no recent studies
-        visit.attempt(_follow, visit, {"w": st.context.cookies.get(_cookie_name(), "")})
+        visit.attempt(_follow, visit, {"w": str(st.context.cookies.get(_cookie_name()))})
     if is_first and settings.template and not visit.workspace.exists and not visit.unopened:
         visit.attempt(visit.workspace.copy, settings.template)
     visit.attempt(_catch_up, visit)

@@ -5,7 +5,7 @@ from contextlib import suppress
 import streamlit as st
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.edits.updates import as_previous, data_digest, update_of
+from deltaglm_core.edits.updates import as_previous, data_digest, is_of_another, update_of
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures.theme import colour
 from deltaglm_core.figures.update import update_figure
@@ -32,6 +32,8 @@ def show_update(visit: Visit) -> None:
     """For the current series, whose index must be computed. It draws nothing unless a file was replaced."""
     t, name = visit.t, visit.series_name
     remember_previous(visit, name)
+    if is_of_another(visit.analysis, name):
+        st.caption(t("edits.stale_previous", measured=list(visit.study.previous[name].measured.values())))
     if (update := update_of(visit.analysis, name)) is None:
         return
     previous = visit.study.previous[name]

@@ -7,13 +7,13 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 import streamlit as st
-from deltaglm_core.study.stocks import stock_of, stock_study, with_stock
 
 from deltaglm_core.edits.edit import Edit, UnannouncedError
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Language, Message, Translator
 from deltaglm_core.server.process import load_libraries
 from deltaglm_core.study import Series, Study
+from deltaglm_core.study.stocks import stock_of, stock_study, with_stock
 from deltaglm_core.workspaces import Workspace
 from deltaglm_core.workspaces.history import MAX_STEPS
 from pages.ui.sitemap import ICONS, page_named, page_title

@@ -28,6 +28,7 @@ def test_zones_are_drawn_moved_and_added(app):
     assert list(series.steps[0].names.values()) == ["south", "centre", "north"]
     assert series.chosen_factors == ("year", "zone")
 
+    app.click("edit_steps")
     app.click("edit_step_1")
     app.choose("step_way", "Polygons")
     before = pixel(app, (-16, 10))[0] - pixel(app, (-17, 10))[0]

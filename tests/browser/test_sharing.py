@@ -44,7 +44,7 @@ def test_the_code_keeps_others_out_and_each_participant_has_their_own_copy_of_th
     assert "Confidential" not in other.page.content()
     assert "Recent studies" not in other.text
     assert "14 days after your last visit" in other.text
-    one.reload()
+    one.visit()  # the room's bare address
     assert one.widget("study_title").locator("input").input_value() == "Confidential"
 
     # The two are served by different processes, each of which must get its own visitor's uploads and downloads.

@@ -16,6 +16,7 @@ HAULS = b"year,vessel,depth,kg\n2001,A,20,3\n2001,B,30,5\n2001,A,25,0\n2002,A,20
 
 def test_typing_then_clicking_at_once_loses_nothing_and_the_keyboard_follows_a_step_into_its_form(app):
     app.open(Study.checked(series={"Survey": SURVEY}), {"hauls.csv": HAULS}, "strata")
+    app.click("edit_steps")
     app.page.get_by_test_id("stMain").evaluate("(page) => page.scrollTo(0, 500)")
     with app.rerun():
         app.widget("edit_step_1").locator("button").first.dispatch_event("click")

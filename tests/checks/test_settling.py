@@ -6,6 +6,7 @@ import re
 import docx
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
 from deltaglm_core.analysis import Analysis
@@ -59,10 +60,12 @@ def test_it_follows_a_renaming_outlives_a_change_of_model_and_goes_with_its_seri
     assert study.without_series("pirogues").settled == ()
 
 
-def test_it_comes_back_with_another_file_and_recalls_the_reason(copied, tmp_path):
+def test_it_comes_back_with_a_file_that_bears_on_it_and_recalls_the_reason(copied, tmp_path):
     study = accepted(copied).study
     (tmp_path / "next").mkdir()
-    status = series_status(Analysis(study, analysis_of(tmp_path / "next", with_copied_year(trips(2))).files), "canoes")
+    table = with_copied_year(trips())
+    table = pd.concat([table, table[table["year"] == 2011].assign(year=2012, catch=lambda rows: 1.2 * rows["catch"])])
+    status = series_status(Analysis(study, analysis_of(tmp_path / "next", table).files), "canoes")
     assert [status.decision(finding).reason for finding in status.serious] == [REASON]
 
 

@@ -1,5 +1,6 @@
 import pytest
 
+from deltaglm_core.checks import series_status
 from deltaglm_core.checks.robustness.alternatives import alternatives_to
 from deltaglm_core.draft.departures import Departure, departure, restored
 from deltaglm_core.draft.drafting import draft_key, draft_series
@@ -12,7 +13,7 @@ def test_each_refused_choice_can_be_brought_back(tmp_path, style):
     bare = analysis_of(tmp_path, fleet(1), roles={"depth": "depth", "vessel": "vessel"})
     draft = draft_series(bare, "s", style).series
     drafted = bare.with_series("s", draft)
-    ways = {each.key: each for each in alternatives_to(drafted, "s")}
+    ways = {each.key: each for each in alternatives_to(drafted, "s", series_status(drafted, "s"))}
     choices = [choice for choice in choices_of(drafted, "s") if choice.subject and choice.alternatives[0] in ways]
     assert len(choices) >= 3
     for choice in choices:

@@ -145,7 +145,6 @@ def test_last_years_index_is_not_compared_with_another_species(tmp_path):
     desk.workspace.amend(desk.study.changed(previous={"s": previous.changed(measured={})}))  # as first released
     desk.target("hake")
     assert update_of(desk.analysis, "s") is None
-    assert "stale_previous" in [finding.kind for finding in series_status(desk.analysis, "s").notes]
     desk.target("sole")
     assert update_of(desk.analysis, "s").years.tolist() == [2001, 2002, 2003, 2004]
 
@@ -211,7 +210,10 @@ def test_the_way_back_restores_interactions_weights_and_both_models(zoned, there
             "Effet de « x » ajouté, en courbe cyclique à 7 nœuds",
         ),
         (lambda s: with_random(s, ("vessel", "year")), "Interaction vessel × year ajoutée, en effet aléatoire"),
-        (lambda s: s.changed(at={"x": 2.843813401, "y": 12.125}), "Covariables fixées à : x = 2,84, y = 12,125"),
+        (
+            lambda s: s.changed(at={"x": 2.843813401, "y": 12.125}),
+            "Covariables fixées à : x = 2,84 et y = 12,125 (ajout)",
+        ),
     ],
 )
 def test_the_history_uses_the_fields_words(zoned, change, words):

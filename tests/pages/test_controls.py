@@ -1,5 +1,6 @@
 import pandas as pd
 import pytest
+from streamlit.proto.WidgetStates_pb2 import WidgetStates
 from streamlit.testing.v1 import AppTest
 
 from deltaglm_core.locale import Translator
@@ -81,3 +82,12 @@ def test_a_table_shows_local_numbers_and_whole_years():
     frame = pd.DataFrame({"x": [0.012345, 2004.0, 1234567.8, float("nan")]})
     shown = _worded(frame, Translator("fr"), 3).hide().hide(axis="columns").to_string()
     assert shown.splitlines() == ["0,0123", "2004", "1\u202f234\u202f568", "–"]
+
+
+def test_a_replaced_widget_that_sends_its_value_again_changes_nothing(app):
+    app.text_input[0].set_value("First").run()
+    app.text_input[0].set_value("Second").run()
+    old = app.text_input[0]._widget_state
+    app.button[0].click().run()
+    app._run(WidgetStates(widgets=[old]))
+    assert app.session_state["visit"].study.title == "First"

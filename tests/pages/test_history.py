@@ -59,12 +59,12 @@ def test_the_history_lists_each_change_with_its_effect_and_keeps_a_note(app):
     app.click("confirm_step")
     app.click("open_history")
     assert "Survey · Step added: Drop" in app.text
-    assert "no more value for 2000" in app.text
+    assert "can no longer be estimated for 2000" in app.text
     app.fill("note_1", "*Winch* failure")
     app.reload()
     app.speak("fr")
     app.click("open_history")
-    assert "plus de valeur pour 2000" in app.text
+    assert "ne peut plus être estimé pour 2000" in app.text
     assert app.widget("note_1").value == "*Winch* failure"
     app.click("undo")
     assert app.study == example_study()

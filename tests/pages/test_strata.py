@@ -121,14 +121,14 @@ def test_a_shortcut_becomes_a_factor_and_a_check_is_remedied(app):
     assert "Nothing looks wrong" in app.text
 
 
-def test_moving_an_edge_drops_the_names_that_spelt_it_and_stops_their_weights(app):
+def test_moving_an_edge_drops_the_names_that_spelt_it_and_calls_their_weights_into_question(app):
     open_survey(app)
     app.click("edit_step_3")
     app.fill("step_edges", "5; 20; 30; 50")
     app.click("confirm_step")
     assert saved(app).steps[2].labels == ("5-20", "20-30", "30-50 m")
     app.go("index")
-    assert "“5-15 m”, but no record has that level" in app.errors[0]
+    assert "Weights out of date" in app.text
 
 
 def test_a_factor_that_is_often_empty_says_so_and_unused_classes_are_pointed_out(app):

@@ -42,22 +42,28 @@ def workspace(tmp_path):
 @pytest.mark.parametrize(
     ("after", "words"),
     [
-        (positive_with(family="gamma"), "Positive model › Family: lognormal → gamma"),
-        (positive_with(terms=[*SURVEY.positive.terms, "year:zone"]), "Positive model › Terms: year:zone added"),
+        (positive_with(family="gamma"), "Family: lognormal → gamma"),
+        (
+            positive_with(terms=[*SURVEY.positive.terms, "year:zone"]),
+            "Interaction year × zone added, as a fixed effect, in the positive model",
+        ),
         (
             positive_with(smooths=[{"column": "depth_m", "knots": 5}]),
-            "Positive model › Smooth curves: depth_m, 5 added",
+            "Effect of “depth_m” added, as a curve with 5 knots, in the positive model",
         ),
         (
             survey_with(presence=SURVEY.presence.changed(random=["year:zone"])),
-            "Presence model › Random terms: year:zone added",
+            "Interaction year × zone added, as a random effect, in the presence model",
         ),
         (survey_with(effort="year"), "Effort: swept_area_km2 → year"),
         (survey_with(roles=SURVEY.roles.changed(depth=None)), "Other columns › Depth: depth_m → (none)"),
-        (survey_with(weights=None), "Weights: by zone and depth → (none)"),
+        (survey_with(weights=None), "Weights by zone and depth removed"),
         (survey_with(variants={"first": SURVEY}), "Variants: first added"),
         (survey_with(steps=SURVEY.steps[::-1]), "Steps reordered"),
-        (STUDY.with_series("Survey", with_factors(SURVEY, ["zone", "depth"])), "Factors: vessel removed"),
+        (
+            STUDY.with_series("Survey", with_factors(SURVEY, ["zone", "depth"])),
+            "Effect of “vessel” removed, in the positive model",
+        ),
         (STUDY.without_series("Survey"), "Series removed"),
     ],
 )
@@ -107,9 +113,9 @@ def test_a_replaced_file_is_named_with_its_series(workspace):
     ("values", "words"),
     [
         ([1, 2, 4.001], "The index moves by under 1 %, if at all."),
-        ([1, 2, 0], "Index: no more value for 2003."),
+        ([1, 2, 0], "Index: it can no longer be estimated for 2003."),
         ([1000, 2000, 4000], "Index: the overall level is multiplied by 1,000."),
-        ([1.1, 2.2, np.nan], "Index: the overall level moves by +10 % and no more value for 2003."),
+        ([1.1, 2.2, np.nan], "Index: the overall level moves by +10 % and it can no longer be estimated for 2003."),
         ([1.21, 2 / 1.1, 4 / 1.1], "Index: 2001 moves most against the other years (+21 %)."),
     ],
 )

@@ -47,4 +47,4 @@ def test_its_changes_can_be_redone_undone_and_added_to(old):
 def test_its_changes_are_given_names(old):
     first, second, _ = old.history.log
     assert (first.series, first.what.en.startswith("Step added"), first.when) == (("survey",), True, "")
-    assert second.what.en == "Weights: (none) → by zone and band"
+    assert second.what.en == "New weights by zone and band"
