@@ -16,6 +16,7 @@ from deltaglm_core.edits.model_words import term_names
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.areas import by_stratum, measured_weights
 from deltaglm_core.locale import Message, Translator
+from deltaglm_core.scenarios.layouts import following_series
 from deltaglm_core.study import Series, Study
 from deltaglm_core.study.previous import measured
 from deltaglm_core.study.terms import listed_terms, with_interactions_following
@@ -76,6 +77,7 @@ def followed(before: Analysis, study: Study, t: Translator) -> Followed:
         for rule in rules:
             with suppress(DeltaGLMError):  # the pages tell of a series that cannot be computed
                 rule(change)
+    result.study = following_series(before.study, result.study, t)
     return result
 
 
