@@ -44,6 +44,9 @@ _DATE_PARTS: dict[str, Callable[[Sheet, str], Floats]] = {
     "decade": lambda sheet, name: np.floor(sheet.years(name) / 10) * 10,
     "month": lambda sheet, name: sheet.dates(name).dt.month.to_numpy(float, na_value=np.nan),
     "quarter": Sheet.quarters,
+    "hour": lambda sheet, name: ((dates := sheet.dates(name).dt).hour + dates.minute / 60).to_numpy(
+        float, na_value=np.nan
+    ),
 }
 
 
