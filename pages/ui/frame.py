@@ -12,6 +12,7 @@ from deltaglm_core.workspaces import ConflictError
 from pages.ui import controls
 from pages.ui.arrival import current_visit, publish_address
 from pages.ui.chrome import asset, show_chrome
+from pages.ui.connection import show_reconnection
 from pages.ui.forms import guard_form
 from pages.ui.sidebar import save_button, show_sidebar
 from pages.ui.sitemap import ABOUT_ONE_SERIES, WALK_THROUGH, page_named, page_title, requested_page
@@ -94,6 +95,7 @@ def _show_status(visit: Visit, name: str) -> None:
 def _show_alerts(visit: Visit) -> None:
     t, problem = visit.t, visit.problem
     with st.container(key="alerts"):
+        show_reconnection(visit)
         if isinstance(problem, ConflictError):
             st.warning(t(problem.message), icon=":material/tab:")
             controls.button(

@@ -9,7 +9,7 @@ from babel import Locale
 
 from deltaglm_core.exports.bundle import SUFFIX, save_bundle
 from deltaglm_core.exports.names import safe_name
-from deltaglm_core.locale import LANGUAGES, Message
+from deltaglm_core.locale import LANGUAGES
 from deltaglm_core.server.process import load_libraries
 from deltaglm_core.workspaces.history import MAX_STEPS
 from pages.ui import controls
@@ -48,11 +48,6 @@ def show_sidebar(visit: Visit) -> None:
         label_visibility="collapsed",
         width="stretch",
     )
-    # assets/chrome.js presses this unseen button when the connection comes back, since Streamlit would not redraw a
-    # page whose session has ended, and would then ignore the first action on it.
-    with st.container(key="unseen"):
-        if controls.button(visit, "↻", key="reconnected") and not visit.page:
-            visit.tell(Message("workspace.reconnected"))
 
 
 def save_button(visit: Visit, *, key: str, **options: Any) -> None:
