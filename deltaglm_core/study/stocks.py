@@ -71,7 +71,7 @@ def with_stock(study: Study, name: str, part: Study, *, named: bool = False) -> 
     if before.series and parts[name].series and name == _usual_name(before, list(before.series)):
         following = _usual_name(parts[name], list(parts[name].series))  # a name that the app gave follows the species
         parts = renamed(parts, name, free_name(following, parts.keys() - {name}))
-    about = {"title": part.title, "authors": part.authors, "institute": part.institute}
+    about = {"title": part.title, "authors": part.authors, "institute": part.institute, "labels": part.labels}
     return assembled(study.changed(**about), parts)
 
 

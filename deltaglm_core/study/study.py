@@ -28,6 +28,7 @@ class Study(Part):
     authors: str = ""
     institute: str = ""
     area: str = ""
+    labels: dict[Name, Name] = Field(default_factory=dict)
     series: dict[Name, Series] = Field(default_factory=dict)
     scenarios: dict[Name, Scenario] = Field(default_factory=dict)
     stocks: dict[Name, Stock] = Field(default_factory=dict)
