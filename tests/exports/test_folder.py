@@ -1,5 +1,7 @@
 import hashlib
 import json
+import shutil
+import signal
 from pathlib import Path
 
 import pytest
@@ -34,7 +36,7 @@ def test_an_edited_result_is_never_lost(tmp_path):
     assert [note.key for note in notes] == ["cli.edited_stale", "cli.kept"]
 
 
-@pytest.mark.parametrize("failing", range(8))
+@pytest.mark.parametrize("failing", range(1, 10))
 def test_a_file_locked_at_any_moment_leaves_the_folder_as_it_was(tmp_path, monkeypatch, failing):
     write_folder(tmp_path, FIRST)
     before, calls, rename = contents(tmp_path), iter(range(100)), Path.rename
@@ -48,6 +50,54 @@ def test_a_file_locked_at_any_moment_leaves_the_folder_as_it_was(tmp_path, monke
     with pytest.raises(DeltaGLMError, match="left as it was"):
         write_folder(tmp_path, SECOND)
     assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("mine", [{}, {"notes.txt": b"mine"}], ids=["results alone", "beside the user's files"])
+@pytest.mark.parametrize("renames", range(10))
+def test_a_killed_run_never_passes_for_a_whole_one_and_the_next_mends_it(tmp_path, monkeypatch, renames, mine):
+    out, killed = tmp_path / "live" / "out", tmp_path / "killed" / "out"
+    write_folder(out, FIRST)
+    for name, content in mine.items():
+        (out / name).write_bytes(content)
+    calls, rename = iter(range(100)), Path.rename
+
+    def copying(source, target):
+        rename(source, target)
+        if next(calls) <= renames:  # the disk as a kill would leave it
+            shutil.rmtree(killed.parent, ignore_errors=True)
+            shutil.copytree(out.parent, killed.parent)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "rename", copying)
+        write_folder(out, SECOND)
+    left = {name: content for name, content in contents(killed).items() if name.endswith((".csv", ".docx"))}
+    assert (killed / "UNFINISHED-RUN.txt").exists() if mine else left in ({}, FIRST, SECOND)
+    assert write_folder(killed, {"a/index.csv": b"100"}) == []
+    files = {name: content for name, content in contents(killed.parent).items() if content}
+    del files[f"out/{WRITTEN_LIST}"]
+    assert files == {f"out/{name}": content for name, content in {"a/index.csv": b"100", **mine}.items()}
+
+
+def test_a_request_to_stop_puts_the_earlier_results_back(tmp_path, monkeypatch):
+    write_folder(tmp_path / "out", FIRST)
+    before, calls, rename = contents(tmp_path), iter(range(100)), Path.rename
+
+    def stopped(source, target):
+        if next(calls) == 4:
+            assert signal.getsignal(signal.SIGTERM) != signal.SIG_DFL
+            signal.raise_signal(signal.SIGTERM)
+        return rename(source, target)
+
+    monkeypatch.setattr(Path, "rename", stopped)
+    with pytest.raises(SystemExit):
+        write_folder(tmp_path / "out", SECOND)
+    assert contents(tmp_path) == before
+
+
+def test_the_current_folder_can_take_the_results(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_folder(Path(), SECOND)
+    assert (tmp_path / "c" / "index.csv").read_bytes() == b"20"
 
 
 def test_an_input_is_neither_replaced_nor_cleared_away(tmp_path):
