@@ -77,3 +77,13 @@ def columns_of(frame: pd.DataFrame) -> list[Column]:
 def xml_text(text: str) -> str:
     """The text without the control codes that Word and Excel files cannot hold."""
     return _NOT_XML.sub("\ufffd", text)
+
+
+def labelled_cells(frame: pd.DataFrame, t: Translator) -> pd.DataFrame:
+    """The frame with the user's labels in the cells that name a column or a term."""
+    if not t.labels:
+        return frame
+    frame, label = frame.copy(), t.plain.escape
+    for position in (at for at, dtype in enumerate(frame.dtypes) if dtype.kind == "O"):
+        frame.isetitem(position, [label(cell) if isinstance(cell, str) else cell for cell in frame.iloc[:, position]])
+    return frame

@@ -7,7 +7,7 @@ import pandas as pd
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.exports.bundle import base_name, files_at_hand
-from deltaglm_core.exports.presented import Column, Kind, column
+from deltaglm_core.exports.presented import Column, Kind, column, labelled_cells
 from deltaglm_core.exports.tables import anova_tables, specification_of
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Translator
@@ -30,7 +30,8 @@ _KINDS: dict[str, Kind] = {
 
 
 def titled(frame: pd.DataFrame, t: Translator) -> list[Column]:
-    """A frame with the output files' column names, under titles."""
+    """A frame with the output files' column names, under titles. The user's own columns go by their labels."""
+    frame = labelled_cells(frame, t)
     return [
         column(t(f"columns.of_{name}"), values, _KINDS.get(name, "number" if values.dtype.kind == "f" else "text"))
         for name, values in frame.items()

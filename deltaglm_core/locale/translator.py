@@ -17,6 +17,7 @@ from babel.lists import format_list
 from babel.numbers import format_decimal, get_decimal_symbol
 
 from deltaglm_core.locale.catalogue import LANGUAGES, template
+from deltaglm_core.locale.labels import Labelling, Labels
 
 Language = str
 
@@ -86,6 +87,7 @@ class Translator:
 
     language: Language = "en"
     escape: Callable[[str], str] = str
+    labels: Labels = ()
 
     def __call__(self, message: Message | str, /, **values: Any) -> str:
         if isinstance(message, Message):
@@ -109,15 +111,22 @@ class Translator:
     @property
     def plain(self) -> "Translator":
         """For places that show text as it is: tables, drop-down options, files."""
-        return replace(self, escape=str)
+        return self._escaping(str)
 
     @property
     def markdown(self) -> "Translator":
-        return replace(self, escape=escape_markdown)
+        return self._escaping(escape_markdown)
 
     @property
     def html(self) -> "Translator":
-        return replace(self, escape=escape_html)
+        return self._escaping(escape_html)
+
+    def labelled(self, labels: Labels) -> "Translator":
+        """For plain text in which columns and files go by their labels. `markdown` and `html` keep them."""
+        return replace(self, labels=labels).plain
+
+    def _escaping(self, escape: Callable[[str], str]) -> "Translator":
+        return replace(self, escape=Labelling(self.labels, escape) if self.labels else escape)
 
     def number(self, value: float, *, digits: int = 3) -> str:
         """A number to `digits` significant digits; a dash for a missing one."""

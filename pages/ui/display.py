@@ -9,6 +9,7 @@ import streamlit as st
 
 from deltaglm_core.exports.csv_files import csv_bytes
 from deltaglm_core.exports.names import safe_name
+from deltaglm_core.exports.presented import labelled_cells
 from deltaglm_core.locale import Message, Translator
 from pages.ui import controls
 from pages.ui.visit import Visit
@@ -42,8 +43,9 @@ def table(
     columns = {column: st.column_config.Column(label) for column, label in (labels or {}).items()}
     options = {"hide_index": True, "placeholder": "–", **more, "column_config": columns | more.get("column_config", {})}
     whole = frame if saved is None else saved
+    options["column_config"] = {name: label for name, label in t.labels if name in frame} | options["column_config"]
     with st.container(key=key, gap="xxsmall", horizontal_alignment="right"):
-        st.dataframe(_worded(frame, t, digits), **options)
+        st.dataframe(_worded(labelled_cells(frame, t), t, digits), **options)
         csv_download(visit, whole, name=name, key=key.replace("table_", "csv_", 1), type="tertiary")
 
 

@@ -50,7 +50,7 @@ def _table(model: IndexModel, name: str, t: Translator) -> Table | None:
     rows = [
         (
             t(f"columns.half_{part}"),
-            field_labels(t)[term.name] if term.kind == "field" else term.name,
+            field_labels(t)[term.name] if term.kind == "field" else t.plain.escape(term.name),
             *(getattr(found, figure) for figure in _FIGURES),
         )
         for part, term, found in model.term_summaries()
