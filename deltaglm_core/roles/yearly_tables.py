@@ -1,6 +1,7 @@
 """The tables that go with ready-made indices: their errors, laid out as the indices are, and the yearly catches."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from deltaglm_core.roles.columns import Columns
 from deltaglm_core.roles.uploads import Pile, Upload, read_uploads
 from deltaglm_core.study.export import CatchTable
 from deltaglm_core.tables.columns import as_years
+from deltaglm_core.tables.error_tables import index_names
 from deltaglm_core.tables.vocabulary import ideas_of, mentions, other_words, words_of
 
 _DIVIDING = ("month", "season", "zone", "fleet", "gear", "species")
@@ -29,30 +31,52 @@ def is_named_as_totals(title: str) -> bool:
 
 
 def with_their_errors(piles: Sequence[Pile]) -> list[Pile]:
-    """A table that is named as errors joins the one with the same columns, as in the files of JABBA.
+    """A table of errors joins the one that has a column for each of its own, as in the files of JABBA.
 
     Beside a table that is named as indices, one of errors alone that fits none is left out.
     """
-    errors = [pile for pile in piles if "error" in ideas_of(pile.title) and not pile.columns.of("error")]
+    errors = list(filter(_holds_errors, piles))
     joined = {pile: pile for pile in piles}
     for pile in errors:
-        if (year := _year_of(pile.columns)) is None:
-            continue
         others = [other for other in piles if other not in errors and joined[other] is other]
-        if indices := next((other for other in others if _are_errors_of(pile, other)), None):
-            joined[indices] = Pile([*indices.uploads, *(upload.as_errors_by(year) for upload in pile.uploads)])
-            del joined[pile]
-        elif not is_named_as_index(pile.title) and any(is_named_as_index(other.title) for other in others):
-            del joined[pile]
+        for indices in others:
+            if (year := _year_of(indices.columns)) and (names := _names_as_errors_of(pile, indices)):
+                names[_year_of(pile.columns) or year] = year
+                joined[indices] = Pile(
+                    [*indices.uploads, *(_renamed(upload, names).as_errors_by(year) for upload in pile.uploads)]
+                )
+                del joined[pile]
+                break
+        else:
+            if not is_named_as_index(pile.title) and any(is_named_as_index(other.title) for other in others):
+                del joined[pile]
     return list(joined.values())
 
 
-def _are_errors_of(errors: Pile, indices: Pile) -> bool:
-    """The names must be of one stock: `cpue_SE` beside `cpue_NW` holds the indices of the south-east."""
+def _renamed(upload: Upload, names: dict[str, str]) -> Upload:
+    read = upload.source.read.changed(rename={old: new for old, new in names.items() if old != new})
+    return Upload(upload.source.changed(read=read), replace(upload.table, frame=upload.frame.rename(columns=names)))
+
+
+def _measures(table: Columns) -> list[str]:
+    return [name for name in table.frame if name != _year_of(table)]
+
+
+def _holds_errors(pile: Pile) -> bool:
+    """Whether a yearly table holds nothing but errors, by its own name or by those of all its columns."""
+    if not _year_of(pile.columns):
+        return False
+    named = ["error" in ideas_of(name) for name in _measures(pile.columns)]
+    return all(named) if any(named) else "error" in ideas_of(pile.title)
+
+
+def _names_as_errors_of(errors: Pile, indices: Pile) -> dict[str, str] | None:
+    """The titles must be of one stock: `cpue_SE` beside `cpue_NW` holds the indices of the south-east."""
     own, others = set(other_words(errors.title)), set(other_words(indices.title))
-    is_one_stock = own == others or not (own or is_named_as_index(errors.title))
-    is_alike = list(errors.columns.frame) == list(indices.columns.frame) and bool(_year_of(indices.columns))
-    return is_one_stock and is_alike and not is_named_as_totals(indices.title)
+    if not (own == others or not (own or is_named_as_index(errors.title))) or is_named_as_totals(indices.title):
+        return None
+    ours, theirs = _measures(errors.columns), _measures(indices.columns)
+    return dict(zip(ours, theirs, strict=True)) if ours == theirs else index_names(ours, theirs)
 
 
 def catch_tables(uploads: Iterable[Upload]) -> list[CatchTable]:
@@ -61,7 +85,9 @@ def catch_tables(uploads: Iterable[Upload]) -> list[CatchTable]:
     for upload in uploads:
         table = upload.columns
         is_titled = mentions(upload.table.title, "catch") and not table.of("cpue")
-        if _year_of(table) and (is_titled or any(mentions(name, "catch") for name in table.of("catch", "number"))):
+        if _year_of(table) and (
+            is_titled or "obsC" in table.frame or any(mentions(name, "catch") for name in table.of("catch", "number"))
+        ):
             found += filter(None, [_catch_table(upload)])
     return found
 
@@ -77,6 +103,8 @@ def guess_catch_table(analysis: Analysis, file: str) -> CatchTable:
 def _catch_table(upload: Upload) -> CatchTable | None:
     """Fleets are added up, whether they are columns or rows. A total stands for its parts, and species stay apart."""
     table, frame = upload.columns, upload.frame
+    if {"timeC", "obsC"} <= set(frame):  # SPiCT's names
+        return CatchTable.checked(**dict(upload.source), year="timeC", catch="obsC")
     year = next(iter(roles.year_candidates(table)), None)
     if year is None or not (catches := _catch_columns(upload, year)):
         return None
