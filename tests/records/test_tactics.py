@@ -9,6 +9,7 @@ from deltaglm_core.analysis import analyse
 from deltaglm_core.checks.effects import index_after, usual_change
 from deltaglm_core.checks.targeting import change_of_target, usual_tactics
 from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.lessons import targeting as lesson
 from deltaglm_core.records.tactics_mixture import Catches, Posterior, one_tactic, with_one_more
 from deltaglm_core.study import Study, parse_study, study_text
 
@@ -113,3 +114,9 @@ def test_the_gradient_is_that_of_the_likelihood():
     moved = mixture.flat() + np.random.default_rng(0).normal(0, 0.2, len(mixture.flat()))
     numeric = approx_fprime(moved, lambda x: Posterior(mixture.holding(x), catches, centre).log_likelihood, 1e-6)
     np.testing.assert_allclose(Posterior(mixture.holding(moved), catches, centre).gradient().flat(), numeric, atol=0.01)
+
+
+def test_the_lesson_s_index_follows_the_stock_only_with_the_tactics():
+    outcome = lesson.change_of_target(80)
+    changes = {name: outcome.change(curve.index) for name, curve in outcome.curves.items()}
+    assert changes["tactics"] == pytest.approx(outcome.change(outcome.truth), abs=4) and changes["year"] > -10
