@@ -5,7 +5,6 @@ from dataclasses import replace
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import is_cached
 from deltaglm_core.checks.gathering import Fitting, gathered_status
-from deltaglm_core.checks.robustness.finding import verdict_finding
 from deltaglm_core.checks.robustness.result import robustness_key
 from deltaglm_core.checks.robustness.running import robustness
 from deltaglm_core.checks.status import Status
@@ -21,6 +20,6 @@ def series_status(analysis: Analysis, name: str, *, fit: Fitting = "quick") -> S
         return replace(status, complete=False)
     if not (found := robustness(analysis, name)).changes:
         return status
-    findings = [*status.findings, *verdict_finding(analysis, name)]
+    findings = [*status.findings, found.finding]
     findings.sort(key=lambda finding: SEVERITIES.index(finding.severity))
     return replace(status, findings=tuple(findings), robustness=found)

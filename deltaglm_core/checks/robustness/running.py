@@ -9,7 +9,7 @@ from deltaglm_core.checks.robustness.alternatives import alternatives_to
 from deltaglm_core.checks.robustness.result import Alternative, Outcome, Robustness, choices_key, robustness_key
 from deltaglm_core.diagnostics.editing import with_search_settled
 from deltaglm_core.diagnostics.methods import index_by_method
-from deltaglm_core.draft.drafting import draft_series
+from deltaglm_core.draft.redraft import redrafted
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.gaps import why_no_index
 from deltaglm_core.indices.model import IndexModel
@@ -56,7 +56,7 @@ def _tried(analysis: Analysis, name: str) -> dict[str, Outcome]:
 def adopted(analysis: Analysis, name: str, alternative: Alternative, *, language: Language = "en") -> Series:
     """The series under an alternative. Terms that a search found stay as they are."""
     if alternative.style:
-        return draft_series(analysis, name, alternative.style, language=language).series
+        return redrafted(analysis, name, alternative.style, language=language).series
     series, model = analysis.study.series[name], analysis.series(name).model
     return alternative.apply(with_search_settled(series, model) if model and model.selections else series)
 
@@ -65,7 +65,7 @@ def _outcome(analysis: Analysis, name: str, alternative: Alternative, progress: 
     chosen = analysis.series(name).model
     try:
         if alternative.style:
-            drafted = draft_series(analysis, name, alternative.style, progress=progress).series
+            drafted = redrafted(analysis, name, alternative.style, progress=progress).series
             index = analysis.with_series(name, drafted).series(name).index
             return Outcome(alternative, YearlyIndex(index.years, index.values))
         other = analysis.with_series(name, adopted(analysis, name, alternative).changed(bootstrap=None))
