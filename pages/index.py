@@ -4,21 +4,21 @@ import streamlit as st
 
 from pages.ui.frame import open_page
 from pages.ui.index.chart import show_index
-from pages.ui.index.places import show_held_values, show_places
+from pages.ui.index.headline import show_headline
+from pages.ui.index.places import show_places
 from pages.ui.index.sections import show_sections
 from pages.ui.update import show_update
 
 visit = open_page("index")
-modelled = visit.require_series().index is None
-left, right = st.columns([4, 9], gap="medium") if modelled else (None, st.container())
-if left:
-    with left, visit.explained():
-        show_places(visit)
+visit.require_series()
+left, right = st.columns([4, 9], gap="medium")
 with right:
     result = show_index(visit)
-if left:
-    with left, visit.explained():
-        show_held_values(visit, result)
+with left:
+    with st.container(gap="xsmall"), visit.explained():
+        show_headline(visit, result)
+    if visit.series.index is None:
+        show_places(visit, result)
 with visit.explained():
     show_update(visit)
 show_sections(visit, result)

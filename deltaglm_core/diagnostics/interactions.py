@@ -7,11 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from deltaglm_core.analysis import Analysis
 from deltaglm_core.arrays import Floats, Integers
+from deltaglm_core.diagnostics.editing import as_in_study
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.model import IndexModel, years_of
 from deltaglm_core.indices.search import Candidate
-from deltaglm_core.models.anova import p_value
+from deltaglm_core.models.anova import AnovaType, anova, p_value
 from deltaglm_core.models.cells import Cells
 from deltaglm_core.models.families import Family
 from deltaglm_core.models.fit import fit_model
@@ -19,6 +21,7 @@ from deltaglm_core.models.part_fit import PartFit, on_cells
 from deltaglm_core.models.terms import Term
 from deltaglm_core.progress import Progress, silent
 from deltaglm_core.study.models import PartName
+from deltaglm_core.study.treatments import with_random
 
 FEW_LEVELS = 6
 
@@ -98,6 +101,44 @@ def gain_from(term: Term, part: PartFit, cells: Cells) -> Candidate:
         cells=counts.size,
         years_lost=(),
     )
+
+
+def anova_of(
+    analysis: Analysis, name: str, part: PartName, kind: AnovaType = "I", *, progress: Progress = silent
+) -> pd.DataFrame:
+    def compute() -> pd.DataFrame:
+        return anova(analysis.model(name).fits[part], kind=kind, progress=progress)
+
+    return analysis.cached("model", name, compute, part, kind)
+
+
+def try_interaction(
+    analysis: Analysis, name: str, part: PartName, pair: Term, *, progress: Progress = silent
+) -> Candidate:
+    """What one model would gain from an interaction, and the years that it would cost.
+
+    A model of factors alone takes it as a fixed term. Any other takes it as a random one, its other variances held.
+    """
+    model, series = analysis.model(name), analysis.study.series[name]
+    fit = model.fits[part]
+    if series.is_factors_only:
+        larger, found = model.with_terms(part, (*fit.terms, pair)), gain_from(pair, fit, model.cells)
+    else:
+        series = with_random(series, [as_in_study(series, factor) for factor in pair], parts=[part])
+        larger = model.refit(analysis.with_series(name, series).specification(name), hold=True, progress=progress)
+        other, counts = larger.fits[part], model.cells.totals(fit.family.records(model.cells), pair)
+        left = anova_of(analysis, name, part)["percent_of_total"].iloc[-1]
+        found = Candidate(
+            term=pair,
+            df=round(fit.df_residual - other.df_residual),
+            percent=left * max(1 - other.deviance / fit.deviance, 0.0) if fit.deviance else 0.0,
+            aic_change=other.aic - fit.aic,
+            p=np.nan,
+            empty_cells=int((counts == 0).sum()),
+            cells=counts.size,
+            years_lost=(),
+        )
+    return replace(found, years_lost=tuple(model.years[model.indexed_years & ~larger.indexed_years].tolist()))
 
 
 def rank_by_decade(

@@ -66,6 +66,7 @@ def interaction_figure(
         years = np.array(levels, dtype=int)
         figure = yearly_figure(t, years, y_title=measure, height=height)
         x, slots = np.arange(years[0], years[-1] + 1), years - years[0]
+        figure.layout.xaxis.update(tick0=0, dtick=next((step for step in (1, 2, 5, 10) if len(x) <= 7 * step), 20))
     else:
         figure.layout.xaxis.update(level_ticks(levels, t), zeroline=False, range=(-0.5, len(levels) - 0.5))
     joined = pair.yearly or len(pair.levels[0]) <= _MAX_JOINED_LEVELS

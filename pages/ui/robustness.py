@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from deltaglm_core.checks.robustness.result import Alternative, Robustness, robustness_key
+from deltaglm_core.checks.robustness.result import Alternative, Outcome, Robustness, robustness_key
 from deltaglm_core.checks.robustness.running import adopted, robustness, robustness_so_far
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures.robustness import MAX_BARS, alternatives_figure, changes_figure
@@ -20,13 +20,15 @@ _REDRAW_SECONDS = 2.0
 _LONGEST_NAME = 60
 
 
-def robustness_when_ready(visit: Visit, name: str) -> Robustness | None:
-    """A series' finished check; None while its progress shows, or if its index is not ready."""
+def robustness_when_ready(visit: Visit, name: str, *, quiet: bool = False) -> Robustness | None:
+    """A series' finished check; None while its progress shows, or if its index is not ready. `quiet` shows none."""
     analysis = visit.analysis
     if not analysis.is_computed(name):
         return None
     key, label = robustness_key(analysis, name), visit.t("robustness.running", name=name)
-    return jobs.job(visit, key, lambda report: robustness(analysis, name, progress=report), label=label)
+    return jobs.job(
+        visit, key, lambda report: robustness(analysis, name, progress=report), label=None if quiet else label
+    )
 
 
 def run_wanted_checks(visit: Visit, names: Iterable[str]) -> bool:
@@ -38,16 +40,18 @@ def run_wanted_checks(visit: Visit, names: Iterable[str]) -> bool:
     return True
 
 
-def show_verdict(visit: Visit, found: Robustness) -> None:
-    say = {"depends": st.error, "holds": st.success}.get(found.verdict, st.info)
-    icon = {"depends": "error", "holds": "check"}.get(found.verdict, "info")
-    say(visit.t(found.sentence), icon=f":material/{icon}:")
+def show_verdict(visit: Visit, found: Robustness, *, brief: bool = False) -> None:
+    tones = {"depends": (st.error, "error"), "doubtful": (st.warning, "warning")}
+    if found.size_holds:
+        tones["holds"] = st.success, "check"
+    say, icon = tones.get(found.verdict, (st.info, "info"))
+    say(visit.t(found.finding.headline if brief else found.sentence), icon=f":material/{icon}:")
 
 
 def adopt(visit: Visit, alternative: Alternative) -> None:
-    name = visit.series_name
-    visit.change(visit.study.with_series(name, adopted(visit.analysis, name, alternative, language=visit.language)))
-    visit.tell(Message("robustness.adopted", choice=alternative.label))
+    words = Message("robustness.adopted", choice=alternative.label)
+    visit.set_series(adopted(visit.analysis, visit.series_name, alternative, language=visit.language), words)
+    visit.tell(words)
 
 
 def show_robustness(visit: Visit) -> None:
@@ -63,8 +67,10 @@ def show_robustness(visit: Visit) -> None:
         _show_so_far(visit)
         return
     show_verdict(visit, found)
-    _show_figures(visit, found)
-    _show_actions(visit, found)
+    figures = st.container()
+    chosen = _show_actions(visit, found)
+    with figures:
+        _show_figures(visit, found, chosen)
     for alternative, reason in found.unusable:
         st.caption(t("index_page.not_shown", name=alternative.label, reason=reason))
 
@@ -77,12 +83,12 @@ def _show_so_far(visit: Visit) -> None:
         _show_figures(visit, found)
 
 
-def _show_figures(visit: Visit, found: Robustness) -> None:
+def _show_figures(visit: Visit, found: Robustness, chosen: Outcome | None = None) -> None:
     t, name, colour = visit.t, visit.series_name, series_colour(visit)
-    bars = changes_figure(found, t, colour=colour)
+    bars = changes_figure(found, t, colour=colour, selected=chosen)
     left, right = st.columns(2, gap="medium")
     with left:
-        lines = alternatives_figure(found, t, colour=colour, height=max(bars.layout.height, 320))
+        lines = alternatives_figure(found, t, colour=colour, selected=chosen, height=max(bars.layout.height, 320))
         display.chart(visit, lines, name=f"{name}_alternatives", key="chart_alternatives")
     with right:
         display.chart(visit, bars, name=f"{name}_changes", key="chart_changes")
@@ -91,11 +97,12 @@ def _show_figures(visit: Visit, found: Robustness) -> None:
     st.caption(f"{t('robustness.caution')} {worse} {cut}")
 
 
-def _show_actions(visit: Visit, found: Robustness) -> None:
+def _show_actions(visit: Visit, found: Robustness) -> Outcome | None:
+    """What can be done with one alternative, which is returned."""
     t, name = visit.t, visit.series_name
     outcomes = {outcome.alternative.key: outcome for outcome in sorted(found.changes, key=lambda each: each.fits_worse)}
     if not outcomes:
-        return
+        return None
 
     def described(key: str) -> str:
         return t.plain("robustness.option", choice=outcomes[key].alternative.label, change=found.changes[outcomes[key]])
@@ -120,3 +127,4 @@ def _show_actions(visit: Visit, found: Robustness) -> None:
         controls.button(visit, t("robustness.turn_off"), on_click=stop, key="stop_checking")
         table = partial(found.changes_table, t.plain)
         display.csv_download(visit, table, name=f"{name}_robustness", key="csv_robustness", type="tertiary")
+    return chosen

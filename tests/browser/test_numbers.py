@@ -1,5 +1,7 @@
 """Numbers typed key by key, as a French speaker does, in a browser whose own menus are in English."""
 
+from tests.browser.weights import open_weights
+
 
 def type_in(app, name, keys):
     field = app.widget(name).locator("input").first
@@ -11,6 +13,7 @@ def type_in(app, name, keys):
 def test_a_decimal_comma_is_read_as_one(new_app):
     app = new_app(language="fr")
     app.open_example("index")
+    open_weights(app)
     with app.rerun():
         type_in(app, "weight_0_0", "1 200,5").press("Enter")
     assert app.study.series["Campagne"].weights.rows[0][-1] == 1200.5

@@ -5,9 +5,17 @@ import io
 
 import pandas as pd
 
+from deltaglm_core.locale import Translator
+
+
+def open_weights(app):
+    if not app.page.locator('[class*="st-key-weights_by"]').filter(visible=True).count():
+        app.unfold(Translator(app.language)("index_page.change_places"))
+
 
 def paste_weights(app, by, rows):
     """Paste the table as a spreadsheet would give it. The app must be in English."""
+    open_weights(app)
     app.unfold("Paste or upload weights")
     app.fill("weights_text", "\n".join("\t".join(map(str, row)) for row in [(*by, "area"), *rows]))
     app.click("weights_use")
@@ -16,6 +24,7 @@ def paste_weights(app, by, rows):
 
 def type_weights(app, by, rows):
     """Choose the factors, then type each weight in its field."""
+    open_weights(app)
     app.choose("weights_by", *by)
     for *levels, weight in rows:
         field = app.page.get_by_label(" × ".join(levels), exact=True)

@@ -5,7 +5,7 @@ from tests.pages.places import open_section
 def test_a_mixed_model_goes_to_a_grid_written_the_french_way(new_app):
     app = new_app(language="fr")
     app.open_example("models")
-    app.choose("terms_positive", "année:zone (hasard)")
+    app.choose("terms_positive", "année:zone (effet aléatoire)")
     open_section(app, "effects", "coefficients")
     assert "C’est de l’abondance" in app.text
     assert app.widgets("table_coefficients_positive")

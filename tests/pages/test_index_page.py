@@ -127,7 +127,7 @@ def test_the_preview_gives_the_largest_move_that_a_change_of_terms_makes(app):
     before = downloaded_index(app).set_index("year")["relative"]
     app.go("models")
     assert "Compared with before" not in app.text
-    app.click("column_1_remove")
+    app.set("terms_positive", [term for term in app.widget("terms_positive").value if term.name != "zone"])
     said = app.text_of("index_preview")
     app.go("index")
     ratio = downloaded_index(app).set_index("year")["relative"] / before

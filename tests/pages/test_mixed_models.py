@@ -30,9 +30,11 @@ def series_of(app):
 
 def test_added_columns_get_a_sensible_choice_and_their_pictures_show_the_truth(app):
     open_series(app, simulated(), factors=[])
-    app.choose("add_column", "depth", "vessel")
+    app.choose("terms_presence", "depth (curve)", "vessel (random)")
     assert (series_of(app).positive.smooths, series_of(app).positive.random) == (("depth",), ("vessel",))
-    assert (app.options("column_1"), app.options("column_2")) == (["Classes", "Curve"], ["Classes", "Varies at random"])
+    forms = [option for option in app.options("terms_positive") if option.startswith("depth")]
+    assert sorted(forms) == ["depth (curve)", "depth (cut into classes…)", "depth (line)"]
+    assert "As a random effect, year:vessel would explain" in app.text
     assert {"Index", "Before"} < {each["name"] for each in chart_named(app, "hauls_preview")["data"]}
     assert "moves most" in app.text_of("index_preview")
     assert app.tables[1]["term"].tolist() == ["year", "depth (curve)", "vessel (random)", "Residual"]
@@ -59,9 +61,9 @@ def test_added_columns_get_a_sensible_choice_and_their_pictures_show_the_truth(a
 
 def test_vessel_years_replace_the_bootstrap_and_the_seasons_come_with_their_errors(app):
     open_series(app, simulated(), factors=["quarter"], bootstrap={"replicates": 20})
-    app.click("vessel_years")
+    app.choose("terms_positive", "vessel:year (random)")
+    app.click("take_go_on")
     assert (series_of(app).presence.random, series_of(app).bootstrap) == (("vessel:year",), None)
-    assert any("bootstrap" in toast for toast in app.toasts)
     app.go("index")
     app.unfold("fold_seasons")
     app.click("free_seasons")
@@ -99,10 +101,10 @@ def test_a_choice_that_cannot_be_fitted_leaves_the_page_open_with_its_remedy(app
     assert app.errors == []
 
 
-def test_position_is_one_switch_that_asks_for_columns_only_if_it_must(app):
+def test_position_is_one_term_that_asks_for_columns_only_if_it_must(app):
     frame = simulated(count=200).query("cpue > 0 and year < 2004")
     open_series(app, frame, factors=[])
-    app.click("position")
+    app.choose("terms_positive", "position")
     assert series_of(app).is_factors_only
     app.choose("place_column_units", "Kilometres")
     app.choose("place_column_0", "east")
@@ -110,11 +112,11 @@ def test_position_is_one_switch_that_asks_for_columns_only_if_it_must(app):
     app.click("use_position")
     assert (series_of(app).position.columns, series_of(app).positive.field) == (("east", "north"), "spatiotemporal")
     assert "position" in app.tables[0]["term"].tolist()
-    app.click("position")
+    app.set("terms_positive", app.widget("terms_positive").value[:1])
     assert series_of(app).is_factors_only
 
     open_series(app, frame.assign(lon=frame["east"] / 100 - 25, lat=frame["north"] / 100 + 10), factors=[])
-    app.click("position")
+    app.choose("terms_positive", "position")
     assert (series_of(app).position.longitude, app.errors) == ("lon", [])
     open_section(app, "checks", "residual_maps")
     assert chart_named(app, "hauls_positive_residual_map")["data"]
@@ -147,10 +149,10 @@ def test_the_artisanal_model_with_ports_and_a_cyclic_month_is_built_in_french(ne
     series = load_study(folder / "mixed.toml").series[name].changed(presence={}, positive={}, at={})
     app = new_app(language="fr")
     app.open(Study.checked(series={name: series}), {series.file: (folder / series.file).read_bytes()}, "models")
-    app.choose("add_column", "gear", "port_site", "mois")
+    app.choose("terms_positive", "gear", "port_site (effet aléatoire)", "mois (courbe)")
     app.set("terms_presence", [term for term in app.widget("terms_presence").value if term.name != "mois"])
     for part in ("presence", "positive"):
-        app.choose(f"terms_{part}", "annee:region (hasard)")
+        app.choose(f"terms_{part}", "annee:region (effet aléatoire)")
     app.choose("family", "Loi : présence × Gamma")
     app.go("index")
     app.fill("at_0", 6)

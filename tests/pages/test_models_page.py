@@ -7,7 +7,7 @@ import pytest
 from deltaglm_core.study import load_study
 from tests.browser.weights import downloaded_index, saved_table
 from tests.diagnostics.making import CROSSED, from_r
-from tests.pages.places import open_section, open_series, shown_terms
+from tests.pages.places import chart_named, open_section, open_series, shown_terms
 from tests.simulate import World
 
 RECORDS = from_r("records")
@@ -21,7 +21,7 @@ def saved(app, name):
 def test_terms_family_and_coefficients(app):
     open_series(app, RECORDS)
     app.choose("terms_positive", "zone:gear")
-    assert "zone:gear: all 6 cells have records" in app.text
+    assert "already allows for zone:gear. All 6 cells have records" in app.text
     app.choose("correction", "None (median)")
     assert "predictions are medians" in app.text
     app.choose("family", "Distribution: presence × Gamma")
@@ -48,6 +48,29 @@ def test_a_ranked_interaction_costs_a_year_and_one_click_gives_it_back(app):
     assert downloaded_index(app)["index"].notna().tolist() == [True] * 5
 
 
+def test_choosing_an_interaction_shows_its_plot_its_share_and_the_year_that_it_would_cost(app):
+    open_series(app, HOLED[["year", "zone", "gear", "cpue"]])
+    assert "Years that would lose their index: 1 (2005)" in app.text
+    app.choose("pair", "Interaction: zone × gear")
+    assert "would cost no year" in app.text and "lose their index" not in app.text
+    modes = {each["mode"] for each in chart_named(app, "interaction_positive")["data"]}
+    assert modes == {"markers", "lines+markers"}
+    said = app.text
+    app.click("add_pair_positive")
+    share = saved(app, "anova_positive").set_index("term").loc["zone:gear", "percent_of_total"]
+    assert f"zone:gear would explain {share:.2f} %" in said
+
+
+@pytest.mark.parametrize("page", ["models", "index"])
+def test_the_page_opens_on_few_controls_however_many_terms_and_weights_it_has(app, page):
+    app.open_example(page)
+    folded = {id(node) for block in app.elements if block.type in ("popover", "expander") for node in list(block)[1:]}
+    kinds = {"button", "button_group", "checkbox", "toggle", "selectbox", "multiselect", "text_input", "number_input"}
+    kinds |= {"download_button", "popover", "expander"}
+    shown = [node.key for node in app.test.main if node.type in kinds and id(node) not in folded]
+    assert 8 <= len([key for key in shown if key not in ("reconnected", "interrupted")]) <= 15  # both are unseen
+
+
 def test_faults_in_the_series_leave_the_page_working_and_offer_their_remedy(app):
     frame = RECORDS[RECORDS["cpue"] > 0].assign(ship="one")
     frame["gear"] = frame["gear"].mask(frame["year"] == 2005, "new")
@@ -66,8 +89,7 @@ def test_a_search_can_be_declined_and_decades_leave_the_study_alone(app):
     open_series(app, World(1, year=14, zone=3).sample(1, 900), positive={"terms": "auto"})
     study = app.study
     assert "A search (AIC) chose these terms" in app.text
-    open_section(app, "terms", "interactions")
-    app.choose("pair_first", "decade")
+    app.choose("pair", "Interaction: decade × zone")
     assert "decade:zone would explain" in app.text
     open_section(app, "terms", "selection")
     app.choose("criterion", "Share of deviance")

@@ -91,7 +91,7 @@ def _show_chart(visit: Visit, result: SeriesResult, *, doubtful: Collection[int]
             value=_usual_scale(result),
             key="scale",
             label_visibility="collapsed",
-            width=200,
+            width=235,
         )
         year = None
         if scale == "year":

@@ -12,6 +12,7 @@ from deltaglm_core.figures.index import cpue_title, overlay_figure, unit_of
 from deltaglm_core.indices.methods import METHODS
 from deltaglm_core.indices.views import on_common_scale
 from deltaglm_core.indices.yearly import YearlyIndex
+from deltaglm_core.locale import Message
 from deltaglm_core.study import Series
 from deltaglm_core.study.study import free_name
 from pages.ui import controls, display, jobs
@@ -64,7 +65,7 @@ def show_variants(visit: Visit) -> None:
 
     def restore(name: str) -> None:
         restored = series.variants[name].changed(variants=series.variants)
-        visit.change(visit.study.with_series(visit.series_name, restored))
+        visit.set_series(restored, Message("index_page.variant_restored", name=name), announced=True)
 
     def remove(name: str) -> None:
         visit.change_series(variants={key: variant for key, variant in series.variants.items() if key != name})

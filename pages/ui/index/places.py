@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from deltaglm_core.cost import is_long
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.locale import Message
 from deltaglm_core.study.models import GridFile
@@ -21,7 +22,26 @@ _EQUAL, _NUMBER = ("equal",), ("number",)  # tuples, so that no column's name is
 _AREA_NAMES = ("area", "surface", "superficie")
 
 
-def show_places(visit: Visit) -> None:
+def show_places(visit: Visit, result: SeriesResult | None) -> None:
+    """Folded away, unless they may be why there is no index. The fold then stays open while they are mended."""
+    t, series = visit.t, visit.series
+    if result is None and (series.weights or series.grid) and not is_long(series):
+        visit.view["places_open"] = True
+    # The title would close the fold if it changed, so what is in use is said above it.
+    if series.grid:
+        st.caption(t("index_page.places_grid", name=series.grid.file))
+    elif series.weights:
+        st.caption(t("index_page.places_weights", by=series.weights.by))
+    else:
+        st.caption(t("index_page.places_map" if series.uses_position else "index_page.places_equal"))
+    with st.expander(t("index_page.change_places"), expanded=visit.view.get("places_open", False)):
+        with visit.explained():
+            _choose_places(visit)
+        with visit.explained():
+            _show_held_values(visit, result)
+
+
+def _choose_places(visit: Visit) -> None:
     t = visit.t
     if visit.series.grid:
         _show_grid(visit, visit.series.grid)
@@ -84,7 +104,7 @@ def _show_grid(visit: Visit, grid: GridFile) -> None:
     controls.button(visit, t("index_page.remove_grid"), on_click=remove, key="remove_grid", icon=":material/close:")
 
 
-def show_held_values(visit: Visit, result: SeriesResult | None) -> None:
+def _show_held_values(visit: Visit, result: SeriesResult | None) -> None:
     """A field for each covariate that the places do not give."""
     t, at = visit.t, visit.series.at
     held = result.model.held if result and result.model else {}

@@ -27,8 +27,7 @@ def show_seasons(visit: Visit) -> None:
     if not varies_by_year(model, factor):
 
         def free_the_seasons() -> None:
-            series = with_random(with_search_settled(visit.series, model), (model.year, factor))
-            visit.change(visit.study.with_series(name, series))
+            visit.set_series(with_random(with_search_settled(visit.series, model), (model.year, factor)))
 
         display.notes(visit, [Message("index_page.same_seasons", factor=factor)], warning=False)
         label = t("index_page.free_seasons", year=model.year, factor=factor)

@@ -6,17 +6,18 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from deltaglm_core.diagnostics.interactions import anova_of
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message, Translator
-from deltaglm_core.models.anova import AnovaType, anova
+from deltaglm_core.models.anova import AnovaType
 from deltaglm_core.models.formula import Formula
 from deltaglm_core.study.models import PartName
 from pages.ui import controls, display
 from pages.ui.models.bench import Bench
-from pages.ui.models.chips import term_label
-from pages.ui.models.fields import ROW_HEIGHT, short_term_names, worded_p
+from pages.ui.models.fields import ROW_HEIGHT, short_term_names, term_label, worded_p
 
-_PIXELS_A_LETTER = 6.2
+# In pixels. Together they fit beside a plot on a laptop, so that a long term never pushes p out of sight.
+_WIDTHS = {"term": 214, "df": 58, "deviance": 72, "percent_of_total": 78, "percent_of_explained": 90, "p": 88}
 
 
 def choose_anova_type(bench: Bench) -> AnovaType:
@@ -38,11 +39,15 @@ def show_anova(bench: Bench, model: IndexModel, part: PartName, kind: AnovaType)
     visit, t, formula = bench.visit, bench.visit.t, model.specification.parts[part]
     label = t("model_page.analysing")
     table = bench.when_ready(
-        lambda report: anova(model.fits[part], kind=kind, progress=report), "anova", part, kind, label=label
+        lambda report: anova_of(bench.analysis, bench.name, part, kind, progress=report),
+        "anova",
+        part,
+        kind,
+        label=label,
     )
     if table is None:
         return
-    shown = bench.cached(lambda: _worded(table, formula, t), part, kind, visit.language)
+    shown = bench.cached(lambda: _worded(table, formula, t), part, kind, t)
     exact = formula.is_factors_only
     headings = {
         "df": ("model_page.df", "help.df") if exact else ("model_page.edf", "model_page.edf_help"),
@@ -53,10 +58,11 @@ def show_anova(bench: Bench, model: IndexModel, part: PartName, kind: AnovaType)
         if exact
         else ("model_page.p_approximate", "model_page.p_approximate_help"),
     }
-    columns = {name: st.column_config.Column(t.plain(key), help=t(about)) for name, (key, about) in headings.items()}
-    # Left to itself, the column keeps the width of the terms that it first showed.
-    width = round(_PIXELS_A_LETTER * shown["term"].str.len().max()) + 20
-    columns["term"] = st.column_config.Column(t.plain("model_page.term"), width=width)
+    columns = {
+        name: st.column_config.Column(t.plain(key), help=t(about), width=_WIDTHS[name])
+        for name, (key, about) in headings.items()
+    }
+    columns["term"] = st.column_config.Column(t.plain("model_page.term"), width=_WIDTHS["term"])
     look: dict[str, Any] = {"column_config": columns, "row_height": ROW_HEIGHT, "height": "content"}
     display.table(visit, shown[["term", *headings]], name=f"anova_{part}", saved=table, **look)
     _show_summary(bench, model, part, explained=np.nan_to_num(100 - table["percent_of_total"].iloc[-1]))

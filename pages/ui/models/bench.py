@@ -94,8 +94,6 @@ class Bench:
         before = self.visit.series
         change_series(self.visit, lambda series: change(self.settled(series) if settling else series))
         after = self.visit.series
-        if before.bootstrap and not after.bootstrap:
-            self.visit.tell(Message("model_page.bootstrap_dropped"))
         if before.positive.correction != after.positive.correction and not after.single:
             self.visit.tell(Message("model_page.correction_dropped"))
 
@@ -118,7 +116,7 @@ class Bench:
 
 
 def change_series(visit: Visit, change: Callable[[Series], Series]) -> None:
-    visit.change(visit.study.with_series(visit.series_name, change(visit.series)))
+    visit.set_series(change(visit.series))
 
 
 def open_bench(visit: Visit) -> Bench:

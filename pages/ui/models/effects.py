@@ -6,8 +6,6 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from deltaglm_core.cache import cached
-from deltaglm_core.cost import is_long
 from deltaglm_core.diagnostics.effects import factor_effect
 from deltaglm_core.diagnostics.terms import curve, random_effects, sources_of_variation
 from deltaglm_core.draft.naming import in_known_unit, known_names
@@ -18,8 +16,7 @@ from deltaglm_core.models.formula import AnyTerm
 from deltaglm_core.study.models import PartName
 from pages.ui import controls, display, jobs
 from pages.ui.models.bench import Bench
-from pages.ui.models.chips import term_label
-from pages.ui.models.fields import csv_button, title
+from pages.ui.models.fields import csv_button, term_label, title
 
 _MAX_LEVELS_SIDE_BY_SIDE = 12
 
@@ -121,11 +118,9 @@ def _show_factor(bench: Bench, model: IndexModel, factor: str) -> None:
 
 def _show_predictions(bench: Bench, model: IndexModel, factor: str, part: PartName | None, *, height: int) -> None:
     visit, t, name = bench.visit, bench.visit.t, f"effect_{part or 'both'}"
-    key = ("effect", factor, part, bench.analysis.series_key(bench.name))
-    compute = partial(factor_effect, model, factor, part)
-    long = is_long(bench.series)
-    effect = (
-        jobs.job(visit, key, lambda _: compute(), label=t("index_page.predicting")) if long else cached(key, compute)
+    label = t("index_page.predicting")
+    effect = bench.when_ready(
+        lambda _: factor_effect(model, factor, part), "effect", factor, part, bench.series.bootstrap, label=label
     )
     if effect is None:
         return

@@ -15,7 +15,7 @@ from deltaglm_core.study.treatments import family_of
 from pages.ui import controls, display
 from pages.ui.models.bench import Bench
 from pages.ui.models.fields import ROW_HEIGHT, title
-from pages.ui.models.switches import use_family
+from pages.ui.models.options import use_family
 
 _MEASURES = ("aic", "held_out", "se", "error", "bias")
 

@@ -11,12 +11,14 @@ from deltaglm_core.figures.levels import LEVELS_A_PAGE
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Translator
 from deltaglm_core.models.anova import stars
-from deltaglm_core.models.terms import Term, term_name
+from deltaglm_core.models.terms import AnyTerm, Term, term_name
 from deltaglm_core.study.models import PartName
 from pages.ui import controls, display
 from pages.ui.visit import Visit
 
 SECTION = "model_section"
+PAIR = "pair"
+"""The key of the interaction that is plotted."""
 ROW_HEIGHT = 28
 _TERM_LETTERS = 22
 
@@ -55,6 +57,12 @@ def control_row() -> DeltaGenerator:
 
 def title(text: str, *, help: str | None = None) -> None:
     st.markdown(f"**{text}**", help=help)
+
+
+def term_label(term: AnyTerm, t: Translator, *, name: str | None = None) -> str:
+    """A term with its kind in words. `name` stands in for a long one."""
+    name = name or term.name
+    return t.escape(name) if term.kind == "fixed" else t(f"model_page.term_{term.kind}", name=name)
 
 
 def worded_p(p: float, t: Translator) -> str:

@@ -10,14 +10,13 @@ import streamlit as st
 from deltaglm_core.diagnostics.interactions import rank_by_decade
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.search import Candidate, rank_interactions
-from deltaglm_core.locale import Translator, as_ranges
+from deltaglm_core.locale import Translator
 from deltaglm_core.models.terms import term_name
 from deltaglm_core.study.models import PartName
 from pages.ui import controls
 from pages.ui.models.bench import Bench
 from pages.ui.models.fields import choose_part, control_row, csv_button, worded_p
-from pages.ui.models.interactions import decade_name
-from pages.ui.models.terms import add_term
+from pages.ui.models.interactions import add_term, decade_name, years_lost
 
 _WIDTHS = (5, 3.2, 1.3, 2, 2.6, 2.8, 5, 2.4)
 
@@ -57,7 +56,7 @@ def _show_rows(
             column.markdown(f"**{heading}**")
         for position, candidate in enumerate(candidates, 1):
             columns = st.columns(_WIDTHS, vertical_alignment="center")
-            texts = _worded(candidate, int(model.index.usable.sum()), t)[: len(headings)]
+            texts = _worded(candidate, model, t)[: len(headings)]
             for column, text in zip(columns, texts, strict=False):
                 column.markdown(text)
             if addable:
@@ -67,11 +66,8 @@ def _show_rows(
                     controls.button(visit, t("model_page.add"), on_click=add, key=f"add_{position}", **look)
 
 
-def _worded(candidate: Candidate, indexed: int, t: Translator) -> list[str]:
-    lost, cost = candidate.years_lost, t("model_page.years_lost_none")
-    if lost:
-        key = "model_page.years_lost_all" if len(lost) == indexed else "model_page.years_lost_some"
-        cost = f":red[{t(key, count=len(lost), years=as_ranges(lost, shortest=2))}]"
+def _worded(candidate: Candidate, model: IndexModel, t: Translator) -> list[str]:
+    cost = f":red[{t(years_lost(candidate, model))}]" if candidate.years_lost else t("model_page.years_lost_none")
     return [
         t.escape(term_name(candidate.term)),
         t("model_page.percent", percent=candidate.percent),

@@ -17,7 +17,6 @@ from pages.ui.models.effects import show_effects
 from pages.ui.models.families import show_families
 from pages.ui.models.fields import SECTION
 from pages.ui.models.influence import show_influence
-from pages.ui.models.interactions import show_interactions
 from pages.ui.models.ranking import show_ranking
 from pages.ui.models.remedies import show_gap_remedies, show_missing_year
 from pages.ui.models.residuals import show_residuals
@@ -54,16 +53,15 @@ def _sections(bench: Bench, model: IndexModel | None) -> list[Section]:
         ]
         return Section(name, title, partial(lead, bench, model), folded, warnings)
 
-    pairs: dict[str, View] = {"interactions": show_interactions}
-    if bench.series.is_factors_only:
-        pairs |= {"ranking": show_ranking, "selection": show_selection}
+    is_searchable = bench.series.is_factors_only and len(bench.factors) > 1
+    searches: dict[str, View] = {"ranking": show_ranking, "selection": show_selection} if is_searchable else {}
     fit: dict[str, View] = {"residuals": show_residuals}
     if model and has_positions(bench.visit):
         fit["residual_maps"] = lambda bench, model: show_residual_maps(bench.visit, model)
     fit["families"] = show_families
     failed = len(open_findings(bench))
     return [
-        section("terms", show_terms, pairs if len(bench.factors) > 1 else {}),
+        section("terms", show_terms, searches),
         section("effects", show_effects, {"coefficients": show_coefficients}),
         section("checks", show_sanity, fit, failed),
         section("influence", show_influence, {}),
