@@ -152,7 +152,7 @@ OTHER_VALUES = {
     "method": "nominal",
     "bootstrap": {},
 }
-NO_NUMBER = {"made", "kind", "unit", "catch_is_cpue", "roles", "unsure", "variants", "draft", "robustness"}
+NO_NUMBER = {"made", "subject", "kind", "unit", "catch_is_cpue", "roles", "unsure", "variants", "draft", "robustness"}
 
 
 def test_every_key_of_a_series_is_in_the_cache_key_or_changes_no_number(tmp_path):

@@ -10,12 +10,15 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, NoReturn
+from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import LANGUAGES, Language, Message, Translator, language_from
+
+if TYPE_CHECKING:
+    from deltaglm_core.study.models import Style
 
 USERS_FAULT, INTERRUPTED = 2, 130
 
@@ -84,15 +87,15 @@ def _commands(t: Translator, language: Language | None) -> typer.Typer:
     def draft(
         files: Annotated[list[Path], typer.Argument(metavar="FILE...", help=t("cli.help_files"))],
         out: Annotated[Path, typer.Option("--out", metavar="STUDY", help=t("cli.help_draft_out"))],
-        target: Annotated[str | None, typer.Option(metavar="NAME", help=t("cli.help_target"))] = None,
+        target: Annotated[list[str] | None, typer.Option(metavar="NAME", help=t("cli.help_target"))] = None,
+        all_species: Annotated[bool, typer.Option("--all-species", help=t("cli.help_all_species"))] = False,
         roles_only: Annotated[bool, typer.Option("--roles-only", help=t("cli.help_roles_only"))] = False,
         classical: Annotated[bool, typer.Option("--classical", help=t("draft.help_classical"))] = False,
     ) -> None:
         from deltaglm_core.cli import drafting
 
-        drafting.draft(
-            files, out, t, target=target, style=None if roles_only else "classical" if classical else "modern"
-        )
+        style: Style | None = None if roles_only else "classical" if classical else "modern"
+        drafting.draft(files, out, t, targets=target or (), all_species=all_species, style=style)
 
     @cli.command(help=t("cli.help_run"), epilog=epilog)
     def run(study: Annotated[Path, study_argument], out: Annotated[Path, out_option]) -> None:

@@ -1,6 +1,7 @@
 """What `deltaglm example`, `run` and `export` do."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -8,14 +9,19 @@ from deltaglm_core.analysis import Analysis
 from deltaglm_core.checks import Status, series_status
 from deltaglm_core.checks.robustness.running import robustness
 from deltaglm_core.checks.wording import plain
+from deltaglm_core.cli.workers import in_parallel
+from deltaglm_core.cost import is_long
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.bundle import SAVED_STUDY, files_at_hand
-from deltaglm_core.exports.findings import accepted, statuses
+from deltaglm_core.exports.findings import accepted
 from deltaglm_core.exports.folder import check_writable, write_folder
 from deltaglm_core.exports.opening import SavedFiles, opened_study
+from deltaglm_core.exports.stocks import documents, merged_tables, shared_files
 from deltaglm_core.exports.tables import result_files
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.server.console import say, warn
+from deltaglm_core.stocks.rows import StockRow, stock_row
+from deltaglm_core.study.stocks import stock_studies
 
 
 def example(folder: Path, t: Translator) -> None:
@@ -31,8 +37,8 @@ def example(folder: Path, t: Translator) -> None:
 def run(study: Path, out: Path, t: Translator) -> None:
     check_writable(out)
     with opened_study(study) as analysis:
-        _compute(analysis, t)
-        _write(result_files(analysis, t), out, analysis, study, t)
+        files, rows = _tables(analysis, t, to_share=False)
+        _write(files, rows, out, analysis, study, t)
 
 
 def export(study: Path, out: Path, t: Translator) -> None:
@@ -41,20 +47,32 @@ def export(study: Path, out: Path, t: Translator) -> None:
 
     check_writable(out)
     with opened_study(study) as analysis:
-        _compute(analysis, t)
-        _tell(production_notes(analysis), t)
-        files = all_files(analysis, t)
+        files, rows = _tables(analysis, t, to_share=True)
+        parts = [Analysis(part, analysis.files) for part in stock_studies(analysis.study).values()]
+        _tell(dict.fromkeys(note for part in parts for note in production_notes(part)), t)
+        files |= documents(analysis, rows, t) if parts[1:] else all_files(parts[0], t)
         if (out / SAVED_STUDY).resolve() == study.resolve():
             del files[SAVED_STUDY]
-        _write(files, out, analysis, study, t)
+        _write(files, rows, out, analysis, study, t)
 
 
-def _compute(analysis: Analysis, t: Translator) -> None:
-    """Compute every series and scenario, telling their notes as they come."""
-    if not analysis.study.series:
+def _tables(analysis: Analysis, t: Translator, *, to_share: bool) -> tuple[dict[str, bytes], dict[str, StockRow]]:
+    """Every stock's tables and its row. The fits stay in this process if more is to be made of them."""
+    study = analysis.study
+    if not study.series:
         raise DeltaGLMError("study.no_series")
     if isinstance(analysis.files, SavedFiles):
         _tell(analysis.files.changes(), t)
+    parts = stock_studies(study, side_by_side=True)
+    tasks = [partial(_stock_tables, Analysis(part, analysis.files), t, to_share=to_share) for part in parts.values()]
+    is_slow = sum(any(map(is_long, part.series.values())) for part in parts.values()) > 1
+    tables, rows = zip(*in_parallel(tasks, worthwhile=is_slow and not to_share), strict=True)
+    by_stock = dict(zip(parts, rows, strict=True))
+    return merged_tables(study, zip(parts.values(), tables, strict=True), by_stock), by_stock
+
+
+def _stock_tables(analysis: Analysis, t: Translator, *, to_share: bool) -> tuple[dict[str, bytes], StockRow]:
+    """Compute a stock's series and scenarios, telling their findings as they come."""
     for name in analysis.study.series:
         result = analysis.series(name)
         say(t("cli.series_done", name=name, count=int(result.index.usable.sum())))
@@ -67,15 +85,17 @@ def _compute(analysis: Analysis, t: Translator) -> None:
         scenario = analysis.scenario(name)
         say(t("cli.scenario_done", name=name, count=int(scenario.combined.usable.sum())))
         _tell((Message("common.in_scenario", name=name, message=note) for note in scenario.notes), t)
+    return result_files(analysis, t) | (shared_files(analysis) if to_share else {}), stock_row(analysis)
 
 
-def _write(files: Mapping[str, bytes], out: Path, analysis: Analysis, study: Path, t: Translator) -> None:
+def _write(
+    files: Mapping[str, bytes], rows: Mapping[str, StockRow], out: Path, analysis: Analysis, study: Path, t: Translator
+) -> None:
     inputs = [study, *(file.path for file in files_at_hand(analysis.study, analysis.files).values())]
     _tell(write_folder(out, files, inputs=inputs), t)
     say(t("cli.written", count=len(files), folder=str(out)))
-    if doubted := [status for status in statuses(analysis) if status.serious]:
-        count = sum(len(status.serious) for status in doubted)
-        warn(t("status.still_open", count=count, names=[status.name for status in doubted]))
+    if doubted := [finding.series for row in rows.values() for finding in row.of_standing("serious")]:
+        warn(t("status.still_open", count=len(doubted), names=list(dict.fromkeys(doubted))))
 
 
 def _tell_findings(status: Status, t: Translator) -> None:

@@ -12,7 +12,7 @@ from deltaglm_core.errors import DeltaGLMError, located
 from deltaglm_core.files import DataFile
 from deltaglm_core.locale import Message
 from deltaglm_core.study.base import Number, Part
-from deltaglm_core.study.scenario import Briefing, Period, Scenario, Year
+from deltaglm_core.study.scenario import Briefing, Scenario, Year
 from deltaglm_core.study.sealed import sealed, unsealed
 
 FORMAT, VERSION = "deltaglm-index", 1
@@ -52,16 +52,6 @@ class WhatIf(Part):
     values: tuple[Amount | None, ...]
 
 
-class Range(Part):
-    """A check of robustness: its verdict, and the lowest and highest change between two periods, in percent."""
-
-    verdict: Name
-    baseline: Period
-    today: Period
-    lowest: Number
-    highest: Number
-
-
 class SharedFinding(Part):
     """`accepted` is the sender's reason for accepting it, and `assumes` what leaving it takes for granted."""
 
@@ -75,7 +65,6 @@ class SharedFinding(Part):
     accepted: Text = ""
     assumes: Words | None = None
     what_ifs: Annotated[tuple[WhatIf, ...], Field(max_length=10)] = ()
-    range: Range | None = None
 
 
 class SharedIndex(Part):

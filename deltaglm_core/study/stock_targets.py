@@ -16,11 +16,17 @@ class Target(NamedTuple):
 
     @property
     def spelling(self) -> str:
-        return " ".join(self.name.split()).casefold()
+        return spelling(self.name)
+
+
+def spelling(name: str) -> str:
+    return " ".join(name.split()).casefold()
 
 
 def target_of(series: Series) -> Target | None:
-    """None for a ready-made index, and for a catch that steps compute."""
+    """None for a catch that steps compute, and for a ready-made index that names no species."""
+    if series.index:
+        return series.subject and Target((series.subject.table, None), "species", series.subject.species)
     source = series.catches or series
     table = source.file, source.sheet
     if series.species:

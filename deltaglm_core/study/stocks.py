@@ -38,16 +38,21 @@ def stock_of(study: Study, series: str) -> str:
     return next((name for name, members in stocks.items() if series in members), next(iter(stocks), ""))
 
 
-def stock_studies(study: Study) -> dict[str, Study]:
-    """Each stock as a study of its own."""
+def stock_studies(study: Study, *, side_by_side: bool = False) -> dict[str, Study]:
+    """Each stock as a study of its own. To be written `side_by_side`, their scenarios keep their distinct names."""
     stocks = stock_series(study)
-    return {name: _taken_out(study, name, stocks) for name in stocks}
+    return {name: _taken_out(study, name, stocks, "" if side_by_side else _suffix(name)) for name in stocks}
 
 
 def stock_study(study: Study, name: str) -> Study:
     """One stock as a study of its own, which `with_stock` puts back. A study of one stock is returned as it is."""
     stocks = stock_series(study)
-    return _taken_out(study, name, stocks) if stocks else study
+    return _taken_out(study, name, stocks, _suffix(name)) if stocks else study
+
+
+def titled(part: Study, stock: str) -> Study:
+    """One of several stocks under a title that names it, for its report."""
+    return part.changed(title=f"{part.title}{_suffix(stock)}" if part.title else stock) if stock else part
 
 
 def with_stock(study: Study, name: str, part: Study, *, named: bool = False) -> Study:
@@ -144,7 +149,7 @@ def _suffix(stock: str) -> str:
     return f" – {stock}"
 
 
-def _taken_out(study: Study, name: str, stocks: Mapping[str, list[str]]) -> Study:
+def _taken_out(study: Study, name: str, stocks: Mapping[str, list[str]], suffix: str) -> Study:
     if name not in stocks:
         raise DeltaGLMError("stocks.no_such_stock", name=name, known=list(stocks))
     if len(stocks) == 1 and not study.stocks:
@@ -155,7 +160,7 @@ def _taken_out(study: Study, name: str, stocks: Mapping[str, list[str]]) -> Stud
     part = _only(study, members)
     keys: dict[str | None, str] = {}
     for key in part.scenarios:
-        keys[key] = free_name(key.removesuffix(_suffix(name)) or key, keys.values())
+        keys[key] = free_name(key.removesuffix(suffix) or key, keys.values())
     briefing: Briefing = own.pop("briefing")
     return part.changed(
         scenarios={keys[key]: scenario for key, scenario in part.scenarios.items()},
