@@ -36,7 +36,7 @@ def show_app() -> None:
     st.set_page_config(f"{page_title(name, visit.t)} · DeltaGLM", asset("icon.svg"), "wide", _SIDEBAR_WIDTH)
     show_chrome(visit.language)
     with st.sidebar:
-        show_sidebar(visit)
+        show_sidebar(visit, name)
     _show_alerts(visit)
     visit.page, visit.framing = name, True
     try:
@@ -73,13 +73,15 @@ def _show_heading(visit: Visit, name: str) -> None:
     if name in ABOUT_ONE_SERIES and visit.series_name:
         dot = colour(list(visit.study.series).index(visit.series_name))
         series = f'<span><i style="background:{dot}"></i>{html.escape(visit.series_name)}</span>'
+    elif name in WALK_THROUGH and visit.stock_name:
+        series = f"<span>{t('stocks.named', name=visit.stock_name)}</span>"
     question = t(f"frame.question_{name}")
     st.html(f'<div class="page-heading"><h1>{page_title(name, t)}</h1><p>{question}</p>{series}</div>')
 
 
 def _show_status(visit: Visit, name: str) -> None:
     """That of the current series, or of them all on a page that combines them."""
-    if name in ("home", "learn") or not visit.study.series:
+    if name in ("home", "learn", "stocks") or not visit.study.series:
         return
     from pages.ui.draft.making import remind_of_drafts  # not before they are needed, so that Home opens sooner
     from pages.ui.status_bar import show_status_bar
@@ -90,6 +92,10 @@ def _show_status(visit: Visit, name: str) -> None:
     names = [visit.series_name] if about_one else list(visit.study.series)
     with visit.explained():
         visit.view[_STATUS_UPDATE] = show_status_bar(visit, names, named=not about_one)
+    if name in ("data", "strata") and visit.stock_name:
+        from pages.ui.stocks.species import offer_to_share_cleaning
+
+        offer_to_share_cleaning(visit)
 
 
 def _show_alerts(visit: Visit) -> None:

@@ -1,4 +1,4 @@
-"""The sidebar: the pages, the current series, undo and redo, saving, and the language."""
+"""The sidebar: the pages, the current stock and series, undo and redo, saving, and the language."""
 
 from contextlib import suppress
 from functools import partial
@@ -15,17 +15,20 @@ from deltaglm_core.workspaces.history import MAX_STEPS
 from pages.ui import controls
 from pages.ui.history import show_history_controls
 from pages.ui.sitemap import ICONS, page_named, page_title
+from pages.ui.stocks.choosing import show_stock_choice
 from pages.ui.visit import Visit
 
 
-def show_sidebar(visit: Visit) -> None:
+def show_sidebar(visit: Visit, page: str) -> None:
     t = visit.t
     with st.container(key="menu"):
         for name, icon in ICONS.items():
-            label = page_title(name, t)
-            st.page_link(page_named(name, t), label=label, icon=icon, query_params=visit.address, width="stretch")
+            if name != "stocks" or visit.stock_name or name == page:
+                label = page_title(name, t)
+                st.page_link(page_named(name, t), label=label, icon=icon, query_params=visit.address, width="stretch")
     with st.container(key="study"):
-        if visit.study.series:
+        show_stock_choice(visit, key="current_stock")
+        if len(visit.study.series) > bool(visit.stock_name):  # a stock's only series needs no second list
             controls.selectbox(
                 visit,
                 t("frame.current_series"),

@@ -18,6 +18,7 @@ ICONS = {
     "index": ":material/show_chart:",
     "scenarios": ":material/tune:",
     "briefing": ":material/co_present:",
+    "stocks": ":material/table_chart:",
     "export": ":material/inventory_2:",
     "learn": ":material/school:",
 }

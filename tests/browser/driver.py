@@ -132,8 +132,10 @@ class App:
         """Follow the sidebar's link."""
         from pages.ui.sitemap import ICONS
 
+        links = self.page.locator(".st-key-menu a")
+        listed = [name for name in ICONS if name != "stocks" or links.count() == len(ICONS)]
         with self.rerun():
-            self.page.locator(".st-key-menu a").nth(list(ICONS).index(page)).dispatch_event("click")
+            links.nth(listed.index(page)).dispatch_event("click")
 
     def enter(self, code, page=""):
         """Type a shared server's address, then its access code."""

@@ -5,10 +5,12 @@ from functools import partial
 import streamlit as st
 
 from deltaglm_core.locale import Message
+from deltaglm_core.study.stocks import with_series_apart
 from deltaglm_core.study.study import free_name
 from pages.ui import controls
 from pages.ui.data.adding import show_ways_to_add
 from pages.ui.draft.making import draft_button
+from pages.ui.stocks.species import show_species_list, species_button
 from pages.ui.visit import Visit
 
 _MANAGE = "manage_series"
@@ -36,6 +38,9 @@ def show_series_bar(visit: Visit) -> None:
             )
             copy, remove = partial(_copy, visit), partial(remove_series, visit)
             controls.button(visit, t("data.copy"), on_click=copy, key="copy_series", icon=":material/content_copy:")
+            if len(names) > 1:
+                apart = partial(_set_apart, visit)
+                controls.button(visit, t("stocks.apart"), on_click=apart, key="set_apart", icon=":material/call_split:")
             controls.button(visit, t("data.remove"), on_click=remove, key="remove_series", icon=":material/delete:")
         adding = visit.view.get("adding", False)
         controls.button(
@@ -46,7 +51,9 @@ def show_series_bar(visit: Visit) -> None:
             icon=":material/close:" if adding else ":material/add:",
         )
         st.space("stretch")
+        species_button(visit)
         draft_button(visit)
+    show_species_list(visit)
     if adding:
         with st.container(border=True, gap="xsmall"):
             show_ways_to_add(visit)
@@ -58,10 +65,16 @@ def _rename(visit: Visit, name: str) -> None:
 
 
 def _copy(visit: Visit) -> None:
-    name = free_name(visit.series_name, visit.study.series)
+    name = free_name(visit.series_name, visit.whole_study.series)
     visit.change(visit.study.with_series(name, visit.series))
     visit.select_series(name)
     visit.tell(Message("data.added", names=[name], count=1))
+
+
+def _set_apart(visit: Visit) -> None:
+    name = visit.series_name
+    visit.change_whole(with_series_apart(visit.whole_study, name), Message("stocks.set_apart", name=name))
+    controls.use_up(visit, _MANAGE)
 
 
 def remove_series(visit: Visit) -> None:

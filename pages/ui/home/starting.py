@@ -53,7 +53,7 @@ def ask_for_missing_files(visit: Visit) -> None:
         controls.uploader(visit, t("home.missing_upload"), on_upload=supply, key="missing_files", multiple=True)
         with st.expander(t("home.by_hand")):
             for name in missing:
-                key = f"missing_file_{visit.study.file_names.index(name)}"
+                key = f"missing_file_{visit.whole_study.file_names.index(name)}"
                 controls.uploader(
                     visit, t("home.missing_one", name=name), on_upload=partial(_place, visit, name), key=key
                 )

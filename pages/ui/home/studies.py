@@ -16,7 +16,7 @@ _SHOWN_AT_FIRST = 5
 
 
 def show_current_study(visit: Visit) -> None:
-    t, study, workspace = visit.t, visit.study, visit.workspace
+    t, study, workspace = visit.t, visit.whole_study, visit.workspace
     if not workspace.exists and not study.series:
         return
     st.subheader(t("home.current"))
