@@ -1,190 +1,223 @@
-"""Each kind of trace. Drawing one returns what stands for it in the legend."""
+"""Each kind of Plotly trace as lines, areas, marks, cells and labels, in the units of its axes."""
 
-from typing import Any
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, PathPatch
-from matplotlib.path import Path
-from matplotlib.ticker import FuncFormatter
 
 from deltaglm_core.arrays import Floats
-from deltaglm_core.exports.report.pictures.styles import (
-    POINTS_PER_PIXEL,
-    TEXT_SIZE,
-    Spec,
-    colour_map,
-    line_style,
-    plain,
-    rgba,
-)
+from deltaglm_core.exports.report.pictures.axes import Axis
+from deltaglm_core.exports.report.pictures.canvas import CLEAR, TEXT_SIZE, Pen, Rgba, Spec, Text, pen_of, rgba
 from deltaglm_core.figures.theme import INK
-from deltaglm_core.locale import Translator
 
-_SYMBOLS = {
-    **{"square": "s", "diamond": "D", "triangle-up": "^", "triangle-down": "v", "star": "*"},
-    **{"x": "X", "cross": "P", "x-thin": "x", "cross-thin": "+", "line-ew": "_", "line-ns": "|"},
-}
-_STROKES = "x+_|"
+_STROKED = ("x-thin", "cross-thin", "line-ew", "line-ns")
+_SHADES = 48
 _MAX_LABELLED_COLUMNS = 36
+_OPPOSITE = {"top": "bottom", "bottom": "top", "left": "right", "right": "left"}
 
 
-def draw_trace(
-    axes: Axes, trace: Spec, layout: Spec, t: Translator, *, default_colour: str, order: int
-) -> Artist | None:
-    depth = 3 + order / 1000
-    match trace["type"]:
-        case "scatter" | "scattergl":
-            return _scatter(axes, trace, layout, t, default_colour, depth)
-        case "bar":
-            return _bars(axes, trace, default_colour, depth)
-        case "box":
-            return _boxes(axes, trace, default_colour, depth)
-        case "heatmap":
-            _heat_map(axes, trace, layout, t)
-            return None
-    raise NotImplementedError(f"A trace of type {trace['type']} cannot be drawn")
+class Line(NamedTuple):
+    x: Floats
+    y: Floats
+    pen: Pen
 
 
-def _values(trace: Spec, key: str) -> Any:
-    """Numbers, with NaN for gaps; or the names along an axis of categories."""
-    values = trace.get(key, ())
-    if any(isinstance(value, str) for value in values[:1]):
-        return [plain(value) for value in values]
-    return np.array(values, dtype=float)
+class Area(NamedTuple):
+    x: Floats
+    y: Floats
+    fill: Rgba
 
 
-def _scatter(axes: Axes, trace: Spec, layout: Spec, t: Translator, colour: str, depth: float) -> Artist:
-    x, y = _values(trace, "x"), _values(trace, "y")
-    line, marker, mode = trace.get("line", {}), trace.get("marker", {}), trace.get("mode", "lines+markers")
-    colour = next((own for own in (line.get("color"), marker.get("color")) if isinstance(own, str)), colour)
-    style: dict[str, Any] = line_style(line, colour) | {"alpha": trace.get("opacity")}
-    sample = Line2D([], [], **style)
-    sample.set_linestyle(style["linestyle"] if "lines" in mode else "none")
-    if "lines" in mode and style["linewidth"]:
-        axes.plot(x, y, zorder=depth, **style)
-    if "markers" in mode:
-        _markers(axes, x, y, marker, layout, t, colour, depth, sample)
-    if "text" in mode:
-        for point, text in zip(zip(x, y, strict=True), trace["text"], strict=False):
-            axes.annotate(plain(text), point, ha="center", va="bottom", fontsize=TEXT_SIZE, zorder=depth)
-    for axis in "xy":
-        if error := trace.get(f"error_{axis}"):
-            spread = np.array([error.get("arrayminus", error["array"]), error["array"]], dtype=float).clip(min=0)
-            bars: dict[str, Any] = {f"{axis}err": spread, "ecolor": rgba(error.get("color", colour))}
-            axes.errorbar(x, y, fmt="none", elinewidth=1, zorder=depth, **bars)
-    if trace.get("fill") == "toself":
-        fill = rgba(trace.get("fillcolor", colour))
-        _fill(axes, np.column_stack([x, y]), fill, depth - 0.0005)
-        return Patch(facecolor=fill)
-    return sample
+class Marks(NamedTuple):
+    x: Floats
+    y: Floats
+    symbol: str
+    size: float
+    fill: Rgba
+    pen: Pen
 
 
-def _markers(
-    axes: Axes, x: Any, y: Any, marker: Spec, layout: Spec, t: Translator, colour: str, depth: float, sample: Line2D
-) -> None:
-    symbol, rim, own = marker.get("symbol", "circle"), marker.get("line", {}), marker.get("color", colour)
-    symbol = symbol if isinstance(symbol, str) else "circle"
-    shape = _SYMBOLS.get(symbol.removesuffix("-open"), "o")
-    size = POINTS_PER_PIXEL * np.asarray(marker.get("size", 6), dtype=float)
-    look: dict[str, Any] = {"linewidths": POINTS_PER_PIXEL * np.asarray(rim.get("width", 0), dtype=float)}
-    face = rgba(own) if isinstance(own, str) else rgba(colour)
-    edge = rgba(rim["color"]) if isinstance(rim.get("color"), str) else face
-    scale = layout.get(marker.get("coloraxis", ""), marker)
-    if not isinstance(own, str) and "colorscale" in scale:
-        look |= {
-            "c": own,
-            "cmap": colour_map(scale["colorscale"]),
-            "vmin": scale.get("cmin"),
-            "vmax": scale.get("cmax"),
-        }
-    elif shape in _STROKES:
-        look = {"color": edge, "linewidths": np.maximum(look["linewidths"], 0.7)}
-    elif symbol.endswith("-open"):
-        look, face = {"facecolors": "none", "edgecolors": face, "linewidths": 1}, (0, 0, 0, 0)
-    else:
-        look |= {"facecolors": [face] if isinstance(own, str) else [rgba(each) for each in own], "edgecolors": [edge]}
-    points = axes.scatter(x, y, s=size**2, marker=shape, alpha=marker.get("opacity"), zorder=depth + 0.0002, **look)
-    if "cmap" in look and "colorbar" in scale:
-        _colour_bar(axes, points, scale["colorbar"], t)
-    sample.set(marker=shape, markersize=min(size.max(initial=3), 6), markerfacecolor=face, markeredgecolor=edge)
+class Cells(NamedTuple):
+    """`x` and `y` are edges."""
+
+    x: Floats
+    y: Floats
+    colours: Floats
+    gaps: bool
 
 
-def _fill(axes: Axes, points: Floats, colour: tuple[float, float, float, float], depth: float) -> None:
-    """One path for all the rings, so that one which turns the other way is a hole."""
-    rings = (ring[np.isfinite(ring).all(axis=1)] for ring in np.split(points, np.flatnonzero(np.isnan(points[:, 0]))))
-    if paths := [Path(np.vstack([ring, ring[:1]]), closed=True) for ring in rings if len(ring) > 2]:
-        path = Path.make_compound_path(*paths)
-        axes.add_artist(PathPatch(path, facecolor=colour, linewidth=0, zorder=depth))
-        axes.update_datalim(path.vertices)
+class Label(NamedTuple):
+    x: Floats
+    y: Floats
+    text: Text
+    across: str = ""
+    up: str = ""
+    colour: str = INK
 
 
-def _bars(axes: Axes, trace: Spec, colour: str, depth: float) -> Artist:
-    marker = trace.get("marker", {})
-    own = marker.get("color", colour)
-    colours = [rgba(own)] if isinstance(own, str) else [rgba(each) for each in own]
-    x, y = _values(trace, "x"), _values(trace, "y")
-    look: dict[str, Any] = {"edgecolor": "white", "linewidth": 0.3, "zorder": depth}
-    if trace.get("orientation") == "h":
-        bars = axes.barh(y, x, trace.get("width", 0.8), trace.get("base", 0), color=colours, **look)
-    else:
-        bars = axes.bar(x, y, trace.get("width", 0.8), trace.get("base", 0), color=colours, **look)
-    if trace.get("textposition") == "outside":
-        axes.bar_label(bars, [plain(text) for text in trace["text"]], padding=2, fontsize=TEXT_SIZE, color=INK)
-    return Patch(facecolor=colours[0] if colours else colour)
+class ColourScale(NamedTuple):
+    stops: Sequence[tuple[float, str]]
+    low: float
+    high: float
+    bar: Spec | None
+
+    @classmethod
+    def of(cls, owner: Spec, values: Floats, layout: Spec) -> "ColourScale":
+        spec, known = layout.get(owner.get("coloraxis", ""), owner), values[np.isfinite(values)]
+        low = spec.get("zmin", spec.get("cmin", known.min() if known.size else 0))
+        high = spec.get("zmax", spec.get("cmax", known.max(initial=low)))
+        bar = spec.get("colorbar") if spec.get("showscale", True) else None
+        return cls(spec.get("colorscale", ((0, "white"), (1, INK))), low, high + (low == high), bar)
+
+    def colours(self, values: Floats) -> Floats:
+        """RGBA along a last axis. NaN is clear."""
+        shares = np.round(_SHADES * (values - self.low) / (self.high - self.low)) / _SHADES
+        places, channels = [place for place, _ in self.stops], np.array([rgba(each) for _, each in self.stops]).T
+        return np.nan_to_num(np.stack([np.interp(shares, places, channel) for channel in channels], axis=-1))
 
 
-def _boxes(axes: Axes, trace: Spec, colour: str, depth: float) -> Artist:
+Shape = Line | Area | Marks | Cells | Label
+
+
+class Tracer:
+    """Turns a figure's traces into shapes, in their order, since a bar may stand on an earlier one."""
+
+    def __init__(self, layout: Spec, traces: Sequence[Spec]) -> None:
+        self.scale: ColourScale | None = None  # the one that has a colour bar
+        self._layout = layout
+        self._bars = [trace for trace in traces if trace["type"] == "bar"]
+        self._stacks: dict[tuple[Axis, float, bool], float] = defaultdict(float)
+
+    def shapes(self, trace: Spec, x_axis: Axis, y_axis: Axis, colour: str) -> list[Shape]:
+        if trace["type"] == "heatmap":
+            return list(self._heat_map(trace, x_axis, y_axis))
+        count = max(len(trace.get(key, ())) for key in "xy")
+        x, y = (_coordinates(trace, axis, count) for axis in (x_axis, y_axis))
+        if trace["type"] == "bar":
+            return list(self._bar(trace, x, y, x_axis, colour))
+        return list(_boxes(trace, x, colour) if trace["type"] == "box" else self._scatter(trace, x, y, colour))
+
+    def _scatter(self, trace: Spec, x: Floats, y: Floats, colour: str) -> Iterator[Shape]:
+        line, marker, mode = trace.get("line", {}), trace.get("marker", {}), trace.get("mode", "lines+markers")
+        colour = next((own for own in (line.get("color"), marker.get("color")) if isinstance(own, str)), colour)
+        path = (x, y)
+        if line.get("shape") == "hv":
+            path = np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1]
+        if trace.get("fill") in ("toself", "tozeroy") and len(x):
+            ring = path if trace["fill"] == "toself" else (np.r_[x[0], path[0], x[-1]], np.r_[0, path[1], 0])
+            yield Area(*ring, rgba(trace["fillcolor"]) if "fillcolor" in trace else rgba(colour, 0.5))
+        if "lines" in mode:
+            yield Line(*path, pen_of(line, colour, trace.get("opacity", 1)))
+        if "markers" in mode:
+            yield from self._marks(marker, x, y, colour, marker.get("opacity", 1) * trace.get("opacity", 1))
+        yield from _error_bars(trace, x, y, colour)
+        if "text" in mode:
+            ink = trace.get("textfont", {}).get("color", INK)
+            sides = _each(trace.get("textposition", "middle center"), len(x))
+            for at, text in enumerate(_each(trace.get("text", ""), len(x))[: len(x)]):
+                up, across = (_OPPOSITE.get(side, "") for side in sides[at].split())
+                yield Label(x[[at]], y[[at]], Text(str(text or "")), across, up, _each(ink, len(x))[at])
+
+    def _marks(self, marker: Spec, x: Floats, y: Floats, colour: str, opacity: Any) -> Iterator[Marks]:
+        """The points that look alike are drawn together."""
+        own, rim = marker.get("color", colour), marker.get("line", {})
+        if isinstance(own, str) or any(isinstance(each, str) for each in own[:1]):
+            fills = [rgba(own)] * len(x) if isinstance(own, str) else list(map(rgba, own))
+        else:
+            values = np.array(own, dtype=float)
+            fills = list(map(tuple, self._scale_of(marker, values).colours(values).tolist()))
+        sizes = (np.round(2 * np.asarray(marker.get("size", 6), dtype=float)) / 2).tolist()
+        looks = (marker.get("symbol", "circle"), sizes, fills, rim.get("color"), rim.get("width", 0), opacity)
+        alike = defaultdict(list)
+        for at, look in enumerate(zip(*(_each(each, len(x)) for each in looks), strict=False)):
+            alike[look].append(at)
+        for (symbol, size, (red, green, blue, alpha), edge, width, share), points in alike.items():
+            fill, shape = (red, green, blue, alpha * share), str(symbol).removesuffix("-open")
+            pen = Pen(rgba(edge, share) if isinstance(edge, str) else fill, width)
+            if shape != symbol or shape in _STROKED:
+                fill, pen = CLEAR, Pen(pen.colour if shape == symbol else fill, max(0.8 * width, 0.8))
+            yield Marks(x[points], y[points], shape, 0.85 * size, fill, pen)
+
+    def _bar(self, trace: Spec, x: Floats, y: Floats, axis: Axis, colour: str) -> Iterator[Shape]:
+        lying, mode = trace.get("orientation") == "h", self._layout.get("barmode", "group")
+        places, lengths = (y, x) if lying else (x, y)
+        steps = np.diff(np.unique(places))
+        widths = np.broadcast_to(trace.get("width", 0.8 * (steps.min() if len(steps) else 1)), places.shape)
+        beside = [id(other) for other in self._bars if other.get("yaxis") == trace.get("yaxis")]
+        if mode == "group" and "width" not in trace:
+            widths = widths / len(beside)
+            places = places + widths * (beside.index(id(trace)) - (len(beside) - 1) / 2)
+        starts = np.broadcast_to(trace.get("base", 0.0), places.shape).astype(float)
+        fills = _each(trace.get("marker", {}).get("color", colour), len(places))
+        opacity = trace.get("opacity", 1) * trace.get("marker", {}).get("opacity", 1)
+        for at in np.flatnonzero(np.isfinite(lengths)):
+            if mode in ("stack", "relative"):
+                starts[at] = self._stacks[axis, places[at], lengths[at] < 0]
+                self._stacks[axis, places[at], lengths[at] < 0] += lengths[at]
+            sides = places[at] + widths[at] * np.array([-0.5, 0.5, 0.5, -0.5])
+            ends = starts[at] + lengths[at] * np.array([0, 0, 1, 1])
+            yield Area(*((ends, sides) if lying else (sides, ends)), rgba(fills[at], opacity))
+            if trace.get("textposition") == "outside":
+                text, tip, grows = Text(f" {trace['text'][at]} "), ends[[2]], int(lengths[at] >= 0)
+                if lying:
+                    yield Label(tip, places[[at]], text, across=("right", "left")[grows])
+                else:
+                    yield Label(places[[at]], tip, text, up=("top", "bottom")[grows])
+        tips = starts + lengths
+        yield from _error_bars(trace, *((tips, places) if lying else (places, tips)), INK)
+
+    def _heat_map(self, trace: Spec, x_axis: Axis, y_axis: Axis) -> Iterator[Shape]:
+        z = np.array(trace["z"], dtype=float)
+        x, y = _coordinates(trace, x_axis, z.shape[1]), _coordinates(trace, y_axis, z.shape[0])
+        yield Cells(_edges(x), _edges(y), self._scale_of(trace, z).colours(z), bool(trace.get("xgap")))
+        if "texttemplate" in trace and z.shape[1] <= _MAX_LABELLED_COLUMNS:
+            for (row, column), text in np.ndenumerate(np.asarray(trace["text"])):
+                if text:
+                    yield Label(x[[column]], y[[row]], Text(str(text), TEXT_SIZE - 2))
+
+    def _scale_of(self, owner: Spec, values: Floats) -> ColourScale:
+        scale = ColourScale.of(owner, values, self._layout)
+        self.scale = scale if scale.bar is not None else self.scale
+        return scale
+
+
+def _each(value: Any, count: int) -> Sequence[Any]:
+    """A setting that Plotly takes for all the points or for each."""
+    return value if isinstance(value, list | tuple | np.ndarray) else [value] * count  # type: ignore[return-value]
+
+
+def _coordinates(trace: Spec, axis: Axis, count: int) -> Floats:
+    if axis.letter in trace:
+        return axis.numbers(trace[axis.letter])
+    return trace.get(f"{axis.letter}0", 0) + trace.get(f"d{axis.letter}", 1.0) * np.arange(count)
+
+
+def _edges(centres: Floats) -> Floats:
+    steps = np.diff(centres) if len(centres) > 1 else np.ones(1)
+    return np.r_[centres[0] - steps[0] / 2, (centres[1:] + centres[:-1]) / 2, centres[-1] + steps[-1] / 2]
+
+
+def _segments(first: Floats, last: Floats) -> Floats:
+    return np.column_stack([first, last, np.full(len(first), np.nan)]).ravel()
+
+
+def _error_bars(trace: Spec, x: Floats, y: Floats, colour: str) -> Iterator[Line]:
+    for letter, values, other in (("x", x, y), ("y", y, x)):
+        if "array" in (error := trace.get(f"error_{letter}", {})):
+            below, above = (np.array(error.get(key, error["array"]), dtype=float) for key in ("arrayminus", "array"))
+            reach, place = _segments(values - below, values + above), _segments(other, other)
+            pen = Pen(rgba(error.get("color", colour)), min(error.get("thickness", 1.4), 1.4))
+            yield Line(*((reach, place) if letter == "x" else (place, reach)), pen)
+
+
+def _boxes(trace: Spec, x: Floats, colour: str) -> Iterator[Shape]:
     """Boxes whose quartiles and whiskers are given."""
-    x, edge = _values(trace, "x"), rgba(trace.get("line", {}).get("color", colour))
-    low, q1, median, q3, high = (_values(trace, key) for key in ("lowerfence", "q1", "median", "q3", "upperfence"))
-    fill = (*edge[:3], 0.35)
-    axes.vlines(np.r_[x, x], np.r_[low, q3], np.r_[q1, high], colors=[edge], linewidth=0.8, zorder=depth)
+    colour, keys = trace.get("line", {}).get("color", colour), ("lowerfence", "q1", "median", "q3", "upperfence")
+    low, q1, median, q3, high = (np.array(trace[key], dtype=float) for key in keys)
+    left, right, gap = x - 0.3, x + 0.3, np.full(len(x), np.nan)
+    across = np.column_stack([left, right, right, left, left, gap]).ravel()
     for bottom, top in ((q1, median), (median, q3)):
-        boxes = axes.bar(x, top - bottom, 0.6, bottom, facecolor=fill, edgecolor=edge, linewidth=0.8, zorder=depth)
-        for box in boxes:
-            box.sticky_edges.y.clear()
-    return Patch(facecolor=fill, edgecolor=edge)
-
-
-def _heat_map(axes: Axes, trace: Spec, layout: Spec, t: Translator) -> None:
-    z = np.array(trace["z"], dtype=float)
-    x, y = (
-        _values(trace, axis)
-        if axis in trace
-        else trace.get(f"{axis}0", 0) + trace.get(f"d{axis}", 1) * np.arange(count)
-        for axis, count in (("x", z.shape[1]), ("y", z.shape[0]))
-    )
-    scale = layout.get(trace.get("coloraxis", ""), trace)
-    low, high = (scale.get(f"z{end}", scale.get(f"c{end}")) for end in ("min", "max"))
-    gaps: dict[str, Any] = {"edgecolors": "white", "linewidth": 0.5} if trace.get("xgap") else {}
-    colours = colour_map(scale["colorscale"])
-    mesh = axes.pcolormesh(x, y, np.ma.masked_invalid(z), cmap=colours, vmin=low, vmax=high, zorder=2, **gaps)
-    if (
-        scale.get("showscale", True)
-        and "colorbar" in scale
-        and not any(one.get_label() == "<colorbar>" for one in axes.figure.axes)
-    ):
-        _colour_bar(axes, mesh, scale["colorbar"], t)
-    if "texttemplate" in trace and z.shape[1] <= _MAX_LABELLED_COLUMNS:
-        look: dict[str, Any] = {
-            "fontsize": TEXT_SIZE - 1.5,
-            "color": rgba(trace.get("textfont", {}).get("color", INK)),
-            "zorder": 4,
-        }
-        for (row, column), text in np.ndenumerate(np.asarray(trace["text"])):
-            if text:
-                axes.text(x[column], y[row], plain(text), ha="center", va="center", in_layout=False, **look)
-
-
-def _colour_bar(axes: Axes, scale: ScalarMappable, bar: Spec, t: Translator) -> None:
-    picture = axes.figure
-    drawn = picture.colorbar(scale, ax=picture.axes, aspect=30, format=FuncFormatter(lambda value, _: t.number(value)))
-    drawn.set_label(plain(bar.get("title", {}).get("text", "")), fontsize=TEXT_SIZE)
-    if "ticktext" in bar:
-        drawn.set_ticks(bar["tickvals"], labels=[plain(text) for text in bar["ticktext"]])
-    drawn.ax.tick_params(labelsize=TEXT_SIZE)
-    drawn.ax.spines[:].set_visible(False)
+        up = np.column_stack([bottom, bottom, top, top, bottom, gap]).ravel()
+        yield from (Area(across, up, rgba(colour, 0.35)), Line(across, up, Pen(rgba(colour), 1)))
+    yield Line(np.tile(_segments(x, x), 2), _segments(np.r_[low, q3], np.r_[q1, high]), Pen(rgba(colour), 1))
