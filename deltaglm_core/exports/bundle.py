@@ -22,6 +22,7 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.archive import zip_bytes
 from deltaglm_core.exports.names import safe_name
 from deltaglm_core.files import DataFile, Files
+from deltaglm_core.study.comments import Comment
 from deltaglm_core.study.storage import parse_study, study_text
 from deltaglm_core.study.study import Study
 
@@ -52,6 +53,8 @@ def save_bundle(study: Study, files: Files, *, with_data: bool = True) -> bytes:
     """The saved study. A file that is not at hand is left out, so that unfinished work can always be saved."""
     if with_data and not fits_in_bundle(study, files):
         raise DeltaGLMError("bundle.too_large_to_save", limit=LARGEST_UNPACKED // 1_000_000)
+    if not with_data:  # a chart can show single records
+        study = _without_charts(study)
     entries, data = {}, {}
     for number, (name, file) in enumerate(files_at_hand(study, files).items(), start=1):
         member = f"data/{number}-{safe_name(base_name(name))}" if with_data else None
@@ -60,6 +63,14 @@ def save_bundle(study: Study, files: Files, *, with_data: bool = True) -> bytes:
             data[member] = file.path.read_bytes()
     contents = json.dumps({"files": entries}, indent=1)
     return zip_bytes({_STUDY: study_text(study).encode(), _CONTENTS: contents.encode(), **data})
+
+
+def _without_charts(study: Study) -> Study:
+    def words(comments: tuple[Comment, ...]) -> list[Comment]:
+        return [comment.changed(chart="", caption="") for comment in comments if comment.text]
+
+    stocks = {name: stock.changed(comments=words(stock.comments)) for name, stock in study.stocks.items()}
+    return study.changed(comments=words(study.comments), stocks=stocks)
 
 
 def files_at_hand(study: Study, files: Files) -> dict[str, DataFile]:

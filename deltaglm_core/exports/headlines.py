@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.briefing.comparing import Comparison
 from deltaglm_core.briefing.headline import key_figures, span, trend_figure
 from deltaglm_core.briefing.numbers import Brief
 from deltaglm_core.checks.wording import plain
@@ -15,8 +16,8 @@ from deltaglm_core.locale import Message, Translator
 
 
 def headline_rows(analysis: Analysis, found: Brief, t: Translator) -> Iterator[tuple[str, str]]:
-    """Questions and their answers: the change, how far sampling, the drift and the models move it, and the trend."""
-    change, trend = key_figures(found)[0], trend_figure(found)
+    """Questions and their answers: the change, how far sampling, the drift and the models move it, and of late."""
+    (change, recent, _), trend = key_figures(found), trend_figure(found)
     periods = {"baseline": period_text(found.periods.baseline), "today": period_text(found.periods.today)}
     yield t("report.ask_change", **periods), t(change.value)
     bounds = Message("briefing.no_margin")
@@ -25,16 +26,18 @@ def headline_rows(analysis: Analysis, found: Brief, t: Translator) -> Iterator[t
     yield t("report.ask_sampling"), t(bounds)
     yield t("report.ask_drift"), t(_over_drift(found))
     yield t("report.ask_robustness"), " ".join(plain(message, t) for message in _robustness(analysis, found))
-    yield t(trend.label), t("report.figure_and_detail", value=trend.value, detail=trend.detail)
+    for figure in (recent, trend) if found.recent else (trend,):
+        yield t(figure.label), t("report.figure_and_detail", value=figure.value, detail=figure.detail)
 
 
-def changes_frame(analysis: Analysis, found: Brief) -> pd.DataFrame:
+def changes_frame(analysis: Analysis, compared: Comparison) -> pd.DataFrame:
     """By scenario: the mean of its unsmoothed index in each period, and the change between them with its interval."""
     rows = []
-    for name, change in found.changes.items():
+    for name, change in compared.changes.items():
         index = analysis.scenario(name).combined
         means = [
-            index.values[in_period(index, period)].mean() for period in (found.periods.baseline, found.periods.today)
+            index.values[in_period(index, period)].mean()
+            for period in (compared.periods.baseline, compared.periods.today)
         ]
         rows.append((name, *means, change.percent, change.lower, change.upper))
     return pd.DataFrame(

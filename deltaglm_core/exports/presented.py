@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import pandas as pd
@@ -18,6 +18,7 @@ SMALLEST_P = 0.001
 
 _PATTERNS = {"text": "General", "whole": "0", "count": "#,##0", "fixed": "#,##0.0", "exact": "General"}
 _MOST_DECIMALS = 6
+_COLUMNS_ACROSS, _FEWEST_ROWS = 10, 6
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -72,6 +73,18 @@ def columns_of(frame: pd.DataFrame) -> list[Column]:
             kind = "number"
         columns.append(column(str(title), values, kind))
     return columns
+
+
+def folded(columns: Sequence[Column]) -> list[Column]:
+    """A long, narrow table as several parts side by side, so that fifty years take a quarter of a page."""
+    length = len(columns[0].values)
+    parts = max(min(_COLUMNS_ACROSS // len(columns), math.ceil(length / _FEWEST_ROWS)), 1)
+    rows = max(math.ceil(length / parts), 1)
+    return [
+        replace(each, values=(*each.values[start : start + rows], *[None] * (start + rows - length)))
+        for start in range(0, max(length, 1), rows)
+        for each in columns
+    ]
 
 
 def xml_text(text: str) -> str:

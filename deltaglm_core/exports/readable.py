@@ -18,7 +18,7 @@ from deltaglm_core.study.models import PartName
 _KINDS: dict[str, Kind] = {
     **dict.fromkeys(("year", "first_year", "step"), "whole"),
     **dict.fromkeys(
-        ("records", "positives", "df", "df_residual", "rows", "remaining", "presences", "indexed"), "count"
+        ("records", "positives", "df", "df_residual", "rows", "remaining", "presences", "absences", "indexed"), "count"
     ),
     **dict.fromkeys(
         ("deviance", "aic", "percent_of_total", "percent_of_explained", "present_percent", "share"), "fixed"
@@ -27,13 +27,23 @@ _KINDS: dict[str, Kind] = {
     "weight": "exact",
     "p": "p",
 }
+_TITLES = {
+    "absences": "report.of_absences",
+    "presence": "report.of_presence",
+    "positive": "report.of_positive",
+    "predicted": "report.of_expected",
+}
 
 
 def titled(frame: pd.DataFrame, t: Translator) -> list[Column]:
     """A frame with the output files' column names, under titles. The user's own columns go by their labels."""
     frame = labelled_cells(frame, t)
     return [
-        column(t(f"columns.of_{name}"), values, _KINDS.get(name, "number" if values.dtype.kind == "f" else "text"))
+        column(
+            t(_TITLES.get(name) or f"columns.of_{name}"),
+            values,
+            _KINDS.get(name, "number" if values.dtype.kind == "f" else "text"),
+        )
         for name, values in frame.items()
     ]
 
@@ -57,7 +67,7 @@ def counts_frame(analysis: Analysis, name: str) -> pd.DataFrame:
     table = pd.concat(tables, names=["factor", "level"]).reset_index()
     total = table["presences"] + table["absences"]
     counts = {"records": total, "presences": table["presences"], "present_percent": 100 * table["presences"] / total}
-    return table[["factor", "level"]].assign(**counts, mean=table["mean"])
+    return table[["factor", "level"]].assign(**counts, mean=table["mean"], absences=table["absences"])
 
 
 def weights_frame(analysis: Analysis, name: str) -> pd.DataFrame:

@@ -23,7 +23,7 @@ from deltaglm_core.study.models import PartName
 
 _OTHER_NAMES = (
     *("scenarios.csv", "drift.csv", "report.html", "report.docx", "results.xlsx", "check.R", "check_data", "exports"),
-    *("effort.csv", "README.txt", SAVED_STUDY, WRITTEN_LIST),
+    *("effort.csv", "stocks.csv", "stocks", "README.txt", SAVED_STUDY, WRITTEN_LIST),
 )
 
 

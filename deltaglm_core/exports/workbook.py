@@ -53,12 +53,12 @@ def workbook_bytes(analysis: Analysis, t: Translator) -> bytes:
     book, t = Workbook(), t.plain
     book.properties.title, book.properties.creator = xml_text(analysis.study.title), "DeltaGLM"
     book.active.title = t("workbook.sheet_summary")
-    _fill(book.active, readable.titled(pd.DataFrame(_summary(analysis, t), columns=["subject", "summary"]), t))
+    fill_sheet(book.active, readable.titled(pd.DataFrame(_summary(analysis, t), columns=["subject", "summary"]), t))
     charts = book.create_sheet(t("workbook.sheet_charts"))
     for name, frame in _frames(analysis, t):
         if len(frame):
             sheet = book.create_sheet(t(f"workbook.sheet_{name}"))
-            _fill(sheet, readable.titled(frame, t))
+            fill_sheet(sheet, readable.titled(frame, t))
             sheet.auto_filter.ref = sheet.dimensions
     _add_charts(charts, book.create_sheet(t("workbook.sheet_chart_data")), analysis, t)
     buffer = io.BytesIO()
@@ -105,7 +105,7 @@ def _frames(analysis: Analysis, t: Translator) -> Iterator[tuple[str, pd.DataFra
     if study.scenarios:
         yield "scenarios", _scenarios(analysis)
         if found := study_brief(analysis):
-            yield "changes", changes_frame(analysis, found)
+            yield "changes", changes_frame(analysis, found.long_term)
         yield "drift", drift_table(analysis)
     if fitted:
         yield "models", stacked({name: readable.models_frame(analysis, name, t) for name in fitted}, "series")
@@ -183,7 +183,7 @@ def _add_charts(front: Worksheet, data: Worksheet, analysis: Analysis, t: Transl
     """The charts on the front sheet. Their data has a row for every calendar year, so that lines break at gaps."""
     charts = list(_charts(analysis, t))
     years, *columns = readable.side_by_side([(line.name, line.index) for _, lines in charts for line in lines], t)
-    _fill(data, [years, *columns])
+    fill_sheet(data, [years, *columns])
     title = _written(front["A1"], analysis.study.title or t("report.untitled"), "text")
     title.font = Font(name="Calibri", size=14, bold=True)
     front.sheet_view.showGridLines = False
@@ -202,7 +202,7 @@ def _add_charts(front: Worksheet, data: Worksheet, analysis: Analysis, t: Transl
         front.add_chart(chart)
 
 
-def _fill(sheet: Worksheet, columns: Sequence[Column]) -> None:
+def fill_sheet(sheet: Worksheet, columns: Sequence[Column]) -> None:
     """A table under a frozen header, each column as wide as its contents."""
     for position, column in enumerate(columns, start=1):
         is_text = column.kind == "text"

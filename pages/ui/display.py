@@ -14,14 +14,19 @@ from deltaglm_core.locale import Message, Translator
 from pages.ui import controls
 from pages.ui.visit import Visit
 
+CHARTS = "charts in sight"
+"""The key in `visit.view` of the name and the figure of each chart of the page."""
+
 _MOST_WORDED_CELLS = 20_000
 _PLOTLY = {"displayModeBar": False, "showTips": False, "showAxisRangeEntryBoxes": False}
 
 
 def chart(visit: Visit, figure: go.Figure, *, name: str, **more: Any) -> None:
-    """A figure, with buttons that save it as `name`.png or `name`.svg."""
-    config = {**_PLOTLY, "toImageButtonOptions": {"filename": safe_name(name)}}
-    st.plotly_chart(figure, theme=None, config=config, **{"key": visit.unique(f"chart_{name}"), **more})
+    """A figure, with buttons that save it as `name`.png or `name`.svg, or add it to the report."""
+    key = visit.unique(more.pop("key", f"chart_{name}"))
+    visit.view.setdefault(CHARTS, {})[key] = name, figure
+    config = {**_PLOTLY, "toImageButtonOptions": {"filename": safe_name(name), "key": key}}
+    st.plotly_chart(figure, theme=None, config=config, key=key, **more)
 
 
 def table(
@@ -68,7 +73,7 @@ def csv_download(
 def choose_csv_form(visit: Visit) -> None:
     """The one setting that serves every CSV download."""
     t = visit.t
-    controls.radio(
+    controls.selectbox(
         visit,
         t("sections.csv_form"),
         ("plain", "french_excel"),

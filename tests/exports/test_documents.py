@@ -9,7 +9,6 @@ import docx
 import numpy as np
 import openpyxl
 import pandas as pd
-import plotly.graph_objects as go
 import pytest
 from PIL import Image
 
@@ -17,13 +16,12 @@ from deltaglm_core.analysis import Analysis
 from deltaglm_core.exports import everything
 from deltaglm_core.exports.presented import column
 from deltaglm_core.exports.report.cautions import merged_notes
-from deltaglm_core.exports.report.document import Contents, Figure, Paragraph, Table
+from deltaglm_core.exports.report.document import Bullets, Contents, Figure, Paragraph, Table
 from deltaglm_core.exports.report.methods import step_in_full
 from deltaglm_core.exports.report.outline import report
-from deltaglm_core.exports.report.pictures import drawn, png_bytes
+from deltaglm_core.exports.report.pictures import png_bytes
 from deltaglm_core.exports.report.series import series_section
-from deltaglm_core.figures.index import index_figure, unit_of
-from deltaglm_core.indices.views import scaled
+from deltaglm_core.figures.index import unit_of
 from deltaglm_core.locale import Translator
 from deltaglm_core.study import Study
 from deltaglm_core.study.steps import Bin, Group
@@ -58,7 +56,8 @@ def test_the_methods_text_follows_the_series(every_key, name, said, not_said):
 
 
 def test_the_methods_text_follows_the_scenarios(every_key):
-    text = prose_of(report(every_key, ENGLISH).blocks)
+    lists = (block for block in report(every_key, ENGLISH).blocks if isinstance(block, Bullets))
+    text = " ".join(item for block in lists for item in block.items).replace("\u00a0", " ")
     said = ["Left out of every series: 2006", "first averaged together", "rescaled before the drift", "inverse of its"]
     said += ["From 2004 to 2006, “nominal” drifts by 8 %", "changes once, by 25 %", "3.5 % a year for “per_stratum”"]
     assert [part for part in said if part not in text] == []
@@ -83,16 +82,6 @@ def test_both_formats_hold_the_same_tables_figures_and_contents_in_french(every_
     assert not re.search(r'(src|href)="(?!#|data:)|\bnan\b|\bNone\b|<NA>|\{\w+\}', body)
 
 
-def test_a_word_picture_holds_the_index_and_its_bounds(every_key):
-    result = every_key.series("survey")
-    figure = index_figure(scaled(result), ENGLISH, colour="#0072B2").update_layout(title_text="<b>2003</b>")
-    [axes] = drawn(figure, ENGLISH, width=680).axes
-    assert axes.get_title("left") == "2003"
-    assert any(np.array_equal(pd.Series(line.get_ydata()).dropna(), result.index.values) for line in axes.lines)
-    band = pd.DataFrame(axes.patches[0].get_path().vertices).groupby(0)[1]
-    np.testing.assert_allclose([band.min(), band.max()], result.table()[["lower", "upper"]].dropna().T)
-
-
 def test_each_kind_of_figure_is_drawn_and_a_dollar_is_no_formula(every_key):
     scenario = {"series": ["$^$"], "reference": "$^$"}
     study = Study.checked(series={"$^$": every_key.study.series["survey"]}, scenarios={"$^$": scenario})
@@ -113,16 +102,19 @@ def test_every_headline_figure_can_be_worked_out_from_the_reports_own_tables(eve
         [table] = [table for table in tables if words in table.caption]
         return [[cell.replace("−", "-").replace(",", "") for cell in row] for row in table.rows(ENGLISH)]
 
-    change, sampling, drift, _, trend = (
+    change, sampling, drift, *_, trend = (
         [float(n) for n in re.findall(r"(\S+) %", row[1])] for row in printed("main result")
     )
-    years, values, percents, *_ = np.array(printed("behind the summary"), dtype=float).T
+    cells = [float(cell) for row in printed("behind the summary") for cell in row if cell]
+    years, values, percents = np.array(sorted(np.reshape(cells, (-1, 3)).tolist())).T
     assert study.scenarios["grouped"].smooth > 1
     assert percents[years <= 2002].mean() == pytest.approx(100, abs=0.1)
     assert change == pytest.approx(
         [100 * values[(years >= 2005) & (years <= 2007)].mean() / values[years <= 2002].mean() - 100], abs=1
     )
-    changes = {row[0]: [float(cell or "nan") for cell in row[1:]] for row in printed("under each scenario")}
+    changes = {
+        row[0]: [float(cell or "nan") for cell in row[1:]] for row in printed("2001–2002 to 2005–2007 under each")
+    }
     assert sampling == pytest.approx(changes["grouped"][3:], abs=0.6)
     ratios = [100 * today / baseline - 100 for baseline, today, *_ in changes.values()]
     assert drift == pytest.approx([min(ratios), max(ratios)], abs=1.5)
@@ -191,13 +183,6 @@ def test_a_model_with_no_term_is_reported(every_key):
     assert b"The presence model has the terms 1." in everything.report_html(analysis, ENGLISH)
 
 
-def test_a_word_pictures_bars_start_from_their_base_and_bear_their_labels():
-    bar = go.Bar(y=[0, 1], x=[46, -4], base=-14, orientation="h", text=["+32 %", "−18 %"], textposition="outside")
-    [axes] = drawn(go.Figure(bar), ENGLISH, width=680).axes
-    assert [(one.get_x(), one.get_x() + one.get_width()) for one in axes.patches] == [(-14, 32), (-14, -18)]
-    assert [text.get_text() for text in axes.texts] == ["+32 %", "−18 %"]
-
-
 def test_the_report_gives_the_limits_of_classes_and_the_members_of_groups():
     zones = Bin(bin="latitude", into="zone", edges=(9, 10.25, 12), labels=("south", "north"))
     assert "Limits: 9, 10.25 and 12; a value between two classes goes to the lower one" in str(step_in_full(zones))
@@ -208,6 +193,6 @@ def test_the_report_gives_the_limits_of_classes_and_the_members_of_groups():
 def test_the_summary_counts_the_warnings_and_the_index_has_its_unit(every_key):
     blocks = report(every_key, ENGLISH).blocks
     first_page = blocks[: blocks.index(Contents())]
-    assert re.search(r"“Cautions” gives \d+ warnings on the series", prose_of(first_page))
+    assert re.search(r"“Checks” gives \d+ warnings on the series", prose_of(first_page))
     unit = unit_of(every_key.study.series["survey"])
     assert any(isinstance(block, Table) and f"Unit: {unit}." in block.caption for block in blocks)

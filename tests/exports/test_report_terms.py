@@ -2,7 +2,7 @@
 
 from deltaglm_core.exports.report import methods
 from deltaglm_core.exports.report.document import Figure, Table, prose
-from deltaglm_core.exports.report.models import model_blocks
+from deltaglm_core.exports.report.terms import term_blocks
 from deltaglm_core.locale import Translator
 from tests.exports.mixed_study import mixed_study
 
@@ -26,8 +26,9 @@ def test_the_methods_say_what_was_fitted_and_what_the_index_does_with_it(analysi
             "take the estimated variances as known",
         ],
         "half": ["30 places of the file “grid.csv”", "each place its “port” and “s”", "“port” describes abundance"],
+        "tweedie": [analysis.specification("tweedie").parts["single"].text],
         "counts": ["negative binomial", "takes records as independent"],
-        "ar1": ["as an AR(1)", "weighted by their areas"],
+        "ar1": ["+ field(ar1)", "as an AR(1)", "weighted by their areas"],
         "footprint": ["footprint", "a spatial field that all years share."],
     }
     assert [text for name, texts in expected.items() for text in texts if text not in wording(analysis, name)] == []
@@ -39,7 +40,8 @@ def test_the_methods_say_what_was_fitted_and_what_the_index_does_with_it(analysi
 
 def test_each_term_has_its_row_and_its_figure(analysis_of, monkeypatch):
     analysis = mixed_study(analysis_of, monkeypatch)
-    blocks = {name: list(model_blocks(analysis, name, T)) for name in ("delta", "ar1")}
+    series = analysis.study.series
+    blocks = {name: list(term_blocks(analysis.model(name), series[name], name, T)) for name in ("delta", "ar1")}
 
     def starting(name, kind, words):
         return [block for block in blocks[name] if isinstance(block, kind) and block.caption.startswith(words)]

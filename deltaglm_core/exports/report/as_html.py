@@ -12,6 +12,7 @@ from deltaglm_core.exports.report.document import Document, Figure, Heading
 from deltaglm_core.locale import Translator
 
 _FONT_SIZE = 11
+_BROWSERS_MARGINS = 25  # Plotly needs more room around a chart than the Word report's pictures do
 _TEXT_WIDTH = 680  # pixels: the 180 mm between the margins of an A4 page
 
 
@@ -38,13 +39,14 @@ def _resource(name: str) -> str:
 def _panels(figure: Figure) -> list[dict[str, Any]]:
     """The panels, two to a row, at the size that they have on paper: a printed chart is never redrawn."""
     drawn = figure.panels()
-    return [_panel(panel, _TEXT_WIDTH // min(len(drawn), 2)) for panel in drawn]
+    return [_panel(panel, _TEXT_WIDTH // min(len(drawn), 2), figure.height) for panel in drawn]
 
 
-def _panel(figure: go.Figure, width: int) -> dict[str, Any]:
+def _panel(figure: go.Figure, width: int, height: int | None) -> dict[str, Any]:
     panel = json.loads(figure.to_json())
     layout = panel["layout"]
-    layout.update(width=width, height=layout.get("height", 380), autosize=False)
+    layout.update(width=width, height=height + _BROWSERS_MARGINS if height else layout.get("height", 380))
+    layout.update(autosize=False, margin={**layout.get("margin", {}), "b": 10})
     layout.setdefault("font", {})["size"] = _FONT_SIZE
     for axis in (settings for name, settings in layout.items() if name.startswith(("xaxis", "yaxis"))):
         axis.setdefault("title", {})["font"] = {"size": _FONT_SIZE}

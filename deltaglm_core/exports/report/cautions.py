@@ -1,37 +1,23 @@
-"""The report's cautions: those of the method, and those of the scenarios, each said once."""
+"""The scenarios' cautions in the report, each said once."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.briefing.numbers import featured
-from deltaglm_core.checks.wording import plain
-from deltaglm_core.exports.findings import statuses, summary_of
-from deltaglm_core.exports.report.document import Block, Bullets, Heading, Paragraph
+from deltaglm_core.exports.report.document import Block, Bullets, Paragraph
 from deltaglm_core.exports.report.methods import quoted
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.scenarios import ScenarioResult
 
 
-def cautions_section(analysis: Analysis, scenarios: Mapping[str, ScenarioResult], t: Translator) -> Iterator[Block]:
-    study = analysis.study
-    yield Heading(t("report.cautions"))
-    general = [Message("report.caution_errors")]
-    if any(series.kind == "commercial" for series in study.series.values()):
-        general.append(Message("report.caution_drift" if scenarios else "report.caution_no_drift"))
-    if study.unused_series:
-        general.append(Message("export.unused", names=study.unused_series))
-    for status in (one for one in statuses(analysis) if one.open):
-        titles = [Message("methods.quoted", text=finding.headline) for finding in status.open]
-        general.append(Message("report.see_series", status=summary_of(status), titles=titles))
-    yield Bullets([plain(note, t) for note in general])
-    if scenarios:
-        for names, notes in merged_notes(scenarios, featured(scenarios, study.briefing.scenario)).items():
-            every = len(names) == len(scenarios) > 1
-            yield Paragraph(
-                t("report.cautions_of_all" if every else "report.cautions_of", names=quoted(names), count=len(names))
-            )
-            yield Bullets([t(note) for note in notes])
+def scenario_cautions(analysis: Analysis, t: Translator) -> Iterator[Block]:
+    if not (scenarios := {name: analysis.scenario(name) for name in analysis.study.scenarios}):
+        return
+    for names, notes in merged_notes(scenarios, featured(scenarios, analysis.study.briefing.scenario)).items():
+        key = "report.cautions_of_all" if len(names) == len(scenarios) > 1 else "report.cautions_of"
+        yield Paragraph(t(key, names=quoted(names), count=len(names)))
+        yield Bullets([t(note) for note in notes])
 
 
 def merged_notes(scenarios: Mapping[str, ScenarioResult], shown: str) -> dict[tuple[str, ...], list[Message]]:

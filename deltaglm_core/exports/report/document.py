@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
+from string import ascii_uppercase
+from typing import Literal
 
 import plotly.graph_objects as go
 
@@ -15,17 +17,25 @@ class Heading:
     text: str
     level: int = 1
     number: str = ""
+    starts_page: bool = False
 
 
 @dataclass(frozen=True)
 class Paragraph:
+    """A `comment` is the group's own, and a `faint` one stands where something is missing."""
+
     text: str
-    alert: bool = False
+    look: Literal["", "alert", "comment", "faint"] = ""
 
 
 @dataclass(frozen=True)
 class Contents:
     """The list of the headings, which starts a page."""
+
+
+@dataclass(frozen=True)
+class Annexes:
+    """They start a page, and their sections bear letters."""
 
 
 @dataclass(frozen=True)
@@ -46,14 +56,15 @@ class Table:
 
 @dataclass(frozen=True)
 class Figure:
-    """One or more panels, drawn when the format asks for them."""
+    """One or more panels, drawn when the format asks for them. `height`, in pixels, replaces their own."""
 
     caption: str
     panels: Callable[[], Sequence[go.Figure]]
     label: str = ""
+    height: int | None = None
 
 
-Block = Contents | Heading | Paragraph | Bullets | Table | Figure
+Block = Annexes | Contents | Heading | Paragraph | Bullets | Table | Figure
 
 
 def prose(sentences: Iterable[Message], t: Translator) -> Paragraph:
@@ -75,12 +86,16 @@ class Document:
     def numbered(self, t: Translator) -> Iterator[Block]:
         """The blocks, with their headings, tables and figures numbered."""
         tables, figures = count(1), count(1)
-        section = subsection = 0
+        sections: Iterator[str] = map(str, count(1))
+        section, subsection = "", 0
         for block in self.blocks:
             match block:
+                case Annexes():
+                    sections = iter(ascii_uppercase)
+                    yield block
                 case Heading(level=1):
-                    section, subsection = section + 1, 0
-                    yield replace(block, number=str(section))
+                    section, subsection = next(sections), 0
+                    yield replace(block, number=section)
                 case Heading():
                     subsection += 1
                     yield replace(block, number=f"{section}.{subsection}")

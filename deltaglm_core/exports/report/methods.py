@@ -15,7 +15,7 @@ from deltaglm_core.models.terms import formula, main_effects, term_name
 from deltaglm_core.records.wording import describe_step
 from deltaglm_core.scenarios import ScenarioResult
 from deltaglm_core.study import Series
-from deltaglm_core.study.models import ModelChoice
+from deltaglm_core.study.models import ModelChoice, PartName
 from deltaglm_core.study.source import Source
 from deltaglm_core.study.steps import AnyStep, Bin, Group
 from deltaglm_core.tables.levels import level_text
@@ -92,7 +92,7 @@ def step_in_full(step: AnyStep) -> Message:
 
 
 def models(analysis: Analysis, name: str) -> Iterator[Message]:
-    series, model = analysis.study.series[name], analysis.series(name).model
+    series, fitted = analysis.study.series[name], analysis.series(name).model
     specification = specification_of(analysis, name)
     if series.method != "delta":
         robson = formula(main_effects(robson_factors(specification)))
@@ -100,15 +100,22 @@ def models(analysis: Analysis, name: str) -> Iterator[Message]:
         yield Message(f"methods.method_{series.method}", strata=strata, terms=robson)
     if series.method == "robson":
         yield Message(f"methods.correction_{specification.correction}")
-    if model and series.method in ("delta", "per_stratum"):
-        if model.presence is None and "presence" in specification.parts:
-            yield Message("methods.no_presence")
-        for part, fit in model.fits.items():
-            yield Message(f"methods.model_{fit.family.name}", terms=formula(fit.terms) or "1", shape=fit.shape)
-            yield from _selection(series.parts[part])
-            yield from _extra_terms(specification.parts[part])
-            if fit.family.on_log_scale:
-                yield Message(f"methods.correction_{specification.correction}")
+    for part in fitted.fits if fitted and series.method in ("delta", "per_stratum") else ():
+        yield from model(analysis, name, part)
+
+
+def model(analysis: Analysis, name: str, part: PartName) -> Iterator[Message]:
+    """One model: its whole formula, then what its terms other than factors stand for."""
+    fitted = analysis.series(name).model
+    assert fitted
+    specification, fit = fitted.specification, fitted.fits[part]
+    if fitted.presence is None and "presence" in specification.parts:
+        yield Message("methods.no_presence")
+    yield Message(f"methods.model_{fit.family.name}", terms=specification.parts[part].text or "1", shape=fit.shape)
+    yield from _selection(analysis.study.series[name].parts[part])
+    yield from _extra_terms(specification.parts[part])
+    if fit.family.on_log_scale:
+        yield Message(f"methods.correction_{specification.correction}")
 
 
 def weights_and_errors(series: Series, specification: Specification) -> Iterator[Message]:

@@ -1,121 +1,126 @@
-"""A series' models in the report: what was fitted, the ANOVA tables, interaction plots and diagnostics."""
+"""A series' models in the report, each with its formula, its ANOVA, its interaction plots and its yearly prediction."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
+from math import prod
 
+import pandas as pd
 import plotly.graph_objects as go
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.cache import cached
-from deltaglm_core.checks import series_status
-from deltaglm_core.checks.sanity import all_clear, sanity
-from deltaglm_core.checks.wording import plain
-from deltaglm_core.diagnostics.influence import step_indices
 from deltaglm_core.diagnostics.interactions import interaction
-from deltaglm_core.diagnostics.residuals import calibration, residuals
-from deltaglm_core.draft.naming import known_names
+from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports import readable
+from deltaglm_core.exports.presented import column
 from deltaglm_core.exports.report import methods
-from deltaglm_core.exports.report.document import Block, Bullets, Figure, Heading, Paragraph, Table, prose
-from deltaglm_core.exports.report.terms import field_labels, term_blocks
-from deltaglm_core.exports.tables import specification_of
-from deltaglm_core.figures import diagnostics
-from deltaglm_core.figures.influence import step_figure
+from deltaglm_core.exports.report.comments import comment_blocks
+from deltaglm_core.exports.report.document import Block, Figure, Heading, Table, prose
+from deltaglm_core.exports.report.terms import field_labels
+from deltaglm_core.figures.index import trend_figure, unit_of
 from deltaglm_core.figures.models import interaction_figure
+from deltaglm_core.figures.theme import colour
 from deltaglm_core.indices.model import IndexModel
-from deltaglm_core.indices.views import scaled
+from deltaglm_core.indices.views import trend_of
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message, Translator
-from deltaglm_core.models.terms import Term
-from deltaglm_core.records import Records
+from deltaglm_core.models.anova import anova
+from deltaglm_core.models.fit import fit_model
+from deltaglm_core.models.terms import Term, in_order, two_way
+from deltaglm_core.study.comments import Topic
 from deltaglm_core.study.models import PartName
 
-_USUAL_PAIRS = 3
-_PANEL_HEIGHT = 250
+_USUAL_PAIRS = 2
+_MAX_SEARCHED_CELLS = 1_200  # of all the terms together; beyond, the fullest model takes seconds and fills pages
+
+
+def delta_model(analysis: Analysis, name: str) -> IndexModel | None:
+    """The models, if they are behind the index as they stand."""
+    return analysis.series(name).model if analysis.study.series[name].method == "delta" else None
+
+
+def yearly_prediction(analysis: Analysis, name: str, part: PartName) -> YearlyIndex:
+    model = delta_model(analysis, name)
+    assert model
+    return analysis.cached("series", name, lambda: trend_of(model, part), part)
 
 
 def model_blocks(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
-    """Under another method, the two models are not behind the index, and only that method is described."""
-    yield Heading(t("report.models"), level=2)
-    yield prose(methods.models(analysis, name), t)
-    model = analysis.series(name).model
-    if model is None or analysis.study.series[name].method != "delta":
-        return
-    fits = readable.models_frame(analysis, name, t).drop(columns="terms")
-    yield Table(t("report.models_table", name=name), readable.titled(fits, t))
-    yield from (_anova(analysis, name, part, t) for part in model.fits)
-    series = analysis.study.series[name]
-    yield from term_blocks(model, series, name, t)
-    for pair in _pairs(model):
-        caption = t("report.interaction", name=name, first=pair[0], second=pair[1])
-        yield Figure(caption, partial(_interaction_panels, model, pair, t))
-
-    yield Heading(t("report.diagnostics"), level=2)
-    records = analysis.records(name)
-    checks = cached(("report sanity", analysis.series_key(name)), lambda: sanity(records, model))
-    status = series_status(analysis, name, fit="always")
-    told = {plain(finding.message, t) for finding in (*status.open, *status.settled)}
-    failed = [plain(finding.message, t) for found in checks.values() for finding in found]
-    above = [t("report.failed_above", count=count)] if (count := sum(text in told for text in failed)) else []
-    yield Bullets([*above, *(text for text in failed if text not in told)])
-    if passed := [plain(all_clear(check), t) for check, found in checks.items() if not found]:
-        yield Paragraph(" ".join(passed))
-    key = "report_terms.residuals_single" if model.catch_part == "single" else "report.residuals_positive"
-    yield Figure(t(key, name=name), partial(_positive_panels, records, model, t))
-    if model.presence:
-        yield Figure(t("report.residuals_presence", name=name), partial(_presence_panels, records, model, t))
-    result = analysis.series(name)
-    if result.index.usable.any() and (nominal := scaled(result).nominal):
-        yield Figure(t("report.steps", name=name), partial(_step_panel, nominal, model, known_names(series), t))
+    """Under another method, only that method is described. No comment is left out for want of its model."""
+    model = delta_model(analysis, name)
+    topics: list[Topic] = ["presence", "positive", "models"]
+    if model is None:
+        yield Heading(t("report.models"), level=2)
+        yield prose(methods.models(analysis, name), t)
+    for part in model.fits if model else ():
+        assert model
+        yield Heading(t(f"common.{part}"), level=2)
+        yield prose(methods.model(analysis, name, part), t)
+        yield _anova(analysis, name, model, part, t)
+        if pairs := _pairs(model, part):
+            named = Message(f"report_terms.in_{part}")
+            caption = t(
+                "report.interactions",
+                name=name,
+                model=named,
+                pairs=["\u00a0×\u00a0".join(map(t.escape, pair)) for pair in pairs],
+            )
+            yield Figure(caption, partial(_interaction_panels, model, part, pairs, t), height=250)
+        if part != "single" and (trend := yearly_prediction(analysis, name, part)).usable.any():
+            series = analysis.study.series[name]
+            caption = t(f"report.yearly_{part}", name=name, unit=unit_of(series))
+            own = colour(list(analysis.study.series).index(name))
+            yield Figure(caption, partial(_trend_panel, trend, part, own, t), height=220)
+        if part == "presence":
+            yield from comment_blocks(analysis, t, topics.pop(0), series=name)
+    yield from comment_blocks(analysis, t, *topics, series=name)
 
 
-def _anova(analysis: Analysis, name: str, part: PartName, t: Translator) -> Table:
-    table, formula = readable.anova_frame(analysis, name, part, t), specification_of(analysis, name).parts[part]
-    if formula.is_factors_only:
-        key = "report.anova_presence" if part == "presence" else "report.anova_positive"
-        return Table(t(key, name=name), readable.titled(table, t))
-    if formula.field:
-        table = table.assign(term=table["term"].replace(field_labels(t)))
-    terms, df, *others = readable.titled(table, t)
-    caption = t("report_terms.anova", name=name, model=Message(f"common.{part}"))
-    return Table(caption, [terms, replace(df, title=t("report_terms.of_edf"), kind="fixed"), *others])
+def _anova(analysis: Analysis, name: str, model: IndexModel, part: PartName, t: Translator) -> Table:
+    final, formula = readable.anova_frame(analysis, name, part, t), model.specification.parts[part]
+    about = {"name": name, "model": Message(f"common.{part}")}
+    if not formula.is_factors_only:
+        terms, df, *others = readable.titled(final.assign(term=final["term"].replace(field_labels(t))), t)
+        edf = replace(df, title=t("report_terms.of_edf"), kind="fixed")
+        return Table(t("report_terms.anova", **about), [terms, edf, *others])
+    search = analysis.cached("model", name, lambda: _fullest_anova(model, part), part)
+    if search is None:
+        return Table(t("report.anova", **about), readable.titled(final, t))
+    rows = [*search["term"][:-1], t("columns.residual")]
+    columns = [column(t("columns.of_term"), map(t.escape, rows))]
+    for side, table in (("fullest", search.set_axis(rows)), ("final", final.set_index("term"))):
+        shown = table.loc[~table.index.duplicated(), ["df", "percent_of_total", "p"]].reindex(rows)
+        columns += [replace(each, title=t(f"report.of_{side}", title=each.title)) for each in readable.titled(shown, t)]
+    return Table(t("report.anova_beside", **about), columns)
 
 
-def _pairs(model: IndexModel) -> list[Term]:
-    """Every two-way interaction fitted and, where those are few, the year with each factor, then other pairs."""
-    fitted = {frozenset(term) for fit in model.fits.values() for term in fit.terms if len(term) == 2}
-    only_random = {name for part in model.specification.parts.values() for term in part.random for name in term}
-    only_random -= {model.year, *model.specification.fixed_factors}
-    factors = [factor for factor in model.cells.levels if factor not in only_random]
+def _fullest_anova(model: IndexModel, part: PartName) -> pd.DataFrame | None:
+    """That of all the terms among which a search chooses. None if it is the final model, or too large."""
+    fit = model.fits[part]
+    terms = in_order([*fit.terms, *two_way(list(model.cells.levels))])
+    size = sum(prod(len(model.cells.levels[factor]) for factor in term) for term in terms)
+    if size > _MAX_SEARCHED_CELLS or len(terms) == len(fit.terms):
+        return None
+    try:
+        return anova(fit_model(model.cells, terms, fit.family, solver="sparse"))
+    except DeltaGLMError:
+        return None
+
+
+def _pairs(model: IndexModel, part: PartName) -> list[Term]:
+    """Every two-way interaction in the model and, to fill the row, the year with each factor, then other pairs."""
+    formula = model.specification.parts[part]
+    factors = [factor for factor in model.cells.levels if factor in (model.year, *formula.factors)]
+    fitted = {frozenset(term) for term in formula.terms if len(term) == 2}
     pairs = sorted(combinations(factors, 2), key=lambda pair: frozenset(pair) not in fitted)
-    return list(pairs[: max(len(fitted), _USUAL_PAIRS)])
+    return list(pairs[: max(len(fitted) + len(fitted) % 2, _USUAL_PAIRS)])
 
 
-def _interaction_panels(model: IndexModel, pair: Term, t: Translator) -> list[go.Figure]:
-    found = (interaction(model.cells, pair, fit.family) for fit in model.fits.values())
-    panels = (interaction_figure(means, t, fitted=False, height=_PANEL_HEIGHT + 40) for means in found)
-    return [panel.update_layout(legend_title_side="top") for panel in panels]
+def _interaction_panels(model: IndexModel, part: PartName, pairs: list[Term], t: Translator) -> list[go.Figure]:
+    family = model.fits[part].family
+    return [interaction_figure(interaction(model.cells, pair, family), t, fitted=False) for pair in pairs]
 
 
-def _step_panel(nominal: YearlyIndex, model: IndexModel, names: dict[str, str], t: Translator) -> list[go.Figure]:
-    return [step_figure(step_indices(model, nominal), t, names=names, on_paper=True)]
-
-
-def _positive_panels(records: Records, model: IndexModel, t: Translator) -> list[go.Figure]:
-    found, years = residuals(records, model, model.catch_part), records.factors[records.year]
-    return [
-        diagnostics.residual_histogram(found, t, height=_PANEL_HEIGHT),
-        diagnostics.qq_figure(found, t, height=_PANEL_HEIGHT),
-        diagnostics.fitted_figure(found, t, height=_PANEL_HEIGHT),
-        diagnostics.by_factor_figure(found, years, t, yearly=True, height=_PANEL_HEIGHT),
-    ]
-
-
-def _presence_panels(records: Records, model: IndexModel, t: Translator) -> list[go.Figure]:
-    found = residuals(records, model, "presence")
-    return [
-        diagnostics.calibration_figure(calibration(records, found), t, height=_PANEL_HEIGHT),
-        diagnostics.qq_figure(found, t, height=_PANEL_HEIGHT),
-    ]
+def _trend_panel(trend: YearlyIndex, part: PartName, own: str, t: Translator) -> list[go.Figure]:
+    return [trend_figure(trend, part, t, colour=own)]

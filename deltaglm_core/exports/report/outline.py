@@ -1,53 +1,45 @@
-"""The report, in the order of a working group's: summary, methods, each series, scenarios, cautions, provenance."""
+"""The report, on the plan of a working group's: summary, each series, their combination, discussion, then annexes."""
 
 from collections.abc import Iterator
 from datetime import date
 
 import pandas as pd
-import plotly.graph_objects as go
 from babel.dates import format_date
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.briefing.gathering import study_brief
-from deltaglm_core.briefing.numbers import Brief, featured
+from deltaglm_core.draft.naming import labels_of
 from deltaglm_core.exports import readable
-from deltaglm_core.exports.presented import columns_of
 from deltaglm_core.exports.report import methods
-from deltaglm_core.exports.report.cautions import cautions_section
-from deltaglm_core.exports.report.closing import decisions_section, production_section, references_section
-from deltaglm_core.exports.report.document import Block, Contents, Document, Figure, Heading, Paragraph, Table, prose
+from deltaglm_core.exports.report.annexes import annexes
+from deltaglm_core.exports.report.comments import own_words, stray_comments
+from deltaglm_core.exports.report.document import Block, Bullets, Contents, Document, Heading, Paragraph, Table
+from deltaglm_core.exports.report.references import references
+from deltaglm_core.exports.report.scenarios import scenarios_section
 from deltaglm_core.exports.report.series import series_section
-from deltaglm_core.exports.report.summary import headline_tables, summary
-from deltaglm_core.exports.versions import own_version, versions
-from deltaglm_core.figures.scenarios import on_log_scale, overlay_figure, stage_figure
+from deltaglm_core.exports.report.summary import summary
+from deltaglm_core.exports.versions import own_version
 from deltaglm_core.indices.periods import period_text
 from deltaglm_core.locale import Translator
-from deltaglm_core.scenarios import ScenarioResult
-from deltaglm_core.scenarios.tables import agreement_table, rates_table
-
-_SCENARIOS_ACROSS = 7
-_WIDEST_RATIO = 15
 
 
 def report(analysis: Analysis, t: Translator) -> Document:
-    study, t = analysis.study, t.plain
-    scenarios = {name: analysis.scenario(name) for name in study.scenarios}
+    study, t = analysis.study, t.labelled(labels_of(analysis.study))
     found = study_brief(analysis)
     blocks = [
         *summary(analysis, found, t),
         Contents(),
+        Heading(t("comments.topic_introduction")),
+        *own_words(analysis, "introduction", t),
+        Heading(t("comments.topic_biology"), level=2),
+        *own_words(analysis, "biology", t),
         Heading(t("report.methods")),
         _series_table(analysis, t),
         *(Paragraph(t(message)) for message in methods.general(analysis)),
         *(block for name in study.series for block in series_section(analysis, name, t)),
-        *_scenarios(analysis, scenarios, found, t),
-        *cautions_section(analysis, scenarios, t),
-        *production_section(analysis, t),
-        *decisions_section(analysis, t),
-        *references_section(analysis, t),
-        Heading(t("report.provenance")),
-        Paragraph(t("report.versions", versions=[f"{name} {version}" for name, version in versions().items()])),
-        Table(t("report.checksums"), readable.titled(readable.files_frame(analysis), t)),
+        *scenarios_section(analysis, found, t),
+        *_discussion(analysis, t),
+        *annexes(analysis, found, t),
     ]
     today = format_date(date.today(), "long", locale=t.locale)
     subtitle = t("report.subtitle", date=today, version=own_version())
@@ -66,37 +58,18 @@ def _series_table(analysis: Analysis, t: Translator) -> Table:
     return Table(t("report.series_table"), readable.titled(frame.dropna(axis=1, how="all"), t))
 
 
-def _scenarios(
-    analysis: Analysis, scenarios: dict[str, ScenarioResult], found: Brief | None, t: Translator
-) -> Iterator[Block]:
-    if not scenarios:
-        return
-    chosen = featured(scenarios, analysis.study.briefing.scenario)
-    yield Heading(t("report.scenarios"))
-    caption = t("report.overlay_figure", name=chosen)
-    yield _chart(caption, overlay_figure(scenarios, chosen, t, height=360), scenarios[chosen], t)
-    if found:
-        yield from headline_tables(analysis, found, t)
-    smoothed = [(name, result.smoothed) for name, result in scenarios.items()]
-    for start in range(0, len(smoothed), _SCENARIOS_ACROSS):
-        columns = readable.side_by_side(smoothed[start : start + _SCENARIOS_ACROSS], t, gaps=False)
-        yield Table(t("report.scenarios_table"), columns)
-    if len(scenarios[chosen].raw) > 1:
-        yield Table(t("report.agreement_table", name=chosen), columns_of(agreement_table(scenarios[chosen], t)))
-    for name, result in scenarios.items():
-        yield from _scenario(name, result, list(analysis.study.series), t)
-
-
-def _scenario(name: str, result: ScenarioResult, order: list[str], t: Translator) -> Iterator[Block]:
-    yield Heading(t("report.scenario", name=name), level=2)
-    yield prose(methods.scenario(result), t)
-    yield Table(t("report.rates_table", name=name), columns_of(rates_table(result, t)))
-    caption = t("report.stage_figure", name=name)
-    yield _chart(caption, stage_figure(result, "averaged", t, order=order, height=290), result, t)
-
-
-def _chart(caption: str, figure: go.Figure, result: ScenarioResult, t: Translator) -> Figure:
-    """Paper has no zoom, so an index whose low years could not be read gets a logarithmic scale."""
-    if result.combined.values.max() > _WIDEST_RATIO * result.combined.values.min():
-        caption, figure = f"{caption} {t('report.log_scale')}", on_log_scale(figure)
-    return Figure(caption, lambda: [figure])
+def _discussion(analysis: Analysis, t: Translator) -> Iterator[Block]:
+    study = analysis.study
+    yield Heading(t("comments.topic_discussion"))
+    yield from own_words(analysis, "discussion", t)
+    yield from stray_comments(analysis, t)
+    yield Heading(t("report.limits"), level=2)
+    limits = [t("report.caution_errors")]
+    if any(series.kind == "commercial" for series in study.series.values()):
+        limits.append(t("report.caution_drift" if study.scenarios else "report.caution_no_drift"))
+    if study.unused_series:
+        limits.append(t("export.unused", names=study.unused_series))
+    yield Bullets(limits)
+    if cited := references(study):
+        yield Heading(t("report.references"))
+        yield Bullets(cited)

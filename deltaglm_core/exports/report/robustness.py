@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.checks.robustness.running import robustness
 from deltaglm_core.exports import readable
-from deltaglm_core.exports.report.document import Block, Figure, Heading, Paragraph, Table
+from deltaglm_core.exports.report.document import Block, Figure, Paragraph, Table
 from deltaglm_core.figures.robustness import alternatives_figure, changes_figure
 from deltaglm_core.locale import Translator
 
@@ -14,8 +14,7 @@ def robustness_blocks(analysis: Analysis, name: str, t: Translator) -> Iterator[
     if not analysis.study.series[name].robustness:
         return
     found = robustness(analysis, name)
-    yield Heading(t("robustness.heading"), level=2)
-    yield Paragraph(t(found.sentence), alert=found.verdict == "depends")
+    yield Paragraph(t(found.sentence), "alert" if found.verdict == "depends" else "")
     yield Paragraph(f"{t('robustness.method')} {t('robustness.caution')}")
     yield Figure(t("robustness.lines_caption", name=name), lambda: [alternatives_figure(found, t, height=300)])
     yield Figure(

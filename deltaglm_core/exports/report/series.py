@@ -1,77 +1,84 @@
-"""A series' section of the report: data, strata, models, diagnostics and index."""
+"""A series' section of the report: data, strata, each model, the index, and the reasons for a draft's choices."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
-import plotly.graph_objects as go
+import numpy as np
+import pandas as pd
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.checks import series_status
-from deltaglm_core.checks.effects import effect_of
-from deltaglm_core.checks.wording import labelled, plain, verdict
+from deltaglm_core.checks.wording import labelled, plain
+from deltaglm_core.draft.reasons import choices_of, left_aside
 from deltaglm_core.edits.updates import update_of
 from deltaglm_core.exports import readable
-from deltaglm_core.exports.bundle import base_name
 from deltaglm_core.exports.findings import accepted
+from deltaglm_core.exports.presented import Column, column, folded
 from deltaglm_core.exports.report import methods
+from deltaglm_core.exports.report.comments import comment_blocks
 from deltaglm_core.exports.report.document import Block, Bullets, Figure, Heading, Paragraph, Table, prose
-from deltaglm_core.exports.report.maps import map_blocks
-from deltaglm_core.exports.report.models import model_blocks
-from deltaglm_core.exports.report.robustness import robustness_blocks
+from deltaglm_core.exports.report.maps import catch_map_blocks
+from deltaglm_core.exports.report.models import delta_model, model_blocks, yearly_prediction
 from deltaglm_core.exports.tables import specification_of
-from deltaglm_core.figures.index import index_figure, unit_of
-from deltaglm_core.figures.strata import coverage_figure
+from deltaglm_core.figures.index import index_figure, overlay_figure, unit_of
 from deltaglm_core.figures.theme import colour
 from deltaglm_core.figures.update import update_figure
-from deltaglm_core.indices.views import scaled
-from deltaglm_core.locale import Message, Translator
+from deltaglm_core.indices.views import on_common_scale, periods_of, scaled
+from deltaglm_core.locale import Message, Translator, as_ranges
 from deltaglm_core.records import Records
-from deltaglm_core.records.summaries import coverage
+from deltaglm_core.records.summaries import by_level
+from deltaglm_core.roles.prepared import role_column
 
-_MOST_LISTED = 40
+MAX_LISTED = 40
+"""A factor with more levels is left to the workbook."""
+
+_MAX_NAMED_VESSELS = 12
 
 
 def series_section(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
+    series = analysis.study.series[name]
     yield Heading(t("report.series", name=name))
-    yield from _findings(analysis, name, t)
-    yield from _data(analysis, name, t)
-    if analysis.study.series[name].index is None:
-        yield from _strata(analysis, name, t)
-        yield from model_blocks(analysis, name, t)
-    yield from _index(analysis, name, t)
-    yield from robustness_blocks(analysis, name, t)
-    yield from map_blocks(analysis, name, t)
-    yield from _update(analysis, name, t)
-
-
-def _data(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
     yield Heading(t("report.data"), level=2)
     yield prose(methods.data(analysis, name), t)
-    if steps := analysis.study.series[name].steps:
+    if series.steps:
         yield Paragraph(t("methods.steps"))
-        yield Bullets([t(methods.step_in_full(step)) for step in steps], numbered=True)
-    ledger = analysis.series(name).ledger
-    table = ledger.table(t)
-    table = table[table["rows"] > 0].dropna(axis=1, how="all")
-    table = table.assign(file=table["file"].map(base_name)) if ledger.catches else table.drop(columns="file")
-    yield Table(t("report.ledger", name=name), readable.titled(table, t))
+        yield Bullets([t(methods.step_in_full(step)) for step in series.steps], numbered=True)
+    if series.index is None:
+        yield from _sampling(analysis, name, t)
+        yield from catch_map_blocks(analysis, name, t)
+        yield from _strata(analysis, name, t)
+    yield from comment_blocks(analysis, t, "data", series=name)
+    if series.index is None:
+        yield from model_blocks(analysis, name, t)
+    else:
+        yield from comment_blocks(analysis, t, "presence", "positive", "models", series=name)
+    yield from _index(analysis, name, t)
+    yield from comment_blocks(analysis, t, "index", series=name)
+    yield from _update(analysis, name, t)
+    if series.draft and series.index is None:
+        yield from _choices(analysis, name, t)
 
 
-def _findings(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
-    status = series_status(analysis, name, fit="always")
-    yield Heading(t("report.findings"), level=2)
-    yield Paragraph(t("report.verdict", verdict=verdict(status)))
-    items = []
-    for finding in status.open:
-        effect = effect_of(analysis, name, finding)
-        items.append(" ".join(plain(message, t) for message in (labelled(finding), effect) if message))
-    yield Bullets([*items, *(plain(accepted(status, finding), t) for finding in status.settled)])
-    minor = (finding for finding in status.notes if finding.page != "models" and finding.kind != "robustness")
-    if notes := [plain(finding.message, t) for finding in minor]:
-        yield Paragraph(t("report.minor_notes"))
-        yield Bullets(notes)
+def _counts(records: Records, levels: pd.Categorical, t: Translator, *, order: list[str] | None = None) -> list[Column]:
+    table = by_level(records, levels).reindex(order)
+    return readable.titled(table[["presences", "absences"]].assign(records=table["presences"] + table["absences"]), t)
+
+
+def _sampling(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
+    """The records of each vessel if there are few, and those of each year, with the number of vessels if many."""
+    records, vessel = analysis.records(name), role_column(analysis, name, "vessel")
+    years, periods = records.factors[records.year].array, periods_of(records, vessel) if vessel else {}
+    yearly = [column(t("common.year"), years.categories.astype(int), "whole"), *_counts(records, years, t)[:2]]
+    if len(periods) > _MAX_NAMED_VESSELS:
+        fleet = pd.Series(np.concatenate(list(periods.values()))).value_counts()
+        yearly.insert(1, column(t("report.of_vessels"), (fleet.get(year, 0) for year in yearly[0].values), "count"))
+    elif vessel and periods:
+        runs = (", ".join(map(str, as_ranges(own.tolist(), shortest=2))) for own in periods.values())
+        counts = _counts(records, records.levels_of(vessel), t, order=list(periods))
+        columns = [column(t("report.of_vessel"), periods), column(t("report.of_years"), runs), *counts]
+        yield Table(t("report.vessels", name=name, column=vessel), columns)
+    yield Table(t("report.yearly_counts", name=name), folded(yearly))
 
 
 def _strata(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
@@ -80,47 +87,73 @@ def _strata(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
     if not sizes:
         return
     yield Heading(t("report.strata"), level=2)
-    listed = [factor for factor, size in sizes.items() if size <= _MOST_LISTED]
+    listed = [factor for factor, size in sizes.items() if size <= MAX_LISTED]
     for factor in (factor for factor in sizes if factor not in listed):
         yield Paragraph(t("report.many_levels", factor=factor, count=sizes[factor]))
     if listed:
         counts = readable.counts_frame(analysis, name)
         counts = counts[counts["factor"].isin(listed)]
         counts = counts.assign(factor=counts["factor"].mask(counts["factor"].duplicated()))
-        yield Table(t("report.counts", name=name), readable.titled(counts, t))
-    for factor in listed:
-        yield Figure(t("report.coverage", name=name, factor=factor), partial(_coverage, records, factor, t))
-
-
-def _coverage(records: Records, factor: str, t: Translator) -> list[go.Figure]:
-    found = coverage(records, records.factors[factor].array)
-    return [coverage_figure(found, factor, t, height=125 + 18 * len(found.levels))]
+        shown = counts[["factor", "level", "presences", "absences", "present_percent", "mean"]]
+        yield Table(t("report.counts", name=name), readable.titled(shown, t))
 
 
 def _index(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
     series, result = analysis.study.series[name], analysis.series(name)
     yield Heading(t("report.index"), level=2)
+    if (model := delta_model(analysis, name)) and len(model.fits) > 1 and result.index.usable.any():
+        trends = {t(f"report.trend_{part}"): yearly_prediction(analysis, name, part) for part in model.fits}
+        shown, y_title = on_common_scale(trends), t.html("report.axis_trends")
+        yield Figure(t("report.trends", name=name), lambda: [overlay_figure(shown, t, y_title=y_title)], height=220)
     if series.index is None:
-        yield prose(methods.weights_and_errors(series, specification_of(analysis, name)), t)
-        weights = readable.weights_frame(analysis, name) if series.method != "nominal" else []
-        if len(weights) > _MOST_LISTED:
-            yield Paragraph(t("report.many_weights", count=len(weights)))
-        elif len(weights):
-            factors, strata, *numbers = readable.titled(weights, t)
-            yield Table(t("report.weights", name=name), [replace(strata, title=factors.values[0]), *numbers])
+        yield from _weights(analysis, name, t)
     unit = unit_of(series)
     if result.index.usable.any():
         own = colour(list(analysis.study.series).index(name))
         caption = t("report.index_figure", name=name)
-        yield Figure(caption, lambda: [index_figure(scaled(result), t, colour=own, unit=unit, height=300)])
+        yield Figure(caption, lambda: [index_figure(scaled(result), t, colour=own, unit=unit)], height=260)
     table = result.table(t)
-    shown = table.drop(columns=["note", "se_log_relative"]).dropna(axis=1, how="all")
+    columns = table.drop(columns=["note", "se_log_relative", "records", "positives"]).dropna(axis=1, how="all")
     caption = t("report.index_table", name=name, unit=unit)
-    yield Table(f"{caption} {t('report.total_is')}" if "total" in shown else caption, readable.titled(shown, t))
+    yield Table(f"{caption} {t('report.total_is')}" if "total" in columns else caption, readable.titled(columns, t))
     years_of: dict[str, list[int]] = defaultdict(list)
     for year, note in zip(table["year"], table["note"], strict=True):
         years_of[note].append(year)
-    yield Bullets([t("report.year_note", years=years, note=note) for note, years in years_of.items() if note])
+    notes = [t("report.year_note", years=years, note=note) for note, years in years_of.items() if note]
+    yield Bullets([*notes, *(plain(message, t) for message in _doubts(analysis, name))])
+
+
+def _weights(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
+    series = analysis.study.series[name]
+    yield prose(methods.weights_and_errors(series, specification_of(analysis, name)), t)
+    weights = readable.weights_frame(analysis, name) if series.method != "nominal" else []
+    if len(weights) > MAX_LISTED:
+        yield Paragraph(t("report.many_weights", count=len(weights)))
+    elif len(weights):
+        factors, strata, *numbers = readable.titled(weights, t)
+        caption = t("report.areas" if series.weights and series.weights.areas else "report.weights", name=name)
+        yield Table(caption, folded([replace(strata, title=factors.values[0]), *numbers]))
+
+
+def _doubts(analysis: Analysis, name: str) -> Iterator[Message]:
+    """What a reader of the index must know without turning to the annex."""
+    status = series_status(analysis, name, fit="always")
+    yield from map(labelled, status.serious)
+    yield from (accepted(status, finding) for finding in status.settled if finding.severity == "serious")
+    if status.robustness and status.robustness.sentence not in (finding.message for finding in status.serious):
+        yield status.robustness.sentence
+    if status.warnings:
+        yield Message("report.see_warnings", count=len(status.warnings))
+
+
+def _choices(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
+    choices = choices_of(analysis, name)
+    yield Heading(t("report.choices"), level=2)
+    what, why = ([plain(getattr(choice, key), t) for choice in choices] for key in ("what", "why"))
+    yield Table(
+        t("report.choices_table", name=name), [column(t("report.of_choice"), what), column(t("columns.of_why"), why)]
+    )
+    yield Bullets([plain(message, t) for message in left_aside(analysis, name)])
 
 
 def _update(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:

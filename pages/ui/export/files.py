@@ -8,7 +8,6 @@ from pathlib import Path
 import pandas as pd
 import streamlit as st
 
-from deltaglm_core.briefing.numbers import featured
 from deltaglm_core.exports import everything
 from deltaglm_core.exports.bundle import SUFFIX, save_bundle
 from deltaglm_core.exports.names import safe_name
@@ -46,48 +45,11 @@ def show_archive(visit: Visit, ready: Readiness) -> None:
             visit,
             t("export.archive"),
             data=partial(everything.archive, visit.logged_analysis, t.plain),
-            file_name=_named(visit, ".zip"),
+            file_name=file_name(visit, ".zip"),
             key="export_archive",
-            type="primary",
             disabled=not ready.everything,
         )
         st.caption(t("export.archive_about"))
-
-
-def show_report(visit: Visit, ready: Readiness) -> None:
-    t = visit.t
-    about = t("export.report_about")
-    if ready.scenarios:
-        results = {name: visit.analysis.scenario(name) for name in ready.scenarios}
-        about += " " + t("export.report_follows", name=featured(results, visit.study.briefing.scenario))
-    with card(t("export.report"), about):
-        with st.container(horizontal=True, gap="xsmall"):
-            for key in ("authors", "institute"):
-                label, change = t(f"export.{key}"), partial(_change_study, visit, key)
-                controls.text(visit, label, value=getattr(visit.study, key), on_change=change, key=f"export_{key}")
-        _show_documents(visit, ready)
-
-
-def _change_study(visit: Visit, key: str, text: str) -> None:
-    visit.change(visit.study.changed(**{key: text.strip()}))
-
-
-def _show_documents(visit: Visit, ready: Readiness) -> None:
-    t = visit.t
-    with slow_downloads(visit, "reports"), st.container(horizontal=True, gap="xsmall"):
-        for suffix, label, build in (
-            ("html", t("export.html"), everything.report_html),
-            ("docx", t("export.docx"), everything.report_docx),
-            ("xlsx", t("export.xlsx"), everything.workbook),
-        ):
-            controls.download(
-                visit,
-                label,
-                data=partial(build, visit.logged_analysis, t.plain),
-                file_name=_named(visit, f".{suffix}"),
-                key=f"export_{suffix}",
-                disabled=not ready.results,
-            )
 
 
 def show_index_csv(visit: Visit, ready: Readiness) -> None:
@@ -100,7 +62,7 @@ def show_index_csv(visit: Visit, ready: Readiness) -> None:
             visit,
             t("export.csv_of"),
             options,
-            value=("series", visit.series_name),
+            value=("scenario", ready.featured) if ready.featured else ("series", visit.series_name),
             format_func=lambda option: t.plain(f"export.option_{option[0]}", name=option[1]),
             key="export_csv_of",
             label_visibility="collapsed",
@@ -117,26 +79,32 @@ def show_index_csv(visit: Visit, ready: Readiness) -> None:
             return scenario_index_table(analysis, name, smoothed=smoothed)
 
         with button:
-            file_name = f"{safe_name(name)}_{'smoothed' if smoothed else 'index'}"
-            display.csv_download(visit, build, name=file_name, key="export_csv")
+            stem = f"{safe_name(name)}_{'smoothed' if smoothed else 'index'}"
+            display.csv_download(visit, build, name=stem, key="export_csv", type="primary")
         if kind == "series" and analysis.series(name).area:
             st.caption(t("report.total_is"))
 
 
-def show_check(visit: Visit, ready: Readiness) -> None:
+def show_other_files(visit: Visit, ready: Readiness) -> None:
+    with st.expander(visit.t("export.other_files")):
+        _show_saving(visit)
+        _show_check(visit, ready)
+
+
+def _show_check(visit: Visit, ready: Readiness) -> None:
     t = visit.t
     with card(t("export.check"), t("export.check_about")):
         controls.download(
             visit,
             t("export.check_download"),
             data=partial(everything.check_archive, visit.analysis, t.plain),
-            file_name=_named(visit, "_R.zip"),
+            file_name=file_name(visit, "_R.zip"),
             key="export_check",
             disabled=not ready.results,
         )
 
 
-def show_saving(visit: Visit) -> None:
+def _show_saving(visit: Visit) -> None:
     t = visit.t
     with card(t("export.saving"), t("export.saving_about")), st.container(horizontal=True, vertical_alignment="center"):
         button = st.container(width="content")
@@ -148,10 +116,10 @@ def show_saving(visit: Visit) -> None:
                 visit,
                 t("export.save"),
                 data=partial(save_bundle, visit.logged_analysis.study, visit.analysis.files, with_data=with_data),
-                file_name=_named(visit, SUFFIX),
+                file_name=file_name(visit, SUFFIX),
                 key="export_study",
             )
 
 
-def _named(visit: Visit, ending: str) -> str:
+def file_name(visit: Visit, ending: str) -> str:
     return safe_name(visit.study.title or visit.t.plain("frame.study_file")) + ending

@@ -6,6 +6,7 @@ from functools import partial
 
 import streamlit as st
 
+from deltaglm_core.briefing.numbers import featured
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.production import production_notes
 from deltaglm_core.locale import Message
@@ -25,6 +26,7 @@ class Readiness:
     scenarios: list[str]
     results: bool
     everything: bool
+    featured: str | None = None  # the scenario that every download leads with
 
 
 def adopt_proposed_scenarios(visit: Visit) -> None:
@@ -69,7 +71,9 @@ def check_readiness(visit: Visit) -> Readiness:
         remember_previous(visit, name)
     if not _works(partial(production_notes, analysis), faults):
         st.error(visit.t(faults[0].message), icon=":material/error:")
-    return Readiness(series, scenarios, results=True, everything=not faults)
+    results = {name: analysis.scenario(name) for name in scenarios}
+    leading = featured(results, study.briefing.scenario) if results else None
+    return Readiness(series, scenarios, results=True, everything=not faults, featured=leading)
 
 
 def _link(visit: Visit, *pages: str) -> None:

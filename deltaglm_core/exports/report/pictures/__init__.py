@@ -10,6 +10,6 @@ from deltaglm_core.exports.report.pictures.layout import Chart
 from deltaglm_core.locale import Translator
 
 
-def png_bytes(figure: go.Figure, t: Translator, *, width: int) -> bytes:
-    """`width` is in a browser's pixels, as the figure's own height is."""
-    return Chart(figure, t, width=width).png()
+def png_bytes(figure: go.Figure, t: Translator, *, width: int, height: int | None = None) -> bytes:
+    """The sizes are in a browser's pixels. By default the height is the figure's own."""
+    return Chart(figure, t, width=width, height=height).png()

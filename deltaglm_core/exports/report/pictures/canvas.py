@@ -152,7 +152,7 @@ class Canvas:
     def text(
         self, text: Text, x: float, y: float, across: str = "", up: str = "", colour: str = INK, behind: Rgba = CLEAR
     ) -> None:
-        """`across` and `up` name the sides that lie at the point; by default it is the centre. It stays on the sheet."""
+        """`across` and `up` name the sides that lie at the point; by default, the centre. It stays on the sheet."""
         if not text.marked or not np.isfinite(x + y):
             return
         mask = _mask(text)
@@ -168,7 +168,7 @@ class Canvas:
         for mask, corner, colour in self._texts:
             image.paste(tuple(round(255 * part) for part in colour[:3]), corner, mask)
         buffer = io.BytesIO()
-        image.save(buffer, "png", compress_level=2)
+        image.save(buffer, "png", compress_level=1)
         return buffer.getvalue()
 
     def _context(self, pen: Pen) -> Any:

@@ -25,9 +25,9 @@ class Drawn(NamedTuple):
 class Chart:
     """It knows the traces and the settings that the app's figures use, and no others."""
 
-    def __init__(self, figure: go.Figure, t: Translator, *, width: int) -> None:
+    def __init__(self, figure: go.Figure, t: Translator, *, width: int, height: int | None = None) -> None:
         self.t, self.layout = t, figure.layout.to_plotly_json()
-        self.width, self.height = width, self.layout.get("height", 380)
+        self.width, self.height = width, height or self.layout.get("height", 380)
         self.axes: dict[str, Axis] = {}
         traces = [trace.to_plotly_json() for trace in figure.data if trace.visible in (None, True)]
         tracer, self.traces = Tracer(self.layout, traces), []
@@ -88,7 +88,9 @@ class Chart:
     def _place_axes(self) -> None:
         groups = {name: axis.spec.get("matches", name) for name, axis in self.axes.items()}
         for name, axis in self.axes.items():
-            axis.set_range([each for other in groups if groups[other] == groups[name] for each in self.axes[other].seen])
+            axis.set_range(
+                [each for other in groups if groups[other] == groups[name] for each in self.axes[other].seen]
+            )
             domain = self.axes.get(axis.spec.get("overlaying", ""), axis).spec.get("domain", (0, 1))
             axis.start, axis.end = (self._on_paper(axis.letter, share) for share in domain)
         for x, y in self.panels:
