@@ -57,14 +57,14 @@ class Visitor:
         """Drop the connection with no closing message."""
         self._connection.socket.shutdown(socket.SHUT_RDWR)
 
-    def reconnect(self, *, forgotten: bool) -> float:
+    def reconnect(self, *, forgotten: bool, unanswered: bool = False) -> float:
         """Come back as assets/chrome.js does. After a long cut, the server has `forgotten` the session."""
         if forgotten:
             self._session = ""
         self.connect()
         # The end of the run that was cut may come first. Ours is the one that takes this word out of the address.
         self.query += _MARK
-        return self.click("reconnected")
+        return self.click("interrupted" if unanswered else "reconnected")
 
     def go(self, page: str) -> float:
         self.page = page

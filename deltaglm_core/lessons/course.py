@@ -6,7 +6,7 @@ from typing import Any
 
 from deltaglm_core.cache import cached
 from deltaglm_core.example.world import ZONES
-from deltaglm_core.lessons import means, models, space, vessels
+from deltaglm_core.lessons import means, models, space, targeting, vessels
 from deltaglm_core.lessons.outcome import Outcome
 from deltaglm_core.locale import Message
 
@@ -52,5 +52,6 @@ LESSONS = {
         Lesson("drift", "help.drift", models.drift, tuple(half / 2 for half in range(15)), 1.0, _percent),
         Lesson("vessels", "learn.help_vessels", vessels.shared_luck, (3, 10, 30, 100, 300, 1000), 100, _hauls),
         Lesson("following", "model_page.position_help", space.following, (0, 20, 40, 60, 80), 60, _percent),
+        Lesson("targeting", "tactics.form_help", targeting.change_of_target, (5, 20, 40, 60, 80), 80, _percent),
     )
 }
