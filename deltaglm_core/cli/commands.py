@@ -16,7 +16,8 @@ from deltaglm_core.exports.bundle import SAVED_STUDY, files_at_hand
 from deltaglm_core.exports.findings import accepted
 from deltaglm_core.exports.folder import check_writable, write_folder
 from deltaglm_core.exports.opening import SavedFiles, opened_study
-from deltaglm_core.exports.stocks import documents, merged_tables, shared_files
+from deltaglm_core.exports.shared import shared_files
+from deltaglm_core.exports.stocks import documents, merged_tables
 from deltaglm_core.exports.tables import result_files
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.server.console import say, warn

@@ -73,7 +73,7 @@ def _verdicts(rows: Rows, t: Translator) -> list[Column]:
 def _page(name: str, row: StockRow, t: Translator) -> Iterator[Block]:
     yield Heading(name, starts_page=True)
     for at, sentence in enumerate(_story(row)):
-        yield Paragraph(t(sentence), alert=at == 0 and row.provisional)
+        yield Paragraph(t(sentence), "alert" if at == 0 and row.provisional else "")
     if row.combined:
         yield Figure(t("stocks.figure_caption", name=name), partial(_figures, row, t))
     yield Bullets([t(message) for message in _findings(row)])

@@ -6,31 +6,16 @@ from deltaglm_core.analysis import Analysis
 from deltaglm_core.exports.bundle import SAVED_STUDY, fits_in_bundle, save_bundle
 from deltaglm_core.exports.csv_files import csv_bytes
 from deltaglm_core.exports.names import distinct_names
+from deltaglm_core.exports.shared import shared_file
 from deltaglm_core.exports.tables import series_folders
-from deltaglm_core.exports.versions import own_version
 from deltaglm_core.locale import Translator
 from deltaglm_core.stocks.rows import StockRow
-from deltaglm_core.stocks.sharing import shared_series, shared_stock
 from deltaglm_core.stocks.table import stocks_table
 from deltaglm_core.study import Study
-from deltaglm_core.study.shared import SUFFIX, Shared
+from deltaglm_core.study.shared import SUFFIX
 from deltaglm_core.study.stocks import stock_studies, titled
 
 Files = dict[str, bytes]
-
-
-def shared_file(analysis: Analysis, *, series: str = "", stock: str = "") -> Shared:
-    """One `series` of a stock, or the whole `stock` under that name."""
-    program = f"DeltaGLM {own_version()}"
-    return (
-        shared_series(analysis, series, program=program) if series else shared_stock(analysis, stock, program=program)
-    )
-
-
-def shared_files(analysis: Analysis) -> Files:
-    """Each series of a stock, as a shared index."""
-    folders = series_folders(analysis.study)
-    return {f"{folder}/index{SUFFIX}": shared_file(analysis, series=name).content for name, folder in folders.items()}
 
 
 def merged_tables(study: Study, tables: Iterable[tuple[Study, Files]], rows: Mapping[str, StockRow]) -> Files:

@@ -7,7 +7,7 @@ import streamlit as st
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.checks.shared import sender
 from deltaglm_core.exports.names import safe_name
-from deltaglm_core.exports.stocks import shared_file
+from deltaglm_core.exports.shared import shared_file
 from deltaglm_core.locale import Message
 from deltaglm_core.progress import Progress
 from deltaglm_core.stocks.arrival import with_shared
