@@ -22,6 +22,7 @@ from deltaglm_core.scenarios.agreement import agreements, concord
 from deltaglm_core.scenarios.cautions import NOTICEABLE
 
 DISCLAIMER = Message("briefing.disclaimer")
+OVERFISHED = Message("briefing.ask_overfished")
 
 _ROOM = 4  # sentences beside the chart, beyond which cautions go to the second sheet
 _MAX_ACCEPTED = 2  # accepted findings on the first sheet
@@ -212,10 +213,17 @@ def ceiling(brief: Brief) -> Message:
     """The answer to “Is it overfished?”."""
     found = brief.ceiling
     if not found.is_below:
-        return Message("briefing.ceiling_unknown")
+        return Message("briefing.ceiling_unknown", question=OVERFISHED)
     lowest, highest = (max(round(percent), 1) for percent in (found.lowest, found.highest))
     share = highest if lowest == highest else Message("briefing.from_to", lowest=lowest, highest=highest)
-    said = Message("briefing.ceiling", share=share, today=period_text(brief.periods.today), fox=FOX, schaefer=SCHAEFER)
+    said = Message(
+        "briefing.ceiling",
+        question=OVERFISHED,
+        share=share,
+        today=period_text(brief.periods.today),
+        fox=FOX,
+        schaefer=SCHAEFER,
+    )
     return Message("briefing.with_reserve", sentence=said) if brief.is_provisional or brief.assumptions else said
 
 

@@ -4,15 +4,18 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
 from deltaglm_core.briefing.numbers import Brief, in_percent
+from deltaglm_core.edits.scenarios import event_words
 from deltaglm_core.figures.scales import log_axis
 from deltaglm_core.figures.theme import (
     ACCENT,
     INK,
     MAIN,
     MUTED,
+    PALETTE,
     colour,
     plain_band,
     plain_line,
@@ -27,9 +30,10 @@ from deltaglm_core.scenarios import ScenarioResult
 
 Part = dict[str, Any]
 
-_HEADROOM = 1.2  # for the periods' labels
-_SERIES_ROOM = 2  # how far above the index a single series may stretch the axis
-_LABEL_WIDTH = 0.27  # of the axis
+WIDE_RANGE = 20  # between the highest and the lowest year, beyond which an index is drawn on a log scale
+_HEADROOM = 1.15  # for the periods' labels
+_SERIES_ROOM = 2  # how far above the index a single series may stretch the axis, or how far below
+_LABEL_WIDTH = 0.2  # of the axis
 
 
 def briefing_figure(
@@ -52,19 +56,14 @@ def briefing_figure(
     if told is not curve:
         label = t("briefing.other_line", name=brief.anchor)
         traces.append(plain_line(told.years, told.values, name=label, colour=MUTED, dash="dot"))
-    line = Message("briefing.line", name=brief.name)
+    line = Message("briefing.line", count=shown.scenario.smooth)
     if brief.what_if is not None:
-        line = Message("briefing.what_if_line", name=brief.name, rate=brief.what_if)
-    if shown.scenario.smooth > 1:
-        line = Message("briefing.smoothed_line", name=line, count=shown.scenario.smooth)
+        line = Message("briefing.what_if_line", name=line, rate=brief.what_if)
     traces.append(plain_line(curve.years, curve.values, name=t(line), colour=INK, width=3.5) | {"legendrank": 1})
 
     years = np.union1d(curve.years, told.years)
-    y_title = t("briefing.axis", baseline=period_text(brief.periods.baseline))
-    layout = _layout(t, years, y_title, height, text_size)
-    highest = max(100, brief.yearly.values.max(), told.values.max())
-    top = np.clip(max(index.values.max() for index in series.values()), highest, _SERIES_ROOM * highest)
-    layout["yaxis"]["range"] = (0, _HEADROOM * top)
+    layout = _layout(t, years, "", height, text_size)
+    layout["yaxis"] |= _abundance_axis(brief, told, list(series.values()), t, layout["yaxis"]["title"])
     index = brief.told.combined
     periods = [brief.periods.baseline, *([brief.recent.periods.baseline] if brief.recent else []), brief.periods.today]
     means = {
@@ -74,6 +73,20 @@ def briefing_figure(
     layout["shapes"] = [_level_line(100), *(shape for period in levels for shape in _bar(period, levels[period]))]
     layout["annotations"] = list(_period_labels(levels, layout["xaxis"]["range"], t, text_size - 2))
     return go.Figure(traces, layout)
+
+
+def _abundance_axis(brief: Brief, told: YearlyIndex, series: list[YearlyIndex], t: Translator, title: Part) -> Part:
+    """After a deep fall, only a log scale shows the series and the recent change. A trial rate does not switch it."""
+    lines = np.concatenate([[100], brief.yearly.values, told.values])
+    every = np.concatenate([lines, *(index.values for index in series)])
+    low, high = max(every.min(), lines.min() / _SERIES_ROOM), min(every.max(), lines.max() * _SERIES_ROOM)
+    baseline, usual = period_text(brief.periods.baseline), brief.results[brief.anchor].smoothed.values
+    if usual.max() <= WIDE_RANGE * usual.min():
+        return {"title": title | {"text": t("briefing.axis", baseline=baseline)}, "range": (0, _HEADROOM * high)}
+    ends = np.log10([low, high])
+    ends += np.ptp(ends) * np.array([-0.04, _HEADROOM - 1])
+    named = title | {"text": t("briefing.log_axis", baseline=baseline)}
+    return {**log_axis(np.array([low, high]), t), "title": named, "range": ends.tolist()}
 
 
 def effort_figure(brief: Brief, t: Translator, *, height: int = 420, text_size: int = 16) -> go.Figure:
@@ -108,25 +121,43 @@ def power_figure(
         own = colour(list(dict.fromkeys([*order, *result.raw])).index(name))
         line = plain_line(years, power.values, name=t.escape(name), colour=own)
         traces.append(line | {"mode": "lines"} if len(years) > 1 else line)
-        events |= {(step.year, step.name, step.percent): None for step in drift.steps if step.year in years[1:]}
+        events |= {(step.year, step.name, step.percent): step for step in drift.steps if step.year in years[1:]}
     years = np.concatenate([trace["x"] for trace in traces])
     layout = _layout(t, years, t("briefing.power_axis"), height, text_size)
     layout["xaxis"]["dtick"] *= 2  # it is often narrow
     top = max(trace["y"].max() for trace in traces)
     layout["yaxis"]["range"] = (0, top * (1.05 + 0.09 * min(len(events), 6)))
     layout["shapes"], layout["annotations"] = [], []
-    for row, (year, name, percent) in enumerate(sorted(events)):
+    for row, step in enumerate(map(events.__getitem__, sorted(events))):
+        year = step.year
         rule = {"x0": year, "x1": year, "yref": "paper", "y0": 0, "y1": 1 - 0.07 * row}
         layout["shapes"].append({"type": "line", **rule, "line": {"color": MUTED, "width": 1, "dash": "dot"}})
-        text = t("briefing.event" if name else "briefing.unnamed_event", name=name, year=year, percent=percent)
         side = "left" if year < np.mean(layout["xaxis"]["range"]) else "right"
-        layout["annotations"].append(_label(text, year, side, rule["y1"], text_size - 1))
+        layout["annotations"].append(_label(t(event_words(step)), year, side, rule["y1"], text_size - 1))
     return go.Figure(traces, layout)
+
+
+def catch_figure(parts: pd.DataFrame, t: Translator) -> go.Figure:
+    """The yearly catch, stacked by fleet."""
+    t, years = t.html, parts.index.to_numpy()
+    bars = [
+        {
+            "type": "bar",
+            "x": years,
+            "y": parts[name].to_numpy(),
+            "name": t.escape(name),
+            "marker": {"color": colour(at)},
+        }
+        for at, name in enumerate(parts)
+    ]
+    layout = _layout(t, years, t("production.catch_axis"), 280, 13)
+    return go.Figure(bars, layout | {"barmode": "stack", "showlegend": len(bars) <= len(PALETTE)})
 
 
 def _layout(t: Translator, years: Any, y_title: str, height: int, text_size: int) -> Part:
     layout = yearly_layout(t, years, y_title=y_title, height=height)
     layout["font"]["size"] = text_size
+    layout["legend"]["font"] = {"size": min(text_size, 14)}
     layout["xaxis"]["range"] = (min(years) - 0.6, max(years) + 0.6)
     return layout | {"showlegend": True}
 

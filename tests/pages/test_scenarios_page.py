@@ -109,17 +109,17 @@ def test_a_group_argues_over_the_scenarios(app):
     slope = np.polyfit(shared, [np.log(CANOES[year] / SURVEY[year]) for year in shared], 1)[0]
     assert rate == round(100 * np.expm1(slope), 2)
 
-    app.unfold("fold_drift_details")
+    app.unfold("fold_events")
     app.choose("jump_year", "2015")
     app.click("add_step")
-    canoes = {y: value / (1.2 if y >= 2015 else 1) for y, value in CANOES.items() if y not in (2005, 2010)}
+    canoes = {y: value / (1.15 if y >= 2015 else 1) for y, value in CANOES.items() if y not in (2005, 2010)}
     survey = {year: value for year, value in SURVEY.items() if year != 2010}
-    medium = downloaded(app)["Set by hand"]
+    medium = downloaded(app)["Set by hand + 2015"]
     expected = longhand.smoothed(longhand.combined(survey, [longhand.corrected(canoes, rate)]), 5)
     assert medium["smoothed"].to_dict() == approx(expected)
     assert ((medium["lower"] < medium["smoothed"]) & (medium["smoothed"] < medium["upper"])).all()
 
-    app.click("remove_drift_steps_0")
+    app.click("remove_event_0")
     app.unfold("fold_break_even")
     assert "becomes a decline if the fleets gain more than 3.0 % a year" in app.text
     app.choose("stage", "Step 3 · Rescaled")

@@ -164,8 +164,11 @@ def test_any_series_is_put_into_words_and_drawn(by_year, se, what_if):
         ]
         assert not any(word in text for text in texts for word in ("{", " nan", "– %", "None"))
     figure = briefing_figure(found, t)
-    assert np.nanmax(figure.data[-1].y) == found.curve.values.max() < figure.layout.yaxis.range[1]
-    assert figure.layout.yaxis.range[1] <= 2.4 * max(100, found.yearly.values.max()) * 1.001
+    assert np.nanmax(figure.data[-1].y) == found.curve.values.max()
+    low, high = (
+        np.power(10, figure.layout.yaxis.range) if figure.layout.yaxis.type == "log" else figure.layout.yaxis.range
+    )
+    assert low < found.curve.values.min() <= found.curve.values.max() < high
     assert np.nanmin(power_figure(found.shown, t).data[0].y) == 1
     assert found.effort is None or np.isfinite(effort_figure(found, t).layout.yaxis.tickvals).all()
 
@@ -246,7 +249,7 @@ def test_an_index_that_more_than_doubles_each_year_gets_no_rate():
 def test_the_chart_says_when_it_is_smoothed_and_its_yearly_values_give_the_headline(window):
     found = brief({"a": run({"survey": index([9, 1, 1, 1, 1, 5, *range(14, 0, -1)])}, smooth=window)}, Briefing())
     figure = briefing_figure(found, Translator())
-    assert ("smoothed over 3 years" in figure.data[-1].name) == (window == 3)
+    assert ("3-year mean" in figure.data[-1].name) == (window == 3)
     yearly = np.array(figure.data[-2 if window == 3 else -1].y)
     assert (yearly[:5].mean(), yearly[-3:].mean() - 100) == approx((100, found.change.percent))
 
@@ -303,7 +306,7 @@ def test_a_wide_interval_does_not_flatten_the_chart_and_each_series_is_drawn():
 
 def test_the_labels_of_close_periods_take_different_rows():
     close = brief(THREE, Briefing(baseline=(2012, 2014), earlier=(2015, 2016)))
-    assert len({note.y for note in briefing_figure(close, Translator()).layout.annotations}) == 3
+    assert [note.y for note in briefing_figure(close, Translator()).layout.annotations] == [1, 0.92, 1]
     assert len({note.y for note in briefing_figure(brief(THREE, Briefing()), Translator()).layout.annotations}) == 1
 
 
@@ -342,7 +345,7 @@ def test_the_ceiling_needs_the_upper_bound_of_every_scenario_to_be_under_37_perc
 
     sure = found(0.1, 0, 2)
     assert sure.ceiling.upper == approx(30 * np.exp(1.96 * 0.1 * np.sqrt(1 / 5 + 1 / 3)))
-    assert "at most about 22 to 30 % of its unfished size: overfished" in str(ceiling(sure))
+    assert "at most about 22 to 30 % of its unfished size" in str(ceiling(sure))
     for unsure in (found(0.2, 0, 2), found(0.1, -1, 2)):
         assert "cannot tell" in str(ceiling(unsure))
 

@@ -1,4 +1,4 @@
-"""The briefing itself, laid out to fill a screen and to print on one A4 page."""
+"""The briefing's first sheet, laid out to fill a screen and to print on one A4 page."""
 
 from pathlib import Path
 
@@ -6,11 +6,13 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from deltaglm_core.briefing.headline import key_figures
-from deltaglm_core.briefing.numbers import Brief, species_names
-from deltaglm_core.briefing.words import DISCLAIMER, sentences
+from deltaglm_core.briefing.numbers import Brief, featured_name, species_names
+from deltaglm_core.briefing.words import DISCLAIMER, OVERFISHED, sentences
 from deltaglm_core.checks import Status, series_status
 from deltaglm_core.checks.wording import plain, verdict
 from deltaglm_core.figures.briefing import briefing_figure
+from deltaglm_core.locale import Message, Translator
+from deltaglm_core.scenarios.layouts import standard_scenarios
 from pages.ui import display
 from pages.ui.finding_cards import ICONS
 from pages.ui.scenarios.board import Board
@@ -19,13 +21,17 @@ from pages.ui.status_bar import show_review
 from pages.ui.visit import Visit
 
 _STYLE = Path(__file__).with_name("sheet.css").read_text(encoding="utf-8")
-_PAPER_WIDTH, _PAPER_HEIGHT = 680, 440
+PAPER_WIDTH, _PAPER_HEIGHT = 680, 400
+_ROOM_FOR_WORDS = 430  # letters in large type
 
 
 def show_heading(visit: Visit) -> None:
-    """The study's title and its species, with the way to the findings."""
+    """The study's title, its stock and the species of the scenario shown, with the way to the findings."""
     t, study = visit.t.html, visit.study
-    species = [name for name in species_names(study) if name.casefold() not in study.title.casefold()]
+    scenarios = study.scenarios or standard_scenarios(study.series, t)
+    members = scenarios[featured_name(scenarios, study.briefing.scenario)].members if scenarios else ()
+    named = [visit.stock_name] if visit.stock_name else species_names(study, members)
+    species = [name for name in named if name.casefold() not in study.title.casefold()]
     title, *beside = [t.escape(text) for text in (study.title, " · ".join(species)) if text] or [""]
     with st.container(key="briefing_heading", horizontal=True, vertical_alignment="center", wrap=False):
         heading = f"<h1>{title or page_title('briefing', t)}</h1><p>{''.join(beside)}</p>"
@@ -43,40 +49,49 @@ def _status_label(visit: Visit) -> str:
     return f"{ICONS.get(whole.severity or '', '')} {visit.t(verdict(whole))}"
 
 
+def worded(message: Message, t: Translator) -> str:
+    return plain(message, t).replace(" %", "&nbsp;%")
+
+
 def show_sheet(board: Board, found: Brief, chosen_map: go.Figure | None) -> None:
     visit, t = board.visit, board.visit.t.html
-    said = [plain(sentence, t).replace(" %", "&nbsp;%") for sentence in sentences(found)]
-    if found.is_provisional:
-        st.html(f'<p class="briefing-lead" role="alert">{said.pop(0)}</p>')
-    cards = "".join(
-        f"<div><span>{t(figure.label)}</span><strong>{t(figure.value)}</strong><small>{t(figure.detail)}</small></div>"
-        for figure in key_figures(found)
-    )
-    st.html(f'<div class="key-figures{" provisional" * found.is_provisional}">{cards}</div>')
+    *said, ceiling = (worded(sentence, t) for sentence in sentences(found))
+    with st.container(key="briefing_top"):
+        lead = f'<p class="briefing-lead" role="alert">{said.pop(0)}</p>' if found.is_provisional else ""
+        cards = "".join(
+            f"<div><span>{t(each.label)}</span><strong>{t(each.value)}</strong><small>{t(each.detail)}</small></div>"
+            for each in key_figures(found)
+        )
+        st.html(f'{lead}<div class="key-figures{" provisional" * found.is_provisional}">{cards}</div>')
 
-    items = "".join(f"<li>{text}</li>" for text in said)
+    order = list(visit.study.series)
     with st.container(key="briefing_body", horizontal=True, wrap=False):
         with st.container(key="briefing_screen"):
-            figure = go.Figure(chosen_map) if chosen_map else briefing_figure(found, t, order=list(visit.study.series))
-            figure.update_layout(height=None)
+            figure = go.Figure(chosen_map) if chosen_map else briefing_figure(found, t, order=order)
+            figure.layout.height = None
             if not chosen_map:  # tied to the plot, a legend that unwraps as the menu closes hides the periods' labels
                 figure.layout.legend.update(yref="container", y=1, yanchor="top")
             display.chart(visit, figure, name="briefing", height="stretch")
-        # A chart is not redrawn for the printer, so paper gets its own, of a fixed size.
-        with st.container(key="briefing_paper"):
-            figure = chosen_map or briefing_figure(
-                found, t, order=list(visit.study.series), height=_PAPER_HEIGHT, text_size=13
-            )
-            st.plotly_chart(figure, theme=None, width=_PAPER_WIDTH, config={"staticPlot": True}, key="paper_chart")
+        paper = st.container(key="briefing_paper")
         with st.container(key="briefing_words"):
-            st.html(f'<ul class="briefing-sentences">{items}</ul>')
+            size = " dense" * (len("".join(said)) > _ROOM_FOR_WORDS)
+            st.html(f'<ul class="briefing-sentences{size}">{"".join(f"<li>{text}</li>" for text in said)}</ul>')
+    answer = ceiling.replace(t(OVERFISHED), f"<b>{t(OVERFISHED)}</b>")
+    st.html(f'<p class="briefing-disclaimer">{answer}<small>{t(DISCLAIMER)} {_footnote(board, found)}</small></p>')
+    # A chart is not redrawn for the printer, so paper gets its own, of a fixed size.
+    figure = chosen_map or briefing_figure(found, t, order=order, height=_PAPER_HEIGHT, text_size=13)
+    paper.plotly_chart(figure, theme=None, width=PAPER_WIDTH, config={"staticPlot": True}, key="paper_chart")
 
-    members = found.shown.scenario.members
-    footnote = t("briefing.source", name=found.name, series=members, count=len(members))
+
+def _footnote(board: Board, found: Brief) -> str:
+    t, members = board.visit.t.html, found.shown.scenario.members
+    notes = [t("briefing.source", name=found.name, series=members, count=len(members))]
     if found.what_if is not None:
-        footnote += f" <b>{t('briefing.trial', rate=found.what_if)}</b>"
-    if unused := board.study.unused_series:
-        footnote += " " + t("briefing.unused", names=unused)
-    if left_out := [*found.left_out, *board.faults]:
-        footnote += " " + t("briefing.left_out", names=left_out)
-    st.html(f'<p class="briefing-disclaimer">{t(DISCLAIMER)}<small>{footnote}</small></p>')
+        notes.append(f"<b>{t('briefing.trial', rate=found.what_if)}</b>")
+    for key, names in (
+        ("briefing.unused", board.study.unused_series),
+        ("briefing.left_out", found.left_out),
+        ("briefing.not_computed", list(board.faults)),
+    ):
+        notes += [t(key, names=names)] if names else []
+    return " ".join([*notes, t("briefing.more_follows")])

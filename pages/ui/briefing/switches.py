@@ -4,21 +4,20 @@ from statistics import fmean
 
 import streamlit as st
 
-from deltaglm_core.briefing.numbers import Brief
 from deltaglm_core.indices.trends import FEWEST_YEARS
 from pages.ui import controls
 from pages.ui.home.studies import show_title_field
 from pages.ui.scenarios.board import Board
 from pages.ui.scenarios.period_picker import show_period_picker
 
-_MOST_BUTTONS = 5
+_ROOM_FOR_NAMES = 45  # letters
 _PRINT = """<button type="button" class="print-briefing">{label}</button>
 <script>document.querySelector(".print-briefing").onclick = () => window.print()</script>"""
 
 
-def show_switches(board: Board, name: str) -> float | None:
+def show_switches(board: Board) -> float | None:
     """The scenario switch and the drift slider. Returns the rate being tried, which is no part of the study."""
-    visit, t, result = board.visit, board.visit.t, board.results[name]
+    visit, t, name, result = board.visit, board.visit.t, board.name, board.result
 
     def switch(chosen: str) -> None:
         visit.view.pop("what_if", None)
@@ -27,9 +26,9 @@ def show_switches(board: Board, name: str) -> float | None:
     def try_rate(percent: float) -> None:
         visit.view["what_if"] = (name, round(percent, 6))
 
-    switcher = controls.segmented if len(board.results) <= _MOST_BUTTONS else controls.selectbox
-    switcher(visit, t("common.scenario"), board.results, value=name, on_change=switch, key="briefing_scenario")
-    if not result.drifts:
+    switcher = controls.segmented if len("".join(board.scenarios)) <= _ROOM_FOR_NAMES else controls.selectbox
+    switcher(visit, t("common.scenario"), board.scenarios, value=name, on_change=switch, key="briefing_scenario")
+    if not (result and result.drifts):
         st.space("stretch")
         return None
 
@@ -60,19 +59,19 @@ def show_switches(board: Board, name: str) -> float | None:
     return what_if
 
 
-def show_options(board: Board, found: Brief) -> None:
+def show_options(board: Board) -> None:
     t = board.visit.t
     with st.container(horizontal=True, gap="xsmall", width="content", wrap=False):
         popover = st.popover(t("briefing.periods"), key="periods", on_change="rerun")
         if popover.open:
             with popover, st.container(width=380):
-                _show_periods(board, found)
+                _show_periods(board)
         st.html(_PRINT.format(label=t.html("briefing.print")), unsafe_allow_javascript=True, width="content")
 
 
-def _show_periods(board: Board, found: Brief) -> None:
+def _show_periods(board: Board) -> None:
     show_title_field(board.visit)
-    show_period_picker(board, found.shown.combined, found.periods)
+    show_period_picker(board, with_earlier=True)
     controls.slider(
         board.visit,
         board.visit.t("briefing.trend_years"),

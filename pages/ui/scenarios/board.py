@@ -1,19 +1,25 @@
 """A study's scenarios as the Scenarios and Briefing pages see them: computed, and ready to be changed."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
-from deltaglm_core.briefing.numbers import featured
+from deltaglm_core.briefing.comparing import covers, longest
+from deltaglm_core.briefing.numbers import featured_name
 from deltaglm_core.checks import series_status
+from deltaglm_core.edits.scenarios import briefing_changed, scenario_changed
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.findings import Finding
+from deltaglm_core.indices.periods import Periods, compared_periods
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
-from deltaglm_core.scenarios import ScenarioResult, compute_scenario
-from deltaglm_core.scenarios.layouts import starting_layouts
-from deltaglm_core.scenarios.names import with_scenario_changed
+from deltaglm_core.scenarios import ScenarioResult
+from deltaglm_core.scenarios.cautions import cautions
+from deltaglm_core.scenarios.chain import combine
+from deltaglm_core.scenarios.layouts import standard_scenarios
 from deltaglm_core.study import Scenario, Study
+from deltaglm_core.study.scenario import Briefing
 from pages.ui.jobs import series_result
 from pages.ui.visit import Visit, explanation
 
@@ -65,10 +71,10 @@ class Board:
         found = {name: series_status(self.visit.analysis, name).serious for name in members}
         return {name: findings for name, findings in found.items() if findings}
 
-    @property
+    @cached_property
     def cautions(self) -> tuple[Finding, ...]:
         """What combining the series has shown."""
-        return self.result.findings if self.result else ()
+        return cautions(self.result) if self.result else ()
 
     def open_series(self, name: str, page: str) -> None:
         self.visit.select_series(name)
@@ -77,14 +83,23 @@ class Board:
     def choose(self, name: str) -> None:
         self.visit.view["scenario"] = (name, list(self.study.scenarios).index(name))
 
+    def on(self, name: str) -> "Board":
+        """The same board, with another scenario as the one being edited."""
+        return replace(self, name=name)
+
+    def periods(self, name: str) -> Periods:
+        """The briefing's two periods, or a scenario's own first and last years if it does not cover those."""
+        whole, own = (self.results[key].combined for key in (longest(self.results, name), name))
+        periods = compared_periods(whole, self.study.briefing)
+        return periods if covers(own, whole, periods) else compared_periods(own, Briefing())
+
     def put(self, scenario: Scenario) -> None:
         """Replace the scenario being edited. The briefing and the exports stay on the one that they showed."""
-        study = self.study
-        if study.briefing.scenario is None and self.results:
-            study = study.changed(briefing=study.briefing.changed(scenario=featured(self.results)))
-        old = self._present_name
-        study, name = with_scenario_changed(study, old, scenario, self.visit.t)
-        self.visit.change(study)
+        study, old = self.study, self._present_name
+        if study.briefing.scenario is None and self.results and scenario.drift != self.present.drift:
+            study = study.changed(briefing=study.briefing.changed(scenario=featured_name(study.scenarios, None)))
+        edit, name = scenario_changed(study, old, scenario, self.rates, self.visit.t)
+        self.visit.apply(edit)
         self.choose(name)
         if name != old:
             self.visit.tell(Message("scenario_page.renamed", old=old, new=name))
@@ -95,17 +110,21 @@ class Board:
         names = list(self.study.scenarios)
         return self.name if self.name in names else names[list(self.scenarios).index(self.name)]
 
+    @property
+    def present(self) -> Scenario:
+        """The scenario being edited, with any change made since the page was drawn."""
+        return self.study.scenarios[self._present_name]
+
     def change(self, **values: Any) -> None:
-        self.put(self.study.scenarios[self._present_name].changed(**values))
+        self.put(self.present.changed(**values))
 
     def rates_with(self, name: str, percent: float) -> dict[str, float]:
         """A drift table in which one fleet has a new rate, and the others keep theirs."""
-        drift = self.study.scenarios[self._present_name].drift
+        drift = self.present.drift
         return {**self.rates, **(drift if isinstance(drift, dict) else {}), name: round(float(percent), 6)}
 
     def change_briefing(self, **values: Any) -> None:
-        study = self.study
-        self.visit.change(study.changed(briefing=study.briefing.changed(**values)))
+        self.visit.apply(briefing_changed(self.study, **values))
 
 
 def open_board(visit: Visit) -> Board:
@@ -118,8 +137,7 @@ def open_board(visit: Visit) -> Board:
     indices = {name: outcome for name, outcome in outcomes.items() if isinstance(outcome, YearlyIndex)}
     broken = {name: outcome for name, outcome in outcomes.items() if isinstance(outcome, DeltaGLMError)}
 
-    layouts = starting_layouts({name: study.series[name] for name in indices})
-    scenarios = study.scenarios or {visit.t.plain(f"scenario_page.layout_{key}"): layouts[key] for key in layouts}
+    scenarios = study.scenarios or standard_scenarios({name: study.series[name] for name in indices}, visit.t)
     if not scenarios:
         visit.stop(Message("scenario_page.nothing_works", fault=next(iter(broken.values())).message), "data", "index")
 
@@ -131,18 +149,18 @@ def open_board(visit: Visit) -> Board:
             if working is None:
                 raise DeltaGLMError("scenario_page.all_broken")
             fleets = [member for member in working.members if study.series[member].kind == "commercial"]
-            results[name] = compute_scenario(working, indices, commercial=fleets)
+            results[name] = combine(working, indices, commercial=fleets)
         except DeltaGLMError as fault:
             faults[name] = fault
-    return Board(visit, scenarios, indices, broken, results, faults, _chosen(visit, list(scenarios), results))
+    return Board(visit, scenarios, indices, broken, results, faults, _chosen(visit, scenarios))
 
 
-def _chosen(visit: Visit, names: list[str], results: Mapping[str, ScenarioResult]) -> str:
+def _chosen(visit: Visit, scenarios: Mapping[str, Scenario]) -> str:
     """The scenario last chosen. Its position finds it again after an undone renaming, or in another language."""
     if "scenario" in visit.view:
-        name, position = visit.view["scenario"]
+        (name, position), names = visit.view["scenario"], list(scenarios)
         return name if name in names else names[min(position, len(names) - 1)]
-    return featured(results, visit.study.briefing.scenario) if results else names[0]
+    return featured_name(scenarios, visit.study.briefing.scenario)
 
 
 def _index_or_fault(visit: Visit, name: str) -> YearlyIndex | DeltaGLMError:

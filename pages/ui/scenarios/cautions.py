@@ -9,27 +9,19 @@ from deltaglm_core.findings import Finding
 from deltaglm_core.locale import Message
 from deltaglm_core.scenarios.editing import ScenarioError, with_series_apart
 from pages.ui import controls
-from pages.ui.finding_cards import show_findings
 from pages.ui.scenarios.board import Board
 
 Action = tuple[Message, Callable[[], object]]
 
 _BUTTON_WIDTH = 200
-_WORKINGS = Message("scenario_page.see_workings"), {"stage": "averaged", "section": "workings"}
-_DRIFT = Message("scenario_page.set_drift"), {"section": "drift", "fold_drift_details": True}
-_VIEWS = {
-    "conflict": (Message("scenario_page.compare"), {"stage": "rescaled"}),
-    **dict.fromkeys(("jumps", "later_round", "few_shared"), _WORKINGS),
-    **dict.fromkeys(("no_rate", "span_unfitted", "change_outside"), _DRIFT),
-}
 
 
 def show_cautions(board: Board) -> None:
     visit, serious = board.visit, board.serious
-    for name, findings in serious.items():
-        with st.container(gap="xsmall", key=visit.unique("serious")):
-            st.markdown(visit.t("scenario_page.inherited", name=name))
-            show_findings(visit, findings, name=name, brief=True)
+    for name, findings in serious.items():  # their remedies are with the series' status, at the top of the page
+        said = "".join(f"\n- {visit.t(finding.message)}" for finding in findings)
+        with st.container(key=visit.unique("serious")):
+            st.warning(visit.t("scenario_page.inherited", name=name) + said, icon=":material/error:")
     if not (board.cautions or serious):
         st.success(visit.t("scenario_page.no_caution"), icon=":material/check:")
     with st.container(gap="xsmall"):
@@ -50,14 +42,17 @@ def show_fault(board: Board) -> None:
 
 
 def _actions(board: Board, finding: Finding) -> Iterator[Action]:
-    """The finding's own remedies, among the changes that reach beyond this scenario and the views that explain it."""
+    """The finding's own remedies, among the changes that reach beyond this scenario."""
     visit, study = board.visit, board.study
     if finding.kind == "no_overlap":
         apart = {
             name: one.series for name, one in board.faults.items() if isinstance(one, ScenarioError) and one.series
         }
         parted = with_series_apart(study, apart, board.indices)
-        yield Message("scenario_page.part", names=apart[board.name]), partial(visit.change, parted)
+        yield (
+            Message("scenario_page.part", names=apart[board.name]),
+            partial(visit.change, parted, Message("scenario_edits.parted", names=apart[board.name])),
+        )
     for remedy in finding.remedies:
         yield remedy.label, partial(board.put, remedy.apply(board.scenario))
     members = {name: study.series[name] for name in board.scenario.members}
@@ -66,9 +61,8 @@ def _actions(board: Board, finding: Finding) -> Iterator[Action]:
         given = {name: series.changed(cv=study.export.assumed_cv) for name, series in bare.items()}
 
         def assume() -> None:
-            visit.change(visit.study.changed(series={**study.series, **given}))
+            words = Message("scenario_edits.cv", names=list(given), cv=study.export.assumed_cv)
+            visit.change(visit.study.changed(series={**study.series, **given}), words)
             visit.view["section"] = "series"
 
         yield Message("scenario_page.assume_cv", cv=study.export.assumed_cv), assume
-    if finding.kind in _VIEWS:
-        yield _VIEWS[finding.kind][0], partial(visit.view.update, _VIEWS[finding.kind][1])

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 import streamlit as st
 
+from deltaglm_core.figures.briefing import WIDE_RANGE
 from deltaglm_core.figures.scales import on_log_scale
 from deltaglm_core.figures.scenarios import STAGES, overlay_figure, stage_figure
 from deltaglm_core.locale import Message
@@ -15,7 +16,6 @@ from pages.ui.scenarios.cautions import show_fault
 
 _OVERLAY = "overlay"
 _HEIGHT = 410
-_WIDE_RANGE = 20
 
 
 def show_chart(board: Board) -> None:
@@ -24,7 +24,7 @@ def show_chart(board: Board) -> None:
         show_fault(board)
         return
     # Where the index spans a wide range, a linear axis flattens the very years that the drift changes.
-    visit.view.setdefault("log_scale", bool(result.smoothed.values.max() > _WIDE_RANGE * result.smoothed.values.min()))
+    visit.view.setdefault("log_scale", bool(result.smoothed.values.max() > WIDE_RANGE * result.smoothed.values.min()))
     place = st.container()
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         view = controls.selectbox(
@@ -43,7 +43,7 @@ def show_chart(board: Board) -> None:
             controls.button(
                 visit,
                 keep,
-                on_click=lambda: visit.change(board.study),
+                on_click=lambda: visit.change(board.study, Message("scenario_edits.kept", names=list(board.scenarios))),
                 key="keep",
                 help=t("scenario_page.keep_help"),
                 type="primary",

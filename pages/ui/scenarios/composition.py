@@ -1,4 +1,4 @@
-"""Which series a scenario holds, how they are grouped and weighted, and how they are rescaled."""
+"""Which series a scenario holds, and how they are grouped, weighted, rescaled and smoothed."""
 
 from functools import partial
 
@@ -6,6 +6,7 @@ import streamlit as st
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.scenarios.editing import grouped, with_member, with_years_excluded
+from deltaglm_core.study.scenario import WINDOWS
 from pages.ui import controls
 from pages.ui.scenarios.board import Board
 from pages.ui.typed import read_cv
@@ -15,9 +16,50 @@ _ALONE = ()
 
 
 def show_composition(board: Board) -> None:
+    _show_main_choices(board)
     _show_options(board)
     for position, name in enumerate(board.visit.study.series):
         _show_series(board, name, position)
+
+
+def _show_main_choices(board: Board) -> None:
+    visit, t, scenario = board.visit, board.visit.t, board.scenario
+    reference, excluded, smooth = st.columns(3, vertical_alignment="bottom")
+    with reference:
+        controls.selectbox(
+            visit,
+            t("scenario_page.reference"),
+            scenario.members,
+            value=scenario.reference,
+            on_change=lambda name: board.change(reference=name),
+            key="reference",
+            help=t("help.reference"),
+        )
+    with excluded:
+        years = {
+            year for name in scenario.members if name in board.indices for year in board.indices[name].years.tolist()
+        }
+        controls.multiselect(
+            visit,
+            t("scenario_page.exclude"),
+            sorted(years),
+            value=scenario.exclude_years,
+            on_change=lambda chosen: board.change(exclude_years=sorted(chosen)),
+            key="exclude_years",
+            placeholder=t("scenario_page.no_year"),
+        )
+    with smooth:
+        controls.segmented(
+            visit,
+            t("scenario_page.smooth"),
+            WINDOWS,
+            value=scenario.smooth,
+            on_change=lambda window: board.change(smooth=window),
+            format_func=lambda window: str(window) if window > 1 else t.plain("scenario_page.no_smoothing"),
+            key="smooth",
+            help=t("help.smoothing"),
+            width="stretch",
+        )
 
 
 def _show_options(board: Board) -> None:

@@ -1,4 +1,4 @@
-"""Exact rates, rates by period, and one-off steps."""
+"""Exact rates, and rates by period."""
 
 from functools import partial
 
@@ -6,7 +6,7 @@ import streamlit as st
 
 from deltaglm_core.indices.periods import period_text
 from deltaglm_core.locale import Message
-from deltaglm_core.study.scenario import DriftPeriod, DriftStep
+from deltaglm_core.study.scenario import DriftPeriod
 from pages.ui import controls
 from pages.ui.forms import close_form, hold_form
 from pages.ui.scenarios.board import Board
@@ -18,16 +18,14 @@ def show_drift_details(board: Board) -> None:
     if not board.rates:
         st.info(t("scenario_page.no_fleet"), icon=":material/info:")
         return
-    rates, periods, steps = st.columns([2, 3, 3], border=True)
+    rates, periods = st.columns([2, 3], border=True)
     with rates:
         st.markdown(f"**{t('scenario_page.exact_rates')}**")
         for name, percent in board.rates.items():
             label, key = t("scenario_page.slider", name=name), f"rate_{board.fleets.index(name)}"
-            controls.number(visit, label, value=percent, on_change=partial(set_rate, board, name), key=key)
+            controls.number(visit, label, value=round(percent, 2), on_change=partial(set_rate, board, name), key=key)
     with periods:
         _show_periods(board)
-    with steps:
-        _show_steps(board)
 
 
 def _show_periods(board: Board) -> None:
@@ -37,8 +35,8 @@ def _show_periods(board: Board) -> None:
         text = t(
             "scenario_page.period_row", name=period.series, years=period_text(period.years), percent=period.percent
         )
-        _show_row(board, text, "drift_periods", position)
-    name, years = _ask_fleet(board, "period")
+        _show_row(board, text, position)
+    name, years = _ask_fleet(board)
     first, last, rate = st.columns(3, gap="xsmall")
     with first:
         start = controls.selectbox(visit, t("scenario_page.from_year"), years, key="period_first")
@@ -57,38 +55,16 @@ def _show_periods(board: Board) -> None:
     hold_form(visit, "period_", Message("scenario_page.periods"), apply=add)
 
 
-def _show_steps(board: Board) -> None:
-    visit, t, steps = board.visit, board.visit.t, board.scenario.drift_steps
-    st.markdown(f"**{t('scenario_page.steps')}**", help=t("scenario_page.steps_help"))
-    for position, step in enumerate(steps):
-        text = t("scenario_page.step_row", name=step.series, year=step.year, percent=step.percent)
-        _show_row(board, text, "drift_steps", position)
-    name, years = _ask_fleet(board, "jump")
-    when, size = st.columns(2, gap="xsmall")
-    with when:
-        year = controls.selectbox(visit, t("common.year"), years, key="jump_year")
-    with size:
-        percent = controls.number(visit, t("scenario_page.gain"), value=20.0, key="jump_percent")
-
-    def add() -> None:
-        typed = visit.view.get("jump_percent", percent)
-        board.change(drift_steps=(*steps, DriftStep.checked(series=name, year=year, percent=typed)))
-        close_form(visit, "jump_")
-
-    controls.button(visit, t("scenario_page.add_step"), on_click=add, key="add_step", icon=":material/add:")
-    hold_form(visit, "jump_", Message("scenario_page.steps"), apply=add)
-
-
-def _ask_fleet(board: Board, key: str) -> tuple[str, list[int]]:
+def _ask_fleet(board: Board) -> tuple[str, list[int]]:
     """A fleet, and the years in which it can gain on the year before."""
-    name = controls.selectbox(board.visit, board.visit.t("scenario_page.fleet"), board.rates, key=f"{key}_fleet")
+    name = controls.selectbox(board.visit, board.visit.t("scenario_page.fleet"), board.rates, key="period_fleet")
     first, last = board.indices[name].years[[0, -1]].tolist()
     return name, list(range(first + 1, last + 1)) or [last]
 
 
-def _show_row(board: Board, text: str, key: str, position: int) -> None:
-    rows = getattr(board.scenario, key)
-    remove = partial(board.change, **{key: (*rows[:position], *rows[position + 1 :])})
+def _show_row(board: Board, text: str, position: int) -> None:
+    rows = board.scenario.drift_periods
+    remove = partial(board.change, drift_periods=(*rows[:position], *rows[position + 1 :]))
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.markdown(text, width="stretch")
         label = board.visit.t("scenario_page.remove")
@@ -96,7 +72,7 @@ def _show_row(board: Board, text: str, key: str, position: int) -> None:
             board.visit,
             label,
             on_click=remove,
-            key=f"remove_{key}_{position}",
+            key=f"remove_drift_periods_{position}",
             type="tertiary",
             icon=":material/close:",
         )

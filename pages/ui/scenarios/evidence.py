@@ -3,7 +3,6 @@
 import streamlit as st
 
 from deltaglm_core.figures.scenarios import break_even_figure, estimate_figure
-from deltaglm_core.indices.periods import compared_periods
 from deltaglm_core.locale import Message
 from deltaglm_core.scenarios.break_even import break_even
 from deltaglm_core.scenarios.chain import kept_years
@@ -64,11 +63,11 @@ def show_break_even(board: Board) -> None:
     if result is None or not result.drifts:
         st.info(t("scenario_page.no_fleet"), icon=":material/info:")
         return
-    periods = compared_periods(result.combined, visit.study.briefing)
+    periods = board.periods(board.name)
     found = break_even(result, periods)
     left, right = st.columns([3, 8], gap="medium")
     with left:
-        show_period_picker(board, result.combined, periods)
+        show_period_picker(board)
         st.caption(t("help.break_even"))
     with right:
         display.notes(visit, [found.finding], warning=False)

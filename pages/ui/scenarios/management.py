@@ -4,10 +4,10 @@ from functools import partial
 
 import streamlit as st
 
+from deltaglm_core.edits.scenarios import scenario_added
 from deltaglm_core.locale import Message
 from deltaglm_core.scenarios.layouts import published_layouts
 from deltaglm_core.study import Scenario
-from deltaglm_core.study.study import free_name
 from pages.ui import controls
 from pages.ui.scenarios.board import Board
 
@@ -47,8 +47,8 @@ def _show_actions(board: Board) -> None:
 
 
 def _add(board: Board, wanted: str, scenario: Scenario) -> None:
-    name = free_name(wanted, board.study.scenarios)
-    board.visit.change(board.study.with_scenario(name, scenario))
+    edit, name = scenario_added(board.study, wanted, scenario)
+    board.visit.apply(edit)
     board.choose(name)
 
 
@@ -63,11 +63,12 @@ def _add_layout(board: Board, wanted: str, layout: Scenario) -> None:
 
 
 def _rename(board: Board, name: str) -> None:
-    board.visit.change(board.study.with_scenario_renamed(board.name, name.strip()))
+    words = Message("scenario_edits.renamed", old=board.name, new=name.strip())
+    board.visit.change(board.study.with_scenario_renamed(board.name, name.strip()), words)
     board.choose(name.strip())
 
 
 def _delete(board: Board) -> None:
-    board.visit.change(board.study.without_scenario(board.name))
+    board.visit.change(board.study.without_scenario(board.name), Message("scenario_edits.deleted", name=board.name))
     controls.use_up(board.visit, "manage")  # it closes, or a second click would delete the next scenario
     board.visit.tell(Message("scenario_page.deleted", name=board.name))

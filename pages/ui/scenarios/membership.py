@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from deltaglm_core.locale import Message
 from deltaglm_core.scenarios.editing import with_series_brought_in
 from pages.ui import controls
 from pages.ui.scenarios.board import Board
@@ -27,7 +28,10 @@ def show_broken_series(board: Board) -> None:
 
 def _drop(board: Board, name: str) -> None:
     rest = {key: scenario.without(name) for key, scenario in board.study.scenarios.items()}
-    board.visit.change(board.study.changed(scenarios={key: scenario for key, scenario in rest.items() if scenario}))
+    words = Message("scenario_edits.out_of_all", name=name)
+    board.visit.change(
+        board.study.changed(scenarios={key: scenario for key, scenario in rest.items() if scenario}), words
+    )
 
 
 def show_unused_series(board: Board) -> None:
@@ -37,6 +41,10 @@ def show_unused_series(board: Board) -> None:
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.caption(t("scenario_page.unused"), width="content")
             for position, name in enumerate(unused):
-                bring = partial(visit.change, with_series_brought_in(board.study, name))
+                bring = partial(_bring_in, board, name)
                 label = t("scenario_page.bring_in", name=name)
                 controls.button(visit, label, on_click=bring, key=f"bring_in_{position}", icon=":material/add:")
+
+
+def _bring_in(board: Board, name: str) -> None:
+    board.visit.change(with_series_brought_in(board.study, name), Message("scenario_edits.into_all", name=name))

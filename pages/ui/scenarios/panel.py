@@ -1,20 +1,22 @@
-"""The controls beside the chart: which scenario, its drift, and its few main choices."""
+"""The controls beside the chart: which scenario, and its fishing power."""
 
 import math
 from functools import partial
 
 import streamlit as st
 
-from deltaglm_core.study.scenario import DRIFT_RULES, WINDOWS
-from pages.ui import controls
+from deltaglm_core.figures.briefing import power_figure
+from deltaglm_core.study.scenario import DRIFT_RULES
+from pages.ui import controls, display
 from pages.ui.scenarios.board import Board
 from pages.ui.scenarios.management import show_management
 
 _OWN_RATES = "own"
+_POWER_HEIGHT = 225
 
 
 def show_panel(board: Board) -> None:
-    visit, t, scenario = board.visit, board.visit.t, board.scenario
+    visit, t = board.visit, board.visit.t
     with st.container(gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False):
             controls.selectbox(
@@ -23,38 +25,13 @@ def show_panel(board: Board) -> None:
             show_management(board)
         with st.container(gap="xsmall"):
             _show_drift(board)
-        controls.selectbox(
-            visit,
-            t("scenario_page.reference"),
-            scenario.members,
-            value=scenario.reference,
-            on_change=lambda name: board.change(reference=name),
-            key="reference",
-            help=t("help.reference"),
-        )
-        years = {
-            year for name in scenario.members if name in board.indices for year in board.indices[name].years.tolist()
-        }
-        controls.multiselect(
-            visit,
-            t("scenario_page.exclude"),
-            sorted(years),
-            value=scenario.exclude_years,
-            on_change=lambda chosen: board.change(exclude_years=sorted(chosen)),
-            key="exclude_years",
-            placeholder=t("scenario_page.no_year"),
-        )
-        controls.segmented(
-            visit,
-            t("scenario_page.smooth"),
-            WINDOWS,
-            value=scenario.smooth,
-            on_change=lambda window: board.change(smooth=window),
-            format_func=lambda window: str(window) if window > 1 else t.plain("scenario_page.no_smoothing"),
-            key="smooth",
-            help=t("help.smoothing"),
-            width="stretch",
-        )
+
+
+def show_power(board: Board) -> None:
+    visit, result = board.visit, board.result
+    if result and result.drifts:
+        figure = power_figure(result, visit.t, order=list(visit.study.series), height=_POWER_HEIGHT, text_size=12)
+        display.chart(visit, figure, name="fishing_power")
 
 
 def _show_drift(board: Board) -> None:
@@ -73,10 +50,9 @@ def _show_drift(board: Board) -> None:
         help=f"{t('help.drift')}\n\n{t('scenario_page.rules_help')}",
     )
     for name, fleet in board.result.drifts.items() if board.result else ():
-        uneven = fleet.periods or fleet.steps
         controls.slider(
             visit,
-            t("scenario_page.slider_uneven" if uneven else "scenario_page.slider", name=name),
+            t("scenario_page.slider", name=name),
             value=round(fleet.percent, 1),
             on_change=partial(set_rate, board, name),
             key=f"drift_{board.fleets.index(name)}",
