@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 
 from deltaglm_core.arrays import Integers
 from deltaglm_core.figures import theme
-from deltaglm_core.figures.scales import on_log_scale
+from deltaglm_core.figures.scales import few_year_ticks, on_log_scale, within_reach
 from deltaglm_core.indices.stability import Run
 from deltaglm_core.indices.views import Scaled
 from deltaglm_core.indices.yearly import YearlyIndex
@@ -71,7 +71,7 @@ def index_figure(
         figure.add_scatter(**points, mode="markers", marker=ring, hoverinfo="skip", cliponaxis=False)
     if periods:
         _add_periods(figure, periods, t)
-    return on_log_scale(figure) if logarithmic else figure
+    return on_log_scale(figure) if logarithmic else within_reach(figure)
 
 
 def unit_of(series: Series) -> str:
@@ -112,12 +112,10 @@ def preview_figure(
     ):
         if other is not None:
             traces.append(theme.plain_line(other.years, other.values, name=t(key), colour=ink, dash=dash, width=1))
-    lines = np.concatenate([each.values for each in (index, before, nominal) if each is not None])
-    if (top := 1.6 * np.nanmax(lines, initial=0)) < np.nanmax(index.upper, initial=0):
-        layout["yaxis"]["range"] = (0, top)  # one wide interval is not to flatten all the rest
-    del layout["xaxis"]["title"], layout["xaxis"]["dtick"]
+    del layout["xaxis"]["title"]
+    layout["xaxis"] |= few_year_ticks(index.years)
     layout["margin"]["b"] = 44
-    return go.Figure(traces, {**layout, "showlegend": True})
+    return within_reach(go.Figure(traces, {**layout, "showlegend": True}), times=1.6)
 
 
 def _index_traces(
@@ -155,7 +153,7 @@ def trend_figure(trend: YearlyIndex, half: PartName, t: Translator, *, colour: s
     figure = theme.yearly_figure(t, trend.years, y_title=t(f"index_page.axis_{half}"), height=300)
     top = 1 if half == "presence" else np.inf
     figure.add_traces(_index_traces(trend, t, name=t(f"common.{half}"), colour=colour, top=top))
-    return figure
+    return within_reach(figure)
 
 
 def seasons_figure(table: pd.DataFrame, t: Translator, *, unit: str = "", colour: str = theme.MAIN) -> go.Figure:
@@ -170,7 +168,7 @@ def seasons_figure(table: pd.DataFrame, t: Translator, *, unit: str = "", colour
     line.update(text=[names.get(step, "") for step in line.x], hovertemplate="%{text}<br>%{y}<extra></extra>")
     for trace in (band, line):
         figure.add_trace(trace.update(x=[None if step is None else (step + 0.5) / seasons for step in trace.x]))
-    return figure.update_layout(hovermode="closest")
+    return within_reach(figure.update_layout(hovermode="closest"))
 
 
 def overlay_figure(
@@ -188,7 +186,7 @@ def overlay_figure(
         dash = _DASHES[position // len(theme.PALETTE) % len(_DASHES)]
         line = theme.yearly_line(index.years, index.values, name=label, colour=colour, dash=dash, width=2)
         figure.add_trace(line.update(legendgroup=str(position), showlegend=True))
-    return figure
+    return within_reach(figure)
 
 
 def errors_figure(errors: Mapping[str, YearlyIndex], t: Translator) -> go.Figure:
@@ -204,7 +202,12 @@ def runs_figure(whole: YearlyIndex, runs: Sequence[Run], t: Translator, *, label
     if rest := runs[_HIGHLIGHTED:]:
         lines = [theme.on_calendar(run.index.years, run.index.values) for run in rest]
         x, y = (np.concatenate([np.append(line[axis], np.nan) for line in lines]) for axis in (0, 1))
-        style = {"mode": "lines", "line": {"color": theme.FAINT, "width": 1}, "hoverinfo": "skip"}
+        style = {
+            "mode": "lines+markers",
+            "line": {"color": theme.FAINT, "width": 1},
+            "marker_size": 3,
+            "hoverinfo": "skip",
+        }
         figure.add_scatter(x=x, y=y, name=t("common.others", count=len(rest)), legendrank=2000, **style)
     all_records = theme.yearly_line(
         whole.years, whole.values, name=t("index_page.all_records"), colour=theme.INK, width=3

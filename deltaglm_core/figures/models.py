@@ -11,7 +11,7 @@ from deltaglm_core.arrays import Floats, Integers
 from deltaglm_core.diagnostics.effects import Effect
 from deltaglm_core.diagnostics.interactions import Interaction
 from deltaglm_core.figures.levels import level_ticks, page_of_levels, short_label
-from deltaglm_core.figures.scales import FOOT, log_axis, percent_axis
+from deltaglm_core.figures.scales import FOOT, few_year_ticks, log_axis, percent_axis
 from deltaglm_core.figures.strata import coverage_figure
 from deltaglm_core.figures.theme import ACCENT, INK, MAIN, MUTED, PALETTE, colour, new_figure, yearly_figure
 from deltaglm_core.locale import Translator
@@ -66,7 +66,7 @@ def interaction_figure(
         years = np.array(levels, dtype=int)
         figure = yearly_figure(t, years, y_title=measure, height=height)
         x, slots = np.arange(years[0], years[-1] + 1), years - years[0]
-        figure.layout.xaxis.update(tick0=0, dtick=next((step for step in (1, 2, 5, 10) if len(x) <= 7 * step), 20))
+        figure.layout.xaxis.update(few_year_ticks(years))
     else:
         figure.layout.xaxis.update(level_ticks(levels, t), zeroline=False, range=(-0.5, len(levels) - 0.5))
     joined = pair.yearly or len(pair.levels[0]) <= _MAX_JOINED_LEVELS

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from deltaglm_core.arrays import Floats
+from deltaglm_core.arrays import Floats, Integers
 from deltaglm_core.locale import Translator
 
 FOOT = 68
@@ -24,10 +24,32 @@ def log_axis(values: Floats, t: Translator) -> dict[str, Any]:
     return {"type": "log", "tickvals": ticks, "ticktext": [t.number(tick) for tick in ticks]}
 
 
+def few_year_ticks(years: Integers) -> dict[str, int]:
+    """Ticks for a narrow figure: whole years, and few enough to be written level."""
+    return {"tick0": 0, "dtick": next((step for step in (1, 2, 5, 10) if np.ptp(years) < 7 * step), 20)}
+
+
+def within_reach(figure: go.Figure, *, times: float = 2.5) -> go.Figure:
+    """The figure with its y axis cut at `times` its highest line, lest one wide interval flatten the rest."""
+    if (top := times * _heights(figure, bands=False).max(initial=0)) < _heights(figure, bands=True).max(initial=0):
+        figure.layout.yaxis.range = (0, top)
+    return figure
+
+
+def _heights(figure: go.Figure, *, bands: bool) -> Floats:
+    """The positive values of the lines, or of the bands."""
+    drawn = (trace for trace in figure.data if trace.yaxis != "y2" and bool(trace.fill) == bands)
+    values = np.concatenate([np.zeros(0), *(np.array(trace.y, dtype=float) for trace in drawn)])
+    return values[values > 0]
+
+
 def on_log_scale(figure: go.Figure) -> go.Figure:
     """The figure with a logarithmic y axis, on which equal ratios look equal. Zeros cannot be drawn on it."""
-    values = np.concatenate([np.array(trace.y, dtype=float) for trace in figure.data if trace.yaxis != "y2"])
-    decades = np.ptp(np.log10(values[np.isfinite(values) & (values > 0)]))
+    lines = np.log10(_heights(figure, bands=False))
+    every = np.concatenate([lines, np.log10(_heights(figure, bands=True))])
+    low, high = max(every.min(), lines.min() - 1), min(every.max(), lines.max() + 1)
+    if (decades := high - low) < np.ptp(every):
+        figure.layout.yaxis.range = (low, high)
     # Plotly's own choice labels every digit of a decade, and they overlap. "D2" is 1, 2 and 5.
     step = None if decades < 0.6 else "D2" if decades < 3.5 else 1
     return figure.update_layout(yaxis={"type": "log", "dtick": step, "minorloglabels": "complete", "tickformat": ",~r"})
