@@ -164,3 +164,11 @@ def test_an_open_question_s_other_answer_is_in_the_range_until_it_is_refused(tmp
     for unsure in (True, False):
         answered = Analysis(settled(analysis.study, status, question, "said", unsure=unsure), analysis.files)
         assert (robustness(answered, "s").extent[0] < 25) == unsure
+
+
+def test_another_species_is_no_alternative_analysis(tmp_path):
+    analysis = studied(tmp_path, trips(5, (1, 0), (1, 0), collapse=0.4, per_year=30), "long", unsure=["target"])
+    assert series_status(analysis, "s").open_of("doubt")
+    found = robustness(analysis, "s")
+    assert "doubt" not in [finding.kind for finding in found.unmeasured]
+    assert not [each for each in found.outcomes if each.alternative.answers]

@@ -13,6 +13,7 @@ from deltaglm_core.draft.naming import as_known
 from deltaglm_core.draft.rules import key_of_step, key_without
 from deltaglm_core.draft.screening import WHO_AND_WHERE, lineage, screened
 from deltaglm_core.draft.styles import other_style
+from deltaglm_core.findings import Finding
 from deltaglm_core.indices.specification import Specification
 from deltaglm_core.locale import Message
 from deltaglm_core.models.families import catch_families
@@ -177,6 +178,11 @@ def _without_step(series: Series, number: int) -> Series:
     return series.changed(steps=(*series.steps[: number - 1], *series.steps[number:]))
 
 
+def bears_on_the_change(finding: Finding) -> bool:
+    """A doubt about which species is meant does not: another species is another study, and no alternative analysis."""
+    return not (finding.kind == "doubt" and finding.about in ("target", "catch"))
+
+
 def _of_findings(status: Status) -> Iterator[Alternative]:
     """Doubtful years and records left out or brought back, then the other answer to whatever is still open."""
     usual = {
@@ -187,7 +193,7 @@ def _of_findings(status: Status) -> Iterator[Alternative]:
     for key, finding in reversed(usual.items()):
         label = Message(f"robustness.{finding.kind}", column=finding.about, years=finding.years)
         yield Alternative(key, label, finding.remedies[0].apply, answers=finding)
-    for finding in dict.fromkeys((*status.unanswered, *status.serious)):
+    for finding in filter(bears_on_the_change, dict.fromkeys((*status.unanswered, *status.serious))):
         for number, remedy in enumerate(() if finding in usual.values() else finding.alternatives, 1):
             key = " ".join(filter(None, (ANSWER, finding.kind, finding.about, f"({number})" if number > 1 else "")))
             yield Alternative(key, remedy.label, remedy.apply, answers=finding)

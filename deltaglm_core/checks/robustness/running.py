@@ -5,7 +5,7 @@ from dataclasses import replace
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached
 from deltaglm_core.checks.gathering import gathered_status
-from deltaglm_core.checks.robustness.alternatives import alternatives_to
+from deltaglm_core.checks.robustness.alternatives import alternatives_to, bears_on_the_change
 from deltaglm_core.checks.robustness.result import Alternative, Outcome, Robustness, choices_key, robustness_key
 from deltaglm_core.diagnostics.editing import with_search_settled
 from deltaglm_core.diagnostics.methods import index_by_method
@@ -39,7 +39,8 @@ def robustness(analysis: Analysis, name: str, *, progress: Progress = silent) ->
             stage(0)
             if alternative.key not in tried:
                 tried[alternative.key] = _outcome(analysis, name, alternative, stage)
-        return Robustness(chosen, tuple(tried[each.key] for each in listed), analysis.study.briefing, status.serious)
+        serious = tuple(filter(bears_on_the_change, status.serious))
+        return Robustness(chosen, tuple(tried[each.key] for each in listed), analysis.study.briefing, serious)
 
     return cached(robustness_key(analysis, name), compute)
 
