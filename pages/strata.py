@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from pages.ui.checks import show_side_effects
+from deltaglm_core.checks import series_status
+from pages.ui.checks import show_findings, show_side_effects
 from pages.ui.frame import open_page
 from pages.ui.maps.drawing import show_zone_map
 from pages.ui.strata.draft import current_draft
@@ -22,6 +23,8 @@ with left:
         if series.index is None:
             show_factors(visit)
         show_side_effects(visit)
+        status = series_status(visit.analysis, visit.series_name, fit="never")
+        show_findings(visit, status.open_of("stale_weights", "stale_areas"), prefix="effect", brief=True)
         show_steps(visit)
 with right:
     show_zone_map(visit)

@@ -5,14 +5,18 @@ A choice keeps its name in both styles: the depth is one choice, as a curve in i
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
+from typing import Any
 
 from deltaglm_core.draft.screening import lineage, unmodelled
+from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.study import Series
-from deltaglm_core.study.made import Drafted, digest
+from deltaglm_core.study.made import Drafted, Side, digest
 from deltaglm_core.study.map_steps import Zones
 from deltaglm_core.study.series import Weights
 from deltaglm_core.study.steps import AnyStep, column_made, columns_read, step_kind
 from deltaglm_core.study.terms import (
+    MODEL_KEYS,
     SIDES,
     ListedTerm,
     is_searched,
@@ -23,7 +27,7 @@ from deltaglm_core.study.terms import (
 )
 from deltaglm_core.study.treatments import family_of, with_family, with_part
 
-_SETTINGS = ("grid", "boundary", "at", "habitat", "resolution", "method", "strata", "bootstrap")
+_TOLD_APART = ("factors", "presence", "positive", "single", "weights", "variants", "draft", "robustness", "made")
 
 
 def term_key(series: Series, columns: Iterable[str]) -> str:
@@ -63,10 +67,20 @@ def choices_in(series: Series, drafted_steps: Collection[AnyStep]) -> dict[str, 
         choices["weights"] = series.weights.estimated or digest(series.weights)
     if is_searched(series):
         choices["search"] = "auto"
+    for side in SIDES:
+        choices |= {f"{side} {key}": digest(value) for key, value in _options(series, side).items()}
+    return choices | {key: digest(getattr(series, key)) for key in _settings(series)}
+
+
+def _options(series: Series, side: Side) -> dict[str, Any]:
+    """A model's keys other than its family and its terms, such as its correction."""
+    return model_on(series, side).model_dump(exclude=set(MODEL_KEYS), exclude_defaults=True)
+
+
+def _settings(series: Series) -> list[str]:
+    """The other keys that a new draft would clear, such as the grid and the bootstrap."""
     bare = unmodelled(series)
-    return choices | {
-        key: digest(getattr(series, key)) for key in _SETTINGS if getattr(series, key) != getattr(bare, key)
-    }
+    return [key for key, value in series if key not in _TOLD_APART and value != getattr(bare, key)]
 
 
 def _are_equalised(weights: Weights) -> bool:
@@ -102,8 +116,7 @@ def with_decisions(draft: Series, added: Sequence[AnyStep], own: Series, decided
         for part in series.parts:
             series = with_part(series, part, field=model_on(own, "positive" if part == "single" else part).field)
     series = _with_weights(_with_terms(series, own, decided), own, decided)
-    for key in (key for key in _SETTINGS if key in decided):
-        series = _with_setting(series, own, key)
+    series = _with_settings(series, own, decided)
     used = {name for column in (*series.chosen_factors, *series.covariates) for name in lineage(series, column)}
     return series.changed(
         steps=[step for step in series.steps if step not in added or column_made(step) in (None, *used)]
@@ -145,12 +158,19 @@ def _with_weights(series: Series, own: Series, decided: Collection[str]) -> Seri
     return series.changed(weights=series.weights.changed(rows=rows, areas=False, estimated=None))
 
 
-def _with_setting(series: Series, own: Series, key: str) -> Series:
-    """A setting that the new models do not allow is left out."""
-    value = getattr(own, key)
-    needs_factors = key == "bootstrap" or value == "per_stratum"
-    if (needs_factors and not series.is_factors_only) or (key == "strata" and not {*value} <= {*series.fixed_factors}):
-        return series
-    if key == "at":
-        value = {column: number for column, number in value.items() if column in series.covariates}
-    return series.changed(**{key: value}, **({"weights": None} if key == "grid" and value else {}))
+def _with_settings(series: Series, own: Series, decided: Collection[str]) -> Series:
+    """One that the new models do not allow is left out."""
+    for key in (key for key in Series.model_fields if key in decided and key not in _TOLD_APART):
+        value = getattr(own, key)
+        if key == "at":
+            value = {column: number for column, number in value.items() if column in series.covariates}
+        is_unfit = value == "per_stratum" and not series.is_factors_only
+        if not is_unfit and not (key == "strata" and {*value} - {*series.fixed_factors}):
+            with suppress(DeltaGLMError):
+                series = series.changed(**{key: value}, **({"weights": None} if key == "grid" and value else {}))
+    for side, part in zip(SIDES, ("single", "single") if series.single else SIDES, strict=True):
+        for key, value in model_on(own, side):
+            if f"{side} {key}" in decided:
+                with suppress(DeltaGLMError):
+                    series = series.changed(**{part: model_on(series, side).changed(**{key: value})})
+    return series

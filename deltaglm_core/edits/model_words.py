@@ -9,9 +9,6 @@ from deltaglm_core.study.models import DEFAULT_KNOTS
 from deltaglm_core.study.terms import SIDES, ListedTerm, listed_terms, model_on
 from deltaglm_core.study.treatments import family_of, with_family
 
-MODEL_KEYS = ("terms", "slopes", "smooths", "random", "field", "family")
-"""The keys of a model whose changes are worded here."""
-
 
 def term_names(terms: Iterable[ListedTerm]) -> list[str]:
     return list({frozenset(term.columns): " × ".join(term.columns) for term in terms}.values())

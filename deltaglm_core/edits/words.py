@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from math import isinf
 from typing import Any
 
-from deltaglm_core.edits.model_words import MODEL_KEYS, model_differences
+from deltaglm_core.edits.model_words import model_differences
 from deltaglm_core.locale import Message
 from deltaglm_core.locale.catalogue import area
 from deltaglm_core.study import Series, Study
@@ -15,6 +15,7 @@ from deltaglm_core.study.base import Part
 from deltaglm_core.study.map_steps import Zones
 from deltaglm_core.study.series import Weights
 from deltaglm_core.study.steps import AnyStep, Bin, column_made
+from deltaglm_core.study.terms import MODEL_KEYS
 
 _MAX_DIFFERENCES = 4
 _MAX_CHARACTERS = 60
@@ -51,7 +52,7 @@ def describe_change(before: Study, after: Study, *, new_files: Sequence[str] = (
 
 def with_also(words: Message, also: Sequence[Message]) -> Message:
     """A change, then what followed from it."""
-    return Message("changes.text", text=_chain("changes.semicolon", [words, *also]))
+    return Message("changes.text", text=_chain("edits.then", [words, *also]))
 
 
 def _series_differences(before: Series, after: Series) -> Iterator[Message]:
@@ -262,7 +263,7 @@ def _at(place: Place, change: Message) -> Message:
 def _joined(differences: list[Message]) -> Message:
     if not differences:
         return Message("changes.other")
-    return Message("changes.text", text=_chain("changes.semicolon", differences[:_MAX_DIFFERENCES], len(differences)))
+    return Message("changes.text", text=_chain("edits.then", differences[:_MAX_DIFFERENCES], len(differences)))
 
 
 def _chain(key: str, items: Sequence[Message | str], more: int = 0) -> Message | str:

@@ -29,4 +29,6 @@ def compare_indices(before: YearlyIndex, after: YearlyIndex) -> Message:
         said.append(Message("changes.effect_lost", years=lost))
     if gained := sorted({*new.keys() - old.keys(), *new_years - old_years}):
         said.append(Message("changes.effect_gained", years=gained))
+    if not said and np.allclose([old[year] for year in years], [new[year] for year in years], rtol=1e-9, atol=0):
+        return Message("changes.effect_none")
     return Message("changes.effect", effects=said) if said else Message("changes.effect_slight")

@@ -9,6 +9,8 @@ from deltaglm_core.study.series import Series, split_term
 from deltaglm_core.study.treatments import with_part, written_out
 
 Kind = Literal["terms", "slopes", "smooths", "random"]
+MODEL_KEYS = ("terms", "slopes", "smooths", "random", "field", "family")
+"""The keys that make a model what it is. The others are its options."""
 SIDES: tuple[Side, ...] = ("presence", "positive")
 
 

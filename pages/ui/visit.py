@@ -166,8 +166,7 @@ class Visit:
         if edit.study.series != self.study.series:
             load_libraries()
         announced = announced or self._confirmed
-        also = self.workspace.apply(edit, self.t.plain, stock=stock, slider=self.slider, announced=announced)
-        self.news += [Message("edits.also", what=each) for each in also]
+        self.news += self.workspace.apply(edit, self.t.plain, stock=stock, slider=self.slider, announced=announced)
 
     def confirm(self) -> None:
         """Carry out the action that was held back until the user knew what it takes with it."""

@@ -54,7 +54,7 @@ def test_another_species_gets_its_own_draft_in_one_step_that_can_be_undone(desk)
     desk.target("hake")
     assert (filtered(desk.series), desk.stale) == (["area"], [])
     assert desk.index == same(desk.fresh())
-    assert desk.last_words.en == "Species: sole → hake; draft made again"
+    assert desk.last_words.en == "Species: sole → hake. Draft made again accordingly"
     assert parse_study(study_text(desk.study)) == desk.study
     desk.workspace.undo()
     assert desk.study == before
@@ -104,7 +104,7 @@ def test_areas_from_the_map_follow_a_zones_edge(zoned):
     zoned.step(0, lines=[[0, 25, 100, 25]])
     areas = by_stratum(zoned.series.weights)
     assert areas["South",] / sum(areas.values()) == pytest.approx(0.3, abs=0.06)
-    assert zoned.last_words.en == "Limits of the zones of “zone” redrawn; areas measured again on the map"
+    assert zoned.last_words.en == "Limits of the zones of “zone” redrawn. Areas measured again on the map"
     zoned.workspace.change(zoned.study.with_series("s", zoned.series.changed(weights=halves)))
     (finding,) = zoned.stale
     assert by_stratum(finding.remedies[0].apply(zoned.series).weights) == areas

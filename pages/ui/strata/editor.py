@@ -7,6 +7,7 @@ from typing import Any
 
 import streamlit as st
 
+from deltaglm_core.edits.following import followed
 from deltaglm_core.edits.steps import with_step_placed
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
@@ -94,7 +95,8 @@ def show_editor(visit: Visit, draft: Draft) -> Preview | None:
                 placed = with_step_placed(
                     visit.series, step, before, position=draft.position, instead_of=draft.instead_of
                 )
-                preview = Preview(placed, _telling_column(step))
+                whole = followed(visit.analysis, visit.study.with_series(visit.series_name, placed), t).study
+                preview = Preview(whole.series[visit.series_name], _telling_column(step))
             except DeltaGLMError as error:
                 fault = error
         verdict = st.container()
@@ -105,7 +107,7 @@ def show_editor(visit: Visit, draft: Draft) -> Preview | None:
             controls.button(visit, t("strata.cancel"), on_click=partial(close_draft, visit), key="cancel_step")
     if fault and (confirmed or not isinstance(fault, UnfinishedError)):
         verdict.error(t(fault.cause), icon=":material/error:")
-    confirm = partial(_confirm, visit, preview, step) if preview else None
+    confirm = partial(_confirm, visit, placed, step) if preview else None
     hold_form(visit, FIELD, title, apply=confirm, filled=preview is not None and preview.series != visit.series)
     if confirmed and confirm:
         visit.attempt(confirm)
@@ -113,11 +115,11 @@ def show_editor(visit: Visit, draft: Draft) -> Preview | None:
     return preview
 
 
-def _confirm(visit: Visit, preview: Preview, step: AnyStep) -> None:
-    visit.set_series(preview.series)
+def _confirm(visit: Visit, series: Series, step: AnyStep) -> None:
+    visit.set_series(series)
     close_draft(visit)
     if isinstance(step, Zones | Bin | Group):
-        visit.view[VIEWED] = preview.column
+        visit.view[VIEWED] = column_made(step)
 
 
 def _telling_column(step: AnyStep) -> str | None:

@@ -29,7 +29,7 @@ _STYLE = """<style>
 [class*="st-key-listed_"] button { min-height: 1.7rem; width: 1.55rem; color: #55626f; }
 [class*="st-key-listed_"] button:disabled { opacity: 0.3; }
 [class*="st-key-listed_"] button [data-testid="stMarkdownContainer"] { position: absolute; clip-path: inset(50%); }
-.st-key-steps_read button { display: none; }
+.st-key-steps_read [class*="_step_"] { display: none; }
 </style>"""
 
 
