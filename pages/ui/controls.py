@@ -41,8 +41,8 @@ def _choice(
     format_func: Callable[[Any], str] = str,
     **more: Any,
 ) -> Any:
-    options = list(options)
-    labels = _distinct_labels(options, lambda option: escape(format_func(option)))
+    options, labelled = list(options), visit.t.plain.escape
+    labels = _distinct_labels(options, lambda option: escape(labelled(format_func(option))))
     if value not in options:
         value = options[0] if options and on_change is None and "placeholder" not in more else None
     if widget is st.selectbox:
@@ -122,7 +122,8 @@ def multiselect(
     """Some of `options`. Values that are not among them are offered too, so that none is dropped unseen."""
     chosen, offered = list(value), list(options)
     offered += [item for item in chosen if item not in offered]
-    labels = _distinct_labels(offered, format_func)
+    labelled = visit.t.plain.escape
+    labels = _distinct_labels(offered, lambda option: labelled(format_func(option)))
     more = {"placeholder": visit.t("frame.choose"), "select_all": False, **more}
     drawn = partial(st.multiselect, label, offered, format_func=labels, **more)
     shape = ([*map(labels, offered)], offered)

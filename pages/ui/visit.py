@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 import streamlit as st
 
+from deltaglm_core.draft.naming import labels_of
 from deltaglm_core.edits.edit import Edit, UnannouncedError
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Language, Message, Translator
@@ -56,7 +57,7 @@ class Visit:
     @property
     def t(self) -> Translator:
         """Words messages for Markdown. Use `t.plain` for tables and options, and `t.html` for figures."""
-        return Translator(self.language).markdown
+        return Translator(self.language).labelled(labels_of(self.study)).markdown
 
     @property
     def whole_study(self) -> Study:
