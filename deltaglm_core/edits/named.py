@@ -2,8 +2,8 @@
 
 from deltaglm_core.draft.departures import restored
 from deltaglm_core.draft.reasons import Choice
-from deltaglm_core.draft.redraft import is_due
 from deltaglm_core.edits.edit import Edit
+from deltaglm_core.edits.words import describe_change
 from deltaglm_core.findings import Finding, Remedy
 from deltaglm_core.locale import Message
 from deltaglm_core.study import Series, Study
@@ -11,11 +11,10 @@ from deltaglm_core.study import Series, Study
 
 def remedied(study: Study, name: str, finding: Finding, remedy: Remedy) -> Edit:
     """A finding's remedy, or the answer to a question."""
-    series = remedy.apply(study.series[name])
-    if is_due(series) and not is_due(study.series[name]):
-        return Edit(study.with_series(name, series), Message("edits.redrafted"))
-    words = Message("edits.remedied", finding=finding.headline, remedy=remedy.label)
-    return Edit(study.with_series(name, series), words)
+    after = study.with_series(name, remedy.apply(study.series[name]))
+    if finding.headline == finding.message:  # too long for the history
+        return Edit(after)
+    return Edit(after, Message("edits.remedied", change=describe_change(study, after)[1], finding=finding.headline))
 
 
 def refused(study: Study, name: str, choice: Choice, series: Series) -> Edit:

@@ -5,6 +5,7 @@ A key is called by its message `changes.key_NAME`. One that has none is still de
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from math import isinf
+from pathlib import PurePath
 from typing import Any
 
 from deltaglm_core.edits.model_words import model_differences
@@ -31,8 +32,11 @@ def describe_change(before: Study, after: Study, *, new_files: Sequence[str] = (
         return (renamed[1],), Message("changes.series_renamed", old=renamed[0], new=renamed[1])
     found: dict[str, list[Message]] = {}
     for name in dict.fromkeys([*after.series, *before.series]):
-        if name not in before.series or name not in after.series:
-            found[name] = [Message("changes.series_added" if name in after.series else "changes.series_removed")]
+        if name not in after.series:
+            found[name] = [Message("changes.series_removed")]
+        elif name not in before.series:
+            read = dict.fromkeys(PurePath(source.file).name for source in after.series[name].all_sources)
+            found[name] = [Message("edits.series_from", files=list(read))]
         else:
             files = [
                 Message("changes.new_file", name=file) for file in after.series[name].file_names if file in new_files
@@ -44,8 +48,10 @@ def describe_change(before: Study, after: Study, *, new_files: Sequence[str] = (
         differences = found[concerned[0]] if concerned else []
     else:
         differences = [Message("changes.at", place=name, change=each) for name in concerned for each in found[name]]
-    if before.series.keys() != after.series.keys():
-        return concerned, _joined(differences)  # its joining or leaving the scenarios goes without saying
+    if (
+        differences and before.scenarios.keys() != after.scenarios.keys()
+    ) or before.series.keys() != after.series.keys():
+        return concerned, _joined(differences)  # the scenarios follow, which goes without saying
     differences += _part_differences((), before, after, but=("series", "settled", "stocks"))
     return concerned, _joined(differences or [Message("changes.new_file", name=name) for name in new_files])
 
@@ -56,9 +62,14 @@ def with_also(words: Message, also: Sequence[Message]) -> Message:
 
 
 def _series_differences(before: Series, after: Series) -> Iterator[Message]:
-    if after.draft and after.draft != before.draft:  # its many choices are one decision, and the Draft page lists them
-        yield Message("changes.drafted", style=Message(f"changes.value_{after.draft}"))
+    then, now = before.made.draft, after.made.draft
+    if now and now.due and not (then and then.due):
+        yield Message("edits.redrafted")
         return
+    if after.draft and (after.draft != before.draft or (now and (not then or now.inputs != then.inputs))):
+        drafted = Message("changes.drafted", style=Message(f"changes.value_{after.draft}"))
+        yield Message("edits.drafted_again", drafted=drafted) if now and now.decided else drafted
+        return  # its many choices are one decision, and the Draft page lists them
     told = {"steps", "made", "unsure", "factors", "presence", "positive", "single", "weights"}
     said: list[Message] = []
     if before.species and after.species and before.species.changed(target=after.species.target) == after.species:
@@ -75,6 +86,8 @@ def _series_differences(before: Series, after: Series) -> Iterator[Message]:
     said += _weight_differences(before.weights, after.weights)
     if not said and set(before.chosen_factors) != set(after.chosen_factors):
         said += _differences((_label("factors"),), before.chosen_factors, after.chosen_factors)
+    if not said and before.made.weighted_strata and not after.made.weighted_strata:
+        said.append(Message("edits.weights_confirmed"))
     confirmed = [Message(f"changes.value_{topic}") for topic in before.unsure if topic not in after.unsure]
     yield from said or ([Message("edits.confirmed", topics=confirmed)] if confirmed else ())
 

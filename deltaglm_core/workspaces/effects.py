@@ -8,6 +8,7 @@ from deltaglm_core.indices.comparing import compare_indices
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
 from deltaglm_core.study.decisions import Wording
+from deltaglm_core.study.previous import measured
 from deltaglm_core.workspaces.history import History
 from deltaglm_core.workspaces.workspace import Workspace
 
@@ -36,6 +37,9 @@ def with_effects(workspace: Workspace, history: History, *, latest: int, may_fit
 
 
 def _effect(before: Analysis, after: Analysis, name: str, *, may_fit: bool) -> Message | None:
+    then, now = (measured(each.study.series[name]) for each in (before, after))
+    if any(then[key] != now[key] for key in then.keys() & now.keys() - {"effort"}):
+        return Message("edits.other_measure")
     if before.series_key(name) == after.series_key(name):
         return Message("changes.effect_none")
     try:

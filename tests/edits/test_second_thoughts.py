@@ -54,7 +54,7 @@ def test_another_species_gets_its_own_draft_in_one_step_that_can_be_undone(desk)
     desk.target("hake")
     assert (filtered(desk.series), desk.stale) == (["area"], [])
     assert desk.index == same(desk.fresh())
-    assert desk.last_words.en == "Species: sole → hake. Draft made again accordingly"
+    assert desk.last_words.en == "Species: sole → hake. This calls for a new draft"
     assert parse_study(study_text(desk.study)) == desk.study
     desk.workspace.undo()
     assert desk.study == before

@@ -77,7 +77,7 @@ def test_a_change_to_a_series_is_named(after, words):
     ("after", "series", "words"),
     [
         (STUDY.with_series_renamed("Survey", "Cruise"), ("Cruise",), "Series “Survey” renamed “Cruise”"),
-        (STUDY.with_series("A", SURVEY).with_series("B", SURVEY), ("A", "B"), "Series added"),
+        (STUDY.with_series("A", SURVEY).with_series("B", SURVEY), ("A", "B"), f"Series made from {SURVEY.file}"),
         (STUDY.with_scenario("Medium", MEDIUM.changed(drift=2.5)), (), "Scenarios › Medium › Drift: medium → 2.5"),
         (STUDY.with_scenario_renamed("Medium", "Mine"), (), "Scenarios: Medium → Mine"),
         (STUDY.changed(briefing={"baseline": [2001, 2005]}), (), "Briefing › Baseline: (none) → 2001, 2005"),
@@ -137,7 +137,7 @@ def test_an_effect_never_starts_a_search_and_is_noted_once_a_page_has_made_it(wo
     assert (effect(), searched.is_computed("Survey")) == ("", False)
     searched.series("Survey")
     assert effect(may_fit=False).startswith("Index: ")
-    workspace.change(survey_with(catch="absent"))
+    workspace.change(survey_with(effort="absent"))
     assert effect() == "The series then has no index."
 
 

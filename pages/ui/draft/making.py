@@ -9,7 +9,6 @@ from deltaglm_core.checks import series_status
 from deltaglm_core.draft.drafting import Draft, draft_key, draft_series, with_standard_scenarios
 from deltaglm_core.draft.redraft import is_due, redrafted, undrafted
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.locale import Message
 from deltaglm_core.progress import Progress, portion, silent
 from deltaglm_core.study import Series
 from deltaglm_core.study.models import Style
@@ -106,7 +105,7 @@ def make_wanted_drafts(visit: Visit) -> bool:
                 checked = found.series.changed(robustness=series.robustness or series.draft is None)
                 study = visit.study.with_series(name, checked)
                 study = with_standard_scenarios(study, visit.t) if len(wanted) == 1 else study
-                visit.attempt(visit.change, study, Message("changes.drafted", style=Message(f"changes.value_{style}")))
+                visit.attempt(visit.change, study)
         except DeltaGLMError as error:
             visit.problem = error
         del wanted[name]
