@@ -49,10 +49,13 @@ def test_options_reach_the_production_files(new_app, tmp_path):
     app = new_app(language="fr")
     app.open(STUDY, {"i.csv": INDICES}, "export")
     assert "les captures valent NA" in app.text
-    assert "ne sont pas lissés" in app.text
+    app.go("data")
+    app.unfold("fold_catches")
     (tmp_path / "captures.csv").write_text("an;tonnes\n2000;10,5\n2001;20\n2002;30\n2003;40\n")
-    app.upload("export_catch_upload", tmp_path / "captures.csv")
-    assert "2000 à 2003, avec des captures de 10,5 à 40" in app.text
+    app.upload("catch_upload", tmp_path / "captures.csv")
+    assert "2000 à 2003, avec un total annuel entre 10,5 et 40" in app.text
+    app.go("export")
+    app.unfold("fold_tool_settings")
     app.choose("export_indices", "Combiné")
     jabba = app.download("export_jabba")
     assert app.downloaded == "usual_jabba.zip"
@@ -77,7 +80,6 @@ def test_a_faulty_series_is_named_and_the_study_can_still_be_saved(app):
 
 def test_scenarios_that_were_only_proposed_are_exported_and_that_can_be_undone(app):
     app.open(STUDY.changed(scenarios={}), {"i.csv": INDICES}, "export")
-    app.widget("export_indices")
     assert [scenario.drift for scenario in app.study.scenarios.values()] == ["optimistic", "medium", "pessimistic"]
     app.click("undo")
     assert app.study.scenarios == {}
@@ -87,11 +89,13 @@ def test_scenarios_that_were_only_proposed_are_exported_and_that_can_be_undone(a
 
 def test_the_facts_about_the_stock_reach_the_scripts(app):
     app.open(STUDY, {"i.csv": INDICES}, "export")
+    app.unfold("fold_tool_settings")
     app.choose("export_resilience", "High (r from 0.6 to 1.5)")
+    assert b"r_prior <- c(0.949, 0.229)" in member(app.download("export_jabba"), "jabba_load.R")
+    app.choose("export_tool", "Stock Synthesis")
     app.choose("export_month_0", "March")
     app.set("export_fleet_0", 3)
     assert app.study.production.fleets == {"survey": 3, "fleet": 2}
-    assert b"r_prior <- c(0.949, 0.229)" in member(app.download("export_jabba"), "jabba_load.R")
     assert member(app.download("export_ss3"), "ss3.txt").startswith(b"2001 3 3 ")
 
 
