@@ -1,4 +1,4 @@
-// What Streamlit has no setting for: its own English words, saving charts, folding the sidebar, keeping the focus,
+// What Streamlit has no setting for: its own English words, charts' buttons, folding the sidebar, keeping the focus,
 // redrawing after a lost connection.
 // pages/ui/chrome.py calls this once for each language, with the words to use.
 (words) => {
@@ -23,6 +23,10 @@
         window.Plotly.downloadImage(plot, { format, filename, width, height, scale: format === "png" ? 3 : 1 });
       };
     }
+    const add = Object.assign(document.createElement("button"), { className: "add-chart", textContent: words.add?.short });
+    add.title = add.ariaLabel = words.add?.long;
+    add.onclick = () => window.deltaglmAdd(chart.querySelector(".js-plotly-plot")._context.toImageButtonOptions.key);
+    buttons.prepend(add);
     chart.appendChild(buttons);
   };
 
