@@ -18,7 +18,7 @@ can move some years and deserves a look. A `note` asks for nothing."""
 
 SEVERITIES: tuple[Severity, ...] = ("serious", "warning", "note")
 
-Page = Literal["data", "strata", "models", "index"]
+Page = Literal["data", "draft", "strata", "models", "index"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ class Question:
     """What only the user can know. The finding's remedies are the answers that change the series, and `no` leaves it.
 
     Leaving it `assumes` something: a clause such as "both vessels are equally efficient". `what_ifs` show what follows
-    if that is false, where no remedy does.
+    if that is false, where no remedy does. `stake` ranks it: the log of the factor by which the change could move.
     """
 
     asks: Message
@@ -55,6 +55,7 @@ class Question:
     assumes: Message
     pictures: tuple[Picture, ...] = ()
     what_ifs: tuple[Remedy, ...] = ()
+    stake: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +87,13 @@ class Finding:
     def alternatives(self) -> tuple[Remedy, ...]:
         """The series as it would be if leaving it were a mistake."""
         return (self.question and self.question.what_ifs) or self.remedies[:1]
+
+    @property
+    def in_full(self) -> Message:
+        """The message, behind its question if it has one."""
+        return (
+            Message("questions.said", asks=self.question.asks, evidence=self.message) if self.question else self.message
+        )
 
     @property
     def headline(self) -> Message:

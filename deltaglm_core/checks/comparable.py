@@ -1,47 +1,90 @@
-"""What only the user can know about a survey or a drafted series."""
+"""Years that share no vessel or gear with the others. No model can tell the change of gear from that of the stock."""
 
+import re
 from collections.abc import Iterator
 
+import numpy as np
+import pandas as pd
+
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.draft.screening import lineage, screened, unlinked_years
+from deltaglm_core.checks.asking import asked, keeping_comparable, rescaling, shares_by_year, years_in
+from deltaglm_core.draft.screening import Candidate, lineage, screened, unlinked_years
 from deltaglm_core.findings import Finding
 from deltaglm_core.indices.periods import period_text
 from deltaglm_core.indices.views import periods_of
 from deltaglm_core.locale import Message
-from deltaglm_core.records.remedies import leaving_out
+from deltaglm_core.records import Records
 from deltaglm_core.study.steps import Scale
 
-QUESTIONS = ("comparable", "repeated_years")
-"""The kinds of finding that a draft puts as questions."""
-
 _MAX_PERIODS = 6
+_FISHING = ("vessel", "gear", "cruise")
+_UNNAMED = ("label", "identifier", "fleet", "vessel_trait", "rigging", "measure")
+_NAMES_YEARS = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
 
 
 def changes_of_gear(analysis: Analysis, name: str) -> Iterator[Finding]:
-    """A vessel or a gear replaced with no year in common cannot be corrected for. Is the new one comparable?"""
+    """One question for each set of years, whichever columns change with it. A fixed term has a check of its own."""
     series = analysis.study.series[name]
-    if series.index or not (series.draft or (series.kind == "survey" and series.roles.vessel)):
+    if series.index:
         return
     records = analysis.records(name)
-    used = {source for column in series.chosen_factors for source in lineage(series, column)}
-    used |= {step.scale for step in series.steps if isinstance(step, Scale)}
-    for candidate in screened(analysis, name).values():
-        is_few = candidate.levels <= min(_MAX_PERIODS, len(records.factors[records.year].cat.categories) / 2)
-        is_gear = candidate.kind in ("vessel", "gear", "cruise") and candidate.objection == "stands_for_year"
-        if is_gear and is_few and candidate.name not in used and (years := unlinked_years(records, candidate.name)):
-            periods = [
-                Message("draft.level_in", level=level, period=period_text((int(own[0]), int(own[-1]))))
-                for level, own in periods_of(records, candidate.name).items()
+    fixed = {column for choice in series.parts.values() for column in (choice.listed or series.fixed_factors)}
+    settled = {source for column in fixed for source in lineage(series, column)}
+    settled |= {step.scale for step in series.steps if isinstance(step, Scale)}
+    candidates = sorted(screened(analysis, name).values(), key=lambda each: each.kind not in _FISHING)
+    apart = {each.name: years for each in candidates if (years := _years_apart(records, each))}
+    told = [years for column, years in apart.items() if column in settled]
+    every = years_in(records).tolist()
+    for column, years in apart.items():
+        if years in told:
+            continue
+        told.append(years)
+        later = [year for year in every if (year in years) != (every[0] in years)]
+        is_stand_in = len(years) == 1 and years[0] not in (every[0], every[-1])  # which cannot make a trend
+        periods = periods_of(records, column)
+        if len(periods) <= _MAX_PERIODS:
+            named = [
+                Message("questions.level_in", level=level, period=period_text((int(own[0]), int(own[-1]))))
+                for level, own in periods.items()
             ]
-            every = list(records.factors[records.year].cat.categories)
-            is_stand_in = len(years) == 1 and years[0] not in (every[0], every[-1])  # which cannot make a trend
-            yield Finding(
-                "comparable",
-                Message("draft.comparable", column=candidate.name, periods=periods),
-                remedies=(leaving_out(series, years),),
-                severity="warning" if is_stand_in else "serious",
-                title=Message("draft.title_comparable", column=candidate.name),
-                page="strata",
-                about=candidate.name,
-                years=tuple(map(int, years)),
+            evidence, levels = (
+                Message("questions.comparable", column=column, periods=named, years=later),
+                records.levels_of(column),
             )
+        else:
+            evidence = Message("questions.comparable_many", column=column, years=later)
+            first = {level: f"{own[0]}…" for level, own in periods.items()}
+            levels = pd.Series(records.levels_of(column)).map(first)
+        yield asked(
+            "comparable",
+            evidence,
+            np.log(2),
+            keeping_comparable(series, every, years),
+            shares_by_year(records, pd.Series(levels), column),
+            what_ifs=[
+                rescaling(Message("questions.if_twice", years=later), dict.fromkeys(later, 0.5)),
+                rescaling(Message("questions.if_half", years=later), dict.fromkeys(later, 2.0)),
+            ],
+            severity="warning" if is_stand_in else "serious",
+            page="strata",
+            about=column,
+            years=tuple(years),
+        )
+
+
+def _years_apart(records: Records, candidate: Candidate) -> list[int]:
+    """The years that a column cuts off from the others, if it may say who fished or with what."""
+    is_few = candidate.levels <= min(_MAX_PERIODS, len(years_in(records)) / 2)
+    if candidate.objection not in (None, "stands_for_year") or candidate.kind not in (*_FISHING, *_UNNAMED):
+        return []
+    is_fleet = candidate.kind == "vessel" or (
+        candidate.is_testable and not candidate.is_measure and candidate.per_year > 2
+    )
+    if not (is_few or (is_fleet and candidate.is_testable)):
+        return []
+    levels = records.levels_of(candidate.name).categories
+    if candidate.kind not in _FISHING and is_few and all(_NAMES_YEARS.search(level) for level in levels):
+        return []  # a decade, or a period
+    years = list(map(int, unlinked_years(records, candidate.name)))
+    # Where nobody is seen in two years, the codes were made anew each year, and say no more than no code would.
+    return years if is_few or len(years) <= 0.75 * len(years_in(records)) else []

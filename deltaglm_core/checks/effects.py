@@ -62,16 +62,17 @@ def index_after(analysis: Analysis, name: str, remedy: Remedy, *, may_be_long: b
         return None
 
 
-def usual_change(index: YearlyIndex) -> float:
+def usual_change(index: YearlyIndex, briefing: Briefing | None = None) -> float:
     """In percent, from an index's first years to its last; NaN if it has fewer than two."""
     index = index.only(index.usable)
-    return change_over(index, compared_periods(index, Briefing())) if len(index.years) > 1 else np.nan
+    return change_over(index, compared_periods(index, briefing or Briefing())) if len(index.years) > 1 else np.nan
 
 
 def change_after(analysis: Analysis, name: str, finding: Finding) -> float:
-    """The series' change in percent if a finding's first remedy were taken; NaN if it has none that can be fitted."""
-    after = index_after(analysis, name, finding.remedies[0]) if finding.remedies else None
-    return np.nan if after is None else usual_change(after)
+    """The series' change in percent under a finding's first remedy; NaN without one, or if a mere warning's is long."""
+    is_worth_a_fit = finding.severity == "serious" or finding.question is not None
+    after = index_after(analysis, name, finding.remedies[0], may_be_long=is_worth_a_fit) if finding.remedies else None
+    return np.nan if after is None else usual_change(after, analysis.study.briefing)
 
 
 def effect_of(analysis: Analysis, name: str, finding: Finding) -> Message | None:

@@ -33,6 +33,10 @@ def gathered_status(analysis: Analysis, name: str, *, fit: Fitting = "quick") ->
     try:
         key = _key(analysis, name)
         digests = tuple(analysis.files.find(source.file).digest for source in analysis.study.series[name].all_sources)
+        found += _ask(sources.OF_STUDY, analysis, name)
+        if analysis.shared_index(name) is not None:  # its findings came with it
+            analysis.series(name)
+            return Status(name, _ranked(found), True, None, digests, decisions, index_checked=True)
         found += cached(("data findings", key), lambda: _ask(sources.OF_DATA, analysis, name))
         at_hand = analysis.is_computed(name) or is_cached(("index findings", key))
         if at_hand or fit == "always" or (fit == "quick" and is_quick(analysis, name)):
@@ -44,10 +48,7 @@ def gathered_status(analysis: Analysis, name: str, *, fit: Fitting = "quick") ->
                 complete = True
     except DeltaGLMError as error:
         fault = error.cause
-    return Status(name, _ranked(found), complete, fault, digests, decisions)
-
-
-series_status = gathered_status
+    return Status(name, _ranked(found), complete, fault, digests, decisions, index_checked=complete)
 
 
 def is_checked(analysis: Analysis, name: str) -> bool:
@@ -55,6 +56,8 @@ def is_checked(analysis: Analysis, name: str) -> bool:
     try:
         key = _key(analysis, name)
     except DeltaGLMError:
+        return True
+    if analysis.study.series[name].index is not None:
         return True
     return is_cached(("data findings", key)) and (is_cached(("index findings", key)) or not analysis.is_computed(name))
 
@@ -82,7 +85,8 @@ def _check_index(analysis: Analysis, name: str) -> tuple[Finding, ...] | Message
         analysis.series(name)
     except DeltaGLMError as error:
         return error.cause
-    return _ask(sources.OF_INDEX, analysis, name)
+    has_records = analysis.study.series[name].index is None
+    return _ask((*(sources.OF_ASSUMPTIONS if has_records else ()), *sources.OF_INDEX), analysis, name)
 
 
 def _ask(asked: Iterable[sources.Source], analysis: Analysis, name: str) -> tuple[Finding, ...]:

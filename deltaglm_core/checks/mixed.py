@@ -52,11 +52,18 @@ def few_random_levels(model: IndexModel) -> Findings:
 
 def covariates_tied_to_year(model: IndexModel) -> Findings:
     for term, found in _by_term(model, "slope", "smooth").items():
-        if (share := max(summary.year_share or 0.0 for summary in found)) >= YEAR_SHARE:
+        share = max(summary.year_share or 0.0 for summary in found)
+        if share >= YEAR_SHARE and not _is_a_year(model, term.name):
             removing = partial(with_treatment, column=term.name, treatment=None)
             remedy = Remedy(Message("mixed_checks.remedy_remove", term=term.name), removing)
             message = Message("mixed_checks.tied_to_year", column=term.name, percent=100 * share)
             yield of_models("covariates", message, remedies=(remedy,), about=term.name)
+
+
+def _is_a_year(model: IndexModel, column: str) -> bool:
+    """As each vessel's middle year is. It follows the year by design, and the intervals allow for that."""
+    values = model.records.covariates[column]
+    return bool(model.years[0] <= values.min() and values.max() <= model.years[-1])
 
 
 def unlinked(key: str, years: list[str], factor: str, *remedies: Remedy) -> Finding:

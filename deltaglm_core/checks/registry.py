@@ -7,10 +7,29 @@ series names that fault. Among findings of one severity, those of an earlier sou
 from collections.abc import Callable, Iterable
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.checks import data, fit, misread, protocols, sanity, slips, strata, trends, units, vessels
+from deltaglm_core.checks import (
+    confounders,
+    data,
+    fit,
+    misread,
+    proportion,
+    protocols,
+    recording,
+    sanity,
+    shared,
+    slips,
+    stocks,
+    strata,
+    trends,
+    unfished,
+    units,
+    values,
+    vessels,
+)
 from deltaglm_core.checks.comparable import changes_of_gear
 from deltaglm_core.checks.doubts import open_doubts
 from deltaglm_core.checks.positions import position_findings
+from deltaglm_core.checks.targeting import change_of_target
 from deltaglm_core.findings import Finding
 from deltaglm_core.study import Series
 
@@ -29,12 +48,17 @@ def _cached_by_records(source: Source) -> Source:
     return remembered
 
 
+# These read the rest of the study, so they are asked at every look, and must be instant.
+OF_STUDY: tuple[Source, ...] = (stocks.mixed_species, shared.sent_findings)
+
 # These read the table, the rows or the records, and never fit a model. A ready-made index has no records.
 OF_DATA: tuple[Source, ...] = (
     _cached_by_records(misread.misread_roles),
     protocols.broken_rules,
     protocols.unrecorded_species,
     _cached_by_records(units.mixed_units),
+    values.coded_values,
+    values.unvarying_catch,
     open_doubts,
     slips.slipped_levels,
     data.not_standardised,
@@ -43,6 +67,18 @@ OF_DATA: tuple[Source, ...] = (
     changes_of_gear,
     data.reading_notes,
     _cached_by_records(position_findings),
+)
+
+# What a model of records assumes. Each tests the fit that is at hand, and makes no other.
+OF_ASSUMPTIONS: tuple[Source, ...] = (
+    recording.zeros_not_recorded,
+    recording.capped_catch,
+    unfished.unfished_area,
+    change_of_target,
+    confounders.confounders,
+    proportion.effort_not_proportional,
+    proportion.blank_efforts,
+    recording.changing_spread,
 )
 
 # These run once `analysis.series(name)` is computed, and should take less time than it did.

@@ -16,7 +16,7 @@ from deltaglm_core.study.settled import Settled
 class Status:
     """`findings` are ranked, the weightiest first.
 
-    `complete` says whether the index has been checked too, and `fault` why there is none. `digests` are those of the
+    `complete` says whether every check has run, and `fault` why there is no index. `digests` are those of the
     series' files, and `decisions` the study's settled findings for this series, whether or not they still hold.
     A series that asks for `robustness` is complete only with it.
     `measured` is the series' species, catch and effort.
@@ -29,6 +29,7 @@ class Status:
     digests: tuple[str, ...] = ()
     decisions: tuple[Settled, ...] = ()
     data_checked: bool = True
+    index_checked: bool = False
     robustness: Robustness | None = None
     measured: tuple[str, ...] = ()
 
@@ -54,6 +55,12 @@ class Status:
     @property
     def settled(self) -> tuple[Finding, ...]:
         return tuple(found for found in self.findings if found.severity != "note" and self.is_settled(found))
+
+    @property
+    def questions(self) -> tuple[Finding, ...]:
+        """The open questions, the one with most at stake first."""
+        asked = [(found.severity != "serious", -found.question.stake, found) for found in self.open if found.question]
+        return tuple(found for *_, found in sorted(asked, key=lambda each: each[:2]))
 
     @property
     def unanswered(self) -> tuple[Finding, ...]:

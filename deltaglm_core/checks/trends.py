@@ -1,5 +1,6 @@
 """Findings about the index itself: a trend or a level far from the nominal CPUE's, and years that stand out."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -8,8 +9,12 @@ import numpy as np
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.checks.effects import contrast
-from deltaglm_core.findings import Finding, Remedy
+from deltaglm_core.diagnostics.influence import influences
+from deltaglm_core.diagnostics.yardstick import Yardstick
+from deltaglm_core.draft.naming import as_known
+from deltaglm_core.findings import Finding, Remedy, Severity
 from deltaglm_core.indices.level import inflation
+from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.periods import change_over, compared_periods, period_text
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
@@ -45,7 +50,7 @@ def weighed_by_change(finding: Finding, index: YearlyIndex) -> Finding:
 
 
 def opposed_trend(analysis: Analysis, name: str) -> Iterator[Finding]:
-    """Standardising can rightly reverse a trend, but the whole conclusion then rests on the model."""
+    """Standardising can rightly reverse a trend, but a reversal that no term explains is a doubt."""
     result = analysis.series(name)
     if result.nominal is None:
         return
@@ -54,13 +59,31 @@ def opposed_trend(analysis: Analysis, name: str) -> Iterator[Finding]:
         return
     (index, nominal), (own, raw) = found.changes, found.logs
     if own * raw < 0 and index.percent * nominal.percent < 0 and min(abs(own), abs(raw)) >= CLEAR_CHANGE:
+        values = {**found.period_names, "index": index.percent, "nominal": nominal.percent}
+        message = Message("status.opposed_trend", **values)
+        severity: Severity = "warning" if index.direction == "uncertain" else "serious"
+        if result.model and (term := _explaining_term(result.model, raw - own)):
+            series = analysis.study.series[name]
+            named = " × ".join(as_known(series, column) for column in term)
+            message, severity = Message("status.opposed_explained", term=named, **values), "note"
         yield Finding(
             "opposed_trend",
-            Message("status.opposed_trend", **found.period_names, index=index.percent, nominal=nominal.percent),
-            severity="warning" if index.direction == "uncertain" else "serious",
+            message,
+            severity=severity,
             page="index",
             facts=("up" if own > 0 else "down", len(analysis.records(name))),
         )
+
+
+def _explaining_term(model: IndexModel, gap: float) -> tuple[str, ...] | None:
+    """The term that did most, if the changing mix of the terms' levels makes half of the nominal CPUE's lead."""
+    yardstick, pushes = Yardstick.of(model.index), Counter[tuple[str, ...]]()
+    weights = yardstick.after / yardstick.after.sum() - yardstick.before / yardstick.before.sum()
+    for fit in model.fits.values():
+        slope = 1 - model.records.present.mean() if fit is model.presence else 1.0  # from the logit to the log
+        for term, influence in influences(fit, model.cells).items():
+            pushes[term] += slope * float(np.nansum(weights * influence.delta)) / gap
+    return pushes.most_common(1)[0][0] if pushes.total() >= 0.5 else None
 
 
 def inflated_level(analysis: Analysis, name: str) -> Iterator[Finding]:

@@ -1,5 +1,6 @@
 """What `deltaglm draft` does."""
 
+from deltaglm_core.checks.accounts import accounts
 import os
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -12,7 +13,7 @@ from deltaglm_core.checks.doubts import open_doubts
 from deltaglm_core.checks.wording import plain
 from deltaglm_core.cli.workers import in_parallel
 from deltaglm_core.draft.drafting import with_standard_scenarios
-from deltaglm_core.draft.reasons import choices_of, left_aside
+from deltaglm_core.draft.reasons import choices_of
 from deltaglm_core.draft.redraft import redrafted
 from deltaglm_core.draft.species import for_species, species_caught
 from deltaglm_core.errors import DeltaGLMError, located
@@ -195,15 +196,11 @@ def _with_draft(analysis: Analysis, name: str, style: Style, t: Translator) -> A
     told = [Message("draft.line", what=choice.what, why=choice.why) for choice in choices_of(analysis, name)]
     lines = [
         t("draft.heading", name=name),
-        *(f"  {t(line)}" for line in (*told, *found.notes, *left_aside(analysis, name))),
+        *(f"  {t(line)}" for line in (*told, *found.notes, *accounts(analysis, name))),
     ]
-    for finding in series_status(analysis, name, fit="always").open:
-        if finding.question:
-            lines.append(f"  ? {plain(finding.message, t)} {plain(finding.question.asks, t)}")
-            lines += [
-                f"      - {plain(label, t)}"
-                for label in (*(each.label for each in finding.remedies), finding.question.no)
-            ]
+    for finding in series_status(analysis, name, fit="always").questions:
+        answers = [*(each.label for each in finding.remedies), *([finding.question.no] if finding.question else [])]
+        lines += [f"  ? {plain(finding.in_full, t)}", *(f"      - {plain(label, t)}" for label in answers)]
     say("\n".join(lines))  # at once, since other stocks' drafts may be printing too
     return analysis.with_series(name, found.series.changed(robustness=True))
 

@@ -70,7 +70,9 @@ def _in_classes(analysis: Analysis, name: str, measure: Candidate, *, most: int)
     cuts = np.unique([float(f"{cut:.2g}") for cut in np.quantile(caught, np.arange(1, count) / max(count, 1))])
     if len(cuts := cuts[(cuts >= caught.min()) & (cuts < caught.max())]):
         column = rules.free_column(analysis, name, f"{measure.name}_classes")
-        yield _made(measure.name, Bin(bin=measure.name, into=column, edges=(-np.inf, *cuts.tolist(), np.inf)), column)
+        source, making = rules.as_number(measure)
+        classes = _made(measure.name, Bin(bin=source, into=column, edges=(-np.inf, *cuts.tolist(), np.inf)), column)
+        yield replace(classes, apply=in_turn(making, classes.apply))
 
 
 def _in_groups(

@@ -29,7 +29,7 @@ def month_column(analysis: Analysis, name: str) -> tuple[Candidate, pd.Series, C
     """The month, that of the date, or else the season: with its values, and the change that makes its column."""
     series, making = analysis.study.series[name], in_turn()
     months = [each for each in screened(analysis, name).values() if each.kind == "month"]
-    if not months and series.roles.date and analysis.records(name).values_of(series.roles.date).dtype.kind == "M":
+    if not months and series.roles.date and analysis.records(name).dates_of(series.roles.date) is not None:
         column = free_column(analysis, name, "month")
         making = partial(with_step, step=Derive(derive=column, expression=f"month({quoted(series.roles.date)})"))
         analysis = analysis.with_series(name, making(series))

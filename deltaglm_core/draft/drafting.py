@@ -1,28 +1,35 @@
 """A series' draft: every addition at once, and then fewer, step by step, until the model fits and keeps its years."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+
+import numpy as np
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached
 from deltaglm_core.diagnostics.knots import few_knots
 from deltaglm_core.draft import rules
 from deltaglm_core.draft.classical import classical_additions
-from deltaglm_core.draft.modern import modern_additions
+from deltaglm_core.draft.modern import additions_for, modern_additions
 from deltaglm_core.draft.naming import is_drafted
 from deltaglm_core.draft.rules import Addition
 from deltaglm_core.draft.screening import lineage, unmodelled
+from deltaglm_core.draft.unused import suspects
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.gaps import gaps
 from deltaglm_core.indices.level import inflation
 from deltaglm_core.locale import Language, Message, Translator
 from deltaglm_core.progress import Progress, portion, silent
+from deltaglm_core.roles.columns import Kind
 from deltaglm_core.scenarios.layouts import starting_layouts
 from deltaglm_core.study import Series, Study
 from deltaglm_core.study.models import Style
 from deltaglm_core.study.steps import column_made, columns_read
 from deltaglm_core.study.treatments import with_family
+
+_CATCHABILITY: tuple[Kind, ...] = ("vessel", "vessel_trait", "gear", "rigging", "fleet", "aimed", "hour")
+_WORTH_CORRECTING = np.log(1.1)
 
 
 @dataclass(frozen=True)
@@ -103,6 +110,7 @@ def _draft(bare: Analysis, name: str, style: Style, language: Language, progress
     start = bare.study.series[name]
     additions = list(modern_additions(bare, name) if style == "modern" else classical_additions(bare, name, t))
     had_terms = any(each.columns for each in additions)
+    tried: set[str] = set()
     while True:
         try:
             series = rules.in_turn(*(each.apply for each in additions))(start).changed(draft=style)
@@ -111,6 +119,9 @@ def _draft(bare: Analysis, name: str, style: Style, language: Language, progress
                 trial = _with_areas(trial, name)
             _check_years(trial, name, wanted, portion(progress, 0.9 - 0.8 / (len(notes) + 1), 0.9))
             trial, of_family = _with_credible_level(trial, name, wanted)
+            if style == "modern" and (more := list(_catchability_left(trial, name, tried))):
+                additions += more
+                continue
             notes += of_family
             break
         except DeltaGLMError as error:
@@ -127,6 +138,15 @@ def _draft(bare: Analysis, name: str, style: Style, language: Language, progress
     if not any(each.columns for each in additions):
         notes.append(Message("draft.nothing_left" if had_terms else "draft.nothing"))
     return Draft(trial.study.series[name], tuple(notes))
+
+
+def _catchability_left(trial: Analysis, name: str, tried: set[str]) -> Iterator[Addition]:
+    """Who fished, with what, and at what hour, where that still moves the change. Anything else is a question."""
+    with suppress(DeltaGLMError):  # a single year has no change
+        for candidate in (each.candidate for each in suspects(trial, name, least=_WORTH_CORRECTING)):
+            if candidate.kind in _CATCHABILITY and not candidate.objection and candidate.name not in tried:
+                tried.add(candidate.name)
+                yield from additions_for(trial, name, candidate)
 
 
 def _with_credible_level(trial: Analysis, name: str, wanted: set[int]) -> tuple[Analysis, list[Message]]:

@@ -8,8 +8,8 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale.labels import Labels
 from deltaglm_core.study import Series, Study
 from deltaglm_core.study.expression import quoted
-from deltaglm_core.study.steps import AnyStep, Average, Bin, Derive, Group, column_made, columns_read
 from deltaglm_core.study.study import free_name
+from deltaglm_core.study.steps import AnyStep, Average, Bin, Derive, Fill, Group, column_made, columns_read
 
 
 class Logged(NamedTuple):
@@ -36,6 +36,8 @@ def as_known(series: Series, column: str) -> str:
     if logged := logarithm_of(series, column):
         return logged.source
     step = next((step for step in series.steps if column_made(step) == column), None)
+    if step and is_drafted(step) and isinstance(step, Fill):
+        return step.fill
     return columns_read(step)[0] if series.draft and isinstance(step, Bin | Group) and is_drafted(step) else column
 
 
@@ -48,6 +50,8 @@ def is_drafted(step: AnyStep) -> bool:
             return step.into == f"{step.bin}_classes"
         case Group():
             return step.into == f"{step.group}_groups"
+        case Fill():
+            return step.into == f"{step.fill}_filled"
         case Average():
             return step.into == "_".join((*step.per, step.average))
     return False

@@ -1,4 +1,4 @@
-"""A series' choices, each with its reason in one sentence; and the columns that were left aside."""
+"""A series' choices, each with its reason in one sentence."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.draft.naming import as_known
 from deltaglm_core.draft.rules import key_of_step, key_without
-from deltaglm_core.draft.screening import Candidate, Objection, lineage, screened
+from deltaglm_core.draft.screening import Candidate, lineage, screened
 from deltaglm_core.indices.specification import Specification
 from deltaglm_core.locale import Message
 from deltaglm_core.models.formula import AnyTerm
@@ -16,8 +16,20 @@ from deltaglm_core.study.series import Weights
 from deltaglm_core.study.steps import Average, Keep, Rare
 from deltaglm_core.study.treatments import family_of
 
-_REASONS = ("depth", "vessel", "gear", "port", "zone", "month", "season", "vessel_trait", "fleet", "aimed")
-_OBJECTIONS: tuple[Objection, ...] = ("of_catch", "stands_for_year", "too_empty")
+_REASONS = (
+    "depth",
+    "vessel",
+    "gear",
+    "port",
+    "zone",
+    "month",
+    "season",
+    "vessel_trait",
+    "fleet",
+    "aimed",
+    "hour",
+    "rigging",
+)
 
 
 @dataclass(frozen=True)
@@ -48,22 +60,16 @@ def choices_of(analysis: Analysis, name: str) -> list[Choice]:
         if term.columns != (specification.year,):
             why = _why(term, series, specification, candidates)
             choices.append(Choice(_what(term, series, specification), why, (key_without(term),), term))
+    if series.record_weight:
+        choices.append(
+            Choice(Message("draft.what_weighted", column=series.record_weight), Message("draft.why_weighted"))
+        )
     family = family_of(series)
     others = tuple(
         f"family {other}" for other in ("lognormal", "gamma", "tweedie", "negative_binomial") if other != family
     )
     choices.append(Choice(Message(f"draft.what_{family}"), Message(f"draft.why_{family}"), others))
     return [*choices, *_places(series, specification)]
-
-
-def left_aside(analysis: Analysis, name: str) -> Iterator[Message]:
-    """The columns that a draft never takes, by reason."""
-    series = analysis.study.series[name]
-    used = {source for column in (*series.chosen_factors, *series.covariates) for source in lineage(series, column)}
-    for objection in _OBJECTIONS:
-        found = screened(analysis, name).values()
-        if columns := [each.name for each in found if each.objection == objection and each.name not in used]:
-            yield Message(f"draft.aside_{objection}", columns=columns, count=len(columns))
 
 
 def _what(term: AnyTerm, series: Series, specification: Specification) -> Message:

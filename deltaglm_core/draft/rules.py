@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.diagnostics.absences import blank_efforts_failed
 from deltaglm_core.draft.screening import Candidate, is_well_filled, lineage, screened, unmodelled
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.geography.soundness import position_faults
@@ -18,13 +19,15 @@ from deltaglm_core.roles.columns import Kind
 from deltaglm_core.roles.prepared import prepared_columns
 from deltaglm_core.roles.usual_treatment import MAX_CLASSES, usual_period, usual_smooth
 from deltaglm_core.study import Series
+from deltaglm_core.study.expression import quoted
 from deltaglm_core.study.models import FieldKind, Smooth
 from deltaglm_core.study.series import Weights
-from deltaglm_core.study.steps import AnyStep, Group, Keep, Rare
+from deltaglm_core.study.steps import AnyStep, Derive, Fill, Group, Keep, Rare
 from deltaglm_core.study.treatments import with_treatment
 
 Change = Callable[[Series], Series]
 
+UNKNOWN_LEVEL = "?"
 FEWEST_RANDOM_LEVELS = 5
 FEWEST_CURVE_VALUES = 6
 FEWEST_FOR_A_CURVE = 50  # records with a catch
@@ -74,20 +77,35 @@ def bringing_in(candidate: Candidate, values: pd.Series, *, at_random: bool = Fa
     """A measure or a month as a curve, many or thinly sampled levels at random, and a few good ones as classes."""
     column, distinct = candidate.name, values.nunique()
     is_number = candidate.is_measure or (candidate.kind == "month" and values.dtype.kind == "f")
-    if is_number and distinct >= FEWEST_CURVE_VALUES:
-        smooth = smooth_for(values)
+    if is_number and distinct >= (4 if candidate.is_measure else FEWEST_CURVE_VALUES):
+        (column, making), smooth = as_number(candidate), smooth_for(values)
         if candidate.kind == "month" and not usual_period(values) and values.dropna().between(1, 12).all():
             smooth = smooth.changed(period=(0.5, 12.5))
-        return partial(with_treatment, column=column, treatment="curve", smooth=smooth)
-    if candidate.is_measure and distinct > 3:
-        return partial(with_treatment, column=column, treatment="slope")
+        if distinct < FEWEST_CURVE_VALUES:
+            return in_turn(making, partial(with_treatment, column=column, treatment="slope"))
+        return in_turn(
+            making, partial(with_treatment, column=column, treatment="curve", smooth=smooth.changed(column=column))
+        )
     changes: list[Change] = []
-    if candidate.filled < 1 - _FEW_EMPTY:
+    if candidate.filled < 1 - _FEW_EMPTY or candidate.is_patchy:
         changes.append(partial(with_step, step=Group(group=column, empty=UNKNOWN_LEVEL)))
-    at_random, counts = at_random or is_random(values), values.value_counts()
+    # A year whose cells are all empty has no level in common with the others, which only a random term can bear.
+    at_random, counts = at_random or candidate.is_patchy or is_random(values), values.value_counts()
     if not at_random and 0 < counts[counts < WELL_SAMPLED].sum() <= _FEW_EMPTY * counts.sum():
         changes.append(partial(with_step, step=Rare(rare=column, count=WELL_SAMPLED)))
     return in_turn(*changes, partial(with_treatment, column=column, treatment="random" if at_random else "classes"))
+
+
+def as_number(candidate: Candidate) -> tuple[str, Change]:
+    """The column that a term would hold, and the change that makes it: a date's day of the year, with no empty cell."""
+    column, steps = candidate.name, list[AnyStep]()
+    if candidate.kind == "date":
+        column = f"{column}_day_of_year"
+        steps.append(Derive(derive=column, expression=f"day_of_year({quoted(candidate.name)})"))
+    if candidate.is_patchy:
+        steps.append(Fill(fill=column, into=f"{column}_filled"))
+        column = f"{column}_filled"
+    return column, in_turn(*(partial(with_step, step=step) for step in steps))
 
 
 def smooth_for(values: pd.Series) -> Smooth:
@@ -130,10 +148,12 @@ def field_for(analysis: Analysis, name: str) -> FieldKind | None:
 
 
 def filters(analysis: Analysis, name: str) -> Iterator[Addition]:
-    """Both styles keep the records that have an effort, and a depth within the species' range."""
+    """Both styles leave out the hauls that failed, and the depths beyond the species' range."""
     series, records = analysis.study.series[name], analysis.records(name)
-    wanted = [_effort_filter(records, series.effort)] if series.effort else []
-    wanted += [_depth_filter(records, depth.name) for depth in depths(analysis, name)]
+    wanted: list[Keep | None] = (
+        [effort_filter(series.effort)] if series.effort and _has_failed_hauls(records, series) else []
+    )
+    wanted += [_depth_filter(records, depth.name) for depth in depths(analysis, name) if not depth.is_patchy]
     filtered = {source for step in series.steps if isinstance(step, Keep) for source in lineage(series, step.keep)}
     for step in wanted:
         if step and step.keep not in filtered and _is_on_every_row(records, step.keep):
@@ -152,9 +172,17 @@ def _is_on_every_row(records: Records, column: str) -> bool:
     return not records.values_of(column).notna().to_numpy()[of_row[(of_row >= 0) & cells.isna().to_numpy()]].any()
 
 
-def _effort_filter(records: Records, column: str) -> Keep | None:
-    """Hauls without an effort are often failed ones, or those of another programme, in which nothing was recorded."""
-    return Keep(keep=column, between=(0.0, np.inf)) if np.isnan(records.effort).mean() >= _FEW_EMPTY else None
+def effort_filter(column: str) -> Keep:
+    return Keep(keep=column, between=(0.0, np.inf))
+
+
+def _has_failed_hauls(records: Records, series: Series) -> bool:
+    """A survey's hauls without an effort have often failed. A fisher may leave it blank for having caught nothing."""
+    blank = np.isnan(records.effort)
+    if blank.mean() < _FEW_EMPTY:
+        return False
+    verdict = blank_efforts_failed(records)
+    return series.kind == "survey" if verdict is None else verdict
 
 
 def _depth_filter(records: Records, column: str) -> Keep | None:
@@ -203,9 +231,6 @@ def is_a_count(analysis: Analysis, name: str) -> bool:
     is_known = bool(np.isfinite(records.cpue[records.present]).all())
     has_filter = any(getattr(step, "only", None) for step in series.steps)
     return is_number and not has_filter and records.is_counted and is_known
-
-
-UNKNOWN_LEVEL = "?"
 
 
 def key_without(term: AnyTerm) -> str:

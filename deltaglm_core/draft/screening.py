@@ -1,6 +1,7 @@
 """Which of a table's columns may explain the catch, and why the others may not."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -8,42 +9,49 @@ import pandas as pd
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.arrays import Integers, sum_by
-from deltaglm_core.cache import cached
-from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.gaps import unlinked_in
 from deltaglm_core.models.cells import Tally
 from deltaglm_core.records import Records
-from deltaglm_core.roles.columns import RESULTS_OF_THE_CATCH, Kind
+from deltaglm_core.roles.columns import IDENTIFIERS, RESULTS_OF_THE_CATCH, Kind
 from deltaglm_core.roles.prepared import prepared_columns
 from deltaglm_core.study import Series
-from deltaglm_core.study.steps import MAX_LEVELS, column_made, columns_read
+from deltaglm_core.study.steps import Scale, column_made, columns_read
 
-Objection = Literal["of_catch", "stands_for_year", "too_empty"]
+Objection = Literal["of_catch", "stands_for_year", "too_empty", "constant", "names_records"]
 
-MEASURES: tuple[Kind, ...] = ("depth", "vessel_trait", "environment", "rigging", "measure")
-"""The kinds that are quantities, where they hold numbers."""
 WHO_AND_WHERE: tuple[Kind, ...] = ("vessel", "gear", "fleet", "zone", "port")
-_EXPLANATORY: tuple[Kind, ...] = (*WHO_AND_WHERE, *MEASURES, "month", "season", "aimed", "label")
+_NAMES: tuple[Kind, ...] = (*WHO_AND_WHERE, *IDENTIFIERS, "month", "season", "aimed", "validity", "label")
+"""The kinds whose numbers are codes. Those of any other kind are quantities."""
 
 # The least shares filled in: of all records, and of each year's catches.
 _LEAST_FILLED = 0.8, 0.3
 _LEAST_FILLED_IF_MINOR = 0.9, 0.8
+_LEAST_TO_FILL = 2 / 3
+_MAX_YEARS_TO_FILL = 1 / 4
+_LEAST_TO_TEST = 1 / 4
 _YEAR_SHARE = 0.7
 _YEAR_SHARE_OF_FISHING = 0.9  # a fleet that deepens or grows stronger is the very thing to correct for
+_YEAR_SHARE_TO_TEST = 0.95
 _FILLED_GAP = 0.3
 _PRESENCE_SHARE = 0.6
 _CORRELATION = 0.7
+_SORTS_THE_CATCH = 0.95
 _RECORDS_PER_LEVEL = 4
+_IN_ONE_YEAR = 0.9
 _CONSTANT = 0.98
 _OF_MODELS = (
     *("factors", "presence", "positive", "single", "weights", "grid", "boundary", "at", "habitat", "resolution"),
-    *("method", "strata", "bootstrap", "variants", "draft", "robustness", "made"),
+    *("method", "strata", "bootstrap", "variants", "draft", "robustness", "made", "record_weight"),
 )
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """A column that describes the records. `filled` is its share of them, and `per_year` its median count of values."""
+    """A column that describes the records. `filled` is its share of them, and `per_year` its median count of values.
+
+    An `objection` keeps it out of a draft, though it may still be tested. One that `is_patchy` would cost many records
+    or a year, unless its empty cells were filled.
+    """
 
     name: str
     kind: Kind
@@ -51,7 +59,19 @@ class Candidate:
     filled: float
     levels: int
     per_year: float
-    objection: Objection | None
+    objection: Objection | None = None
+    is_testable: bool = True
+    is_patchy: bool = False
+
+    def values(self, records: Records) -> pd.Series:
+        return _values(records, self.name, self.kind)
+
+
+def _values(records: Records, column: str, kind: Kind) -> pd.Series:
+    """Record by record. A date counts as its day of the year."""
+    values = records.values_of(column)
+    dates = records.dates_of(column) if kind == "date" or values.dtype.kind == "M" else None
+    return values if dates is None else dates.dt.dayofyear.astype(float)
 
 
 def unmodelled(series: Series) -> Series:
@@ -60,7 +80,7 @@ def unmodelled(series: Series) -> Series:
 
 
 def screened(analysis: Analysis, name: str) -> dict[str, Candidate]:
-    """The columns that vary among a series' records and have no role in its CPUE, in the table's order."""
+    """Every column of the records that has no role in their CPUE, in the table's order."""
     bare = analysis.with_series(name, unmodelled(analysis.study.series[name]))
 
     def compute() -> dict[str, Candidate]:
@@ -74,14 +94,23 @@ def screened(analysis: Analysis, name: str) -> dict[str, Candidate]:
         }
         described = {column: declared.get(column, kinds[column].kind) for column in kinds.frame}
         # A step may read the vessel or the zone, as a key or to scale a catch. They still describe the records.
-        found = (
-            _judged(records, column, kind)
+        return {
+            column: _judged(records, column, kind)
             for column, kind in described.items()
-            if column not in own and (column not in read or kind in WHO_AND_WHERE)
-        )
-        return {candidate.name: candidate for candidate in found if candidate}
+            if column not in own and (column not in read or kind in (*WHO_AND_WHERE, "date", "hour"))
+        }
 
-    return cached(("screened", bare.records_key(name), bare.study.series[name].roles), compute)
+    return bare.cached("records", name, compute, bare.study.series[name].roles)
+
+
+def used_columns(analysis: Analysis, name: str) -> set[str]:
+    """Those that a term or an intercalibration holds, and those that they are made from, as the table spells them."""
+    series, sheet = analysis.study.series[name], analysis.rows(name).main
+    held = [*series.chosen_factors[1:], *series.covariates, *filter(None, [series.record_weight])]
+    held += [step.scale for step in series.steps if isinstance(step, Scale)]
+    held += series.position.columns if series.position and series.uses_position else ()
+    sources = {source for column in held for source in lineage(series, column)}
+    return {sheet.find(source) for source in sources if sheet.has(source)}
 
 
 def lineage(series: Series, column: str) -> list[str]:
@@ -93,33 +122,43 @@ def lineage(series: Series, column: str) -> list[str]:
     return names
 
 
-def _judged(records: Records, column: str, kind: Kind) -> Candidate | None:
-    if kind not in (*_EXPLANATORY, *RESULTS_OF_THE_CATCH, "cruise"):
-        return None
-    try:
-        values = records.values_of(column)
-    except DeltaGLMError:
-        return None
+def _judged(records: Records, column: str, kind: Kind) -> Candidate:
+    values = _values(records, column, kind)
     codes, distinct = pd.factorize(values)
-    known, is_measure = codes >= 0, kind in MEASURES and values.dtype.kind == "f"
-    if len(distinct) < 2 or (
-        kind not in RESULTS_OF_THE_CATCH and np.bincount(codes + 1).max() > _CONSTANT * len(codes)
-    ):
-        return None
+    known, is_measure = codes >= 0, kind not in _NAMES and values.dtype.kind == "f"
     year = records.factors[records.year].array.codes.astype(np.intp)
-    per_year = np.bincount(np.unique(year[known] * len(distinct) + codes[known]) // len(distinct))
-    objection: Objection | None = None
-    if kind in RESULTS_OF_THE_CATCH or _follows_the_catch(records, values, codes, kind, is_measure=is_measure):
-        objection = "of_catch"
-    elif not is_well_filled(records, known, is_minor=is_measure and kind != "depth"):
-        objection = "too_empty"
-    elif kind == "cruise" or _stands_for_year(records, values, codes, kind, is_measure=is_measure):
-        objection = "stands_for_year"
-    elif not is_measure and len(distinct) > min(MAX_LEVELS, len(records) / _RECORDS_PER_LEVEL):
-        return None  # a name for each record or trip
-    return Candidate(
-        column, kind, is_measure, float(known.mean()), len(distinct), float(np.median(per_year)), objection
-    )
+    pairs = np.unique(year[known] * len(distinct) + codes[known])
+    per_year = float(np.median(np.bincount(pairs // len(distinct)))) if len(pairs) else 0.0
+    found = Candidate(column, kind, is_measure, float(known.mean()), len(distinct), per_year)
+    barred = partial(replace, found, is_testable=False)
+    if kind in RESULTS_OF_THE_CATCH:
+        return barred(objection="of_catch")
+    if found.filled < 1 - _CONSTANT:
+        return barred(objection="too_empty")
+    if len(distinct) < 2 or np.bincount(codes[known]).max() > _CONSTANT * len(codes):
+        return barred(objection="constant")
+    if not is_measure:
+        in_one_year = (np.bincount(pairs % len(distinct)) == 1)[codes[known]].mean() > _IN_ONE_YEAR
+        if len(distinct) > len(records) / (2 if kind == "vessel" else _RECORDS_PER_LEVEL):
+            return barred(objection="names_records")
+        if in_one_year and kind not in WHO_AND_WHERE:
+            return barred(objection="names_records" if per_year > 2 and kind != "cruise" else "stands_for_year")
+    if _follows_the_catch(records, values, codes, kind, is_measure=is_measure):
+        return barred(objection="of_catch")
+    if is_measure and variance_share(values[known].rank().to_numpy(), year[known]) >= _YEAR_SHARE_TO_TEST:
+        return barred(objection="stands_for_year")
+    is_minor = is_measure and kind not in ("depth", "hour")
+    found = replace(found, is_patchy=not is_well_filled(records, known, is_minor=is_minor))
+    if found.is_patchy and (is_minor or not _can_be_filled(records, known)):
+        return replace(found, objection="too_empty", is_testable=found.filled >= _LEAST_TO_TEST)
+    if kind == "cruise" or _stands_for_year(records, values, codes, kind, is_measure=is_measure):
+        return replace(found, objection="stands_for_year")
+    return found
+
+
+def _can_be_filled(records: Records, known: np.ndarray) -> bool:
+    shares = pd.Series(known).groupby(records.factors[records.year].array.codes).mean()
+    return bool(known.mean() >= _LEAST_TO_FILL and (shares < _LEAST_FILLED[1]).mean() <= _MAX_YEARS_TO_FILL)
 
 
 def is_well_filled(records: Records, known: np.ndarray, *, is_minor: bool = False) -> bool:
@@ -136,7 +175,7 @@ def is_well_filled(records: Records, known: np.ndarray, *, is_minor: bool = Fals
 def _follows_the_catch(records: Records, values: pd.Series, codes: Integers, kind: Kind, *, is_measure: bool) -> bool:
     """Whether it is filled in only with a catch or, if nothing in its name vouches for it, all but gives the catch."""
     present, known = records.present, codes >= 0
-    if not present.all() and known[present].mean() - known[~present].mean() > _FILLED_GAP:
+    if not present.all() and _filled_gap(records, known) > _FILLED_GAP:
         return True
     if kind not in ("measure", "label"):
         return False
@@ -145,10 +184,27 @@ def _follows_the_catch(records: Records, values: pd.Series, codes: Integers, kin
     if is_measure:
         classes = pd.qcut(values[known].rank(), 10, duplicates="drop", labels=False).fillna(0).to_numpy(int)
         ranks = pd.Series(values[caught].to_numpy()).rank()
-        tied = max((abs(size.corr(ranks)) for size in sizes if min(size.nunique(), ranks.nunique()) > 1), default=0.0)
+        varying = [size for size in sizes if min(size.nunique(), ranks.nunique()) > 1]
+        gives_size = any(abs(size.corr(ranks)) > _CORRELATION for size in varying)
     else:
-        classes, tied = codes[known], np.sqrt(max(variance_share(size.to_numpy(), codes[caught]) for size in sizes))
-    return bool(tied > _CORRELATION or entropy_share(present[known].astype(np.intp), classes) > _PRESENCE_SHARE)
+        classes, gives_size = codes[known], any(_sorts(size.to_numpy(), codes[caught]) for size in sizes)
+    return bool(gives_size or entropy_share(present[known].astype(np.intp), classes) > _PRESENCE_SHARE)
+
+
+def _filled_gap(records: Records, known: np.ndarray) -> float:
+    """How much oftener a column is filled in with a catch than without, in the years that have it."""
+    years = records.factors[records.year].array.codes
+    among = np.isin(years, years[known])
+    present, absent = known[among & records.present], known[among & ~records.present]
+    return float(present.mean() - absent.mean()) if len(present) and len(absent) else 0.0
+
+
+def _sorts(ranks: np.ndarray, codes: Integers) -> bool:
+    """Whether the levels are classes of the catch, which hardly overlap. A skipper's effect is strong, and overlaps."""
+    if len(np.unique(codes)) < 2:
+        return False
+    in_order = codes[np.argsort(pd.Series(ranks).groupby(codes).transform("mean").to_numpy(), kind="stable")]
+    return variance_share(ranks, codes) > _SORTS_THE_CATCH * variance_share(np.sort(ranks), in_order) > 0
 
 
 def _stands_for_year(records: Records, values: pd.Series, codes: Integers, kind: Kind, *, is_measure: bool) -> bool:

@@ -7,7 +7,7 @@ import pandas as pd
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.checks import Status, series_status
 from deltaglm_core.checks.effects import change_after, effect_of
-from deltaglm_core.checks.wording import labelled, plain, verdict
+from deltaglm_core.checks.wording import labelled, plain, scope, verdict
 from deltaglm_core.findings import Finding
 from deltaglm_core.locale import Message, Translator
 
@@ -38,6 +38,7 @@ def findings_text(analysis: Analysis, names: Iterable[str] | None, t: Translator
     paragraphs = []
     for status in statuses(analysis, names):
         paragraphs += [t(summary_of(status)), *(f"- {plain(message, t)}" for message in told(status))]
+        paragraphs += [t(tested)] if not status.open and (tested := scope(analysis, status)) else []
     return paragraphs
 
 
@@ -49,7 +50,7 @@ def findings_frame(analysis: Analysis, t: Translator) -> pd.DataFrame:
             decision = status.decision(finding) if finding in status.settled else None
             effect = effect_of(analysis, status.name, finding) if finding in status.open else None
             severity = t("status.severity_settled" if decision else f"status.severity_{finding.severity}")
-            said = plain(finding.message, t), plain(effect, t) if effect else "", decision.reason if decision else ""
+            said = plain(finding.in_full, t), plain(effect, t) if effect else "", decision.reason if decision else ""
             rows.append((status.name, severity, *said))
     return pd.DataFrame(rows, columns=["series", "severity", "finding", "effect", "justification"])
 
@@ -57,7 +58,7 @@ def findings_frame(analysis: Analysis, t: Translator) -> pd.DataFrame:
 def findings_table(analysis: Analysis, name: str, t: Translator) -> pd.DataFrame:
     """The columns of `findings.csv`: a row for each open finding, with the series' change under its first remedy."""
     rows = [
-        (each.kind, each.severity, each.about, plain(each.message, t), change_after(analysis, name, each))
+        (each.kind, each.severity, each.about, plain(each.in_full, t), change_after(analysis, name, each))
         for each in statuses(analysis, [name])[0].open
     ]
     return pd.DataFrame(rows, columns=["finding", "severity", "about", "message", "change_percent"])

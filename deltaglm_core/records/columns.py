@@ -73,3 +73,13 @@ def repeats_of_a_total(totals: Floats, groups: Integers, among: Mask) -> Mask:
     repeats = np.zeros(len(totals), dtype=bool)
     repeats[rows] = again | (np.isnan(given) & np.isin(groups, groups[given > 0]))
     return repeats
+
+
+def filled_by_year(values: Floats, years: Floats, among: Mask | None = None) -> Floats:
+    """The values, each empty one as the median of its year or of the nearest year, in the rows `among` or in all."""
+    known = np.isfinite(values) & np.isfinite(years) & (True if among is None else among)
+    if known.all() or not known.any():
+        return values
+    medians = pd.Series(values[known]).groupby(years[known]).median()
+    nearest = medians.index.get_indexer(np.nan_to_num(years), method="nearest")
+    return np.where(np.isfinite(values), values, medians.to_numpy()[nearest])

@@ -10,9 +10,9 @@ import pandas as pd
 
 from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.findings import Finding
+from deltaglm_core.findings import Finding, Severity
 from deltaglm_core.locale import Message
-from deltaglm_core.records.columns import classed, grouped, joined, repeats_of_a_total
+from deltaglm_core.records.columns import classed, filled_by_year, grouped, joined, repeats_of_a_total
 from deltaglm_core.records.computing import computed
 from deltaglm_core.records.keys import Link, codes_of, combined, copies_of, link_tables, record_ids
 from deltaglm_core.records.ledger import Line
@@ -106,6 +106,8 @@ class Preparation:
                 return sheet.with_column(step.into, joined([sheet.levels(name) for name in step.join]))
             case steps.Average():
                 return sheet.with_column(step.into, _averaged(sheet, step, self._numbers(sheet, step.average)))
+            case steps.Fill():
+                return self._with_empty_cells_filled(sheet, step)
             case steps.Once():
                 return _counted_once(sheet, step)
             case steps.Bin():
@@ -146,6 +148,22 @@ class Preparation:
         read, empty = steps.columns_read(step), np.isnan(values)
         unknown, traces = undefined | (empty & sheet.unknown_in(*read)), empty & sheet.traces_in(*read)
         return sheet.with_column(step.derive, values, unknown=unknown, traces=traces)
+
+    def _with_empty_cells_filled(self, sheet: Sheet, step: steps.Fill) -> Sheet:
+        if self.series.year is None:
+            raise DeltaGLMError("records.no_year_column")
+        values, years, key = sheet.numbers(step.fill), sheet.years(self.series.year), self.series.record
+        if key and self.catches is None:  # a record may give its value on one of its rows only
+            of_record = pd.Series(values).groupby(record_ids(sheet, key)).transform("first").to_numpy()
+            values = np.where(np.isnan(values), of_record, values)
+        if count := int((empty := np.isnan(values) & sheet.kept & np.isfinite(years)).sum()):
+            bare = np.setdiff1d(years[empty], years[sheet.kept & ~empty]).astype(int).tolist()
+            message = Message(
+                "steps.filled_years" if bare else "steps.filled", count=count, column=step.fill, years=bare
+            )
+            severity: Severity = "warning" if bare else "note"
+            self._note(Finding("filled", message, count, severity=severity, about=step.fill, years=tuple(bare)))
+        return sheet.with_column(step.into or sheet.find(step.fill), filled_by_year(values, years, sheet.kept))
 
     def _match(self, sheet: Sheet, step: steps.Keep | steps.Drop | steps.Blank) -> tuple[Mask, Mask]:
         """The rows that `where` confines the step to, and those that match its test."""

@@ -36,6 +36,8 @@ def describe_step(step: steps.AnyStep) -> Message:
             return Message(
                 "tactics.step", column=step.tactics, species=step.columns or [*map(level_text, step.species)]
             )
+        case steps.Fill():
+            return Message("steps.is_fill", column=step.fill, into=step.into or step.fill)
         case steps.Once():
             return Message("steps.is_once", column=step.once, per=step.per)
         case steps.Keep() | steps.Drop() | steps.Blank():

@@ -15,7 +15,7 @@ MAX_DEPTH = 30
 MAX_EXPONENT = 100
 
 NUMBER_FUNCTIONS = ("abs", "log", "sqrt", "floor", "degrees", "clock")
-DATE_FUNCTIONS = ("year", "month", "quarter", "decade", "hour")
+DATE_FUNCTIONS = ("year", "month", "quarter", "decade", "day_of_year", "hour")
 
 _COMPARISONS = ("==", "!=", "<=", ">=", "<", ">")
 _ARITHMETIC = ("+", "-", "*", "/", "**", "^")

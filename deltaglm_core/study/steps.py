@@ -93,6 +93,13 @@ class Average(Part):
     into: Name
 
 
+class Fill(Part):
+    """A number's empty cells take the median of their year, or of the nearest year that has one."""
+
+    fill: Name
+    into: Name | None = None
+
+
 class Once(Part):
     """A total that several rows repeat counts once for each combination of `per`: its repeats become 0."""
 
@@ -209,6 +216,7 @@ AnyStep = (
     | Join
     | Average
     | Once
+    | Fill
     | Keep
     | Drop
     | Blank
@@ -256,7 +264,7 @@ def column_made(step: AnyStep) -> str | None:
     """The column that a step adds or rewrites, the catch of an intercalibration aside."""
     if isinstance(step, Derive | Once | Zones | Tactics):
         return getattr(step, step_kind(step))
-    if isinstance(step, Bin | Group | Join | Average):
+    if isinstance(step, Bin | Group | Join | Average | Fill):
         return step.into or columns_read(step)[0]
     return step.blank if isinstance(step, Blank) else None
 

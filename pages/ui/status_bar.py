@@ -6,9 +6,10 @@ from pathlib import Path
 
 import streamlit as st
 
+from deltaglm_core.analysis import Analysis
 from deltaglm_core.checks import Status, series_status
 from deltaglm_core.checks.gathering import Fitting, is_checked
-from deltaglm_core.checks.wording import plain, verdict
+from deltaglm_core.checks.wording import is_unchecked, plain, scope, verdict
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Translator
 from pages.ui.finding_cards import show_findings
@@ -30,7 +31,7 @@ def show_status_bar(visit: Visit, names: Sequence[str], *, named: bool) -> Calla
         show_review(visit, names, named=named)
 
     def draw(statuses: list[Status]) -> None:
-        line.html(f"<style>{_STYLE}</style>{_line(statuses, visit.t.html, named=named)}")
+        line.html(f"<style>{_STYLE}</style>{_line(visit.analysis, statuses, visit.t.html, named=named)}")
 
     draw([_first_look(visit, name) for name in names])
     return lambda: draw([_status(visit, name) for name in names])
@@ -53,7 +54,7 @@ def _status(visit: Visit, name: str, *, fit: Fitting = "quick") -> Status:
     series = visit.study.series[name]
     if visit.page in ("data", "draft") and status.open_of("not_standardised") and not (series.draft or series.index):
         others = tuple(finding for finding in status.findings if finding.kind not in ("not_standardised", "inflated"))
-        return replace(status, findings=others, complete=False)
+        return replace(status, findings=others, complete=False, index_checked=False)
     return status
 
 
@@ -70,11 +71,11 @@ def _first_look(visit: Visit, name: str) -> Status:
 
 def _tone(statuses: Sequence[Status]) -> str:
     severities = {status.severity for status in statuses}
-    calm = "clear" if all(status.complete for status in statuses) else "pending"
+    calm = "clear" if all(status.complete and not is_unchecked(status) for status in statuses) else "pending"
     return next((severity for severity in ("serious", "warning") if severity in severities), calm)
 
 
-def _line(statuses: Sequence[Status], t: Translator, *, named: bool) -> str:
+def _line(analysis: Analysis, statuses: Sequence[Status], t: Translator, *, named: bool) -> str:
     """One series shows each open finding. Several show their serious ones, and count the rest."""
     parts = []
     for status in sorted(statuses, key=lambda status: (not status.serious, not status.open)):
@@ -86,8 +87,10 @@ def _line(statuses: Sequence[Status], t: Translator, *, named: bool) -> str:
         ]
         if named and status.warnings:
             items.append(f'<span class="warning">{t("status.warnings", count=len(status.warnings))}</span>')
-        if named and not status.open and not status.complete:
+        if named and not status.open and tone != "clear":
             items.append(f"<span>{t(verdict(status))}</span>")
+        if not named and tone == "clear" and not status.settled and (tested := scope(analysis, status)):
+            items.append(f'<span title="{t(tested)}">{t("status.scope_in_short")}</span>')
         parts.append(f'<b><i class="{tone}" aria-hidden="true">{_SIGNS[tone]}</i>{lead}</b> {" ".join(items)}')
     if named and _tone(statuses) == "clear":
         parts.append(f"<span>{t('status.all_clear')}</span>")
@@ -100,8 +103,10 @@ def _show_status(visit: Visit, status: Status, *, named: bool) -> None:
     st.markdown(f"**{t('status.of_series', name=name, verdict=verdict(status)) if named else summary}**")
     if status.fault:
         st.caption(t(status.fault))
-    elif not status.complete:
+    elif not status.index_checked:
         st.caption(t("status.index_unchecked"))
+    elif tested := scope(visit.analysis, status):
+        st.caption(t(tested))
     show_findings(visit, status.open, name=name, prefix="status")
     for key, findings in (("status.settled_count", status.settled), ("status.notes_count", status.notes)):
         if findings:

@@ -20,6 +20,7 @@ EVERY_KIND = [
     {"into": "d", "join": ["a", "g"]},
     {"per": ["g"], "average": "a", "into": "d"},
     {"per": ["g"], "once": "a"},
+    {"into": "d", "fill": "a"},
     {"values": [1], "only": "positive", "where": {"g": ["x"]}, "keep": "a"},
     {"between": [0, math.inf], "drop": "a"},
     {"values": [-9], "blank": "a"},

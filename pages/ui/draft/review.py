@@ -8,11 +8,11 @@ import streamlit as st
 from deltaglm_core.briefing.numbers import featured_name
 from deltaglm_core.cache import peek
 from deltaglm_core.checks import series_status
-from deltaglm_core.checks.comparable import QUESTIONS
+from deltaglm_core.checks.accounts import accounts
 from deltaglm_core.checks.robustness.result import Robustness
 from deltaglm_core.draft.departures import Departure, departure, restored
 from deltaglm_core.draft.drafting import Draft, draft_key
-from deltaglm_core.draft.reasons import Choice, choices_of, left_aside
+from deltaglm_core.draft.reasons import Choice, choices_of
 from deltaglm_core.draft.styles import other_style, where_they_part
 from deltaglm_core.figures import theme
 from deltaglm_core.figures.index import index_figure
@@ -134,7 +134,7 @@ def _show_questions(visit: Visit, draft: Draft | None) -> None:
     """What only the user can know, then anything else that is serious, and where the draft fell back."""
     t, name = visit.t, visit.series_name
     status = series_status(visit.analysis, name)
-    asked = status.open_of(*QUESTIONS)
+    asked = status.questions
     serious = [finding for finding in status.serious if finding not in asked and finding.kind != "robustness"]
     if asked or serious:
         st.markdown(f"**{t('draft_page.questions')}**")
@@ -155,7 +155,7 @@ def _show_choices(visit: Visit, found: Robustness | None, draft: Draft | None, s
             st.markdown(f"**{t(choice.what)}.** {t(choice.why)}")
             if found is not None:
                 _show_ways_out(visit, choice, found, key=f"refuse_{number}")
-    for aside in left_aside(visit.analysis, name):
+    for aside in accounts(visit.analysis, name):
         st.caption(t(aside))
     visit.link("models", t("draft_page.change_more"))
 

@@ -19,7 +19,7 @@ from deltaglm_core.records.recipes import equal_count_edges, free_column
 from deltaglm_core.records.wording import class_labels
 from deltaglm_core.study.base import Level
 from deltaglm_core.study.expression import DATE_FUNCTIONS, NUMBER_FUNCTIONS, quoted
-from deltaglm_core.study.steps import Average, Bin, Derive, Join
+from deltaglm_core.study.steps import Average, Bin, Derive, Fill, Join
 from pages.ui import controls
 from pages.ui.strata.draft import FIELD
 from pages.ui.strata.fields import Form, UnfinishedError
@@ -69,6 +69,12 @@ def average_form(form: Form, start: Average | None) -> Average:
     if not per or not into:
         raise UnfinishedError("strata.needs_name" if per else "strata.needs_column")
     return Average.checked(average=column, per=per, into=into)
+
+
+def fill_form(form: Form, start: Fill | None) -> Fill:
+    st.caption(form.visit.t("strata.fill_help"))
+    column = form.column(form.visit.t("strata.fill_column"), start.fill if start else None, form.number_columns)
+    return Fill.checked(fill=column, into=start.into if start else None)
 
 
 def join_form(form: Form, start: Join | None) -> Join:

@@ -46,6 +46,7 @@ FORMS: dict[str, Callable[[Form, Any], AnyStep]] = {
     "derive": column_forms.derive_form,
     "join": column_forms.join_form,
     "average": column_forms.average_form,
+    "fill": column_forms.fill_form,
     "filter": row_forms.filter_form,
     "drop_positions": map_forms.drop_positions_form,
     "rare": row_forms.rare_form,

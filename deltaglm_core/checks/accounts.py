@@ -1,0 +1,46 @@
+"""What became of each column: used, asked about, tested and harmless, or left aside for a reason."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.checks.gathering import gathered_status
+from deltaglm_core.draft.screening import screened
+from deltaglm_core.draft.unused import suspects, untested
+from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.locale import Message
+
+_FATES = (
+    "used",
+    "asked",
+    "harmless",
+    "of_catch",
+    "stands_for_year",
+    "names_records",
+    "too_empty",
+    "constant",
+    "untested",
+)
+
+
+def column_fates(analysis: Analysis, name: str) -> dict[str, str]:
+    """One fate for every column of a series' table of hauls. It fits the series."""
+    candidates, status = screened(analysis, name), gathered_status(analysis, name, fit="always")
+    fates = dict.fromkeys(analysis.table(name).frame, "used")
+    unused = {each.name for each in untested(analysis, name)}
+    fates |= {column: each.objection for column, each in candidates.items() if each.objection and not each.is_testable}
+    fates |= dict.fromkeys(unused, "untested")
+    with suppress(DeltaGLMError):
+        found = suspects(analysis, name)
+        fates |= dict.fromkeys(unused, "harmless")
+        fates |= {column: "asked" for each in found for column in (each.candidate.name, *each.alike)}
+    fates |= {each.about: "asked" for each in status.findings if each.kind == "comparable"}
+    return {column: fates[column] for column in analysis.table(name).frame}
+
+
+def accounts(analysis: Analysis, name: str) -> Iterator[Message]:
+    """A sentence for each fate that some column has."""
+    fates = column_fates(analysis, name)
+    for fate in _FATES:
+        if columns := [column for column, own in fates.items() if own == fate]:
+            yield Message(f"draft.columns_{fate}", columns=columns, count=len(columns))

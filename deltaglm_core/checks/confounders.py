@@ -1,0 +1,68 @@
+"""Columns that no term holds, which explain the catch within years and shift across them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.checks.asking import asked, by_year, shares_by_year
+from deltaglm_core.diagnostics.screen import PIECES
+from deltaglm_core.draft.modern import additions_for
+from deltaglm_core.draft.rules import in_turn
+from deltaglm_core.draft.unused import Suspect, codes_of, numbers_of, screen_of, suspects
+from deltaglm_core.findings import Finding, Picture, Remedy
+from deltaglm_core.locale import Message
+from deltaglm_core.records import Records
+
+_MAX_PICTURED_LEVELS = 12
+_RATE = Message("questions.relative_rate")
+
+
+def confounders(analysis: Analysis, name: str) -> Iterator[Finding]:
+    if analysis.study.series[name].method == "nominal":
+        return
+    records, yardstick = analysis.records(name), screen_of(analysis, name).yardstick
+    for suspect in suspects(analysis, name):
+        candidate, moved = suspect.candidate, suspect.shift.moved
+        values = {"column": candidate.name, **yardstick.words(moved)}
+        if candidate.is_measure:
+            numbers, year = numbers_of(records, candidate), records.factors[records.year].array.codes
+            was, became = (np.median(numbers[period[year]]) for period in (yardstick.before, yardstick.after))
+            key = "questions.date_shifts" if candidate.kind == "date" else "questions.measure_shifts"
+            evidence = Message(key, was=was, became=became, **values)
+        else:
+            evidence = Message("questions.label_shifts", **values)
+        if suspect.alike:
+            evidence = Message(
+                "questions.with_alike", evidence=evidence, alike=suspect.alike, count=len(suspect.alike), **values
+            )
+        correcting = in_turn(*(each.apply for each in additions_for(analysis, name, candidate)))
+        yield asked(
+            "confounder",
+            evidence,
+            moved,
+            [Remedy(Message("questions.confounder_yes", column=candidate.name), correcting)],
+            *_pictures(records, suspect),
+            topic="timing" if candidate.kind in ("date", "day_of_year", "month") else None,
+            about=candidate.name,
+        )
+
+
+def _pictures(records: Records, suspect: Suspect) -> list[Picture]:
+    """How the column moves over the years, and how the catch differs with it within a year."""
+    candidate, effects = suspect.candidate, suspect.shift.effects
+    if candidate.is_measure:
+        numbers = numbers_of(records, candidate)
+        title = Message("questions.day_of_year") if candidate.kind == "date" else candidate.name
+        means = pd.Series(numbers).groupby(records.factors[records.year].array.codes).mean().to_numpy()
+        at = np.quantile(numbers, np.linspace(0, 1, PIECES + 1).clip(0.02, 0.98))
+        rates = pd.DataFrame({_RATE: np.exp(effects - effects.mean())}).groupby(at).mean()
+        return [by_year(records, means, title), Picture(rates, title, _RATE)]
+    if candidate.levels > _MAX_PICTURED_LEVELS:
+        title = Message("questions.rate_of_levels", column=candidate.name)
+        return [by_year(records, np.exp(suspect.shift.yearly.mean() - suspect.shift.yearly), title)]
+    levels, codes = records.levels_of(candidate.name), codes_of(records, candidate)
+    of_level = pd.Series(effects[codes + 1]).groupby(levels, observed=True).first()
+    rates = np.exp(of_level - of_level.mean()).set_axis(of_level.index.astype(str)).to_frame(_RATE)
+    return [shares_by_year(records, pd.Series(levels), candidate.name), Picture(rates, candidate.name, _RATE, "bars")]

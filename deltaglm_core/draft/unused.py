@@ -1,0 +1,93 @@
+"""The columns that a series' models do not use, each tested for what it would do to the change. No name matters."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.arrays import Floats
+from deltaglm_core.diagnostics.screen import Basis, Screen, Shift
+from deltaglm_core.diagnostics.yardstick import NOTABLE
+from deltaglm_core.draft.screening import Candidate, lineage, screened, used_columns
+from deltaglm_core.records import Records
+from deltaglm_core.records.columns import filled_by_year
+
+_WORTH_A_CLOSER_LOOK = np.log(1.04)
+_LEAST_Z = 2.0
+_RECORDS_PER_CODE = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Suspect:
+    """A column that moves the change. The columns `alike` say the same thing, and do so no more once it is in."""
+
+    candidate: Candidate
+    shift: Shift
+    alike: tuple[str, ...] = ()
+
+
+def screen_of(analysis: Analysis, name: str) -> Screen:
+    return analysis.cached("model", name, lambda: Screen(analysis.model(name)))
+
+
+def untested(analysis: Analysis, name: str) -> list[Candidate]:
+    """The columns that could explain the catch, and that no term holds."""
+    series = analysis.study.series[name]
+    used = used_columns(analysis, name)
+    found = [each for each in screened(analysis, name).values() if each.is_testable and each.name not in used]
+    # A column made from used ones alone adds nothing to them.
+    made = [each for each in found if len(sources := lineage(series, each.name)) > 1 and used.issuperset(sources[1:])]
+    return [each for each in found if each not in made]
+
+
+def suspects(analysis: Analysis, name: str, *, least: float = NOTABLE) -> tuple[Suspect, ...]:
+    """The columns that would move the log change by `least`, the one that explains most first."""
+
+    def compute() -> tuple[Suspect, ...]:
+        screen, records = screen_of(analysis, name), analysis.records(name)
+        tried = [best_form(screen, records, candidate) for candidate in untested(analysis, name)]
+        left = [each for each in tried if each[2].explains and abs(each[2].moved) >= _WORTH_A_CLOSER_LOOK]
+        beside, found = list(screen.own_terms), list[Suspect]()
+        while left:
+            again = [(candidate, basis, screen.shift(basis, beside)) for candidate, basis, _ in left]
+            passing = [each for each in again if _moves(each[2], least)]
+            if found:
+                alike = [each[0].name for each in again if not _moves(each[2], least)]
+                found[-1] = replace(found[-1], alike=tuple(alike))
+            if not passing:
+                break
+            best = max(passing, key=lambda each: each[2].gain)
+            found.append(Suspect(best[0], screen.shift(best[1], screen.own_terms) if found else best[2]))
+            left, beside = [each for each in passing if each is not best], [*beside, best[1]]
+        return tuple(found)
+
+    return analysis.cached("model", name, compute, least, analysis.study.series[name].roles)
+
+
+def _moves(shift: Shift, least: float) -> bool:
+    return shift.explains and abs(shift.moved) >= max(least, _LEAST_Z * shift.se)
+
+
+def best_form(screen: Screen, records: Records, candidate: Candidate) -> tuple[Candidate, Basis, Shift]:
+    """Whole numbers of no known kind may be a measure or codes: the form that explains more is taken."""
+    forms = [candidate]
+    if candidate.kind == "measure" and 2 < candidate.levels <= len(records) / _RECORDS_PER_CODE:
+        forms += [replace(candidate, is_measure=False)] * bool(
+            (records.values_of(candidate.name).dropna() % 1 == 0).all()
+        )
+    bases = [
+        screen.pieces(numbers_of(records, form)) if form.is_measure else screen.levels(codes_of(records, form))
+        for form in forms
+    ]
+    tried = [(form, basis, screen.shift(basis)) for form, basis in zip(forms, bases, strict=True)]
+    return max(tried, key=lambda each: each[2].fall - 3 * each[2].df)
+
+
+def numbers_of(records: Records, candidate: Candidate) -> Floats:
+    """A measure as a term would see it, its empty cells filled. For a date, that is the day of the year."""
+    return filled_by_year(candidate.values(records).to_numpy(float), records.factors[records.year].to_numpy(float))
+
+
+def codes_of(records: Records, candidate: Candidate) -> np.ndarray:
+    return pd.factorize(candidate.values(records), sort=True)[0]
