@@ -64,8 +64,8 @@ class Finding:
 
     The first remedy is the one whose effect on the index is shown. `title` says the finding in a few words, and `page`
     is where to look into it. `kind` and `about` (a column, a step's number) tell it from the series' other findings.
-    Once settled, it comes back when a file, its severity, `count`, `years` or `facts` changes. `step` is the
-    number of the step that it is about.
+    Once settled, it comes back with another species, severity or `facts`; without `facts`, another `count` or
+    `years`; without those, another file. `step` is the number of the step that it is about.
     """
 
     kind: str

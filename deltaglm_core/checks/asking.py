@@ -40,7 +40,8 @@ def asked(
         Message(f"questions.{topic or kind}_{part}", **evidence.values) for part in ("asks", "no", "assumes", "title")
     ]
     question = Question(words[0], words[1], words[2], pictures, tuple(what_ifs), abs(moved))
-    keys = {"severity": severity_of_move(moved), "page": "draft", **keys}
+    # An answer holds through an update, unless the other one would then move the change the other way.
+    keys = {"severity": severity_of_move(moved), "page": "draft", "facts": ("up" if moved > 0 else "down",), **keys}
     return Finding(kind, evidence, remedies=tuple(remedies), title=words[3], question=question, **keys)
 
 

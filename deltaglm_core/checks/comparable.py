@@ -69,6 +69,7 @@ def changes_of_gear(analysis: Analysis, name: str) -> Iterator[Finding]:
             page="strata",
             about=column,
             years=tuple(years),
+            facts=(later[0],),
         )
 
 

@@ -68,6 +68,21 @@ def usual_change(index: YearlyIndex, briefing: Briefing | None = None) -> float:
     return change_over(index, compared_periods(index, briefing or Briefing())) if len(index.years) > 1 else np.nan
 
 
+def usual_periods(index: YearlyIndex) -> dict[str, Message | int]:
+    """Those of `usual_change`, as a message's values."""
+    periods = compared_periods(index.only(index.usable), Briefing())
+    return {"baseline": period_text(periods.baseline), "today": period_text(periods.today)}
+
+
+def answer_words(label: Message, after: YearlyIndex | None, before: YearlyIndex) -> Message:
+    """An answer with the change that it gives, and with its periods if they are no longer the same."""
+    if after is None or np.isnan(change := usual_change(after)):
+        return label
+    if (periods := usual_periods(after)) == usual_periods(before):
+        return Message("questions.answer", answer=label, change=change)
+    return Message("questions.other_periods", answer=label, change=change, **periods)
+
+
 def change_after(analysis: Analysis, name: str, finding: Finding) -> float:
     """The series' change in percent under a finding's first remedy; NaN without one, or if a mere warning's is long."""
     is_worth_a_fit = finding.severity == "serious" or finding.question is not None

@@ -15,6 +15,7 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.findings import SEVERITIES, Finding
 from deltaglm_core.locale import Message
 from deltaglm_core.study import Series
+from deltaglm_core.study.previous import measured
 
 Fitting = Literal["never", "quick", "always"]
 
@@ -35,20 +36,17 @@ def gathered_status(analysis: Analysis, name: str, *, fit: Fitting = "quick") ->
         digests = tuple(analysis.files.find(source.file).digest for source in analysis.study.series[name].all_sources)
         found += _ask(sources.OF_STUDY, analysis, name)
         if analysis.shared_index(name) is not None:  # its findings came with it
-            analysis.series(name)
-            return Status(name, _ranked(found), True, None, digests, decisions, index_checked=True)
-        found += cached(("data findings", key), lambda: _ask(sources.OF_DATA, analysis, name))
-        at_hand = analysis.is_computed(name) or is_cached(("index findings", key))
-        if at_hand or fit == "always" or (fit == "quick" and is_quick(analysis, name)):
-            of_index = cached(("index findings", key), lambda: _check_index(analysis, name))
-            if isinstance(of_index, Message):
-                fault = of_index
-            else:
-                found += of_index
-                complete = True
+            complete = bool(analysis.series(name))
+        else:
+            found += cached(("data findings", key), lambda: _ask(sources.OF_DATA, analysis, name))
+            at_hand = analysis.is_computed(name) or is_cached(("index findings", key))
+            if at_hand or fit == "always" or (fit == "quick" and is_quick(analysis, name)):
+                of_index, fault = cached(("index findings", key), lambda: _check_index(analysis, name))
+                found, complete = [*found, *of_index], fault is None
     except DeltaGLMError as error:
         fault = error.cause
-    return Status(name, _ranked(found), complete, fault, digests, decisions, index_checked=complete)
+    of = tuple(measured(analysis.study.series[name]).values()) if digests else ()
+    return Status(name, _ranked(found), complete, fault, digests, decisions, index_checked=complete, measured=of)
 
 
 def is_checked(analysis: Analysis, name: str) -> bool:
@@ -79,14 +77,14 @@ def _key(analysis: Analysis, name: str) -> Hashable:
     return analysis.series_key(name), analysis.study.series[name].fingerprint(*_READ_BY_SOURCES)
 
 
-def _check_index(analysis: Analysis, name: str) -> tuple[Finding, ...] | Message:
+def _check_index(analysis: Analysis, name: str) -> tuple[tuple[Finding, ...], Message | None]:
     """A fault is returned, so that it is cached and the failing fit is not tried again on every page."""
     try:
         analysis.series(name)
     except DeltaGLMError as error:
-        return error.cause
+        return (), error.cause
     has_records = analysis.study.series[name].index is None
-    return _ask((*(sources.OF_ASSUMPTIONS if has_records else ()), *sources.OF_INDEX), analysis, name)
+    return _ask((*(sources.OF_ASSUMPTIONS if has_records else ()), *sources.OF_INDEX), analysis, name), None
 
 
 def _ask(asked: Iterable[sources.Source], analysis: Analysis, name: str) -> tuple[Finding, ...]:

@@ -101,4 +101,5 @@ def _of_years(analysis: Analysis, name: str, kind: str, logs: Floats, shown: Flo
         what_ifs=[in_full],
         severity="serious" if abs(moved) >= SERIOUS else "warning",
         years=tuple(concerned),
+        facts=(concerned[0],),
     )

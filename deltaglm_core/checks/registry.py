@@ -29,6 +29,7 @@ from deltaglm_core.checks import (
 from deltaglm_core.checks.comparable import changes_of_gear
 from deltaglm_core.checks.doubts import open_doubts
 from deltaglm_core.checks.positions import position_findings
+from deltaglm_core.checks.stale import stale_findings
 from deltaglm_core.checks.targeting import change_of_target
 from deltaglm_core.findings import Finding
 from deltaglm_core.study import Series
@@ -53,6 +54,7 @@ OF_STUDY: tuple[Source, ...] = (stocks.mixed_species, shared.sent_findings)
 
 # These read the table, the rows or the records, and never fit a model. A ready-made index has no records.
 OF_DATA: tuple[Source, ...] = (
+    stale_findings,
     _cached_by_records(misread.misread_roles),
     protocols.broken_rules,
     protocols.unrecorded_species,

@@ -93,8 +93,9 @@ class Status:
         return _digest([*self.measured, finding.severity, *map(str, finding.facts or counted)])
 
     def _first_evidence(self, finding: Finding) -> str:
-        """The digest that the first releases kept."""
-        return _digest([*self.digests, finding.severity, *map(str, (finding.count, *finding.years, *finding.facts))])
+        """The digest that the first releases kept. Their questions had no facts."""
+        facts = () if finding.question else finding.facts
+        return _digest([*self.digests, finding.severity, *map(str, (finding.count, *finding.years, *facts))])
 
 
 def _digest(facts: list[str]) -> str:

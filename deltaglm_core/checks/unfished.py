@@ -69,7 +69,7 @@ def unfished_area(analysis: Analysis, name: str) -> Iterator[Finding]:
             [_fished_throughout(places, late | early)] if is_offered else [],
             by_year(records, covered, Message("questions.share_fished"), "bars"),
             about="position" if places.making else places.column,
-            years=(year,),
+            facts=(year,),
         )
         return
 

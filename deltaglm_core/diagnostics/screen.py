@@ -141,6 +141,8 @@ class Screen:
         with np.errstate(all="ignore"):
             information = np.broadcast_to(family.expected_information(link, fit.shape), len(among))
             score = family.pearson_residuals(observed, link, fit.shape) * np.sqrt(information)
+            if (weights := self.model.records.weights) is not None:
+                information, score = information * weights[positions], score * weights[positions]
             mean = np.nan_to_num(family.mean(link), posinf=0)
             slope = sum_by(year, np.nan_to_num(mean * family.log_slope(link)), years) / sum_by(year, mean, years)
         known = np.isfinite(link) & np.isfinite(score) & (information > 1e-9)  # separated records tell nothing

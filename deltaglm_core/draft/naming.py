@@ -8,8 +8,8 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale.labels import Labels
 from deltaglm_core.study import Series, Study
 from deltaglm_core.study.expression import quoted
-from deltaglm_core.study.study import free_name
 from deltaglm_core.study.steps import AnyStep, Average, Bin, Derive, Fill, Group, column_made, columns_read
+from deltaglm_core.study.study import free_name
 
 
 class Logged(NamedTuple):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.draft.naming import as_known
+from deltaglm_core.draft.redraft import draft_record, outdated
 from deltaglm_core.draft.rules import key_of_step, key_without
 from deltaglm_core.draft.screening import Candidate, lineage, screened
 from deltaglm_core.indices.specification import Specification
@@ -50,10 +51,12 @@ def choices_of(analysis: Analysis, name: str) -> list[Choice]:
     series, specification = analysis.study.series[name], analysis.specification(name)
     candidates = screened(analysis, name)
     reasons = {series.roles.depth: "draft.why_depth_range", series.effort: "draft.why_effort"}
-    choices = []
+    record, choices = draft_record(analysis, name), []
+    drafted = record.steps if record and not outdated(analysis, name) else ()
     for number, step in enumerate(series.steps, 1):
         if isinstance(step, Rare) or (isinstance(step, Keep) and step.between and step.keep in reasons):
             why = Message(reasons[step.keep] if isinstance(step, Keep) else "draft.why_rare")
+            why = why if step in drafted or isinstance(step, Rare) else Message("draft.why_unknown")
             choices.append(Choice(describe_step(step), why, (key_of_step(number),), step))
     every = (term for formula in specification.parts.values() for term in formula.all_terms)
     for term in {frozenset(term.columns): term for term in every}.values():

@@ -299,6 +299,7 @@ Step = Annotated[
     | Annotated[Join, Tag("join step")]
     | Annotated[Average, Tag("average step")]
     | Annotated[Once, Tag("once step")]
+    | Annotated[Fill, Tag("fill step")]
     | Annotated[Keep, Tag("keep step")]
     | Annotated[Drop, Tag("drop step")]
     | Annotated[Blank, Tag("blank step")]

@@ -9,10 +9,12 @@ import streamlit as st
 
 from deltaglm_core.checks import Status, reopened, series_status, settled
 from deltaglm_core.checks.effects import effect_of
+from deltaglm_core.edits.named import remedied
 from deltaglm_core.findings import Finding, Remedy
 from deltaglm_core.locale import Message
 from deltaglm_core.records.samples import SAMPLE_ROWS
 from pages.ui import controls, display
+from pages.ui.question_cards import show_question
 from pages.ui.sitemap import page_title
 from pages.ui.visit import Visit
 
@@ -26,12 +28,22 @@ _LONGEST_REASON = 500
 
 
 def show_findings(
-    visit: Visit, findings: Iterable[Finding], *, name: str | None = None, prefix: str = "check", brief: bool = False
+    visit: Visit,
+    findings: Iterable[Finding],
+    *,
+    name: str | None = None,
+    prefix: str = "check",
+    brief: bool = False,
+    first: int | None = None,
 ) -> None:
-    """Cards for findings of a series, by default the current one. `brief` ones give no effect and no rows."""
+    """Cards for findings of a series, by default the current one. `brief` ones give no effect and no rows.
+
+    With `first`, they are numbered from it.
+    """
     status = series_status(visit.analysis, name or visit.series_name, fit="never")
-    for finding in findings:
-        _show_card(visit, status, finding, key=visit.unique(f"{prefix}_{finding.kind}"), brief=brief)
+    for number, finding in enumerate(findings, first or 0):
+        key, lead = visit.unique(f"{prefix}_{finding.kind}"), f"**{number}.** " if first else ""
+        _show_card(visit, status, finding, key=key, brief=brief, lead=lead)
 
 
 def apply_remedy(visit: Visit, remedy: Remedy, name: str | None = None) -> None:
@@ -49,27 +61,31 @@ def show_rows(visit: Visit, rows: pd.DataFrame, *, name: str, **more: Any) -> No
     display.table(visit, rows.astype(dict.fromkeys(whole, "Int64")), name=name, digits=6, **more)
 
 
-def _show_card(visit: Visit, status: Status, finding: Finding, *, key: str, brief: bool) -> None:
+def _show_card(visit: Visit, status: Status, finding: Finding, *, key: str, brief: bool, lead: str) -> None:
     t, decision = visit.t, status.decision(finding)
     with st.container(border=True, key=key, gap="xsmall"):
         if decision and finding in status.settled:
-            st.markdown(f"{_SETTLED_ICON} {t(finding.message)}")
+            st.markdown(f"{_SETTLED_ICON} {t(finding.in_full)}")
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.caption(t("status.accepted_because", reason=decision.reason))
                 reopen = partial(_reopen, visit, status, finding)
                 controls.button(visit, t("status.reopen"), on_click=reopen, key=f"{key}_reopen", type="tertiary")
             return
         is_open = finding.severity != "note"
-        st.markdown(f"{ICONS[finding.severity]} {t(finding.message)}")
-        if is_open and not brief and (effect := effect_of(visit.analysis, status.name, finding)):
-            st.caption(t(effect))
+        st.markdown(f"{ICONS[finding.severity]} {lead}{t(finding.in_full)}")
         if is_open and decision:
             st.caption(t("status.came_back", reason=decision.reason))
+        if is_open and finding.question:
+            go = partial(_go, visit, status.name, finding)
+            show_question(visit, status, finding, finding.question, key=key, brief=brief, go=go)
+            return
+        if is_open and not brief and (effect := effect_of(visit.analysis, status.name, finding)):
+            st.caption(t(effect))
         accepting = f"accepting {status.name} {finding.kind} {finding.about}"
         with_rows = False
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             for position, remedy in enumerate(finding.remedies, 1):
-                apply = partial(apply_remedy, visit, remedy, status.name)
+                apply = partial(_mend, visit, status.name, finding, remedy)
                 controls.button(visit, t(remedy.label), on_click=apply, key=f"{key}_remedy_{position}")
             if is_open and not finding.remedies and finding.page != visit.page:
                 label = t("frame.go_to", page=page_title(finding.page, t))
@@ -107,6 +123,11 @@ def _ask_reason(visit: Visit, status: Status, finding: Finding, *, key: str, acc
         st.form_submit_button(
             t("status.leave_open"), on_click=partial(visit.view.pop, accepting, None), key=f"{key}_leave"
         )
+
+
+def _mend(visit: Visit, name: str, finding: Finding, remedy: Remedy) -> None:
+    visit.apply(remedied(visit.study, name, finding, remedy))
+    visit.tell(Message("checks.applied"))
 
 
 def _reopen(visit: Visit, status: Status, finding: Finding) -> None:

@@ -7,8 +7,9 @@ import pytest
 from deltaglm_core import parse_study, study_text
 from deltaglm_core.cache import clear_cache
 from deltaglm_core.checks import series_status
+from deltaglm_core.checks.accounts import column_fates
 from deltaglm_core.draft.drafting import draft_series, with_standard_scenarios
-from deltaglm_core.draft.reasons import choices_of, left_aside
+from deltaglm_core.draft.reasons import choices_of
 from deltaglm_core.draft.screening import screened
 from deltaglm_core.locale import Translator
 from tests.simulated_fisheries import fishery, proposed
@@ -62,7 +63,7 @@ def test_no_column_enters_that_results_from_the_catch_or_stands_for_the_year(tmp
     assert [objections[column] for column in ("price_paid", "aaa", "bbb")] == ["of_catch"] * 3
     assert [objections[column] for column in ("programme", "ccc")] == ["stands_for_year"] * 2
     assert set(analysis.study.series[name].chosen_factors) == {"year", "vessel", "gear", "eee"}
-    assert "price_paid" in str(next(left_aside(analysis, name)))
+    assert column_fates(analysis, name)["price_paid"] == "of_catch"
 
 
 def test_with_nothing_to_standardise_by_it_says_so(tmp_path):

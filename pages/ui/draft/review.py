@@ -1,21 +1,26 @@
 """A drafted series: its index beside the other style's, its questions, and each choice with its reason and effect."""
 
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import get_args
 
+import numpy as np
 import streamlit as st
 
 from deltaglm_core.briefing.numbers import featured_name
 from deltaglm_core.cache import peek
 from deltaglm_core.checks import series_status
 from deltaglm_core.checks.accounts import accounts
-from deltaglm_core.checks.robustness.result import Robustness
-from deltaglm_core.draft.departures import Departure, departure, restored
+from deltaglm_core.checks.robustness.result import Outcome, Robustness
+from deltaglm_core.draft.departures import Departure, departure
 from deltaglm_core.draft.drafting import Draft, draft_key
 from deltaglm_core.draft.reasons import Choice, choices_of
+from deltaglm_core.draft.redraft import undrafted
 from deltaglm_core.draft.styles import other_style, where_they_part
+from deltaglm_core.edits.named import brought_back
 from deltaglm_core.figures import theme
 from deltaglm_core.figures.index import index_figure
+from deltaglm_core.findings import Finding
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.indices.views import on_common_scale, scaled
 from deltaglm_core.indices.yearly import YearlyIndex
@@ -25,8 +30,12 @@ from pages.ui import controls, display, jobs
 from pages.ui.draft.making import ask_for_draft, draft_when_ready
 from pages.ui.finding_cards import show_findings
 from pages.ui.index.chart import series_colour
+from pages.ui.question_cards import answers_when_ready
 from pages.ui.robustness import adopt, robustness_when_ready, show_verdict
 from pages.ui.visit import Visit
+
+_QUESTIONS_AT_FIRST = 3
+_MOVES = np.log(1.1)
 
 
 def show_offer(visit: Visit) -> None:
@@ -47,6 +56,8 @@ def show_draft(visit: Visit, style: Style) -> None:
     t, name = visit.t, visit.series_name
     result = jobs.series_result(visit, name)
     left, right = st.columns([11, 10], gap="medium")
+    with right.container(gap="xsmall"):
+        asked = _show_questions(visit)
     choices, waiting = right.container(gap="xsmall"), right.container(gap="xsmall")
     draft, since = None, Departure()
     with waiting, visit.explained():
@@ -72,13 +83,14 @@ def show_draft(visit: Visit, style: Style) -> None:
         with below, visit.explained():
             other = _other_style(visit, style, result, changed=since.changed)
         with chart:
-            _show_chart(visit, style, result, other, changed=since.changed)
+            _show_chart(visit, style, result, other, asked, changed=since.changed)
         found = None
         with below, visit.explained():
             if visit.series.robustness and (found := robustness_when_ready(visit, name)):
                 show_verdict(visit, found)
             _show_what_follows(visit)
-        _show_questions(visit, draft)
+        if draft is not None:
+            display.notes(visit, draft.notes, warning=False)
     with choices:
         _show_choices(visit, found, draft, since)
 
@@ -86,7 +98,7 @@ def show_draft(visit: Visit, style: Style) -> None:
 def _own_draft(visit: Visit, style: Style) -> Draft | None:
     """The draft that the series started from. It is mostly at hand, and then waits in no queue."""
     name = visit.series_name
-    made: Draft | None = peek(draft_key(visit.analysis, name, style, visit.language))
+    made: Draft | None = peek(draft_key(undrafted(visit.analysis, name), name, style, visit.language))
     if made is not None and visit.analysis.with_series(name, made.series).is_computed(name):
         return made
     return draft_when_ready(visit, name, style)
@@ -116,55 +128,98 @@ def _other_style(visit: Visit, style: Style, result: SeriesResult, *, changed: b
     return other
 
 
-def _show_chart(visit: Visit, style: Style, result: SeriesResult, other: YearlyIndex | None, *, changed: bool) -> None:
+def _show_chart(
+    visit: Visit,
+    style: Style,
+    result: SeriesResult,
+    other: YearlyIndex | None,
+    asked: Sequence[Finding],
+    *,
+    changed: bool,
+) -> None:
     t = visit.t.html
-    figure = index_figure(scaled(result, "mean"), t, colour=series_colour(visit), height=280)
+    figure = index_figure(scaled(result, "mean"), t, colour=series_colour(visit), height=300)
     own_name = t("draft_page.changed" if changed else f"draft_page.style_{style}")
     figure.update_traces(name=own_name, selector={"name": t("common.index")})
-    if other is not None:
-        own, beside = on_common_scale({"own": result.index, "other": other}).values()
-        level = result.index.relative().values[own.usable][0] / own.values[own.usable][0]
-        name = t(f"draft_page.style_{other_style(style)}")
-        values = level * beside.values
-        figure.add_trace(theme.yearly_line(beside.years, values, name=name, colour=theme.INK, dash="dash", width=1.5))
+    others = [(other, t(f"draft_page.style_{other_style(style)}"), theme.INK, "dash")]
+    for number, finding in enumerate(asked, 1):
+        if finding.remedies:
+            index = answers_when_ready(visit, visit.series_name, finding, quiet=True).get(finding.remedies[0].label)
+            others.append((index, t("questions.if_yes", number=number), theme.colour(number + 2), "dot"))
+    for index, name, colour, dash in others:
+        if index is not None:
+            own, beside = on_common_scale({"own": result.index, "other": index}).values()
+            values = beside.values * result.index.relative().values[own.usable][0] / own.values[own.usable][0]
+            figure.add_trace(theme.yearly_line(beside.years, values, name=name, colour=colour, dash=dash, width=1.5))
     display.chart(visit, figure, name=f"{visit.series_name}_draft")
 
 
-def _show_questions(visit: Visit, draft: Draft | None) -> None:
-    """What only the user can know, then anything else that is serious, and where the draft fell back."""
-    t, name = visit.t, visit.series_name
-    status = series_status(visit.analysis, name)
-    asked = status.questions
-    serious = [finding for finding in status.serious if finding not in asked and finding.kind != "robustness"]
-    if asked or serious:
+def _show_questions(visit: Visit) -> tuple[Finding, ...]:
+    """What is seriously wrong, then what only the user can know. Returns the questions that are not folded."""
+    t, status = visit.t, series_status(visit.analysis, visit.series_name)
+    faults = [finding for finding in status.serious if not finding.question and finding.kind != "robustness"]
+    first, more = status.questions[:_QUESTIONS_AT_FIRST], status.questions[_QUESTIONS_AT_FIRST:]
+    if faults or first:
         st.markdown(f"**{t('draft_page.questions')}**")
-        show_findings(visit, (*serious, *asked), prefix="question")
-    if draft is not None:
-        display.notes(visit, draft.notes, warning=False)
+        show_findings(visit, faults, prefix="question")
+        show_findings(visit, first, prefix="question", first=1)
+    if (
+        more
+        and (fold := st.expander(t("questions.more", count=len(more)), key="more_questions", on_change="rerun")).open
+    ):
+        with fold:
+            show_findings(visit, more, prefix="question", first=len(first) + 1)
+    if answered := [finding for finding in status.settled if finding.question]:
+        with st.expander(t("draft_page.answered", count=len(answered))):
+            show_findings(visit, answered, prefix="answered")
+    return first
 
 
 def _show_choices(visit: Visit, found: Robustness | None, draft: Draft | None, since: Departure) -> None:
     t, name = visit.t, visit.series_name
     if draft is not None and since.refused:
         _show_refused(visit, draft, since.refused)
-    st.markdown(f"**{t('draft_page.your_choices' if since.changed else 'draft_page.choices')}**")
-    if found is not None:
+    choices = dict(enumerate(choices_of(visit.analysis, name)))
+    moves = {number: _largest_move(choice, found) for number, choice in choices.items()}
+    moving = sorted((number for number in choices if moves[number] >= _MOVES), key=lambda number: -moves[number])
+
+    def show(numbers: Iterable[int]) -> None:
+        for number in numbers:
+            with st.container(border=True, gap="xxsmall", key=f"choice_{number}"):
+                st.markdown(f"**{t(choices[number].what)}.** {t(choices[number].why)}")
+                if found is not None:
+                    _show_ways_out(visit, choices[number], found, key=f"refuse_{number}")
+
+    if moving and found is not None:
+        st.markdown(f"**{t('draft_page.your_choices' if since.changed else 'draft_page.choices')}**")
         st.caption(t("draft_page.figures_are", periods=found.period_words, change=found.change))
-    for number, choice in enumerate(choices_of(visit.analysis, name)):
-        with st.container(border=True, gap="xxsmall", key=f"choice_{number}"):
-            st.markdown(f"**{t(choice.what)}.** {t(choice.why)}")
-            if found is not None:
-                _show_ways_out(visit, choice, found, key=f"refuse_{number}")
-    for aside in accounts(visit.analysis, name):
-        st.caption(t(aside))
+        show(moving)
+    if others := [number for number in choices if number not in moving]:
+        with st.expander(t("draft_page.other_choices" if moving else "draft_page.all_choices", count=len(others))):
+            show(others)
+    with st.expander(t("draft_page.columns")):
+        for account in accounts(visit.analysis, name):
+            st.caption(t(account))
     visit.link("models", t("draft_page.change_more"))
+
+
+def _outcomes(choice: Choice, found: Robustness | None) -> dict[Outcome, float]:
+    """The change under each way to refuse or alter a choice."""
+    changes = found.changes if found else {}
+    own = [outcome for outcome in changes if outcome.alternative.key in choice.alternatives]
+    return {outcome: changes[outcome] for outcome in sorted(own, key=lambda each: each.alternative.key)}
+
+
+def _largest_move(choice: Choice, found: Robustness | None) -> float:
+    ratios = [(100 + change) / (100 + found.change) for change in _outcomes(choice, found).values() if found]
+    return float(np.abs(np.log(ratios)).max(initial=0))
 
 
 def _show_refused(visit: Visit, draft: Draft, refused: tuple[Choice, ...]) -> None:
     t, name = visit.t, visit.series_name
 
     def restore(choice: Choice) -> None:
-        visit.change(visit.study.with_series(name, restored(visit.series, draft.series, choice)))
+        visit.apply(brought_back(visit.study, name, choice, draft.series))
 
     st.markdown(f"**{t('draft_page.refused')}**")
     for number, choice in enumerate(refused):
@@ -176,11 +231,10 @@ def _show_refused(visit: Visit, draft: Draft, refused: tuple[Choice, ...]) -> No
 
 def _show_ways_out(visit: Visit, choice: Choice, found: Robustness, *, key: str) -> None:
     """A button for each way to refuse or change a choice, which gives the change that the index would then show."""
-    outcomes = [outcome for outcome in found.changes if outcome.alternative.key in choice.alternatives]
     with st.container(horizontal=True, gap="small"):
-        for number, outcome in enumerate(sorted(outcomes, key=lambda each: each.alternative.key)):
+        for number, (outcome, change) in enumerate(_outcomes(choice, found).items()):
             what = outcome.alternative.label if len(choice.alternatives) > 1 else Message("draft_page.without_it")
-            label = visit.t("robustness.option", choice=what, change=found.changes[outcome])
+            label = visit.t("robustness.option", choice=what, change=change)
             click = partial(adopt, visit, outcome.alternative)
             look = {"type": "tertiary", "icon": ":material/swap_horiz:", "help": visit.t("draft_page.adopt_help")}
             controls.button(visit, label, on_click=click, key=f"{key}_{number}", **look)
