@@ -50,11 +50,13 @@ class Status:
 
     @property
     def notes(self) -> tuple[Finding, ...]:
-        return tuple(found for found in self.findings if found.severity == "note")
+        return tuple(found for found in self.findings if found.severity == "note" and not self.decision(found))
 
     @property
     def settled(self) -> tuple[Finding, ...]:
-        return tuple(found for found in self.findings if found.severity != "note" and self.is_settled(found))
+        """One that was accepted stays so once it has become a mere note."""
+        decided = (found for found in self.findings if self.decision(found))
+        return tuple(found for found in decided if found.severity == "note" or self.is_settled(found))
 
     @property
     def questions(self) -> tuple[Finding, ...]:

@@ -1,6 +1,5 @@
 """What `deltaglm draft` does."""
 
-from deltaglm_core.checks.accounts import accounts
 import os
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -9,6 +8,7 @@ from pathlib import Path
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.checks import series_status
+from deltaglm_core.checks.accounts import accounts
 from deltaglm_core.checks.doubts import open_doubts
 from deltaglm_core.checks.wording import plain
 from deltaglm_core.cli.workers import in_parallel

@@ -110,7 +110,7 @@ def _draft(bare: Analysis, name: str, style: Style, language: Language, progress
     start = bare.study.series[name]
     additions = list(modern_additions(bare, name) if style == "modern" else classical_additions(bare, name, t))
     had_terms = any(each.columns for each in additions)
-    tried: set[str] = set()
+    tried = {each.name for each in additions}
     while True:
         try:
             series = rules.in_turn(*(each.apply for each in additions))(start).changed(draft=style)

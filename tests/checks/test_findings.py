@@ -88,10 +88,18 @@ def test_a_zones_trend_is_free_of_a_change_of_gear(tmp_path):
     assert slopes == pytest.approx({"north": -0.1, "south": 0.05}, abs=0.03)
 
 
-def test_an_index_that_falls_while_the_nominal_cpue_rises_is_serious(tmp_path):
-    [finding] = status_of(tmp_path, trips(north=-0.07, south=-0.07, to_nets=True)).serious
-    assert finding.kind == "opposed_trend"
+def test_an_index_that_opposes_the_nominal_cpue_is_a_note_if_a_term_explains_why(tmp_path):
+    status = status_of(tmp_path, trips(north=-0.07, south=-0.07, to_nets=True))
+    [finding] = [note for note in status.notes if note.kind == "opposed_trend"]
+    assert not status.serious and finding.message.values["term"] == "gear"
     assert finding.message.values["index"] < -30 < 30 < finding.message.values["nominal"]
+
+
+def test_an_index_that_opposes_the_nominal_cpue_for_no_term_is_serious(tmp_path):
+    table = trips(north=-0.07, south=-0.07)
+    table.loc[table[(table["year"] > 2008) & (table["catch"] > 0)].index[::60], "catch"] *= 300
+    [finding] = status_of(tmp_path, table).open_of("opposed_trend")
+    assert finding.severity == "serious" and finding.message.values["index"] < 0 < finding.message.values["nominal"]
 
 
 @pytest.mark.parametrize(("year", "times"), [(2006, 10), (2006, 0.1), (2011, 1000), (2000, 0.1)])

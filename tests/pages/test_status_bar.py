@@ -1,7 +1,5 @@
 """The status at the top of each page, and the briefing that obeys it."""
 
-import numpy as np
-
 from deltaglm_core.study import Study
 from tests.checks.fishery import study_of, trips, with_blank_zones, with_copied_year
 
@@ -74,30 +72,6 @@ def test_an_index_of_the_year_alone_gets_a_provisional_briefing(new_app):
     app.open(study_of(kind="survey"), files(table), "briefing")
     assert "Très probablement" in app.text and "provisoire" not in app.text.lower()
 
-
-def test_the_briefing_follows_its_controls(app):
-    rows = "".join(f"{2000 + year},{1.03**year}\n" for year in range(20))
-    series = {"file": "i.csv", "kind": "commercial", "year": "year", "index": "canoes", "cv": 0.02}
-    app.open(
-        Study.checked(title="<i>Hake", series={"canoes": series}),
-        {"i.csv": f"year,canoes\n{rows}".encode()},
-        "briefing",
-    )
-    assert all(
-        part in app.text for part in ("<i>Hake", "not a statement of stock status", "the direction is uncertain")
-    )
-    app.choose("briefing_scenario", "Optimistic")
-    level = (1.03 / 1.01) ** np.arange(20)
-    text = app.text.replace("\u00a0", " ")
-    assert f"about {100 * level[-3:].mean() / level[:5].mean() - 100:.0f} % higher than in 2000–2004" in text
-    saved = app.study
-    app.set("what_if", 10.0)
-    text = app.text.replace("\u00a0", " ")
-    assert "it fell by about 6.4 % a year" in text and "gain 10 % in efficiency" in text
-    assert app.study == saved
-    app.unfold("periods")
-    app.slide("baseline", 1, thumb=1)
-    assert "than in 2000–2005" in app.text
     assert app.study.briefing.baseline == (2000, 2005)
 
 

@@ -52,7 +52,7 @@ def test_every_step_is_written_with_its_own_key_first_and_reads_back():
 def test_every_step_has_words_of_its_own(language):
     said = [Translator(language)(describe_step(step)) for step in series(steps=EVERY_KIND).steps]
     assert len(set(said)) == len(EVERY_KIND)
-    assert ("1,25" if language == "fr" else "1.25") in said[10]
+    assert ("1,25" if language == "fr" else "1.25") in said[11]
 
 
 @pytest.mark.parametrize(
