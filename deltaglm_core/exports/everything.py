@@ -6,6 +6,7 @@ from deltaglm_core.exports.bundle import SAVED_STUDY, fits_in_bundle, save_bundl
 from deltaglm_core.exports.check import check_files
 from deltaglm_core.exports.production import Model, production_files, subject_files
 from deltaglm_core.exports.readme import README, archive_readme
+from deltaglm_core.exports.shared import shared_files
 from deltaglm_core.exports.tables import result_files
 from deltaglm_core.locale import Translator
 
@@ -26,7 +27,7 @@ def all_files(analysis: Analysis, t: Translator) -> dict[str, bytes]:
 
 
 def archive(analysis: Analysis, t: Translator) -> bytes:
-    return zip_bytes(all_files(analysis, t))
+    return zip_bytes(all_files(analysis, t) | shared_files(analysis))
 
 
 def check_archive(analysis: Analysis, t: Translator) -> bytes:

@@ -22,6 +22,7 @@ from deltaglm_core.analysis import Analysis
 from deltaglm_core.briefing.gathering import study_brief
 from deltaglm_core.briefing.words import DISCLAIMER, assumption, lead
 from deltaglm_core.checks.wording import labelled, plain, verdict
+from deltaglm_core.draft.naming import labels_of
 from deltaglm_core.exports import readable
 from deltaglm_core.exports.csv_files import inert
 from deltaglm_core.exports.findings import decisions_frame, findings_frame, statuses
@@ -50,7 +51,7 @@ class _Line:
 
 
 def workbook_bytes(analysis: Analysis, t: Translator) -> bytes:
-    book, t = Workbook(), t.plain
+    book, t = Workbook(), t.labelled(labels_of(analysis.study))
     book.properties.title, book.properties.creator = xml_text(analysis.study.title), "DeltaGLM"
     book.active.title = t("workbook.sheet_summary")
     fill_sheet(book.active, readable.titled(pd.DataFrame(_summary(analysis, t), columns=["subject", "summary"]), t))

@@ -73,7 +73,7 @@ def csv_download(
 def choose_csv_form(visit: Visit) -> None:
     """The one setting that serves every CSV download."""
     t = visit.t
-    controls.selectbox(
+    controls.radio(
         visit,
         t("sections.csv_form"),
         ("plain", "french_excel"),

@@ -8,12 +8,15 @@ from pathlib import Path
 import pandas as pd
 import streamlit as st
 
+from deltaglm_core.analysis import Analysis
 from deltaglm_core.exports import everything
 from deltaglm_core.exports.bundle import SUFFIX, save_bundle
 from deltaglm_core.exports.names import safe_name
 from deltaglm_core.exports.tables import scenario_index_table
+from deltaglm_core.study.stocks import titled
 from pages.ui import controls, display
 from pages.ui.export.readiness import Readiness
+from pages.ui.stocks.sharing import show_sharing
 from pages.ui.visit import Visit
 
 _STYLE = Path(__file__).with_name("files.css").read_text(encoding="utf-8")
@@ -44,7 +47,7 @@ def show_archive(visit: Visit, ready: Readiness) -> None:
         controls.download(
             visit,
             t("export.archive"),
-            data=partial(everything.archive, visit.logged_analysis, t.plain),
+            data=partial(everything.archive, reported(visit), t.plain),
             file_name=file_name(visit, ".zip"),
             key="export_archive",
             disabled=not ready.everything,
@@ -69,7 +72,6 @@ def show_index_csv(visit: Visit, ready: Readiness) -> None:
         )
         with st.container(horizontal=True, vertical_alignment="center"):
             button = st.container(width="content")
-            display.choose_csv_form(visit)
             smoothed = kind == "scenario" and visit.study.scenarios[name].smooth > 1
             smoothed = smoothed and controls.toggle(visit, t("export.smoothed"), key="export_smoothed")
 
@@ -87,8 +89,10 @@ def show_index_csv(visit: Visit, ready: Readiness) -> None:
 
 def show_other_files(visit: Visit, ready: Readiness) -> None:
     with st.expander(visit.t("export.other_files")):
+        display.choose_csv_form(visit)
         _show_saving(visit)
         _show_check(visit, ready)
+    show_sharing(visit)
 
 
 def _show_check(visit: Visit, ready: Readiness) -> None:
@@ -105,7 +109,7 @@ def _show_check(visit: Visit, ready: Readiness) -> None:
 
 
 def _show_saving(visit: Visit) -> None:
-    t = visit.t
+    t, whole = visit.t, visit.whole_study.changed(decisions=visit.workspace.history.log)
     with card(t("export.saving"), t("export.saving_about")), st.container(horizontal=True, vertical_alignment="center"):
         button = st.container(width="content")
         with_data = controls.toggle(
@@ -115,11 +119,17 @@ def _show_saving(visit: Visit) -> None:
             controls.download(
                 visit,
                 t("export.save"),
-                data=partial(save_bundle, visit.logged_analysis.study, visit.analysis.files, with_data=with_data),
-                file_name=file_name(visit, SUFFIX),
+                data=partial(save_bundle, whole, visit.workspace.files, with_data=with_data),
+                file_name=safe_name(whole.title or t.plain("frame.study_file")) + SUFFIX,
                 key="export_study",
             )
 
 
+def reported(visit: Visit) -> Analysis:
+    """The current stock with its log, under a title that tells it from the study's other stocks."""
+    logged = visit.logged_analysis
+    return Analysis(titled(logged.study, visit.stock_name), logged.files)
+
+
 def file_name(visit: Visit, ending: str) -> str:
-    return safe_name(visit.study.title or visit.t.plain("frame.study_file")) + ending
+    return safe_name(titled(visit.study, visit.stock_name).title or visit.t.plain("frame.study_file")) + ending
