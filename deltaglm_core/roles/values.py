@@ -143,11 +143,10 @@ class Values:
     def catches(self) -> bool:
         """Hours and sea states have zeros too, but no more of them than of their other values."""
         counts = np.unique(self._numbers, return_counts=True)[1]
-        many = self.tallies and len(counts) > 2
-        return many and (
-            (self._zeros and (self._uneven or (self._numbers == 0).sum() > 1.5 * np.sort(counts)[-2]))
-            or (self.blank_share > 0.02 and self._uneven)
-        )
+        if not self.tallies or len(counts) <= 2:
+            return False
+        is_scale = self._whole and self._numbers.max() <= 24 and (self._numbers == 0).sum() <= 1.5 * np.sort(counts)[-2]
+        return (self._zeros and not is_scale) or (self._uneven and (self._zeros or self.blank_share > 0.02))
 
     @property
     def _zeros(self) -> bool:

@@ -14,12 +14,13 @@ from deltaglm_core.tables.names import fitting_columns
 from deltaglm_core.tables.table import Question
 from pages.ui import controls, display
 from pages.ui.checks import findings, show_checks, show_ledger
-from pages.ui.data.doubts import doubts, show_doubts
+from pages.ui.data.doubts import show_doubts
 from pages.ui.data.files import show_files, show_news
 from pages.ui.data.preview import show_columns, show_preview
 from pages.ui.data.questions import show_question
 from pages.ui.data.settings import show_settings
 from pages.ui.data.sources import Slot, reread, slots
+from pages.ui.finding_cards import ICONS
 from pages.ui.visit import Visit
 
 _VIEWS = ("preview", "columns", "reading", "files")
@@ -43,17 +44,22 @@ def show_account(visit: Visit) -> None:
     for question in asked[:_MOST_ASKED_AT_ONCE]:
         _ask(visit, question, tables)
     show_doubts(visit)
+    if all(tables.values()):
+        _show_checks(visit, is_sound=not (fault or visit.series.index))
     _show_table(visit, tables, asked)
-    if not all(tables.values()):
-        return
-    if findings(visit) or not (fault or visit.series.index):
-        if not doubts(visit) or len(findings(visit)) > len(doubts(visit)):  # questions alone stand above
-            st.markdown(f"##### {t('data.checks')}")
-        show_checks(visit)
-    with suppress(DeltaGLMError):
-        visit.analysis.rows(visit.series_name)  # there is no ledger if a step fails
-        st.markdown(f"##### {t('data.ledger')}")
-        show_ledger(visit)
+
+
+def _show_checks(visit: Visit, *, is_sound: bool) -> None:
+    """The status bar names the findings. Their remedies are here, above the account of the rows."""
+    found = [finding for finding in findings(visit) if finding.kind != "doubt"]
+    label, icon = visit.t("data.checks"), ICONS[found[0].severity] if found else ""
+    with st.expander(f"{icon} {label}", key="data_checks"):
+        if found or is_sound:
+            show_checks(visit)
+        with suppress(DeltaGLMError):
+            visit.analysis.rows(visit.series_name)  # there is no ledger if a step fails
+            st.markdown(f"##### {visit.t('data.ledger')}")
+            show_ledger(visit)
 
 
 def _table(visit: Visit, slot: Slot) -> DataTable | None:
@@ -80,18 +86,21 @@ def _show_outcome(visit: Visit) -> None:
         levels = records.factors[records.year].cat.categories
         share = 100 * records.present[records.in_presence].mean()
         outcome = t("data.outcome", count=len(records), first=levels[0], last=levels[-1], share=share)
-        st.markdown(outcome)
+        aside = records.ledger.rows("set_aside")
+        st.markdown(f"{outcome} {t('data.set_aside', count=aside)}" if aside else outcome)
         if note := format_note(series, *prepared_columns(visit.analysis, name)):
             st.caption(f"{t(note)} {t('data.steps_on_strata')}")
 
 
 def _pressing(tables: Tables, fault: DeltaGLMError | None) -> list[Question]:
     """The questions about a whole file, and those about the column that stops the series. Each is asked once."""
-    column = fault.cause.values.get("name") if fault and fault.cause.key.startswith("tables.") else None
+    column = fault.cause.values.get("name") if fault else None
     pressing: dict[str, Question] = {}
     for table in tables.values():
         for question in table.questions if table else ():
-            if question.answers and (not question.columns or (column and fitting_columns(question.columns, column))):
+            if question.answers and (
+                not question.columns or (isinstance(column, str) and fitting_columns(question.columns, column))
+            ):
                 pressing.setdefault(_choices(question), question)
     return list(pressing.values())
 
@@ -140,6 +149,8 @@ def _show_table(visit: Visit, tables: Tables, asked: list[Question]) -> None:
         show_files(visit, slot)
     elif view == "reading" or table is None:
         show_settings(visit, slot, table)
+        if table:
+            display.csv_download(visit, table.frame, name="data", key="csv_data", type="tertiary")
         for question in table.questions if table else ():
             if question not in asked:
                 _ask(visit, question, tables)

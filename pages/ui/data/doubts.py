@@ -1,5 +1,6 @@
 """The guesses that await an answer, with a button for each answer."""
 
+from contextlib import nullcontext
 from functools import partial
 
 import streamlit as st
@@ -21,21 +22,30 @@ def is_in_doubt(visit: Visit, topic: str) -> bool:
 
 
 def show_doubts(visit: Visit) -> None:
-    t = visit.t
-    for doubt in doubts(visit):
-        *others, keeping = doubt.remedies
-        answers = (keeping, *others) if doubt.about in visit.series.unsure else doubt.remedies
-        alike = _asked_alike(visit, doubt)
-        with st.container(border=True, gap="xsmall", key=visit.unique(f"doubt_{doubt.about}")):
-            st.markdown(f":orange[:material/help:] {t(doubt.message)}")
-            label, key = t("data.same_answer", count=len(alike)), visit.unique(f"same_answer_{doubt.about}")
-            also = alike if alike and controls.checkbox(visit, label, key=key) else []
-            with st.container(horizontal=True, gap="xsmall"):
-                for answer in answers:
-                    key = visit.unique(f"answer_{doubt.about}")
-                    controls.button(visit, t(answer.label), on_click=partial(_answer, visit, answer, also), key=key)
-                if doubt.about == "index" and not others and not also:
-                    controls.button(visit, t("data.no_index"), on_click=partial(remove_series, visit), key="no_index")
+    """One question at a time, the weightiest first: its answer may settle the next."""
+    if not (asked := sorted(doubts(visit), key=lambda doubt: doubt.about == "kind")):
+        return
+    t, doubt = visit.t, asked[0]
+    *others, keeping = doubt.remedies
+    alike = _asked_alike(visit, doubt)
+
+    def button(answer: Remedy) -> None:
+        key = visit.unique(f"answer_{doubt.about}")
+        controls.button(visit, t(answer.label), on_click=partial(_answer, visit, answer, also), key=key)
+
+    with st.container(border=True, gap="xsmall", key=f"doubt_{doubt.about}"):
+        st.markdown(f":orange[:material/help:] {t(doubt.message)}")
+        label, key = t("data.same_answer", count=len(alike)), f"same_answer_{doubt.about}"
+        also = alike if alike and controls.checkbox(visit, label, key=key) else []
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            button(keeping)
+            with st.popover(t("data.other_answers"), key=f"others_{doubt.about}") if others[1:] else nullcontext():
+                for answer in others:
+                    button(answer)
+            if doubt.about == "index" and not others and not also:
+                controls.button(visit, t("data.no_index"), on_click=partial(remove_series, visit), key="no_index")
+            if asked[1:]:
+                st.caption(t("data.more_doubts", count=len(asked) - 1))
 
 
 def _asked_alike(visit: Visit, doubt: Finding) -> list[str]:

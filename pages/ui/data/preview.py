@@ -10,7 +10,7 @@ from deltaglm_core.tables import DataTable
 from deltaglm_core.tables.describe import column_summary
 from deltaglm_core.tables.levels import level_text
 from deltaglm_core.tables.names import fitting_columns
-from pages.ui import controls, display
+from pages.ui import controls
 from pages.ui.visit import Visit
 
 _ROWS = 100
@@ -34,7 +34,7 @@ def show_preview(visit: Visit, table: DataTable) -> None:
         )
         for name in order
     }
-    display.table(visit, shown, name="data", saved=frame, column_config=columns, height=_height(shown))
+    st.dataframe(shown, hide_index=True, column_config=columns, height=_height(shown))
     species = fitting_columns(frame.columns, visit.series.species.column) if visit.series.species else []
     if species and visit.series.catches is None and frame[species[0]].head(_ROWS).isna().any():
         st.caption(visit.t("data.no_species_rows"))
@@ -58,11 +58,7 @@ def show_columns(visit: Visit, table: DataTable) -> None:
         visit.select_series(list(study.series)[position])
 
     st.caption(t("data.labels_help"))
-    look = {
-        "column_config": {
-            heading: st.column_config.TextColumn(f"{heading} ✎", max_chars=_LONGEST_LABEL, width="medium")
-        }
-    }
+    look = {"column_config": {heading: st.column_config.TextColumn(max_chars=_LONGEST_LABEL, width="medium")}}
     fixed = [column for column in summary if column != heading]
     controls.editor(
         visit, summary, on_change=label_columns, key="labels", disabled=fixed, height=_height(summary), **look
