@@ -19,7 +19,7 @@ from deltaglm_core.study.steps import Keep
 from deltaglm_core.tables.error_tables import error_column
 from deltaglm_core.tables.levels import as_typed, levels_of
 from deltaglm_core.tables.names import name_key
-from deltaglm_core.tables.vocabulary import ideas_of, squeezed, words_of
+from deltaglm_core.tables.vocabulary import ideas_of, mentions, squeezed, words_of
 
 _MOST_INDICES = 24
 _UNNAMED = re.compile(r"column_\d+")
@@ -57,6 +57,8 @@ def indices_in(
             name = " ".join(filter(None, (level, index if names[1:] else ""))) or title
             name = f"{title} {name}" if name.isdecimal() else name
             ready = series.changed(index=index, steps=(*chosen, *series.steps))
+            if by and mentions(by, "stock", "species"):
+                ready = ready.changed(subject={"species": level, "table": series.file})
             if (time := index.replace("obsI", "timeI")) != index and time in frame:  # SPiCT's own names
                 ready = ready.changed(year=time)
             ready = roles.with_kind(ready, f"{level} {index}", [title]) if index in frame else ready

@@ -1,6 +1,6 @@
 """From files to a proposed study: the one way in for the Data page and for `deltaglm draft`."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from deltaglm_core.analysis import Analysis
@@ -31,13 +31,21 @@ class Proposal:
 
 
 def propose(
-    analysis: Analysis, files: Sequence[str], *, target: str | None = None, language: Language = "en"
+    analysis: Analysis,
+    files: Sequence[str],
+    *,
+    target: str | None = None,
+    language: Language = "en",
+    taken: Collection[str] = (),
 ) -> Proposal:
-    """Add to a study, which may be empty, the series that some of its files hold. The year is their only term."""
+    """Add to a study, which may be empty, the series that some of its files hold. The year is their only term.
+
+    They get none of the names that other stocks have `taken`.
+    """
     uploads, faults = read_uploads(analysis, files)
     names: list[str] = []
     for wanted, series in propose_series(uploads, target=target, t=Translator(language)):
-        names.append(free_name(wanted, analysis.study.series))
+        names.append(free_name(wanted, {*taken, *analysis.study.series}))
         analysis = analysis.with_series(names[-1], series)
     used = {(source.file, source.sheet) for name in names for source in analysis.study.series[name].all_sources}
     left = [upload for upload in uploads if (upload.source.file, upload.source.sheet) not in used]

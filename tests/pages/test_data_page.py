@@ -20,7 +20,7 @@ def written(folder, name, content):
     return folder / name
 
 
-def test_a_long_french_table_then_other_species_and_next_years_file(new_app, tmp_path):
+def test_a_long_french_table_then_next_years_file(new_app, tmp_path):
     app = new_app(language="fr")
     header = "Enquête simulée\nmarée;année;port;jours de pêche;espèce;capture\n"
     app.visit("data")
@@ -40,10 +40,6 @@ def test_a_long_french_table_then_other_species_and_next_years_file(new_app, tmp
     app.click("Oui")
     series = series.changed(unsure=())
     assert (app.study.series["pêche"], app.widgets("answer_target")) == (series, [])
-    app.unfold("Faire de même pour d’autres espèces")
-    app.choose("other_species", "Sole")
-    app.click("add_species")
-    assert app.study.series["pêche – Sole"] == series.changed(species=series.species.changed(target="Sole"))
 
     app.choose("data_view", "Mise à jour")
     app.upload("replace_file", written(tmp_path, "suite.csv", f"{header}{TRIPS}12;2007;A;1;Bobo;3\n".encode()))

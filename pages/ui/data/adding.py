@@ -6,10 +6,13 @@ import streamlit as st
 
 from deltaglm_core.locale import Message
 from deltaglm_core.roles.study import propose
+from deltaglm_core.stocks.arrival import is_shared
+from deltaglm_core.study.stocks import stock_of
 from deltaglm_core.tables.limits import MAX_MEGABYTES, MAX_ROWS
 from pages.ui import controls
 from pages.ui.data.pasted import paste_box
 from pages.ui.data.sources import Uploads
+from pages.ui.stocks.sharing import receive
 from pages.ui.visit import Visit
 
 
@@ -41,10 +44,17 @@ def _add_pasted(visit: Visit, text: str) -> None:
 
 def _add(visit: Visit, uploads: Uploads) -> None:
     files = [visit.add_file(name, content) for name, content in sorted(uploads)]
-    proposal = propose(visit.analysis, files, language=visit.language)
+    if data := [file for file in files if not is_shared(visit.analysis, file)]:
+        _add_series(visit, data)
+    for file in (file for file in files if file not in data):
+        receive(visit, file, stock=stock_of(visit.whole_study, visit.series_name))
+    visit.view["adding"] = False
+
+
+def _add_series(visit: Visit, files: list[str]) -> None:
+    proposal = propose(visit.analysis, files, language=visit.language, taken=visit.whole_study.series)
     visit.change(proposal.analysis.study)
     visit.select_series(proposal.names[0])
-    visit.view["adding"] = False
     if len(proposal.names) > 1:
         visit.tell(Message("data.added", names=proposal.names, count=len(proposal.names)))
     visit.problem = next(iter(proposal.faults), visit.problem)

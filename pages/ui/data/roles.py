@@ -7,11 +7,11 @@ import streamlit as st
 from deltaglm_core.checks.doubts import answered, with_catch, with_effort, with_year
 from deltaglm_core.roles.shapes import shape_of
 from pages.ui import controls
-from pages.ui.data.layout import is_awaiting_catches, show_layout
+from pages.ui.data.layout import show_layout
 from pages.ui.data.pickers import role_picker, tables_at_hand
 from pages.ui.data.ready_made import show_index_roles
 from pages.ui.data.sources import set_series
-from pages.ui.data.species import show_more_species, show_target
+from pages.ui.data.species import show_target
 from pages.ui.visit import Visit
 
 
@@ -52,5 +52,3 @@ def show_roles(visit: Visit) -> None:
             help=t("data.effort_help", effort=t.plain("help.effort")),
         )
     show_layout(visit, hauls, catches)
-    if series.index is None and not is_awaiting_catches(visit):
-        show_more_species(visit, catches)
