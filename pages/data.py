@@ -5,6 +5,7 @@ from contextlib import suppress
 import streamlit as st
 
 from deltaglm_core.errors import DeltaGLMError
+from pages.ui.briefing.catch import show_catch_fold
 from pages.ui.data.account import show_account
 from pages.ui.data.adding import show_welcome
 from pages.ui.data.roles import show_roles
@@ -22,3 +23,4 @@ with left, st.container(gap="xsmall"), suppress(DeltaGLMError):  # the account, 
     show_roles(visit)
 with right, st.container(gap="xsmall"):
     show_account(visit)
+show_catch_fold(visit)

@@ -170,8 +170,8 @@ def test_one_answer_may_serve_every_index_of_a_file_and_its_catch_is_offered(new
         "cpue1": ("commercial", ()),
         "cpue2": ("commercial", ()),
     }
-    app.go("export")
-    app.click("export_catch_use")
+    app.unfold("fold_catches")
+    app.click("catch_use")
     assert (app.study.export.catch.file, app.study.export.catch.catch) == ("stock.csv", "catch")
 
 
