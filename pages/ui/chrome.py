@@ -28,6 +28,7 @@ def _script(language: Language) -> str:
     words = {
         "language": language,
         "save": {kind: t("frame.save_chart", kind=kind.upper()) for kind in ("png", "svg")},
+        "add": {"short": t("comments.button"), "long": t("comments.add")},
         "lost": t("frame.connection_lost"),
         "drop": t("frame.drop_hint"),
         "phrases": [

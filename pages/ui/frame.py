@@ -47,6 +47,10 @@ def show_app() -> None:
             page.run()
             if update_status := visit.view.pop(_STATUS_UPDATE, None):
                 update_status()
+            if name != "home" and visit.study.series:
+                from pages.ui.comments import show_comments  # not before it is needed, so that Home opens sooner
+
+                show_comments(visit)
             _show_next_step(visit, name)
     finally:
         visit.framing = False
