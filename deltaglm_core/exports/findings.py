@@ -24,7 +24,7 @@ def summary_of(status: Status) -> Message:
 
 def accepted(status: Status, finding: Finding) -> Message:
     decision = status.decision(finding)
-    return Message("status.as_settled", message=finding.message, reason=decision.reason if decision else "")
+    return Message("status.as_settled", message=finding.in_full, reason=decision.reason if decision else "")
 
 
 def told(status: Status) -> Iterator[Message]:

@@ -106,7 +106,7 @@ def _serious_findings(analysis: Analysis, t: Translator) -> Iterator[Block]:
         return
     yield Paragraph(t("report.serious", count=len(serious)))
     said = (
-        Message("common.in_series", name=name, message=one.message if at < _MAX_FINDINGS_IN_FULL else one.headline)
+        Message("common.in_series", name=name, message=one.in_full if at < _MAX_FINDINGS_IN_FULL else one.headline)
         for at, (name, one) in enumerate(serious)
     )
     yield Bullets([plain(message, t) for message in said])
