@@ -7,16 +7,17 @@ import plotly.graph_objects as go
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.checks import Status, series_status
+from deltaglm_core.checks.accounts import accounts
 from deltaglm_core.checks.effects import effect_of
 from deltaglm_core.checks.sanity import all_clear, sanity
-from deltaglm_core.checks.wording import labelled, plain, verdict
+from deltaglm_core.checks.wording import labelled, plain, scope, verdict
 from deltaglm_core.diagnostics.influence import step_indices
 from deltaglm_core.diagnostics.residuals import calibration, residuals
 from deltaglm_core.draft.naming import known_names
 from deltaglm_core.exports import readable
 from deltaglm_core.exports.bundle import base_name
 from deltaglm_core.exports.findings import accepted
-from deltaglm_core.exports.report.document import Block, Bullets, Figure, Heading, Paragraph, Table
+from deltaglm_core.exports.report.document import Block, Bullets, Figure, Heading, Paragraph, Table, prose
 from deltaglm_core.exports.report.models import delta_model
 from deltaglm_core.exports.report.robustness import robustness_blocks
 from deltaglm_core.exports.report.series import MAX_LISTED
@@ -25,7 +26,7 @@ from deltaglm_core.figures.influence import step_figure
 from deltaglm_core.figures.strata import coverage_figure
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.views import scaled
-from deltaglm_core.locale import Translator
+from deltaglm_core.locale import Message, Translator
 from deltaglm_core.records import Records
 from deltaglm_core.records.summaries import coverage
 
@@ -45,12 +46,13 @@ def series_checks(analysis: Analysis, name: str, t: Translator) -> Iterator[Bloc
             if factor != records.year and len(levels.cat.categories) <= MAX_LISTED:
                 yield Figure(t("report.coverage", name=name, factor=factor), partial(_coverage, records, factor, t))
     if model := delta_model(analysis, name):
+        yield Bullets([plain(message, t) for message in accounts(analysis, name)])
         yield from _diagnostics(analysis, status, model, t)
     yield from robustness_blocks(analysis, name, t)
 
 
 def _findings(analysis: Analysis, status: Status, t: Translator) -> Iterator[Block]:
-    yield Paragraph(t("report.verdict", verdict=verdict(status)))
+    yield prose(filter(None, (Message("report.verdict", verdict=verdict(status)), scope(analysis, status))), t)
     items = []
     for finding in status.open:
         effect = effect_of(analysis, status.name, finding)

@@ -1,4 +1,4 @@
-"""A series' section of the report: data, strata, each model, the index, and the reasons for a draft's choices."""
+"""A series' section of the report: data, strata, each model, the index, and the reasons for its choices."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ import pandas as pd
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.checks import series_status
 from deltaglm_core.checks.wording import labelled, plain
-from deltaglm_core.draft.reasons import choices_of, left_aside
+from deltaglm_core.draft.reasons import choices_of
 from deltaglm_core.edits.updates import update_of
 from deltaglm_core.exports import readable
 from deltaglm_core.exports.findings import accepted
@@ -56,7 +56,7 @@ def series_section(analysis: Analysis, name: str, t: Translator) -> Iterator[Blo
     yield from _index(analysis, name, t)
     yield from comment_blocks(analysis, t, "index", series=name)
     yield from _update(analysis, name, t)
-    if series.draft and series.index is None:
+    if delta_model(analysis, name):
         yield from _choices(analysis, name, t)
 
 
@@ -150,10 +150,8 @@ def _choices(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
     choices = choices_of(analysis, name)
     yield Heading(t("report.choices"), level=2)
     what, why = ([plain(getattr(choice, key), t) for choice in choices] for key in ("what", "why"))
-    yield Table(
-        t("report.choices_table", name=name), [column(t("report.of_choice"), what), column(t("columns.of_why"), why)]
-    )
-    yield Bullets([plain(message, t) for message in left_aside(analysis, name)])
+    caption = t("report.choices_table" if analysis.study.series[name].draft else "report.own_choices_table", name=name)
+    yield Table(caption, [column(t("report.of_choice"), what), column(t("columns.of_why"), why)])
 
 
 def _update(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
