@@ -74,8 +74,11 @@ def change_of_target(analysis: Analysis, name: str) -> Iterator[Finding]:
         remedies=(remedy,),
         severity="serious" if shift >= _SERIOUS else "warning",
         title=Message("tactics.title"),
-        page="models",
-        question=Question(asks, Message("tactics.no"), Message("tactics.assumes", **words), fleet.pictures),
+        page="draft",
+        facts=("towards" if now > then else "away",),
+        question=Question(
+            asks, Message("tactics.no"), Message("tactics.assumes", **words), fleet.pictures, stake=shift
+        ),
     )
 
 

@@ -20,6 +20,7 @@ _YEARLY_STEP, _STEP_DF = 0.4, 2.0  # of the Student prior on an effect's move fr
 _LOG_SD_BOUNDS, _LOG_LEVEL_SD_BOUNDS = (np.log(0.4), np.log(4.0)), (np.log(0.1), np.log(3.0))
 _MAX_ITERATIONS, _LEAST_GAIN = 300, 0.01  # of the log likelihood in one step
 _LEAST_GAIN_PER_RECORD = 0.02
+_EASING_FOR_A_SECOND = 0.35
 _LEAST_SHARE = 0.04
 
 
@@ -172,10 +173,14 @@ def with_one_more(posterior: Posterior) -> Mixture:
 
 
 def is_better(larger: Posterior, smaller: Posterior) -> bool:
-    """By BIC, and by a gain for each record too, since in a large file anything is significant."""
+    """By BIC, and by a gain for each record too, since in a large file anything is significant.
+
+    A second tactic needs less: without it a switch goes unseen, while a needless one only has steady shares.
+    """
     records, species = larger.catches.rates.shape
     added = 2 * species + len(larger.shares)
     needed = max(added * np.log(records) / 2, _LEAST_GAIN_PER_RECORD * records)
+    needed *= _EASING_FOR_A_SECOND if larger.mixture.tactics == 2 else 1
     is_used = larger.probabilities.mean(axis=0).min() >= _LEAST_SHARE
     return bool(is_used and larger.log_likelihood - smaller.log_likelihood > needed)
 

@@ -13,6 +13,7 @@ from deltaglm_core.draft.naming import as_known
 from deltaglm_core.draft.rules import key_of_step, key_without
 from deltaglm_core.draft.screening import WHO_AND_WHERE, lineage, screened
 from deltaglm_core.draft.styles import other_style
+from deltaglm_core.draft.unused import suspects
 from deltaglm_core.findings import Finding
 from deltaglm_core.indices.specification import Specification
 from deltaglm_core.locale import Message
@@ -59,7 +60,7 @@ def alternatives_to(analysis: Analysis, name: str, status: Status) -> Iterator[A
         yield from _terms_left_out(series, specification)
         yield from _classes_as_curves(analysis, name, specification)
         yield from _own_trends(analysis, name, specification)
-        yield from islice(_columns_brought_in(analysis, name, status), MAX_NEW_COLUMNS)
+        yield from islice(_columns_brought_in(analysis, name), MAX_NEW_COLUMNS)
         if not series.uses_position and rules.field_for(analysis, name):
             field = partial(with_field, kind=rules.field_for(analysis, name))
             yield Alternative("with field", Message("robustness.with_field"), field)
@@ -133,13 +134,13 @@ def _own_trends(analysis: Analysis, name: str, specification: Specification) -> 
             yield Alternative(f"random {year}:{factor}", label, partial(with_random, term=term))
 
 
-def _columns_brought_in(analysis: Analysis, name: str, status: Status) -> Iterator[Alternative]:
-    """A column that was asked about enters by its question alone, so that a "no" keeps it out."""
+def _columns_brought_in(analysis: Analysis, name: str) -> Iterator[Alternative]:
+    """A column that the status asks about enters by its question alone, so that a "no" keeps it out."""
     series, records = analysis.study.series[name], analysis.records(name)
     sheet = analysis.rows(name).main
     columns = (*series.chosen_factors, *series.covariates)
     used = {sheet.find(source) for column in columns for source in lineage(series, column) if sheet.has(source)}
-    used |= {finding.about for finding in status.findings if finding.question}
+    used |= {column for each in suspects(analysis, name) for column in (each.candidate.name, *each.alike)}
     unused = [
         candidate
         for candidate in screened(analysis, name).values()
@@ -195,5 +196,6 @@ def _of_findings(status: Status) -> Iterator[Alternative]:
         yield Alternative(key, label, finding.remedies[0].apply, answers=finding)
     for finding in filter(bears_on_the_change, dict.fromkeys((*status.unanswered, *status.serious))):
         for number, remedy in enumerate(() if finding in usual.values() else finding.alternatives, 1):
-            key = " ".join(filter(None, (ANSWER, finding.kind, finding.about, f"({number})" if number > 1 else "")))
+            what = "with" if finding.kind == "confounder" else f"{ANSWER} {finding.kind}"
+            key = " ".join(filter(None, (what, finding.about, f"({number})" if number > 1 else "")))
             yield Alternative(key, remedy.label, remedy.apply, answers=finding)
