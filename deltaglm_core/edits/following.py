@@ -77,7 +77,8 @@ def followed(before: Analysis, study: Study, t: Translator) -> Followed:
         for rule in rules:
             with suppress(DeltaGLMError):  # the pages tell of a series that cannot be computed
                 rule(change)
-    result.study = following_series(before.study, result.study, t)
+    if not study.stocks:  # or the series of one stock would join the scenarios of another
+        result.study = following_series(before.study, result.study, t)
     return result
 
 

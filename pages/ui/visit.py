@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 import streamlit as st
 
-from deltaglm_core.draft.naming import labels_of
 from deltaglm_core.edits.edit import Edit, UnannouncedError
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Language, Message, Translator
@@ -57,6 +56,11 @@ class Visit:
     @property
     def t(self) -> Translator:
         """Words messages for Markdown. Use `t.plain` for tables and options, and `t.html` for figures."""
+        if not self.study.labels:
+            return Translator(self.language).markdown
+        load_libraries()
+        from deltaglm_core.draft.naming import labels_of  # not before it is needed, so that Home opens sooner
+
         return Translator(self.language).labelled(labels_of(self.study)).markdown
 
     @property

@@ -54,9 +54,9 @@ def test_the_code_keeps_others_out_and_each_participant_has_their_own_copy_of_th
     assert len(tickets) == 2
     (tmp_path / "catch.csv").write_text("year,catch\n2001,5\n2002,7\n")
     for app, language in ((one, "fr"), (other, "en")):
-        app.go("export")
-        app.unfold(Translator(language)("export.catch_table"))
-        app.click("export_catch_remove")
-        app.upload("export_catch_upload", tmp_path / "catch.csv")
+        app.go("data")
+        app.unfold(Translator(language)("production.catches_from", name=app.study.export.catch.file))
+        app.click("catch_remove")
+        app.upload("catch_upload", tmp_path / "catch.csv")
         assert app.study.export.catch.file == "catch.csv"
         assert app.download("save_study").startswith(b"PK")
