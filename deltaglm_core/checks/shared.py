@@ -37,7 +37,7 @@ def _as_found(sent: SharedFinding, number: int) -> Finding:
         for at, each in enumerate(sent.what_ifs)
     )
     assumes = as_sent(sent.assumes or sent.title)
-    question = Question(as_sent(sent.title), Message("shared.leave_it"), assumes, what_ifs=what_ifs)
+    question = Question(as_sent(sent.asks or sent.title), Message("shared.leave_it"), assumes, what_ifs=what_ifs)
     return Finding(
         sent.kind,
         as_sent(sent.message),

@@ -101,7 +101,7 @@ def _write(
 
 def _tell_findings(status: Status, t: Translator) -> None:
     for finding in status.open:
-        said = Message("common.in_series", name=status.name, message=finding.message)
+        said = Message("common.in_series", name=status.name, message=finding.in_full)
         warn(plain(Message(f"status.as_{finding.severity}", message=said), t))
     lesser = [*(accepted(status, finding) for finding in status.settled), *(note.message for note in status.notes)]
     _tell((Message("common.in_series", name=status.name, message=message) for message in lesser), t)

@@ -14,11 +14,12 @@ from deltaglm_core.records.forming import gather
 from deltaglm_core.records.recipes import as_typed
 from deltaglm_core.roles.columns import CATCHES
 from deltaglm_core.roles.prepared import prepared_columns
-from deltaglm_core.roles.roles import number_column
+from deltaglm_core.roles.roles import number_column, numbers_in
 from deltaglm_core.study import Series
 from deltaglm_core.study.made import Drafted, Made
 from deltaglm_core.study.models import Style
 from deltaglm_core.study.steps import MAX_LEVELS, MaxCpue
+from deltaglm_core.tables.vocabulary import mentions
 
 FEWEST_CATCHES = 30
 FEWEST_YEARS = 0.5  # the share of the years in which a species must have been caught
@@ -94,14 +95,20 @@ def has_other_species(analysis: Analysis, name: str) -> bool:
 
 
 def _species_columns(analysis: Analysis, name: str) -> list[str]:
-    """In a table with a column for each species: those of the same kind as the series' own catch."""
-    series, catches = analysis.study.series[name], prepared_columns(analysis, name)[1]
-    rows = analysis.rows(name)
+    """In a table with a column for each species: those of the same kind as the series' own catch, totals aside.
+
+    A column whose name does not say that it is a catch must look like one: never negative, and sometimes nothing.
+    """
+    series, rows, catches = analysis.study.series[name], analysis.rows(name), prepared_columns(analysis, name)[1]
     own = (rows.catches or rows.main).find(series.catch or "")
-    kind = catches[own].kind
-    taken = {series.effort, series.number, series.year, *series.record, *(column for _, column in series.roles)}
-    alike = catches.of(kind) if kind in (*CATCHES, "measure") else []
-    return [own, *(column for column in alike if column != own and column not in taken)]
+    taken = {own, series.effort, series.number, series.year, *series.record, *(column for _, column in series.roles)}
+
+    def is_a_catch(column: str) -> bool:
+        amounts = numbers_in(catches.frame, column)
+        return catches[column].kind in CATCHES or not ((amounts < 0).any() or (amounts > 0).all())
+
+    alike = [column for column in catches.of(catches[own].kind) if column not in taken and is_a_catch(column)]
+    return [column for column in (own, *alike) if not mentions(column, "total")] or [own]
 
 
 def cleaning_of(analysis: Analysis, name: str) -> Series:

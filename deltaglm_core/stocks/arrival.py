@@ -72,6 +72,6 @@ def _with_reasons(analysis: Analysis, name: str, index: SharedIndex) -> Study:
     study, status = analysis.study, series_status(analysis, name, fit="always")
     for sent in index.findings:
         for finding in status.open:
-            if sent.accepted.strip() and finding.message == as_sent(sent.message):
+            if sent.accepted.strip() and (finding.kind, finding.message) == (sent.kind, as_sent(sent.message)):
                 study = settled(study, status, finding, sent.accepted)
     return study

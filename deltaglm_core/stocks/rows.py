@@ -12,7 +12,7 @@ from deltaglm_core.briefing.numbers import Brief
 from deltaglm_core.briefing.words import sentences
 from deltaglm_core.checks import Status, series_status
 from deltaglm_core.checks.robustness.running import robustness
-from deltaglm_core.checks.shared import NOT_CHECKED
+from deltaglm_core.checks.wording import is_unchecked
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures.stocks import Lines
 from deltaglm_core.indices.trends import in_period
@@ -111,7 +111,7 @@ def stock_row(analysis: Analysis, *, progress: Progress = silent) -> StockRow:
     row = StockRow(
         series=tuple(names),
         findings=tuple(finding for status in statuses for finding in _findings(status, analysis.study)),
-        unchecked=tuple(one.name for one in statuses if any(found.kind == NOT_CHECKED for found in one.findings)),
+        unchecked=tuple(one.name for one in statuses if is_unchecked(one)),
         provisional=bool(faults) or any(status.serious for status in statuses),
     )
     fault = next(iter(faults.values()), None)
@@ -172,5 +172,5 @@ def _findings(status: Status, study: Study) -> Iterator[Open]:
             series=status.name,
             standing="accepted" if finding in accepted else finding.severity,
             title=in_every_language(finding.headline, study),
-            message=in_every_language(finding.message, study),
+            message=in_every_language(finding.in_full, study),
         )

@@ -120,6 +120,7 @@ def _findings(analysis: Analysis, name: str) -> Iterator[SharedFinding]:
             count=int(finding.count),
             years=[int(year) for year in finding.years],
             accepted=discretion.reason(reason) if discretion else reason,
+            asks=worded(finding.question.asks) if finding.question else None,
             assumes=worded(finding.question.assumes) if finding.question else None,
             what_ifs=[
                 WhatIf.checked(label=worded(label), values=by_year(index))

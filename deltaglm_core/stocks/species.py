@@ -1,6 +1,7 @@
 """A stock for each of several species of one table."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.checks import series_status
@@ -13,6 +14,7 @@ from deltaglm_core.progress import Progress, portion, silent
 from deltaglm_core.scenarios.layouts import following_series
 from deltaglm_core.stocks.rows import StockRow, failed_row, stock_row
 from deltaglm_core.study import Series, Study
+from deltaglm_core.study.previous import measured
 from deltaglm_core.study.settled import Settled
 from deltaglm_core.study.stock_targets import are_different_species, target_of
 from deltaglm_core.study.stocks import assembled, stock_for, stock_of, stock_studies
@@ -32,7 +34,7 @@ def with_species(analysis: Analysis, name: str, species: Iterable[str], t: Trans
     goes, but if the user had chosen its species, that one takes its place.
     """
     study, own = analysis.study, analysis.study.series[name]
-    answers, target = _answers_about_the_file(analysis, name), target_of(own)
+    target = target_of(own)
     stem = name.removesuffix(f" – {target.name}") if target else name
     before, home = stock_studies(study), stock_of(study, name)
     parts, taken, style = dict(before), set(study.series), own.draft or "modern"
@@ -49,7 +51,7 @@ def with_species(analysis: Analysis, name: str, species: Iterable[str], t: Trans
         series = awaiting_draft(analysis.with_series(new, series), new, style)
         stock = stock_for({key: part for key, part in parts.items() if part.series}, Study(series={new: series}))
         part = parts[stock] if stock in parts and parts[stock].series else Study()
-        settled = [*part.settled, *(entry.changed(series=new) for entry in answers)]
+        settled = [*part.settled, *_answers_for(analysis, name, new, series)]
         parts[stock] = following_series(part, part.with_series(new, series).changed(settled=settled), t)
     return assembled(study, parts)
 
@@ -82,9 +84,10 @@ def without_robustness(analysis: Analysis) -> Analysis:
 
 def cleaned_otherwise(analysis: Analysis, name: str) -> list[str]:
     """The series of the table's other species whose cleaning is not this one's, or that lack its answers."""
-    study, answers = analysis.study, {(each.finding, each.about) for each in _answers_about_the_file(analysis, name)}
+    study = analysis.study
 
     def is_alike(other: str) -> bool:
+        answers = {(each.finding, each.about) for each in _answers_for(analysis, name, other, study.series[other])}
         theirs = {(entry.finding, entry.about) for entry in study.settled if entry.series == other}
         return answers <= theirs and _cleaned_as(analysis, name, other) == cleaning_of(analysis, other)
 
@@ -94,7 +97,7 @@ def cleaned_otherwise(analysis: Analysis, name: str) -> list[str]:
 
 def with_cleaning_shared(analysis: Analysis, name: str) -> Study:
     """The whole study with a series' cleaning given to its table's other species, whose drafts are then made again."""
-    study, answers = analysis.study, _answers_about_the_file(analysis, name)
+    study = analysis.study
     for other in cleaned_otherwise(analysis, name):
         series, before, after = study.series[other], cleaning_of(analysis, other), _cleaned_as(analysis, name, other)
         if before != after:
@@ -104,9 +107,10 @@ def with_cleaning_shared(analysis: Analysis, name: str) -> Study:
                 *(step for step in series.steps if step not in (*before.steps, *after.steps)),
             ]
             study = study.with_series(other, as_due(series.changed(**keys)))
+        answers = _answers_for(analysis, name, other, study.series[other])
         answered = {(other, entry.finding, entry.about) for entry in answers}
         kept = [entry for entry in study.settled if (entry.series, entry.finding, entry.about) not in answered]
-        study = study.changed(settled=[*kept, *(entry.changed(series=other) for entry in answers)])
+        study = study.changed(settled=[*kept, *answers])
     return assembled(study, stock_studies(study))
 
 
@@ -116,9 +120,14 @@ def _cleaned_as(analysis: Analysis, name: str, other: str) -> Series:
     return for_species(analysis, name, target.name).changed(unit=analysis.study.series[other].unit)
 
 
-def _answers_about_the_file(analysis: Analysis, name: str) -> list[Settled]:
-    """An answer holds for another species only while the evidence is the same, as it does for its own."""
+def _answers_for(analysis: Analysis, name: str, other: str, series: Series) -> list[Settled]:
+    """A series' answers about its data, for another species' `series`. Each holds there if the evidence is the same."""
     if not any(entry.series == name for entry in analysis.study.settled):
         return []
     status = series_status(analysis, name, fit="never")
-    return [entry for found in status.settled if found.page == "data" and (entry := status.decision(found))]
+    theirs = replace(status, measured=tuple(measured(series).values()))
+    return [
+        entry.changed(series=other, evidence=theirs.evidence(found))
+        for found in status.settled
+        if found.page == "data" and (entry := status.decision(found))
+    ]

@@ -53,7 +53,7 @@ class WhatIf(Part):
 
 
 class SharedFinding(Part):
-    """`accepted` is the sender's reason for accepting it, and `assumes` what leaving it takes for granted."""
+    """`accepted` is the sender's reason for accepting it, and a question has what it `asks` and `assumes`."""
 
     kind: Name
     severity: Literal["serious", "warning", "note"]
@@ -63,6 +63,7 @@ class SharedFinding(Part):
     count: Count = 0
     years: Years = ()
     accepted: Text = ""
+    asks: Words | None = None
     assumes: Words | None = None
     what_ifs: Annotated[tuple[WhatIf, ...], Field(max_length=10)] = ()
 

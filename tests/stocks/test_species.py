@@ -10,7 +10,7 @@ import pytest
 
 from deltaglm_core import Analysis, load_study
 from deltaglm_core.cache import clear_cache
-from deltaglm_core.checks import series_status
+from deltaglm_core.checks import series_status, settled
 from deltaglm_core.cli import main
 from deltaglm_core.cli.workers import in_parallel
 from deltaglm_core.draft.species import species_caught
@@ -18,7 +18,7 @@ from deltaglm_core.locale import Translator
 from deltaglm_core.scenarios.layouts import standard_scenarios
 from deltaglm_core.stocks.joining import joined
 from deltaglm_core.stocks.rows import stock_row
-from deltaglm_core.stocks.species import cleaned_otherwise, with_cleaning_shared
+from deltaglm_core.stocks.species import cleaned_otherwise, with_cleaning_shared, with_species
 from deltaglm_core.study.stocks import stock_series, stock_studies, stock_study, with_stock
 from deltaglm_core.workspaces.kept import KeptRows, row_key
 from tests.stocks.survey import TRENDS, analysis_of, hauls, series_of
@@ -70,7 +70,7 @@ def test_the_list_gives_each_species_catch_and_presence_in_long_and_wide_tables(
     wanted = {name: (pytest.approx(own["weight_kg"].sum()), len(own)) for name, own in rows.groupby("species")}
     assert {each.name: (each.catch, each.records) for each in species_caught(long, "s")} == wanted
     table = rows.pivot_table("weight_kg", ["haul", "year", "duration"], "species", fill_value=0).add_suffix("_kg")
-    table.to_csv(tmp_path / "wide.csv")
+    table.assign(total_kg=table.sum(axis=1)).to_csv(tmp_path / "wide.csv")
     wide = analysis_of(
         tmp_path, s={"file": "wide.csv", "kind": "survey", "year": "year", "catch": "Sole_kg", "effort": "duration"}
     )
@@ -107,6 +107,18 @@ def test_a_later_cleaning_goes_to_the_other_species_only_when_asked(tmp_path):
         == analysis_of(tmp_path, s=series_of("Bream", steps=[step, {"max_cpue": 900}])).study.series["s"]
     )
     assert cleaned_otherwise(after, "sole") == []
+
+
+def test_an_answer_about_the_file_holds_for_its_other_species(tmp_path):
+    table = hauls()
+    table.loc[table["haul"] % 20 == 0, "duration"] = -1
+    table.to_csv(tmp_path / "odd.csv", index=False)
+    analysis = analysis_of(tmp_path, odd=series_of("Sole", "odd.csv"))
+    status = series_status(analysis, "odd", fit="never")
+    [finding] = [each for each in status.open if each.page == "data"]
+    answered = Analysis(settled(analysis.study, status, finding, "Failed hauls"), analysis.files)
+    both = Analysis(with_species(answered, "odd", ["Bream"], T), analysis.files)
+    assert [each.kind for each in series_status(both, "odd – Bream", fit="never").settled] == [finding.kind]
 
 
 def test_a_kept_row_is_trusted_only_whole_and_under_its_own_key(tmp_path):
