@@ -9,6 +9,7 @@ import sys
 import threading
 from collections import Counter, OrderedDict
 from collections.abc import Callable, Hashable, Iterable
+from contextvars import ContextVar
 from types import FunctionType, ModuleType
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
@@ -23,6 +24,9 @@ Block = tuple[int, int]  # an object's address and its bytes
 LIMIT_BYTES = 1_000_000_000  # or twice the largest result if that is more, so that a huge table is read only once
 _LARGE_BYTES = 5_000
 _ENTRY_BYTES = 200_000  # for a key and for what a result adds to itself later; it also bounds the number of entries
+
+before_computing: ContextVar[Callable[[], None]] = ContextVar("before_computing", default=lambda: None)
+"""Where a background job may rest, or stop by raising, in work that reports no progress."""
 
 _store: OrderedDict[Hashable, tuple[Any, list[Block]]] = OrderedDict()  # the least recently used first
 _holders: Counter[Block] = Counter()
@@ -69,6 +73,7 @@ def cached(key: Hashable, compute: Callable[[], T]) -> T:
             if key in _store:
                 _store.move_to_end(key)
                 return _store[key][0]
+        before_computing.get()()
         value = compute()
         blocks = _blocks(value)
         with _guard:
