@@ -14,7 +14,7 @@ def remedied(study: Study, name: str, finding: Finding, remedy: Remedy) -> Edit:
     after = study.with_series(name, remedy.apply(study.series[name]))
     if finding.headline == finding.message:  # too long for the history
         return Edit(after)
-    return Edit(after, Message("edits.remedied", change=describe_change(study, after)[1], finding=finding.headline))
+    return Edit(after, Message("edits.remedied", remedy=describe_change(study, after)[1], finding=finding.headline))
 
 
 def refused(study: Study, name: str, choice: Choice, series: Series) -> Edit:

@@ -3,6 +3,7 @@
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cost import is_quick
 from deltaglm_core.draft.redraft import is_due
+from deltaglm_core.edits.updates import data_digest
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.comparing import compare_indices
 from deltaglm_core.indices.yearly import YearlyIndex
@@ -34,6 +35,24 @@ def with_effects(workspace: Workspace, history: History, *, latest: int, may_fit
         ):
             history = history.with_decision(position, decision.changed(effect=Wording.of(effect)))
     return history
+
+
+def before_new_data(workspace: Workspace, name: str) -> tuple[Analysis, str] | None:
+    """The analysis before the series' files last changed, and the day of that. One day's changes count as one."""
+    history = workspace.history
+    found: tuple[Analysis, str] | None = None
+    later = data_digest(Analysis(workspace.study, workspace.files), name)
+    for position in range(history.position, history.log_start, -1):
+        snapshot = history.snapshots[position - 1]
+        if not snapshot.has_files_of(name):
+            break
+        earlier = Analysis(snapshot.study, workspace.files_of(snapshot))
+        if (digest := data_digest(earlier, name)) != later:
+            day = history.decision(position).when[:10]
+            if found and found[1] != day:
+                break
+            found, later = (earlier, day), digest
+    return None if found and is_due(found[0].study.series[name]) else found
 
 
 def _effect(before: Analysis, after: Analysis, name: str, *, may_fit: bool) -> Message | None:

@@ -125,10 +125,10 @@ def _show_decision(visit: Visit, entry: int, decision: Decision) -> None:
             visit,
             t("changes.why"),
             value=decision.note,
-            on_change=lambda note: visit.workspace.note(entry, note.strip()),
+            on_change=lambda note: visit.workspace.note(entry, note),
             key=f"note_{entry + 1}",
             placeholder=t.plain("changes.why"),
             label_visibility="collapsed",
             autocomplete="off",
-            live="0ms",  # Escape closes the dialog without leaving the field
+            live="100ms",  # Escape closes the dialog without leaving the field
         )

@@ -4,12 +4,12 @@ from contextlib import suppress
 
 import streamlit as st
 
-from deltaglm_core.analysis import Analysis
 from deltaglm_core.edits.updates import as_previous, data_digest, is_of_another, update_of
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures.theme import colour
 from deltaglm_core.figures.update import update_figure
 from deltaglm_core.study.previous import Previous
+from deltaglm_core.workspaces.effects import before_new_data
 from pages.ui import controls, display
 from pages.ui.jobs import series_when_ready
 from pages.ui.visit import Visit
@@ -18,7 +18,7 @@ from pages.ui.visit import Visit
 def remember_previous(visit: Visit, name: str) -> None:
     """Put in the study the index that a series had before its last new file. A long fit shows its progress."""
     with suppress(DeltaGLMError):  # the series gave no index then
-        if (found := _before_new_data(visit, name)) is None:
+        if (found := before_new_data(visit.workspace, name)) is None:
             return
         before, day = found
         kept = visit.study.previous.get(name)
@@ -51,21 +51,3 @@ def show_update(visit: Visit) -> None:
             labels = {column: t.plain(f"columns.of_{column}") for column in table}
             display.table(visit, table.astype({"year": str}), name="update", labels=labels, saved=table)
         controls.toggle(visit, t("update.reported"), value=previous.reported, on_change=report, key="update_reported")
-
-
-def _before_new_data(visit: Visit, name: str) -> tuple[Analysis, str] | None:
-    """The analysis before the series' files last changed, and the day of that. One day's changes count as one."""
-    workspace, history = visit.workspace, visit.workspace.history
-    found: tuple[Analysis, str] | None = None
-    later = data_digest(visit.analysis, name)
-    for position in range(history.position, history.log_start, -1):
-        snapshot = history.snapshots[position - 1]
-        if not snapshot.has_files_of(name):
-            break
-        earlier = Analysis(snapshot.study, workspace.files_of(snapshot))
-        if (digest := data_digest(earlier, name)) != later:
-            day = history.decision(position).when[:10]
-            if found and found[1] != day:
-                break
-            found, later = (earlier, day), digest
-    return found
