@@ -26,7 +26,7 @@ from deltaglm_core.arrays import Floats
 from deltaglm_core.cache import clear_cache
 from deltaglm_core.exports.check.data import r_names, records_table, weights_table
 from deltaglm_core.files import FolderFiles
-from deltaglm_core.models.penalised.terms.field import matern
+from deltaglm_core.models.penalised.terms.matern import matern
 from deltaglm_core.study import Study
 
 _SDMTMB_OVER_GAM = 4

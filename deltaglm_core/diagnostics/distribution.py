@@ -7,7 +7,6 @@ import pandas as pd
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.arrays import Floats, Integers, around
-from deltaglm_core.cache import cached
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.geography.places import carried
 from deltaglm_core.geography.projection import Projection
@@ -27,7 +26,7 @@ def density_of(analysis: Analysis, name: str) -> Density | None:
     if not series.uses_position or series.method != "delta":
         return None
     model = analysis.series(name).model
-    return cached(("density", analysis.series_key(name)), lambda: Density.of(model) if model else None)
+    return analysis.cached("series", name, lambda: Density.of(model) if model else None)
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,6 +17,11 @@ def places_summary(places: Places, series: Series, year: str) -> list[Message]:
     return [*said, Message("maps.habitat", columns=habitat)] if habitat and places.source != "grid" else said
 
 
+def patch_note(density: Density) -> list[Message]:
+    """What the ellipse on a density map is, if it has one."""
+    return [Message("maps.patch", length=patch.length, width=patch.width)] if (patch := density.patch) else []
+
+
 def distribution_notes(density: Density) -> list[Message]:
     """How to read the centre of gravity, the area occupied and the extrapolated share."""
     said = [Message("maps.about_distribution")]

@@ -20,6 +20,7 @@ from deltaglm_core.records.located import Located
 
 _DENSITY_COLOURS = ("#FBF3B9", "#F8C765", "#EE8A3C", "#CB4A42", "#872565", "#35114F")
 _ERROR_COLOURS = ("#D5ECE6", "#7DBFC6", "#3B7FB3", "#27357E")
+_YEAR_COLOURS, _AREA_COLOUR = _DENSITY_COLOURS, "#CFE2EE"
 _RESIDUAL_COLOURS = (theme.MAIN, "#A9CDE5", "#E4E4E4", "#F2BE98", theme.ACCENT)
 _WIDEST_RATIO = 1_000
 _PIXELS_OF_HEIGHT = 0.6
@@ -51,7 +52,9 @@ def density_map(
     look = {"zmin": np.log10(low), "zmax": np.log10(high), "colorbar": bar, "customdata": image}
     squares = _squares(raster, np.log10(np.maximum(image, low)), _DENSITY_COLOURS, "customdata", **look)
     dots = [_records(density, years, raster, height)] if records else []
-    return map_figure(raster.frame, [squares, *dots], t, height=height, annotations=_title(title, t))
+    return map_figure(
+        raster.frame, [squares, *dots, *_patch(density, raster)], t, height=height, annotations=_title(title, t)
+    )
 
 
 def error_map(density: Density, year: int, t: Translator, *, title: str = "", height: int = 420) -> go.Figure:
@@ -102,6 +105,25 @@ def centre_figure(found: Distribution, t: Translator, *, height: int = 300) -> g
     return figure
 
 
+def centre_map(density: Density, found: Distribution, t: Translator, *, height: int = 300) -> go.Figure:
+    """The path of the stock's centre over the outline of its places, from pale for the first year to dark."""
+    t, raster, known = t.html, _raster(density, height), np.isfinite(found.centre).all(axis=1)
+    area = _squares(raster, raster.image(np.ones(len(density.km))), (_AREA_COLOUR,) * 2, "z")
+    years = found.years[known].tolist()
+    dots = {"size": 9, "color": years, "colorscale": _scale(_YEAR_COLOURS), "line": {"color": theme.INK, "width": 0.5}}
+    ticks = sorted({*years[:1], *years[len(years) // 2 :][:1], *years[-1:]})
+    path = outline(
+        _on_map(density, raster, found.centre[known]),
+        mode="lines+markers",
+        line={"color": theme.MUTED, "width": 1},
+        marker={**dots, "colorbar": colour_bar(t("common.year"), tickvals=ticks, tickformat="d")},
+        text=years,
+        hoverinfo="text",
+    )
+    traces = [area | {"showscale": False, "hoverinfo": "skip", "hovertemplate": None}, path]
+    return map_figure(raster.frame, traces, t, height=height, annotations=_title(t.plain("maps.centre_title"), t))
+
+
 def occupied_figure(found: Distribution, t: Translator, *, height: int = 300) -> go.Figure:
     """The area occupied, and under it the extrapolated share, which says how far to trust each year."""
     t, index, name = t.html, found.occupied, t.html("maps.occupied")
@@ -125,10 +147,30 @@ def _title(text: str, t: Translator) -> list[dict[str, Any]]:
     return [{"text": t.escape(text), "font": {"size": 14}, "showarrow": False, **above}] if text else []
 
 
+def _on_map(density: Density, raster: Raster, km: Floats) -> Floats:
+    east, north = density.projection.from_km(km)
+    return np.column_stack([raster.frame.eastings(east), north])
+
+
+def _patch(density: Density, raster: Raster) -> list[Trace]:
+    """An anisotropic field's ellipse, about the place nearest the middle of them all."""
+    if (patch := density.patch) is None:
+        return []
+    middle = density.km[np.linalg.norm(density.km - density.km.mean(axis=0), axis=1).argmin()]
+    angle = np.linspace(0, 2 * np.pi, 73)
+    ring = (patch.length * np.cos(angle) + 1j * patch.width * np.sin(angle)) / 2
+    ring *= np.exp(1j * np.radians(90 - patch.bearing))
+    points = _on_map(density, raster, middle + np.column_stack([ring.real, ring.imag]))
+    return [outline(points, line={"color": theme.MAIN, "width": 2.5})]
+
+
+def _scale(colours: Sequence[str]) -> list[tuple[float, str]]:
+    return [(step / (len(colours) - 1), colour) for step, colour in enumerate(colours)]
+
+
 def _heat_map(colours: Sequence[str], shown: str) -> Trace:
-    scale = [(step / (len(colours) - 1), colour) for step, colour in enumerate(colours)]
     hover = f"%{{{shown}:,.3r}}<br>%{{x}} ; %{{y}}<extra></extra>"
-    return {"type": "heatmap", "colorscale": scale, "hoverongaps": False, "hovertemplate": hover}
+    return {"type": "heatmap", "colorscale": _scale(colours), "hoverongaps": False, "hovertemplate": hover}
 
 
 def _squares(raster: Raster, image: Floats, colours: Sequence[str], shown: str, **look: Any) -> Trace:
@@ -142,6 +184,5 @@ def _records(density: Density, years: Sequence[int] | Integers, raster: Raster, 
     km = model.records.km[np.isin(model.tally.codes[model.year], years)]
     if len(km) > 500:
         km = squares_of(km, raster.frame.span * raster.frame.km_north / 50)[0]
-    east, north = density.projection.from_km(km)
     marker = {"size": 2 if height < SMALL else 3, "color": theme.INK, "opacity": 0.65}
-    return outline(np.column_stack([raster.frame.eastings(east), north]), mode="markers", marker=marker)
+    return outline(_on_map(density, raster, km), mode="markers", marker=marker)

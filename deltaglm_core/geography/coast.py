@@ -39,21 +39,34 @@ def outlines_in(window: Window) -> Outlines:
 
 
 def on_land(longitudes: Floats, latitudes: Floats, *, margin_km: float = 0.0) -> Mask:
-    """The positions that are on land, as are the eight points at `margin_km` around them. Lakes count as land."""
+    """The positions that are on land, as are the eight points at `margin_km` around them. Lakes count as land.
+
+    A position that names a square of whole degrees may be its corner, so any margin is then at least that square.
+    """
     import shapely
 
     found = np.isfinite(longitudes) & (np.abs(latitudes) <= 90)
     if not found.any():
         return found
     east, north = around(longitudes[found], middle_longitude(longitudes[found])), latitudes[found]
-    land = outlines_in((east.min() - 1, north.min() - 1, east.max() + 1, north.max() + 1)).land
+    step = margin_km and max(margin_km / KM_PER_DEGREE, np.sqrt(2) * _square_degrees(east, north))
+    wide = 1 + 3 * np.floor(step)
+    land = outlines_in((east.min() - wide, north.min() - wide, east.max() + wide, north.max() + wide)).land
     inland = shapely.contains_xy(land, east, north)
-    step = margin_km / KM_PER_DEGREE
     for angle in np.arange(8 if margin_km else 0) * np.pi / 4:
         eastwards = step * np.cos(angle) / np.maximum(np.cos(np.radians(north[inland])), 0.05)
         inland[inland] = shapely.contains_xy(land, east[inland] + eastwards, north[inland] + step * np.sin(angle))
     found[found] = inland
     return found
+
+
+def _square_degrees(longitudes: Floats, latitudes: Floats) -> float:
+    """The side of the squares, from 1° to 5°, whose corners or centres the positions all are; else 0."""
+    halves = 2 * np.stack([longitudes, latitudes])
+    if (halves % 1 != 0).any():
+        return 0.0
+    side = np.gcd.reduce((halves - halves[:, :1]).astype(int), axis=None) / 2
+    return float(side) if 1 <= side <= 5 else 0.0
 
 
 def is_inland_fishery(longitudes: Floats, latitudes: Floats) -> bool:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,14 @@ from deltaglm_core.indices.places import Places
 
 _SUM = "\0sum"
 _PLACES_AT_ONCE = 1_000
+
+
+class Patch(NamedTuple):
+    """A field's range in km along its `bearing`, in degrees from north, and across it."""
+
+    length: float
+    width: float
+    bearing: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,11 +75,17 @@ class Density:
         loadings = np.full((*shape, 1), np.nan) if means.loadings is None else means.loadings.reshape(*shape, -1)
         return values, loadings
 
-    @cached_property
+    @property
     def field_range(self) -> float:
-        """The shortest range of the parts' fields that do not vanish, in km; NaN if there is none."""
-        summaries = [summary for _, _, summary in self.model.term_summaries("field") if not summary.at_zero]
-        return min((summary.range for summary in summaries if summary.range), default=np.nan)
+        return self.model.field_range
+
+    @property
+    def patch(self) -> Patch | None:
+        """The shape of an anisotropic field: that of the catch's size if it has one, or else that of presence."""
+        for _, _, found in reversed(list(self.model.term_summaries("field"))):
+            if found.range and found.elongation and found.bearing is not None and not found.at_zero:
+                return Patch(found.range * found.elongation**0.5, found.range / found.elongation**0.5, found.bearing)
+        return None
 
     @cached_property
     def sampled_share(self) -> Floats:

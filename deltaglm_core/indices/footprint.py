@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from deltaglm_core.arrays import Floats, Integers, sum_by
+from deltaglm_core.arrays import Floats, Integers, Mask, sum_by
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.files import DataFile
 from deltaglm_core.indices.grid import PLACE, Grid, cell_name
 from deltaglm_core.indices.places import Places
 from deltaglm_core.models.cells import Tally
+from deltaglm_core.records import Records
 
 _AGREEMENT = 0.6  # Spearman's correlation for a number, Cohen's kappa for a factor
 _MAX_COMPARED = 5_000
@@ -72,6 +73,15 @@ def over_squares(grid: Grid, tally: Tally, habitat: Sequence[str], boundary: Dat
     stratum = _stratum(tally, strata, nearest)
     within: Floats = 1 / sum_by(stratum, area)[stratum]
     return replace(grid, places=places, tables=(*grid.tables, ((PLACE,), within)))
+
+
+def unsampled(places: Places, records: Records, *, reach: float) -> Mask:
+    """The places more than `reach` km from every record. A square that may hold one is never so, nor is any for NaN."""
+    from scipy.spatial import KDTree
+
+    assert places.km is not None and records.km is not None
+    distances = KDTree(records.km, balanced_tree=False, compact_nodes=False).query(places.km)[0]
+    return np.asarray(distances > np.maximum(reach, (places.side or 0) / np.sqrt(2)))
 
 
 def _stratum(tally: Tally, strata: Sequence[str], among: Integers | slice = slice(None)) -> Integers:

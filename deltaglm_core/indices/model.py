@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -22,9 +22,13 @@ from deltaglm_core.models.penalised import ExtraTerm, TermSummary
 from deltaglm_core.models.selection import Selection
 from deltaglm_core.models.solvers import Solver
 from deltaglm_core.models.terms import Term
+from deltaglm_core.models.together import together
 from deltaglm_core.progress import Progress, portion, silent
 from deltaglm_core.records import Records
 from deltaglm_core.study.models import PartName
+
+SEEN_RANGES = 0.5
+"""How far from a record a field sees, in ranges. The correlation there is about 0.44."""
 
 
 class Replicate(NamedTuple):
@@ -89,6 +93,12 @@ class IndexModel:
         """What each part found for its terms of these kinds, or for all but the fixed factors."""
         for part, fit in self.fits.items():
             yield from ((part, term, found) for term, found in fit.summaries.items() if not kinds or term.kind in kinds)
+
+    @property
+    def field_range(self) -> float:
+        """The shortest range of the parts' fields that do not vanish, in km; NaN if there is none."""
+        ranges = (found.range for _, _, found in self.term_summaries("field") if found.range and not found.at_zero)
+        return min(ranges, default=np.nan)
 
     def means(
         self, by: Sequence[str], *, part: PartName | None = None, grid: Grid | None = None, errors: bool = True
@@ -204,8 +214,15 @@ def _assembled(
     progress: Progress,
 ) -> IndexModel:
     parts = [part for part in specification.parts if part != "presence" or cells.absences.any()]
-    stages = (portion(progress, number / len(parts), (number + 1) / len(parts)) for number in range(len(parts)))
-    return IndexModel(specification, tally, cells, {part: fit_part(part, next(stages)) for part in parts})
+    jobs = [partial(fit_part, part) for part in parts]
+    if len(parts) > 1 and not any(specification.parts[part].is_factors_only for part in parts):
+        fits = together(jobs, progress)
+    else:
+        fits = [job(portion(progress, n / len(jobs), (n + 1) / len(jobs))) for n, job in enumerate(jobs)]
+    model = IndexModel(specification, tally, cells, dict(zip(parts, fits, strict=True)))
+    if specification.footprint == "seen":
+        return replace(model, specification=specification.trimmed(tally, reach=model.field_range * SEEN_RANGES))
+    return model
 
 
 def years_of(levels: Levels) -> Integers:

@@ -3,22 +3,22 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.files import DataFile
-from deltaglm_core.indices.footprint import follows_position, over_squares
+from deltaglm_core.indices.footprint import follows_position, over_squares, unsampled
 from deltaglm_core.indices.grid import Grid, weighted_grid
 from deltaglm_core.indices.places import grid_places
 from deltaglm_core.models.cells import Tally
 from deltaglm_core.models.families import BINOMIAL, FAMILIES, Family
 from deltaglm_core.models.formula import Formula
-from deltaglm_core.models.penalised import FIELD_KNOTS, Random, Slope, Smooth, fields
+from deltaglm_core.models.penalised import Field, Random, Slope, Smooth, fields
 from deltaglm_core.models.terms import Term, factors_of, in_order, main_effects
-from deltaglm_core.study.models import Correction, ModelChoice, PartName
+from deltaglm_core.study.models import Correction, FieldKind, ModelChoice, PartName
 from deltaglm_core.study.series import Series, split_term
 from deltaglm_core.tables import DataTable
 from deltaglm_core.tables.columns import find_column
@@ -34,7 +34,8 @@ class Specification:
     `strata` are the factors of the stratified mean and of the per-stratum models. `area` is the sum of the weights,
     if they are areas. `held` gives each covariate that the places lack its value in the index. `catchability` lists
     the random terms that the index sets to 0; the others are abundance. `gives_total` is false where the app measured
-    the area itself, in km², and nothing says that the index is per km².
+    the area itself, in km², and nothing says that the index is per km². A `footprint` that is `seen` waits for the
+    fit to say how far its field sees; it is then `settled`, as are places from a file or under weights.
     """
 
     parts: dict[PartName, Formula]
@@ -46,6 +47,7 @@ class Specification:
     catchability: tuple[Term, ...] = ()
     gives_total: bool = True
     yearly_variance: bool = False
+    footprint: Literal["whole", "seen", "settled"] = "settled"
 
     @property
     def year(self) -> str:
@@ -74,6 +76,14 @@ class Specification:
 
     def family_of(self, part: PartName) -> Family:
         return self.parts[part].family
+
+    def trimmed(self, tally: Tally, *, reach: float) -> "Specification":
+        """The same without the squares that lie more than `reach` km from every record."""
+        assert self.grid.places is not None
+        kept = np.flatnonzero(~unsampled(self.grid.places, tally.records, reach=reach))
+        places = self.grid.places.only(kept)
+        area = None if self.area is None else float(places.area.sum())
+        return replace(self, grid=replace(self.grid, places=places), area=area, footprint="settled")
 
     def with_terms(self, terms: Mapping[PartName, Sequence[Term]]) -> "Specification":
         """The same with other fixed terms in some parts."""
@@ -111,7 +121,7 @@ def specify(tally: Tally, series: Series, files: PlaceFiles | None = None) -> Sp
             *(Slope(find_column(covariates, name)) for name in choice.slopes),
             *(Smooth(find_column(covariates, each.column), each.knots, each.period) for each in choice.curves),
             *(Random(spelled(split_term(term, set(series.chosen_factors)))) for term in choice.random),
-            *(fields(choice.field, FIELD_KNOTS * (2 if series.resolution == "fine" else 1)) if choice.field else ()),
+            *field_terms(series, choice.field),
         )
         formula = Formula(FAMILIES[getattr(choice, "family", BINOMIAL.name)], terms_of(choice.listed), extra)
         if choice.terms is not None:
@@ -160,7 +170,16 @@ def specify(tally: Tally, series: Series, files: PlaceFiles | None = None) -> Sp
     gives_total = not is_measured or is_per_km2(series)
     # Rows that sum more trips vary less, so their variance changes over the years with their size.
     yearly = series.positive.yearly_variance or series.record_weight is not None
-    return Specification(parts, series.positive.correction, grid, strata, area, held, catchability, gives_total, yearly)
+    is_free = series.uses_position and not (series.place_files or series.weights)
+    footprint: Literal["whole", "seen", "settled"] = series.footprint if is_free else "settled"
+    correction = series.positive.correction
+    return Specification(parts, correction, grid, strata, area, held, catchability, gives_total, yearly, footprint)
+
+
+def field_terms(series: Series, kind: FieldKind | None) -> tuple[Field, ...]:
+    """A resolution in words keeps the lattice of the studies that were saved with it. One in knots may go finer."""
+    terms = fields(kind, series.field_knots, anisotropy=series.anisotropy) if kind else ()
+    return terms if isinstance(series.resolution, str) else tuple(term.on(series.resolution) for term in terms)
 
 
 def _fixed_or_all(tally: Tally, series: Series) -> Iterable[str]:

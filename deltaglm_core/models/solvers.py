@@ -27,12 +27,20 @@ class Solution(NamedTuple):
 
 
 def solve(matrix: Matrix, cells: Cells, family: Family, *, solver: Solver) -> Solution:
-    """Fit by statsmodels where a dense design is small, and by sparse Newton steps otherwise."""
+    """Fit by statsmodels where a dense design is small, and by sparse Newton steps otherwise.
+
+    A model with a coefficient for each cell, such as the year alone, is not worth the second that statsmodels takes
+    to load.
+    """
     if not len(cells):
         return Solution(np.zeros(0), 0.0, True)
     if solver == "statsmodels":
         return _by_statsmodels(matrix, cells, family)
-    if solver == "auto" and matrix.shape[0] * matrix.shape[1] ** 2 <= _MAX_DENSE_WORK:
+    if (
+        solver == "auto"
+        and matrix.shape[1] < matrix.shape[0]
+        and matrix.shape[0] * matrix.shape[1] ** 2 <= _MAX_DENSE_WORK
+    ):
         solution = _by_statsmodels(matrix, cells, family)
         if solution.converged:
             return solution
@@ -98,7 +106,7 @@ def _first_guess(matrix: Matrix, cells: Cells, family: Family, near: Floats | No
     deviance = family.deviance(cells, link)
     if family.on_log_scale:
         return link, deviance
-    flat = np.full(len(cells), family.glm.link(np.average(family.response(cells), weights=family.records(cells))))
+    flat = np.full(len(cells), family.link_of(np.average(family.response(cells), weights=family.records(cells))))
     flat_deviance = family.deviance(cells, flat)
     return (link, deviance) if deviance <= flat_deviance else (flat, flat_deviance)
 

@@ -18,6 +18,8 @@ FieldKind = Literal["spatial", "spatiotemporal", "ar1"]
 
 DEFAULT_KNOTS = 10
 MAX_KNOTS = 50
+FIELD_KNOTS = 200
+MAX_FIELD_KNOTS = 1_600
 
 
 class Smooth(Part):

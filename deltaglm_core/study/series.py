@@ -6,7 +6,17 @@ from pydantic import Field, model_validator
 
 from deltaglm_core.study.base import InvalidError, Level, Name, Number, Part
 from deltaglm_core.study.made import Made
-from deltaglm_core.study.models import GridFile, ModelChoice, PartName, Position, PositiveChoice, SingleChoice, Style
+from deltaglm_core.study.models import (
+    FIELD_KNOTS,
+    MAX_FIELD_KNOTS,
+    GridFile,
+    ModelChoice,
+    PartName,
+    Position,
+    PositiveChoice,
+    SingleChoice,
+    Style,
+)
 from deltaglm_core.study.roles import Roles, Topic
 from deltaglm_core.study.source import Catches, Source, Stack
 from deltaglm_core.study.steps import Step
@@ -89,7 +99,9 @@ class Series(Stack):
     at: dict[Name, Number] = Field(default_factory=dict)
     position: Position | None = None
     habitat: tuple[Name, ...] | None = None
-    resolution: Literal["normal", "fine"] = "normal"
+    resolution: Literal["normal", "fine"] | Annotated[int, Field(ge=25, le=MAX_FIELD_KNOTS)] = "normal"
+    anisotropy: bool = False
+    footprint: Literal["whole", "seen"] = "whole"
     method: Method = "delta"
     strata: tuple[Name, ...] = ()
     bootstrap: Bootstrap | None = None
@@ -154,6 +166,10 @@ class Series(Stack):
     @property
     def uses_position(self) -> bool:
         return self.boundary is not None or any(choice.field for choice in self.parts.values())
+
+    @property
+    def field_knots(self) -> int:
+        return self.resolution if isinstance(self.resolution, int) else FIELD_KNOTS * (1 + (self.resolution == "fine"))
 
     @property
     def all_sources(self) -> tuple[Source, ...]:

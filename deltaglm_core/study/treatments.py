@@ -113,7 +113,14 @@ def has_random(series: Series, term: Sequence[str]) -> bool:
 
 
 def with_field(series: Series, kind: FieldKind | None) -> Series:
-    """The series with a field of that kind in every model, or with none."""
+    """The series with a field of that kind in every model, or with none.
+
+    A first field follows the data: it may be anisotropic, and its footprint stops where it no longer sees.
+    """
+    if kind is None:
+        series = series.changed(resolution="normal", anisotropy=False, footprint="whole")
+    elif not any(choice.field for choice in series.parts.values()):
+        series = series.changed(resolution=series.field_knots, anisotropy=True, footprint="seen")
     series = written_out(series)
     factors = set(series.chosen_factors)
     return _with_parts(series, {part: _changed(choice, factors, field=kind) for part, choice in series.parts.items()})

@@ -49,8 +49,8 @@ random_block <- function(term, records) {
 # The corners of the equilateral triangle about each position, as complex numbers of steps, and their weights.
 triangles <- function(table, term) {
   up <- (table$km_y - term$centre[2]) / (term$spacing * sqrt(3) / 2)
-  along <- pmin(pmax((table$km_x - term$centre[1]) / term$spacing - up / 2, -128), 128)
-  up <- pmin(pmax(up, -128), 128)
+  along <- pmin(pmax((table$km_x - term$centre[1]) / term$spacing - up / 2, -term$reach), term$reach)
+  up <- pmin(pmax(up, -term$reach), term$reach)
   a <- along %% 1
   b <- up %% 1
   first <- complex(real = floor(along), imaginary = floor(up))
@@ -68,8 +68,10 @@ field_block <- function(term, records, places) {
   others <- setdiff(unique(c(triangles(places, term)$corners)), knots)
   squares <- function(from, to) outer(from, to, function(p, q) Re(p - q)^2 + Re(p - q) * Im(p - q) + Im(p - q)^2)
   correlation <- function(from, to) {
-    reach <- pmax(sqrt(8 * squares(from, to)) * term$spacing / term$range, 1e-100)
-    reach * besselK(reach, 1)
+    h <- outer(from, to, function(p, q) term$spacing * (Re(p - q) + Im(p - q) * exp(1i * pi / 3)))  # x + iy, in km
+    stretched <- sqrt(1 + sum(term$stretch^2)) * Mod(h)^2 - term$stretch[1] * Re(h^2) - term$stretch[2] * Im(h^2)
+    scaled <- pmax(sqrt(8 * stretched) / term$range, 1e-100)
+    scaled * besselK(scaled, 1)
   }
   among <- correlation(knots, knots) + diag(1e-8, length(knots))
   width <- length(knots) + length(others)

@@ -9,6 +9,7 @@ from deltaglm_core.indices.specification import Specification
 from deltaglm_core.models.part_fit import PartFit, on_records
 from deltaglm_core.models.penalised import PenalisedFit, Smooth
 from deltaglm_core.models.penalised.terms.field import FieldBasis
+from deltaglm_core.models.penalised.terms.matern import STRETCH
 from deltaglm_core.models.terms import Term
 from deltaglm_core.study.models import PartName
 
@@ -54,6 +55,8 @@ def _mixed(fit: PenalisedFit, catchability: tuple[Term, ...], names: Names) -> S
         {
             "yearly": bool(basis.yearly_width),
             "centre": basis.lattice.centre,
+            "reach": basis.lattice.reach,
+            "stretch": tuple(fit.estimates.get(key, 0.0) for key in STRETCH),
             **{key: getattr(found, key) or 0.0 for key in ("spacing", "range", "knot_sd", "sd", "rho")},
         }
         for term, found in fit.summaries.items()

@@ -16,6 +16,7 @@ Triple = tuple[Floats, Floats, Floats]
 
 _SEED = 1
 _TINY = 1e-300
+_LEAST_INFORMATION = np.finfo(float).eps
 
 
 class Family(ABC):
@@ -169,7 +170,7 @@ class Family(ABC):
 
     def start(self, cells: Cells, near: Floats | None) -> Floats:
         """A linear predictor to start from, given that of a similar model or none."""
-        return self.glm.link(self.response(cells)) if near is None else near
+        return self.link_of(self.response(cells)) if near is None else near
 
     def information(self, cells: Cells, link: Floats) -> Floats:
         """Each cell's Fisher information on its linear predictor, for a dispersion of 1."""
@@ -177,8 +178,9 @@ class Family(ABC):
 
     def score_and_information(self, cells: Cells, link: Floats) -> tuple[Floats, Floats]:
         """The log-likelihood's first derivative, and minus its second, in each cell's linear predictor."""
-        mean, records = self.glm.fitted(link), self.records(cells)
-        return records * (self.response(cells) - mean), records * self.glm.variance(mean)
+        score, information, _ = self.link_derivatives(self.response(cells), link, np.nan)
+        # The floor keeps the equations solvable on the way to the limit of separation.
+        return self.records(cells) * score, self.records(cells) * np.maximum(information, _LEAST_INFORMATION)
 
     def deviance(self, cells: Cells, link: Floats) -> float:
         raise self._not_on_cells()

@@ -44,10 +44,6 @@ class Gamma(Family):
     def _from_statsmodels(self, families: Any) -> Any:
         return families.Gamma(families.links.Log())
 
-    def score_and_information(self, cells: Cells, link: Floats) -> tuple[Floats, Floats]:
-        ratio = cells.sum_cpue / self.glm.fitted(link)
-        return ratio - cells.positives, ratio
-
     def deviance(self, cells: Cells, link: Floats) -> float:
         halves = cells.positives * (link - 1) - cells.sum_log + cells.sum_cpue * np.exp(-link)
         return max(2 * float(halves.sum()), 0.0)

@@ -3,11 +3,12 @@
 from deltaglm_core.models.penalised.fit import PenalisedFit
 from deltaglm_core.models.penalised.fitting import fit_penalised
 from deltaglm_core.models.penalised.terms.base import ExtraTerm, TermSummary
-from deltaglm_core.models.penalised.terms.field import FIELD_KNOTS, Field, fields
+from deltaglm_core.models.penalised.terms.field import Field, fields
 from deltaglm_core.models.penalised.terms.random import Random
 from deltaglm_core.models.penalised.terms.slope import Slope
 from deltaglm_core.models.penalised.terms.smooth import Smooth
 from deltaglm_core.models.points import Points, Sample
+from deltaglm_core.study.models import FIELD_KNOTS
 
 SpatialField = Field
 

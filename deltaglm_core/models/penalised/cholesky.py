@@ -1,5 +1,7 @@
 """The Cholesky factor of equations stored in a `Layout`, and those entries of their inverse that it stores."""
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
@@ -8,6 +10,7 @@ from deltaglm_core.arrays import Floats, Mask
 from deltaglm_core.models.penalised.layout import Layout
 
 _SMALL_BLOCK = 12  # up to this size, one call for all the blocks beats a call for each
+_LAPACK_SIZE = 128
 _CHUNK = 2_000_000
 
 
@@ -15,6 +18,13 @@ def inverse_root(matrix: Floats) -> Floats:
     """L⁻¹, where L·Lᵀ is the symmetric matrix with this upper triangle."""
     if not matrix.size:
         return matrix.copy()
+    if len(matrix) > _LAPACK_SIZE:  # by halves: numpy's products let other threads run, and scipy's LAPACK does not
+        half, whole = len(matrix) // 16 * 8, np.zeros(matrix.shape)
+        first = whole[:half, :half] = inverse_root(matrix[:half, :half])
+        side = first @ matrix[:half, half:]
+        second = whole[half:, half:] = inverse_root(matrix[half:, half:] - side.T @ side)
+        whole[half:, :half] = -second @ (side.T @ first)
+        return whole
     root, failed = lapack.dpotrf(matrix.T, lower=True)
     if failed:
         raise np.linalg.LinAlgError("the equations are not positive definite")
@@ -40,7 +50,7 @@ class Cholesky:
         self.layout, coupled = layout, layout.coupled
         kept = np.zeros(layout.inside + layout.border, dtype=bool)
         kept[layout.place] = True if only is None else only
-        stored = stored.copy()
+        stored = stored.copy() if coupled or only is not None else stored
         blocks, sides, corner, couplings = layout.parts(stored)
         if only is not None:
             inside, border = kept[: layout.inside].reshape(layout.count, layout.size), kept[layout.inside :]
@@ -113,18 +123,27 @@ class Cholesky:
         stored = np.empty(layout.stored)
         blocks, sides, corner, couplings = layout.parts(stored)
         corner[:] = self._corner.T @ self._corner
-        # Each block's regression on the border, and below on the next block.
-        on_border = _transposed(self._roots) @ self._sides
-        sides[:] = (on_border.reshape(layout.inside, layout.border) @ -corner).reshape(sides.shape)
-        blocks[:] = _transposed(self._roots) @ self._roots
-        for number in reversed(range(len(couplings) if coupled else 0)):
-            on_next, next_side = self._roots[number].T @ self._joints[number], sides[number + 1, :coupled]
-            next_block = blocks[number + 1, :coupled, :coupled] - next_side @ on_border[number + 1, :coupled].T
-            across = -on_border[number] @ next_side.T - on_next @ next_block
-            sides[number] -= on_next @ next_side
-            blocks[number] -= across @ on_next.T
-            couplings[number] = across[:coupled]
-        blocks -= sides @ _transposed(on_border)
+        minus_corner = -corner
+        # Small blocks go all at once. Large ones go one by one, from the last, so that each stays in the CPU's cache.
+        at_once = layout.size <= _SMALL_BLOCK and not coupled
+        numbers: list[Any] = [slice(None)] if at_once else list(reversed(range(layout.count)))
+        for number in numbers:
+            root = self._roots[number]
+            on_border = _transposed(root) @ self._sides[number]  # the block's regression on the border
+            side = (
+                (on_border.reshape(-1, layout.border) @ minus_corner).reshape(on_border.shape)
+                if layout.border
+                else on_border
+            )
+            block = _transposed(root) @ root
+            if coupled and number < len(couplings):
+                on_next, next_side = root.T @ self._joints[number], sides[number + 1, :coupled]
+                across = -on_border @ next_side.T - on_next @ blocks[number + 1, :coupled, :coupled]
+                side -= on_next @ next_side
+                block -= across @ on_next.T
+                couplings[number] = across[:coupled]
+            sides[number] = side
+            np.subtract(block, side @ _transposed(on_border), out=blocks[number])
         return stored
 
     def variances(self, rows: sparse.csr_array, inverse: Floats) -> Floats:

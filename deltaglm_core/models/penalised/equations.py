@@ -37,6 +37,9 @@ class Equations:
         joined = Entries(columns, np.hstack([entries[basis].values for basis in thin]))
         self._sparse, self._products = joined.matrix(self.width), self._pairs(joined)
         self._sparse_transposed = self._sparse.T
+        # The products with the dense columns go a few thousand pools at a time, which stay in the CPU's cache.
+        chunks = [slice(start, start + 2 * _CHUNK) for start in range(0, count if dense else 0, 2 * _CHUNK)]
+        self._chunks = [(chunk, self._sparse[chunk], self._dense[chunk]) for chunk in chunks]
         self._penalty_positions: dict[Basis, tuple[Integers, Integers, Floats]] = {}
 
     def times(self, coefficients: Floats) -> Floats:
@@ -50,8 +53,12 @@ class Equations:
     def stored(self, information: Floats, penalties: Mapping[Basis, Penalty]) -> Floats:
         """XᵀWX + S, as the layout stores it."""
         stored = self._products @ information
-        if self._dense.size:
-            stored[self._dense_positions] = self.transposed_times(information[:, None] * self._dense)
+        across = np.zeros(self._dense_positions.shape)
+        for chunk, thin, dense in self._chunks:
+            weighted = information[chunk, None] * dense
+            across += thin.T @ weighted
+            across[self._dense_columns] += dense.T @ weighted
+        stored[self._dense_positions] = across
         for basis, penalty in penalties.items():
             diagonal, inner, beside = penalty.precision
             positions, upper, _ = self._positions(basis, len(inner))
@@ -62,13 +69,14 @@ class Equations:
 
     def link_variances(self, inverse: Floats) -> Floats:
         """x·H⁻¹·xᵀ for each pool, given H's selected inverse."""
-        doubled = 2 * inverse
-        doubled[self.layout.diagonal] /= 2
-        variances = self._products.T @ doubled
-        if self._dense.size:
-            across = 2 * inverse[self._dense_positions]
-            across[self._dense_columns] /= 2
-            variances += np.einsum("ij,ij->i", self.times(across), self._dense)
+        diagonal = inverse[self.layout.diagonal]
+        inverse[self.layout.diagonal] = diagonal / 2  # for a moment: every other entry stands for two
+        variances = 2 * (self._products.T @ inverse)
+        inverse[self.layout.diagonal] = diagonal
+        across = 2 * inverse[self._dense_positions]
+        among = across[self._dense_columns] / 2
+        for chunk, thin, dense in self._chunks:
+            variances[chunk] += np.einsum("ij,ij->i", thin @ across + dense @ among, dense)
         return variances
 
     def traces(self, inverse: Floats, basis: Basis, matrices: Sequence[Kronecker]) -> list[float]:

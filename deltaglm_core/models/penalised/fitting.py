@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 from scipy.linalg import cho_solve
+from scipy.special import chdtri
 
 from deltaglm_core.arrays import Floats
 from deltaglm_core.errors import DeltaGLMError
@@ -21,17 +22,18 @@ from deltaglm_core.models.penalised.equations import Equations, entries_of
 from deltaglm_core.models.penalised.fit import Block, PenalisedFit
 from deltaglm_core.models.penalised.pools import Pools, factor_cells, fixed_structure, pooled
 from deltaglm_core.models.penalised.reml import NoModeError, Reml, RunawayError, dispersion_and_shape
-from deltaglm_core.models.penalised.search import Minimum, NoMinimumError, minimise
+from deltaglm_core.models.penalised.search import Minimum, NoMinimumError, minimise, promised_gain
 from deltaglm_core.models.penalised.terms.base import Basis, Estimates, Evidence, ExtraTerm, Parameter
 from deltaglm_core.models.penalised.terms.factors import FactorBasis
 from deltaglm_core.models.points import Needs, Sample, all_of
 from deltaglm_core.models.terms import Term, factors_of, in_order
-from deltaglm_core.progress import Progress, silent
+from deltaglm_core.progress import Progress, portion, silent
 
 Bases = Mapping[Block, Basis]
 
 _ALIASED = 1e-9  # the share of a covariate's variance that the terms before it must leave
 _MIN_DISPERSION = 1e-8  # as a share of that about the mean
+_CLEAR_P = 0.01  # of the likelihood-ratio test that keeps optional parameters
 _FAILURES = (NoModeError, NoMinimumError, np.linalg.LinAlgError)
 
 
@@ -125,7 +127,17 @@ def _estimated(
 
     def search(estimates: Estimates, link: Floats) -> Minimum:
         mode = reml.mode(estimates, [reml.step_from(link, estimates)])
-        return minimise(reml, mode, free, progress, sketch=sketch)
+        if not (untried := [each for each in free if each.optional and estimates[each.key] == each.first]):
+            return minimise(reml, mode, free, progress, sketch=sketch)
+        usual = [each for each in free if each not in untried]
+        simple = minimise(reml, mode, usual, portion(progress, 0, 0.6), sketch=True)
+        mode, clear, last = simple.best.mode, chdtri(len(untried), _CLEAR_P) / 2, portion(progress, 0.6, 1)
+        if promised_gain(reml, mode, free) > clear / 2:
+            with suppress(*_FAILURES):
+                fuller = minimise(reml, mode, free, last, sketch=sketch)
+                if fuller.best.criterion < simple.best.criterion - clear:
+                    return fuller
+        return simple if sketch else minimise(reml, mode, usual, last)
 
     found = None
     if start is not None:
@@ -190,9 +202,8 @@ def _finished(reml: Reml, found: Minimum, bases: Bases, cells: Cells, fixed_fit:
     family, pools, equations, best, mode = reml.family, reml.pools, reml.equations, found.best, found.best.mode
     likeliest, shape = dispersion_and_shape(mode.estimates)
     information = reml.records / likeliest * family.expected_information(mode.link, shape)
-    stored, factor, inverse = mode.stored, mode.factor, best.inverse
+    stored, factor, inverse = equations.stored(information, mode.penalties), mode.factor, mode.inverse
     if not np.allclose(information, mode.information, rtol=1e-10, atol=0):
-        stored = equations.stored(information, mode.penalties)
         factor = Cholesky(equations.layout, stored)
         inverse = factor.selected_inverse()
     edf = {basis: float(basis.width) for basis in bases.values()}

@@ -7,6 +7,7 @@ curvature is the average information (Gilmour, Thompson and Cullis 1995), which 
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -40,7 +41,7 @@ class RunawayError(NoModeError):
 class Mode:
     """The best coefficients for given variances. `score`, `information` and its slope in the link are the pools'.
 
-    `last_step` is the Newton step that was too small to take, and `stored` is H.
+    `last_step` is the Newton step that was too small to take.
     """
 
     estimates: Estimates
@@ -51,9 +52,12 @@ class Mode:
     score: Floats
     information: Floats
     information_slope: Floats
-    stored: Floats
     factor: Cholesky
     last_step: Floats
+
+    @cached_property
+    def inverse(self) -> Floats:
+        return self.factor.selected_inverse()
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +69,6 @@ class Evaluation:
     gradient: Floats
     curvature: Floats
     sensitivity: Floats
-    inverse: Floats
 
 
 def dispersion_and_shape(estimates: Estimates) -> tuple[float, float]:
@@ -123,14 +126,14 @@ class Reml:
             )
             gradient = equations.transposed_times(score) - penalty_gradient
             if factored is not None:
-                step = factored[2].solve(gradient)
+                step = factored[1].solve(gradient)
                 decrement = float(step @ gradient)
             if factored is None or (
                 not _DECREMENT < decrement < _SLOW * previous and not np.array_equal(information, factored[0])
             ):
-                stored = equations.stored(information, penalties)
-                factored = information, stored, Cholesky(equations.layout, stored)
-                step = factored[2].solve(gradient)
+                factored = None  # frees its memory first
+                factored = information, Cholesky(equations.layout, equations.stored(information, penalties))
+                step = factored[1].solve(gradient)
                 decrement = float(step @ gradient)
             if not np.isfinite(objective + decrement):
                 break
@@ -138,7 +141,7 @@ class Reml:
             if decrement <= _DECREMENT:
                 if np.abs(link_step).max() > _RUNAWAY_STEP:
                     raise RunawayError
-                found = objective, score, information, information_slope, *factored[1:], link_step
+                found = objective, score, information, information_slope, factored[1], link_step
                 return Mode(estimates, penalties, coefficients, link, *found)
             excess = float((np.abs(link_step) / (_MAX_LINK_STEP + np.abs(link))).max())
             for length in 0.5 ** np.arange(40) / max(excess, 1):
@@ -151,7 +154,7 @@ class Reml:
 
     def evaluate(self, mode: Mode, free: Sequence[Hashable]) -> Evaluation:
         """The criterion, and its derivatives in the `free` parameters."""
-        equations, inverse = self.equations, mode.factor.selected_inverse()
+        equations, inverse = self.equations, mode.inverse
         variances, number = equations.link_variances(inverse), {key: place for place, key in enumerate(free)}
         gradient, curvature = np.zeros(len(free)), np.zeros((len(free), len(free)))
         shifts = np.zeros((equations.width, len(free)))  # how each parameter moves the objective's gradient in β
@@ -159,7 +162,7 @@ class Reml:
             if not (keys := [key for key in penalty.derivatives if key in number]):
                 continue
             span, places = equations.spans[basis], [number[key] for key in keys]
-            matrices, by_determinant = zip(*(penalty.derivatives[key] for key in keys), strict=True)
+            matrices, by_determinant = zip(*(penalty.derivatives[key]() for key in keys), strict=True)
             moved = np.stack([matrix.times(mode.coefficients[span]) for matrix in matrices])
             traces = np.subtract(equations.traces(inverse, basis, matrices), by_determinant)
             gradient[places] += (moved @ mode.coefficients[span] + traces) / 2
@@ -180,7 +183,7 @@ class Reml:
         curvature += shifts.T @ sensitivity / 2
         determinants = mode.factor.log_determinant - sum(each.log_determinant for each in mode.penalties.values())
         criterion = mode.objective - normaliser + determinants / 2 + float(by_link @ mode.last_step)
-        return Evaluation(mode, criterion, gradient, (curvature + curvature.T) / 2, sensitivity, inverse)
+        return Evaluation(mode, criterion, gradient, (curvature + curvature.T) / 2, sensitivity)
 
     def _penalty_times(self, penalties: Penalties, coefficients: Floats) -> Floats:
         product = np.zeros(len(coefficients))

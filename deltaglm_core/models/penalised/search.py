@@ -69,6 +69,13 @@ def minimise(reml: Reml, mode: Mode, free: Sequence[Parameter], progress: Progre
     raise NoMinimumError
 
 
+def promised_gain(reml: Reml, mode: Mode, free: Sequence[Parameter]) -> float:
+    """What one Newton step in these parameters would gain: half of a score test's statistic."""
+    found = reml.evaluate(mode, [parameter.key for parameter in free])
+    down, up = np.array([(each.low, each.high) for each in free]).T - [mode.estimates[each.key] for each in free]
+    return -float(found.gradient @ _bounded_step(found.gradient, _corrected(found.curvature, []), down, up)) / 2
+
+
 def _line_search(reml: Reml, current: Evaluation, keys: list[Hashable], at: Floats, step: Floats) -> Evaluation | None:
     """The first point along the step where the criterion has fallen enough."""
     coefficients, slope, length = current.mode.coefficients, float(current.gradient @ step), 1.0

@@ -4,7 +4,6 @@ from functools import partial
 
 import streamlit as st
 
-from deltaglm_core.cache import cached
 from deltaglm_core.figures.map_words import places_summary
 from deltaglm_core.geography.boundaries import SUFFIXES
 from deltaglm_core.geography.places import inside_boundary
@@ -18,7 +17,8 @@ def show_footprint(visit: Visit) -> None:
     habitat = series.habitat
     with visit.explained():
         records = analysis.records(name)
-        places = cached(("places", analysis.model_key(name)), lambda: analysis.specification(name).grid.places)
+        model = analysis.series(name).model if analysis.is_computed(name) else None  # its fit may trim the footprint
+        places = (model.specification if model else analysis.specification(name)).grid.places
         assert places is not None
         st.caption(" ".join(map(t, places_summary(places, visit.series, records.year))))
         habitat = (*places.covariates, *places.codes)

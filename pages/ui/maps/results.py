@@ -8,7 +8,7 @@ import streamlit as st
 from deltaglm_core.diagnostics import distribution as spread
 from deltaglm_core.figures import maps_density as figures
 from deltaglm_core.figures.index import cpue_title, overlay_figure
-from deltaglm_core.figures.map_words import distribution_notes
+from deltaglm_core.figures.map_words import distribution_notes, patch_note
 from deltaglm_core.indices.density import Density
 from pages.ui import controls, display
 from pages.ui.index.parts import of_index
@@ -37,7 +37,7 @@ def show_density(visit: Visit) -> None:
         with place:
             if figure := of_index(visit, titled, kind, "map", year, t.language, unit):
                 display.chart(visit, figure, name=f"{name}_{kind}_{year}", key=f"chart_{kind}_map")
-    said = t("maps.density_caption")
+    said = " ".join([t("maps.density_caption"), *map(t, patch_note(density))])
     if (share := density.sampled_share[position]) < _ALL_SAMPLED:
         said += " " + t("maps.year_extrapolated", year=year, percent=100 * (1 - share), range=density.field_range)
     with st.container(horizontal=True, vertical_alignment="top", wrap=False):
@@ -50,8 +50,10 @@ def show_distribution(visit: Visit) -> None:
     t, name, density = visit.t, visit.series_name, _density(visit)
     if (found := of_index(visit, partial(spread.distribution, density), "distribution")) is None:
         return
-    left, right = st.columns(2)
+    left, middle, right = st.columns(3)
     with left:
+        display.chart(visit, figures.centre_map(density, found, t), name=f"{name}_centre_map")
+    with middle:
         display.chart(visit, figures.centre_figure(found, t), name=f"{name}_centre")
     with right:
         display.chart(visit, figures.occupied_figure(found, t), name=f"{name}_occupied")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from deltaglm_core.models.penalised import Points, Sample
-from deltaglm_core.models.penalised.terms.field import matern
+from deltaglm_core.models.penalised.terms.matern import matern
 from tests.models.draws import draw
 
 FACTORS = ("year", "zone", "vessel", "port")

@@ -7,6 +7,7 @@ from scipy import sparse
 from deltaglm_core.models.families import FAMILIES, LOGNORMAL
 from deltaglm_core.models.penalised import Random, Smooth, fields, fit_penalised, fitting
 from deltaglm_core.models.penalised.cholesky import Cholesky
+from deltaglm_core.models.penalised.terms.matern import STRETCH
 from tests.models.penalised.making import YEAR, fleet, sample_of
 
 VESSELS = [Random(("vessel",)), Random(("vessel", "year")), Random(("port",))]
@@ -15,7 +16,7 @@ MODELS = {
     "a block for each vessel": ([Smooth("depth"), *VESSELS], 60, 60),
     "a spatial field": ([*VESSELS, *fields("spatial", 25)], 60, 60),
     "a block for each year": ([*VESSELS, *fields("spatiotemporal", 25)], 15, 4),
-    "coupled years": ([*VESSELS, Smooth("depth"), *fields("ar1", 25)], 15, 4),
+    "coupled years": ([*VESSELS, Smooth("depth"), *fields("ar1", 25, anisotropy=True)], 15, 4),
 }
 
 
@@ -24,7 +25,9 @@ def first_mode(monkeypatch, family, model):
     extra, vessels, blocks = MODELS[model]
 
     def interrupt(reml, mode, free, progress, **_options):
-        raise StopIteration(reml, mode, [parameter.key for parameter in free])
+        stretch = {key: value for key, value in zip(STRETCH, (0.7, -0.4), strict=True) if key in mode.estimates}
+        mode = reml.mode({**mode.estimates, **stretch}, [mode.coefficients])
+        raise StopIteration(reml, mode, [*(parameter.key for parameter in free), *stretch])
 
     monkeypatch.setattr(fitting, "minimise", interrupt)
     with pytest.raises(StopIteration) as caught:
@@ -57,7 +60,7 @@ def test_blocks_give_what_dense_algebra_does(monkeypatch, model):
     generator = np.random.default_rng(1)
     only = np.repeat([basis.random for basis in equations.spans], [basis.width for basis in equations.spans])
     rows = generator.normal(size=(300, equations.width)) * (generator.random((300, equations.width)) < 3 / only.sum())
-    part = Cholesky(equations.layout, mode.stored, only)
+    part = Cholesky(equations.layout, equations.stored(mode.information, mode.penalties), only)
     expected = np.einsum("ij,ij->i", rows[:, only] @ np.linalg.inv(hessian[np.ix_(only, only)]), rows[:, only])
     np.testing.assert_allclose(part.variances(sparse.csr_array(rows * only), part.selected_inverse()), expected)
 

@@ -6,8 +6,8 @@ import pytest
 
 from deltaglm_core.models.families import FAMILIES, LOGNORMAL
 from deltaglm_core.models.penalised import Points, fields, fit_penalised
-from deltaglm_core.models.penalised.terms.field import matern
 from deltaglm_core.models.penalised.terms.lattice import Lattice
+from deltaglm_core.models.penalised.terms.matern import matern
 from tests.models.draws import draw
 from tests.models.penalised.making import YEAR, matern_fields, sample_of
 

@@ -23,7 +23,8 @@ class Parameter(NamedTuple):
     """A variance parameter, on the scale of the search. Terms that give the same key share it.
 
     A search never starts below `lowest_start`, where the criterion is too flat to guide it. If the parameter
-    `diverges`, reaching `high` means that the fit has failed.
+    `diverges`, reaching `high` means that the fit has failed. The `optional` ones stay at `first` unless together
+    they clearly improve the fit.
     """
 
     key: Hashable
@@ -32,6 +33,7 @@ class Parameter(NamedTuple):
     high: float
     lowest_start: float = -np.inf
     diverges: bool = False
+    optional: bool = False
 
 
 def log_sd(key: Hashable, *, first: float, high: float) -> Parameter:
@@ -76,12 +78,13 @@ class Kronecker(NamedTuple):
 class Penalty(NamedTuple):
     """The prior precision S of a term's coefficients, and the log of the product of its positive eigenvalues.
 
-    `derivatives` has those of both, for each parameter. `covariance_times` multiplies a vector by S's pseudo-inverse.
+    `derivatives` computes those of both, for each parameter. `covariance_times` multiplies a vector by S's
+    pseudo-inverse.
     """
 
     precision: Kronecker
     log_determinant: float
-    derivatives: dict[Hashable, tuple[Kronecker, float]]
+    derivatives: Mapping[Hashable, Callable[[], tuple[Kronecker, float]]]
     covariance_times: Callable[[Floats], Floats]
 
 
@@ -89,7 +92,7 @@ def independent(key: Hashable, estimates: Estimates, penalised: Floats) -> Penal
     """Independent deviates with one variance, for the coefficients where `penalised` is 1."""
     variance, rank = np.exp(2 * estimates[key]), float(penalised.sum())
     precision = Kronecker(penalised / variance, np.ones((1, 1)))
-    derivatives = {key: (precision.scaled(-2), -2 * rank)}
+    derivatives = {key: lambda: (precision.scaled(-2), -2 * rank)}
     return Penalty(precision, -rank * np.log(variance), derivatives, lambda vector: variance * penalised * vector)
 
 
@@ -102,6 +105,7 @@ class TermSummary:
     year, a little under `knot_sd`. A smooth's prior precision is `smoothing` × ∫f″², in its covariate's own units.
     `year_share` is the share of a covariate's variance that lies between years, and `covariate_range` is where the
     term is held beyond its data. `range` and `spacing` are in km, and `rho` is the correlation one year apart.
+    An anisotropic field reaches `elongation` times as far along its `bearing`, in degrees from north, as across it.
     """
 
     edf: float
@@ -121,6 +125,8 @@ class TermSummary:
     spacing: float | None = None
     range: float | None = None
     rho: float | None = None
+    elongation: float | None = None
+    bearing: float | None = None
 
 
 class Evidence(NamedTuple):

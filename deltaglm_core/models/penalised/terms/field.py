@@ -1,14 +1,13 @@
 """Matérn fields of smoothness 1. Their law is exact at the knots, and they are linear within each triangle."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
-from scipy.special import k0, k1
 
 from deltaglm_core.arrays import Floats, Integers
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.models.penalised.cholesky import inverse_root
 from deltaglm_core.models.penalised.pools import Pools
 from deltaglm_core.models.penalised.terms.base import (
     AT_ZERO_EDF,
@@ -24,21 +23,28 @@ from deltaglm_core.models.penalised.terms.base import (
     log_sd,
 )
 from deltaglm_core.models.penalised.terms.lattice import Lattice
+from deltaglm_core.models.penalised.terms.matern import NUGGET, STRETCH, Correlation, ellipse, stretch_of
 from deltaglm_core.models.points import Needs, Points, Sample
-from deltaglm_core.study.models import FieldKind
+from deltaglm_core.study.models import FIELD_KNOTS, FieldKind
 
-FIELD_KNOTS = 200
+FINEST = 1 / 400
 _NEIGHBOURS = 6  # the knots from which a corner that is not one is kriged
-_NUGGET = 1e-8
+_MAX_STRETCH = 5.0  # ten times as far one way as the other
+_UNSEEN = 258**2  # on a lattice with more corners, a few of those beyond the knots share a deviate
 _MAX_RHO = 0.995
 
 
 @dataclass(frozen=True)
 class Field(ExtraTerm):
-    """A field on about so many knots: one for all years, or one for each year, independent or an AR(1)."""
+    """A field on about so many knots: one for all years, or one for each year, independent or an AR(1).
+
+    `finest` is its `Lattice`'s. With `anisotropy`, its range depends on the direction if that fits clearly better.
+    """
 
     over_years: FieldKind = "spatial"
     knots: int = FIELD_KNOTS
+    finest: float = 1 / 100
+    anisotropy: bool = False
     kind = "field"
     spelling = "field({})"
     columns = ()
@@ -47,6 +53,10 @@ class Field(ExtraTerm):
     def name(self) -> str:
         return self.over_years
 
+    def on(self, knots: int) -> "Field":
+        """The same on other knots, which may be as close as any."""
+        return replace(self, knots=knots, finest=FINEST)
+
     def needs(self, year: str) -> Needs:
         return Needs(() if self.over_years == "spatial" else (year,), position=True)
 
@@ -54,15 +64,23 @@ class Field(ExtraTerm):
         return FieldBasis(self, pools)
 
 
-def fields(kind: FieldKind, knots: int = FIELD_KNOTS) -> tuple[Field, ...]:
+def fields(kind: FieldKind, knots: int = FIELD_KNOTS, *, anisotropy: bool = False) -> tuple[Field, ...]:
     """The terms that a study's `field` stands for. Yearly fields come with a lasting one, and share its range."""
-    return tuple(Field(each, knots) for each in dict.fromkeys(("spatial", kind)))
+    return tuple(Field(each, knots, anisotropy=anisotropy) for each in dict.fromkeys(("spatial", kind)))
 
 
-def matern(scaled: Floats) -> tuple[Floats, Floats]:
-    """The correlation at distances given in ranges, and its derivative in the log of the range."""
-    reach = np.maximum(np.sqrt(8) * scaled, 1e-100)
-    return reach * k1(reach), reach**2 * k0(reach)
+class _Knots:
+    """What a model's lasting and yearly fields share: a lattice, and the latest correlation among its knots."""
+
+    def __init__(self, lattice: Lattice) -> None:
+        self.lattice, self._offsets = lattice, lattice.offsets(lattice.knots[:, None], lattice.knots)
+        self._latest: tuple[Hashable, Correlation] | None = None
+
+    def correlation(self, estimates: Estimates) -> Correlation:
+        key, latest = (estimates["range"], stretch_of(estimates)), self._latest
+        if latest is None or latest[0] != key:
+            latest = self._latest = key, Correlation(*self._offsets, estimates)
+        return latest[1]
 
 
 class FieldBasis(Basis):
@@ -72,18 +90,17 @@ class FieldBasis(Basis):
     approximate = True
 
     def __init__(self, term: Field, pools: Pools) -> None:
-        sample, knots, ar1 = pools.sample, term.knots, term.over_years == "ar1"
+        sample, ar1 = pools.sample, term.over_years == "ar1"
         self.needs = term.needs(sample.year)
-        if (Lattice, knots) not in pools.shared:
-            pools.shared[Lattice, knots] = Lattice(*pools.points.position, knots)
-        self.lattice: Lattice = pools.shared[Lattice, knots]
+        if _Knots not in pools.shared:
+            pools.shared[_Knots] = _Knots(Lattice(*pools.points.position, term.knots, term.finest))
+        self._shared: _Knots = pools.shared[_Knots]
+        self.lattice = self._shared.lattice
         lattice, yearly = self.lattice, bool(self.needs.factors)
         self._knots = len(lattice.knots)
-        squares, which = np.unique(lattice.squared_steps(lattice.knots[:, None], lattice.knots), return_inverse=True)
-        self._distances, self._which_distance = lattice.spacing * np.sqrt(squares), which.reshape(self._knots, -1)
         years = _calendar(sample) if ar1 else np.arange(len(sample.levels[sample.year]) if yearly else 1)
         self._run, self._years = np.argsort(np.argsort(years)), np.sort(years)
-        self.width, self.unseen = len(years) * self._knots, len(years) * Lattice.CORNERS
+        self.width, self.unseen = len(years) * self._knots, len(years) * _UNSEEN
         self.yearly_width = self._knots if yearly else 0
         self._key, self.years_coupled = ("field", yearly), ar1
         shortest, longest = np.log(lattice.spacing / 2), np.log(3 * lattice.extent)
@@ -91,6 +108,7 @@ class FieldBasis(Basis):
             log_sd(self._key, first=0.5 if yearly else 1.0, high=100.0),
             Parameter("range", np.log(3 * lattice.spacing), shortest, longest, np.log(lattice.spacing)),
             *([Parameter("rho", np.arctanh(0.5), -np.arctanh(_MAX_RHO), np.arctanh(_MAX_RHO))] if ar1 else []),
+            *(Parameter(key, 0.0, -_MAX_STRETCH, _MAX_STRETCH, optional=True) for key in STRETCH if term.anisotropy),
         )
 
     def entries(self, points: Points, estimates: Estimates) -> Entries:
@@ -105,14 +123,12 @@ class FieldBasis(Basis):
         neighbours, shares, residual = (part.take(which, axis=0) for part in kriged)
         near = run * self._knots + neighbours.reshape(len(corners), -1)
         values = (weights[:, :, None] * shares).reshape(len(corners), -1), weights * residual
-        return Entries(np.hstack([near, self.width + run * Lattice.CORNERS + corners]), np.hstack(values))
+        return Entries(np.hstack([near, self.width + run * _UNSEEN + corners % _UNSEEN]), np.hstack(values))
 
     def penalty(self, estimates: Estimates) -> Penalty:
         variance, count = self.whole_variance(estimates), len(self._years)
-        correlation, change = (part[self._which_distance] for part in self._correlation(self._distances, estimates))
-        correlation[np.diag_indices(self._knots)] += _NUGGET
-        root = inverse_root(correlation)
-        inverse = root.T @ root
+        correlation = self._shared.correlation(estimates)
+        inverse, of_inverse = correlation.inverse
         rho = np.tanh(estimates["rho"]) if self.years_coupled else 0.0
         gaps = np.diff(self._years)
         lagged = rho**gaps
@@ -123,21 +139,26 @@ class FieldBasis(Basis):
             return Kronecker(diagonal / variance, inner, beside / variance if self.years_coupled else None)
 
         precision = over_years(lagged**2 / fresh, -lagged / fresh, 1.0, inverse)
-        log_determinant = 2 * count * np.log(root.diagonal()).sum() - self._knots * np.log(fresh).sum()
-        derivatives: dict[Hashable, tuple[Kronecker, float]] = {
-            self._key: (precision.scaled(-2), -2.0 * self.width),
-            "range": (precision._replace(inner=-inverse @ change @ inverse), -count * float(np.vdot(inverse, change))),
+        log_determinant = count * of_inverse - self._knots * np.log(fresh).sum()
+
+        def by_correlation(key: Hashable) -> tuple[Kronecker, float]:
+            inner, of_determinant = correlation.inverse_slope(key)
+            return precision._replace(inner=inner), count * of_determinant
+
+        derivatives: dict[Hashable, Callable[[], tuple[Kronecker, float]]] = {
+            self._key: lambda: (precision.scaled(-2), -2.0 * self.width),
+            **{key: partial(by_correlation, key) for key in ("range", *STRETCH)},
         }
         if self.years_coupled:
             rate = gaps * rho ** (gaps - 1) * (1 - rho**2) / fresh
             by_rho = over_years(2 * lagged * rate / fresh, -(1 + lagged**2) * rate / fresh, 0.0, inverse)
-            derivatives["rho"] = by_rho, 2 * self._knots * float(lagged @ rate)
+            derivatives["rho"] = lambda: (by_rho, 2 * self._knots * float(lagged @ rate))
         between_years = variance * rho ** np.abs(self._years[:, None] - self._years)
         return Penalty(
             precision,
             float(log_determinant - self.width * np.log(variance)),
             derivatives,
-            lambda vector: (between_years @ vector.reshape(count, -1) @ correlation).ravel(),
+            lambda vector: (between_years @ vector.reshape(count, -1) @ correlation.matrix).ravel(),
         )
 
     def whole_variance(self, estimates: Estimates) -> float:
@@ -146,7 +167,9 @@ class FieldBasis(Basis):
     def summary(self, evidence: Evidence) -> TermSummary:
         estimates = evidence.estimates
         # Interpolation smooths: over a triangle, the variance averages (1 + the sides' correlation)/2 of the knots'.
-        kept = (1 + self._correlation(np.array(self.lattice.spacing), estimates)[0]) / 2
+        sides = self.lattice.spacing * np.exp(1j * np.pi / 3 * np.arange(3))
+        kept = (1 + Correlation(sides, np.arange(3), estimates).values.mean()) / 2
+        elongation, bearing = ellipse(stretch) if (stretch := stretch_of(estimates)) else (None, None)
         return TermSummary(
             edf=evidence.edf,
             columns=self.width,
@@ -156,12 +179,10 @@ class FieldBasis(Basis):
             knots=self._knots,
             spacing=self.lattice.spacing,
             range=float(np.exp(estimates["range"])),
+            elongation=elongation,
+            bearing=bearing,
             rho=float(np.tanh(estimates["rho"])) if self.years_coupled else None,
         )
-
-    @staticmethod
-    def _correlation(distances: Floats, estimates: Estimates) -> tuple[Floats, Floats]:
-        return matern(distances / np.exp(estimates["range"]))
 
     def _kriged(self, corners: Integers, estimates: Estimates) -> tuple[Integers, Floats, Floats]:
         """For each corner: its nearest knots, their shares in its value, and the sd of what they leave unknown."""
@@ -169,11 +190,9 @@ class FieldBasis(Basis):
         squares = lattice.squared_steps(corners[:, None], lattice.knots)
         nearest = np.argsort(squares, axis=1, kind="stable")[:, :_NEIGHBOURS]
         squares = np.take_along_axis(squares, nearest, axis=1)
-        to_corner = self._correlation(lattice.spacing * np.sqrt(squares), estimates)[0]
-        among = self._correlation(self._distances, estimates)[0][
-            self._which_distance[nearest[:, :, None], nearest[:, None, :]]
-        ]
-        shares = np.linalg.solve(among + _NUGGET * np.eye(nearest.shape[1]), to_corner[:, :, None])[:, :, 0]
+        to_corner = Correlation(*lattice.offsets(corners[:, None], lattice.knots[nearest]), estimates).values
+        among = self._shared.correlation(estimates).values[nearest[:, :, None], nearest[:, None, :]]
+        shares = np.linalg.solve(among + NUGGET * np.eye(nearest.shape[1]), to_corner[:, :, None])[:, :, 0]
         is_knot = squares[:, 0] == 0
         shares[is_knot] = squares[is_knot] == 0
         left = np.where(is_knot, 0.0, np.maximum(1 - (shares * to_corner).sum(axis=1), 0))
