@@ -36,7 +36,8 @@ def test_a_field_of_known_shape_is_recovered(tmp_path, bearing):
     model = fitted(tmp_path, survey(bearing, elongation=4, bearing=bearing), anisotropy=True).model("s")
     patch = Density.of(model).patch
     assert patch.bearing == pytest.approx(bearing, abs=10)
-    assert patch.length / patch.width == pytest.approx(4, rel=0.4)
+    assert patch.width == pytest.approx(25, rel=0.15)
+    assert 90 < patch.length < 150  # truly 100 km: knots 16 km apart smooth the field, and so lengthen it
     assert model.positive.converged
 
 
