@@ -20,19 +20,22 @@ from deltaglm_core.example import write_example
 from deltaglm_core.scenarios.layouts import published_layouts
 from tests.browser.driver import running_app
 
-CORE_TARGET, BROWSER_TARGET = 0.05, 0.5
+CORE_TARGET, LINE_TARGET, CHART_TARGET = 0.05, 0.25, 0.25
 CORE_RUNS, SLIDER_MOVES = 50, 20
 
-# The seconds from the next key press to the first frame in which the first chart's lines differ.
+# The seconds from the next key press to the first frame in which the first chart's lines of each kind differ.
 _WATCH = """() => {
-  const lines = () => [...document.querySelector(".js-plotly-plot")?.querySelectorAll(".js-line") ?? []]
-    .map((line) => line.getAttribute("d")).join();
-  const before = lines();
-  window.redrawn = new Promise((resolve) => addEventListener("keydown", ({ timeStamp }) => {
-    const look = () => lines() && lines() !== before
-      ? resolve((performance.now() - timeStamp) / 1000) : requestAnimationFrame(look);
-    look();
-  }, { once: true, capture: true }));
+  const watch = (kind) => {
+    const lines = () => [...document.querySelector(".js-plotly-plot")?.querySelectorAll(kind) ?? []]
+      .map((line) => line.getAttribute("d")).join();
+    const before = lines();
+    return new Promise((resolve) => addEventListener("keydown", ({ timeStamp }) => {
+      const look = () => lines() && lines() !== before
+        ? resolve((performance.now() - timeStamp) / 1000) : requestAnimationFrame(look);
+      requestAnimationFrame(look);
+    }, { once: true, capture: true }));
+  };
+  window.redrawn = Promise.all([watch(".follower, .js-line"), watch(".js-line")]);
 }"""
 
 
@@ -54,13 +57,15 @@ def recomputing(analysis: Analysis) -> list[float]:
     return times
 
 
-def redrawing(app: Any, slider: str) -> list[float]:
+def redrawing(app: Any, slider: str, page: str) -> list[tuple[str, list[float], float]]:
+    """The index's line follows the slider in the browser; the server's chart, with its band, comes after."""
     times = []
     for _ in range(SLIDER_MOVES):
         app.page.evaluate(_WATCH)
         app.slide(slider, 1)
         times.append(app.page.evaluate("window.redrawn"))
-    return times
+    line, chart = map(list, zip(*times, strict=True))
+    return [(f"{page}: the line follows", line, LINE_TARGET), (f"{page}: the whole chart", chart, CHART_TARGET)]
 
 
 def measure(path: Path) -> bool:
@@ -75,9 +80,9 @@ def measure(path: Path) -> bool:
     with running_app() as app:
         app.open(study, {name: opened.files.find(name).path.read_bytes() for name in study.file_names}, "scenarios")
         app.finish_jobs()
-        rows.append(("redrawing the Scenarios chart", redrawing(app, "drift_0"), BROWSER_TARGET))
+        rows += redrawing(app, "drift_0", "Scenarios")
         app.go("briefing")
-        rows.append(("redrawing the Briefing chart", redrawing(app, "what_if"), BROWSER_TARGET))
+        rows += redrawing(app, "what_if", "Briefing")
     for label, times, target in rows:
         typical, slowest = 1000 * median(times), 1000 * max(times)
         print(f"{label:30} median {typical:4.0f} ms, slowest {slowest:4.0f} ms, target {1000 * target:.0f} ms")

@@ -7,7 +7,7 @@ from deltaglm_core.briefing.numbers import featured_name
 from deltaglm_core.locale import Message
 from pages.ui.briefing.second_sheet import show_second_sheet
 from pages.ui.briefing.sheet import show_heading, show_sheet
-from pages.ui.briefing.switches import show_options, show_switches
+from pages.ui.briefing.switches import let_chart_follow, show_options, show_switches
 from pages.ui.draft.making import remind_of_drafts
 from pages.ui.frame import open_page
 from pages.ui.maps.briefing import choose_map
@@ -33,3 +33,5 @@ if not board.result:
     visit.stop(Message("briefing.faulty", name=board.name, fault=board.faults[board.name].message), "scenarios")
 show_sheet(board, found, chosen_map)
 show_second_sheet(board, found)
+if not chosen_map:
+    let_chart_follow(board, found)

@@ -6,7 +6,7 @@ from pages.ui.frame import open_page
 from pages.ui.scenarios.board import open_board
 from pages.ui.scenarios.chart import show_chart
 from pages.ui.scenarios.membership import show_broken_series, show_unused_series
-from pages.ui.scenarios.panel import show_panel, show_power
+from pages.ui.scenarios.panel import let_chart_follow, show_panel, show_power
 from pages.ui.scenarios.power import show_events
 from pages.ui.scenarios.sections import show_sections
 
@@ -27,3 +27,4 @@ with left, st.container(gap="xsmall"):
     show_power(board)
 with right if len(board.rates) > MAX_FLEETS_BESIDE_CHART else st.container():
     show_sections(board)
+let_chart_follow(board)

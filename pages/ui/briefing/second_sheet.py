@@ -8,11 +8,11 @@ from deltaglm_core.briefing.words import effort, further_remarks
 from deltaglm_core.figures.briefing import effort_figure, power_figure
 from deltaglm_core.locale import Message, Translator
 from pages.ui import display
-from pages.ui.briefing.sheet import PAPER_WIDTH, worded
+from pages.ui.briefing.sheet import worded
 from pages.ui.scenarios.board import Board
 from pages.ui.scenarios.power import show_events
 
-_CHART_WIDTH = PAPER_WIDTH - 80  # two of them lie side by side on a small screen
+_CHART_WIDTH = 600  # one fits the paper, and two lie side by side on a small screen
 _EFFORT_HEIGHT, _POWER_HEIGHT = 280, 220
 
 

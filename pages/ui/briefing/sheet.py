@@ -21,7 +21,6 @@ from pages.ui.status_bar import show_review
 from pages.ui.visit import Visit
 
 _STYLE = Path(__file__).with_name("sheet.css").read_text(encoding="utf-8")
-PAPER_WIDTH, _PAPER_HEIGHT = 680, 400
 _ROOM_FOR_WORDS = 430  # letters in large type
 
 
@@ -72,15 +71,12 @@ def show_sheet(board: Board, found: Brief, chosen_map: go.Figure | None) -> None
             if not chosen_map:  # tied to the plot, a legend that unwraps as the menu closes hides the periods' labels
                 figure.layout.legend.update(yref="container", y=1, yanchor="top")
             display.chart(visit, figure, name="briefing", height="stretch")
-        paper = st.container(key="briefing_paper")
+        st.container(key="briefing_paper").html('<div class="briefing-paper"></div>')
         with st.container(key="briefing_words"):
             size = " dense" * (len("".join(said)) > _ROOM_FOR_WORDS)
             st.html(f'<ul class="briefing-sentences{size}">{"".join(f"<li>{text}</li>" for text in said)}</ul>')
     answer = ceiling.replace(t(OVERFISHED), f"<b>{t(OVERFISHED)}</b>")
     st.html(f'<p class="briefing-disclaimer">{answer}<small>{t(DISCLAIMER)} {_footnote(board, found)}</small></p>')
-    # A chart is not redrawn for the printer, so paper gets its own, of a fixed size.
-    figure = chosen_map or briefing_figure(found, t, order=order, height=_PAPER_HEIGHT, text_size=13)
-    paper.plotly_chart(figure, theme=None, width=PAPER_WIDTH, config={"staticPlot": True}, key="paper_chart")
 
 
 def _footnote(board: Board, found: Brief) -> str:

@@ -1,18 +1,24 @@
 """The briefing's few controls."""
 
+import json
+from pathlib import Path
 from statistics import fmean
 
 import streamlit as st
 
+from deltaglm_core.briefing.numbers import Brief, brief
 from deltaglm_core.indices.trends import FEWEST_YEARS
+from deltaglm_core.indices.yearly import YearlyIndex
 from pages.ui import controls
 from pages.ui.home.studies import show_title_field
 from pages.ui.scenarios.board import Board
+from pages.ui.scenarios.following import follow_sliders, rate_range
 from pages.ui.scenarios.period_picker import show_period_picker
 
 _ROOM_FOR_NAMES = 45  # letters
-_PRINT = """<button type="button" class="print-briefing">{label}</button>
-<script>document.querySelector(".print-briefing").onclick = () => window.print()</script>"""
+_PRINTING = Path(__file__).with_name("paper.js").read_text(encoding="utf-8")
+_PRINT = '<button type="button" class="print-briefing">{label}</button><script>({script})({size})</script>'
+_PAPER = json.dumps({"width": 680, "height": 400})
 
 
 def show_switches(board: Board) -> float | None:
@@ -34,15 +40,15 @@ def show_switches(board: Board) -> float | None:
 
     tried_on, tried = visit.view.get("what_if", (None, None))
     what_if = tried if tried_on == name else None
-    usual = round(fmean(drift.percent for drift in result.drifts.values()), 1)
+    usual = _usual_rate(board)
     controls.slider(
         visit,
         t("briefing.slider"),
         value=usual if what_if is None else what_if,
         on_change=try_rate,
         key="what_if",
-        min_value=min(0.0, usual),
-        max_value=max(10.0, usual),
+        min_value=rate_range(usual)[0],
+        max_value=rate_range(usual)[1],
         step=0.1,
         format="localized",
     )
@@ -59,6 +65,20 @@ def show_switches(board: Board) -> float | None:
     return what_if
 
 
+def _usual_rate(board: Board) -> float:
+    return round(fmean(board.rates.values()), 1)
+
+
+def let_chart_follow(board: Board, found: Brief) -> None:
+    def line_at(percent: float) -> YearlyIndex:
+        return brief(found.results, found.choices, what_if=percent).curve
+
+    if board.rates:
+        follow_sliders(
+            "briefing", {"what_if": (_usual_rate(board) if found.what_if is None else found.what_if, line_at)}
+        )
+
+
 def show_options(board: Board) -> None:
     t = board.visit.t
     with st.container(horizontal=True, gap="xsmall", width="content", wrap=False):
@@ -66,7 +86,8 @@ def show_options(board: Board) -> None:
         if popover.open:
             with popover, st.container(width=380):
                 _show_periods(board)
-        st.html(_PRINT.format(label=t.html("briefing.print")), unsafe_allow_javascript=True, width="content")
+        button = _PRINT.format(label=t.html("briefing.print"), script=_PRINTING, size=_PAPER)
+        st.html(button, unsafe_allow_javascript=True, width="content")
 
 
 def _show_periods(board: Board) -> None:

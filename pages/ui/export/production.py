@@ -4,7 +4,6 @@ from functools import partial
 
 import streamlit as st
 
-from deltaglm_core.briefing.numbers import featured_name
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.everything import model_archive
 from deltaglm_core.exports.names import safe_name
@@ -27,7 +26,7 @@ def show_production(visit: Visit, ready: Readiness) -> None:
     with card(t("export.production"), t("export.production_about")):
         with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
             model = controls.selectbox(visit, t("production.tool"), MODELS, format_func=MODELS.get, key="export_tool")
-            usual = featured_name(study.scenarios, study.briefing.scenario) if study.scenarios else visit.series_name
+            usual = ready.featured or visit.series_name
             label = t("common.scenario") if study.scenarios else t("common.series")
             name = controls.selectbox(visit, label, names, value=usual, key="export_subject")
         _show_download(visit, name, model)

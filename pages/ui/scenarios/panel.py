@@ -1,14 +1,16 @@
 """The controls beside the chart: which scenario, and its fishing power."""
 
-import math
 from functools import partial
 
 import streamlit as st
 
 from deltaglm_core.figures.briefing import power_figure
+from deltaglm_core.indices.yearly import YearlyIndex
+from deltaglm_core.scenarios.chain import combine
 from deltaglm_core.study.scenario import DRIFT_RULES
 from pages.ui import controls, display
 from pages.ui.scenarios.board import Board
+from pages.ui.scenarios.following import follow_sliders, rate_range
 from pages.ui.scenarios.management import show_management
 
 _OWN_RATES = "own"
@@ -50,17 +52,32 @@ def _show_drift(board: Board) -> None:
         help=f"{t('help.drift')}\n\n{t('scenario_page.rules_help')}",
     )
     for name, fleet in board.result.drifts.items() if board.result else ():
+        lowest, highest = rate_range(fleet.percent)
         controls.slider(
             visit,
             t("scenario_page.slider", name=name),
             value=round(fleet.percent, 1),
             on_change=partial(set_rate, board, name),
             key=f"drift_{board.fleets.index(name)}",
-            min_value=float(min(0, math.floor(fleet.percent))),
-            max_value=float(max(10, math.ceil(fleet.percent))),
+            min_value=lowest,
+            max_value=highest,
             step=0.1,
             format="localized",
         )
+
+
+def let_chart_follow(board: Board) -> None:
+    """The overlay of the scenarios follows the sliders. The views of one stage wait for the server."""
+    if not (result := board.result) or board.visit.view.get("stage", "overlay") != "overlay":
+        return
+
+    def line_at(name: str, percent: float) -> YearlyIndex:
+        scenario = result.scenario.changed(drift=board.rates | {name: percent})
+        return combine(scenario, result.given, commercial=result.drifts).smoothed
+
+    rates = board.rates.items()
+    sliders = {f"drift_{board.fleets.index(name)}": (round(rate, 1), partial(line_at, name)) for name, rate in rates}
+    follow_sliders("scenarios", sliders)
 
 
 def set_rate(board: Board, name: str, percent: float) -> None:
