@@ -17,11 +17,6 @@ def remedied(study: Study, name: str, finding: Finding, remedy: Remedy) -> Edit:
     return Edit(after, Message("edits.remedied", remedy=describe_change(study, after)[1], finding=finding.headline))
 
 
-def refused(study: Study, name: str, choice: Choice, series: Series) -> Edit:
-    """`series` lacks one of the draft's choices."""
-    return Edit(study.with_series(name, series), Message("edits.refused", choice=choice.what))
-
-
 def brought_back(study: Study, name: str, choice: Choice, draft: Series) -> Edit:
     series = restored(study.series[name], draft, choice)
     return Edit(study.with_series(name, series), Message("edits.brought_back", choice=choice.what))

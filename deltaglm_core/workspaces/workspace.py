@@ -114,7 +114,7 @@ class Workspace:
         before, files = _part(self.study, stock), self.history.current.files
         if edit.study == before:
             return []
-        study, also = edit.study, []
+        study, also, took = edit.study, [], []
         if study.series != before.series:
             from deltaglm_core.analysis import Analysis  # not before it is needed, so that Home opens sooner
             from deltaglm_core.edits.following import followed
@@ -123,12 +123,13 @@ class Workspace:
             if result.taken and not announced:
                 raise UnannouncedError(result.taken)
             study, also = result.study, result.also
+            took = [Message("edits.took", things=result.taken)] if result.taken and edit.words else []
         history, last = self.history, self.history.current.decision
         if slider and self._slid == (slider, history.current.line) and last and not (last.note or history.can_redo):
             history = history.undone()
             before = _part(history.current.study, stock)
         asked = Snapshot.of(before, files), Snapshot.of(edit.study, files)
-        decision = decision_between(*asked, when=_now(), words=edit.words, also=also)
+        decision = decision_between(*asked, when=_now(), words=edit.words, also=[*took, *also])
         line = Snapshot.of(with_stock(self.study, stock, study) if stock else study, files).line
         self._commit(history.then(Snapshot(line, decision)))
         self._slid = (slider if self.history.current.decision is decision else "", line)
