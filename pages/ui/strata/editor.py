@@ -34,6 +34,7 @@ from pages.ui.maps import forms as map_forms
 from pages.ui.strata import column_forms, grouping, row_forms
 from pages.ui.strata.draft import FIELD, Draft, close_draft, open_draft, rows_after, sound_rows
 from pages.ui.strata.fields import Form, UnfinishedError
+from pages.ui.strata.tactics_form import tactics_form
 from pages.ui.visit import Visit
 
 VIEWED = "strata_viewed"
@@ -46,6 +47,7 @@ FORMS: dict[str, Callable[[Form, Any], AnyStep]] = {
     "derive": column_forms.derive_form,
     "join": column_forms.join_form,
     "average": column_forms.average_form,
+    "tactics": tactics_form,
     "fill": column_forms.fill_form,
     "filter": row_forms.filter_form,
     "drop_positions": map_forms.drop_positions_form,

@@ -19,7 +19,7 @@ from pages.ui.strata.draft import open_draft, rows_after, sound_rows
 from pages.ui.strata.editor import FORMS, VIEWED, editing
 from pages.ui.visit import Visit
 
-_NEED_RECORDS = ("pool", "max_cpue")
+_NEED_RECORDS = ("pool", "max_cpue", "tactics")
 
 # A step's small buttons show their icon alone; their words remain for screen readers.
 _STYLE = """<style>
