@@ -3,22 +3,19 @@
 from collections.abc import Iterator
 from functools import partial
 
+from deltaglm_core.checks.field import extrapolation, field_resolution, vanished_field
 from deltaglm_core.diagnostics.knots import few_knots
 from deltaglm_core.findings import Finding, Remedy, Severity
-from deltaglm_core.indices.density import Density
 from deltaglm_core.indices.doubts import of_models
 from deltaglm_core.indices.gaps import unlinked_in
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.locale import Message
 from deltaglm_core.models.formula import AnyTerm
-from deltaglm_core.models.penalised import FIELD_KNOTS, TermSummary
-from deltaglm_core.study import Series
-from deltaglm_core.study.treatments import with_field, with_treatment, without_random
+from deltaglm_core.models.penalised import TermSummary
+from deltaglm_core.study.treatments import with_treatment, without_random
 
 FEW_RANDOM_LEVELS = 5
 YEAR_SHARE = 0.7  # of a covariate's variance
-SPACINGS_IN_RANGE = 2.0
-LEAST_SAMPLED_SHARE = 0.5
 
 Findings = Iterator[Finding]
 
@@ -84,31 +81,6 @@ def years_linked_by_assumption(model: IndexModel) -> Findings:
             yield unlinked("mixed_checks.unlinked", years, factor)
 
 
-def field_resolution(model: IndexModel) -> Findings:
-    fields = (summary for _, _, summary in model.term_summaries("field") if not summary.at_zero)
-    found = [(each.range / each.spacing, each) for each in fields if each.range and each.spacing]
-    if short := [pair for pair in found if pair[0] < SPACINGS_IN_RANGE]:
-        _, worst = min(short, key=lambda pair: pair[0])
-        finer = Remedy(Message("mixed_checks.remedy_finer"), partial(Series.changed, resolution="fine"))
-        is_finest = model.specification.catch_formula.field_knots > FIELD_KNOTS
-        message = Message("mixed_checks.coarse", range=worst.range, spacing=worst.spacing)
-        yield of_models("resolution", message, remedies=() if is_finest else (finer,))
-
-
-def vanished_field(model: IndexModel) -> Findings:
-    found = [summary for _, _, summary in model.term_summaries("field")]
-    if found and all(summary.at_zero for summary in found):
-        remedy = Remedy(Message("mixed_checks.remedy_no_field"), partial(with_field, kind=None))
-        yield of_models("field", Message("mixed_checks.field_vanishes"), remedies=(remedy,), severity="note")
-
-
-def extrapolated_years(model: IndexModel) -> Findings:
-    if (density := Density.of(model)) and (years := model.years[density.sampled_share < LEAST_SAMPLED_SHARE].tolist()):
-        least = 100 * float(density.sampled_share.min())
-        message = Message("mixed_checks.extrapolated", years=years, count=len(years), least=least)
-        yield of_models("extrapolation", message, len(years), years=tuple(years))
-
-
 def checks_for(model: IndexModel) -> dict[str, Findings]:
     """The checks that apply to the kinds of term that the model has, by name."""
     kinds = {term.kind for part in model.fits for term in model.specification.parts[part].all_terms}
@@ -119,6 +91,6 @@ def checks_for(model: IndexModel) -> dict[str, Findings]:
         "covariates": ({"slope", "smooth"}, covariates_tied_to_year),
         "resolution": ({"field"}, field_resolution),
         "field": ({"field"}, vanished_field),
-        "extrapolation": ({"field"}, extrapolated_years),
+        "extrapolation": ({"field"}, extrapolation),
     }
     return {name: check(model) for name, (needed, check) in checks.items() if needed & kinds}

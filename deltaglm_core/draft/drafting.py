@@ -8,9 +8,11 @@ import numpy as np
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached
+from deltaglm_core.diagnostics.field import explains_nothing
 from deltaglm_core.diagnostics.knots import few_knots
 from deltaglm_core.draft import rules
 from deltaglm_core.draft.classical import classical_additions
+from deltaglm_core.draft.field import with_enough_resolution
 from deltaglm_core.draft.modern import additions_for, modern_additions
 from deltaglm_core.draft.naming import is_drafted
 from deltaglm_core.draft.rules import Addition
@@ -118,6 +120,10 @@ def _draft(bare: Analysis, name: str, style: Style, language: Language, progress
             if style == "classical":
                 trial = _with_areas(trial, name)
             _check_years(trial, name, wanted, portion(progress, 0.9 - 0.8 / (len(notes) + 1), 0.9))
+            if explains_nothing(trial.model(name)):
+                notes.append(Message("places.no_pattern"))
+                additions = [other for each in additions if (other := _without_field(each))]
+                continue
             trial, of_family = _with_credible_level(trial, name, wanted)
             if style == "modern" and (more := list(_catchability_left(trial, name, tried))):
                 additions += more
@@ -132,12 +138,18 @@ def _draft(bare: Analysis, name: str, style: Style, language: Language, progress
             notes.append(Message(key, term=_called(culprit), reason=error.cause))
             additions = [other for each in additions if (other := each.weaker if each is culprit else each)]
     with suppress(DeltaGLMError):
-        trial = _with_enough_knots(trial, name, wanted, portion(progress, 0.9, 1))
+        trial = _with_enough_knots(trial, name, wanted, portion(progress, 0.9, 0.95))
+    trial = with_enough_resolution(trial, name, portion(progress, 0.95, 1))
     if (lost := len(bare.records(name)) - len(trial.records(name))) > 0 and series.uses_position:
         notes.append(Message("draft.records_lost", count=lost))
     if not any(each.columns for each in additions):
         notes.append(Message("draft.nothing_left" if had_terms else "draft.nothing"))
     return Draft(trial.study.series[name], tuple(notes))
+
+
+def _without_field(addition: Addition | None) -> Addition | None:
+    """For a field, what stands in for it: the zones, if there are any."""
+    return _without_field(addition.weaker) if addition and addition.name == "field" else addition
 
 
 def _catchability_left(trial: Analysis, name: str, tried: set[str]) -> Iterator[Addition]:

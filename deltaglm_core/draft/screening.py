@@ -41,6 +41,7 @@ _IN_ONE_YEAR = 0.9
 _CONSTANT = 0.98
 _OF_MODELS = (
     *("factors", "presence", "positive", "single", "weights", "grid", "boundary", "at", "habitat", "resolution"),
+    *("anisotropy", "footprint"),
     *("method", "strata", "bootstrap", "variants", "draft", "robustness", "made", "record_weight"),
 )
 
