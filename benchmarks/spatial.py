@@ -2,9 +2,8 @@
 
     python -m benchmarks.spatial FOLDER
 
-FOLDER holds the studies spatial.toml, mixed.toml and industrial_random.toml. It times sdmTMB if R has it. Otherwise it
-takes sdmTMB's time to be four times that of mgcv's gam on the series of mixed.toml, as it was on a machine with both.
-It exits 1 if a target is missed. Times are CPU seconds on one core, from records already in memory.
+FOLDER holds the studies spatial.toml, mixed.toml and industrial_random.toml. It times sdmTMB if R has it. It exits 1
+if a target is missed. Times are CPU seconds, from records already in memory.
 """
 
 import subprocess
@@ -18,7 +17,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from benchmarks.mixed import errors_of, in_r, refit, run, series_seconds
+from benchmarks.mixed import errors_of, refit, run, series_seconds
 from benchmarks.models import Row, faster, peak_megabytes
 from deltaglm_core import open_study
 from deltaglm_core.analysis import Analysis
@@ -29,7 +28,6 @@ from deltaglm_core.files import FolderFiles
 from deltaglm_core.models.penalised.terms.matern import matern
 from deltaglm_core.study import Study
 
-_SDMTMB_OVER_GAM = 4
 _YEARS, _HAULS, _SQUARES, _SIDE_KM = 8, 300, 30, 6.0
 
 
@@ -54,15 +52,18 @@ def against_r(folder: Path) -> Iterator[Row]:
     names = list(spatial.study.series)
     ours = sum(series_seconds(spatial, name, runs=2) for name in names)
     if subprocess.run(["Rscript", "-e", "library(sdmTMB)"], capture_output=True, check=False).returncode == 0:
-        peer, theirs = "sdmTMB", sum(sdmtmb_seconds(spatial, name) for name in names)
-    else:
-        mixed = open_study(folder / "mixed.toml")
-        peer = f"{_SDMTMB_OVER_GAM} × mgcv's gam on mixed.toml"
-        theirs = _SDMTMB_OVER_GAM * sum(in_r(mixed, name, "gam") for name in mixed.study.series)
-    yield faster(" and ".join(names), ours, peer, theirs, 25)
+        yield faster(" and ".join(names), ours, "sdmTMB", sum(sdmtmb_seconds(spatial, name) for name in names), 25)
     memory = max(series_megabytes(spatial, name) for name in names)
-    yield " and ".join(names), f"{memory:.0f} MB allocated (target under 1,000)", memory < 1_000
+    yield " and ".join(names), f"{ours:.1f} s, {memory:.0f} MB allocated (target under 1,000)", memory < 1_000
     yield refit(spatial, names[0])
+    name, series = names[0], spatial.study.series[names[0]]
+    finer = spatial.with_series(name, series.changed(resolution=4 * series.field_knots))
+    ratio, memory = (
+        series_seconds(finer, name, runs=1) / series_seconds(spatial, name, runs=2),
+        series_megabytes(finer, name),
+    )
+    figures = f"{ratio:.0f}× the time, {memory:.0f} MB allocated (targets 12× and 2,000)"
+    yield f"{name} with four times the knots", figures, ratio <= 12 and memory < 2_000
 
 
 def with_field(analysis: Analysis, name: str, position: dict[str, str], *steps: dict[str, Any]) -> Analysis:

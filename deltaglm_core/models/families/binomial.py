@@ -9,7 +9,7 @@ from deltaglm_core.arrays import Floats
 from deltaglm_core.models.cells import Cells
 from deltaglm_core.models.families.base import Family, Triple
 
-# The logistic curve is Σ weight·Φ(slope·x) to within 3e-9 (Monahan and Stefanski 1992). Each Φ has an exact average
+# The logistic curve is Σ weight·Φ(slope·x) to within 3e-9 (Monahan and Stefanski 1989). Each Φ has an exact average
 # over a normal law, so the sum stays as accurate at any width, where a quadrature rule would not.
 _MIXTURE = (
     (0.003246343272134, 1.365340806296348),
