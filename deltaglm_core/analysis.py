@@ -39,7 +39,7 @@ _NEVER_COMPUTED = frozenset({"kind", "unit", "subject", "draft", "made", "robust
 _NEVER_COMPUTED |= {"catch_is_cpue", "roles", "unsure"}
 _AFTER_MODELS = _NEVER_COMPUTED | {"bootstrap", "cv"}
 _AFTER_RECORDS = _AFTER_MODELS | {"factors", "presence", "positive", "single", "weights", "strata", "method"}
-_AFTER_RECORDS |= {"grid", "boundary", "at", "habitat", "resolution"}
+_AFTER_RECORDS |= {"grid", "boundary", "at", "habitat", "resolution", "anisotropy", "footprint"}
 _AFTER_ROWS = _AFTER_RECORDS | {"empty_catch", "position"}
 _NAMING_FILES = frozenset({"file", "sheet", "read", "append"})  # these enter by their files' digests
 

@@ -149,6 +149,8 @@ OTHER_VALUES = {
     "at": {"depth": 1.0},
     "position": {"x": "zone", "y": "gear"},
     "resolution": "fine",
+    "anisotropy": True,
+    "footprint": "seen",
     "method": "nominal",
     "bootstrap": {},
 }
