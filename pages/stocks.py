@@ -14,7 +14,7 @@ if not visit.whole_study.series:
 if missing := visit.missing_files:
     visit.stop(Message("frame.files_missing", count=len(missing), names=missing), "home")
 tools = st.container(key="stocks_tools", horizontal=True, vertical_alignment="center", gap="xsmall")
-with st.container(key="stocks_progress", horizontal=True, gap="xsmall"):
+with st.container(key="stocks_progress", horizontal=True, vertical_alignment="center", gap="xsmall"):
     rows = gathered_rows(visit)
 with tools:
     show_tools(visit, rows)

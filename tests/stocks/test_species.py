@@ -16,6 +16,7 @@ from deltaglm_core.cli.workers import in_parallel
 from deltaglm_core.draft.species import species_caught
 from deltaglm_core.locale import Translator
 from deltaglm_core.scenarios.layouts import standard_scenarios
+from deltaglm_core.stocks.batch import Batch
 from deltaglm_core.stocks.joining import joined
 from deltaglm_core.stocks.rows import stock_row
 from deltaglm_core.stocks.species import cleaned_otherwise, with_cleaning_shared, with_species
@@ -136,6 +137,20 @@ def test_a_kept_row_is_trusted_only_whole_and_under_its_own_key(tmp_path):
     assert row_key(analysis) != key
 
 
+def test_a_stopped_batch_keeps_what_it_has_done_and_resumes():
+    def stopping(share):
+        if share > 0.5:
+            raise KeyboardInterrupt
+
+    calls = []
+    batch = Batch({key: lambda progress, key=key: calls.append(key) or key.upper() for key in "abcd"})
+    with pytest.raises(KeyboardInterrupt):
+        batch.run(stopping, threads=1)
+    assert list(batch.done) == ["a", "b", "c"]
+    batch.run(lambda share: None, threads=2)
+    assert (calls, batch.done["d"]) == (list("abcd"), "D")
+
+
 def table_of(app):
     return json.loads(app.widget("stocks_table").proto.json)["html"]
 
@@ -159,12 +174,13 @@ def test_the_page_drafts_each_species_and_computes_none_twice(tmp_path, monkeypa
     word = docx.Document(io.BytesIO(app.download("stocks_docx")))
     assert (len(word.tables[0].rows), len(word.inline_shapes)) == (3, 2)
 
-    computed, compute = [], computing._compute
-    monkeypatch.setattr(
-        computing,
-        "_compute",
-        lambda visit, name, *more, **keys: (computed.append(name), compute(visit, name, *more, **keys)),
-    )
+    computed, compute = [], computing._result
+
+    def noting(analysis, *more, **keys):
+        computed.extend(analysis.study.series)
+        return compute(analysis, *more, **keys)
+
+    monkeypatch.setattr(computing, "_result", noting)
     clear_cache()
     app.reload()
     assert (table_of(app), computed) == (first, [])
@@ -172,4 +188,4 @@ def test_the_page_drafts_each_species_and_computes_none_twice(tmp_path, monkeypa
     sole = stock_studies(workspace.study)["Sole"].changed(briefing={"baseline": [2002, 2003]})
     workspace.change(with_stock(workspace.study, "Sole", sole))
     app.reload()
-    assert (set(computed), "2002–2003" in table_of(app)) == ({"Sole"}, True)
+    assert (set(computed), "2002–2003" in table_of(app)) == ({"survey – Sole"}, True)
