@@ -10,7 +10,7 @@ from deltaglm_core.study import Series
 from deltaglm_core.study.shared import Shared, SharedFinding, as_sent, shared_in
 from deltaglm_core.tables.shared import what_if_column
 
-NOT_CHECKED = "not_checked"
+NOT_CHECKED, ORIGIN = "not_checked", "shared"
 
 
 def sent_findings(analysis: Analysis, name: str) -> Iterator[Finding]:
@@ -21,7 +21,7 @@ def sent_findings(analysis: Analysis, name: str) -> Iterator[Finding]:
         if shared := shared_in(analysis.files.find(source.file)):
             index = shared.index(source.sheet)
             yield from (_as_found(finding, number) for number, finding in enumerate(index.findings))
-            yield Finding("shared", Message("shared.origin", sender=sender(shared), model=index.model), severity="note")
+            yield Finding(ORIGIN, Message("shared.origin", sender=sender(shared), model=index.model), severity="note")
         else:
             yield Finding(NOT_CHECKED, Message("shared.not_checked"), severity="note")
 

@@ -32,7 +32,10 @@ def stock_figure(combined: YearlyIndex, lines: Lines, baseline: Message | int, t
 
 
 def small_chart(combined: YearlyIndex, lines: Lines) -> str:
-    """The same as SVG, with no word but its first and last years. The dashes are the reference period's level."""
+    """The same as SVG, with no word but its first and last years. The dashes are the reference period's level.
+
+    The index is a broad pale line under its series, since so small a chart has no room for one to hide another.
+    """
     first, last, top = int(combined.years[0]), int(combined.years[-1]), _top(combined, lines)
     left, right, floor = _LABEL_ROOM + _MARGIN, SMALL_WIDTH - _LABEL_ROOM - _MARGIN, SMALL_HEIGHT - _MARGIN
 
@@ -52,8 +55,8 @@ def small_chart(combined: YearlyIndex, lines: Lines) -> str:
     parts = [
         f'<path d="M{left} {floor}H{right}" stroke="{GRID}"/>',
         f'<path d="M{left} {level:.1f}H{right}" stroke="{FAINT}" stroke-dasharray="2 3"/>',
-        *(path(index.years, index.values, f'stroke="{colour(place)}" stroke-width="1.3"') for _, place, index in lines),
-        path(combined.years, combined.values, f'stroke="{INK}" stroke-width="2"'),
+        path(combined.years, combined.values, f'stroke="{FAINT}" stroke-width="4.5"'),
+        *(path(index.years, index.values, f'stroke="{colour(place)}" stroke-width="1.5"') for _, place, index in lines),
         f'<g fill="{MUTED}" font-size="10"><text y="{floor}">{first}</text>',
         f'<text x="{SMALL_WIDTH}" y="{floor}" text-anchor="end">{last}</text></g>',
     ]

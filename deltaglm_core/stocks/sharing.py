@@ -11,7 +11,7 @@ from deltaglm_core.arrays import Floats
 from deltaglm_core.briefing.assumptions import assumptions_of
 from deltaglm_core.briefing.catch import yearly_catch
 from deltaglm_core.checks import series_status
-from deltaglm_core.checks.shared import NOT_CHECKED
+from deltaglm_core.checks.shared import NOT_CHECKED, ORIGIN
 from deltaglm_core.checks.wording import plain
 from deltaglm_core.draft.naming import labels_of
 from deltaglm_core.errors import DeltaGLMError
@@ -22,7 +22,7 @@ from deltaglm_core.study import Study
 from deltaglm_core.study.shared import Shared, SharedFinding, SharedIndex, SharedStock, WhatIf
 from deltaglm_core.study.stock_targets import target_of
 
-_SHARED_NOTES = ("robustness", NOT_CHECKED, "shared")  # the others are about cells and rows
+_SHARED_NOTES = ("robustness", NOT_CHECKED, ORIGIN)  # the others are about cells and rows
 
 
 def shared_series(analysis: Analysis, name: str, *, program: str) -> Shared:

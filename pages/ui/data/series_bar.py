@@ -10,6 +10,7 @@ from deltaglm_core.study.study import free_name
 from pages.ui import controls
 from pages.ui.data.adding import show_ways_to_add
 from pages.ui.draft.making import draft_button
+from pages.ui.stocks.sharing import show_origin
 from pages.ui.stocks.species import show_species_list, species_button
 from pages.ui.visit import Visit
 
@@ -53,6 +54,7 @@ def show_series_bar(visit: Visit) -> None:
         st.space("stretch")
         species_button(visit)
         draft_button(visit)
+    show_origin(visit)
     show_species_list(visit)
     if adding:
         with st.container(border=True, gap="xsmall"):

@@ -1,11 +1,13 @@
 """Giving an index to another team, and taking one in."""
 
+from contextlib import suppress
 from functools import partial
 
 import streamlit as st
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.checks.shared import sender
+from deltaglm_core.checks.shared import ORIGIN, sender, sent_findings
+from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.names import safe_name
 from deltaglm_core.exports.shared import shared_file
 from deltaglm_core.locale import Message
@@ -28,6 +30,14 @@ def receive(visit: Visit, file: str, *, stock: str | None) -> None:
     visit.change_whole(study, done)
     visit.select_series(names[0])
     visit.tell(done)
+
+
+def show_origin(visit: Visit) -> None:
+    """Who sent the current series, if it is a shared index."""
+    with suppress(DeltaGLMError):  # the page tells of a file that cannot be read
+        for finding in sent_findings(visit.analysis, visit.series_name):
+            if finding.kind == ORIGIN:
+                st.caption(visit.t(finding.message))
 
 
 def show_sharing(visit: Visit) -> None:

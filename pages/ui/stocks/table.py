@@ -41,7 +41,10 @@ def show_table(visit: Visit, rows: Rows) -> None:
     heads.insert(1, f"<th>{t('stocks.chart')}</th>")
     title = t.escape(visit.whole_study.title) or t("stocks.untitled")
     table = f"<h2>{title}</h2><table><thead><tr>{''.join(heads)}</tr></thead><tbody>{body}</tbody></table>"
-    data = {"html": f"{table}<p>{t('stocks.legend')}</p>", "rows": len(names)}
+    data = {
+        "html": f"{table}<p>{t('stocks.chart_legend')} {t('stocks.legend')}</p>".replace(" %", "\u00a0%"),
+        "rows": len(names),
+    }
 
     def asked() -> None:
         visit.attempt(_obey, visit, names, st.session_state[_COMPONENT].get("click") or {})
@@ -109,7 +112,7 @@ def _row(number: int, name: str, rows: Rows, t: Translator) -> str:
 def _move(move: Move | None, t: Translator) -> str:
     if move is None:
         return f'<td class="quiet">{t("stocks.too_short")}</td>'
-    figure = f'<strong class="{move.direction}">{t(signed(move.percent))} <sub>{_ARROWS[move.direction]}</sub></strong>'
+    figure = f'<strong class="{move.direction}">{t(signed(move.percent))} <em>{_ARROWS[move.direction]}</em></strong>'
     return (
         f'<td class="move">{figure}<span>{t(words.interval(move))}</span><small>{t(words.periods(move))}</small></td>'
     )
@@ -122,7 +125,8 @@ def _findings(row: StockRow, t: Translator, *, is_unvaried: bool) -> str:
     findings = [*row.of_standing("serious"), *row.of_standing("accepted"), *row.of_standing("warning")]
     titles = [as_sent(text) for text in (row.fault, *(finding.title for finding in findings)) if text]
     tooltip = html.escape("\n".join(map(t.plain, titles)))
-    lead = f'<b class="{tone}">{standing}</b> {" · ".join(map(t, words.counts(row)))}'
+    counts = " · ".join(t(count).replace(" ", "\u00a0") for count in words.counts(row))
+    lead = f'<b class="{tone}">{standing}</b> {counts}'
     return f'<td title="{tooltip}">{lead}<small>{" · ".join(map(t, titles))}</small></td>'
 
 
