@@ -6,7 +6,7 @@ from deltaglm_core.briefing.gathering import brief_on
 from deltaglm_core.briefing.numbers import featured_name
 from deltaglm_core.locale import Message
 from pages.ui.briefing.second_sheet import show_second_sheet
-from pages.ui.briefing.sheet import show_heading, show_sheet
+from pages.ui.briefing.sheet import show_findings_button, show_heading, show_sheet
 from pages.ui.briefing.switches import let_chart_follow, show_options, show_switches
 from pages.ui.draft.making import remind_of_drafts
 from pages.ui.frame import open_page
@@ -16,13 +16,15 @@ from pages.ui.scenarios.board import open_board
 from pages.ui.scenarios.membership import show_unused_series
 
 visit = open_page("briefing", sidebar=False, heading=False)
-show_heading(visit)
+heading = show_heading(visit)
 remind_of_drafts(visit)
 board = open_board(visit)
 board = board.on(featured_name(board.scenarios, visit.study.briefing.scenario))
 with st.container(key="briefing_waiting"):
     run_wanted_checks(visit, board.indices)
     show_unused_series(board)
+with heading:
+    show_findings_button(visit)
 with st.container(key="briefing_controls", horizontal=True, vertical_alignment="bottom", gap="medium"):
     what_if = show_switches(board)
     if board.result:

@@ -18,6 +18,7 @@ from deltaglm_core.findings import Finding
 from deltaglm_core.indices.periods import Period, Periods, change_over, compared_periods
 from deltaglm_core.indices.trends import FEWEST_YEARS, Change, change_between, in_period, shared_years, yearly_trend
 from deltaglm_core.indices.yearly import YearlyIndex
+from deltaglm_core.locale import Message
 from deltaglm_core.scenarios.agreement import agreements
 from deltaglm_core.scenarios.break_even import break_even
 from deltaglm_core.scenarios.cautions import NOTICEABLE, cautions
@@ -30,6 +31,21 @@ from deltaglm_core.study.scenario import Briefing, Scenario
 from deltaglm_core.study.stock_targets import target_of
 
 _PLAUSIBLE_RATE = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Stake:
+    """`outcomes` are a comparison's change in percent, in each way that an assumption could be false."""
+
+    assumption: Assumption
+    comparison: Comparison
+    outcomes: list[tuple[Message, float]]
+
+    @property
+    def weight(self) -> float:
+        """The log of the largest factor by which it would move. One that cannot be told is taken to be noticeable."""
+        ratios = [(100 + change) / (100 + self.comparison.change.percent) for _, change in self.outcomes]
+        return float(np.abs(np.log(ratios)).max() if ratios else NOTICEABLE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,13 +197,28 @@ class Brief:
         conflict = any(pair.conflicts for result in {self.shown, self.told} for pair in agreements(result.corrected))
         return bool(self.is_provisional or self.assumptions or conflict or self.other_reference)
 
-    def change_with(self, comparison: Comparison, series: str, index: YearlyIndex) -> float:
-        """A comparison's change in percent, had one series had another index; NaN if there would be none."""
-        result = self.result_of(comparison)
-        with suppress(DeltaGLMError):
-            other = combine(result.scenario, {**result.given, series: index}, commercial=result.drifts)
-            return change_over(other.combined, comparison.periods)
-        return np.nan
+    @cached_property
+    def stakes(self) -> list[Stake]:
+        """What hangs on each assumption, the weightiest first. It may take a fit for each."""
+        return sorted(map(self._stake, self.assumptions), key=lambda stake: -stake.weight)
+
+    def _stake(self, assumption: Assumption) -> Stake:
+        """On the long-term change, unless that hardly moves and the recent one moves more."""
+
+        def on(comparison: Comparison) -> Stake:
+            result, outcomes = self.result_of(comparison), []
+            for label, index in assumption.otherwise:
+                with suppress(DeltaGLMError):  # the series no longer overlap
+                    other = combine(
+                        result.scenario, {**result.given, assumption.series: index}, commercial=result.drifts
+                    )
+                    outcomes.append((label, change_over(other.combined, comparison.periods)))
+            return Stake(assumption, comparison, [outcome for outcome in outcomes if np.isfinite(outcome[1])])
+
+        stake = on(self.long_term)
+        if self.recent is None or (stake.outcomes and stake.weight > NOTICEABLE):
+            return stake
+        return max(stake, on(self.recent), key=lambda each: each.weight if each.outcomes else -1)
 
     @cached_property
     def undrifted(self) -> YearlyIndex | None:

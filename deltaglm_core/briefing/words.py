@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from deltaglm_core.briefing.assumptions import Assumption
 from deltaglm_core.briefing.ceiling import FOX, SCHAEFER
-from deltaglm_core.briefing.comparing import Comparison, covers
+from deltaglm_core.briefing.comparing import covers
 from deltaglm_core.briefing.headline import (
     is_erratic,
     period_names,
@@ -14,7 +13,7 @@ from deltaglm_core.briefing.headline import (
     signed,
     size,
 )
-from deltaglm_core.briefing.numbers import Brief
+from deltaglm_core.briefing.numbers import Brief, Stake
 from deltaglm_core.indices.periods import period_text
 from deltaglm_core.indices.trends import Change, change_between, in_period
 from deltaglm_core.locale import Message
@@ -25,7 +24,6 @@ DISCLAIMER = Message("briefing.disclaimer")
 OVERFISHED = Message("briefing.ask_overfished")
 
 _ROOM = 4  # sentences beside the chart, beyond which cautions go to the second sheet
-_MAX_ACCEPTED = 2  # accepted findings on the first sheet
 _COLLAPSE = -80
 
 
@@ -36,8 +34,9 @@ def sentences(brief: Brief) -> tuple[Message, ...]:
     """
     assumed = assumptions(brief)
     said = [*filter(None, (lead(brief), story(brief), _trend_if_telling(brief), agreement(brief)))]
-    said += assumed[: _MAX_ACCEPTED + 1]
-    if more := len(assumed[_MAX_ACCEPTED + 1 :]):
+    shown = 2 + any(stake.weight > NOTICEABLE for stake in brief.stakes[1:2])  # the drift, then one finding or two
+    said += assumed[:shown]
+    if more := len(assumed[shown:]):
         said.append(Message("briefing.more_assumptions", count=more))
     if len(said) < _ROOM:
         said += cautions(brief)[:1]
@@ -49,8 +48,11 @@ def lead(brief: Brief) -> Message | None:
     reasons = []
     if brief.unstandardised:
         reasons.append(Message("briefing.unstandardised", names=brief.unstandardised))
-    for name, finding in brief.doubts[:1]:
-        reasons.append(Message("briefing.doubted", name=name, finding=finding.headline, count=len(brief.doubts)))
+    faults = [(name, finding) for name, finding in brief.doubts if not finding.question]
+    for name, finding in faults[:1]:
+        reasons.append(Message("briefing.doubted", name=name, finding=finding.headline, count=len(faults)))
+    if count := len(brief.doubts) - len(faults):
+        reasons.append(Message("briefing.unanswered", count=count))
     if brief.missing:
         reasons.append(Message("briefing.without_series", names=brief.missing))
     return Message("briefing.provisional", reasons=reasons) if reasons else None
@@ -162,8 +164,8 @@ def agreement(brief: Brief) -> Message | None:
 
 
 def assumptions(brief: Brief) -> list[Message]:
-    """The drift, then each accepted serious finding, with the change if it were false."""
-    return [_drift(brief), *(_accepted(brief, each) for each in brief.assumptions)]
+    """The drift, then each serious finding that was accepted or is a question, with the change if it were false."""
+    return [_drift(brief), *(_assumed(brief, stake) for stake in brief.stakes)]
 
 
 def assumption(brief: Brief) -> Message:
@@ -187,25 +189,14 @@ def _drift(brief: Brief) -> Message:
     return Message("briefing.without_drift", assumption=assumption(brief), change=signed(change))
 
 
-def _accepted(brief: Brief, accepted: Assumption) -> Message:
-    """It gives whichever of the two changes would move most."""
-    finding, name = accepted.finding, accepted.series
+def _assumed(brief: Brief, stake: Stake) -> Message:
+    finding, name = stake.assumption.finding, stake.assumption.series
     claim = finding.question.assumes if finding.question else Message("briefing.harmless", finding=finding.headline)
-
-    def outcomes(comparison: Comparison) -> list[tuple[Message, float]]:
-        found = [(label, brief.change_with(comparison, name, index)) for label, index in accepted.otherwise]
-        return [(label, change) for label, change in found if np.isfinite(change)]
-
-    def move(comparison: Comparison) -> float:
-        ratios = [(100 + change) / (100 + comparison.change.percent) for _, change in outcomes(comparison)]
-        return np.abs(np.log(ratios)).max(initial=-1)
-
-    moved = max(filter(None, (brief.long_term, brief.recent)), key=move)
-    if not (found := outcomes(moved)):
+    if not stake.outcomes:
         return Message("briefing.accepted", name=name, claim=claim)
-    ways = [Message("briefing.outcome", change=signed(change), way=label) for label, change in found]
-    which = Message("briefing.the_long_term" if moved is brief.long_term else "briefing.the_recent")
-    either = ways[0] if len(ways) == 1 else Message("briefing.either", one=ways[0], other=ways[1])
+    ways = [Message("briefing.outcome", change=signed(change), way=label) for label, change in stake.outcomes]
+    which = Message("briefing.the_long_term" if stake.comparison is brief.long_term else "briefing.the_recent")
+    either = signed(stake.outcomes[0][1]) if len(ways) == 1 else Message("briefing.either", one=ways[0], other=ways[1])
     return Message("briefing.accepted_or_else", name=name, claim=claim, which=which, outcomes=either)
 
 
@@ -250,6 +241,11 @@ def _cautions(brief: Brief) -> Iterator[Message]:
     for status in brief.statuses:
         if thin := brief.thin_years(status):
             yield Message("briefing.thin_years", name=status.name, years=thin)
+    own, whole = (
+        each.combined.years[in_period(each.combined, brief.periods.today)] for each in (brief.shown, brief.whole)
+    )
+    if 0 < len(own) < len(whole):
+        yield Message("briefing.part_of_period", period=period_text(brief.periods.today), years=own.tolist())
     if brief.periods.replaced:
         yield Message("briefing.periods_replaced")
     if brief.break_even_rate is not None:
@@ -271,10 +267,12 @@ def _cautions(brief: Brief) -> Iterator[Message]:
 def further_remarks(brief: Brief) -> list[Message]:
     """The second sheet: whatever the first had no room for, and the reasons given for what was accepted."""
     remarks = [trend(brief), *assumptions(brief), *cautions(brief)]
-    remarks += [Message("briefing.open_finding", name=name, finding=found.headline) for name, found in brief.doubts[1:]]
+    unasked = [(name, found) for name, found in brief.doubts if not found.question][1:]
+    remarks += [Message("briefing.open_finding", name=name, finding=found.headline) for name, found in unasked]
     remarks += [
         Message("briefing.reason", name=each.series, finding=each.finding.headline, reason=each.reason)
         for each in brief.assumptions
+        if each.reason is not None
     ]
     if names := _with_verdict(brief, "holds"):
         remarks.append(Message("briefing.choices_hold", names=names, count=len(names)))

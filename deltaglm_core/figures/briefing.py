@@ -85,7 +85,7 @@ def _abundance_axis(brief: Brief, told: YearlyIndex, series: list[YearlyIndex], 
         return {"title": title | {"text": t("briefing.axis", baseline=baseline)}, "range": (0, _HEADROOM * high)}
     ends = np.log10([low, high])
     ends += np.ptp(ends) * np.array([-0.04, _HEADROOM - 1])
-    named = title | {"text": t("briefing.log_axis", baseline=baseline)}
+    named = title | {"text": t("briefing.log_axis")}
     return {**log_axis(np.array([low, high]), t), "title": named, "range": ends.tolist()}
 
 

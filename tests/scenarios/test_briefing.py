@@ -329,8 +329,8 @@ def test_an_accepted_serious_finding_stays_with_the_change_if_it_were_false():
     finding = Finding("comparable", words_of, severity="serious", question=Question(words_of, words_of, words_of))
     ways = tuple((words_of, SURVEY.divided_by(np.where(SURVEY.years > 1995, times, 1))) for times in (0.5, 2))
     results = {"a": run({"survey": SURVEY})}
-    found = brief(results, Briefing(), assumptions=[Assumption("survey", finding, "same gear", ways[:1])])
-    both = brief(results, Briefing(), assumptions=[Assumption("survey", finding, "same gear", ways)])
+    found = brief(results, Briefing(), assumptions=[Assumption("survey", finding, "same gear", lambda: ways[:1])])
+    both = brief(results, Briefing(), assumptions=[Assumption("survey", finding, "same gear", lambda: ways)])
     [said] = (text for text in map(str, sentences(both)) if text.startswith("This assumes that, in “survey”"))
     assert "the long-term change would be −60 %" in said and "−90 %" in said
     assert "same gear" in words(found) and "apparent" in str(story(found))

@@ -4,10 +4,11 @@ from pathlib import Path
 
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from deltaglm_core.briefing.headline import key_figures
 from deltaglm_core.briefing.numbers import Brief, featured_name, species_names
-from deltaglm_core.briefing.words import DISCLAIMER, OVERFISHED, sentences
+from deltaglm_core.briefing.words import DISCLAIMER, OVERFISHED, lead, sentences
 from deltaglm_core.checks import Status, series_status
 from deltaglm_core.checks.wording import plain, verdict
 from deltaglm_core.figures.briefing import briefing_figure
@@ -24,25 +25,32 @@ _STYLE = Path(__file__).with_name("sheet.css").read_text(encoding="utf-8")
 _ROOM_FOR_WORDS = 430  # letters in large type
 
 
-def show_heading(visit: Visit) -> None:
-    """The study's title, its stock and the species of the scenario shown, with the way to the findings."""
+def show_heading(visit: Visit) -> DeltaGenerator:
+    """The study's title, its stock and the species of the scenario shown."""
     t, study = visit.t.html, visit.study
     scenarios = study.scenarios or standard_scenarios(study.series, t)
     members = scenarios[featured_name(scenarios, study.briefing.scenario)].members if scenarios else ()
     named = [visit.stock_name] if visit.stock_name else species_names(study, members)
     species = [name for name in named if name.casefold() not in study.title.casefold()]
     title, *beside = [t.escape(text) for text in (study.title, " · ".join(species)) if text] or [""]
-    with st.container(key="briefing_heading", horizontal=True, vertical_alignment="center", wrap=False):
-        heading = f"<h1>{title or page_title('briefing', t)}</h1><p>{''.join(beside)}</p>"
-        st.html(f'<div class="page-heading briefing-heading">{heading}</div><style>{_STYLE}</style>')
-        if study.series:
-            show_review(visit, list(study.series), named=True, label=_status_label(visit))
+    row = st.container(key="briefing_heading", horizontal=True, vertical_alignment="center", wrap=False)
+    heading = f"<h1>{title or page_title('briefing', t)}</h1><p>{''.join(beside)}</p>"
+    row.html(f'<div class="page-heading briefing-heading">{heading}</div><style>{_STYLE}</style>')
+    return row
+
+
+def show_findings_button(visit: Visit) -> None:
+    show_review(visit, list(visit.study.series), named=True, label=_status_label(visit))
 
 
 def _status_label(visit: Visit) -> str:
     """It speaks of the series alone, so it gives no all-clear above a scenario's cautions."""
     statuses = [series_status(visit.analysis, name) for name in visit.study.series]
-    whole = Status("", tuple(found for status in statuses for found in status.open))
+    whole = Status(
+        "",
+        tuple(found for status in statuses for found in status.open),
+        index_checked=all(one.index_checked for one in statuses),
+    )
     if not whole.open:
         return visit.t("briefing.series_checks")
     return f"{ICONS.get(whole.severity or '', '')} {visit.t(verdict(whole))}"
@@ -54,14 +62,13 @@ def worded(message: Message, t: Translator) -> str:
 
 def show_sheet(board: Board, found: Brief, chosen_map: go.Figure | None) -> None:
     visit, t = board.visit, board.visit.t.html
-    *said, ceiling = (worded(sentence, t) for sentence in sentences(found))
     with st.container(key="briefing_top"):
-        lead = f'<p class="briefing-lead" role="alert">{said.pop(0)}</p>' if found.is_provisional else ""
+        alert = f'<p class="briefing-lead" role="alert">{worded(doubt, t)}</p>' if (doubt := lead(found)) else ""
         cards = "".join(
             f"<div><span>{t(each.label)}</span><strong>{t(each.value)}</strong><small>{t(each.detail)}</small></div>"
             for each in key_figures(found)
         )
-        st.html(f'{lead}<div class="key-figures{" provisional" * found.is_provisional}">{cards}</div>')
+        st.html(f'{alert}<div class="key-figures{" provisional" * found.is_provisional}">{cards}</div>')
 
     order = list(visit.study.series)
     with st.container(key="briefing_body", horizontal=True, wrap=False):
@@ -73,6 +80,8 @@ def show_sheet(board: Board, found: Brief, chosen_map: go.Figure | None) -> None
             display.chart(visit, figure, name="briefing", height="stretch")
         st.container(key="briefing_paper").html('<div class="briefing-paper"></div>')
         with st.container(key="briefing_words"):
+            with st.spinner(visit.t("briefing.weighing")):
+                *said, ceiling = (worded(sentence, t) for sentence in sentences(found) if sentence != doubt)
             size = " dense" * (len("".join(said)) > _ROOM_FOR_WORDS)
             st.html(f'<ul class="briefing-sentences{size}">{"".join(f"<li>{text}</li>" for text in said)}</ul>')
     answer = ceiling.replace(t(OVERFISHED), f"<b>{t(OVERFISHED)}</b>")

@@ -18,7 +18,7 @@ from pages.ui.scenarios.period_picker import show_period_picker
 _ROOM_FOR_NAMES = 45  # letters
 _PRINTING = Path(__file__).with_name("paper.js").read_text(encoding="utf-8")
 _PRINT = '<button type="button" class="print-briefing">{label}</button><script>({script})({size})</script>'
-_PAPER = json.dumps({"width": 680, "height": 400})
+_PAPER = json.dumps({"width": 680, "height": 360})
 
 
 def show_switches(board: Board) -> float | None:
