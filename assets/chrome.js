@@ -75,10 +75,10 @@
     if (onPhone() && target.closest(".st-key-menu a")) document.querySelector(FOLD)?.click();
   };
 
-  // Turning the page would cancel the run that brings a field just left to the server. So the link waits for that run.
+  // Turning the page would cancel the run that brings a field just left to the server. So a link, or a download, waits for that run.
   document.body.onchange = () => (window.deltaglmTypedAt = performance.now());
   const holdLink = (event) => {
-    const link = event.target.closest('a[data-testid="stPageLink-NavLink"]');
+    const link = event.target.closest('a[data-testid="stPageLink-NavLink"], [data-testid="stDownloadButton"] button');
     const since = () => performance.now() - (window.deltaglmTypedAt ?? -Infinity);
     const ready = () => since() > 5000 || (since() > 500 && document.querySelector('.stApp[data-test-script-state="notRunning"]'));
     if (!link || !event.isTrusted || event.ctrlKey || event.metaKey || ready()) return;
@@ -87,7 +87,8 @@
     const waiting = setInterval(() => {
       if (!ready()) return;
       clearInterval(waiting);
-      [link, ...document.querySelectorAll("a")].find((other) => other.isConnected && other.pathname === link.pathname)?.click();
+      const isSame = (other) => (link.pathname ? other.pathname === link.pathname : other.textContent === link.textContent);
+      [link, ...document.querySelectorAll(link.tagName)].find((other) => other.isConnected && isSame(other))?.click();
     }, 50);
   };
   if (!window.deltaglmObserver) document.addEventListener("click", holdLink, true);

@@ -43,9 +43,14 @@ class Turns:
                 self._pass_on()
 
     def stand_aside(self, seconds: float) -> None:
-        """For background work: wait until nobody is in line, but no longer than `seconds`."""
+        """For background work: wait until nobody is in line, but no longer than `seconds`.
+
+        A page that is long past its turn is not waited for, since it may itself be waiting for this work.
+        """
+        deadline = time.monotonic() + seconds
         with self._moved:
-            self._moved.wait_for(lambda: not self._line, seconds)
+            while self._line and (left := min(deadline, self._since + 2 * self._seconds) - time.monotonic()) > 0:
+                self._moved.wait(left)
 
     def _pass_on(self) -> None:
         self._line.popleft()

@@ -38,3 +38,12 @@ def test_a_page_that_gives_up_its_turn_lets_others_and_background_work_go_on():
         take(turns, done, "other").join(30)
         turns.stand_aside(600)
         assert done == ["other"]
+
+
+def test_background_work_does_not_wait_for_a_page_that_may_be_waiting_for_it():
+    turns = Turns(seconds=0.01)
+    with turns.taking():
+        resting = threading.Thread(target=turns.stand_aside, args=[600], daemon=True)
+        resting.start()
+        resting.join(30)
+        assert not resting.is_alive()
