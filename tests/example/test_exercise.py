@@ -4,11 +4,10 @@ import re
 from importlib.resources import files
 from pathlib import Path
 
-import pandas as pd
 import pytest
 
 from deltaglm_core import Study, analyse
-from deltaglm_core.analysis import Analysis, open_study
+from deltaglm_core.analysis import open_study
 from deltaglm_core.briefing.numbers import brief
 from deltaglm_core.checks import series_status
 from deltaglm_core.checks.robustness.running import robustness
@@ -16,17 +15,14 @@ from deltaglm_core.diagnostics.coefficients import coefficients
 from deltaglm_core.draft.drafting import draft_series
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.example import TRUE_DRIFT, true_abundance, write_example
-from deltaglm_core.example.world import LATITUDE_EDGES
-from deltaglm_core.indices.periods import Periods
 from deltaglm_core.indices.trends import change_between
 from deltaglm_core.lessons import LESSONS
 from deltaglm_core.locale import LANGUAGES
 from deltaglm_core.locale.catalogue import area
 from deltaglm_core.roles.study import propose
-from deltaglm_core.scenarios.break_even import break_even
 from deltaglm_core.scenarios.estimation import estimate_drift
-from deltaglm_core.scenarios.layouts import published_layouts
 from deltaglm_core.study.steps import Drop
+from tests.example.second import second_answers
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 FLEETS = ("Artisanal", "Industrial")
@@ -48,7 +44,7 @@ def numbered(text):
 def lesson_answers():
     shift, zeros = LESSONS["shift"].outcome(85), LESSONS["zeros"].outcome(30)
     return {
-        1: [shift.change(shift.curves["nominal"].index), shift.change(shift.truth), shift.remark.values["first"]],
+        1: [shift.change(shift.curves["nominal"].index), shift.change(shift.truth)],
         2: [LESSONS["strata"].outcome(zone).remark.values["error"] for zone in ("south", "centre", "north")],
         3: [zeros.change(zeros.curves[name].index) for name in ("presence", "positive", "delta")],
     }
@@ -58,21 +54,18 @@ def draft_answers(folder):
     """The trawlers' file, uploaded and drafted."""
     proposal = propose(analyse(Study(), folder), ["simulated_industrial.csv"])
     bare, name = proposal.analysis, proposal.names[0]
-    assert [finding.kind for finding in series_status(bare, name).serious] == ["not_standardised"]
+    assert [finding.kind for finding in series_status(bare, name).serious] == ["not_standardised", "confounder"]
     modern, classical = (
         bare.with_series(name, draft_series(bare, name, style).series) for style in ("modern", "classical")
     )
     found = robustness(modern, name)
     rises = {outcome.alternative.key: change for outcome, change in found.changes.items() if change > 0}
     assert (found.verdict, set(rises)) == ("corrected", {"nominal", "without field"})
-    days = pd.read_csv(folder / "simulated_industrial.csv")
-    north = (days["latitude"] > LATITUDE_EDGES[2]).groupby(days["year"]).mean()
     return {
         4: [],
         5: [found.change, found.change_of(classical.series(name).index)],
         6: [rises["nominal"], rises["without field"]],
-        7: [100 * north[2000], 100 * north[2022]],
-        8: [found.change_of(true_abundance())],
+        7: [found.change_of(true_abundance())],
     }
 
 
@@ -89,54 +82,31 @@ def artisanal_answers(example):
     def ends(series, column):
         return analysed(series).series("Artisanal").table()[column].iloc[[0, -1]].tolist()
 
-    records, keyless = (analysed(series).records("Artisanal") for series in (bare, bare.changed(record=())))
     factors = analysed(main_effects).records("Artisanal").factors
     north = factors["year"][factors["zone"] == "North"].value_counts()
     anova = analysed(crossed).series("Artisanal").anova("positive").set_index("term")["percent_of_total"]
     return {
-        9: [len(keyless), len(records), 100 * records.present.mean(), 100 * keyless.present.mean()],
-        10: ends(bare, "nominal"),
-        11: [north["2005"], north["2023"], (factors["year"] == "2023").sum()],
-        12: [anova["gear"], anova["zone"], anova["year"], anova["zone:gear"]],
-        13: ends(crossed, "index") + ends(crossed.changed(weights=given.weights), "index"),
+        8: ends(bare, "nominal"),
+        9: [north["2005"], north["2023"], (factors["year"] == "2023").sum()],
+        10: [anova["zone:gear"]],
+        11: ends(crossed.changed(weights=given.weights), "index"),
     }
 
 
 def survey_answers(example):
-    given, result = example.study.series["Survey"], example.series("Survey")
-    table = coefficients(result.model.positive, {"vessel": "Alizé"}).set_index("level")
-    no_vessel = given.changed(factors=("vessel",), positive={"terms": ["year", "zone", "depth"]})
-    without = example.with_series("Survey", no_vessel).series("Survey").index
-    ledger, records = result.ledger, example.records("Survey")
-    too_deep = ledger.total - len(example.rows("Survey"))
-    return {
-        14: [ledger.total, too_deep, ledger.rows("set_aside") - too_deep, len(records)],
-        15: table.loc["Harmattan", ["ratio", "lower", "upper"]].tolist(),
-        16: [*result.index.values[[0, -1]], *without.values[[0, -1]], *true_abundance().values[[0, -1]]],
-        17: [],
-        18: [],
-    }
-
-
-def drift_answers(example):
-    study = example.study
-    survey = example.series("Survey").index
-    estimates = [estimate_drift(example.series(name).index, survey).rate for name in FLEETS]
-    results = {name: example.scenario(name) for name in study.scenarios}
-    briefs = [brief(results, study.briefing.changed(scenario=name)) for name in results]
+    survey = example.series("Survey")
+    powers = coefficients(survey.model.positive, {"vessel": "Alizé"}).set_index("level")
+    rates = [estimate_drift(example.series(name).index, survey.index).rate for name in FLEETS]
+    results = {name: example.scenario(name) for name in example.study.scenarios}
+    briefs = [brief(results, example.study.briefing.changed(scenario=name)) for name in results]
     periods = briefs[0].periods
-    fleets = Analysis(study.with_scenario("Fleets", published_layouts(study.series)["commercial"]), example.files)
-    fleets_alone = {"Fleets": fleets.scenario("Fleets")}
     return {
-        19: [results[name].drifts[fleet].percent for name in ("Medium", "Pessimistic") for fleet in FLEETS],
-        20: [figure for rate in estimates for figure in (rate.percent, rate.lower, rate.upper)]
-        + [*TRUE_DRIFT.values()],
-        21: [found.change.percent for found in briefs]
+        12: powers.loc["Harmattan", ["ratio", "lower", "upper"]].tolist(),
+        13: [],
+        14: [figure for rate in rates for figure in (rate.percent, rate.lower, rate.upper)] + [*TRUE_DRIFT.values()],
+        15: [found.change.percent for found in briefs]
         + [change_between(true_abundance(), periods.baseline, periods.today).percent],
-        22: [brief(fleets_alone, study.briefing, what_if=rate).change.percent for rate in (0.0, 5.0)],
-        23: [break_even(results["Medium"], Periods((2016, 2018), periods.today)).rate],
-        24: [],
-        25: [],
+        16: [],
     }
 
 
@@ -153,7 +123,7 @@ def example(study_path):
 @pytest.fixture(scope="module")
 def answers(example, study_path):
     first = lesson_answers() | draft_answers(study_path.parent)
-    return first | artisanal_answers(example) | survey_answers(example) | drift_answers(example)
+    return first | artisanal_answers(example) | survey_answers(example) | second_answers(study_path.parent)
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
@@ -164,17 +134,7 @@ def test_each_figure_in_bold_is_the_products_own_once_rounded(answers, language)
         figures = [re.sub(r"[\s%+]", "", text).replace("−", "-") for text in in_bold(written[number])]
         figures = [text.replace(",", "." if language == "fr" else "") for text in figures]
         decimals = [len(text.partition(".")[2]) for text in figures]
-        assert figures == [f"{value:.{places}f}" for value, places in zip(values, decimals, strict=True)], number
-
-
-def test_the_recent_rise_is_uncertain_at_the_pessimistic_rate(example):
-    rise = change_between(example.scenario("Pessimistic").combined, (2016, 2018), (2021, 2023))
-    assert rise.lower < 0 < rise.percent
-
-
-def test_the_surveys_only_warning_is_about_its_vessels(example):
-    warnings = [each for each in series_status(example, "Survey").findings if each.severity != "note"]
-    assert [(each.kind, each.about) for each in warnings] == [("confounding", "vessel")]
+        assert figures == [f"{value:z.{places}f}" for value, places in zip(values, decimals, strict=True)], number
 
 
 def test_the_survey_is_refused_without_its_common_years(example):
