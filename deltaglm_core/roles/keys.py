@@ -140,8 +140,26 @@ def join_key(hauls: Columns, catches: Columns) -> dict[str, str]:
         pairs = {own: other for own, other in offered.items() if _mostly_within(catches.frame[other], hauls.frame[own])}
         codes = {name: codes_of(hauls.frame[name]) for name in pairs}
         if pairs and _count(list(codes.values())) >= 0.95 * len(hauls.frame):
-            return {name: pairs[name] for name in _fewest(hauls, codes)}
+            key = {name: pairs[name] for name in _fewest(hauls, codes)}
+            # Two numberings from 1 match by chance. One table may write a vessel's code, and the other its name.
+            kinds: tuple[Kind, ...] = (
+                ("year",) if key.items() <= shared.items() else ("year", "month", "date", "vessel", "gear")
+            )
+            if all(_agree(hauls, catches, key, own, shared[own]) for own in hauls.of(*kinds) if own in shared):
+                return key
     return {}
+
+
+def _agree(hauls: Columns, catches: Columns, key: dict[str, str], own: str, other: str) -> bool:
+    """Whether most catches give the same value of a column as the haul that the key joins them to."""
+
+    def texts(frame: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+        cells = [pd.Series(levels_of(frame[name])).astype("str").str.lstrip("0") for name in names]
+        return pd.concat(cells, axis=1, ignore_index=True).dropna()
+
+    some = catches.frame.iloc[:: len(catches.frame) // 5_000 + 1]
+    joined = texts(some, [*key.values(), other]).merge(texts(hauls.frame, [*key, own]), on=list(range(len(key))))
+    return joined.empty or bool((joined.iloc[:, -1] == joined.iloc[:, -2]).mean() > 0.8)
 
 
 def _mostly_within(theirs: pd.Series, own: pd.Series) -> bool:

@@ -133,7 +133,7 @@ def _evident_kind(title: str, names: Iterable[str]) -> tuple[Literal["survey", "
     ideas = Counter(idea for name in names for idea in ideas_of(name))
     survey, commercial, hints = ideas["survey"], ideas["commercial"], ideas["likely_commercial"]
     if survey and survey >= commercial:
-        return "survey", survey > commercial + hints
+        return "survey", survey > commercial + hints and (survey > 1 or not ideas["likely_survey"])
     return "commercial" if commercial or hints else "survey", commercial > 2 * survey
 
 
@@ -154,4 +154,7 @@ def with_kind_of_records(series: Series, title: str, table: Columns) -> Series:
     # A fleet's observers also speak of hauls and stations.
     names = [name for name in table.frame if not (vessels > _USUAL_SURVEY_VESSELS and mentions(name, "survey"))]
     guess = with_kind(series, title, names)
-    return with_kind(series, title, table.frame).changed(unsure=guess.unsure) if "kind" in guess.unsure else guess
+    if "kind" not in guess.unsure:
+        return guess
+    is_fleet = 2 * vessels > _MOST_SURVEY_VESSELS
+    return guess.changed(kind="commercial" if is_fleet else _evident_kind(title, table.frame)[0])

@@ -82,7 +82,9 @@ class Pile:
         """The first table's name, less its year or number if others follow."""
         first = self.uploads[0].table
         file = PurePosixPath(first.name).stem
-        title = first.title if len(first.title) > 2 or first.sheet is None else file  # "HH" says little
+        title = (
+            first.title.rpartition("$")[2] if len(first.title) > 2 or first.sheet is None else file
+        )  # "HH" says little
         numbering = "0123456789_-. " if self.uploads[1:] and not self.uploads[1].source.read.errors_by else ""
         return title.rstrip(numbering) or file.rstrip(numbering) or file
 

@@ -90,7 +90,7 @@ def test_the_order_of_the_columns_does_not_matter(order):
     rows = zip(*(VALUES[held.get(name, "whole")] for name in order), strict=True)
     series = proposed(a=text_of(",".join(order), rows))["a"]
     assert (series.year, series.catch, series.effort, series.number) == ("year", "kg", "soak", "count")
-    assert (series.roles.haul, series.roles.depth, series.unsure) == ("HAUL_NUMBER", "depth", ())
+    assert (series.roles.haul, series.roles.depth, series.unsure) == ("HAUL_NUMBER", "depth", ("kind",))
 
 
 def test_an_effort_with_no_telling_name_is_found_from_the_tables_own_cpue():
@@ -209,7 +209,7 @@ def test_the_nets_of_one_station_stay_apart_and_those_marked_invalid_go(tmp_path
     header = "year,station,net_length_m,valid_set,soaktime_h,trout_caught,trout_wt_g,trout_wt_kg"
     analysis = proposal_in(tmp_path, a=text_of(header, rows)).analysis
     series = analysis.study.series["a"]
-    assert (series.catch, series.number, series.record, series.unsure) == ("trout_wt_kg", "trout_caught", (), ())
+    assert (series.catch, series.number, series.record, series.unsure) == ("trout_wt_kg", "trout_caught", (), ("kind",))
     assert len(analysis.records("a")) == 14
 
 

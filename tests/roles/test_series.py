@@ -137,7 +137,7 @@ def test_the_real_files_get_their_published_roles(shared, study, name):
     ("file", "vessels", "kind", "is_asked"),
     [
         ("survey", 5, "survey", False),
-        ("data", 1, "survey", False),
+        ("data", 1, "survey", True),
         ("data", 5, "survey", True),
         ("data", 15, "commercial", False),
     ],

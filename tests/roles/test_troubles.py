@@ -13,6 +13,7 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Translator
 from deltaglm_core.roles.codes import missing_codes
 from deltaglm_core.roles.prepared import prepared_columns
+from deltaglm_core.study.treatments import with_treatment
 from tests.roles.making import proposal_in, proposed
 
 SIZE = 480
@@ -150,6 +151,7 @@ def test_a_count_with_no_weight_is_a_presence(of, hauls, rng, name):
     [
         ("station,trip", "survey", True),
         ("marée,x1", "commercial", True),
+        ("station,x1", "survey", True),
         ("station,strate", "survey", False),
         ("port,sortie", "commercial", False),
     ],
@@ -209,3 +211,20 @@ def test_one_vessels_other_unit_in_some_years_shows_without_numbers(of, hauls, c
 def test_the_same_catch_in_every_record_is_serious(of, hauls, follows_effort):
     analysis = of(hauls.assign(catch_kg=5 * hauls.hours if follows_effort else 5))
     assert [each.severity for each in series_status(analysis, "a", fit="never").open_of("same_catch")] == ["serious"]
+
+
+def test_a_logbook_is_not_joined_to_a_survey_because_both_number_their_rows(hauls, rng):
+    survey = hauls.rename(columns={"catch_kg": "croaker"}).assign(haul=hauls.index + 1, vessel="Research")
+    logbook = hauls.assign(trip=hauls.index + 1, species=rng.choice(["croaker", "sole"], SIZE))
+    series = proposed("croaker", survey=survey.to_csv(index=False), logbook=logbook.to_csv(index=False))
+    assert {name: one.catches for name, one in series.items()} == {"survey": None, "logbook": None}
+
+
+def test_a_fleet_of_over_5000_vessels_can_be_a_random_term_but_not_classes(of, hauls):
+    fleet = pd.concat([hauls] * 11, ignore_index=True)
+    analysis = of(fleet.assign(vessel=[f"P{at}" for at in fleet.index]))
+    series = analysis.study.series["a"]
+    at_random = analysis.with_series("a", with_treatment(series, "vessel", "random"))
+    assert at_random.records("a").factors["vessel"].nunique() == len(fleet)
+    with pytest.raises(DeltaGLMError, match="5,280 levels"):
+        analysis.with_series("a", with_treatment(series, "vessel", "classes")).records("a")
