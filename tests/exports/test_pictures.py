@@ -7,10 +7,9 @@ import plotly.graph_objects as go
 import pytest
 from PIL import Image
 
-from deltaglm_core.exports.report.maps import without_blot
+from deltaglm_core.exports.report.blots import without_blot
 from deltaglm_core.exports.report.pictures.layout import Chart
 from deltaglm_core.figures.theme import yearly_band, yearly_figure, yearly_line
-from deltaglm_core.geography.frame import Frame
 from deltaglm_core.locale import Translator
 
 T = Translator("fr")
@@ -70,9 +69,15 @@ def test_a_second_axis_has_its_own_scale_and_names_keep_their_order():
 
 
 def test_crowded_circles_shrink_alike_and_sparse_ones_stay():
-    frame, random = Frame(0, 0, 100, 100, degrees=False), np.random.default_rng(1)
-    sizes = np.tile([13.0, 6.5], 2000)
-    assert without_blot(random.uniform(0, 100, (20, 2)), sizes[:20], frame).tolist() == sizes[:20].tolist()
-    crowded = without_blot(random.uniform(0, 100, (4000, 2)), sizes, frame)
+    random, sizes = np.random.default_rng(1), np.tile([13.0, 6.5], 2000)
+
+    def printed(count):
+        x, y = random.uniform(0, 100, (2, count))
+        dots = go.Scatter(x=x, y=y, mode="markers", marker_size=sizes[:count])
+        layout = {"height": 340, "yaxis": {"range": (0, 100), "scaleanchor": "x"}}
+        return without_blot(go.Figure(dots, layout)).data[0].marker.size
+
+    assert printed(20).tolist() == sizes[:20].tolist()
+    crowded = printed(4000)
     assert np.pi / 4 * np.square(crowded).sum() < 290**2 < np.pi / 4 * np.square(sizes).sum()
     assert crowded[0] == pytest.approx(2 * crowded[1], abs=0.15)

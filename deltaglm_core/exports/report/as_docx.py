@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from functools import partial
 from html import escape
+from itertools import zip_longest
 
 import docx
 from docx.document import Document as WordFile
@@ -39,6 +40,7 @@ _TEXT_WIDTH, _CHARACTER_WIDTH, _CELL_MARGINS = Mm(170), Mm(1.75), Mm(3.5)
 _TEXT_PIXELS = 680
 _HEADING_COLOUR = "005A8C"
 _ROWS_KEPT_TOGETHER, _LONGEST_WORD = 17, 24
+_SHORT_PARAGRAPH = 300  # characters; it stays on the page of what it introduces
 _CELL_STYLES = {"text": "Table Text", "number": "Table Number"}
 _LOOKS = {"": "Normal", "alert": "Alert", "comment": "Comment", "faint": "Missing"}
 
@@ -73,7 +75,7 @@ def docx_bytes(document: Document, t: Translator) -> bytes:
     blocks = list(document.numbered(t))
     headings = [block for block in blocks if isinstance(block, Heading)]
     add = partial(_add_paragraph, word, {style.name: style.style_id for style in word.styles})
-    for block in blocks:
+    for block, following in zip_longest(blocks, blocks[1:]):
         match block:
             case Contents():
                 _add_contents(add, headings, t)
@@ -84,7 +86,9 @@ def docx_bytes(document: Document, t: Translator) -> bytes:
                 heading.paragraph_format.page_break_before = block.starts_page or None
                 _bookmark(heading, headings.index(block))
             case Paragraph():
-                leads_on = block.text.endswith(":") or block.look == "alert"
+                leads_on = len(block.text) < _SHORT_PARAGRAPH and not isinstance(
+                    following, Heading | Contents | Annexes
+                )
                 add(block.text, _LOOKS[block.look]).paragraph_format.keep_with_next = leads_on
             case Bullets(numbered=True):  # Word's own numbering would run on from one list to the next
                 for number, item in enumerate(block.items, start=1):
@@ -173,9 +177,10 @@ def _bookmark(paragraph: WordParagraph, number: int) -> None:
 
 def _add_contents(add: Adder, headings: list[Heading], t: Translator) -> None:
     """Word's own table of contents, filled with links. Only Word can know the page numbers: updating it adds them."""
-    add(t("report.contents"), "TOC Heading").paragraph_format.page_break_before = True
+    add(t("report.contents"), "TOC Heading")
     for number, heading in enumerate(headings):
         paragraph = add("", f"toc {heading.level}")
+        paragraph.paragraph_format.keep_with_next = number + 1 < len(headings)
         if number == 0:
             for part in (_FIELD_MARK.format(kind="begin"), _CONTENTS_FIELD, _FIELD_MARK.format(kind="separate")):
                 paragraph._p.append(parse_xml(part))

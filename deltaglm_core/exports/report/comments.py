@@ -6,6 +6,7 @@ from functools import partial
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.comments import is_outdated, unpacked_chart
+from deltaglm_core.exports.report.blots import without_blot
 from deltaglm_core.exports.report.document import Block, Figure, Paragraph
 from deltaglm_core.exports.report.pictures import png_bytes
 from deltaglm_core.locale import Message, Translator
@@ -42,7 +43,7 @@ def _blocks(analysis: Analysis, comment: Comment, t: Translator, warning: Messag
 
 def _chart(comment: Comment, t: Translator) -> Block:
     try:
-        figure = unpacked_chart(comment.chart)
+        figure = without_blot(unpacked_chart(comment.chart))
         png_bytes(figure, t, width=200)  # one that was edited by hand must not cost the whole report
     except (DeltaGLMError, ValueError, TypeError, LookupError, ArithmeticError, AttributeError):
         return Paragraph(t("comments.damaged_chart"), "alert")

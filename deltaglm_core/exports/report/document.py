@@ -30,7 +30,7 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Contents:
-    """The list of the headings, which starts a page."""
+    """The list of the headings, on one page."""
 
 
 @dataclass(frozen=True)

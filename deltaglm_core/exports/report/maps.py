@@ -8,17 +8,16 @@ import numpy as np
 import plotly.graph_objects as go
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.arrays import Floats
 from deltaglm_core.diagnostics import distribution as spread
 from deltaglm_core.diagnostics.residuals import residuals
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.presented import Column, column
+from deltaglm_core.exports.report.blots import without_blot
 from deltaglm_core.exports.report.document import Block, Figure, Paragraph, Table
 from deltaglm_core.figures import maps_density as figures
 from deltaglm_core.figures.index import cpue_title, overlay_figure
 from deltaglm_core.figures.map_words import distribution_notes, places_summary
 from deltaglm_core.figures.maps_records import catch_map, zone_outlines
-from deltaglm_core.geography.frame import Frame
 from deltaglm_core.indices.density import Density
 from deltaglm_core.locale import Translator
 from deltaglm_core.records.located import Located, position_of
@@ -26,8 +25,7 @@ from deltaglm_core.study import Series
 from deltaglm_core.study.map_steps import Zones
 
 _MAPPED_YEARS = 6
-_PANEL_HEIGHT, _MAP_HEIGHT = 240, 340
-_PATCH, _MAX_INKED = 24, 1.0  # the side of a square of paper in pixels, and the share of it that circles may cover
+_PANEL_HEIGHT, _MAP_HEIGHT = 240, 380
 
 
 def _located(analysis: Analysis, name: str) -> Located | None:
@@ -47,25 +45,15 @@ def catch_map_blocks(analysis: Analysis, name: str, t: Translator) -> Iterator[B
     records = analysis.records(name)
 
     def catches() -> list[go.Figure]:
-        figure = catch_map(located, records.cpue, records.present, np.ones(len(records), dtype=bool), t)
-        for trace in figure.data:
-            if trace.mode == "markers" and np.ndim(trace.marker.size):
-                trace.marker.size = without_blot(np.column_stack([trace.x, trace.y]), trace.marker.size, located.frame)
+        figure = catch_map(
+            located, records.cpue, records.present, np.ones(len(records), dtype=bool), t, height=_MAP_HEIGHT
+        )
         for step in analysis.study.series[name].steps:
             if isinstance(step, Zones) and step.position.in_degrees == located.frame.degrees:
                 figure.add_traces(zone_outlines(step, located.frame))
-        return [figure]
+        return [without_blot(figure)]
 
-    yield Figure(t("maps.report_catches", name=name), catches, height=_MAP_HEIGHT)
-
-
-def without_blot(points: Floats, sizes: Floats, frame: Frame) -> Floats:
-    """The circles' sizes, all shrunk alike until they can be told apart where they crowd. Paper has no zoom."""
-    pixels_a_unit = (_MAP_HEIGHT - 50) / frame.span / np.array([frame.stretch, 1])
-    _, patch = np.unique(np.floor(points * pixels_a_unit / _PATCH), axis=0, return_inverse=True)
-    inked = np.bincount(patch.ravel(), np.pi / 4 * np.square(sizes)) / _PATCH**2
-    crowded = np.quantile(inked, 0.95) if len(inked) else 0
-    return np.maximum(sizes / np.sqrt(max(crowded / _MAX_INKED, 1)), 1.5).round(1)
+    yield Figure(t("maps.report_catches", name=name), catches)
 
 
 def density_blocks(analysis: Analysis, name: str, t: Translator) -> Iterator[Block]:
