@@ -57,7 +57,7 @@ def _numbers(analysis: Analysis, comment: Comment) -> Iterator[float]:
         yield from _outline(analysis.series(name).index)
     elif comment.topic == "data":
         records = analysis.records(name)
-        yield from (len(records), records.present.sum(), np.nansum(records.cpue))
+        yield from (len(records), int(records.present.sum()), float(np.nansum(records.cpue)))
         yield sum(int(levels.cat.codes.sum()) for _, levels in records.factors.items())  # which a regrouping changes
     else:
         for part, fit in analysis.model(name).fits.items():
@@ -71,7 +71,7 @@ def _outline(index: YearlyIndex) -> Iterator[float]:
     yield len(logs)
     if len(logs):
         yield from np.exp([logs.mean(), logs @ np.linspace(-1, 1, len(logs)) / len(logs)])
-        yield np.nansum(index.se_log)
+        yield float(np.nansum(index.se_log))
 
 
 def packed_chart(figure: go.Figure) -> str:

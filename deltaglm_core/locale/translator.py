@@ -158,7 +158,7 @@ class Translator:
                 return self._typeset(format(value, spec))
             return str(value) if isinstance(value, Integral) else self.number(float(value))
         if isinstance(value, dict) and "en" in value:
-            return self.escape(value.get(self.language, value["en"]))
+            return self.escape(str(value.get(self.language, value["en"])))
         if isinstance(value, Iterable) and not isinstance(value, str):
             return self._list(list(value), spec)
         return self.escape(str(value))

@@ -16,6 +16,7 @@ from deltaglm_core.exports.comments import as_of_now, is_outdated, packed_chart,
 from deltaglm_core.exports.report.comments import comment_blocks
 from deltaglm_core.exports.report.document import Annexes, Figure, Heading, Paragraph, Table
 from deltaglm_core.exports.report.outline import report
+from deltaglm_core.exports.report.series import series_section
 from deltaglm_core.figures.index import index_figure
 from deltaglm_core.indices.views import scaled
 from deltaglm_core.locale import Translator
@@ -75,6 +76,13 @@ def test_it_follows_a_working_groups_plan(fleet):
     np.testing.assert_allclose(captioned(main, "with no correction for drift").panels()[0].data[0].y, index)
     year, catch, _, effort = (each.values[1] for each in captioned(main, "effort.csv").columns[:4])
     assert (year, catch, effort) == pytest.approx((2001, 120, 120 / (index[1] / 1.03)))
+
+
+def test_weighted_records_and_their_yearly_variance_are_told(fleet):
+    weighted = fleet.with_series("canoes", fleet.study.series["canoes"].changed(record_weight="trip"))
+    for analysis, told in ((fleet, False), (weighted, True)):
+        text = " ".join(block.text for block in series_section(analysis, "canoes", T) if isinstance(block, Paragraph))
+        assert ("weighted by “trip”" in text, "its own σ²" in text) == (told, told)
 
 
 def test_the_anova_of_the_search_is_that_of_the_fullest_model(fleet):

@@ -55,9 +55,11 @@ def _findings(analysis: Analysis, status: Status, t: Translator) -> Iterator[Blo
     yield prose(filter(None, (Message("report.verdict", verdict=verdict(status)), scope(analysis, status))), t)
     items = []
     for finding in status.open:
-        effect = effect_of(analysis, status.name, finding)
+        effect = effect_of(analysis, status.name, finding) if finding in status.serious else None  # each takes a fit
         items.append(" ".join(plain(message, t) for message in (labelled(finding), effect) if message))
     yield Bullets([*items, *(plain(accepted(status, finding), t) for finding in status.settled)])
+    if any(finding.remedies for finding in status.warnings):
+        yield Paragraph(t("report.effects_in_workbook"))
     if notes := [plain(finding.message, t) for finding in status.notes if finding.kind != "robustness"]:
         yield Paragraph(t("report.minor_notes"))
         yield Bullets(notes)

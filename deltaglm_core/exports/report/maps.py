@@ -16,7 +16,7 @@ from deltaglm_core.exports.report.blots import without_blot
 from deltaglm_core.exports.report.document import Block, Figure, Paragraph, Table
 from deltaglm_core.figures import maps_density as figures
 from deltaglm_core.figures.index import cpue_title, overlay_figure
-from deltaglm_core.figures.map_words import distribution_notes, places_summary
+from deltaglm_core.figures.map_words import distribution_notes, patch_note, places_summary
 from deltaglm_core.figures.maps_records import catch_map, zone_outlines
 from deltaglm_core.indices.density import Density
 from deltaglm_core.locale import Translator
@@ -32,7 +32,7 @@ def _located(analysis: Analysis, name: str) -> Located | None:
     def locate() -> Located | None:
         position = position_of(analysis.study.series[name], analysis.rows(name).main)
         try:
-            return position and Located.of_records(analysis.records(name), position)
+            return Located.of_records(analysis.records(name), position) if position else None
         except DeltaGLMError:  # columns named like a position, which hold none
             return None
 
@@ -79,7 +79,8 @@ def _density(density: Density, located: Located, series: Series, name: str, t: T
         return [draw(residuals(model.records, model, part), title=t(f"columns.half_{part}")) for part in model.fits]
 
     ends = dict.fromkeys((shown[0], shown[-1]))
-    yield Figure(t("maps.report_density", name=name), lambda: [by_year(year, errors=False) for year in shown])
+    caption = " ".join([t("maps.report_density", name=name), *map(t, patch_note(density))])
+    yield Figure(caption, lambda: [by_year(year, errors=False) for year in shown])
     yield Figure(t("maps.report_errors", name=name), lambda: [by_year(year, errors=True) for year in ends])
     yield Figure(t("maps.residuals_caption"), residual_maps)
 

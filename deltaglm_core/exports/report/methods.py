@@ -67,6 +67,8 @@ def data(analysis: Analysis, name: str) -> Iterator[Message]:
     if series.species:
         yield Message("methods.species", target=level_text(series.species.target), column=series.species.column)
     yield Message("methods.cpue" if series.effort else "methods.cpue_given", catch=series.catch, effort=series.effort)
+    if series.record_weight:
+        yield Message("report.record_weight", column=series.record_weight)
     if series.empty_catch != "auto":
         yield Message(f"methods.empty_{series.empty_catch}")
     records, years = analysis.records(name), analysis.series(name).index.years
@@ -114,8 +116,12 @@ def model(analysis: Analysis, name: str, part: PartName) -> Iterator[Message]:
     yield Message(f"methods.model_{fit.family.name}", terms=specification.parts[part].text or "1", shape=fit.shape)
     yield from _selection(analysis.study.series[name].parts[part])
     yield from _extra_terms(specification.parts[part])
+    if specification.parts[part].field and analysis.study.series[name].anisotropy:
+        yield Message("report.anisotropy")
     if fit.family.on_log_scale:
         yield Message(f"methods.correction_{specification.correction}")
+        if specification.yearly_variance and specification.correction == "residual":
+            yield Message("report.yearly_variance")
 
 
 def weights_and_errors(series: Series, specification: Specification) -> Iterator[Message]:
@@ -155,6 +161,8 @@ def _places(series: Series, specification: Specification) -> Iterator[Message]:
         source = series.grid if places.source == "grid" else None
         file = base_name(source.file) if source else ""
         yield Message(f"methods.places_{places.source}", places=len(places), side=places.side, file=file)
+        if places.source == "footprint" and series.footprint == "seen":
+            yield Message("report.footprint_seen")
         if columns := quoted(as_known(series, column) for column in (*places.codes, *places.covariates)):
             yield Message("methods.from_grid" if source else "methods.habitat", columns=columns)
     weighted = dict.fromkeys(factor for factors, _ in grid.tables for factor in factors if factor in grid.levels)

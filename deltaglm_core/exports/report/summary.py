@@ -21,7 +21,7 @@ from deltaglm_core.indices.trends import change_between, in_period
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.study.scenario import Briefing
 
-_MAX_FINDINGS_IN_FULL = 3
+_MAX_FINDINGS_IN_FULL = 2
 
 
 def summary(analysis: Analysis, found: Brief | None, t: Translator) -> Iterator[Block]:
@@ -99,16 +99,17 @@ def _each_series(analysis: Analysis, t: Translator) -> Iterator[Block]:
 
 
 def _serious_findings(analysis: Analysis, t: Translator) -> Iterator[Block]:
-    """In full while they fit on the page. The annex gives them all, with their effects."""
-    serious = [(status.name, finding) for status in statuses(analysis) for finding in status.serious]
-    if not serious:
-        yield Paragraph(t("report.no_serious"))
-        return
-    yield Paragraph(t("report.serious", count=len(serious)))
-    said = (
-        Message("common.in_series", name=name, message=one.in_full if at < _MAX_FINDINGS_IN_FULL else one.headline)
-        for at, (name, one) in enumerate(serious)
-    )
+    """In full if they are few. Each series' section gives them all."""
+    doubted = [status for status in statuses(analysis) if status.serious]
+    count = sum(len(status.serious) for status in doubted)
+    yield Paragraph(t("report.serious", count=count) if count else t("report.no_serious"))
+    said = []
+    for status in doubted:
+        if count <= _MAX_FINDINGS_IN_FULL:
+            said += [Message("common.in_series", name=status.name, message=each.in_full) for each in status.serious]
+        else:
+            titles = [Message("methods.quoted", text=each.headline) for each in status.serious]
+            said.append(Message("report.titles_of", name=status.name, titles=titles))
     yield Bullets([plain(message, t) for message in said])
 
 

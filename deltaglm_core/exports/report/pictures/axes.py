@@ -96,7 +96,8 @@ class Axis:
         if self.is_log:
             low, high = 10**low, 10**high
         elif isinstance(step, int | float) and high - low < _MAX_TICKS * step:
-            return first + step * np.arange(np.ceil((low - first) / step), (high - first) // step + 1)
+            steps = np.arange(np.ceil((low - first) / step), (high - first) // step + 1, dtype=float)
+            return np.asarray(first + step * steps)
         count = max(3, int(abs(self.end - self.start) / _PIXELS_A_TICK[self.letter]) + 1)
         locator = MaxNLocator(count, steps=(1, 2, 5, 10), integer=self.spec.get("tickformat") == "d")
         return np.asarray(locator.tick_values(low, high))

@@ -35,7 +35,8 @@ class Chart:
             x, y = (self._axis(trace.get(f"{letter}axis", letter)) for letter in "xy")
             self.traces.append(Drawn(trace, x, y, tracer.shapes(trace, x, y, colour(position))))
         self.scale = tracer.scale
-        self.panels = list(dict.fromkeys((each.x, each.y) for each in self.traces)) or [tuple(map(self._axis, "xy"))]
+        self.panels = list(dict.fromkeys((each.x, each.y) for each in self.traces))
+        self.panels = self.panels or [(self._axis("x"), self._axis("y"))]
         self.title = Text(f"<b>{text}</b>" if (text := _title_of(self.layout)) else "").wrapped(width)
         self.legend = list(self._legend())
         self.plot = Box(50, 30, width - 10, self.height - 40)
@@ -61,9 +62,9 @@ class Chart:
         for note in self.layout.get("annotations", ()):
             self._paint_note(canvas, note)
         canvas.text(self.title, self.plot.left, 0, "left", "top")
-        for x, y, label, shapes in self.legend:
-            _paint_key(canvas, x, y, shapes)
-            canvas.text(label, x + (_SAMPLE + _GAP) * bool(shapes), y, "left")
+        for left, middle, label, samples in self.legend:
+            _paint_key(canvas, left, middle, samples)
+            canvas.text(label, left + (_SAMPLE + _GAP) * bool(samples), middle, "left")
         self._paint_colour_bar(canvas)
         return canvas.png()
 
@@ -82,8 +83,8 @@ class Chart:
                         axis.include(np.clip(values, 0, 0), padded=False)
         for shape in self.layout.get("shapes", ()):
             for letter in "xy":
-                if axis := self.axes.get(shape.get(f"{letter}ref", letter)):
-                    axis.include(axis.numbers([shape[f"{letter}0"], shape[f"{letter}1"]]))
+                if own := self.axes.get(shape.get(f"{letter}ref", letter)):
+                    own.include(own.numbers([shape[f"{letter}0"], shape[f"{letter}1"]]))
 
     def _place_axes(self) -> None:
         groups = {name: axis.spec.get("matches", name) for name, axis in self.axes.items()}

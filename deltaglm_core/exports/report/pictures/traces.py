@@ -105,8 +105,8 @@ class Tracer:
         if line.get("shape") == "hv":
             path = np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1]
         if trace.get("fill") in ("toself", "tozeroy") and len(x):
-            ring = path if trace["fill"] == "toself" else (np.r_[x[0], path[0], x[-1]], np.r_[0, path[1], 0])
-            yield Area(*ring, rgba(trace["fillcolor"]) if "fillcolor" in trace else rgba(colour, 0.5))
+            across, up = path if trace["fill"] == "toself" else (np.r_[x[0], path[0], x[-1]], np.r_[0, path[1], 0])
+            yield Area(across, up, rgba(trace["fillcolor"]) if "fillcolor" in trace else rgba(colour, 0.5))
         if "lines" in mode:
             yield Line(*path, pen_of(line, colour, trace.get("opacity", 1)))
         if "markers" in mode:
@@ -151,13 +151,14 @@ class Tracer:
         starts = np.broadcast_to(trace.get("base", 0.0), places.shape).astype(float)
         fills = _each(trace.get("marker", {}).get("color", colour), len(places))
         opacity = trace.get("opacity", 1) * trace.get("marker", {}).get("opacity", 1)
-        for at in np.flatnonzero(np.isfinite(lengths)):
+        for at in np.flatnonzero(np.isfinite(lengths)).tolist():
             if mode in ("stack", "relative"):
                 starts[at] = self._stacks[axis, places[at], lengths[at] < 0]
                 self._stacks[axis, places[at], lengths[at] < 0] += lengths[at]
             sides = places[at] + widths[at] * np.array([-0.5, 0.5, 0.5, -0.5])
             ends = starts[at] + lengths[at] * np.array([0, 0, 1, 1])
-            yield Area(*((ends, sides) if lying else (sides, ends)), rgba(fills[at], opacity))
+            fill = rgba(fills[at], opacity)
+            yield Area(ends, sides, fill) if lying else Area(sides, ends, fill)
             if trace.get("textposition") == "outside":
                 text, tip, grows = Text(f" {trace['text'][at]} "), ends[[2]], int(lengths[at] >= 0)
                 if lying:
@@ -165,7 +166,7 @@ class Tracer:
                 else:
                     yield Label(places[[at]], tip, text, up=("top", "bottom")[grows])
         tips = starts + lengths
-        yield from _error_bars(trace, *((tips, places) if lying else (places, tips)), INK)
+        yield from _error_bars(trace, tips, places, INK) if lying else _error_bars(trace, places, tips, INK)
 
     def _heat_map(self, trace: Spec, x_axis: Axis, y_axis: Axis) -> Iterator[Shape]:
         z = np.array(trace["z"], dtype=float)
