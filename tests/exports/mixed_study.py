@@ -6,9 +6,8 @@ import pandas as pd
 from tests.models.penalised.making import fleet
 
 
-def mixed_study(analysis_of, monkeypatch):
+def mixed_study(analysis_of):
     """One year has no catch, and the grid goes beyond the records."""
-    monkeypatch.setattr("deltaglm_core.indices.specification.FIELD_KNOTS", 30)
     table = fleet("negative_binomial", size=400, vessels=6).rename(columns={"observed": "catch", "depth": "s"})
     table["effort"], table["month"] = np.random.default_rng(0).uniform(1, 2, 400).round(1), table.index % 12 + 1
     table.loc[table["year"] == 2002, "catch"] = 0
@@ -17,7 +16,7 @@ def mixed_study(analysis_of, monkeypatch):
     )
     common = {"file": "a.csv", "kind": "survey", "year": "year", "catch": "catch", "effort": "effort"}
     cycle, year = {"column": "month", "knots": 5, "period": [0.5, 12.5]}, {"terms": ["year"]}
-    on_grid, position = {"grid": {"file": "grid.csv", "area": 4}}, {"position": {"x": "x", "y": "y"}}
+    on_grid, position = {"grid": {"file": "grid.csv", "area": 4}}, {"position": {"x": "x", "y": "y"}, "resolution": 30}
     series = {
         "delta": {
             "presence": {"terms": ["year", "zone"], "random": ["vessel", "year:zone"], "slopes": ["s"]},

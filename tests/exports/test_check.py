@@ -87,8 +87,8 @@ def test_tampered_records_fail(rscript, every_key, tmp_path):
     assert (code, "differs: survey/index.csv, index" in printed) == (1, True)
 
 
-def test_mixed_models_by_mgcv_and_with_their_variances_given(rscript, analysis_of, tmp_path, monkeypatch):
-    analysis = mixed_study(analysis_of, monkeypatch)
+def test_mixed_models_by_mgcv_and_with_their_variances_given(rscript, analysis_of, tmp_path):
+    analysis = mixed_study(analysis_of)
     script = exported(analysis, tmp_path / "out")
     # mgcv must find the variances itself, so wrong ones to start from change nothing until it is ruled out.
     text = re.sub(r"(catchability = TRUE, sd = )[\d.]+", r"\g<1>1.5", script.read_text(encoding="utf-8"))

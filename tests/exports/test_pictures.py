@@ -49,7 +49,7 @@ def test_bars_stack_and_start_from_their_base():
     sheet = Sheet(go.Figure(bars, {"barmode": "stack", "yaxis": {"showgrid": False}}))
     assert [sheet.at(*point) for point in ((0, 2.7), (0, 4.7), (1, 2.7), (1.1, 3.3))] == [RED, BLUE, BLUE, WHITE]
     sheet = Sheet(go.Figure(go.Bar(y=[0, 1], x=[46, -4], base=-14, orientation="h", marker_color="red")))
-    assert [sheet.at(*point) for point in ((-13, 0), (31, 0), (-17, 1), (-13, 1))] == [RED, RED, RED, WHITE]
+    assert [sheet.at(*point) for point in ((-13, 0), (31, 0), (-17, 1), (-13, 1.1))] == [RED, RED, RED, WHITE]
 
 
 @pytest.mark.parametrize("autorange", [True, "reversed"])

@@ -14,8 +14,8 @@ def wording(analysis, name):
     return prose([*methods.models(analysis, name), *index], T).text.replace("\u00a0", " ")
 
 
-def test_the_methods_say_what_was_fitted_and_what_the_index_does_with_it(analysis_of, monkeypatch, every_key):
-    analysis = mixed_study(analysis_of, monkeypatch)
+def test_the_methods_say_what_was_fitted_and_what_the_index_does_with_it(analysis_of, every_key):
+    analysis = mixed_study(analysis_of)
     expected = {
         "delta": [
             "a slope on “s”, the random term “vessel”",
@@ -38,8 +38,8 @@ def test_the_methods_say_what_was_fitted_and_what_the_index_does_with_it(analysi
     assert added == {f"methods.{key}" for key in ("single", "curves", "random", "fields", "reml")}
 
 
-def test_each_term_has_its_row_and_its_figure(analysis_of, monkeypatch):
-    analysis = mixed_study(analysis_of, monkeypatch)
+def test_each_term_has_its_row_and_its_figure(analysis_of):
+    analysis = mixed_study(analysis_of)
     series = analysis.study.series
     blocks = {name: list(term_blocks(analysis.model(name), series[name], name, T)) for name in ("delta", "ar1")}
 
