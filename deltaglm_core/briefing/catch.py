@@ -47,7 +47,7 @@ def catch_notes(analysis: Analysis) -> list[Message]:
     source, parts = analysis.study.export.catch, catch_by_fleet(analysis)
     if source is None or parts is None:
         return []
-    notes = list(analysis.source(source).notes)
+    notes: list[Message] = list(analysis.source(source).notes)
     holes = parts.isna() & parts.interpolate(limit_area="inside").notna()
     holes = holes[parts.notna().any(axis=1)]
     if years := holes.index[holes.any(axis=1)].tolist():

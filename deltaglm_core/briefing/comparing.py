@@ -61,7 +61,7 @@ def recent_periods(index: YearlyIndex, periods: Periods, choices: Briefing) -> P
     It is set by the calendar, not by the index's lowest point, which would make any series seem to recover.
     """
     between = index.years[(index.years > periods.baseline[1]) & (index.years < periods.today[0])]
-    chosen = between[(between >= choices.earlier[0]) & (between <= choices.earlier[1])] if choices.earlier else ()
+    chosen = np.intersect1d(between, index.years[in_period(index, choices.earlier)]) if choices.earlier else between[:0]
     if not len(chosen):
         if len(index.years) < _FEWEST_YEARS or not len(between):
             return None

@@ -235,6 +235,8 @@ def _cautions(brief: Brief) -> Iterator[Message]:
     if brief.other_reference:
         name, percent = brief.other_reference
         yield Message(f"briefing.reference_{'lower' if percent < brief.change.percent else 'higher'}", name=name)
+    if empty := brief.years_of("no_catch"):
+        yield Message("briefing.no_catch", years=empty)
     for verdict in ("depends", "flat", "corrected"):
         if names := _with_verdict(brief, verdict):
             yield Message(f"briefing.choices_{verdict}", names=names)
@@ -258,8 +260,6 @@ def _cautions(brief: Brief) -> Iterator[Message]:
         yield Message("briefing.jump", years=years)
     elif years := _years_short_of_a_series(brief):
         yield Message("briefing.recent_gap", years=years)
-    if empty := brief.years_of("no_catch"):
-        yield Message("briefing.no_catch", years=empty)
     if any(finding.kind == "few_shared" for finding in brief.findings):
         yield Message("briefing.few_shared")
 

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from deltaglm_core.briefing.numbers import Brief, in_percent
 from deltaglm_core.edits.scenarios import event_words
-from deltaglm_core.figures.scales import log_axis
+from deltaglm_core.figures.scales import few_year_ticks, log_axis
 from deltaglm_core.figures.theme import (
     ACCENT,
     INK,
@@ -114,17 +114,17 @@ def power_figure(
     result: ScenarioResult, t: Translator, *, order: Sequence[str] = (), height: int = 420, text_size: int = 13
 ) -> go.Figure:
     """Each fleet's fishing power over its first year's, with its events named. It needs a fleet."""
-    t, traces, events = t.html, [], {}
+    t = t.html
+    traces: list[Part] = []
     for name, drift in result.drifts.items():
         years = np.arange(drift.first_year, result.raw[name].years[-1] + 1)
-        power = YearlyIndex(years, drift.power(years))
         own = colour(list(dict.fromkeys([*order, *result.raw])).index(name))
-        line = plain_line(years, power.values, name=t.escape(name), colour=own)
+        line = plain_line(years, drift.power(years), name=t.escape(name), colour=own)
         traces.append(line | {"mode": "lines"} if len(years) > 1 else line)
-        events |= {(step.year, step.name, step.percent): step for step in drift.steps if step.year in years[1:]}
     years = np.concatenate([trace["x"] for trace in traces])
     layout = _layout(t, years, t("briefing.power_axis"), height, text_size)
-    layout["xaxis"]["dtick"] *= 2  # it is often narrow
+    layout["xaxis"] |= few_year_ticks(years)
+    events = {(step.year, step.name, step.percent): step for step in result.scenario.drift_steps if step.year in years}
     top = max(trace["y"].max() for trace in traces)
     layout["yaxis"]["range"] = (0, top * (1.05 + 0.09 * min(len(events), 6)))
     layout["shapes"], layout["annotations"] = [], []

@@ -6,7 +6,7 @@ from typing import Literal, get_args
 import numpy as np
 import plotly.graph_objects as go
 
-from deltaglm_core.figures.scales import on_log_scale
+from deltaglm_core.figures.scales import on_log_scale, within_reach
 from deltaglm_core.figures.theme import (
     ACCENT,
     INK,
@@ -59,7 +59,7 @@ def overlay_figure(
             yearly_line(index.years, index.values, name=label, colour=colour(position), width=1.5, dash=dash)
         )
     _add_band(figure, main.smoothed, t, colour(positions.index(chosen)))
-    return figure.update_layout(showlegend=True)
+    return within_reach(figure).update_layout(showlegend=True)
 
 
 def stage_figure(
@@ -93,7 +93,7 @@ def stage_figure(
         draw(result.combined, t("scenarios.line_mean"), MUTED, 1.2, "dot")
         draw(result.smoothed, t("scenarios.line_smoothed", count=result.scenario.smooth), INK, 3)
         _add_band(figure, result.smoothed, t, MUTED)
-    return figure.update_layout(showlegend=True)
+    return within_reach(figure).update_layout(showlegend=True)
 
 
 def _add_band(figure: go.Figure, index: YearlyIndex, t: Translator, colour: str) -> None:
@@ -150,6 +150,8 @@ def break_even_figure(found: BreakEven, t: Translator, *, current: Sequence[floa
         marker = {"color": ACCENT, "size": 14, "symbol": "diamond"}
         name = t("scenarios.line_break_even", rate=found.rate)
         figure.add_scatter(x=[found.rate], y=[0], name=name, mode="markers", marker=marker)
+    if np.nanmax([0, *upper]) > (top := 2.5 * (100 + max(percent.max(), 0)) - 100):  # a wide band is cut off
+        figure.layout.yaxis.range = (-100, top)
     figure.layout.xaxis.update(dtick=1, hoverformat=".1f", zeroline=False)
     figure.layout.yaxis.update(rangemode="tozero", zerolinecolor=INK, zerolinewidth=1.5)
     return figure.update_layout(showlegend=True)

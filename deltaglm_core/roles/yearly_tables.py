@@ -81,7 +81,7 @@ def _names_as_errors_of(errors: Pile, indices: Pile) -> dict[str, str] | None:
 
 def catch_tables(uploads: Iterable[Upload]) -> list[CatchTable]:
     """The tables with a row for each year that say, by their name or their columns', that they hold catches."""
-    found = []
+    found: list[CatchTable] = []
     for upload in uploads:
         table = upload.columns
         is_titled = mentions(upload.table.title, "catch") and not table.of("cpue")

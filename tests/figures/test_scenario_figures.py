@@ -30,3 +30,8 @@ def test_the_bars_say_which_series_feed_each_year():
     survey, fleet = shares_figure(run(SERIES), T).data
     assert survey.x.tolist() == [2000, 2001, 2003]
     assert fleet.y.tolist() == [50, 50, 100, 50, 100, 100]
+
+
+def test_a_very_wide_interval_does_not_flatten_the_overlay():
+    figure = overlay_figure({"vague": run({"survey": growing(0, se=4)})}, "vague", T)
+    assert figure.layout.yaxis.range == approx((0, 2.5))

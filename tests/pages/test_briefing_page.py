@@ -2,8 +2,13 @@
 
 import numpy as np
 import pytest
+from streamlit.proto.WidgetStates_pb2 import WidgetState
 
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.briefing.gathering import study_brief
+from deltaglm_core.edits.edit import Edit
 from deltaglm_core.locale import Translator
+from deltaglm_core.scenarios.layouts import standard_scenarios
 from deltaglm_core.study import Study
 
 ROWS = "".join(f"{2000 + year},{1.03**year},{0.9**year if year < 8 else ''}\n" for year in range(20))
@@ -122,3 +127,26 @@ def test_a_series_in_no_scenario_can_be_brought_in_from_the_briefing(app):
     app.open(Study.checked(series={"canoes": CANOES, "survey": SURVEY}, scenarios={"usual": USUAL}), FILES, "briefing")
     app.click("bring_in_0")
     assert "over 2000–2007, “canoes” moves by" in app.text
+
+
+def test_two_quick_moves_of_different_sliders_both_hold(app):
+    scenario = {**USUAL, "series": ["canoes", "boats"]}
+    app.open(
+        Study.checked(series={"canoes": CANOES, "boats": CANOES}, scenarios={"Medium": scenario}), FILES, "scenarios"
+    )
+    moves = {"drift_0": 6.0, "drift_1": 8.0}
+    app.rerun(*(WidgetState(id=app.widget(key).id, double_array_value={"data": [moves[key]]}) for key in moves))
+    app.rerun()
+    assert app.study.scenarios["Set by hand"].drift == {"canoes": 6, "boats": 8}
+
+
+def test_the_briefing_is_the_same_whichever_file_came_first(app):
+    changes = []
+    for first, second in (("canoes", "survey"), ("survey", "canoes")):
+        series, workspace, t = {"canoes": CANOES, "survey": SURVEY}, app.workspace(), Translator()
+        study = Study.checked(series={first: series[first]})
+        workspace.open(study.changed(scenarios=standard_scenarios(study.series, t)), FILES)
+        workspace.apply(Edit(workspace.study.changed(series={**study.series, second: series[second]})), t)
+        found = study_brief(Analysis(workspace.study, workspace.files))
+        changes.append((found.members, dict(found.changes)))
+    assert changes[0] == changes[1] and changes[0][0] == ("survey", "canoes")

@@ -54,8 +54,10 @@ def show_chart(board: Board) -> None:
         figure = overlay_figure(board.results, board.name, t, order=list(board.scenarios), height=_HEIGHT)
     else:
         figure = stage_figure(result, view, t, order=list(visit.study.series), height=_HEIGHT)
+    if logarithmic:
+        on_log_scale(figure.update_yaxes(range=None))
     with place:
-        display.chart(visit, on_log_scale(figure) if logarithmic else figure, name="scenarios")
+        display.chart(visit, figure, name="scenarios")
     if board.faults:
         display.notes(visit, [Message("scenario_page.not_shown", names=list(board.faults))])
 

@@ -2,7 +2,7 @@
 
 import html
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +21,7 @@ def rate_range(percent: float) -> tuple[float, float]:
     return float(min(0, np.floor(percent))), float(max(10, np.ceil(percent)))
 
 
-def follow_sliders(chart: str, sliders: dict[str, tuple[float, Callable[[float], YearlyIndex]]]) -> None:
+def follow_sliders(chart: str, sliders: Mapping[str, tuple[float, Callable[[float], YearlyIndex]]]) -> None:
     """`sliders` gives, by key, the rate shown and the chart's main line at any other."""
     holders = ""
     for key, (percent, line_at) in sliders.items():
