@@ -17,7 +17,7 @@ def without_faults(analysis: Analysis, name: str) -> tuple[Analysis, list[Findin
     found = []
     while (fault := _fault(analysis, name)) is not None:
         series = analysis.study.series[name]
-        for warning, remedy, page in _suspects(series, fault.cause):
+        for warning, remedy, page in _suspects(series, _constant_factors(analysis, name)):
             mended = analysis.with_series(name, remedy.apply(series))
             if (left := _fault(mended, name)) is None or left.cause != fault.cause:
                 message = Message(f"model_page.{warning}", fault=fault.cause)
@@ -37,11 +37,19 @@ def _fault(analysis: Analysis, name: str) -> DeltaGLMError | None:
     return None
 
 
-def _suspects(series: Series, fault: Message) -> Iterator[tuple[str, Remedy, Page]]:
+def _constant_factors(analysis: Analysis, name: str) -> list[str]:
+    try:
+        factors = analysis.records(name).factors
+    except DeltaGLMError:
+        return []
+    return [factor for factor in factors.columns[1:] if len(factors[factor].cat.categories) == 1]
+
+
+def _suspects(series: Series, constant_factors: list[str]) -> Iterator[tuple[str, Remedy, Page]]:
     """Each remedy takes a choice away, so trying them in turn comes to an end."""
-    if fault.key == "models.one_level":
-        label = Message("diagnostics.remedy_drop_factor", **fault.values)
-        yield "one_level", Remedy(label, partial(without_terms_of, factor=fault.values["factor"])), "strata"
+    for factor in constant_factors:
+        label = Message("diagnostics.remedy_drop_factor", factor=factor)
+        yield "one_level", Remedy(label, partial(without_terms_of, factor=factor)), "strata"
     for key in ("weights", "grid", "boundary"):
         if getattr(series, key):
             yield "faulty_weights", Remedy(Message(f"model_page.remove_{key}"), partial(_without_key, key=key)), "index"

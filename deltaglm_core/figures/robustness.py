@@ -82,10 +82,10 @@ def changes_figure(
     )
     figure.add_vline(found.change, line={"color": colour, "width": 2})
     chosen = f"{t('robustness.chosen')} ({t('robustness.percent', change=found.change)})"
-    figure.add_annotation(
-        x=found.change, y=1, yref="paper", yanchor="bottom", text=chosen, showarrow=False, font_color=colour
-    )
     lowest, highest = min(found.extent[0], 0), max(found.extent[1], 0)
+    side = "right" if found.change > (lowest + highest) / 2 else "center"  # the left has the labels' room
+    look = {"yref": "paper", "yanchor": "bottom", "xanchor": side, "showarrow": False, "font_color": colour}
+    figure.add_annotation(x=found.change, y=1, text=chosen, **look)
     margin = 0.22 * (highest - lowest) + 1
     ticks = [t.escape(shorten(label, _LONGEST_LABEL, placeholder="…")) for label in labels]
     ticks = [f"<b>{tick}</b>" if kind == "selected" else tick for tick, kind in zip(ticks, kinds, strict=True)]

@@ -21,7 +21,7 @@ from deltaglm_core.tables.levels import level_text, match_level
 FEWEST_RECORDS = 100
 _MAX_FITTED, _FEWEST_FITTED_A_YEAR = 6_000, 200
 _LEAST_RATE = 0.01  # of the best tactic's, so that one that never catches the species has a logarithm
-_MAX_SPECIES_SHOWN = 7
+_MAX_SPECIES_SHOWN = 5
 
 
 @dataclass(frozen=True, eq=False)

@@ -122,7 +122,13 @@ def _show_actions(visit: Visit, found: Robustness) -> Outcome | None:
         ]
         for key, action in (("adopt", partial(adopt, visit)), ("pin", pin)):
             click = partial(action, chosen.alternative)
-            controls.button(visit, t(f"robustness.{key}"), on_click=click, key=f"{key}_alternative")
+            controls.button(
+                visit,
+                t(f"robustness.{key}"),
+                on_click=click,
+                key=f"{key}_alternative",
+                disabled=chosen.alternative.is_what_if,
+            )
         stop = partial(visit.change_series, robustness=False)
         controls.button(visit, t("robustness.turn_off"), on_click=stop, key="stop_checking")
         table = partial(found.changes_table, t.plain)

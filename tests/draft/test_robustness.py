@@ -51,9 +51,7 @@ def test_a_choice_that_reverses_the_trend_is_named_and_enters_the_status(tmp_pat
     waiting = series_status(analysis, "s")
     assert not waiting.complete and not waiting.open_of("robustness")
     found = robustness(analysis, "s")
-    assert found.verdict == "depends" and [each.alternative.key for each in found.reversing] == [
-        "answer to confounder gear"
-    ]
+    assert found.verdict == "depends" and [each.alternative.key for each in found.reversing] == ["with gear"]
     (finding,) = series_status(analysis, "s").open_of("robustness")
     assert finding.severity == "serious" and "correct for “gear”" in str(finding.message)
     unasked = series_status(analysis.with_series("s", analysis.study.series["s"].changed(robustness=False)), "s")

@@ -73,6 +73,18 @@ def test_vessel_years_replace_the_bootstrap_and_the_seasons_come_with_their_erro
     assert seasons.groupby("year")["index"].mean().tolist() == pytest.approx(downloaded_index(app)["index"].tolist())
 
 
+def test_a_factor_made_random_and_then_classes_again_keeps_its_interaction(app):
+    open_series(app, simulated(), factors=["quarter"], positive={"terms": ["year", "quarter", "year:quarter"]})
+    app.choose("terms_positive", "quarter (random)")
+    app.click("take_go_on")
+    assert series_of(app).presence.random == series_of(app).positive.random == ("quarter",)
+    app.choose("terms_positive", "quarter")
+    assert series_of(app).positive.terms == ("year", "quarter", "year:quarter")
+    app.click("yearly_variance")
+    app.choose("record_weight", "depth")
+    assert (series_of(app).positive.yearly_variance, series_of(app).record_weight, app.errors) == (True, "depth", [])
+
+
 def test_a_held_depth_and_a_grid_at_that_depth_give_one_index(app):
     open_series(app, simulated(), "index", factors=[], positive={"smooths": ["depth"]})
     at_median = downloaded_index(app)["index"]

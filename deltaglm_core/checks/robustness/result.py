@@ -43,6 +43,11 @@ class Alternative:
     style: Style | None = None
     answers: Finding | None = None
 
+    @property
+    def is_what_if(self) -> bool:
+        """Whether it only shows what a guess would do, such as a vessel twice as efficient, and cannot be adopted."""
+        return bool(self.answers and self.answers.question and self.answers.question.what_ifs)
+
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
@@ -170,7 +175,7 @@ class Robustness:
         opposed = [outcome for outcome, change in self.changes.items() if change * self.change <= 0]
         named = self._named(self.reversing if verdict == "depends" else opposed)
         said = [Message(f"robustness.{verdict}", way=way, choices=named, **figures)]
-        if np.isfinite(self.margin):
+        if np.isfinite(self.margin) and verdict not in ("depends", "doubtful"):  # there it would only reassure
             interval = Change.from_log(np.log1p(self.change / 100), self.margin)
             said.append(Message("robustness.chance", lower=interval.lower, upper=interval.upper))
         if verdict != "depends" and not self.size_holds:

@@ -14,7 +14,7 @@ from deltaglm_core.roles.prepared import role_column
 from deltaglm_core.roles.usual_treatment import can_be_curve, usual_smooth, usual_treatment
 from deltaglm_core.study import Series
 from deltaglm_core.study.models import PartName
-from deltaglm_core.study.treatments import Treatment, with_part, with_random, with_treatment
+from deltaglm_core.study.treatments import Treatment, with_field, with_part, with_random, with_treatment
 from pages.ui import controls
 from pages.ui.models.bench import Bench
 from pages.ui.models.fields import PAIR, term_label
@@ -151,10 +151,15 @@ def _set_terms(bench: Bench, part: PartName, terms: Sequence[AnyTerm]) -> None:
     }
     keys["field"] = fields[-1] if fields else None
 
+    had_field = bench.series.parts[part].field
+
     def change(series: Series) -> Series:
         # With no absence the presence model is not shown, and must not keep a term that cannot be seen.
         if part == "positive" and not bench.cells.absences.any():
             series = with_part(series, "presence", **keys)
-        return with_part(series, part, **keys)
+        series = with_part(series, part, **keys)
+        return (
+            with_field(series, None) if had_field and not any(each.field for each in series.parts.values()) else series
+        )
 
     bench.change(change)

@@ -23,6 +23,7 @@ def show_options(bench: Bench) -> AnovaType:
         with st.popover(bench.visit.t("model_page.options"), icon=":material/tune:", key="model_options"):
             kind = choose_anova_type(bench)
             _choose_correction(bench)
+            _choose_record_weight(bench)
             _choose_curves(bench)
             choose_field(bench)
     return kind
@@ -57,11 +58,39 @@ def _choose_correction(bench: Bench) -> None:
         t("model_page.correction"),
         ("residual", "fit", "none") if choice.is_factors_only else ("residual", "none"),
         value=choice.correction,
-        on_change=lambda chosen: change_series(visit, partial(with_choice, part="positive", correction=chosen)),
+        on_change=lambda chosen: change_series(
+            visit, partial(with_choice, part="positive", correction=chosen, yearly_variance=False)
+        ),
         format_func=lambda correction: t.plain(f"model_page.correction_{correction}"),
         key="correction",
         help=t("help.correction"),
         width=300,
+    )
+    if choice.correction == "residual" and not bench.series.record_weight:  # weights imply it
+        controls.toggle(
+            visit,
+            t("model_page.yearly_variance"),
+            value=choice.yearly_variance,
+            on_change=lambda wanted: change_series(
+                visit, partial(with_choice, part="positive", yearly_variance=wanted)
+            ),
+            key="yearly_variance",
+        )
+
+
+def _choose_record_weight(bench: Bench) -> None:
+    visit, t, sheet = bench.visit, bench.visit.t, bench.rows.main
+    numbers = [name for name in sheet.columns if sheet.column(name).dtype.kind == "f"]
+    controls.selectbox(
+        visit,
+        t("model_page.record_weight"),
+        [name for name in numbers if name not in (bench.records.year, bench.series.catch)],
+        value=bench.series.record_weight and sheet.find(bench.series.record_weight),
+        on_change=lambda column: visit.change_series(record_weight=column),
+        key="record_weight",
+        placeholder=t.plain("model_page.record_weight_none"),
+        clearable=True,
+        help=t("model_page.record_weight_help"),
     )
 
 
