@@ -3,7 +3,8 @@
     python -m benchmarks.accuracy [SIMULATIONS]
 
 Each fishery goes from a file to a draft with no help. The error is the root mean square of the log relative index
-about the truth. It exits 1 if a target is missed.
+about the truth. Fisheries with one trouble each follow, then the false alarms on five times as many sound files.
+It exits 1 if a target is missed.
 """
 
 import sys
@@ -12,6 +13,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from benchmarks.troubles import false_alarms, troubles
 from deltaglm_core.draft.drafting import draft_series
 from deltaglm_core.indices.yearly import Z_95
 from tests.simulated_fisheries import KINDS, fishery, proposed
@@ -45,4 +47,5 @@ def main(simulations: int) -> bool:
 
 
 if __name__ == "__main__":
-    sys.exit(0 if main(int(sys.argv[1]) if len(sys.argv) > 1 else 20) else 1)
+    count = int(sys.argv[1]) if len(sys.argv) > 1 else 20
+    sys.exit(0 if all([main(count), troubles(count), false_alarms(5 * count)]) else 1)

@@ -45,6 +45,12 @@ def asked(
     return Finding(kind, evidence, remedies=tuple(remedies), title=words[3], question=question, **keys)
 
 
+def with_alike(evidence: Message, columns: Sequence[str]) -> Message:
+    """The evidence, and the other columns that say the same."""
+    more = {"evidence": evidence, "alike": columns, "count": len(columns)}
+    return Message("questions.with_alike", **evidence.values, **more) if columns else evidence
+
+
 def years_in(records: Records) -> np.ndarray:
     return records.factors[records.year].cat.categories.astype(int).to_numpy()
 

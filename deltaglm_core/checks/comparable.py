@@ -17,6 +17,7 @@ from deltaglm_core.records import Records
 from deltaglm_core.study.steps import Scale
 
 _MAX_PERIODS = 6
+_END_YEARS = 3
 _FISHING = ("vessel", "gear", "cruise")
 _UNNAMED = ("label", "identifier", "fleet", "vessel_trait", "rigging", "measure")
 _NAMES_YEARS = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
@@ -40,7 +41,7 @@ def changes_of_gear(analysis: Analysis, name: str) -> Iterator[Finding]:
             continue
         told.append(years)
         later = [year for year in every if (year in years) != (every[0] in years)]
-        is_stand_in = len(years) == 1 and years[0] not in (every[0], every[-1])  # which cannot make a trend
+        is_stand_in = not {*every[:_END_YEARS], *every[-_END_YEARS:]}.intersection(years)  # it cannot make a trend
         periods = periods_of(records, column)
         if len(periods) <= _MAX_PERIODS:
             named = [
@@ -48,7 +49,7 @@ def changes_of_gear(analysis: Analysis, name: str) -> Iterator[Finding]:
                 for level, own in periods.items()
             ]
             evidence, levels = (
-                Message("questions.comparable", column=column, periods=named, years=later),
+                Message("questions.comparable", column=column, periods=named, years=later, apart=years),
                 records.levels_of(column),
             )
         else:

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.checks.asking import asked, by_year, shares_by_year
+from deltaglm_core.checks.asking import asked, by_year, shares_by_year, with_alike
+from deltaglm_core.checks.proportion import effort_not_proportional
 from deltaglm_core.diagnostics.screen import PIECES
 from deltaglm_core.draft.modern import additions_for
 from deltaglm_core.draft.rules import in_turn
@@ -25,6 +26,9 @@ def confounders(analysis: Analysis, name: str) -> Iterator[Finding]:
     records, yardstick = analysis.records(name), screen_of(analysis, name).yardstick
     for suspect in suspects(analysis, name):
         candidate, moved = suspect.candidate, suspect.shift.moved
+        if candidate.name == analysis.study.series[name].effort:
+            yield effort_not_proportional(analysis, name, suspect)
+            continue
         values = {"column": candidate.name, **yardstick.words(moved)}
         if candidate.is_measure:
             numbers, year = numbers_of(records, candidate), records.factors[records.year].array.codes
@@ -33,14 +37,10 @@ def confounders(analysis: Analysis, name: str) -> Iterator[Finding]:
             evidence = Message(key, was=was, became=became, **values)
         else:
             evidence = Message("questions.label_shifts", **values)
-        if suspect.alike:
-            evidence = Message(
-                "questions.with_alike", evidence=evidence, alike=suspect.alike, count=len(suspect.alike), **values
-            )
         correcting = in_turn(*(each.apply for each in additions_for(analysis, name, candidate)))
         yield asked(
             "confounder",
-            evidence,
+            with_alike(evidence, suspect.alike),
             moved,
             [Remedy(Message("questions.confounder_yes", column=candidate.name), correcting)],
             *_pictures(records, suspect),

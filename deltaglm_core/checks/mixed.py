@@ -15,6 +15,7 @@ from deltaglm_core.models.penalised import TermSummary
 from deltaglm_core.study.treatments import with_treatment, without_random
 
 FEW_RANDOM_LEVELS = 5
+_LONGEST_STAY = 20  # years of the file that a vessel may have fished outside the series
 YEAR_SHARE = 0.7  # of a covariate's variance
 
 Findings = Iterator[Finding]
@@ -60,7 +61,7 @@ def covariates_tied_to_year(model: IndexModel) -> Findings:
 def _is_a_year(model: IndexModel, column: str) -> bool:
     """As each vessel's middle year is. It follows the year by design, and the intervals allow for that."""
     values = model.records.covariates[column]
-    return bool(model.years[0] <= values.min() and values.max() <= model.years[-1])
+    return bool(model.years[0] - _LONGEST_STAY <= values.min() and values.max() <= model.years[-1] + _LONGEST_STAY)
 
 
 def unlinked(key: str, years: list[str], factor: str, *remedies: Remedy) -> Finding:

@@ -7,17 +7,15 @@ import numpy as np
 import pandas as pd
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.checks.asking import asked, by_year
+from deltaglm_core.checks.asking import asked, by_year, with_alike
 from deltaglm_core.diagnostics.absences import Absences
 from deltaglm_core.diagnostics.yardstick import NOTABLE, Yardstick
 from deltaglm_core.draft import rules
 from deltaglm_core.draft.naming import Logged
-from deltaglm_core.draft.screening import lineage
-from deltaglm_core.draft.unused import screen_of
+from deltaglm_core.draft.unused import Suspect, log_efforts, screen_of
 from deltaglm_core.findings import Finding, Picture, Remedy
 from deltaglm_core.locale import Message
 from deltaglm_core.records import Records
-from deltaglm_core.records.columns import filled_by_year
 from deltaglm_core.records.remedies import without_step
 from deltaglm_core.study.steps import Derive, Fill
 from deltaglm_core.study.treatments import with_treatment
@@ -25,24 +23,10 @@ from deltaglm_core.study.treatments import with_treatment
 _CLASSES = 6
 
 
-def effort_not_proportional(analysis: Analysis, name: str) -> Iterator[Finding]:
-    """The whole mean is tested: longer trips have fewer zeros and a lower positive CPUE even when all is well."""
-    series = analysis.study.series[name]
-    terms = (*series.chosen_factors, *series.covariates)
-    if (
-        not (effort := series.effort)
-        or series.method == "nominal"
-        or any(effort in lineage(series, each) for each in terms)
-    ):
-        return
+def effort_not_proportional(analysis: Analysis, name: str, suspect: Suspect) -> Finding:
+    effort, shift = suspect.candidate.name, suspect.shift
     records, screen = analysis.records(name), screen_of(analysis, name)
-    year = records.factors[records.year].array.codes
-    logs = filled_by_year(np.log(records.effort), year.astype(float))
-    if not np.ptp(logs) > 0 or abs(screen.shift(screen.line(logs)).moved) < NOTABLE / 4:
-        return
-    shift = screen.shift(screen.line(logs), screen.own_terms)
-    if not shift.is_clear or abs(shift.moved) < NOTABLE:
-        return
+    year, logs = records.factors[records.year].array.codes, log_efforts(records)
     column = rules.free_column(analysis, name, f"log_{effort}")
     steps = [Derive(derive=column, expression=Logged(effort, 1).expression)]
     making = [
@@ -52,9 +36,10 @@ def effort_not_proportional(analysis: Analysis, name: str) -> Iterator[Finding]:
     correcting = rules.in_turn(*making, partial(with_treatment, column=column, treatment="slope"))
     was, became = (np.exp(logs[period[year]].mean()) for period in (screen.yardstick.before, screen.yardstick.after))
     values = {"column": effort, "was": was, "became": became, "times": 2 ** (1 + shift.effects[0])}
-    yield asked(
+    evidence = Message("questions.effort_not_proportional", **values, **screen.yardstick.words(shift.moved))
+    return asked(
         "effort_not_proportional",
-        Message("questions.effort_not_proportional", **values, **screen.yardstick.words(shift.moved)),
+        with_alike(evidence, suspect.alike),
         shift.moved,
         [Remedy(Message("questions.effort_not_proportional_yes"), correcting)],
         by_year(records, np.exp(pd.Series(logs).groupby(year).mean().to_numpy()), effort),

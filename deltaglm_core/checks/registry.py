@@ -78,7 +78,6 @@ OF_ASSUMPTIONS: tuple[Source, ...] = (
     unfished.unfished_area,
     change_of_target,
     confounders.confounders,
-    proportion.effort_not_proportional,
     proportion.blank_efforts,
     recording.changing_spread,
 )

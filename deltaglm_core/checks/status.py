@@ -2,11 +2,11 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from deltaglm_core.checks.robustness.result import Robustness
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.findings import Finding, Severity
+from deltaglm_core.findings import SEVERITIES, Finding, Severity
 from deltaglm_core.locale import Message
 from deltaglm_core.study import Study
 from deltaglm_core.study.settled import Settled
@@ -83,8 +83,12 @@ class Status:
         return next((entry for entry in self.decisions if _is_about(entry, self.name, finding)), None)
 
     def is_settled(self, finding: Finding) -> bool:
+        """An answer holds for a finding that has become less severe."""
         decision = self.decision(finding)
-        return decision is not None and decision.evidence in (self.evidence(finding), self._first_evidence(finding))
+        forms = (replace(finding, severity=each) for each in SEVERITIES[: SEVERITIES.index(finding.severity) + 1])
+        return decision is not None and any(
+            decision.evidence in (self.evidence(form), self._first_evidence(form)) for form in forms
+        )
 
     def evidence(self, finding: Finding) -> str:
         """A digest of what a finding rests on: its `facts`, or else its count and its years, or else the whole files.

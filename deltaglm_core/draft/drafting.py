@@ -14,7 +14,6 @@ from deltaglm_core.draft import rules
 from deltaglm_core.draft.classical import classical_additions
 from deltaglm_core.draft.field import with_enough_resolution
 from deltaglm_core.draft.modern import additions_for, modern_additions
-from deltaglm_core.draft.naming import is_drafted
 from deltaglm_core.draft.rules import Addition
 from deltaglm_core.draft.screening import lineage, unmodelled
 from deltaglm_core.draft.unused import suspects
@@ -27,7 +26,6 @@ from deltaglm_core.roles.columns import Kind
 from deltaglm_core.scenarios.layouts import starting_layouts
 from deltaglm_core.study import Series, Study
 from deltaglm_core.study.models import Style
-from deltaglm_core.study.steps import column_made, columns_read
 from deltaglm_core.study.treatments import with_family
 
 _CATCHABILITY: tuple[Kind, ...] = ("vessel", "vessel_trait", "gear", "rigging", "fleet", "aimed", "hour")
@@ -47,21 +45,21 @@ def draft_series(
 ) -> Draft:
     """The series with new models in place of its own. Its roles, its steps and its variants stay.
 
+    For a series that may have been drafted before, `redrafted` takes the earlier draft out first.
+
     The draft's index is then in the cache. A ready-made index is returned as it is.
     """
     series = analysis.study.series[name]
     if series.index is not None:
         return Draft(series)
-    bare = analysis.with_series(name, _cleared(analysis, name))
+    bare = analysis.with_series(name, unmodelled(analysis.study.series[name]))
     found = cached(draft_key(analysis, name, style, language), lambda: _draft(bare, name, style, language, progress))
-    # The draft's own filters change its key, and the drafted series must find it again.
-    cached(draft_key(analysis.with_series(name, found.series), name, style, language), lambda: found)
     return Draft(found.series.changed(variants=series.variants, robustness=series.robustness), found.notes)
 
 
 def draft_key(analysis: Analysis, name: str, style: Style, language: Language) -> tuple[object, ...]:
     """It depends on the roles and the steps, not on the models. Only the classical draft has words of its own."""
-    bare = analysis.with_series(name, _cleared(analysis, name))
+    bare = analysis.with_series(name, unmodelled(analysis.study.series[name]))
     return (
         "draft",
         bare.series_key(name),
@@ -77,28 +75,6 @@ def with_standard_scenarios(study: Study, t: Translator) -> Study:
         return study
     layouts = starting_layouts(study.series)
     return study.changed(scenarios={t.plain(f"scenario_page.layout_{key}"): layouts[key] for key in layouts})
-
-
-def _cleared(analysis: Analysis, name: str) -> Series:
-    """The series without its models, nor the columns that an earlier draft made for them."""
-    series = analysis.study.series[name]
-    bare = unmodelled(series)
-    if series.draft is None:
-        return bare
-    own = set(analysis.table(name).frame) | set(series.position.columns if series.position else ())
-    own |= {column for column in (series.year, series.catch, series.effort, *dict(series.roles).values()) if column}
-    made = {
-        *series.chosen_factors,
-        *series.covariates,
-        *(column_made(each) for each in series.steps if is_drafted(each)),
-    }
-    made -= {source for each in own for source in lineage(series, each)}
-    steps = []
-    for step in reversed(series.steps):
-        if column_made(step) not in made:
-            steps.append(step)
-            made -= set(columns_read(step))
-    return bare.changed(steps=steps[::-1])
 
 
 def _draft(bare: Analysis, name: str, style: Style, language: Language, progress: Progress) -> Draft:

@@ -134,7 +134,7 @@ def _judged(records: Records, column: str, kind: Kind) -> Candidate:
     barred = partial(replace, found, is_testable=False)
     if kind in RESULTS_OF_THE_CATCH:
         return barred(objection="of_catch")
-    if found.filled < 1 - _CONSTANT:
+    if found.filled < _LEAST_TO_TEST:
         return barred(objection="too_empty")
     if len(distinct) < 2 or np.bincount(codes[known]).max() > _CONSTANT * len(codes):
         return barred(objection="constant")
@@ -151,7 +151,7 @@ def _judged(records: Records, column: str, kind: Kind) -> Candidate:
     is_minor = is_measure and kind not in ("depth", "hour")
     found = replace(found, is_patchy=not is_well_filled(records, known, is_minor=is_minor))
     if found.is_patchy and (is_minor or not _can_be_filled(records, known)):
-        return replace(found, objection="too_empty", is_testable=found.filled >= _LEAST_TO_TEST)
+        return replace(found, objection="too_empty")
     if kind == "cruise" or _stands_for_year(records, values, codes, kind, is_measure=is_measure):
         return replace(found, objection="stands_for_year")
     return found

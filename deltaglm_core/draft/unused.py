@@ -42,18 +42,21 @@ def untested(analysis: Analysis, name: str) -> list[Candidate]:
 
 
 def suspects(analysis: Analysis, name: str, *, least: float = NOTABLE) -> tuple[Suspect, ...]:
-    """The columns that would move the log change by `least`, the one that explains most first."""
+    """The columns that would move the log change by `least`, the effort first, then those that explain most."""
 
     def compute() -> tuple[Suspect, ...]:
         screen, records = screen_of(analysis, name), analysis.records(name)
         tried = [best_form(screen, records, candidate) for candidate in untested(analysis, name)]
         left = [each for each in tried if each[2].explains and abs(each[2].moved) >= _WORTH_A_CLOSER_LOOK]
         beside, found = list(screen.own_terms), list[Suspect]()
+        if effort := _effort(analysis, name, least):
+            found, beside = [effort], [*beside, screen.line(log_efforts(records))]
         while left:
             again = [(candidate, basis, screen.shift(basis, beside)) for candidate, basis, _ in left]
             passing = [each for each in again if _moves(each[2], least)]
             if found:
-                alike = [each[0].name for each in again if not _moves(each[2], least)]
+                gone = [each for each in again if not _moves(each[2], least)]
+                alike = [each[0].name for each in gone if _moves(screen.shift(each[1], beside[:-1]), least)]
                 found[-1] = replace(found[-1], alike=tuple(alike))
             if not passing:
                 break
@@ -63,6 +66,27 @@ def suspects(analysis: Analysis, name: str, *, least: float = NOTABLE) -> tuple[
         return tuple(found)
 
     return analysis.cached("model", name, compute, least, analysis.study.series[name].roles)
+
+
+def _effort(analysis: Analysis, name: str, least: float) -> Suspect | None:
+    """A slope on the log of the effort, which is 0 if the catch is proportional to it.
+
+    The whole mean is tested: longer trips have fewer zeros and a lower positive CPUE even when all is well.
+    """
+    series, screen = analysis.study.series[name], screen_of(analysis, name)
+    terms = (*series.chosen_factors, *series.covariates)
+    if not series.effort or any(series.effort in lineage(series, term) for term in terms):
+        return None
+    line = screen.line(log_efforts(analysis.records(name)))
+    if not line.nnz or abs(screen.shift(line).moved) < _WORTH_A_CLOSER_LOOK:
+        return None
+    shift = screen.shift(line, screen.own_terms)
+    effort = Candidate(series.effort, "effort", is_measure=True, filled=1.0, levels=0, per_year=0.0)
+    return Suspect(effort, shift) if shift.is_clear and abs(shift.moved) >= least else None
+
+
+def log_efforts(records: Records) -> Floats:
+    return filled_by_year(np.log(records.effort), records.factors[records.year].to_numpy(float))
 
 
 def _moves(shift: Shift, least: float) -> bool:

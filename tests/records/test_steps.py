@@ -245,3 +245,10 @@ def test_a_catch_made_from_a_column_that_an_appended_file_lacks_is_refused():
 )
 def test_cells_that_end_up_empty_can_be_a_level(keys, expected):
     assert cells(rows_of({"zone": [1, 2, None]}, {"group": "zone", "empty": "?", **keys}).frame["zone"]) == expected
+
+
+def test_empty_cells_take_the_median_of_their_year_or_of_the_nearest():
+    columns = {"year": [2000, 2001, 2001, 2001, 2005], "a": [None, 1, None, 4, 9]}
+    rows = rows_of(columns, {"fill": "a", "into": "b"}, year="year")
+    assert cells(rows.frame["b"]) == [2.5, 1, 2.5, 4, 9]
+    assert [(finding.count, finding.years, finding.severity) for finding in rows.findings] == [(2, (2000,), "warning")]

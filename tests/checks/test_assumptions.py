@@ -1,0 +1,166 @@
+"""The tests that need no column's name, on simulated fisheries whose true index is known."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from deltaglm_core.checks import settled
+from deltaglm_core.checks.accounts import column_fates
+from deltaglm_core.checks.asking import keeping_comparable
+from deltaglm_core.checks.effects import change_after, index_after, usual_change
+from deltaglm_core.checks.gathering import gathered_status
+from deltaglm_core.draft.drafting import draft_series
+from deltaglm_core.exports.findings import findings_table
+from deltaglm_core.figures.evidence import picture_figure
+from deltaglm_core.indices.yearly import YearlyIndex
+from deltaglm_core.locale import Translator
+from tests import troubled_fisheries as troubled
+from tests.simulated_fisheries import proposed
+
+
+class Drafted:
+    """A troubled fishery's draft, with three decoy columns. Every question that it raises can be worded and drawn."""
+
+    def __init__(self, folder, fishery, *, edit=lambda table: table, **renamed):
+        rng = np.random.default_rng(1)
+        table, truth, target = fishery(rng)
+        self.table = edit(troubled.with_decoys(rng, table)).rename(columns=renamed)
+        analysis, self.name = proposed(folder, self.table, target)
+        self.series = draft_series(analysis, self.name).series
+        self.analysis = analysis.with_series(self.name, self.series)
+        self.truth = usual_change(YearlyIndex(truth.index.to_numpy(), truth.to_numpy()))
+        self.change = usual_change(self.analysis.series(self.name).index)
+        self.status = gathered_status(self.analysis, self.name, fit="always")
+        for t in (Translator("en").html, Translator("fr").html):
+            for finding in self.status.questions:
+                assert "?" in t(finding.in_full) and t(finding.question.assumes) and t(finding.question.no)
+                assert all(picture_figure(picture, t).data for picture in finding.question.pictures)
+
+    def is_right(self, change):
+        return abs(np.log((100 + change) / (100 + self.truth))) < np.log(1.25)
+
+    def after(self, finding):
+        return change_after(self.analysis, self.name, finding)
+
+
+@pytest.mark.parametrize("fishery", [troubled.clean_survey, troubled.longer_trips])
+def test_a_sound_file_raises_nothing_and_its_decoys_are_harmless(tmp_path, fishery):
+    case = Drafted(tmp_path, fishery)
+    assert case.is_right(case.change) and not case.status.open
+    fates = column_fates(case.analysis, case.name)
+    assert list(fates) == list(case.table) and [fates[decoy] for decoy in ("v1", "v2", "v3")] == ["harmless"] * 3
+
+
+@pytest.mark.parametrize(
+    ("fishery", "renamed"),
+    [
+        (troubled.vessel_renewal, {"vessel": "xq"}),
+        (troubled.vessel_renewal_fast, {}),
+        (troubled.depth_from_second_year, {}),
+        (troubled.effort_blank_without_catch, {}),
+        (troubled.aggregated_effort_grows, {}),
+    ],
+)
+def test_what_is_plainly_catchability_is_corrected(tmp_path, fishery, renamed):
+    case = Drafted(tmp_path, fishery, **renamed)
+    assert case.is_right(case.change) and len(case.analysis.series(case.name).index.years) == 12
+
+
+@pytest.mark.parametrize(
+    ("fishery", "renamed", "kind", "about"),
+    [
+        (troubled.fleet_deepens, {"depth_m": "xq"}, "confounder", "xq"),
+        (troubled.night_hauls, {"hour": "xq"}, "confounder", "xq"),
+        (troubled.saturation, {}, "effort_not_proportional", "hours"),
+        (troubled.spread_trends, {}, "changing_spread", ""),
+    ],
+)
+def test_the_rest_is_one_answer_away(tmp_path, fishery, renamed, kind, about):
+    case = Drafted(tmp_path, fishery, **renamed)
+    [finding] = case.status.serious
+    assert (finding.kind, finding.about) == (kind, about) and not case.is_right(case.change)
+    [row] = findings_table(case.analysis, case.name, Translator()).query("severity == 'serious'").itertuples()
+    assert case.is_right(row.change_percent)
+    assert np.log((100 + finding.message.values["then"]) / (100 + row.change_percent)) == pytest.approx(0, abs=0.15)
+    answered = case.analysis.with_series(case.name, finding.remedies[0].apply(case.series))
+    assert not gathered_status(answered, case.name, fit="always").open_of(kind)
+
+
+def test_columns_that_say_one_thing_make_one_question_and_a_result_of_the_catch_makes_none(tmp_path):
+    def edit(table):
+        noise = np.random.default_rng(2).normal(0, 0.2, len(table))
+        size = pd.cut(table["catch_kg"], [-1, 0, 20, 60, np.inf], labels=list("abcd")).astype(str)
+        return table.assign(xq=(50 - table["temperature"] + noise).round(2), xr=size)
+
+    case = Drafted(tmp_path, troubled.temperature_drives_catchability, edit=edit)
+    [finding] = case.status.questions
+    assert (finding.about, finding.message.values["alike"]) == ("temperature", ("xq",))
+    fates = column_fates(case.analysis, case.name)
+    assert [fates[column] for column in ("temperature", "xq", "xr")] == ["asked", "asked", "of_catch"]
+
+
+def test_an_answer_that_nobody_knows_stays_among_the_unanswered(tmp_path):
+    case = Drafted(tmp_path, troubled.temperature_drives_abundance)
+    [finding] = case.status.questions
+    for unsure, left in ((False, 0), (True, 1)):
+        study = settled(case.analysis.study, case.status, finding, "said so", unsure=unsure)
+        status = gathered_status(type(case.analysis)(study, case.analysis.files), case.name)
+        assert (status.questions, len(status.unanswered)) == ((), left)
+
+
+@pytest.mark.parametrize(
+    ("fishery", "renamed", "kind"),
+    [
+        (troubled.zeros_until_midway, {}, "zeros_not_recorded"),
+        (troubled.trip_limit_from_midway, {}, "capped_catch"),
+        (troubled.survey_vessel_no_overlap, {"vessel": "xq"}, "comparable"),
+        (troubled.gap_and_new_fleet, {}, "comparable"),
+    ],
+)
+def test_what_no_model_can_mend_is_named_with_the_change_if_it_were_so(tmp_path, fishery, renamed, kind):
+    case = Drafted(tmp_path, fishery, **renamed)
+    [finding] = case.status.serious
+    assert finding.kind == kind and not case.is_right(case.change)
+    assert case.is_right(usual_change(index_after(case.analysis, case.name, finding.alternatives[0])))
+    years = index_after(case.analysis, case.name, finding.remedies[0]).years
+    assert years[-1] == 2016 and 2 * len(years) >= case.table["year"].nunique()
+
+
+@pytest.mark.parametrize("column", ["zone", "xq"])
+def test_closed_zones_are_named_and_the_index_of_the_others_is_offered(tmp_path, column):
+    case = Drafted(tmp_path, troubled.closed_area, zone=column)
+    [finding] = case.status.serious
+    assert (finding.kind, finding.message.values["year"]) == ("unfished_area", 2010) and "Z4 and Z5" in str(
+        finding.message
+    )
+    kept = case.analysis.with_series(case.name, finding.remedies[0].apply(case.series)).records(case.name)
+    assert list(kept.levels_of(column).categories) == ["Z1", "Z2", "Z3"]
+
+
+def test_small_counts_and_rounded_landings_are_no_cap(tmp_path):
+    for edit in (lambda catch: np.ceil(catch / 60), lambda catch: np.ceil(catch / 25) * 25):
+        case = Drafted(
+            tmp_path,
+            troubled.clean_survey,
+            edit=lambda table, edit=edit: table.assign(catch_kg=edit(table["catch_kg"])),
+        )
+        assert not case.status.open_of("capped_catch")
+
+
+def test_of_two_zonings_the_draft_takes_the_one_that_explains_the_catch(tmp_path):
+    def edit(table):
+        return table.assign(sector=np.random.default_rng(2).choice([f"S{n}" for n in range(11)], len(table)))
+
+    assert Drafted(tmp_path, troubled.clean_survey, edit=edit).series.chosen_factors == ("year", "zone")
+
+
+def test_an_answer_never_deletes_most_years_nor_all_the_recent_ones(tmp_path):
+    series = Drafted(tmp_path, troubled.clean_survey).series
+    rng, years = np.random.default_rng(0), list(range(2005, 2017))
+    offered = 0
+    for _ in range(200):
+        first, last = sorted(rng.choice(13, 2, replace=False))
+        for remedy in keeping_comparable(series, years, years[first:last]):
+            gone, offered = remedy.apply(series).steps[-1].values, offered + 1
+            assert len(gone) <= 6 and not {2014, 2015, 2016} <= set(gone)
+    assert offered > 50
