@@ -42,6 +42,8 @@ def changes_of_gear(analysis: Analysis, name: str) -> Iterator[Finding]:
         told.append(years)
         later = [year for year in every if (year in years) != (every[0] in years)]
         is_stand_in = not {*every[:_END_YEARS], *every[-_END_YEARS:]}.intersection(years)  # it cannot make a trend
+        is_one_run = len(later) >= 0.8 * sum(later[0] <= year <= later[-1] for year in every)
+        span = period_text((later[0], later[-1])) if is_one_run else later
         periods = periods_of(records, column)
         if len(periods) <= _MAX_PERIODS:
             named = [
@@ -49,11 +51,11 @@ def changes_of_gear(analysis: Analysis, name: str) -> Iterator[Finding]:
                 for level, own in periods.items()
             ]
             evidence, levels = (
-                Message("questions.comparable", column=column, periods=named, years=later, apart=years),
+                Message("questions.comparable", column=column, periods=named, years=span, apart=years),
                 records.levels_of(column),
             )
         else:
-            evidence = Message("questions.comparable_many", column=column, years=later)
+            evidence = Message("questions.comparable_many", column=column, years=span)
             first = {level: f"{own[0]}…" for level, own in periods.items()}
             levels = pd.Series(records.levels_of(column)).map(first)
         yield asked(
@@ -63,8 +65,8 @@ def changes_of_gear(analysis: Analysis, name: str) -> Iterator[Finding]:
             keeping_comparable(series, every, years),
             shares_by_year(records, pd.Series(levels), column),
             what_ifs=[
-                rescaling(Message("questions.if_twice", years=later), dict.fromkeys(later, 0.5)),
-                rescaling(Message("questions.if_half", years=later), dict.fromkeys(later, 2.0)),
+                rescaling(Message("questions.if_twice", years=span), dict.fromkeys(later, 0.5)),
+                rescaling(Message("questions.if_half", years=span), dict.fromkeys(later, 2.0)),
             ],
             severity="warning" if is_stand_in else "serious",
             page="strata",
@@ -75,9 +77,14 @@ def changes_of_gear(analysis: Analysis, name: str) -> Iterator[Finding]:
 
 
 def _years_apart(records: Records, candidate: Candidate) -> list[int]:
-    """The years that a column cuts off from the others, if it may say who fished or with what."""
+    """The years that a column cuts off from the others, if it may say who fished, with what or in which season."""
     is_few = candidate.levels <= min(_MAX_PERIODS, len(years_in(records)) / 2)
-    if candidate.objection not in (None, "stands_for_year") or candidate.kind not in (*_FISHING, *_UNNAMED):
+    if candidate.objection not in (None, "stands_for_year"):
+        return []
+    if candidate.kind in ("month", "season"):  # one odd month is usual in a survey; another season altogether is not
+        years = list(map(int, unlinked_years(records, candidate.name)))
+        return years if 1 / 3 <= len(years) / len(years_in(records)) <= 1 / 2 else []
+    if candidate.kind not in (*_FISHING, *_UNNAMED):
         return []
     is_fleet = candidate.kind == "vessel" or (
         candidate.is_testable and not candidate.is_measure and candidate.per_year > 2

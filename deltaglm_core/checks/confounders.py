@@ -11,7 +11,7 @@ from deltaglm_core.checks.proportion import effort_not_proportional
 from deltaglm_core.diagnostics.screen import PIECES
 from deltaglm_core.draft.modern import additions_for
 from deltaglm_core.draft.rules import in_turn
-from deltaglm_core.draft.unused import Suspect, codes_of, numbers_of, screen_of, suspects
+from deltaglm_core.draft.unused import TIMING, Suspect, codes_of, numbers_of, screen_of, suspects
 from deltaglm_core.findings import Finding, Picture, Remedy
 from deltaglm_core.locale import Message
 from deltaglm_core.records import Records
@@ -44,7 +44,7 @@ def confounders(analysis: Analysis, name: str) -> Iterator[Finding]:
             moved,
             [Remedy(Message("questions.confounder_yes", column=candidate.name), correcting)],
             *_pictures(records, suspect),
-            topic="timing" if candidate.kind in ("date", "day_of_year", "month") else None,
+            topic="timing" if candidate.kind in TIMING else None,
             about=candidate.name,
         )
 

@@ -34,8 +34,7 @@ def effort_not_proportional(analysis: Analysis, name: str, suspect: Suspect) -> 
         for step in (*steps, *[Fill(fill=column)] * int(np.isnan(records.effort).any()))
     ]
     correcting = rules.in_turn(*making, partial(with_treatment, column=column, treatment="slope"))
-    was, became = (np.exp(logs[period[year]].mean()) for period in (screen.yardstick.before, screen.yardstick.after))
-    values = {"column": effort, "was": was, "became": became, "times": 2 ** (1 + shift.effects[0])}
+    values = {"column": effort, "ratio": np.exp(-shift.moved / shift.effects[0]), "times": 2 ** (1 + shift.effects[0])}
     evidence = Message("questions.effort_not_proportional", **values, **screen.yardstick.words(shift.moved))
     return asked(
         "effort_not_proportional",

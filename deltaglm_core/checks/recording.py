@@ -13,9 +13,12 @@ from deltaglm_core.diagnostics.yardstick import NOTABLE, SERIOUS, Yardstick
 from deltaglm_core.draft.unused import screen_of
 from deltaglm_core.findings import Finding, Remedy
 from deltaglm_core.locale import Message
+from deltaglm_core.models.families import FAMILIES
 from deltaglm_core.study import Series
+from deltaglm_core.study.treatments import family_of
 
 _FEWEST_AT_CAP, _LEAST_SHARE_AT_CAP = 5, 0.04
+_SHARE_IN_ONE_YEAR = 0.2  # a single year must show more
 _FEWEST_BELOW_CAP = 8  # distinct values: small counts pile up everywhere
 _BAND = 0.97  # catches within so much of a limit are at it
 _PILED = 3  # times as many as in the next band
@@ -57,33 +60,49 @@ def zeros_not_recorded(analysis: Analysis, name: str) -> Iterator[Finding]:
 def capped_catch(analysis: Analysis, name: str) -> Iterator[Finding]:
     records = analysis.records(name)
     year, caught = records.factors[records.year].array.codes, records.in_positive
-    found = np.array([_ceiling(records.catch[caught & (year == code)]) for code in range(len(years_in(records)))])
-    caps, shares, logs = found.T
-    if (capped := shares > 0).sum() > 1 or shares.max() >= 5 * _LEAST_SHARE_AT_CAP:
-        values = {"cap": float(np.median(caps[capped])), "percent": 100 * shares[capped].mean()}
+    yearly = [np.sort(records.catch[caught & (year == code)]) for code in range(len(years_in(records)))]
+    caps = np.array([_ceiling(catches) for catches in yearly])
+    if not (is_clear := np.isfinite(caps)).any():
+        return
+    # A limit that some years show clearly also holds in a year that stops at it.
+    largest = np.array([catches.max(initial=0) for catches in yearly])
+    caps = np.where(np.isin(largest, caps), largest, caps)
+    in_logs = FAMILIES[family_of(analysis.study.series[name])].on_log_scale
+    shares, logs = np.array(
+        [_lost_to(cap, catches, in_logs=in_logs) for cap, catches in zip(caps, yearly, strict=True)]
+    ).T
+    if is_clear.sum() > 1 or shares.max() >= _SHARE_IN_ONE_YEAR:
+        values = {"cap": float(np.nanmedian(caps)), "percent": 100 * shares[shares > 0].mean()}
         yield _of_years(analysis, name, "capped_catch", logs, 100 * shares, **values)
 
 
-def _ceiling(catches: Floats) -> tuple[float, float, float]:
-    """A year's limit, the share of its catches piled there, and the log of what their mean would gain without it.
-
-    A few catches may break the limit. The gain takes those below it as the lower part of a lognormal law.
-    """
-    catches = np.sort(catches)
+def _ceiling(catches: Floats) -> float:
+    """The value at which a year's sorted catches pile up and stop, if any. A few may break the limit."""
     for cap in np.unique(catches[int(0.97 * len(catches)) :]):
-        at, below = (catches >= _BAND * cap) & (catches <= cap), catches[catches < _BAND * cap]
-        if len(np.unique(below)) < _FEWEST_BELOW_CAP:
-            continue
-        next_band = (below >= _BAND * below[-1]).sum()
-        least = max(_FEWEST_AT_CAP, _LEAST_SHARE_AT_CAP * len(catches), _PILED * next_band, 10 * (catches > cap).sum())
-        if at.sum() >= least and at.sum() > _PILED / 2 * np.unique(below[below >= cap / 2], return_counts=True)[1].max(
-            initial=0
-        ):
-            normal = ndtri((np.arange(len(catches)) + 0.5) / len(catches))
-            sd, mean = np.polyfit(normal[: len(below)], np.log(below), 1)
-            beyond = np.maximum(np.exp(mean + sd * normal[len(below) :]), cap)
-            return float(cap), float(at.mean()), float(np.log((below.sum() + beyond.sum()) / catches.sum())) + 1e-9
-    return np.nan, 0.0, 0.0
+        below, at = catches[catches < _BAND * cap], ((catches >= _BAND * cap) & (catches <= cap)).sum()
+        values, counts = np.unique(below, return_counts=True)
+        if len(values) >= _FEWEST_BELOW_CAP:
+            next_band, heaps = (below >= _BAND * below[-1]).sum(), counts[values >= cap / 2].max(initial=0)
+            stands_out = at >= _PILED * max(next_band, heaps / 2) and at >= 10 * (catches > cap).sum()
+            if stands_out and at >= max(_FEWEST_AT_CAP, _LEAST_SHARE_AT_CAP * len(catches)):
+                return float(cap)
+    return np.nan
+
+
+def _lost_to(cap: float, catches: Floats, *, in_logs: bool) -> tuple[float, float]:
+    """The share of a year's sorted catches at a limit, and the log of what their mean would gain without it.
+
+    Those below it are taken as the lower part of a lognormal law. A model fitted `in_logs` follows the geometric mean.
+    """
+    below = catches[catches < _BAND * cap]
+    if len(np.unique(below)) < 2:
+        return 0.0, 0.0
+    normal = ndtri((np.arange(len(catches)) + 0.5) / len(catches))
+    sd, mean = np.polyfit(normal[: len(below)], np.log(below), 1)
+    beyond = np.maximum(np.exp(mean + sd * normal[len(below) :]), catches[len(below) :] / _BAND)
+    whole = np.append(below, beyond)
+    gain = np.log(whole / catches).mean() if in_logs else np.log(whole.sum() / catches.sum())
+    return 1 - len(below) / len(catches), float(gain)
 
 
 def _of_years(analysis: Analysis, name: str, kind: str, logs: Floats, shown: Floats, **values: float) -> Finding:

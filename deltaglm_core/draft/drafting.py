@@ -23,6 +23,7 @@ from deltaglm_core.indices.level import inflation
 from deltaglm_core.locale import Language, Message, Translator
 from deltaglm_core.progress import Progress, portion, silent
 from deltaglm_core.roles.columns import Kind
+from deltaglm_core.roles.usual_treatment import MAX_CLASSES
 from deltaglm_core.scenarios.layouts import starting_layouts
 from deltaglm_core.study import Series, Study
 from deltaglm_core.study.models import Style
@@ -45,14 +46,13 @@ def draft_series(
 ) -> Draft:
     """The series with new models in place of its own. Its roles, its steps and its variants stay.
 
-    For a series that may have been drafted before, `redrafted` takes the earlier draft out first.
-
-    The draft's index is then in the cache. A ready-made index is returned as it is.
+    The draft's index is then in the cache. A ready-made index is returned as it is. For a series that may have been
+    drafted before, `redrafted` takes the earlier draft out first.
     """
     series = analysis.study.series[name]
     if series.index is not None:
         return Draft(series)
-    bare = analysis.with_series(name, unmodelled(analysis.study.series[name]))
+    bare = analysis.with_series(name, unmodelled(series))
     found = cached(draft_key(analysis, name, style, language), lambda: _draft(bare, name, style, language, progress))
     return Draft(found.series.changed(variants=series.variants, robustness=series.robustness), found.notes)
 
@@ -132,7 +132,12 @@ def _catchability_left(trial: Analysis, name: str, tried: set[str]) -> Iterator[
     """Who fished, with what, and at what hour, where that still moves the change. Anything else is a question."""
     with suppress(DeltaGLMError):  # a single year has no change
         for candidate in (each.candidate for each in suspects(trial, name, least=_WORTH_CORRECTING)):
-            if candidate.kind in _CATCHABILITY and not candidate.objection and candidate.name not in tried:
+            names_many = not candidate.is_measure and candidate.levels > MAX_CLASSES  # fishers or places, by any name
+            if (
+                (candidate.kind in _CATCHABILITY or names_many)
+                and not candidate.objection
+                and candidate.name not in tried
+            ):
                 tried.add(candidate.name)
                 yield from additions_for(trial, name, candidate)
 

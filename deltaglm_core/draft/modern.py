@@ -82,6 +82,10 @@ def _summed_trips(analysis: Analysis, name: str) -> str | None:
     column = analysis.study.series[name].effort
     if column is None or (sizes := records.values_of(column)).dtype.kind != "f":
         return None
+    for gear in usable(analysis, name, "gear", "fleet"):  # each may count its effort in a unit of its own
+        usual = sizes.groupby(records.levels_of(gear.name), observed=True).median()
+        if usual.max() > _SUMMED_SPREAD * usual.min():
+            return None
     rows = pd.DataFrame({"size": sizes, "year": records.factors[records.year]})[records.in_positive]
     rows = rows.assign(log=np.log(records.cpue[records.in_positive])).dropna()
     low, few, many, high = rows["size"].quantile([0.1, 1 / 3, 2 / 3, 0.9])

@@ -65,7 +65,11 @@ def choices_of(analysis: Analysis, name: str) -> list[Choice]:
             choices.append(Choice(_what(term, series, specification), why, (key_without(term),), term))
     if series.record_weight:
         choices.append(
-            Choice(Message("draft.what_weighted", column=series.record_weight), Message("draft.why_weighted"))
+            Choice(
+                Message("draft.what_weighted", column=series.record_weight),
+                Message("draft.why_weighted"),
+                ("unweighted",),
+            )
         )
     family = family_of(series)
     others = tuple(

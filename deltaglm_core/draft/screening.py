@@ -143,7 +143,8 @@ def _judged(records: Records, column: str, kind: Kind) -> Candidate:
         if len(distinct) > len(records) / (2 if kind == "vessel" else _RECORDS_PER_LEVEL):
             return barred(objection="names_records")
         if in_one_year and kind not in WHO_AND_WHERE:
-            return barred(objection="names_records" if per_year > 2 and kind != "cruise" else "stands_for_year")
+            is_serial = per_year > 2 and kind not in ("cruise", "month", "season")
+            return barred(objection="names_records" if is_serial else "stands_for_year")
     if _follows_the_catch(records, values, codes, kind, is_measure=is_measure):
         return barred(objection="of_catch")
     if is_measure and variance_share(values[known].rank().to_numpy(), year[known]) >= _YEAR_SHARE_TO_TEST:

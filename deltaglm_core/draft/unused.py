@@ -14,6 +14,7 @@ from deltaglm_core.records import Records
 from deltaglm_core.records.columns import filled_by_year
 
 _WORTH_A_CLOSER_LOOK = np.log(1.04)
+TIMING = ("date", "day_of_year", "month")  # these lead the temperatures and winds that follow the seasons
 _LEAST_Z = 2.0
 _RECORDS_PER_CODE = 4
 
@@ -60,7 +61,7 @@ def suspects(analysis: Analysis, name: str, *, least: float = NOTABLE) -> tuple[
                 found[-1] = replace(found[-1], alike=tuple(alike))
             if not passing:
                 break
-            best = max(passing, key=lambda each: each[2].gain)
+            best = max(passing, key=lambda each: each[2].gain * (2 if each[0].kind in TIMING else 1))
             found.append(Suspect(best[0], screen.shift(best[1], screen.own_terms) if found else best[2]))
             left, beside = [each for each in passing if each is not best], [*beside, best[1]]
         return tuple(found)

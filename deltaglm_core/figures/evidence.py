@@ -12,7 +12,7 @@ _LONGEST_LABEL = 16
 _TITLE_WIDTH = 20  # characters in a line of the upright title
 
 
-def picture_figure(picture: Picture, t: Translator, *, height: int = 170) -> go.Figure:
+def picture_figure(picture: Picture, t: Translator, *, height: int = 180) -> go.Figure:
     """`t` must word for HTML."""
 
     def worded(text: object, width: int | None = None) -> str:
@@ -45,6 +45,6 @@ def picture_figure(picture: Picture, t: Translator, *, height: int = 170) -> go.
         barmode="stack" if picture.shape == "stacked" else "group",
         showlegend=has_legend,
         legend={"font": {"size": 11}, "itemwidth": 30},
-        margin={"l": 4, "r": 4, "t": 6, "b": 4},
+        margin={"l": 4, "r": 4, "t": 6, "b": 58},
     )
     return figure

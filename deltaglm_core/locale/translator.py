@@ -154,7 +154,7 @@ class Translator:
         if isinstance(value, Real) and not isinstance(value, bool):
             if spec == "n":
                 return self.count(int(float(value)))
-            if spec not in ("", "all"):
+            if spec not in ("", "all", "runs"):
                 return self._typeset(format(value, spec))
             return str(value) if isinstance(value, Integral) else self.number(float(value))
         if isinstance(value, dict) and "en" in value:
@@ -164,7 +164,8 @@ class Translator:
         return self.escape(str(value))
 
     def _list(self, items: list[Any], spec: str) -> str:
-        if spec != "all" and len(items) > _LISTED_AT_MOST and all(isinstance(item, Integral) for item in items):
+        is_shortened = spec == "runs" or (spec != "all" and len(items) > _LISTED_AT_MOST)
+        if is_shortened and all(isinstance(item, Integral) for item in items):
             items = as_ranges(items)
         if spec != "all" and len(items) > _LISTED_AT_MOST:
             shown = _LISTED_AT_MOST - 2

@@ -76,8 +76,7 @@ def _show_card(visit: Visit, status: Status, finding: Finding, *, key: str, brie
         if is_open and decision:
             st.caption(t("status.came_back", reason=decision.reason))
         if is_open and finding.question:
-            go = partial(_go, visit, status.name, finding)
-            show_question(visit, status, finding, finding.question, key=key, brief=brief, go=go)
+            show_question(visit, status, finding, finding.question, key=key, brief=brief)
             return
         if is_open and not brief and (effect := effect_of(visit.analysis, status.name, finding)):
             st.caption(t(effect))

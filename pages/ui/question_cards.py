@@ -1,7 +1,7 @@
 """A question on a page: its evidence, and each answer with the change that the index would then show."""
 
-from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -12,7 +12,7 @@ from deltaglm_core.figures.evidence import picture_figure
 from deltaglm_core.findings import Finding, Question, Remedy
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
-from pages.ui import controls, jobs
+from pages.ui import controls, display, jobs
 from pages.ui.visit import Visit
 
 Answers = dict[Message, YearlyIndex | None]
@@ -32,17 +32,15 @@ def answers_when_ready(visit: Visit, name: str, finding: Finding, *, quiet: bool
     return found or {}
 
 
-def show_question(
-    visit: Visit, status: Status, finding: Finding, question: Question, *, key: str, brief: bool, go: Callable[[], None]
-) -> None:
-    """The inside of a question's card, below its words. `go` leads to the page where it can be looked into."""
+def show_question(visit: Visit, status: Status, finding: Finding, question: Question, *, key: str, brief: bool) -> None:
+    """The inside of a question's card, below its words."""
     t, name = visit.t, status.name
     if question.pictures and not brief:
         for number, (column, picture) in enumerate(
             zip(st.columns(len(question.pictures)), question.pictures, strict=True)
         ):
-            figure = picture_figure(picture, t.html)
-            column.plotly_chart(figure, theme=None, config={"displayModeBar": False}, key=f"{key}_picture_{number}")
+            with column:
+                display.chart(visit, picture_figure(picture, t.html), name=f"{name}_{finding.kind}_{number + 1}")
     answers = {} if brief else answers_when_ready(visit, name, finding)
     own = visit.analysis.series(name).index if answers else None
 
@@ -59,10 +57,12 @@ def show_question(
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         for position, remedy in enumerate(finding.remedies, 1):
             label, fails = worded(remedy.label, answers.get(remedy.label)), bool(answers) and not answers[remedy.label]
-            look = {"disabled": fails, "help": t("questions.fails") if fails else None}
+            look: dict[str, Any] = {"disabled": fails, "help": t("questions.fails") if fails else None}
             controls.button(visit, label, on_click=partial(apply, remedy), key=f"{key}_remedy_{position}", **look)
-        if not finding.remedies and finding.page == "strata" != visit.page:
-            controls.button(visit, t("questions.give_factor"), on_click=go, key=f"{key}_go")
+        if not finding.remedies:  # nothing mends it, so the doubt stays with the index
+            yes = Message("questions.yes_and_say_so")
+            look = {"key": f"{key}_yes", "help": t("questions.unsure_help")}
+            controls.button(visit, t(yes), on_click=partial(settle, yes, unsure=True), **look)
         controls.button(visit, worded(question.no, own), on_click=partial(settle, question.no), key=f"{key}_no")
         unsure = partial(settle, Message("questions.unsure"), unsure=True)
         look = {"type": "tertiary", "help": t("questions.unsure_help")}

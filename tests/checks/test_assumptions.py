@@ -164,3 +164,19 @@ def test_an_answer_never_deletes_most_years_nor_all_the_recent_ones(tmp_path):
             gone, offered = remedy.apply(series).steps[-1].values, offered + 1
             assert len(gone) <= 6 and not {2014, 2015, 2016} <= set(gone)
     assert offered > 50
+
+
+def test_years_fished_in_another_season_altogether_are_a_question(tmp_path):
+    case = Drafted(
+        tmp_path, troubled.clean_fleet, edit=lambda table: table[(table["month"] > 9) == (table["year"] > 2010)]
+    )
+    assert [(each.kind, each.about) for each in case.status.serious] == [("comparable", "month")]
+
+
+def test_rows_do_not_weigh_by_an_effort_whose_unit_differs_between_gears(tmp_path):
+    def edit(table):
+        is_net = np.arange(len(table)) % 2 == 0
+        return table.assign(gear=np.where(is_net, "net", "trap"), trips=table["trips"] * np.where(is_net, 100, 1))
+
+    assert Drafted(tmp_path, troubled.aggregated_effort_grows).series.record_weight == "trips"
+    assert Drafted(tmp_path, troubled.aggregated_effort_grows, edit=edit).series.record_weight is None

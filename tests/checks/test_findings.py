@@ -192,12 +192,14 @@ def test_a_fault_is_part_of_the_status(tmp_path, keys):
     assert status.fault is not None and not status.complete
 
 
-def test_the_fragile_study_is_in_doubt_and_the_experts_survey_is_not(shared):
+def test_the_fragile_study_is_in_doubt_and_the_experts_survey_is_only_asked_about(shared):
     fragile = series_status(open_study(shared / "studies" / "fragile.toml"), "artisanal")
-    assert [finding.kind for finding in fragile.serious] == ["set_aside", "repeated_years", "opposed_trend"]
-    assert (fragile.serious[1].years, fragile.warnings[0].kind) == ((2010, 2011, 2012, 2013), "conflicting_trends")
-    bobo = open_study(shared / "studies" / "bobo.toml")
-    survey = series_status(bobo, "survey")
-    assert (survey.complete, survey.serious) == (True, ())
+    faults = [finding for finding in fragile.serious if not finding.question]
+    assert [finding.kind for finding in faults] == ["set_aside", "repeated_years"]
+    assert (faults[1].years, fragile.warnings[0].kind) == ((2010, 2011, 2012, 2013), "conflicting_trends")
+    assert {"port_site", "engin_peche"} <= {finding.about for finding in fragile.open_of("confounder")}
+    survey = series_status(open_study(shared / "studies" / "bobo.toml"), "survey")
+    asked = [(finding.kind, finding.about) for finding in survey.serious]
+    assert survey.complete and asked == [("comparable", "code_campagne2"), ("confounder", "date_chalutage")]
     expected = ["lost_years", "impossible_positions", "inland_positions", "thin_years", "no_catch"]
-    assert sorted(finding.kind for finding in survey.open) == sorted(expected)
+    assert sorted(finding.kind for finding in survey.open if not finding.question) == sorted(expected)

@@ -10,6 +10,7 @@ from deltaglm_core.checks import series_status
 from deltaglm_core.checks.accounts import column_fates
 from deltaglm_core.draft.drafting import draft_series, with_standard_scenarios
 from deltaglm_core.draft.reasons import choices_of
+from deltaglm_core.draft.redraft import undrafted
 from deltaglm_core.draft.screening import screened
 from deltaglm_core.locale import Translator
 from tests.simulated_fisheries import fishery, proposed
@@ -155,10 +156,10 @@ def test_the_classical_draft_has_classes_zones_and_areas(tmp_path):
 def test_drafting_is_repeatable_and_one_style_leaves_nothing_in_the_other(tmp_path):
     table, _ = without_positions("fleet is renewed")
     analysis, name, modern = drafted(tmp_path, table)
-    classical = draft_series(analysis, name, "classical").series
+    classical = draft_series(undrafted(analysis, name), name, "classical").series
     assert classical == drafted(tmp_path, table, "classical")[2].series
     clear_cache()
-    assert draft_series(analysis.with_series(name, classical), name).series == modern.series
+    assert draft_series(undrafted(analysis.with_series(name, classical), name), name).series == modern.series
     assert parse_study(study_text(analysis.study)) == analysis.study
 
 

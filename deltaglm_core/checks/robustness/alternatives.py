@@ -54,6 +54,8 @@ def alternatives_to(analysis: Analysis, name: str, status: Status) -> Iterator[A
             "nominal", Message("robustness.nominal"), partial(Series.changed, method="nominal"), simplifies=True
         )
     yield from _weights(analysis, name, specification)
+    if series.record_weight:
+        yield Alternative("unweighted", Message("questions.unweighted"), partial(Series.changed, record_weight=None))
     yield from _filters_undone(series)
     yield from _of_findings(status)
     if series.method in ("delta", "per_stratum"):
