@@ -200,6 +200,7 @@ def test_the_fragile_study_is_in_doubt_and_the_experts_survey_is_only_asked_abou
     assert {"port_site", "engin_peche"} <= {finding.about for finding in fragile.open_of("confounder")}
     survey = series_status(open_study(shared / "studies" / "bobo.toml"), "survey")
     asked = [(finding.kind, finding.about) for finding in survey.serious]
-    assert survey.complete and asked == [("comparable", "code_campagne2"), ("confounder", "date_chalutage")]
+    assert survey.complete and asked[:2] == [("comparable", "code_campagne2"), ("confounder", "date_chalutage")]
+    assert asked[2:] == [("confounder", "temperature_fond")]
     expected = ["lost_years", "impossible_positions", "inland_positions", "thin_years", "no_catch"]
     assert sorted(finding.kind for finding in survey.open if not finding.question) == sorted(expected)

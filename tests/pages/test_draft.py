@@ -62,7 +62,7 @@ def test_a_fragile_result_is_told_and_an_alternative_is_pinned_then_adopted(app)
     app.click("check_robustness")
     assert "The result is fragile" in app.errors[0] and "not a confidence interval" in app.text
     app.click("pin_alternative")
-    assert "gear" in app.study.series["s"].variants["With gear"].chosen_factors
+    assert "gear" in app.study.series["s"].variants["Yes: correct for “gear”"].chosen_factors
     app.go("briefing")
     assert "other reasonable ways to analyse the data give the opposite direction" in app.text
     app.go("index")
