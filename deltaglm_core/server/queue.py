@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from deltaglm_core.cache import cached
+from deltaglm_core.cache import before_computing, cached
 from deltaglm_core.progress import Progress
 from deltaglm_core.server.turns import turns
 
@@ -137,6 +137,7 @@ class JobQueue:
                 raise _StoppedError
             job.share = min(max(share, 0.0), 1.0)
 
+        before_computing.set(lambda: progress(job.share))
         progress(0)
         return cached(job.key, lambda: job.compute(progress))
 

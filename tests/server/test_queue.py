@@ -1,9 +1,10 @@
 import threading
+import time
 import uuid
 
 import pytest
 
-from deltaglm_core.cache import is_cached
+from deltaglm_core.cache import cached, is_cached
 from deltaglm_core.server import queue as queue_module
 from deltaglm_core.server.queue import JobQueue
 from tests.browser.server import wait_until
@@ -91,3 +92,18 @@ def test_a_job_that_nobody_watches_gives_way_only_to_another(queue, monkeypatch)
     following = queue.submit(uuid.uuid4(), lambda _: 2, watcher="you")
     assert following.finished.wait(30)
     assert (abandoned.stopped, following.result) == (True, 2)
+
+
+def test_a_job_that_reports_no_progress_can_still_be_stopped(queue):
+    started = threading.Event()
+
+    def work(_):
+        for _ in range(3000):
+            cached(uuid.uuid4(), started.set)
+            time.sleep(0.01)
+        return "done"
+
+    job = queue.submit(uuid.uuid4(), work, watcher="me")
+    assert started.wait(30)
+    queue.withdraw(job, watcher="me")
+    assert (job.finished.wait(20), job.result) == (True, None)
