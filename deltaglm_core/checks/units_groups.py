@@ -82,8 +82,8 @@ class Jump:
         for *first, level in self._groups:
             lasts[tuple(first)].append(as_typed(level))
         conditions: list[str] = []
-        for first, levels in lasts.items():
-            tests = [among(each.subject, [as_typed(level)]) for each, level in zip(firsts, first, strict=True)]
+        for names, levels in lasts.items():
+            tests = [among(each.subject, [as_typed(level)]) for each, level in zip(firsts, names, strict=True)]
             clause = " and ".join([*tests, among(last.subject, levels)])
             if conditions and len(conditions[-1]) + len(clause) < _LONGEST_CONDITION:
                 clause = f"{conditions.pop()} or {clause}"

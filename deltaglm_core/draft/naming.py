@@ -72,7 +72,7 @@ def labels_of(study: Study) -> Labels:
     if not study.labels:
         return ()
     files, years = study.file_names, dict.fromkeys(series.year for series in study.series.values() if series.year)
-    made = {}
+    made: dict[str, str] = {}
     for name, label in study.labels.items():
         made |= {
             f"log_{name}": f"log({label})",

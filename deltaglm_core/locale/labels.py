@@ -7,7 +7,7 @@ from functools import cached_property
 
 Labels = tuple[tuple[str, str], ...]
 
-_JOINS = re.compile(r"( × | / | \+ | ÷ |:|^\+ )")
+_JOINS = re.compile(r"( × | / | \+ | ÷ |:|^\+ |(?<!\w)s\(|\(1\||\)(?= \+ |$))")  # s(depth) + (1|year:zone)
 
 
 @dataclass(frozen=True)

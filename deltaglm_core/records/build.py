@@ -23,10 +23,10 @@ from deltaglm_core.records.wording import describe_step
 from deltaglm_core.study import Series
 from deltaglm_core.study.steps import MAX_LEVELS, MaxCpue, Pool
 from deltaglm_core.tables.levels import level_text, levels_of
-from deltaglm_core.tables.names import fitting_columns
+from deltaglm_core.tables.vocabulary import mentions
 
 _LAST_YEAR = 9_999
-_MAX_RANDOM_LEVELS = 50_000  # a national fleet of canoes
+_MAX_VESSELS = 50_000  # a national fleet of canoes, which a random term can take
 
 
 @dataclass
@@ -137,15 +137,14 @@ def _factors(rows: Rows, series: Series, gathering: Gathering, sieve: _Sieve) ->
     factors: dict[str, pd.Categorical] = {}
     for column in (haul_column(rows, name) for name in series.chosen_factors):
         if (name := str(column.name)) not in factors:
-            is_random = all(fitting_columns(choice.random, name) for choice in series.parts.values())
-            limit = _MAX_RANDOM_LEVELS if is_random else MAX_LEVELS
-            levels = _factor_levels(column, rows.main.kept, limit) if factors else _year_levels(rows, name)
+            levels = _factor_levels(column, rows.main.kept) if factors else _year_levels(rows, name)
             codes = _once(levels.codes, name, gathering, sieve)
             factors[name] = pd.Categorical.from_codes(codes, dtype=levels.dtype, validate=False)
     return factors
 
 
-def _factor_levels(column: pd.Series, kept: Mask, limit: int) -> pd.Categorical:
+def _factor_levels(column: pd.Series, kept: Mask) -> pd.Categorical:
+    limit = _MAX_VESSELS if mentions(str(column.name), "vessel", "fisher") else MAX_LEVELS
     is_coded = isinstance(column.dtype, pd.CategoricalDtype)
     if not is_coded or len(column.cat.categories) > limit:
         column = column.where(kept)

@@ -40,7 +40,7 @@ def pooled(records: Records, by: list[Integers], may_be_positive: Mask) -> Recor
         in_positive=may_be_positive[first] & (catch > 0),
         catches=catch,
         efforts=effort,
-        weights=None if records.weights is None else np.bincount(ids, records.weights),
+        weights=None if records.weights is None else np.bincount(ids, records.weights).astype(float),
         covariates={name: mean(values) for name, values in records.covariates.items()},
         km=None if records.km is None else np.column_stack([mean(axis) for axis in records.km.T]),
         origin=origin and Origin(origin.rows, np.append(ids, -1).astype(np.int32)[origin.record_of_row]),

@@ -17,7 +17,17 @@ from deltaglm_core.study.steps import MAX_LEVELS, AnyStep, Blank, Derive, Group
 from deltaglm_core.tables.levels import levels_of
 
 SIGNED: tuple[Kind, ...] = ("environment", "measure")
-QUANTITIES: tuple[Kind, ...] = ("depth", "vessel_trait", "rigging", "hour", "day_of_year", "month", *SIGNED)
+QUANTITIES: tuple[Kind, ...] = (
+    "depth",
+    "vessel_trait",
+    "rigging",
+    "hour",
+    "start",
+    "end",
+    "day_of_year",
+    "month",
+    *SIGNED,
+)
 _NAMES: tuple[Kind, ...] = ("vessel", "gear", "fleet", "zone", "port", "aimed", "season", "cruise", "label")
 _ROWS_PER_LEVEL = 3  # with fewer, the column holds remarks
 _SHORTEST_WORD = 3  # in a shorter code, such as 4a or Tr, a capital may mean something

@@ -53,9 +53,9 @@ def propose(
     # Among several tables of catches, none is known to be the stock's.
     if len(totals := catch_tables(left)) == 1 and (study := analysis.study).export.catch is None:
         analysis = Analysis(study.changed(export=study.export.changed(catch=totals[0])), analysis.files)
-        [taken] = [upload for upload in left if catch_tables([upload])]
-        notes.append(Message("data.taken_as_catches", name=taken.table.title, column=totals[0].catch))
-        left = [upload for upload in left if upload is not taken]
+        [yearly] = [upload for upload in left if catch_tables([upload])]
+        notes.append(Message("data.taken_as_catches", name=yearly.table.title, column=totals[0].catch))
+        left = [upload for upload in left if upload is not yearly]
     if unused := list(dict.fromkeys(upload.table.title for upload in left)):
         notes.append(Message("data.unused", names=unused))
     return Proposal(analysis, tuple(names), tuple(faults), tuple(notes))

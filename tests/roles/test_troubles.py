@@ -220,11 +220,9 @@ def test_a_logbook_is_not_joined_to_a_survey_because_both_number_their_rows(haul
     assert {name: one.catches for name, one in series.items()} == {"survey": None, "logbook": None}
 
 
-def test_a_fleet_of_over_5000_vessels_can_be_a_random_term_but_not_classes(of, hauls):
+def test_a_fleet_of_over_5000_vessels_can_be_a_random_term(of, hauls):
     fleet = pd.concat([hauls] * 11, ignore_index=True)
     analysis = of(fleet.assign(vessel=[f"P{at}" for at in fleet.index]))
     series = analysis.study.series["a"]
     at_random = analysis.with_series("a", with_treatment(series, "vessel", "random"))
     assert at_random.records("a").factors["vessel"].nunique() == len(fleet)
-    with pytest.raises(DeltaGLMError, match="5,280 levels"):
-        analysis.with_series("a", with_treatment(series, "vessel", "classes")).records("a")

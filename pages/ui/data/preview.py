@@ -1,5 +1,7 @@
 """A table's first rows, as they were understood."""
 
+from typing import Literal
+
 import pandas as pd
 import streamlit as st
 
@@ -75,7 +77,7 @@ def show_columns(visit: Visit, table: DataTable) -> None:
     )
 
 
-def _height(frame: pd.DataFrame) -> int | str:
+def _height(frame: pd.DataFrame) -> int | Literal["content"]:
     return _HEIGHT if len(frame) > _ROWS_IN_SIGHT else "content"
 
 
