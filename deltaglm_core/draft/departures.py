@@ -15,7 +15,7 @@ from deltaglm_core.models.formula import AnyTerm
 from deltaglm_core.study import Series
 from deltaglm_core.study.series import Weights
 from deltaglm_core.study.steps import Keep, Rare, column_made
-from deltaglm_core.study.terms import with_interactions_following
+from deltaglm_core.study.terms import FIELD_KEYS, with_interactions_following
 from deltaglm_core.study.treatments import (
     treatment_of,
     with_field,
@@ -84,7 +84,8 @@ def _with_choice(series: Series, draft: Series, choice: Choice) -> Series:
                 series = _with_column(series, draft, column)
             return written_out(series).changed(weights=subject)
         case AnyTerm(kind="field"):
-            return with_field(series, next(part.field for part in draft.parts.values() if part.field))
+            series = with_field(series, next(part.field for part in draft.parts.values() if part.field))
+            return series.changed(**{key: getattr(draft, key) for key in FIELD_KEYS})
         case AnyTerm(columns=(column,)):
             return _with_column(series, draft, as_in_study(draft, column))
         case AnyTerm():

@@ -19,7 +19,7 @@ from deltaglm_core.locale import Message, Translator
 from deltaglm_core.scenarios.layouts import following_series
 from deltaglm_core.study import Series, Study
 from deltaglm_core.study.previous import measured
-from deltaglm_core.study.terms import listed_terms, with_interactions_following
+from deltaglm_core.study.terms import FIELD_KEYS, has_field, listed_terms, with_interactions_following
 from deltaglm_core.study.treatments import family_of, with_family
 
 
@@ -95,6 +95,16 @@ def _two_models(change: _Change) -> None:
             change.set(with_family(apart, family_of(new)))
 
 
+def _field(change: _Change) -> None:
+    """A field comes back with the settings that it had."""
+    old, new = change.old, change.new
+    if has_field(old) and not has_field(new):
+        change.set_taken(field={key: getattr(old, key) for key in FIELD_KEYS})
+    elif has_field(new) and not has_field(old) and isinstance(keys := old.made.taken.get("field"), dict):
+        change.set(new.changed(**{key: keys[key] for key in FIELD_KEYS if key in keys}))
+        change.set_taken(field=None)
+
+
 def _interactions(change: _Change) -> None:
     if bool(change.old.single) == bool(change.new.single):
         series, gone, back = with_interactions_following(change.old, change.new)
@@ -131,7 +141,18 @@ def _weights_of_factors(change: _Change) -> None:
 
 
 def _levels(change: _Change) -> None:
-    change.set(with_levels_following(change.before, change.after, change.name))
+    """Weights that are waiting for their factor follow its levels too."""
+    before, after, name = change.before, change.after, change.name
+    waiting = None if change.old.weights or change.new.weights else change.old.made.taken.get("weights")
+    if waiting is None:
+        change.set(with_levels_following(before, after, name))
+        return
+    before, after = (
+        each.with_series(name, each.study.series[name].changed(weights=waiting)) for each in (before, after)
+    )
+    series = with_levels_following(before, after, name)
+    change.set(series.changed(weights=None))
+    change.set_taken(weights=series.model_dump(mode="json", include={"weights"}, exclude_defaults=True)["weights"])
 
 
 def _draft(change: _Change) -> None:
@@ -184,6 +205,7 @@ def _older_records(change: _Change) -> None:
 
 _RULES: tuple[Callable[[_Change], None], ...] = (
     _two_models,
+    _field,
     _interactions,
     _settings,
     _levels,

@@ -33,7 +33,7 @@ class _Moves:
 def with_levels_following(before: Analysis, after: Analysis, name: str) -> Series:
     """The series after a change of steps, with its later steps and its weights naming the levels as they now are."""
     old, new = before.study.series[name], after.study.series[name]
-    if (old.weights and old.weights.rows) != (new.weights and new.weights.rows):  # the user's own, for today's strata
+    if new.weights and new.weights.rows != (old.weights and old.weights.rows):  # the user's own, for today's strata
         new = new.changed(made=new.made.changed(weighted_strata=""))
     if old.steps == new.steps or old.all_sources != new.all_sources:
         return new

@@ -16,7 +16,7 @@ from deltaglm_core.study.base import Part
 from deltaglm_core.study.map_steps import Zones
 from deltaglm_core.study.series import Weights
 from deltaglm_core.study.steps import AnyStep, Bin, column_made
-from deltaglm_core.study.terms import MODEL_KEYS
+from deltaglm_core.study.terms import FIELD_KEYS, MODEL_KEYS, has_field
 
 _MAX_DIFFERENCES = 4
 _MAX_CHARACTERS = 60
@@ -52,7 +52,8 @@ def describe_change(before: Study, after: Study, *, new_files: Sequence[str] = (
         differences and before.scenarios.keys() != after.scenarios.keys()
     ) or before.series.keys() != after.series.keys():
         return concerned, _joined(differences)  # the scenarios follow, which goes without saying
-    differences += _part_differences((), before, after, but=("series", "settled", "stocks"))
+    differences += _part_differences((), before, after, but=("series", "settled", "stocks", "comments"))
+    differences += [Message("edits.comments")] if before.comments != after.comments else []
     return concerned, _joined(differences or [Message("changes.new_file", name=name) for name in new_files])
 
 
@@ -76,6 +77,8 @@ def _series_differences(before: Series, after: Series) -> Iterator[Message]:
         told.add("species")
         if before.species != after.species:
             said += _differences((_label("species"),), str(before.species.target), str(after.species.target))
+    if has_field(before) != has_field(after):
+        told |= set(FIELD_KEYS)
     if before.effort != after.effort:
         told.add("catch_is_cpue")
     said += _part_differences((), before, after, but=told)

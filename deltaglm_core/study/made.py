@@ -37,7 +37,7 @@ class TakenTerm(Part):
 
 
 class Made(Part):
-    """`taken` holds the weights that went with a factor, and the two models that a single one replaced.
+    """`taken` holds weights that went with a factor, the two models that a single one replaced, and a field's settings.
 
     `weighted_strata` is a digest of the strata for which the user gave weights, if their limits have moved since.
     """

@@ -11,6 +11,8 @@ from deltaglm_core.study.treatments import with_part, written_out
 Kind = Literal["terms", "slopes", "smooths", "random"]
 MODEL_KEYS = ("terms", "slopes", "smooths", "random", "field", "family")
 """The keys that make a model what it is. The others are its options."""
+FIELD_KEYS = ("resolution", "anisotropy", "footprint")
+"""The keys of a series that come and go with its field."""
 SIDES: tuple[Side, ...] = ("presence", "positive")
 
 
@@ -34,6 +36,10 @@ class ListedTerm(NamedTuple):
 
 def model_on(series: Series, side: Side) -> ModelChoice:
     return series.single or series.parts[side]
+
+
+def has_field(series: Series) -> bool:
+    return any(choice.field for choice in series.parts.values())
 
 
 def is_searched(series: Series) -> bool:

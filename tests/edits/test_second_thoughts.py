@@ -17,7 +17,7 @@ from deltaglm_core.study.factors import with_factors
 from deltaglm_core.study.made import Made
 from deltaglm_core.study.models import Smooth
 from deltaglm_core.study.steps import Keep
-from deltaglm_core.study.treatments import family_of, with_family, with_random, with_treatment
+from deltaglm_core.study.treatments import family_of, with_family, with_field, with_random, with_treatment
 from tests.checks.fishery import study_of as trips_study
 from tests.checks.fishery import trips, with_copied_year
 from tests.edits.desk import CLASSES, POSITION, ZONES, Desk, csv, hauls, study_of
@@ -199,6 +199,23 @@ def test_the_way_back_restores_interactions_weights_and_both_models(zoned, there
     zoned.set(there(zoned.series))
     zoned.set(back(zoned.series))
     assert zoned.index == pytest.approx(before)
+
+
+def test_weights_that_went_with_their_factor_follow_its_names_and_its_edges_meanwhile(zoned):
+    zoned.set(with_factors(zoned.series, ["vessel"]))
+    zoned.step(0, names={"S": "Sud", "N": "Nord"})
+    zoned.step(0, lines=[[0, 25, 100, 25]])
+    zoned.set(with_factors(zoned.series, ["vessel", "zone"]))
+    assert by_stratum(zoned.series.weights) == {("Sud",): 1, ("Nord",): 3}
+    assert [finding.kind for finding in zoned.stale] == ["stale_weights"]
+
+
+def test_a_field_comes_back_with_its_settings(zoned):
+    zoned.set(with_field(zoned.series, "spatial").changed(resolution=200, anisotropy=False))
+    zoned.set(with_field(zoned.series, None))
+    assert zoned.last_words.en == "Spatial field removed"
+    zoned.set(with_field(zoned.series, "spatial"))
+    assert (zoned.series.resolution, zoned.series.anisotropy) == (200, False)
 
 
 @pytest.mark.parametrize(
