@@ -177,10 +177,9 @@ def _bookmark(paragraph: WordParagraph, number: int) -> None:
 
 def _add_contents(add: Adder, headings: list[Heading], t: Translator) -> None:
     """Word's own table of contents, filled with links. Only Word can know the page numbers: updating it adds them."""
-    add(t("report.contents"), "TOC Heading")
+    add(t("report.contents"), "TOC Heading").paragraph_format.keep_with_next = True
     for number, heading in enumerate(headings):
         paragraph = add("", f"toc {heading.level}")
-        paragraph.paragraph_format.keep_with_next = number + 1 < len(headings)
         if number == 0:
             for part in (_FIELD_MARK.format(kind="begin"), _CONTENTS_FIELD, _FIELD_MARK.format(kind="separate")):
                 paragraph._p.append(parse_xml(part))

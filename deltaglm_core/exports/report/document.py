@@ -30,7 +30,7 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Contents:
-    """The list of the headings, on one page."""
+    """The list of the headings."""
 
 
 @dataclass(frozen=True)

@@ -34,8 +34,8 @@ def summary(analysis: Analysis, found: Brief | None, t: Translator) -> Iterator[
         told = (words.story(found), words.agreement(found), words.effort(found), words.ceiling(found))
         said = [plain(sentence, t) for sentence in told if sentence]
         yield Paragraph(" ".join([*opening, t("report.featured", name=found.name), *said]))
-        yield from (Paragraph(plain(assumption, t)) for assumption in words.assumptions(found))
         yield _figure(found, list(analysis.study.series), t)
+        yield from (Paragraph(plain(assumption, t)) for assumption in words.assumptions(found))
         labels, values = zip(*headline_rows(analysis, found, t), strict=True)
         yield Table(t("report.headlines"), [column(t("report.question"), labels), column(t("report.answer"), values)])
     else:
