@@ -192,12 +192,13 @@ def _drift(brief: Brief) -> Message:
 def _assumed(brief: Brief, stake: Stake) -> Message:
     finding, name = stake.assumption.finding, stake.assumption.series
     claim = finding.question.assumes if finding.question else Message("briefing.harmless", finding=finding.headline)
-    if not stake.outcomes:
-        return Message("briefing.accepted", name=name, claim=claim)
-    ways = [Message("briefing.outcome", change=signed(change), way=label) for label, change in stake.outcomes]
+    said = Message("briefing.accepted", name=name, claim=claim)
     which = Message("briefing.the_long_term" if stake.comparison is brief.long_term else "briefing.the_recent")
-    either = signed(stake.outcomes[0][1]) if len(ways) == 1 else Message("briefing.either", one=ways[0], other=ways[1])
-    return Message("briefing.accepted_or_else", name=name, claim=claim, which=which, outcomes=either)
+    for position, (label, change) in enumerate(stake.outcomes):  # several are each labelled “If…”
+        case = label if stake.outcomes[1:] else Message("briefing.if_not")
+        key = "briefing.or_else" if position else "briefing.or_else_first"
+        said = Message(key, said=said, case=case, which=which, change=signed(change))
+    return said
 
 
 def ceiling(brief: Brief) -> Message:

@@ -36,4 +36,8 @@ def test_unlinked_vessels_stay_as_an_assumption_once_accepted(tmp_path):
     ratio = 100 + found.change.percent
     assert lead(found) is None
     assert sorted(100 + change for _, change in found.stakes[0].outcomes) == approx([ratio / 2, ratio * 2], rel=1e-6)
-    assert any(str(said).startswith("This assumes that, in “s”") and "If not" in str(said) for said in sentences(found))
+    assert any(
+        str(said).startswith("This assumes that, in “s”")
+        and "If half as efficient in 2006–2011, it would be" in str(said)
+        for said in sentences(found)
+    )

@@ -1,5 +1,6 @@
 """The briefing's first sheet, laid out to fill a screen and to print on one A4 page."""
 
+import re
 from pathlib import Path
 
 import plotly.graph_objects as go
@@ -68,6 +69,7 @@ def show_sheet(board: Board, found: Brief, chosen_map: go.Figure | None) -> None
             f"<div><span>{t(each.label)}</span><strong>{t(each.value)}</strong><small>{t(each.detail)}</small></div>"
             for each in key_figures(found)
         )
+        cards = re.sub(r"\d{4}–\d{4}", r"<nobr>\g<0></nobr>", cards)
         st.html(f'{alert}<div class="key-figures{" provisional" * found.is_provisional}">{cards}</div>')
 
     order = list(visit.study.series)
