@@ -190,8 +190,8 @@ def _in_series(name: str) -> Iterator[None]:
     try:
         yield
     except DeltaGLMError as error:
-        if error.message.key != "common.in_series":  # an earlier stage may have said so
-            error.message = Message("common.in_series", name=name, message=error.message)
+        if error.series is None:  # an earlier stage may have said so
+            error.series, error.message = name, Message("common.in_series", name=name, message=error.message)
         raise
 
 

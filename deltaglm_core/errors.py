@@ -10,15 +10,20 @@ from deltaglm_core.locale import Language, Message, Translator
 class DeltaGLMError(Exception):
     """A fault in a study or its data. The message names the cause and the remedy.
 
-    `cause` is the fault itself; `message` also says in which series, scenario or file it lies.
+    `cause` is the fault itself; `message` also says in which series, scenario or file it lies. `series`, `step` and
+    `study_key` say so to a program, where they are known.
     """
+
+    series: str | None = None
+    step: int | None = None
+    study_key: str | None = None
 
     def __init__(self, key: str, /, **values: Any) -> None:
         super().__init__(key)
         self.cause = self.message = Message(key, **values)
 
     def text(self, language: Language = "en") -> str:
-        """The message in English or French."""
+        """The message in one of the interface's languages."""
         return Translator(language)(self.message)
 
     def __str__(self) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from deltaglm_core.errors import DeltaGLMError, located
+from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.findings import Finding, messages
 from deltaglm_core.locale import Message
 from deltaglm_core.records.joining import join_report
@@ -62,8 +62,12 @@ def prepare_rows(table: DataTable, series: Series, *, catches: DataTable | None 
     of_catches = None if catches is None else Sheet.of(catches, series.catches.sources if series.catches else ())
     work = Preparation(series, Sheet.of(table, series.sources), of_catches)
     for number, step in enumerate(series.steps, 1):
-        with located("steps.in_step", number=number, step=describe_step(step)):
+        try:
             work.run(step, number)
+        except DeltaGLMError as error:
+            error.step = number
+            error.message = Message("steps.in_step", number=number, step=describe_step(step), message=error.message)
+            raise
     for name in _essential_columns(series):
         for source in filter(None, (table, catches)):
             source.require_everywhere(name)
@@ -90,13 +94,3 @@ def _essential_columns(series: Series) -> set[str]:
 
 def _closed(sheet: Sheet, lines: list[Line]) -> Ledger:
     return Ledger(sheet.name, len(sheet), (*lines, Line("kept", Message("ledger.rows_left"), int(sheet.kept.sum()))))
-
-
-def failed_step(error: DeltaGLMError) -> int | None:
-    """The number of the step in which a fault lies, if it lies in one."""
-    message: object = error.message
-    while isinstance(message, Message):
-        if message.key == "steps.in_step":
-            return message.values["number"]
-        message = message.values.get("message")
-    return None

@@ -81,6 +81,7 @@ def _explained(error: ValidationError, data: Any) -> DeltaGLMError:
     if not place:
         return DeltaGLMError(message.key, **message.values)
     explained = DeltaGLMError("study.at_key", place=place, message=message)
+    explained.study_key = place
     explained.cause = message
     return explained
 

@@ -112,9 +112,7 @@ def _show_alerts(visit: Visit) -> None:
                 visit, t("workspace.keep_mine"), on_click=lambda: visit.workspace.restore(problem.wanted), key="mine"
             )
         elif problem:
-            st.error(
-                t(problem.cause if problem.message.key == "study.at_key" else problem.message), icon=":material/error:"
-            )
+            st.error(t(problem.cause if problem.study_key else problem.message), icon=":material/error:")
         if visit.workspace.unsaved:
             st.warning(t(Message("workspace.unsaved", reason=visit.workspace.unsaved.message)), icon=":material/save:")
             save_button(visit, key="rescue", type="primary")

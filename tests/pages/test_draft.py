@@ -20,7 +20,7 @@ def test_one_button_drafts_the_series_and_explains_each_choice(app):
     assert "depth, as a curve. Catches depend on depth" in app.text and "price_paid" in app.text
     assert {"Modern", "Classical"} <= {trace.get("name") for trace in app.charts[0]["data"]}
     app.click("to_briefing")
-    assert "Other reasonable ways to analyse the data give the same direction." in app.text
+    assert "keeps its direction under other reasonable analyses" in app.text
     assert "Provisional" not in app.text and not app.errors
 
 
@@ -60,7 +60,9 @@ def test_a_fragile_result_is_told_and_an_alternative_is_pinned_then_adopted(app)
     app.open(Study.checked(series={"s": {**keys, "factors": ["zone"]}}), files, "index")
     app.choose("index_section", "And with other choices?")
     app.click("check_robustness")
-    assert "The result is fragile" in app.errors[0] and "not a confidence interval" in app.text
+    assert (
+        "Fragile" in app.errors[0] and "The result is fragile" in app.text and "not a confidence interval" in app.text
+    )
     app.click("pin_alternative")
     assert "gear" in app.study.series["s"].variants["Yes: correct for “gear”"].chosen_factors
     app.go("briefing")

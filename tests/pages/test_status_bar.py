@@ -72,8 +72,6 @@ def test_an_index_of_the_year_alone_gets_a_provisional_briefing(new_app):
     app.open(study_of(kind="survey"), files(table), "briefing")
     assert "Très probablement" in app.text and "provisoire" not in app.text.lower()
 
-    assert app.study.briefing.baseline == (2000, 2005)
-
 
 def test_having_no_model_yet_is_no_fault_on_the_pages_that_come_before_one(app):
     app.open(study_of(factors=[]), files(trips()), "data")

@@ -7,7 +7,6 @@ import pytest
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Translator
 from deltaglm_core.records import prepare_rows
-from deltaglm_core.records.rows import failed_step
 from deltaglm_core.records.wording import describe_step
 from deltaglm_core.study import Study, parse_study, study_text
 from deltaglm_core.study.steps import STEP_KINDS
@@ -215,7 +214,7 @@ def test_a_filter_that_leaves_nothing_is_named():
         DeltaGLMError, match=r"Step 2 \(Keep the rows where “x” is from 7 to 8\).*none of the 2"
     ) as caught:
         rows_of({"x": [1, 2, 3]}, {"drop": "x", "values": [1]}, {"keep": "x", "between": [7, 8]})
-    assert failed_step(caught.value) == 2
+    assert caught.value.step == 2
 
 
 def test_stray_text_matters_only_in_the_rows_that_are_left():

@@ -67,13 +67,18 @@ def _show_remedies(visit: Visit, result: SeriesResult | None) -> None:
     if result is None and is_long_to_fit(visit.series) and not is_cached(visit.analysis.model_key(visit.series_name)):
         visit.link("models")  # the fit is running, stopped or refused, and is not to be tried outside the queue
         return
+    page = "strata"  # where the stage that fails is mended
     try:
+        visit.analysis.records(visit.series_name)
+        page = "index" if visit.series.weights or visit.series.place_files else "models"
+        visit.analysis.specification(visit.series_name)
+        page = "models"
         model = result.model if result else visit.analysis.model(visit.series_name)
-    except DeltaGLMError as error:
-        if error.cause.key == "index.weight_without_level":
+    except DeltaGLMError:
+        if page == "index":
             show_orphan_remedy(visit)
-        elif not error.cause.key.startswith("index."):
-            visit.link("models" if error.cause.key.startswith("models.") else "strata")
+        else:
+            visit.link(page)
         return
     if model is not None:
         show_gap_remedies(visit, model, explain=False)

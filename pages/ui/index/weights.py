@@ -106,9 +106,12 @@ def _show_table(visit: Visit, table: WeightTable, levels: Levels) -> None:
 def show_orphan_remedy(visit: Visit) -> None:
     """Offer to remove the weights of levels that the records no longer have."""
     factors, weights = visit.analysis.records(visit.series_name).factors, visit.series.weights
-    assert weights is not None
+    if weights is None or not weights.rows:
+        return
     levels = {name: tuple(column.cat.categories) for name, column in factors.items()}
     table = WeightTable.of(levels, [find_column(factors, name) for name in weights.by], weights.rows)
+    if not table.orphans:
+        return
     # Where no weight is left, they start again from equal ones.
     rest = replace(table, orphans=()) if any(table.weights.values()) else WeightTable.of(levels, table.by)
     label = visit.t("index_page.drop_orphans", count=len(table.orphans))

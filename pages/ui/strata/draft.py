@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.records import Rows
-from deltaglm_core.records.rows import failed_step
 from deltaglm_core.study import Series
 from deltaglm_core.study.steps import STEP_KINDS, AnyStep, step_kind
 from pages.ui.forms import close_form
@@ -73,4 +72,4 @@ def sound_rows(visit: Visit, steps: tuple[AnyStep, ...]) -> tuple[Rows, DeltaGLM
     except DeltaGLMError as error:
         if not steps:
             raise
-        return rows_after(visit, steps[: (failed_step(error) or 1) - 1]), error
+        return rows_after(visit, steps[: (error.step or 1) - 1]), error

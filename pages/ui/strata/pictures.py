@@ -11,7 +11,6 @@ from deltaglm_core.analysis import Analysis
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
 from deltaglm_core.records import Records, Rows
-from deltaglm_core.records.rows import failed_step
 from deltaglm_core.records.wording import step_notes
 from pages.ui import controls, display
 from pages.ui.checks import show_checks, show_ledger, show_rows
@@ -62,13 +61,13 @@ def _show_fault(visit: Visit, analysis: Analysis, error: DeltaGLMError, preview:
         rows = analysis.rows(visit.series_name)
         if gone := [name for name in own_factors(series) if not rows.main.has(name)]:
             message = Message("strata.factor_gone", name=gone[0])
-    if series.index is None and not (series.year and series.catch) and not failed_step(error):
+    if series.index is None and not (series.year and series.catch) and not error.step:
         st.info(t("strata.needs_roles"), icon=":material/info:")
     else:
         st.error(t("strata.with_this_step", message=message) if preview else t(message), icon=":material/error:")
     if preview:
         return
-    if number := failed_step(error):
+    if number := error.step:
         with st.container(horizontal=True):
             if edit := editing(visit, number - 1):
                 controls.button(visit, t("strata.edit_step", number=number), on_click=edit, key="mend_step")

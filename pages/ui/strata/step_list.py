@@ -10,7 +10,6 @@ from deltaglm_core.findings import Finding
 from deltaglm_core.locale import Message
 from deltaglm_core.records import Rows
 from deltaglm_core.records.recipes import Shortcut, cruise_column, shortcuts
-from deltaglm_core.records.rows import failed_step
 from deltaglm_core.records.wording import describe_step, step_notes
 from deltaglm_core.study.factors import with_factor_replaced
 from deltaglm_core.study.steps import Rare, column_made
@@ -59,7 +58,7 @@ def show_steps(visit: Visit) -> None:
             _show_shortcuts(visit, rows)
     with st.container(gap=None, key="steps_edited" if is_editing or fault else "steps_read"):
         for position in range(len(series.steps)):
-            failing = fault is not None and failed_step(fault) == position + 1
+            failing = fault is not None and fault.step == position + 1
             _show_step(visit, position, rows, step_notes(findings, position + 1), failing=failing)
 
 
