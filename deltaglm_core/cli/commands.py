@@ -27,10 +27,12 @@ from deltaglm_core.study.stocks import stock_studies
 
 def example(folder: Path, t: Translator) -> None:
     from deltaglm_core.example import write_example
+    from deltaglm_core.example.plenary import plenary_files
 
     with TemporaryDirectory() as draft:
         write_example(Path(draft), t.language)
         files = {path.name: path.read_bytes() for path in sorted(Path(draft).iterdir())}
+    files |= {f"{t('example.folder_second')}/{name}": data for name, data in plenary_files(t.language).items()}
     _tell(write_folder(folder, files, as_results=False), t)
     say(t("cli.example_written", folder=str(folder), study=str(folder / "study.toml")))
 
