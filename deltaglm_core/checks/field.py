@@ -23,7 +23,7 @@ def field_resolution(model: IndexModel) -> Iterator[Finding]:
     if (worst := coarsest(model)) and finer_would_move(model):
         knots = 2 * knots_of(model)
         finer = Remedy(Message("mixed_checks.remedy_finer"), partial(Series.changed, resolution=knots))
-        message = Message("places.too_coarse", range=worst.range, spacing=worst.spacing)
+        message = Message("places.too_coarse", range=worst.shortest_range, spacing=worst.spacing)
         yield of_models("resolution", message, remedies=(finer,) if knots < MAX_FIELD_KNOTS else ())
 
 

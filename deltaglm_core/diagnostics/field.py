@@ -49,7 +49,7 @@ def coarsest(model: IndexModel) -> TermSummary | None:
     """The field whose range spans the fewest knots, if they are too few to follow it."""
 
     def spacings(found: TermSummary) -> float:
-        return (found.range or np.inf) / (found.spacing or 1)
+        return found.shortest_range / (found.spacing or 1)
 
     fields = [found for _, _, found in model.term_summaries("field") if not found.at_zero]
     return min((found for found in fields if spacings(found) < SPACINGS_IN_RANGE), key=spacings, default=None)
@@ -79,7 +79,7 @@ def finer_would_move(model: IndexModel, progress: Progress = silent) -> bool:
 def _finer_would_move(model: IndexModel, progress: Progress) -> bool:
     if (found := coarsest(model)) is None:
         return False
-    if (found.range or 0) >= (found.spacing or 0) or not can_be_finer(model):
+    if found.shortest_range >= (found.spacing or 0) or not can_be_finer(model):
         if _movement(model, knots_of(model) // 2, silent) < _HALVING_OVER_DOUBLING * np.log(MOVES):
             return False
         if not can_be_finer(model):

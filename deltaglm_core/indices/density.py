@@ -84,7 +84,7 @@ class Density:
         """The shape of an anisotropic field: that of the catch's size if it has one, or else that of presence."""
         for _, _, found in reversed(list(self.model.term_summaries("field"))):
             if found.range and found.elongation and found.bearing is not None and not found.at_zero:
-                return Patch(found.range * found.elongation**0.5, found.range / found.elongation**0.5, found.bearing)
+                return Patch(found.shortest_range * found.elongation, found.shortest_range, found.bearing)
         return None
 
     @cached_property

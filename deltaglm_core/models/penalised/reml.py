@@ -23,7 +23,7 @@ _MAX_ITERATIONS = 200
 _DECREMENT = 1e-10  # the inner fit ends when a Newton step would gain less than this
 _MAX_LINK_STEP = 30.0
 _RUNAWAY_STEP = 0.1  # a step this long that gains nothing is on its way to infinity
-_SLOW = 0.05  # the equations are factored again unless each step cuts the decrement to this share
+_SLOW, _SLOW_IF_COSTLY = 0.05, 0.4  # the equations are factored again unless each step cuts the decrement to this share
 _DIFFERENCE = 1e-5
 
 Penalties = Mapping[Basis, Penalty]
@@ -105,8 +105,11 @@ class Reml:
         factor = Cholesky(equations.layout, equations.stored(information, self.penalties(estimates)))
         return factor.solve(equations.transposed_times(information * (link - self.pools.offset) + score))
 
-    def mode(self, estimates: Estimates, starts: Sequence[Floats]) -> Mode:
-        """Newton's method from the best of `starts`. A factor is used again for as long as it converges quickly."""
+    def mode(self, estimates: Estimates, starts: Sequence[Floats], near: Cholesky | None = None) -> Mode:
+        """Newton's method from the best of `starts`. A factor is used again for as long as it converges quickly.
+
+        A field's factor costs as much as dozens of steps, so it is kept longer, and one from `near` serves at first.
+        """
         penalties, equations = self.penalties(estimates), self.equations
         dispersion, shape = dispersion_and_shape(estimates)
         weight, y = self.records / dispersion, self.pools.mean
@@ -117,7 +120,9 @@ class Reml:
             return objective if np.isfinite(objective) else np.inf, coefficients, link, penalty_gradient
 
         state = min((tried(start, self.link(start)) for start in starts), key=lambda state: state[0])
-        factored, previous = None, np.inf
+        is_costly = any(basis.approximate for basis in equations.spans)
+        slow, previous = _SLOW_IF_COSTLY if is_costly else _SLOW, np.inf
+        factored = (np.zeros(0), near) if near and is_costly else None
         for _ in range(_MAX_ITERATIONS):
             self.report_progress()
             objective, coefficients, link, penalty_gradient = state
@@ -129,7 +134,7 @@ class Reml:
                 step = factored[1].solve(gradient)
                 decrement = float(step @ gradient)
             if factored is None or (
-                not _DECREMENT < decrement < _SLOW * previous and not np.array_equal(information, factored[0])
+                not _DECREMENT < decrement < slow * previous and not np.array_equal(information, factored[0])
             ):
                 factored = None  # frees its memory first
                 factored = information, Cholesky(equations.layout, equations.stored(information, penalties))

@@ -83,7 +83,7 @@ def _line_search(reml: Reml, current: Evaluation, keys: list[Hashable], at: Floa
         estimates = {**current.mode.estimates, **dict(zip(keys, (at + length * step).tolist(), strict=True))}
         try:
             starts = [coefficients + length * current.sensitivity @ step, coefficients]
-            moved = reml.evaluate(reml.mode(estimates, starts), keys)
+            moved = reml.evaluate(reml.mode(estimates, starts, current.mode.factor), keys)
         except (NoModeError, np.linalg.LinAlgError):
             length /= 4
             continue

@@ -128,6 +128,11 @@ class TermSummary:
     elongation: float | None = None
     bearing: float | None = None
 
+    @property
+    def shortest_range(self) -> float:
+        """A field's range across its bearing; infinite for any other term."""
+        return (self.range or np.inf) / (self.elongation or 1) ** 0.5
+
 
 class Evidence(NamedTuple):
     """What a basis is given to write its summary. The last two have an entry for each pool."""
