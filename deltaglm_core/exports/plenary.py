@@ -45,7 +45,10 @@ def plenary_document(study: Study, rows: Rows, t: Translator) -> Document:
 
     shown = rows.values()
     table = [
-        column(t("stocks.stock"), rows),
+        column(
+            t("stocks.stock"),
+            (t("stocks.marked", name=name) if row.provisional else name for name, row in rows.items()),
+        ),
         column(t("stocks.long_term"), (move(row.long_term) for row in shown)),
         column(t("stocks.recent"), (move(row.recent) for row in shown)),
         *_verdicts(rows, t),
@@ -76,7 +79,7 @@ def _page(name: str, row: StockRow, t: Translator) -> Iterator[Block]:
         yield Paragraph(t(sentence), "alert" if at == 0 and row.provisional else "")
     if row.combined:
         yield Figure(t("stocks.figure_caption", name=name), partial(_figures, row, t))
-    yield Bullets([t(message) for message in _findings(row)])
+    yield Bullets([t(message) for message in _titles(row)])
 
 
 def _figures(row: StockRow, t: Translator) -> list[go.Figure]:
@@ -89,11 +92,23 @@ def _story(row: StockRow) -> list[Message]:
     return [as_sent(sentence) for sentence in (row.fault, *row.sentences) if sentence]
 
 
+def _titles(row: StockRow) -> Iterator[Message]:
+    """The findings in a few words each, so that a stock keeps to its page."""
+    for standing in ("serious", "accepted", "warning"):
+        for name in row.series:
+            if titles := [as_sent(found.title) for found in row.of_standing(standing) if found.series == name]:
+                yield Message(f"stocks.line_{standing}", name=name, message=titles)
+    yield from _unchecked(row)
+
+
 def _findings(row: StockRow) -> Iterator[Message]:
     for finding in row.findings:
         yield Message(f"stocks.line_{finding.standing}", name=finding.series, message=as_sent(finding.message))
-    for name in row.unchecked:
-        yield Message("common.in_series", name=name, message=Message("shared.not_checked"))
+    yield from _unchecked(row)
+
+
+def _unchecked(row: StockRow) -> list[Message]:
+    return [Message("common.in_series", name=name, message=Message("shared.not_checked")) for name in row.unchecked]
 
 
 def plenary_docx(study: Study, rows: Rows, t: Translator) -> bytes:
