@@ -115,12 +115,12 @@ def _wanted(
 ) -> Iterator[tuple[str, str, Series]]:
     """Each species' name, with its table's and a series for it. The roles of a table are explained once."""
     read_uploads(analysis, files)  # a file that cannot be read is no fault of one species
-    explained = set()
-    for target in targets or [None]:
+    explained: set[str] = set()
+    for target in targets or [""]:
         try:
-            proposal = _proposed(analysis, files, target, t)
+            proposal = _proposed(analysis, files, target or None, t)
         except DeltaGLMError as error:
-            if target is None:
+            if not target:
                 raise
             left_out.append((target, error.message))
             continue
@@ -131,7 +131,7 @@ def _wanted(
         for name, series in proposal.analysis.study.series.items():
             if name not in explained:
                 explained.add(name)
-                _explain(proposal, name, t, answered=("target", "catch") if target is None else ())
+                _explain(proposal, name, t, answered=() if target else ("target", "catch"))
             if target or series.index:
                 yield (found.name if (found := target_of(series)) else target or name), name, series
                 continue

@@ -53,7 +53,11 @@ def plenary_document(study: Study, rows: Rows, t: Translator) -> Document:
         column(t("stocks.recent"), (move(row.recent) for row in shown)),
         *_verdicts(rows, t),
     ]
-    blocks = [Table(t("stocks.table_caption"), table), Paragraph(t("stocks.legend")), Paragraph(t(DISCLAIMER))]
+    blocks: list[Block] = [
+        Table(t("stocks.table_caption"), table),
+        Paragraph(t("stocks.legend")),
+        Paragraph(t(DISCLAIMER)),
+    ]
     pages = [block for name, row in rows.items() for block in _page(name, row, t)]
     subtitle = t("report.subtitle", date=format_date(date.today(), "long", locale=t.locale), version=own_version())
     return Document(study.title or t("stocks.untitled"), subtitle, [*blocks, *pages], study.authors, study.institute)

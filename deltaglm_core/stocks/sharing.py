@@ -32,7 +32,7 @@ def shared_series(analysis: Analysis, name: str, *, program: str) -> Shared:
 
 def shared_stock(analysis: Analysis, name: str, *, program: str) -> Shared:
     """A whole stock: its series, its scenarios, its briefing's periods and its total catches."""
-    study, catches = analysis.study, {}
+    study, catches = analysis.study, dict[int, float]()
     with suppress(DeltaGLMError):  # the briefing does without a faulty table too
         catches = {} if (catch := yearly_catch(analysis)) is None else catch.dropna().astype(float).to_dict()
     stock = SharedStock.checked(name=name, scenarios=study.scenarios, briefing=study.briefing, catches=catches)

@@ -8,7 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from deltaglm_core import Analysis, load_study
+from deltaglm_core import Analysis, Study, load_study, study_text
 from deltaglm_core.cache import clear_cache
 from deltaglm_core.checks import series_status, settled
 from deltaglm_core.cli import main
@@ -20,7 +20,8 @@ from deltaglm_core.stocks.batch import Batch
 from deltaglm_core.stocks.joining import joined
 from deltaglm_core.stocks.rows import stock_row
 from deltaglm_core.stocks.species import cleaned_otherwise, with_cleaning_shared, with_species
-from deltaglm_core.study.stocks import stock_series, stock_studies, stock_study, with_stock
+from deltaglm_core.study import Series
+from deltaglm_core.study.stocks import assembled, stock_series, stock_studies, stock_study, with_stock
 from deltaglm_core.workspaces.kept import KeptRows, row_key
 from tests.stocks.survey import TRENDS, analysis_of, hauls, series_of
 
@@ -58,6 +59,26 @@ def test_several_targets_are_drafted_as_each_would_be_alone_and_an_unknown_one_s
     assert stock_series(together) == {"Sole": ["survey – Sole"], "Bream": ["survey – Bream"]}
     assert together.series["survey – Bream"] == load_study(tmp_path / "one.toml").series["survey"]
     assert deltaglm(*start, tmp_path / "none.toml", "--target", "Tuna", "--target", "Cod") == 2
+
+
+def test_a_study_of_two_stocks_exports_their_table_and_each_ones_files(tmp_path):
+    (tmp_path / "i.csv").write_text("year,a,b\n" + "".join(f"{2000 + at},{20 - at},{5 + at}\n" for at in range(9)))
+    (tmp_path / "c.csv").write_text("year,tonnes\n" + "".join(f"{2000 + at},100\n" for at in range(9)))
+    parts = {}
+    for name in "ab":
+        series = {name: Series.checked(file="i.csv", kind="commercial", year="year", index=name)}
+        catch = {"file": "c.csv", "year": "year", "catch": "tonnes"}
+        parts[name.upper()] = Study.checked(
+            series=series, scenarios=standard_scenarios(series, T), export={"catch": catch}
+        )
+    (tmp_path / "s.toml").write_text(study_text(assembled(Study(), parts)), encoding="utf-8")
+    assert deltaglm("export", tmp_path / "s.toml", "--out", out := tmp_path / "out") == 0
+    scenarios = list(load_study(tmp_path / "s.toml").scenarios)
+    for table in ("scenarios", "drift", "effort"):
+        assert list(pd.read_csv(out / f"{table}.csv")["scenario"].unique()) == scenarios
+    assert (pd.read_csv(out / "stocks.csv")["change_percent"] > 0).tolist() == [False, True]
+    wanted = ("report.html", "results.xlsx", "check.R", "b/index.deltaglm-index", "stocks/B/report.docx")
+    assert [path for path in (*wanted, *(f"exports/{name}" for name in scenarios)) if not (out / path).exists()] == []
 
 
 def test_tasks_in_other_processes_come_back_in_order(monkeypatch):

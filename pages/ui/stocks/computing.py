@@ -54,7 +54,8 @@ def gathered_rows(visit: Visit) -> Rows:
     """Every stock gets its figures before any has its robustness checked, which takes several times as long."""
     batch: Batch[Result] = visit.view.get(_BATCH, Batch({}))
     arrived, seen, kept = dict(batch.done), visit.view.setdefault(_SEEN, {}), KeptRows(visit.workspace.folder)
-    rows, first_looks, whole_checks, wanted = Rows(), {}, {}, set()
+    rows, wanted = Rows(), set[str]()
+    first_looks, whole_checks = dict[str, Analysis](), dict[str, Analysis]()
 
     def known(analysis: Analysis) -> StockRow | None:
         wanted.add(key := row_key(analysis))

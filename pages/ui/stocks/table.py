@@ -25,8 +25,8 @@ _CONCORDS = ("conflict", "loose", "apart", "agree", "alone")
 
 # What each column sorts by, besides the stock's name. A row without it goes last.
 _SORTS: dict[str, Callable[[StockRow], float | None]] = {
-    "long_term": lambda row: row.long_term and row.long_term.percent,
-    "recent": lambda row: row.recent and row.recent.percent,
+    "long_term": lambda row: row.long_term.percent if row.long_term else None,
+    "recent": lambda row: row.recent.percent if row.recent else None,
     "drifts": lambda row: row.drifts and row.drifts[0],
     "agreement": lambda row: _CONCORDS.index(row.concord),
     "findings": lambda row: -len(row.of_standing("serious")) - len(row.of_standing("warning")) / 100,
