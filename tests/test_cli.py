@@ -70,7 +70,14 @@ def test_export_then_run_from_the_saved_study_leaves_nothing_stale(deltaglm):
     assert {"report.html", "report.docx", "results.xlsx", "check.R", "exports/a/ss3.txt"} <= set(exported)
     Path("a.csv").unlink()
     assert deltaglm("export out/study.deltaglm --out out")[0] == deltaglm("run out/study.deltaglm --out out")[0] == 0
-    assert set(contents("out")) == {".deltaglm-files.json", "a/index.csv", "a/ledger.csv", "study.deltaglm"}
+    assert set(contents("out")) == {
+        ".deltaglm-files.json",
+        "a/index.csv",
+        "a/ledger.csv",
+        "a/findings.csv",
+        "stocks.csv",
+        "study.deltaglm",
+    }
     assert contents("out")["a/index.csv"] == exported["a/index.csv"]
 
 

@@ -1,13 +1,14 @@
 """A stock for each of several species of one table."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.checks import series_status
 from deltaglm_core.draft.drafting import with_standard_scenarios
 from deltaglm_core.draft.redraft import as_due, is_due, redrafted
-from deltaglm_core.draft.species import awaiting_draft, cleaning_of, for_species
+from deltaglm_core.draft.species import awaiting_draft, cleaning_of, for_species, has_other_species, species_caught
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Translator
 from deltaglm_core.progress import Progress, portion, silent
@@ -16,8 +17,8 @@ from deltaglm_core.stocks.rows import StockRow, failed_row, stock_row
 from deltaglm_core.study import Series, Study
 from deltaglm_core.study.previous import measured
 from deltaglm_core.study.settled import Settled
-from deltaglm_core.study.stock_targets import are_different_species, target_of
-from deltaglm_core.study.stocks import assembled, stock_for, stock_of, stock_studies
+from deltaglm_core.study.stock_targets import are_different_species, spelling, target_of
+from deltaglm_core.study.stocks import assembled, stock_for, stock_of, stock_studies, target_spellings
 from deltaglm_core.study.study import free_name
 
 
@@ -54,6 +55,19 @@ def with_species(analysis: Analysis, name: str, species: Iterable[str], t: Trans
         settled = [*part.settled, *_answers_for(analysis, name, new, series)]
         parts[stock] = following_series(part, part.with_series(new, series).changed(settled=settled), t)
     return assembled(study, parts)
+
+
+def with_own_species(analysis: Analysis, stock: str, new: Sequence[str]) -> Study:
+    """One of several stocks, whose `new` series take its species in place of a guess, if their tables have it."""
+    study = old = analysis.study
+    for name in new:
+        old = old.without_series(name)
+    wanted = {spelling(stock), *target_spellings(old)}
+    for name in (name for name in new if has_other_species(analysis, name)):
+        with suppress(DeltaGLMError):  # the Data page tells of a series that cannot be read
+            if found := [each.name for each in species_caught(analysis, name) if spelling(each.name) in wanted]:
+                study = study.with_series(name, for_species(analysis, name, found[0]))
+    return study
 
 
 def is_unmodelled(series: Series) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.study.scenario import Briefing, Scenario
 from deltaglm_core.study.stock import OWN_KEYS, Stock
-from deltaglm_core.study.stock_targets import differs_from_any, target_of
+from deltaglm_core.study.stock_targets import differs_from_any, spelling, target_of
 from deltaglm_core.study.study import Study, connected, free_name, renamed
 
 _BLANK = Study()
@@ -73,8 +73,11 @@ def with_stock(study: Study, name: str, part: Study, *, named: bool = False) -> 
         moved = _only(part, [stray]).changed(**_NO_CHOICES)
         home = stock_for(parts, moved)
         parts[home] = _joined(parts[home], moved) if home in parts else moved
-    if before.series and parts[name].series and name == _usual_name(before, list(before.series)):
-        following = _usual_name(parts[name], list(parts[name].series))  # a name that the app gave follows the species
+    after = parts[name]
+    if after.series.keys() == before.series.keys() and spelling(name) in target_spellings(before) - target_spellings(
+        after
+    ):
+        following = _usual_name(after, list(after.series))  # a stock that is named for its species follows it
         parts = renamed(parts, name, free_name(following, parts.keys() - {name}))
     about = {"title": part.title, "authors": part.authors, "institute": part.institute, "labels": part.labels}
     return assembled(study.changed(**about), parts)
@@ -82,9 +85,9 @@ def with_stock(study: Study, name: str, part: Study, *, named: bool = False) -> 
 
 def stock_for(parts: Mapping[str, Study], new: Study) -> str:
     """The stock that has the species of some new series, or else a free name for one."""
-    names = _species_names(new)
+    names = target_spellings(new)
     for name, part in parts.items():
-        if names & {name.casefold(), *_species_names(part)} and not _are_apart(part, new):
+        if names & {spelling(name), *target_spellings(part)} and not _are_apart(part, new):
             return name
     return free_name(_usual_name(new, list(new.series)), parts)
 
@@ -239,7 +242,8 @@ def _are_apart(one: Study, other: Study) -> bool:
     return any(differs_from_any(series, other.series.values()) for series in one.series.values())
 
 
-def _species_names(study: Study) -> set[str]:
+def target_spellings(study: Study) -> set[str]:
+    """How its series spell their species."""
     return {target.spelling for series in study.series.values() if (target := target_of(series))}
 
 

@@ -8,7 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from deltaglm_core import Analysis, Study, load_study, study_text
+from deltaglm_core import Analysis, Study, analyse, load_study, study_text
 from deltaglm_core.cache import clear_cache
 from deltaglm_core.checks import series_status, settled
 from deltaglm_core.cli import main
@@ -19,7 +19,7 @@ from deltaglm_core.scenarios.layouts import standard_scenarios
 from deltaglm_core.stocks.batch import Batch
 from deltaglm_core.stocks.joining import joined
 from deltaglm_core.stocks.rows import stock_row
-from deltaglm_core.stocks.species import cleaned_otherwise, with_cleaning_shared, with_species
+from deltaglm_core.stocks.species import cleaned_otherwise, with_cleaning_shared, with_own_species, with_species
 from deltaglm_core.study import Series
 from deltaglm_core.study.stocks import assembled, stock_series, stock_studies, stock_study, with_stock
 from deltaglm_core.workspaces.kept import KeptRows, row_key
@@ -129,6 +129,16 @@ def test_a_later_cleaning_goes_to_the_other_species_only_when_asked(tmp_path):
         == analysis_of(tmp_path, s=series_of("Bream", steps=[step, {"max_cpue": 900}])).study.series["s"]
     )
     assert cleaned_otherwise(after, "sole") == []
+
+
+def test_a_file_added_to_a_stock_takes_its_species_and_never_renames_it(tmp_path):
+    study = analysis_of(tmp_path, sole=series_of("Sole"), croaker=series_of("Croaker")).study
+    part = stock_study(study, "Croaker").with_series(
+        "fleet", Series.checked(**series_of("SOLEA", "fleet.csv", unsure=["target"]))
+    )
+    assert list(stock_series(with_stock(study, "Croaker", part.without_series("croaker")))) == ["Sole", "Croaker"]
+    fleet = with_own_species(analyse(part, tmp_path), "Croaker", ["fleet"]).series["fleet"]
+    assert (fleet.species.target, fleet.unsure) == ("Croaker", ())
 
 
 def test_an_answer_about_the_file_holds_for_its_other_species(tmp_path):
