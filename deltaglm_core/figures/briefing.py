@@ -129,11 +129,11 @@ def power_figure(
     layout["yaxis"]["range"] = (0, top * (1.05 + 0.09 * min(len(events), 6)))
     layout["shapes"], layout["annotations"] = [], []
     for row, step in enumerate(map(events.__getitem__, sorted(events))):
-        year = step.year
-        rule = {"x0": year, "x1": year, "yref": "paper", "y0": 0, "y1": 1 - 0.07 * row}
+        year, level = step.year, 1 - 0.07 * (row % 6)
+        rule = {"x0": year, "x1": year, "yref": "paper", "y0": 0, "y1": level}
         layout["shapes"].append({"type": "line", **rule, "line": {"color": MUTED, "width": 1, "dash": "dot"}})
         side = "left" if year < np.mean(layout["xaxis"]["range"]) else "right"
-        layout["annotations"].append(_label(t(event_words(step)), year, side, rule["y1"], text_size - 1))
+        layout["annotations"].append(_label(t(event_words(step)), year, side, level, text_size - 1))
     return go.Figure(traces, layout)
 
 
