@@ -103,19 +103,20 @@ def _show_table(visit: Visit, table: WeightTable, levels: Levels) -> None:
     )
 
 
-def show_orphan_remedy(visit: Visit) -> None:
-    """Offer to remove the weights of levels that the records no longer have."""
+def show_orphan_remedy(visit: Visit) -> bool:
+    """Offer to remove the weights of levels that the records no longer have. False if there are none."""
     factors, weights = visit.analysis.records(visit.series_name).factors, visit.series.weights
     if weights is None or not weights.rows:
-        return
+        return False
     levels = {name: tuple(column.cat.categories) for name, column in factors.items()}
     table = WeightTable.of(levels, [find_column(factors, name) for name in weights.by], weights.rows)
     if not table.orphans:
-        return
+        return False
     # Where no weight is left, they start again from equal ones.
     rest = replace(table, orphans=()) if any(table.weights.values()) else WeightTable.of(levels, table.by)
     label = visit.t("index_page.drop_orphans", count=len(table.orphans))
     controls.button(visit, label, on_click=partial(_store, visit, rest, areas=weights.areas), key="orphans")
+    return True
 
 
 def _show_fields(
