@@ -20,6 +20,11 @@ _MAX_PERIODS = 6
 _END_YEARS = 3
 _FISHING = ("vessel", "gear", "cruise")
 _UNNAMED = ("label", "identifier", "fleet", "vessel_trait", "rigging", "measure")
+_CHANGES = {
+    "vessel": "questions.change_of_vessel",
+    "cruise": "questions.change_of_cruise",
+    "gear": "questions.change_of_gear",
+}
 _NAMES_YEARS = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
 
 
@@ -33,6 +38,7 @@ def changes_of_gear(analysis: Analysis, name: str) -> Iterator[Finding]:
     settled = {source for column in fixed for source in lineage(series, column)}
     settled |= {step.scale for step in series.steps if isinstance(step, Scale)}
     candidates = sorted(screened(analysis, name).values(), key=lambda each: each.kind not in _FISHING)
+    kinds = {each.name: each.kind for each in candidates}
     apart = {each.name: years for each in candidates if (years := _years_apart(records, each))}
     told = [years for column, years in apart.items() if column in settled]
     every = years_in(records).tolist()
@@ -50,17 +56,16 @@ def changes_of_gear(analysis: Analysis, name: str) -> Iterator[Finding]:
                 Message("questions.level_in", level=level, period=period_text((int(own[0]), int(own[-1]))))
                 for level, own in periods.items()
             ]
-            evidence, levels = (
-                Message("questions.comparable", column=column, periods=named, years=span, apart=years),
-                records.levels_of(column),
-            )
+            key, values = "questions.comparable", {"column": column, "periods": named, "years": span, "apart": years}
+            levels = records.levels_of(column)
         else:
-            evidence = Message("questions.comparable_many", column=column, years=span)
+            key, values = "questions.comparable_many", {"column": column, "years": span}
             first = {level: f"{own[0]}…" for level, own in periods.items()}
             levels = pd.Series(records.levels_of(column)).map(first)
+        what = Message(_CHANGES.get(kinds[column], "questions.change_of_column"), column=column)
         yield asked(
             "comparable",
-            evidence,
+            Message(key, what=what, **values),
             np.log(2),
             keeping_comparable(series, every, years),
             shares_by_year(records, pd.Series(levels), column),

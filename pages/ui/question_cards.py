@@ -58,12 +58,16 @@ def show_question(visit: Visit, status: Status, finding: Finding, question: Ques
         for position, remedy in enumerate(finding.remedies, 1):
             label, fails = worded(remedy.label, answers.get(remedy.label)), bool(answers) and not answers[remedy.label]
             look: dict[str, Any] = {"disabled": fails, "help": t("questions.fails") if fails else None}
-            controls.button(visit, label, on_click=partial(apply, remedy), key=f"{key}_remedy_{position}", **look)
+            controls.button(
+                visit, label, on_click=partial(apply, remedy), key=f"{key}_remedy_{position}", wrap=True, **look
+            )
         if not finding.remedies:  # nothing mends it, so the doubt stays with the index
             yes = Message("questions.yes_and_say_so")
             look = {"key": f"{key}_yes", "help": t("questions.unsure_help")}
             controls.button(visit, t(yes), on_click=partial(settle, yes, unsure=True), **look)
-        controls.button(visit, worded(question.no, own), on_click=partial(settle, question.no), key=f"{key}_no")
+        controls.button(
+            visit, worded(question.no, own), on_click=partial(settle, question.no), key=f"{key}_no", wrap=True
+        )
         unsure = partial(settle, Message("questions.unsure"), unsure=True)
         look = {"type": "tertiary", "help": t("questions.unsure_help")}
         controls.button(visit, t("questions.unsure"), on_click=unsure, key=f"{key}_unsure", **look)
