@@ -18,8 +18,10 @@ from deltaglm_core.figures.theme import (
     colour,
     new_figure,
     on_calendar,
+    plain_line,
     translucent,
     yearly_figure,
+    yearly_layout,
     yearly_line,
 )
 from deltaglm_core.indices.yearly import Z_95, YearlyIndex
@@ -50,8 +52,8 @@ def step_figure(
     years, across = steps[0].index.years, min(len(steps) - 1, 2 if on_paper or len(steps) == 5 else _PANELS_ACROSS)
     down = -(-(len(steps) - 1) // across)
     height = min(90 + _PAPER_PANEL_HEIGHT * down, _PAGE_HEIGHT) if on_paper else 90 + _PANEL_HEIGHT * down
-    figure = yearly_figure(t, years, y_title=t("diagnostics.relative_index"), height=height)
-    x_axis, y_axis = figure.layout.xaxis.to_plotly_json(), figure.layout.yaxis.to_plotly_json()
+    layout = yearly_layout(t, years, y_title=t("diagnostics.relative_index"), height=height)
+    x_axis, y_axis, traces, titles = layout["xaxis"], layout["yaxis"], [], []
     for panel, step in enumerate(steps[1:]):
         (row, column), suffix = divmod(panel, across), str(panel + 1) if panel else ""
         left, top = column / across, 1 - row / down
@@ -72,23 +74,23 @@ def step_figure(
             x["title"] = None
         if column:
             y.update(title=None, showticklabels=False)
-        figure.layout.update({f"xaxis{suffix}": x, f"yaxis{suffix}": y})
+        layout |= {f"xaxis{suffix}": x, f"yaxis{suffix}": y}
         lines = [
             (steps[0], t("common.nominal"), MUTED, "dot", 1.2),
             *([(steps[panel], t("diagnostics.step_before"), ACCENT, "dash", 1.5)] if panel else []),
             (step, t("diagnostics.step_after"), MAIN, "solid", 2),
         ]
         for shown, name, ink, dash, width in lines:
-            line = yearly_line(years, shown.index.values, name=name, colour=ink, dash=dash, width=width)
+            line = plain_line(years, shown.index.values, name=name, colour=ink, dash=dash, width=width)
             legend = {"legendgroup": dash, "showlegend": panel == min(len(steps) - 2, 1)}
-            figure.add_trace(line.update(xaxis=f"x{suffix}", yaxis=f"y{suffix}", **legend))
+            traces.append({**line, "xaxis": f"x{suffix}", "yaxis": f"y{suffix}", **legend})
         key = "diagnostics.step_title" if np.isfinite(step.change) else "diagnostics.step_title_empty"
         term = tuple((names or {}).get(column, column) for column in step.term or ())
         title = t(key, term=worded_term(term, t), percent=100 * step.change)
         place = {"x": left, "y": top, "xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "top"}
-        figure.add_annotation(text=title, showarrow=False, **place)
-    figure.layout.legend.y = 1.005
-    return figure
+        titles.append({"text": title, "showarrow": False, **place})
+    layout["legend"]["y"] = 1.005
+    return go.Figure(traces, {**layout, "annotations": titles})
 
 
 def influence_figure(found: Iterable[Influence], t: Translator, *, height: int = 380) -> go.Figure:
