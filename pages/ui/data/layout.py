@@ -1,5 +1,6 @@
 """What seldom needs changing: the table's shape, how its rows make records, and the roles of its other columns."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -25,9 +26,11 @@ def is_awaiting_catches(visit: Visit) -> bool:
     return visit.series.catches is None and visit.view.get(_AWAITING) == (visit.series_name, visit.series)
 
 
-def show_layout(visit: Visit, hauls: Columns, catches: Columns) -> None:
+def show_layout(visit: Visit, hauls: Columns, catches: Columns, *, first: Callable[[], None] | None) -> None:
     t, series = visit.t, visit.series
     with st.expander(t("data.layout"), expanded=series.catch is None and series.index is None):
+        if first:
+            first()
         shape = "two_tables" if is_awaiting_catches(visit) else shape_of(series)
         controls.selectbox(
             visit,

@@ -31,7 +31,14 @@ def show_roles(visit: Visit) -> None:
         width="stretch",
     )
     pick = partial(role_picker, visit)
-    pick("year", hauls, series.year, lambda name: set_series(visit, with_year(series, hauls, name, visit.language)))
+
+    def pick_year() -> None:
+        pick("year", hauls, series.year, lambda name: set_series(visit, with_year(series, hauls, name, visit.language)))
+
+    # The outcome beside these choices already shows the years, so an evident column of them is folded away.
+    is_evident = series.year is not None and hauls[series.year].kind == "year" and "year" not in series.unsure
+    if not is_evident:
+        pick_year()
     if shape_of(series) == "ready_made":
         show_index_roles(visit, hauls)
     else:
@@ -51,4 +58,4 @@ def show_roles(visit: Visit) -> None:
             none=t.plain("data.no_effort"),
             help=t("data.effort_help", effort=t.plain("help.effort")),
         )
-    show_layout(visit, hauls, catches)
+    show_layout(visit, hauls, catches, first=pick_year if is_evident else None)
