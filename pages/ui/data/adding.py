@@ -7,6 +7,7 @@ import streamlit as st
 from deltaglm_core.locale import Message
 from deltaglm_core.roles.study import propose
 from deltaglm_core.stocks.arrival import is_shared
+from deltaglm_core.stocks.species import with_own_species
 from deltaglm_core.study.stocks import stock_of
 from deltaglm_core.tables.limits import MAX_MEGABYTES, MAX_ROWS
 from pages.ui import controls
@@ -53,7 +54,8 @@ def _add(visit: Visit, uploads: Uploads) -> None:
 
 def _add_series(visit: Visit, files: list[str]) -> None:
     proposal = propose(visit.analysis, files, language=visit.language, taken=visit.whole_study.series)
-    visit.change(proposal.analysis.study)
+    study = with_own_species(proposal.analysis, visit.stock_name, proposal.names) if visit.stock_name else None
+    visit.change(study or proposal.analysis.study)
     visit.select_series(proposal.names[0])
     if len(proposal.names) > 1:
         visit.tell(Message("data.added", names=proposal.names, count=len(proposal.names)))
