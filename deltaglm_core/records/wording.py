@@ -9,12 +9,15 @@ from deltaglm_core.findings import Finding
 from deltaglm_core.locale import Message
 from deltaglm_core.records.zones import describe
 from deltaglm_core.study import steps
+from deltaglm_core.study.expression import quoted
 from deltaglm_core.tables.levels import level_text
 
 
 def describe_step(step: steps.AnyStep) -> Message:
     """One line that says what a step does."""
     match step:
+        case steps.Derive() if step.expression == quoted(step.derive):
+            return Message("records.as_numbers", column=step.derive)
         case steps.Derive():
             return Message("steps.is_derive", column=step.derive, expression=step.expression)
         case steps.Bin():
