@@ -36,6 +36,7 @@ from deltaglm_core.study.treatments import (
 
 MAX_NEW_COLUMNS = 10
 _WELL_FILLED = 0.9
+_MAX_RECORDS_IF_SMALL = 10_000
 _MAX_STRATA = 100
 _FINDINGS = {
     "set_aside": "empty {about} kept as a level",
@@ -62,7 +63,8 @@ def alternatives_to(analysis: Analysis, name: str, status: Status) -> Iterator[A
         yield from _terms_left_out(series, specification)
         yield from _classes_as_curves(analysis, name, specification)
         yield from _own_trends(analysis, name, specification)
-        yield from islice(_columns_brought_in(analysis, name), MAX_NEW_COLUMNS)
+        if not is_large(analysis, name):  # the status has screened them all, and asks about any that matters
+            yield from islice(_columns_brought_in(analysis, name), MAX_NEW_COLUMNS)
         if not series.uses_position and rules.field_for(analysis, name):
             field = partial(with_field, kind=rules.field_for(analysis, name))
             yield Alternative("with field", Message("robustness.with_field"), field)
@@ -70,6 +72,11 @@ def alternatives_to(analysis: Analysis, name: str, status: Status) -> Iterator[A
     if series.draft:
         style = other_style(series.draft)
         yield Alternative(f"{style} draft", Message(f"robustness.draft_{style}"), rules.in_turn(), style=style)
+
+
+def is_large(analysis: Analysis, name: str) -> bool:
+    """Whether each fit takes long enough for the check to spare what it can."""
+    return analysis.study.series[name].uses_position or len(analysis.records(name)) > _MAX_RECORDS_IF_SMALL
 
 
 def _families(analysis: Analysis, name: str) -> Iterator[Alternative]:

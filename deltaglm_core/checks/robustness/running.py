@@ -5,7 +5,7 @@ from dataclasses import replace
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.cache import cached
 from deltaglm_core.checks.gathering import gathered_status
-from deltaglm_core.checks.robustness.alternatives import alternatives_to, bears_on_the_change
+from deltaglm_core.checks.robustness.alternatives import alternatives_to, bears_on_the_change, is_large
 from deltaglm_core.checks.robustness.result import Alternative, Outcome, Robustness, choices_key, robustness_key
 from deltaglm_core.diagnostics.editing import with_search_settled
 from deltaglm_core.diagnostics.methods import index_by_method
@@ -19,7 +19,6 @@ from deltaglm_core.models.formula import AnyTerm
 from deltaglm_core.progress import Progress, portion, silent
 from deltaglm_core.study import Series
 
-_MAX_RECORDS_FITTED_EXACTLY = 10_000
 _CLEAR_AIC = 10.0
 _CLEAR_AIC_PER_RECORD = 0.01  # about 1 % of the deviance
 
@@ -79,8 +78,9 @@ def _outcome(analysis: Analysis, name: str, alternative: Alternative, progress: 
             return Outcome(alternative, YearlyIndex(index.years, index.values), fits_worse=is_worse)
         same = other.records_key(name) == analysis.records_key(name)
         records = None if same else other.records(name)
-        is_large = other.study.series[name].uses_position or len(chosen.records) > _MAX_RECORDS_FITTED_EXACTLY
-        model = chosen.refit(other.specification(name), records=records, sketch=is_large, progress=progress)
+        model = chosen.refit(
+            other.specification(name), records=records, sketch=is_large(other, name), progress=progress
+        )
         if not (index := model.index_without_errors).usable.any():
             return Outcome(alternative, None, why_no_index(model))
         return Outcome(alternative, index, fits_worse=alternative.simplifies and _fits_worse(model, chosen))
