@@ -226,3 +226,8 @@ def test_a_fleet_of_over_5000_vessels_can_be_a_random_term(of, hauls):
     series = analysis.study.series["a"]
     at_random = analysis.with_series("a", with_treatment(series, "vessel", "random"))
     assert at_random.records("a").factors["vessel"].nunique() == len(fleet)
+
+
+@pytest.mark.parametrize("name", ["DateofCalculation", "date_saisie"])
+def test_the_day_on_which_a_row_was_typed_is_not_the_day_of_fishing(of, hauls, name):
+    assert of(hauls.assign(**{name: 10_000 * (hauls.year + 1) + 315})).study.series["a"].roles.date is None
