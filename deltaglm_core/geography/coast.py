@@ -23,6 +23,8 @@ COAST_ERROR_KM = 5.0
 INLAND_KM = 20.0
 """Beyond this, neither an estuary nor a landing site explains a position on land."""
 
+_NO_BRACKETS = str.maketrans("", "", "[]")
+
 
 @dataclass(frozen=True, eq=False)
 class Outlines:
@@ -95,14 +97,23 @@ def _outlines(west: int, south: int, east: int, north: int) -> Outlines:
     return Outlines(land, borders)
 
 
+def _read_topology() -> tuple[Any, list[Floats]]:
+    """The file less its arcs, and those. As lists, their half a million points would take a second to read."""
+    text = gzip.decompress((files(__package__) / "data" / "countries-10m.json.gz").read_bytes()).decode()
+    start = text.rindex('"arcs":[[[') + len('"arcs":')
+    end = text.index("]]]", start) + 3
+    arcs = [np.fromstring(arc.translate(_NO_BRACKETS), sep=",", dtype=int) for arc in text[start:end].split("]],[[")]
+    return json.loads(text[:start] + "[]" + text[end:]), [arc.reshape(-1, 2) for arc in arcs]
+
+
 @cache
 def _world() -> tuple[Any, Any]:
     """Search trees of the land's polygons and of the borders, read from TopoJSON."""
     import shapely
 
-    topology = json.loads(gzip.decompress((files(__package__) / "data" / "countries-10m.json.gz").read_bytes()))
+    topology, steps = _read_topology()
     scale, shift = topology["transform"]["scale"], topology["transform"]["translate"]
-    arcs = [np.cumsum(arc, axis=0) * scale + shift for arc in topology["arcs"]]
+    arcs = [np.cumsum(arc, axis=0) * scale + shift for arc in steps]
 
     def polygons_of(name: str) -> list[list[list[int]]]:
         shapes = topology["objects"][name]["geometries"]

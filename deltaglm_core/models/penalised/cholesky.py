@@ -6,10 +6,11 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
-from deltaglm_core.arrays import Floats, Mask
+from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.models.penalised.layout import Layout
 
 _SMALL_BLOCK = 12  # up to this size, one call for all the blocks beats a call for each
+_LARGE_BLOCK = 100  # from this size, a block is multiplied only by the border's columns that it meets
 _LAPACK_SIZE = 128
 _CHUNK = 2_000_000
 
@@ -40,6 +41,15 @@ def _transposed(blocks: Floats) -> Floats:
     return blocks.swapaxes(-1, -2)
 
 
+def _columns_met(side: Floats) -> Integers | slice:
+    met = np.flatnonzero(side.any(axis=0))
+    return met if len(met) < 0.75 * side.shape[1] else slice(None)
+
+
+def _square(columns: Integers | slice) -> Any:
+    return (columns, columns) if isinstance(columns, slice) else np.ix_(columns, columns)
+
+
 class Cholesky:
     """H = L·Lᵀ, with the blocks eliminated first and the border's Schur complement last.
 
@@ -60,19 +70,24 @@ class Cholesky:
             couplings *= inside[:-1, :coupled, None]
         stored[layout.diagonal[~kept]] = 1
         self._joints = np.empty((len(couplings), layout.size, coupled))
+        self._met: list[Integers | slice] = [slice(None)] * layout.count
+        is_large, corner = layout.size >= _LARGE_BLOCK, corner.copy()
         if layout.size <= _SMALL_BLOCK and not coupled:
             self._roots = np.linalg.inv(np.linalg.cholesky(_transposed(blocks)))
             self._sides = self._roots @ sides
         else:
-            self._roots, self._sides = np.empty(blocks.shape), np.empty(sides.shape)
+            self._roots, self._sides = np.empty(blocks.shape), np.zeros(sides.shape)
             for number in range(layout.count):
                 root = self._roots[number] = inverse_root(blocks[number])
-                side = np.matmul(root, sides[number], out=self._sides[number])
+                met = self._met[number] = _columns_met(sides[number]) if is_large else slice(None)
+                side = self._sides[number][:, met] = root @ sides[number][:, met]
+                if is_large:
+                    corner[_square(met)] -= side.T @ side
                 if coupled and number < len(couplings):
                     joint = np.matmul(root[:, :coupled], couplings[number], out=self._joints[number])
                     blocks[number + 1, :coupled, :coupled] -= joint.T @ joint
-                    sides[number + 1, :coupled] -= joint.T @ side
-        self._corner = inverse_root(corner - self._stacked_sides.T @ self._stacked_sides)
+                    sides[number + 1][:coupled, met] -= joint.T @ side
+        self._corner = inverse_root(corner if is_large else corner - self._stacked_sides.T @ self._stacked_sides)
         diagonals = self._roots.diagonal(axis1=1, axis2=2), self._corner.diagonal()
         self.log_determinant = -2 * float(sum(np.log(diagonal).sum() for diagonal in diagonals))
         if not np.isfinite(self.log_determinant):
@@ -123,27 +138,23 @@ class Cholesky:
         stored = np.empty(layout.stored)
         blocks, sides, corner, couplings = layout.parts(stored)
         corner[:] = self._corner.T @ self._corner
-        minus_corner = -corner
-        # Small blocks go all at once. Large ones go one by one, from the last, so that each stays in the CPU's cache.
-        at_once = layout.size <= _SMALL_BLOCK and not coupled
-        numbers: list[Any] = [slice(None)] if at_once else list(reversed(range(layout.count)))
-        for number in numbers:
-            root = self._roots[number]
-            on_border = _transposed(root) @ self._sides[number]  # the block's regression on the border
-            side = (
-                (on_border.reshape(-1, layout.border) @ minus_corner).reshape(on_border.shape)
-                if layout.border
-                else on_border
-            )
-            block = _transposed(root) @ root
+        if layout.size < _LARGE_BLOCK and not coupled:
+            on_border = _transposed(self._roots) @ self._sides  # each block's regression on the border
+            sides[:] = (on_border.reshape(layout.inside, layout.border) @ -corner).reshape(sides.shape)
+            blocks[:] = _transposed(self._roots) @ self._roots - sides @ _transposed(on_border)
+            return stored
+        for number in reversed(range(layout.count)):
+            root, met = self._roots[number], self._met[number]
+            on_border = root.T @ self._sides[number][:, met]
+            side, block = -on_border @ corner[met], root.T @ root
             if coupled and number < len(couplings):
                 on_next, next_side = root.T @ self._joints[number], sides[number + 1, :coupled]
-                across = -on_border @ next_side.T - on_next @ blocks[number + 1, :coupled, :coupled]
+                across = -on_border @ next_side[:, met].T - on_next @ blocks[number + 1, :coupled, :coupled]
                 side -= on_next @ next_side
                 block -= across @ on_next.T
                 couplings[number] = across[:coupled]
             sides[number] = side
-            np.subtract(block, side @ _transposed(on_border), out=blocks[number])
+            np.subtract(block, side[:, met] @ on_border.T, out=blocks[number])
         return stored
 
     def variances(self, rows: sparse.csr_array, inverse: Floats) -> Floats:

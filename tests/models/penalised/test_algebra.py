@@ -5,7 +5,7 @@ import pytest
 from scipy import sparse
 
 from deltaglm_core.models.families import FAMILIES, LOGNORMAL
-from deltaglm_core.models.penalised import Random, Smooth, fields, fit_penalised, fitting
+from deltaglm_core.models.penalised import Random, Smooth, cholesky, fields, fit_penalised, fitting
 from deltaglm_core.models.penalised.cholesky import Cholesky
 from deltaglm_core.models.penalised.terms.matern import STRETCH
 from tests.models.penalised.making import YEAR, fleet, sample_of
@@ -36,8 +36,12 @@ def first_mode(monkeypatch, family, model):
     return caught.value.args
 
 
+@pytest.mark.parametrize("large", [False, True])
 @pytest.mark.parametrize("model", MODELS)
-def test_blocks_give_what_dense_algebra_does(monkeypatch, model):
+def test_blocks_give_what_dense_algebra_does(monkeypatch, model, large):
+    if large:  # every shortcut for large blocks
+        for name, size in {"_SMALL_BLOCK": 0, "_LARGE_BLOCK": 1, "_LAPACK_SIZE": 16}.items():
+            monkeypatch.setattr(cholesky, name, size)
     reml, mode, _ = first_mode(monkeypatch, LOGNORMAL, model)
     equations, factor = reml.equations, mode.factor
     identity = np.eye(equations.width)
