@@ -138,7 +138,9 @@ def test_bold_marks_go_and_a_users_asterisks_stay():
 def test_exporting_the_fragile_study_names_the_copied_years_and_the_share(shared, tmp_path, capsys):
     commands.export(shared / "studies" / "fragile.toml", tmp_path, T)
     readmes = [path.read_text(encoding="utf-8-sig") for path in tmp_path.rglob("README.txt")]
-    word = " ".join(paragraph.text for paragraph in docx.Document(tmp_path / "report.docx").paragraphs[:12])
+    word = " ".join(paragraph.text for paragraph in docx.Document(tmp_path / "report.docx").paragraphs)
+    summary = re.sub(r"\s+", " ", word.partition("Contents")[0])
+    assert "30 % of the rows set aside" in summary and "4 years look copied" in summary
     assert len(readmes) >= 2
     for text in (re.sub(r"\s+", " ", said) for said in (capsys.readouterr().err, word, *readmes)):
         assert "30 % of the rows are set aside" in text
