@@ -124,12 +124,12 @@ def kept(folder: Path) -> Iterator[Result]:
     )
 
     workspace = app.workspace(app.token)
-    part = stock_study(workspace.study, "Species 7")
+    part = stock_study(workspace.study, "Species 2")
     [(name, series)] = part.series.items()
     part = part.with_series(name, series.changed(steps=[*series.steps, {"drop": "year", "values": [2015]}]))
-    workspace.change(with_stock(workspace.study, "Species 7", part))
+    workspace.change(with_stock(workspace.study, "Species 2", part))
     computed |= reopened()[1]
-    yield f"computed again after a change to Species 7: {sorted(map(str, computed))}", computed == {"Species 7"}
+    yield f"computed again after a change to Species 2: {sorted(map(str, computed))}", computed == {"Species 2"}
 
 
 def main() -> int:

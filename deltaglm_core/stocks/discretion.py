@@ -18,7 +18,7 @@ WITHHELD = "…"
 _SUMMARIES = {
     *("count", "total", "records", "positives", "number", "kept", "aside", "least", "limit", "knots"),
     *("percent", "share", "times", "change", "lower", "upper", "lowest", "highest", "range", "spacing"),
-    *("nominal", "index", "rise", "fall", "now", "then", "without", "whole"),
+    *("year", "years", "nominal", "index", "rise", "fall", "now", "then", "without", "whole"),
 }
 
 
