@@ -86,9 +86,8 @@ def docx_bytes(document: Document, t: Translator) -> bytes:
                 heading.paragraph_format.page_break_before = block.starts_page or None
                 _bookmark(heading, headings.index(block))
             case Paragraph():
-                leads_on = len(block.text) < _SHORT_PARAGRAPH and not isinstance(
-                    following, Heading | Contents | Annexes
-                )
+                introduces = len(block.text) < _SHORT_PARAGRAPH and isinstance(following, Table | Figure | Bullets)
+                leads_on = introduces or block.look == "alert"
                 add(block.text, _LOOKS[block.look]).paragraph_format.keep_with_next = leads_on
             case Bullets(numbered=True):  # Word's own numbering would run on from one list to the next
                 for number, item in enumerate(block.items, start=1):

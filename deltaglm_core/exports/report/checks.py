@@ -46,6 +46,7 @@ def series_checks(analysis: Analysis, name: str, t: Translator) -> Iterator[Bloc
             if factor != records.year and len(levels.cat.categories) <= MAX_LISTED:
                 yield Figure(t("report.coverage", name=name, factor=factor), partial(_coverage, records, factor, t))
     if model := delta_model(analysis, name):
+        yield Paragraph(t("report.columns"))
         yield Bullets([plain(message, t) for message in accounts(analysis, name)])
         yield from _diagnostics(analysis, status, model, t)
     yield from robustness_blocks(analysis, name, t)
