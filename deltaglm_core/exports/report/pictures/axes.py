@@ -91,7 +91,7 @@ class Axis:
             return np.arange(len(self.categories), dtype=float)
         if self.is_log and high - low > 0.6:
             powers = 10.0 ** np.arange(np.floor(low), high + 1)
-            return np.outer(powers, (1, 2, 5) if high - low < 3 else (1,)).ravel()
+            return np.outer(powers, (1, 2, 5) if high - low < 3 else (1,)).astype(float).ravel()
         step, first = self.spec.get("dtick"), self.spec.get("tick0", 0)
         if self.is_log:
             low, high = 10**low, 10**high
