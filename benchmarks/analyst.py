@@ -61,6 +61,8 @@ class Analyst:
     def strata(self) -> Change:
         """Set aside the highest CPUE, up to one positive record in a hundred. The pictures follow the typing."""
         visitor = self.visitor
+        if "edit_steps" in visitor.widgets and "edit_step_1" not in visitor.widgets:
+            self.log.others.append(visitor.set("edit_steps", bool_value=True))
         if self._capped_step:
             self.log.others.append(visitor.click(f"edit_step_{self._capped_step}"))
         else:
@@ -72,9 +74,9 @@ class Analyst:
         return Change("confirm_step", {"trigger_value": True}, lambda: "confirm_step" not in visitor.widgets)
 
     def models(self) -> Change:
-        lognormal, gamma = self.visitor.widgets["family"].options[:2]
+        lognormal, gamma = (getattr(option, "content", option) for option in self.visitor.widgets["family"].options[:2])
         other = gamma if self.visitor.shown("family") == lognormal else lognormal
-        return Change("family", {"string_value": other}, lambda: self.visitor.shown("family") == other)
+        return Change("family", self.visitor.choice("family", other), lambda: self.visitor.shown("family") == other)
 
     def index(self) -> Change:
         weight = f"{self.chance.uniform(500, 999):.2f}1"

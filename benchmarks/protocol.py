@@ -78,9 +78,11 @@ class Visitor:
 
     def choose(self, key: str, label: str) -> float:
         """Pick an option of a list or of a segmented control."""
-        if self.widgets[key].DESCRIPTOR.name == "ButtonGroup":
-            return self.set(key, string_array_value={"data": [label]})
-        return self.set(key, string_value=label)
+        return self.set(key, **self.choice(key, label))
+
+    def choice(self, key: str, label: str) -> dict[str, Any]:
+        is_group = self.widgets[key].DESCRIPTOR.name == "ButtonGroup"
+        return {"string_array_value": {"data": [label]}} if is_group else {"string_value": label}
 
     def poll(self) -> float:
         """Ask for news of a long job, as a browser does twice a second."""

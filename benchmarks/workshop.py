@@ -230,6 +230,7 @@ def report_cost(study: Path, cpue: dict[str, Floats], code: Path, *, visitors: i
     """Print what a change costs the server once the room is full, and return the exit code."""
     filling, log = Log(), Log()
     with TemporaryDirectory() as home, Server(home, "--share", "--study", study, cwd=code) as server:
+        wait_until_idle(server)
         room, full = Room(server, cpue), time.monotonic() + 2 * ARRIVAL  # by when all have made a first change
         with ThreadPoolExecutor(visitors) as pool:
             for seed in range(1, visitors + 1):
@@ -246,6 +247,14 @@ def report_cost(study: Path, cpue: dict[str, Floats], code: Path, *, visitors: i
 
 def cpu_seconds(server: Server) -> float:
     return sum(sum(process.cpu_times()[:2]) for process in processes_of(server))
+
+
+def wait_until_idle(server: Server) -> None:
+    """Until the server has loaded its libraries and computed the trainer's study."""
+    before = -1.0
+    while (now := cpu_seconds(server)) - before > 0.05:
+        before = now
+        time.sleep(2)
 
 
 def tracebacks(server: Server) -> list[str]:
