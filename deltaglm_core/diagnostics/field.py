@@ -16,6 +16,7 @@ from deltaglm_core.models.mixed_fit import fit_mixed
 from deltaglm_core.models.part_fit import on_records
 from deltaglm_core.models.penalised import Field, TermSummary
 from deltaglm_core.progress import Progress, silent
+from deltaglm_core.study.models import PartName
 from deltaglm_core.study.scenario import Briefing
 
 SPACINGS_IN_RANGE = 2.0
@@ -47,12 +48,16 @@ def explains_nothing(model: IndexModel) -> bool:
 
 def coarsest(model: IndexModel) -> TermSummary | None:
     """The field whose range spans the fewest knots, if they are too few to follow it."""
+    return min((found for _, found in _coarse_fields(model)), key=_spacings_in_range, default=None)
 
-    def spacings(found: TermSummary) -> float:
-        return found.shortest_range / (found.spacing or 1)
 
-    fields = [found for _, _, found in model.term_summaries("field") if not found.at_zero]
-    return min((found for found in fields if spacings(found) < SPACINGS_IN_RANGE), key=spacings, default=None)
+def _spacings_in_range(found: TermSummary) -> float:
+    return found.shortest_range / (found.spacing or 1)
+
+
+def _coarse_fields(model: IndexModel) -> list[tuple[PartName, TermSummary]]:
+    fields = ((part, found) for part, _, found in model.term_summaries("field") if not found.at_zero)
+    return [(part, found) for part, found in fields if _spacings_in_range(found) < SPACINGS_IN_RANGE]
 
 
 def knots_of(model: IndexModel) -> int:
@@ -79,7 +84,7 @@ def finer_would_move(model: IndexModel, progress: Progress = silent) -> bool:
 def _finer_would_move(model: IndexModel, progress: Progress) -> bool:
     if (found := coarsest(model)) is None:
         return False
-    if found.shortest_range >= (found.spacing or 0) or not can_be_finer(model):
+    if _spacings_in_range(found) >= 1 or not can_be_finer(model):
         if _movement(model, knots_of(model) // 2, silent) < _HALVING_OVER_DOUBLING * np.log(MOVES):
             return False
         if not can_be_finer(model):
@@ -88,13 +93,11 @@ def _finer_would_move(model: IndexModel, progress: Progress) -> bool:
 
 
 def _movement(model: IndexModel, knots: int, progress: Progress) -> float:
-    """How far the index moves on other knots, with the variances held, on the log scale; 0 if it cannot be told."""
-    parts = {
-        part: replace(
-            formula, extra=tuple(each.on(knots) if isinstance(each, Field) else each for each in formula.extra)
-        )
-        for part, formula in model.specification.parts.items()
-    }
+    """How far the log index moves with the coarse fields on other knots, variances held; 0 if it cannot be told."""
+    parts = dict(model.specification.parts)
+    for part, _ in _coarse_fields(model):
+        extra = tuple(term.on(knots) if isinstance(term, Field) else term for term in parts[part].extra)
+        parts[part] = replace(parts[part], extra=extra)
     try:
         other = model.refit(replace(model.specification, parts=parts), hold=True, progress=progress)
         indices = [index.only(model.index.usable) for index in (model.index, other.index_without_errors)]

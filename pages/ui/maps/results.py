@@ -50,13 +50,12 @@ def show_distribution(visit: Visit) -> None:
     t, name, density = visit.t, visit.series_name, _density(visit)
     if (found := of_index(visit, partial(spread.distribution, density), "distribution")) is None:
         return
-    left, middle, right = st.columns(3)
+    left, right = st.columns(2)
     with left:
-        display.chart(visit, figures.centre_map(density, found, t), name=f"{name}_centre_map")
-    with middle:
-        display.chart(visit, figures.centre_figure(found, t), name=f"{name}_centre")
+        display.chart(visit, figures.centre_map(density, found, t, height=520), name=f"{name}_centre_map")
     with right:
-        display.chart(visit, figures.occupied_figure(found, t), name=f"{name}_occupied")
+        display.chart(visit, figures.centre_figure(found, t, height=260), name=f"{name}_centre")
+        display.chart(visit, figures.occupied_figure(found, t, height=240), name=f"{name}_occupied")
     with st.container(horizontal=True, vertical_alignment="top", wrap=False):
         st.caption(" ".join(map(t, distribution_notes(density))), width="stretch")
         display.csv_download(visit, found.table, name=f"{name}_distribution", key="csv_distribution", type="tertiary")
