@@ -190,8 +190,8 @@ def _in_series(name: str) -> Iterator[None]:
     try:
         yield
     except DeltaGLMError as error:
-        if error.series is None:  # an earlier stage may have said so
-            error.series, error.message = name, Message("common.in_series", name=name, message=error.message)
+        if error.series_name is None:  # an earlier stage may have said so
+            error.series_name, error.message = name, Message("common.in_series", name=name, message=error.message)
         raise
 
 

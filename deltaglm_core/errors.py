@@ -10,11 +10,11 @@ from deltaglm_core.locale import Language, Message, Translator
 class DeltaGLMError(Exception):
     """A fault in a study or its data. The message names the cause and the remedy.
 
-    `cause` is the fault itself; `message` also says in which series, scenario or file it lies. `series`, `step` and
-    `study_key` say so to a program, where they are known.
+    `cause` is the fault itself; `message` also says in which series, scenario or file it lies. `series_name`, `step`
+    and `study_key` say so to a program, where they are known.
     """
 
-    series: str | None = None
+    series_name: str | None = None
     step: int | None = None
     study_key: str | None = None
 

@@ -17,7 +17,7 @@ from deltaglm_core.findings import Finding, Picture, Remedy
 from deltaglm_core.locale import Message
 from deltaglm_core.records import Records
 from deltaglm_core.records.remedies import without_step
-from deltaglm_core.study.steps import Derive, Fill
+from deltaglm_core.study.steps import AnyStep, Derive, Fill
 from deltaglm_core.study.treatments import with_treatment
 
 _CLASSES = 6
@@ -28,11 +28,9 @@ def effort_not_proportional(analysis: Analysis, name: str, suspect: Suspect) -> 
     records, screen = analysis.records(name), screen_of(analysis, name)
     year, logs = records.factors[records.year].array.codes, log_efforts(records)
     column = rules.free_column(analysis, name, f"log_{effort}")
-    steps = [Derive(derive=column, expression=Logged(effort, 1).expression)]
-    making = [
-        partial(rules.with_step, step=step)
-        for step in (*steps, *[Fill(fill=column)] * int(np.isnan(records.effort).any()))
-    ]
+    steps: list[AnyStep] = [Derive(derive=column, expression=Logged(effort, 1).expression)]
+    steps += [Fill(fill=column)] if np.isnan(records.effort).any() else []
+    making = [partial(rules.with_step, step=step) for step in steps]
     correcting = rules.in_turn(*making, partial(with_treatment, column=column, treatment="slope"))
     values = {"column": effort, "ratio": np.exp(-shift.moved / shift.effects[0]), "times": 2 ** (1 + shift.effects[0])}
     evidence = Message("questions.effort_not_proportional", **values, **screen.yardstick.words(shift.moved))

@@ -1,6 +1,6 @@
 """Findings about the index itself: a trend or a level far from the nominal CPUE's, and years that stand out."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -77,13 +77,13 @@ def opposed_trend(analysis: Analysis, name: str) -> Iterator[Finding]:
 
 def _explaining_term(model: IndexModel, gap: float) -> tuple[str, ...] | None:
     """The term that did most, if the changing mix of the terms' levels makes half of the nominal CPUE's lead."""
-    yardstick, pushes = Yardstick.of(model.index), Counter[tuple[str, ...]]()
+    yardstick, pushes = Yardstick.of(model.index), defaultdict[tuple[str, ...], float](float)
     weights = yardstick.after / yardstick.after.sum() - yardstick.before / yardstick.before.sum()
     for fit in model.fits.values():
         slope = 1 - model.records.present.mean() if fit is model.presence else 1.0  # from the logit to the log
         for term, influence in influences(fit, model.cells).items():
             pushes[term] += slope * float(np.nansum(weights * influence.delta)) / gap
-    return pushes.most_common(1)[0][0] if pushes.total() >= 0.5 else None
+    return max(pushes, key=pushes.__getitem__) if sum(pushes.values()) >= 0.5 else None
 
 
 def inflated_level(analysis: Analysis, name: str) -> Iterator[Finding]:

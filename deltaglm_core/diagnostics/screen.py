@@ -7,6 +7,7 @@ residuals are regressed on the year, then on the year and the column: one step o
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.models.mixed_fit import observations, points_of, records_in
 from deltaglm_core.models.part_fit import PartFit
 
-Basis = sparse.csr_array
+Basis: TypeAlias = sparse.csr_array
 """A row for each screened record, and a column for each number that the term would estimate."""
 
 PIECES = 6

@@ -126,7 +126,10 @@ def _depth(analysis: Analysis, name: str, depth: Candidate) -> Addition:
     logged = Logged(depth.name, -1 if np.nanmedian(values) < 0 else 1).expression
     if (values * np.sign(np.nanmedian(values)) <= 0).mean() > 0.02:  # a depth of 0 is then a real one
         return _plain(records, depth)
-    making, smooth = partial(with_step, step=Derive(derive=column, expression=logged)), rules.smooth_for(values)
+    making, smooth = (
+        in_turn(partial(with_step, step=Derive(derive=column, expression=logged))),
+        rules.smooth_for(values),
+    )
     if depth.is_patchy:
         making = in_turn(making, partial(with_step, step=Fill(fill=column)))
     line = Addition(depth.name, in_turn(making, partial(with_treatment, column=column, treatment="slope")), (column,))

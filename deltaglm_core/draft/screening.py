@@ -72,7 +72,7 @@ def _values(records: Records, column: str, kind: Kind) -> pd.Series:
     """Record by record. A date counts as its day of the year."""
     values = records.values_of(column)
     dates = records.dates_of(column) if kind == "date" or values.dtype.kind == "M" else None
-    return values if dates is None else dates.dt.dayofyear.astype(float)
+    return values if dates is None else dates.dt.day_of_year.astype(float)
 
 
 def unmodelled(series: Series) -> Series:

@@ -47,7 +47,7 @@ _DATE_PARTS: dict[str, Callable[[Sheet, str], Floats]] = {
     "hour": lambda sheet, name: ((dates := sheet.dates(name).dt).hour + dates.minute / 60).to_numpy(
         float, na_value=np.nan
     ),
-    "day_of_year": lambda sheet, name: sheet.dates(name).dt.dayofyear.to_numpy(float, na_value=np.nan),
+    "day_of_year": lambda sheet, name: sheet.dates(name).dt.day_of_year.to_numpy(float, na_value=np.nan),
 }
 
 
