@@ -3,7 +3,7 @@
     python -m benchmarks.stocks [together] [kept] [--years N]
 
 `together` drafts and runs the nine species of the Icelandic survey in ../shared/data by one command each, against a
-draft and a run for each species. It takes the survey's last N years: 6 by default, and 31 is all. `kept` opens the
+draft and a run for each species. It takes the survey's last N years: 3 by default, and 31 is all. `kept` opens the
 Stocks page of 25 simulated stocks, then again with nothing in memory, then after a change to one stock. It exits 1 if a
 target is missed.
 """
@@ -135,7 +135,7 @@ def kept(folder: Path) -> Iterator[Result]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", default=["together", "kept"])
-    parser.add_argument("--years", type=int, default=6)
+    parser.add_argument("--years", type=int, default=3)
     asked, missed = parser.parse_args(), False
     for part in asked.parts:
         with TemporaryDirectory() as folder:

@@ -93,7 +93,7 @@ class Analysis:
         """What a series' file says of its index, if that is a shared one."""
         series = self._series(name)
         shared = shared_in(self.files.find(series.file)) if series.index and not series.append else None
-        return shared and shared.index(series.sheet)
+        return shared.index(series.sheet) if shared else None
 
     def source(self, source: Source) -> DataTable:
         """One file's table, as read."""

@@ -65,7 +65,5 @@ def small_chart(combined: YearlyIndex, lines: Lines) -> str:
 
 
 def _top(combined: YearlyIndex, lines: Lines) -> float:
-    highest = max(100, np.nanmax(combined.values))
-    return float(
-        np.clip(max((np.nanmax(index.values) for *_, index in lines), default=0), highest, _SERIES_ROOM * highest)
-    )
+    highest = max(100.0, float(np.nanmax(combined.values)))
+    return min(max([highest, *(float(np.nanmax(index.values)) for *_, index in lines)]), _SERIES_ROOM * highest)

@@ -26,7 +26,7 @@ def spelling(name: str) -> str:
 def target_of(series: Series) -> Target | None:
     """None for a catch that steps compute, and for a ready-made index that names no species."""
     if series.index:
-        return series.subject and Target((series.subject.table, None), "species", series.subject.species)
+        return Target((series.subject.table, None), "species", series.subject.species) if series.subject else None
     source = series.catches or series
     table = source.file, source.sheet
     if series.species:

@@ -91,7 +91,7 @@ class Study(Part):
         study = self._with_only({key: rest for key, each in self.scenarios.items() if (rest := each.without(name))})
         return study.changed(
             series={key: series for key, series in self.series.items() if key != name},
-            stocks={key: rest for key, stock in self.stocks.items() if (rest := stock.renamed(name, None))},
+            stocks={key: left for key, stock in self.stocks.items() if (left := stock.renamed(name, None))},
             production=self.production.renamed(name, None),
             previous={key: index for key, index in self.previous.items() if key != name},
             settled=[entry for entry in self.settled if entry.series != name],

@@ -46,7 +46,7 @@ def show_sidebar(visit: Visit, page: str) -> None:
         LANGUAGES,
         value=visit.language,
         on_change=partial(setattr, visit, "language"),
-        format_func=lambda language: Locale(language).language_name.capitalize(),
+        format_func=lambda language: (Locale(language).language_name or language).capitalize(),
         key="language",
         label_visibility="collapsed",
         width="stretch",
