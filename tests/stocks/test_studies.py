@@ -16,6 +16,7 @@ from deltaglm_core.study.stocks import (
     with_stock_renamed,
     with_stocks_joined,
 )
+from deltaglm_core.study.study import free_name
 
 CATCH = {"file": "catch.csv", "year": "year", "catch": "tonnes"}
 
@@ -114,5 +115,6 @@ def test_a_change_to_one_stock_comes_back_as_it_was_made_and_changes_no_other(ta
     parts = stock_studies(study)
     assert sorted(name for part in parts.values() for name in part.series) == sorted(series)
     name = data.draw(st.sampled_from(list(parts)))
-    part = parts[name].with_scenario("n0", joining(next(iter(parts[name].series)))).changed(export={"catch": CATCH})
+    added = free_name("n0", parts[name].scenarios)  # which another stock may have
+    part = parts[name].with_scenario(added, joining(next(iter(parts[name].series)))).changed(export={"catch": CATCH})
     assert stock_studies(parse_study(study_text(with_stock(study, name, part)))) == {**parts, name: part}
