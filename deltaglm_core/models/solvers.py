@@ -106,7 +106,7 @@ def _first_guess(matrix: Matrix, cells: Cells, family: Family, near: Floats | No
     deviance = family.deviance(cells, link)
     if family.on_log_scale:
         return link, deviance
-    flat = np.full(len(cells), family.link_of(np.average(family.response(cells), weights=family.records(cells))))
+    flat = family.link_of(np.full(len(cells), np.average(family.response(cells), weights=family.records(cells))))
     flat_deviance = family.deviance(cells, flat)
     return (link, deviance) if deviance <= flat_deviance else (flat, flat_deviance)
 

@@ -25,7 +25,7 @@ def model_settings(specification: Specification, fits: Mapping[PartName, PartFit
         if part in fits and not formula.is_factors_only:
             parts[-1] |= _mixed(on_records(fits[part]), specification.catchability, names)
     axes = dict.fromkeys(names.factors[name] for part in specification.parts for name in specification.axes_of(part))
-    settings = {"parts": parts, "axes": tuple(axes), "correction": specification.correction}
+    settings: Settings = {"parts": parts, "axes": tuple(axes), "correction": specification.correction}
     settings |= {"yearly_variance": True} if specification.yearly_variance else {}
     held = {names.covariates[name]: value for name, value in specification.held.items()}
     return settings | {"held": held} if held else settings

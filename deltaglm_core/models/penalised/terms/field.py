@@ -95,7 +95,7 @@ class FieldBasis(Basis):
         if _Knots not in pools.shared:
             pools.shared[_Knots] = _Knots(Lattice(*pools.points.position, term.knots, term.finest))
         self._shared: _Knots = pools.shared[_Knots]
-        self.lattice = self._shared.lattice
+        self.lattice: Lattice = self._shared.lattice
         lattice, yearly = self.lattice, bool(self.needs.factors)
         self._knots = len(lattice.knots)
         years = _calendar(sample) if ar1 else np.arange(len(sample.levels[sample.year]) if yearly else 1)
