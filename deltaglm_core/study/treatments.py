@@ -156,7 +156,7 @@ def with_family(series: Series, family: FamilyName) -> Series:
         key: [*getattr(positive, key), *(term for term in getattr(presence, key) if columns(term) not in taken)]
         for key in _TERM_KEYS[:-1]
     }
-    single = _changed(SingleChoice(family=family), factors, **merged, field=positive.field or presence.field)
+    single = _changed(SingleChoice.checked(family=family), factors, **merged, field=positive.field or presence.field)
     return series.changed(single=single, presence=ModelChoice(), positive=PositiveChoice(), **_as_mixed(series))
 
 

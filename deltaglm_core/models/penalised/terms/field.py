@@ -190,7 +190,8 @@ class FieldBasis(Basis):
         squares = lattice.squared_steps(corners[:, None], lattice.knots)
         nearest = np.argsort(squares, axis=1, kind="stable")[:, :_NEIGHBOURS]
         squares = np.take_along_axis(squares, nearest, axis=1)
-        to_corner = Correlation(*lattice.offsets(corners[:, None], lattice.knots[nearest]), estimates).values
+        offsets, which = lattice.offsets(corners[:, None], lattice.knots[nearest])
+        to_corner = Correlation(offsets, which, estimates).values
         among = self._shared.correlation(estimates).values[nearest[:, :, None], nearest[:, None, :]]
         shares = np.linalg.solve(among + NUGGET * np.eye(nearest.shape[1]), to_corner[:, :, None])[:, :, 0]
         is_knot = squares[:, 0] == 0
