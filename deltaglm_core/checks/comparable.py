@@ -62,6 +62,8 @@ def changes_of_gear(analysis: Analysis, name: str) -> Iterator[Finding]:
             key, values = "questions.comparable_many", {"column": column, "years": span}
             first = {level: f"{own[0]}…" for level, own in periods.items()}
             levels = pd.Series(records.levels_of(column)).map(first)
+        # Where the file names its vessel, a column of no known kind more likely says how things were measured.
+        is_minor = kinds[column] in _UNNAMED and "vessel" in kinds.values() and len(periods) <= _MAX_PERIODS
         what = Message(_CHANGES.get(kinds[column], "questions.change_of_column"), column=column)
         yield asked(
             "comparable",
@@ -73,7 +75,7 @@ def changes_of_gear(analysis: Analysis, name: str) -> Iterator[Finding]:
                 rescaling(Message("questions.if_twice", years=span), dict.fromkeys(later, 0.5)),
                 rescaling(Message("questions.if_half", years=span), dict.fromkeys(later, 2.0)),
             ],
-            severity="warning" if is_stand_in else "serious",
+            severity="warning" if is_stand_in or is_minor else "serious",
             page="strata",
             about=column,
             years=tuple(years),

@@ -180,3 +180,11 @@ def test_rows_do_not_weigh_by_an_effort_whose_unit_differs_between_gears(tmp_pat
 
     assert Drafted(tmp_path, troubled.aggregated_effort_grows).series.record_weight == "trips"
     assert Drafted(tmp_path, troubled.aggregated_effort_grows, edit=edit).series.record_weight is None
+
+
+def test_a_column_of_no_known_kind_that_changes_once_is_only_a_warning_beside_a_named_vessel(tmp_path):
+    def edit(table):
+        return table.assign(vessel="Auk", xq=np.where(table["year"] > 2010, "GPS", "Decca"))
+
+    [finding] = Drafted(tmp_path, troubled.clean_survey, edit=edit).status.open
+    assert (finding.kind, finding.about, finding.severity) == ("comparable", "xq", "warning")
