@@ -39,7 +39,11 @@ def changes_of_gear(analysis: Analysis, name: str) -> Iterator[Finding]:
     settled |= {step.scale for step in series.steps if isinstance(step, Scale)}
     candidates = sorted(screened(analysis, name).values(), key=lambda each: each.kind not in _FISHING)
     kinds = {each.name: each.kind for each in candidates}
-    apart = {each.name: years for each in candidates if (years := _years_apart(records, each))}
+
+    def cut_off() -> dict[str, list[int]]:
+        return {each.name: years for each in candidates if (years := _years_apart(records, each))}
+
+    apart = analysis.cached("records", name, cut_off, tuple(kinds.items()))
     told = [years for column, years in apart.items() if column in settled]
     every = years_in(records).tolist()
     for column, years in apart.items():

@@ -4,15 +4,15 @@ A column biases the index if it explains the catch within years and shifts acros
 residuals are regressed on the year, then on the year and the column: one step of the fit that would include it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import SuperLU, splu
 from scipy.special import chdtrc
 
 from deltaglm_core.arrays import Floats, Integers, sum_by
@@ -27,6 +27,7 @@ Basis: TypeAlias = sparse.csr_array
 PIECES = 6
 _MAX_RECORDS = 60_000
 _MAX_LEVELS_BESIDE = 1_000
+_MAX_DENSE_WORK = 20_000_000  # records × columns²: below it, making sparse matrices costs more than they save
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,22 +158,31 @@ class Screen:
 
         Each coefficient is drawn to 0 with the weight of one record, so one that the year cannot be told from stays 0.
         """
-        design, count = sparse.hstack(bases, format="csr")[part.among], len(self.yardstick.years)
+        count, width = len(self.yardstick.years), sum(basis.shape[1] for basis in bases)
         of_year = sparse.csr_array((part.information, (part.year, np.arange(len(part.year)))), (count, len(part.year)))
-        weight, totals = _at_least(of_year.sum(axis=1)), of_year @ design
-        ridge = sparse.eye_array(design.shape[1]) * part.information.mean()
-        cross = design.T @ design.multiply(part.information[:, None]) + ridge
-        solver = splu(sparse.block_array([[cross, totals.T], [totals, sparse.diags_array(weight)]], format="csc"))
-
-        def solve(right: Floats) -> Floats:
-            return solver.solve(np.append(right, np.zeros(count)))[: len(right)]
-
-        means = totals.toarray() / weight[:, None] - totals.sum(axis=0) / weight.sum()
+        weight, ridge = _at_least(sum_by(part.year, part.information, count)), part.information.mean()
+        solve: Callable[[Floats], Floats]
+        if len(self.records) * width**2 <= _MAX_DENSE_WORK:
+            design = np.hstack([basis.toarray() for basis in bases])[part.among]
+            totals = of_year @ design
+            cross = design.T @ (design * part.information[:, None]) - totals.T @ (totals / weight[:, None])
+            solve = partial(np.linalg.solve, cross + ridge * np.eye(width))
+        else:
+            design = sparse.hstack(bases, format="csr")[part.among]
+            sums = of_year @ design
+            cross = design.T @ design.multiply(part.information[:, None]) + ridge * sparse.eye_array(width)
+            solver = splu(sparse.block_array([[cross, sums.T], [sums, sparse.diags_array(weight)]], format="csc"))
+            totals, solve = sums.toarray(), partial(_first_of_solution, solver, count)
+        means = totals / weight[:, None] - totals.sum(axis=0) / weight.sum()
         pushes = -(part.slope * (weight > 1e-9))[:, None] * means
         score, contrast = design.T @ part.score, self.yardstick.gradient @ pushes
         coefficients = solve(score)
         variance, fall = part.scale * contrast @ solve(contrast), score @ coefficients / part.scale
         return pushes @ coefficients, coefficients, float(variance), float(fall)
+
+
+def _first_of_solution(solver: SuperLU, years: int, right: Floats) -> Floats:
+    return solver.solve(np.append(right, np.zeros(years)))[: len(right)]
 
 
 def _at_least(weights: Floats) -> Floats:
