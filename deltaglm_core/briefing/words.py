@@ -50,7 +50,10 @@ def lead(brief: Brief) -> Message | None:
         reasons.append(Message("briefing.unstandardised", names=brief.unstandardised))
     faults = [(name, finding) for name, finding in brief.doubts if not finding.question]
     for name, finding in faults[:1]:
-        reasons.append(Message("briefing.doubted", name=name, finding=finding.headline, count=len(faults)))
+        title = finding.headline
+        if finding.kind == "repeated_years" and finding.years:  # its title only counts them
+            title = Message("briefing.in_years", finding=title, years=finding.years)
+        reasons.append(Message("briefing.doubted", name=name, finding=title, count=len(faults)))
     if count := len(brief.doubts) - len(faults):
         reasons.append(Message("briefing.unanswered", count=count))
     if brief.missing:

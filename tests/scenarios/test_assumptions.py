@@ -28,7 +28,7 @@ def test_unlinked_vessels_stay_as_an_assumption_once_accepted(tmp_path):
     analysis = analyse(
         Study.checked(series={"s": series}, scenarios={"a": {"series": ["s"], "reference": "s"}}), tmp_path
     )
-    assert "one assumption is still to be checked" in str(lead(study_brief(analysis)))
+    assert "one assumption about the data is still to be checked" in str(lead(study_brief(analysis)))
 
     status = series_status(analysis, "s", fit="always")
     [finding] = status.open_of("comparable")

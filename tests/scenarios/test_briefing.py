@@ -92,7 +92,7 @@ def test_scenarios_that_agree_say_so():
     for rates, detail in (
         ((6, 8), "A fall in every one, but not without drift"),
         ((0, 1), "A rise in every one"),
-        ((0, 0.2), "The scenarios barely differ over these periods"),
+        ((0, 0.2), "They barely differ here. This is no margin of error"),
     ):
         found = brief({str(rate): run(RISING, drift=rate) for rate in rates}, Briefing())
         assert str(key_figures(found)[2].detail) == detail
@@ -102,7 +102,7 @@ def test_scenarios_that_agree_say_so():
 
 def test_a_fall_that_is_owed_to_the_drift_alone_is_not_very_likely():
     owed, own = (str(key_figures(brief(THREE, Briefing(scenario=name)))[0].detail) for name in ("high", "low"))
-    assert owed.startswith("Sampling alone") and own.startswith("Very likely")
+    assert owed.startswith("Margin of error: at least") and own.startswith("Very likely")
 
 
 def test_a_change_too_imprecise_to_give_has_no_range_either():
@@ -117,7 +117,7 @@ def test_a_change_that_depends_on_the_reference_series_says_so_and_is_not_very_l
     assert by_level.other_reference == ("falling", approx(by_falling.change.percent))
     assert "with falling as the reference series, the recent level would be much lower" in words(by_level)
     assert "would be much higher" in words(by_falling)
-    assert str(key_figures(by_falling)[0].detail).startswith("Sampling alone")
+    assert str(key_figures(by_falling)[0].detail).startswith("Margin of error: at least")
 
     agreeing = {"first": growing(-5, years=14, se=0.05), "whole": growing(-5, se=0.05)}
     found = brief({"a": run(agreeing | {"late": growing(-5, start=2012, years=8, se=0.05)})}, Briefing())
@@ -334,7 +334,7 @@ def test_an_accepted_serious_finding_stays_with_the_change_if_it_were_false():
     [said] = (text for text in map(str, sentences(both)) if text.startswith("This assumes that, in “survey”"))
     assert "the long-term change would be −60 %" in said and "−90 %" in said
     assert "same gear" in words(found) and "apparent" in str(story(found))
-    assert str(key_figures(found)[0].detail).startswith("Sampling alone")
+    assert str(key_figures(found)[0].detail).startswith("Margin of error: at least")
     assert str(key_figures(brief(results, Briefing()))[0].detail).startswith("Very likely")
 
 
