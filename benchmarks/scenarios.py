@@ -23,10 +23,10 @@ from tests.browser.driver import running_app
 CORE_TARGET, LINE_TARGET, CHART_TARGET = 0.05, 0.25, 0.25
 CORE_RUNS, SLIDER_MOVES = 50, 20
 
-# The seconds from the next key press to the first frame in which the first chart's lines of each kind differ.
-_WATCH = """() => {
+# The seconds from the next key press to the first frame in which the main chart's lines of each kind differ.
+_WATCH = """(chart) => {
   const watch = (kind) => {
-    const lines = () => [...document.querySelector(".js-plotly-plot")?.querySelectorAll(kind) ?? []]
+    const lines = () => [...document.querySelector(`.st-key-chart_${chart}`)?.querySelectorAll(kind) ?? []]
       .map((line) => line.getAttribute("d")).join();
     const before = lines();
     return new Promise((resolve) => addEventListener("keydown", ({ timeStamp }) => {
@@ -61,7 +61,7 @@ def redrawing(app: Any, slider: str, page: str) -> list[tuple[str, list[float], 
     """The index's line follows the slider in the browser; the server's chart, with its band, comes after."""
     times = []
     for _ in range(SLIDER_MOVES):
-        app.page.evaluate(_WATCH)
+        app.page.evaluate(_WATCH, page.lower())
         app.slide(slider, 1)
         times.append(app.page.evaluate("window.redrawn"))
     line, chart = map(list, zip(*times, strict=True))

@@ -36,9 +36,9 @@ def test_a_journey_through_every_page_asks_no_other_host_and_logs_no_error(new_a
 
 def test_a_chart_saves_as_png_and_svg(app):
     app.open_example("scenarios")
-    picture = Image.open(io.BytesIO(app.save_chart("png")))
+    picture = Image.open(io.BytesIO(app.save_chart("png", 1)))
     assert (picture.format, app.downloaded) == ("PNG", "scenarios.png")
     assert picture.width > 2000
     assert len(picture.getcolors(1 << 24)) > 100
-    assert b">Pessimistic<" in app.save_chart("svg")
+    assert b">Pessimistic<" in app.save_chart("svg", 1)
     assert app.downloaded == "scenarios.svg"
