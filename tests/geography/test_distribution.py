@@ -9,7 +9,7 @@ import pytest
 from deltaglm_core.analysis import analyse
 from deltaglm_core.diagnostics import distribution as spread
 from deltaglm_core.exports.report.document import Figure
-from deltaglm_core.exports.report.maps import map_blocks
+from deltaglm_core.exports.report.maps import catch_map_blocks, density_blocks
 from deltaglm_core.exports.tables import spatial_tables
 from deltaglm_core.geography.projection import Projection
 from deltaglm_core.geography.raster import Raster
@@ -102,7 +102,8 @@ def test_the_zones_and_the_places_add_up_to_the_index(analysis):
 
 
 def test_the_reports_maps_put_the_fish_where_they_are(analysis):
-    figures = [block.panels() for block in map_blocks(analysis, "s", Translator("fr")) if isinstance(block, Figure)]
+    blocks = [block for make in (catch_map_blocks, density_blocks) for block in make(analysis, "s", Translator("fr"))]
+    figures = [block.panels() for block in blocks if isinstance(block, Figure)]
     assert list(map(len, figures)) == [1, 3, 2, 1, 2, 1]
     for year, figure in enumerate(figures[1]):
         squares = next(trace for trace in figure.data if trace.type == "heatmap")
