@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from functools import partial
 
+import pandas as pd
+
 from deltaglm_core.checks.field import extrapolation, field_resolution, vanished_field
 from deltaglm_core.diagnostics.knots import few_knots
 from deltaglm_core.findings import Finding, Remedy, Severity
@@ -51,17 +53,20 @@ def few_random_levels(model: IndexModel) -> Findings:
 def covariates_tied_to_year(model: IndexModel) -> Findings:
     for term, found in _by_term(model, "slope", "smooth").items():
         share = max(summary.year_share or 0.0 for summary in found)
-        if share >= YEAR_SHARE and not _is_a_year(model, term.name):
+        if share >= YEAR_SHARE and not _is_middle_year(model, term.name):
             removing = partial(with_treatment, column=term.name, treatment=None)
             remedy = Remedy(Message("mixed_checks.remedy_remove", term=term.name), removing)
             message = Message("mixed_checks.tied_to_year", column=term.name, percent=100 * share)
             yield of_models("covariates", message, remedies=(remedy,), about=term.name)
 
 
-def _is_a_year(model: IndexModel, column: str) -> bool:
-    """As each vessel's middle year is. It follows the year by design, and the intervals allow for that."""
-    values = model.records.covariates[column]
-    return bool(model.years[0] - _LONGEST_STAY <= values.min() and values.max() <= model.years[-1] + _LONGEST_STAY)
+def _is_middle_year(model: IndexModel, column: str) -> bool:
+    """Whether it gives each level of a factor a year. That follows the year by design."""
+    values = pd.Series(model.records.covariates[column])
+    is_a_year = values.between(model.years[0] - _LONGEST_STAY, model.years[-1] + _LONGEST_STAY).all()
+    return is_a_year and any(
+        values.groupby(codes).nunique().max() == 1 for codes in list(model.tally.codes.values())[1:]
+    )
 
 
 def unlinked(key: str, years: list[str], factor: str, *remedies: Remedy) -> Finding:

@@ -66,6 +66,7 @@ def test_every_key_survives_the_study_file():
     assert parse_study(study_text(study)) == study
 
 
-def test_the_briefing_s_periods_cannot_overlap():
-    with pytest.raises(DeltaGLMError, match="must end before"):
-        Briefing.checked(baseline=(2000, 2005), today=(2005, 2009))
+def test_the_briefing_s_reference_period_may_reach_the_recent_one_and_not_pass_it():
+    assert Briefing.checked(baseline=(2000, 2009), today=(2005, 2009)).baseline == (2000, 2009)
+    with pytest.raises(DeltaGLMError, match="reference period"):
+        Briefing.checked(baseline=(2000, 2010), today=(2005, 2009))
