@@ -28,7 +28,8 @@ from deltaglm_core.scenarios.smoothing import smoothing_matrix
 from deltaglm_core.scenarios.track import Inputs
 from deltaglm_core.study import Study
 from deltaglm_core.study.scenario import Briefing, Scenario
-from deltaglm_core.study.stock_targets import target_of
+from deltaglm_core.study.stock_targets import Target, target_of
+from deltaglm_core.tables.vocabulary import other_words
 
 _PLAUSIBLE_RATE = 10
 
@@ -313,9 +314,15 @@ def species_names(study: Study, members: Iterable[str] | None = None) -> list[st
     """The target species of some series, by default all, each spelling once. A numeric code says nothing."""
     names: dict[str, str] = {}
     for series in (study.series[member] for member in members or study.series):
-        if (target := target_of(series)) and target.column and not (name := target.name).isdecimal():
+        if (target := target_of(series)) and (name := _species_in(target)) and not name.isdecimal():
             names.setdefault(target.spelling, name.capitalize() if name.isupper() and " " in name else name)
     return list(names.values())
+
+
+def _species_in(target: Target) -> str:
+    """A column of catches names its species in the words that say no weight, count or unit, if it has any."""
+    own = [word for word in other_words(target.name) if len(word) > 3 and word.isalpha()]
+    return target.name if target.column else " ".join(own).capitalize()
 
 
 def in_percent(result: ScenarioResult, baseline: Period) -> YearlyIndex:

@@ -223,7 +223,7 @@ def ceiling(brief: Brief) -> Message:
 
 
 def effort(brief: Brief) -> Message | None:
-    """The answer to “How much has fishing really grown?”."""
+    """The answer to “How much has fishing really changed?”."""
     if (found := brief.effort) is None:
         return None
     times = {column: float(f"{found.growth(column):.2g}") for column in ("catch", "index", "effective_effort")}

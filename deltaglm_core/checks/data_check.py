@@ -22,6 +22,7 @@ _OF_ROWS: tuple[Callable[[Rows, Series], Iterable[Finding]], ...] = (
 _OF_RECORDS: tuple[Callable[[Rows, Records, Series], Iterable[Finding]], ...] = (
     set_aside.empty_factors,
     effort.unknown_effort,
+    effort.extreme_effort,
     cells.extreme_cpue,
     cells.spellings,
     repeats.repeated_years,

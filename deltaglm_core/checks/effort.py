@@ -12,7 +12,9 @@ from deltaglm_core.records.rows import Rows
 from deltaglm_core.records.samples import sample
 from deltaglm_core.roles.divided import is_divided_already
 from deltaglm_core.study import Series
+from deltaglm_core.study.steps import Blank
 
+_FAR_TIMES = 10  # the 99th percentile
 _NOTABLY_UNKNOWN = 0.05
 
 
@@ -41,3 +43,16 @@ def unknown_effort(rows: Rows, records: Records, series: Series) -> Iterator[Fin
         shown = sample(rows.main, concerned, series.year, series.effort)
         message, severity = Message("checks.unknown_effort", **values), severity_of_share(unknown.mean(), serious=0.5)
         yield Finding("unknown_effort", message, int(unknown.sum()), shown, severity=severity)
+
+
+def extreme_effort(rows: Rows, records: Records, series: Series) -> Iterator[Finding]:
+    """An effort far beyond all the others, as when minutes were typed for hours."""
+    if not series.effort or not np.isfinite(records.effort).any():
+        return
+    limit = float(f"{_FAR_TIMES * np.nanquantile(records.effort, 0.99):.3g}")
+    if count := int((records.effort > limit).sum()):
+        sheet, column = rows.main, rows.main.find(series.effort)
+        unknown = adding(Message("checks.as_unknown"), Blank(blank=column, between=(limit, np.inf)))
+        message = Message("checks.extreme_effort", count=count, column=column, limit=limit)
+        shown = sample(sheet, sheet.kept & (sheet.numbers(column) > limit), column)
+        yield Finding("extreme_effort", message, count, shown, (unknown,), severity="note", about=column)

@@ -19,9 +19,11 @@ def test_a_journey_through_every_page_asks_no_other_host_and_logs_no_error(new_a
         assert (app.errors, app.token) == ([], token), page
         assert not re.search(r"\{\w+\}|\bnan\b|Choose an? option", app.text), page
         expect(app.page.locator('[aria-label*="**"]')).to_have_count(0)
-        for key in ("index_preview", "table_anova_presence", "table_anova_positive") if page == "models" else ():
-            box = app.widget(key).bounding_box()
-            assert box["y"] + box["height"] < 768, key
+        if page == "models":  # the index, then the first table beside its interaction's plot, all above the fold
+            plot = app.page.locator(".js-plotly-plot").nth(1).bounding_box()
+            preview, table = (app.widget(key).bounding_box() for key in ("index_preview", "table_anova_presence"))
+            assert all(box["y"] + box["height"] < 768 for box in (preview, table, plot))
+            assert table["x"] + table["width"] <= plot["x"] and abs(table["y"] - plot["y"]) < 100
         sidebar = app.page.get_by_test_id("stSidebar")
         expect(sidebar).to_have_attribute("data-collapsed", "true" if page == "briefing" else "false")
         if page in WALK_THROUGH[:-1]:

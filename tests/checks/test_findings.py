@@ -204,3 +204,10 @@ def test_the_fragile_study_is_in_doubt_and_the_experts_survey_is_only_asked_abou
     assert asked[2:] == [("confounder", "temperature_fond")]
     expected = ["lost_years", "impossible_positions", "inland_positions", "thin_years", "no_catch"]
     assert sorted(finding.kind for finding in survey.open if not finding.question) == sorted(expected)
+
+
+def test_one_effort_far_beyond_the_others_is_shown(tmp_path):
+    table = trips().assign(hours=0.5)
+    table.loc[table.index[5], "hours"] = 30
+    [note] = [note for note in status_of(tmp_path, table, effort="hours").notes if note.kind == "extreme_effort"]
+    assert (note.count, list(note.sample.index)) == (1, [6])

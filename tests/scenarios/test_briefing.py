@@ -7,7 +7,7 @@ from pytest import approx
 
 from deltaglm_core.briefing.assumptions import Assumption
 from deltaglm_core.briefing.headline import key_figures
-from deltaglm_core.briefing.numbers import brief
+from deltaglm_core.briefing.numbers import brief, species_names
 from deltaglm_core.briefing.words import agreement, ceiling, further_remarks, lead, sentences, story
 from deltaglm_core.checks import Finding, Status
 from deltaglm_core.errors import DeltaGLMError
@@ -16,6 +16,7 @@ from deltaglm_core.findings import Question
 from deltaglm_core.indices.periods import Periods, compared_periods
 from deltaglm_core.locale import LANGUAGES, Message, Translator
 from deltaglm_core.scenarios.break_even import break_even
+from deltaglm_core.study import Study
 from deltaglm_core.study.scenario import Briefing
 from tests.scenarios.making import growing, index, run
 
@@ -357,3 +358,11 @@ def test_without_errors_the_ceiling_takes_its_margin_from_the_scatter():
     assert is_below([100, 110, 90] * 4 + [30, 31, 29])
     assert not is_below([100, 110, 90] * 4 + [60, 10, 20])
     assert not is_below([100, 5])
+
+
+@pytest.mark.parametrize(
+    ("catch", "names"), [("Merluccius_merluccius", ["Merluccius merluccius"]), ("hake_kg", ["Hake"]), ("catch_kg", [])]
+)
+def test_a_column_of_catches_names_its_species(catch, names):
+    series = {"file": "f.csv", "kind": "survey", "year": "year", "catch": catch}
+    assert species_names(Study.checked(series={"s": series})) == names

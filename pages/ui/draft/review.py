@@ -89,7 +89,7 @@ def show_draft(visit: Visit, style: Style) -> None:
             if visit.series.robustness and (found := robustness_when_ready(visit, name)):
                 show_verdict(visit, found)
             _show_what_follows(visit)
-        if draft is not None:
+        if draft is not None and not since.changed:  # they tell of the draft as it was proposed
             display.notes(visit, draft.notes, warning=False)
     with choices:
         _show_choices(visit, found, draft, since)
@@ -118,9 +118,9 @@ def _show_what_follows(visit: Visit) -> None:
 
 
 def _other_style(visit: Visit, style: Style, result: SeriesResult, *, changed: bool) -> YearlyIndex | None:
-    """The other draft's index, with a word on where the two part."""
+    """The index that changing style would give, with a word on where the two part."""
     name = visit.series_name
-    if (found := draft_when_ready(visit, name, other_style(style))) is None:
+    if (found := draft_when_ready(visit, name, other_style(style), as_decided=True)) is None:
         return None
     other = visit.analysis.with_series(name, found.series).series(name).index
     if parting := where_they_part(result.index, other, style, visit.study.briefing, changed=changed):
