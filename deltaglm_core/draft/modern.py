@@ -1,6 +1,7 @@
 """The modern draft: terms that need no decision. Curves for measures, random terms for names, a field for positions."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -14,6 +15,7 @@ from deltaglm_core.draft.naming import Logged
 from deltaglm_core.draft.rules import Addition, in_turn, usable, with_step
 from deltaglm_core.draft.screening import Candidate, variance_share
 from deltaglm_core.draft.unused import best_form, screen_of
+from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.records import Records
 from deltaglm_core.study import Series
 from deltaglm_core.study.series import Weights
@@ -141,8 +143,9 @@ def _zones(analysis: Analysis, name: str) -> Iterator[Addition]:
     """The zones that explain most, each with its own trend. They count equally, since their areas are unknown."""
     records = analysis.records(name)
     zones = usable(analysis, name, "zone")
-    if len(zones) > 1:
-        zones.sort(key=lambda each: -best_form(screen_of(analysis, name), records, each)[2].gain)
+    with suppress(DeltaGLMError):  # with a catch in a single year, there is no change to screen for
+        if len(zones) > 1:
+            zones.sort(key=lambda each: -best_form(screen_of(analysis, name), records, each)[2].gain)
     for zone in zones[:1]:
         values = records.values_of(zone.name)
         changes = [rules.bringing_in(zone, values)]

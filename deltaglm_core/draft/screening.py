@@ -70,9 +70,8 @@ class Candidate:
 
 def _values(records: Records, column: str, kind: Kind) -> pd.Series:
     """Record by record. A date counts as its day of the year."""
-    values = records.values_of(column)
-    dates = records.dates_of(column) if kind == "date" or values.dtype.kind == "M" else None
-    return values if dates is None else dates.dt.day_of_year.astype(float)
+    dates = records.dates_of(column) if kind == "date" else None
+    return records.values_of(column) if dates is None else dates.dt.day_of_year.astype(float)
 
 
 def unmodelled(series: Series) -> Series:
@@ -124,6 +123,8 @@ def lineage(series: Series, column: str) -> list[str]:
 
 
 def _judged(records: Records, column: str, kind: Kind) -> Candidate:
+    if kind not in RESULTS_OF_THE_CATCH and (kind == "date" or records.values_of(column).dtype.kind == "M"):
+        kind = "measure" if records.dates_of(column) is None else "date"
     values = _values(records, column, kind)
     codes, distinct = pd.factorize(values)
     known, is_measure = codes >= 0, kind not in _NAMES and values.dtype.kind == "f"

@@ -188,3 +188,20 @@ def test_a_column_of_no_known_kind_that_changes_once_is_only_a_warning_beside_a_
 
     [finding] = Drafted(tmp_path, troubled.clean_survey, edit=edit).status.open
     assert (finding.kind, finding.about, finding.severity) == ("comparable", "xq", "warning")
+
+
+@pytest.mark.parametrize("years", [2, 3])
+def test_a_very_short_file_with_odd_columns_is_drafted_and_accounted_for(tmp_path, years):
+    rng = np.random.default_rng(years)
+    table = troubled.clean_survey(rng).table.query(f"year < {2005 + years}")
+    days = pd.to_timedelta(rng.integers(0, 360, len(table)), "D")
+    table = table.assign(
+        sector=rng.choice(list("abc"), len(table)),
+        start=pd.to_datetime(table["year"].astype(str)) + days,
+        blank=np.nan,
+        remark=np.where(table.index % 50, None, "torn"),
+    )
+    analysis, name = proposed(tmp_path, table)
+    analysis = analysis.with_series(name, draft_series(analysis, name).series)
+    assert gathered_status(analysis, name, fit="always").complete and analysis.series(name).index.usable.sum() == years
+    assert column_fates(analysis, name)["remark"] == "too_empty"
