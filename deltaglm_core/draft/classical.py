@@ -24,6 +24,7 @@ from deltaglm_core.study.treatments import with_treatment
 from deltaglm_core.tables.levels import as_typed
 
 _CATCHES_PER_CLASS = 50
+_MAX_CLASSES = 6
 _RARE_SHARE = 0.02
 _MAX_VESSELS = 300
 _SLOPING = 0.3  # the share of the depths' variance that a plane accounts for
@@ -48,6 +49,13 @@ def classical_additions(analysis: Analysis, name: str, t: Translator) -> Iterato
     if season := month_column(analysis, name):
         candidate, _, making = season
         yield Addition(candidate.name, in_turn(making, _as_classes(candidate.name)), (candidate.name,))
+
+
+def classes_for(analysis: Analysis, name: str, t: Translator, candidate: Candidate) -> Iterator[Addition]:
+    """What brings any one column into the models."""
+    if candidate.is_measure:
+        return _in_classes(analysis, name, candidate, most=_MAX_CLASSES)
+    return _in_groups(analysis, name, t, candidate, share=0)
 
 
 def _as_classes(column: str) -> Change:

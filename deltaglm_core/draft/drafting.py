@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,11 +12,11 @@ from deltaglm_core.cache import cached
 from deltaglm_core.diagnostics.field import explains_nothing
 from deltaglm_core.diagnostics.knots import few_knots
 from deltaglm_core.draft import rules
-from deltaglm_core.draft.classical import classical_additions
+from deltaglm_core.draft.classical import classes_for, classical_additions
 from deltaglm_core.draft.field import with_enough_resolution
 from deltaglm_core.draft.modern import additions_for, modern_additions
 from deltaglm_core.draft.rules import Addition
-from deltaglm_core.draft.screening import lineage, unmodelled
+from deltaglm_core.draft.screening import Candidate, lineage, unmodelled
 from deltaglm_core.draft.unused import suspects
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.gaps import gaps
@@ -101,7 +102,10 @@ def _draft(bare: Analysis, name: str, style: Style, language: Language, progress
                 additions = [other for each in additions if (other := _without_field(each))]
                 continue
             trial, of_family = _with_credible_level(trial, name, wanted)
-            if style == "modern" and (more := list(_catchability_left(trial, name, tried))):
+            bringing = (
+                partial(additions_for, trial, name) if style == "modern" else partial(classes_for, trial, name, t)
+            )
+            if more := [each for candidate in _catchability_left(trial, name, tried) for each in bringing(candidate)]:
                 additions += more
                 continue
             notes += of_family
@@ -128,7 +132,7 @@ def _without_field(addition: Addition | None) -> Addition | None:
     return _without_field(addition.weaker) if addition and addition.name == "field" else addition
 
 
-def _catchability_left(trial: Analysis, name: str, tried: set[str]) -> Iterator[Addition]:
+def _catchability_left(trial: Analysis, name: str, tried: set[str]) -> Iterator[Candidate]:
     """Who fished, with what, and at what hour, where that still moves the change. Anything else is a question."""
     with suppress(DeltaGLMError):  # a single year has no change
         for candidate in (each.candidate for each in suspects(trial, name, least=_WORTH_CORRECTING)):
@@ -139,7 +143,7 @@ def _catchability_left(trial: Analysis, name: str, tried: set[str]) -> Iterator[
                 and candidate.name not in tried
             ):
                 tried.add(candidate.name)
-                yield from additions_for(trial, name, candidate)
+                yield candidate
 
 
 def _with_credible_level(trial: Analysis, name: str, wanted: set[int]) -> tuple[Analysis, list[Message]]:

@@ -9,6 +9,7 @@ from deltaglm_core.checks.accounts import column_fates
 from deltaglm_core.checks.asking import keeping_comparable
 from deltaglm_core.checks.effects import change_after, index_after, usual_change
 from deltaglm_core.checks.gathering import gathered_status
+from deltaglm_core.checks.robustness.running import robustness
 from deltaglm_core.draft.drafting import draft_series
 from deltaglm_core.exports.findings import findings_table
 from deltaglm_core.figures.evidence import picture_figure
@@ -205,3 +206,8 @@ def test_a_very_short_file_with_odd_columns_is_drafted_and_accounted_for(tmp_pat
     analysis = analysis.with_series(name, draft_series(analysis, name).series)
     assert gathered_status(analysis, name, fit="always").complete and analysis.series(name).index.usable.sum() == years
     assert column_fates(analysis, name)["remark"] == "too_empty"
+
+
+def test_both_styles_correct_for_the_hour_so_the_verdict_does_not_hang_on_the_style(tmp_path):
+    case = Drafted(tmp_path, troubled.night_hauls)
+    assert robustness(case.analysis, case.name).verdict == "corrected"
