@@ -191,7 +191,7 @@ def _maximised(start: Mixture, catches: Catches, centre: Floats) -> Mixture:
     total, count = caught.sum(axis=0), start.tactics
     # Rough curvatures put every parameter on one scale.
     presences = caught * (1 - caught / yearly)
-    rough = (
+    rough: tuple[Floats | float, ...] = (
         yearly / 4 / count,
         presences,
         caught,
