@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from deltaglm_core.checks import series_status
 from deltaglm_core.checks.effects import index_after, usual_change
-from deltaglm_core.checks.gathering import gathered_status
 from deltaglm_core.draft.drafting import draft_series
 from deltaglm_core.indices.yearly import Z_95, YearlyIndex
 from tests import troubled_fisheries as troubled
@@ -37,15 +37,15 @@ class Outcome(NamedTuple):
     is_right: bool
 
 
-def outcome(name: str, seed: int) -> Outcome:
+def outcome(name: str, seed: int, *, robustness: bool = False) -> Outcome:
     """That of the draft or, for a trouble that is asked about, of the first answer to its first serious question."""
     rng = np.random.default_rng(seed)
     fishery: Callable[[Any], Any] = getattr(troubled, name)
     table, truth, target = fishery(rng)
     with TemporaryDirectory() as folder:
         analysis, series = proposed(Path(folder), troubled.with_decoys(rng, table), target)
-        analysis = analysis.with_series(series, draft_series(analysis, series).series)
-        serious, index = gathered_status(analysis, series, fit="always").serious, analysis.series(series).index
+        analysis = analysis.with_series(series, draft_series(analysis, series).series.changed(robustness=robustness))
+        serious, index = series_status(analysis, series, fit="always").serious, analysis.series(series).index
         if name in ASKED and serious and serious[0].remedies:
             index = index_after(analysis, series, serious[0].remedies[0]) or index
     index, true = index.relative(), YearlyIndex(truth.index.to_numpy(), truth.to_numpy())
@@ -67,6 +67,8 @@ def troubles(simulations: int) -> bool:
 
 
 def false_alarms(files: int) -> bool:
-    alarms = [(name, seed) for seed in range(files) if outcome(name := CLEAN[seed % len(CLEAN)], 100 + seed).is_serious]
+    """The robustness check runs too, as it does after `draft`."""
+    sound = [(CLEAN[number % len(CLEAN)], 100 + number) for number in range(files)]
+    alarms = [(name, seed) for name, seed in sound if outcome(name, seed, robustness=True).is_serious]
     print(f"{len(alarms)} of {files} sound files with decoy columns have a serious finding", *alarms)
     return len(alarms) <= FALSE_ALARM_TARGET * files
