@@ -49,7 +49,13 @@ print(time.perf_counter() - start[0], time.process_time() - start[1])
 
 def seconds(checkout: Path, folder: Path, job: tuple[str, ...]) -> list[float]:
     """The wall time and the CPU time."""
-    environment = {**os.environ, "PYTHONPATH": str(checkout), "PYTHONDONTWRITEBYTECODE": "1"}
+    # With more BLAS threads, a checkout that does not limit them itself is several times slower, which flatters ours.
+    environment = {
+        **os.environ,
+        "PYTHONPATH": str(checkout),
+        "PYTHONDONTWRITEBYTECODE": "1",
+        "OPENBLAS_NUM_THREADS": "1",
+    }
     command = [sys.executable, "-c", _PROGRAM, str(folder), *job]
     return list(map(float, subprocess.check_output(command, cwd=checkout, env=environment).split()))
 
