@@ -71,7 +71,7 @@ OF_DATA: tuple[Source, ...] = (
     _cached_by_records(position_findings),
 )
 
-# What a model of records assumes. Each tests the fit that is at hand, and makes no other.
+# What a model of records assumes. Each tests the fit that is at hand. Only targeting makes another, to confirm.
 OF_ASSUMPTIONS: tuple[Source, ...] = (
     recording.zeros_not_recorded,
     recording.capped_catch,

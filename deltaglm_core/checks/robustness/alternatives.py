@@ -18,6 +18,7 @@ from deltaglm_core.findings import Finding
 from deltaglm_core.indices.specification import Specification
 from deltaglm_core.locale import Message
 from deltaglm_core.models.families import catch_families
+from deltaglm_core.records.remedies import without_step
 from deltaglm_core.roles.usual_treatment import can_be_curve, usual_period, usual_smooth
 from deltaglm_core.study import Series
 from deltaglm_core.study.models import Smooth
@@ -181,11 +182,7 @@ def _filters_undone(series: Series) -> Iterator[Alternative]:
     for number, step in enumerate(series.steps, 1):
         if isinstance(step, Filter | Rare | MaxCpue):
             label = Message("robustness.step_undone", number=number, column=next(iter(columns_read(step)), "CPUE"))
-            yield Alternative(key_of_step(number), label, partial(_without_step, number=number))
-
-
-def _without_step(series: Series, number: int) -> Series:
-    return series.changed(steps=(*series.steps[: number - 1], *series.steps[number:]))
+            yield Alternative(key_of_step(number), label, partial(without_step, number=number))
 
 
 def bears_on_the_change(finding: Finding) -> bool:
