@@ -25,14 +25,14 @@ def key_figures(brief: Brief) -> tuple[KeyFigure, KeyFigure, KeyFigure]:
     return _change_figure(brief, brief.long_term, "briefing.long_term_label"), recent, _range_figure(brief)
 
 
-def signed(percent: float) -> Message:
-    sign = "" if abs(percent) < 0.05 else "+" if percent > 0 else "−"
-    return Message("briefing.percent", sign=sign, size=size(percent))
+def signed(percent: float, *, yearly: bool = False) -> Message:
+    amount = size(percent, yearly=yearly)
+    return Message("briefing.percent", sign="" if not amount else "+" if percent > 0 else "−", size=amount)
 
 
-def size(percent: float) -> float:
-    """Whole percents, or tenths where those would hide a small change, or pass off a collapse as −100 %."""
-    return round(abs(percent), 1) if abs(percent) < 10 or percent < -99 else round(abs(percent))
+def size(percent: float, *, yearly: bool = False) -> float:
+    """Whole percents, or tenths where those would hide a small change or rate, or pass off a collapse as −100 %."""
+    return round(abs(percent), 1) if abs(percent) < (10 if yearly else 0.5) or percent < -99 else round(abs(percent))
 
 
 def span(lowest: float, highest: float) -> Message:
@@ -52,7 +52,7 @@ def is_erratic(trend: Change) -> bool:
     return not _FASTEST_FALL <= trend.percent <= _FASTEST_RISE
 
 
-def _interval(brief: Brief, change: Change, *, is_owed_to_drift: bool = False) -> Message:
+def _interval(brief: Brief, change: Change, *, is_owed_to_drift: bool = False, yearly: bool = False) -> Message:
     if not change.has_interval:
         return Message("briefing.no_margin")
     if change.direction == "uncertain":
@@ -61,7 +61,7 @@ def _interval(brief: Brief, change: Change, *, is_owed_to_drift: bool = False) -
         key = "briefing.provisional_interval"
     else:
         key = "briefing.sampling_interval" if is_owed_to_drift or brief.is_in_doubt else "briefing.likely"
-    return Message(key, lower=signed(change.lower), upper=signed(change.upper))
+    return Message(key, lower=signed(change.lower, yearly=yearly), upper=signed(change.upper, yearly=yearly))
 
 
 def _change_figure(brief: Brief, comparison: Comparison, key: str) -> KeyFigure:
@@ -88,10 +88,11 @@ def trend_figure(brief: Brief) -> KeyFigure:
             label, uncertain, Message("briefing.too_erratic" if is_erratic(trend) else "briefing.too_wide")
         )
     if trend.direction == "uncertain":  # in large type, the rate would be remembered without its doubt
-        between = Message("briefing.between", lower=signed(trend.lower), upper=signed(trend.upper))
+        lower, upper = (signed(bound, yearly=True) for bound in (trend.lower, trend.upper))
+        between = Message("briefing.between", lower=lower, upper=upper)
         return KeyFigure(label, uncertain, between if brief.trend_has_errors else Message("briefing.too_scattered"))
-    detail = _interval(brief, trend) if brief.trend_has_errors else Message("briefing.no_margin")
-    return KeyFigure(label, Message("briefing.per_year", percent=signed(trend.percent)), detail)
+    detail = _interval(brief, trend, yearly=True) if brief.trend_has_errors else Message("briefing.no_margin")
+    return KeyFigure(label, Message("briefing.per_year", percent=signed(trend.percent, yearly=True)), detail)
 
 
 def _range_figure(brief: Brief) -> KeyFigure:

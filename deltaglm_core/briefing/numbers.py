@@ -196,7 +196,9 @@ class Brief:
     def is_in_doubt(self) -> bool:
         """Whether more than sampling is known to bear on the figures."""
         conflict = any(pair.conflicts for result in {self.shown, self.told} for pair in agreements(result.corrected))
-        return bool(self.is_provisional or self.assumptions or conflict or self.other_reference)
+        verdicts = [status.robustness and status.robustness.verdict for status in self.statuses]
+        is_flat = set(verdicts) == {"flat"}
+        return bool(self.is_provisional or self.assumptions or conflict or self.other_reference or is_flat)
 
     @cached_property
     def stakes(self) -> list[Stake]:

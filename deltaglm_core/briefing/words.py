@@ -53,9 +53,9 @@ def lead(brief: Brief) -> Message | None:
         title = finding.headline
         if finding.kind == "repeated_years" and finding.years:  # its title only counts them
             title = Message("briefing.in_years", finding=title, years=finding.years)
-        reasons.append(Message("briefing.doubted", name=name, finding=title, count=len(faults)))
-    if count := len(brief.doubts) - len(faults):
-        reasons.append(Message("briefing.unanswered", count=count))
+        reasons.append(Message("briefing.doubted", name=name, finding=title, count=len(brief.doubts)))
+    if brief.doubts and not faults:
+        reasons.append(Message("briefing.unanswered", count=len(brief.doubts)))
     if brief.missing:
         reasons.append(Message("briefing.without_series", names=brief.missing))
     return Message("briefing.provisional", reasons=reasons) if reasons else None
@@ -136,7 +136,7 @@ def trend(brief: Brief) -> Message:
         return Message("briefing.trend_uncertain", recent=recent)
     if brief.is_in_doubt or not brief.trend_has_errors:
         return Message(f"briefing.trend_seems_{found.direction}", recent=recent)
-    return Message(f"briefing.trend_{found.direction}", recent=recent, size=size(found.percent))
+    return Message(f"briefing.trend_{found.direction}", recent=recent, size=size(found.percent, yearly=True))
 
 
 def _trend_if_telling(brief: Brief) -> Message | None:
@@ -163,7 +163,8 @@ def agreement(brief: Brief) -> Message | None:
     if not worst.drift_apart:
         return Message("briefing.series_opposed", **names)
     key = "briefing.series_diverge" if worst.trends[0] * worst.trends[1] < 0 else "briefing.series_at_other_pace"
-    return Message(key, **names, own=signed(worst.trends[0]), other=signed(worst.trends[1]))
+    own, other = (signed(rate, yearly=True) for rate in worst.trends)
+    return Message(key, **names, own=own, other=other)
 
 
 def assumptions(brief: Brief) -> list[Message]:

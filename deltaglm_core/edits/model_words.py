@@ -66,3 +66,9 @@ def _form(term: ListedTerm) -> Message:
         if term.smooth.knots == DEFAULT_KNOTS
         else Message("edits.with_knots", curve=curve, count=term.smooth.knots)
     )
+
+
+def method_name(series: Series) -> Message:
+    if series.single and series.method == "delta":
+        return Message("common.single")
+    return Message(f"columns.method_{'ready_made' if series.index else series.method}")

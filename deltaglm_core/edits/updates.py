@@ -1,6 +1,7 @@
 """Next year's update: the index before its data were replaced, against the index now."""
 
 import hashlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,11 +9,13 @@ import pandas as pd
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.arrays import Floats, Integers
+from deltaglm_core.indices.periods import Periods, change_over, compared_periods, period_text
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.study import Series
 from deltaglm_core.study.previous import Previous, measured
+from deltaglm_core.study.scenario import Briefing
 
 NOTABLE_PERCENT = 5
 
@@ -37,6 +40,7 @@ class Update:
     reasons: tuple[Message, ...]
     level: float
     choices_changed: bool
+    briefing: Briefing
 
     @property
     def moved(self) -> list[int]:
@@ -57,7 +61,19 @@ class Update:
             said.append(Message("update.steady", least=NOTABLE_PERCENT))
         if abs(100 * (self.level - 1)) >= NOTABLE_PERCENT:
             said.append(Message("update.level", ratio=self.level))
-        return [*said, *([Message("update.choices_changed")] if self.choices_changed else [])]
+        return [*said, *([Message("update.choices_changed")] if self.choices_changed else []), *self._on_periods()]
+
+    def _on_periods(self) -> Iterator[Message]:
+        """Periods left to their default move with the years, and chosen ones do not. Either can surprise."""
+        if min(len(self.before.years), len(self.now.years)) < 2:
+            return
+        then, now = (compared_periods(index, self.briefing) for index in (self.before, self.now))
+        if (then.baseline, then.today) != (now.baseline, now.today):
+            yield Message("update.periods_moved", then=_change(self.before, then), now=_change(self.now, now))
+            if np.isfinite(same := change_over(self.now, then)):
+                yield Message("update.same_periods", change=same)
+        if self.now.years[-1] > max(now.today[1], self.before.years[-1]):
+            yield Message("update.period_kept", today=period_text(now.today))
 
     def table(self, t: Translator) -> pd.DataFrame:
         """A row for each year that moved notably."""
@@ -65,6 +81,11 @@ class Update:
         reasons = [t.plain(reason) for reason in self.reasons]
         table = pd.DataFrame({"year": self.years, "before": before, "now": now, "change": self.moves, "why": reasons})
         return table[table["year"].isin(self.moved)]
+
+
+def _change(index: YearlyIndex, periods: Periods) -> Message:
+    baseline, today = period_text(periods.baseline), period_text(periods.today)
+    return Message("update.change", change=change_over(index, periods), baseline=baseline, today=today)
 
 
 def data_digest(analysis: Analysis, name: str) -> str:
@@ -116,7 +137,8 @@ def update_of(analysis: Analysis, name: str) -> Update | None:
         _reason(previous, then, result, today, choices_changed=changed) for then, today in zip(old, new, strict=True)
     )
     moves = 100 * (np.exp(logs) / level - 1)
-    return Update(before.divided_by(1 / level), now.only(now.usable), years, moves, reasons, level, changed)
+    before, briefing = before.divided_by(1 / level), analysis.study.briefing
+    return Update(before, now.only(now.usable), years, moves, reasons, level, changed, briefing)
 
 
 def _reason(previous: Previous, then: int, result: SeriesResult, today: int, *, choices_changed: bool) -> Message:

@@ -50,13 +50,13 @@ def briefing_figure(
     if curve.covariance is not None:
         traces.append(plain_band(curve.years, curve.lower, curve.upper, name=t("briefing.band"), colour=MUTED))
     series = {name: index.divided_by(brief.unit) for name, index in shown.rescaled.items()}
-    for name, index in series.items() if len(series) > 1 or shown.scenario.smooth > 1 else ():
+    for name, index in series.items() if len(series) > 1 or shown.window > 1 else ():
         own = colour(list(dict.fromkeys([*order, *series])).index(name))
         traces.append(plain_line(index.years, index.values, name=t.escape(name), colour=own, width=1.5))
     if told is not curve:
         label = t("briefing.other_line", name=brief.anchor)
         traces.append(plain_line(told.years, told.values, name=label, colour=MUTED, dash="dot"))
-    line = Message("briefing.line", count=shown.scenario.smooth)
+    line = Message("briefing.line", count=shown.window)
     if brief.what_if is not None:
         line = Message("briefing.what_if_line", name=line, rate=brief.what_if)
     traces.append(plain_line(curve.years, curve.values, name=t(line), colour=INK, width=3.5) | {"legendrank": 1})

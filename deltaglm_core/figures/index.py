@@ -17,6 +17,7 @@ from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Translator
 from deltaglm_core.study import Series
 from deltaglm_core.study.models import PartName
+from deltaglm_core.tables.vocabulary import mentions
 
 _DASHES = ("solid", "dash", "dot", "dashdot")
 _HIGHLIGHTED = 5
@@ -26,7 +27,6 @@ _EFFORT_UNITS = (
     "hour|day|trip|haul|tow|set|hook|net|trap|pot|hora|d[ií]a|lance"
 )
 _PLURAL_UNIT = re.compile(rf"(?<![^\W_])({_EFFORT_UNITS})s(?![^\W_])", re.IGNORECASE)
-_A_COUNT = re.compile(r"(n|nb|nbr|nbre|no|num|nombre|number|total)[\W_]", re.IGNORECASE)
 
 
 def index_figure(
@@ -81,7 +81,7 @@ def unit_of(series: Series) -> str:
 
 def _one(effort: str) -> str:
     """A catch is per hour, not per hours. A number of hours stays as it is."""
-    return effort if _A_COUNT.match(effort) else _PLURAL_UNIT.sub(r"\1", effort, count=1)
+    return effort if mentions(effort, "count", "total") else _PLURAL_UNIT.sub(r"\1", effort, count=1)
 
 
 def cpue_title(unit: str, t: Translator) -> str:

@@ -91,7 +91,7 @@ def stage_figure(
         _add_band(figure, result.combined, t, MUTED)
     if stage == "smoothed":
         draw(result.combined, t("scenarios.line_mean"), MUTED, 1.2, "dot")
-        draw(result.smoothed, t("scenarios.line_smoothed", count=result.scenario.smooth), INK, 3)
+        draw(result.smoothed, t("scenarios.line_smoothed", count=result.window), INK, 3)
         _add_band(figure, result.smoothed, t, MUTED)
     return within_reach(figure).update_layout(showlegend=True)
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from deltaglm_core.arrays import Floats
@@ -38,6 +39,17 @@ class ScenarioResult:
     @property
     def notes(self) -> tuple[Message, ...]:
         return tuple(finding.message for finding in self.findings)
+
+    @property
+    def is_one_series(self) -> bool:
+        """Whether it is one survey's index over all its years: nothing is combined or corrected."""
+        lengths = [int(index.usable.sum()) for index in self.given.values()]
+        return not self.drifts and lengths == [len(self.combined.years)]
+
+    @property
+    def window(self) -> int:
+        """The years over which it is smoothed: 1 if no year has a neighbour so near, as in a biennial survey."""
+        return self.scenario.smooth if (np.diff(self.combined.years) <= self.scenario.smooth // 2).any() else 1
 
     def table(self) -> pd.DataFrame:
         """A row for each year with a value. `se_log`, `lower` and `upper` are those of `smoothed`."""

@@ -14,6 +14,7 @@ from deltaglm_core.checks import series_status
 from deltaglm_core.checks.shared import NOT_CHECKED, ORIGIN
 from deltaglm_core.checks.wording import plain
 from deltaglm_core.draft.naming import labels_of
+from deltaglm_core.edits.model_words import method_name
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import LANGUAGES, Message, Translator
@@ -88,7 +89,7 @@ def _model_in_words(analysis: Analysis, name: str) -> Message:
         terms += [Message(f"shared.field_{choice.field}")] if choice.field else []
         words = {"part": Message(f"columns.half_{row.model}"), "family": Message(f"columns.family_{row.family}")}
         parts.append(Message("shared.part", **words, terms=terms))
-    method = Message(f"columns.method_{'ready_made' if series.index else series.method}")
+    method = method_name(series)
     if not parts:
         return method
     return Message("shared.parts" if series.method == "delta" else "shared.method_parts", method=method, parts=parts)

@@ -1,5 +1,7 @@
 """Last year's index against the new one."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -25,8 +27,18 @@ def updated(tmp_path, old, new, **keys):
 def test_a_new_year_alone_moves_no_past_year(tmp_path):
     table = trips()
     update = update_of(updated(tmp_path, table[table["year"] < 2011], table), "canoes")
-    assert [message.key for message in update.sentences] == ["update.new_years", "update.steady"]
+    assert [message.key for message in update.sentences][:2] == ["update.new_years", "update.steady"]
     assert {reason.key for reason in update.reasons} == {"update.why_refitted"}
+
+
+def test_periods_that_move_with_the_years_and_those_that_stay_are_both_said(tmp_path):
+    table = trips()
+    analysis = updated(tmp_path, table[table["year"] < 2011], table)
+    said = " ".join(map(T, update_of(analysis, "canoes").sentences))
+    assert re.search(r"was .* to 2008–2010, and is now .* to 2009–2011\. Over the former periods", said), said
+    pinned = analysis.study.changed(briefing={"baseline": (2000, 2002), "today": (2008, 2010)})
+    said = " ".join(map(T, update_of(Analysis(pinned, analysis.files), "canoes").sentences))
+    assert "is still 2008–2010" in said and "have moved" not in said
 
 
 def test_each_year_that_moved_is_given_its_reason_in_the_report(tmp_path):

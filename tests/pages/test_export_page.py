@@ -38,11 +38,11 @@ def test_the_archives_study_reopens_elsewhere_to_the_same_index(app, new_app, tm
     other.upload("open_study", tmp_path / "study.deltaglm")
     other.go("export")
     assert other.token != app.token
-    assert other.study == app.study
+    assert other.study.series == app.study.series
     assert other.download("export_csv") == member(archive, "canoes/index.csv")
     assert open_bundle(other.download("export_study")) == open_bundle(member(archive, "study.deltaglm"))
     other.click("export_with_data")
-    assert open_bundle(other.download("export_study")) == (app.study, {})
+    assert open_bundle(other.download("export_study")) == (other.study, {})
 
 
 def test_options_reach_the_production_files(new_app, tmp_path):
@@ -78,13 +78,15 @@ def test_a_faulty_series_is_named_and_the_study_can_still_be_saved(app):
     assert open_bundle(app.download("export_study")) == (study, {"i.csv": INDICES})
 
 
-def test_scenarios_that_were_only_proposed_are_exported_and_that_can_be_undone(app):
+def test_scenarios_that_are_only_proposed_are_exported_and_looking_changes_nothing(app):
     app.open(STUDY.changed(scenarios={}), {"i.csv": INDICES}, "export")
-    assert [scenario.drift for scenario in app.study.scenarios.values()] == ["optimistic", "medium", "pessimistic"]
-    app.click("undo")
-    assert app.study.scenarios == {}
-    app.choose("export_subject", "fleet")
-    assert "no correction for drift" in app.text
+    before = app.workspace(app.token).history
+    assert app.options("export_subject") == ["Optimistic", "Medium", "Pessimistic"]
+    report = app.download("export_html")
+    assert b"Pessimistic" in report
+    for page in ("home", "data", "draft", "strata", "models", "index", "scenarios", "briefing", "stocks", "export"):
+        app.go(page)
+    assert app.workspace(app.token).history == before
 
 
 def test_the_facts_about_the_stock_reach_the_scripts(app):

@@ -45,7 +45,10 @@ def general(analysis: Analysis) -> Iterator[Message]:
     if any(not choice.is_factors_only for choice in parts):
         yield Message("methods.reml")
     yield Message("methods.intervals")
-    if study.scenarios:
+    scenarios = study.scenarios.values()
+    if any(study.series[name].kind == "commercial" for scenario in scenarios for name in scenario.members):
+        yield Message("methods.drift")
+    if any(len(scenario.members) > 1 for scenario in scenarios):
         yield Message("methods.scenarios")
 
 
@@ -222,7 +225,7 @@ def scenario(result: ScenarioResult) -> Iterator[Message]:
         yield Message("methods.rescaled_first")
     if chosen.weights != "equal":
         yield Message("methods.inverse_variance" if chosen.weights == "inverse_variance" else "methods.series_weights")
-    yield Message("methods.smoothed" if chosen.smooth > 1 else "methods.unsmoothed", window=chosen.smooth)
+    yield Message("methods.smoothed" if result.window > 1 else "methods.unsmoothed", window=result.window)
 
 
 def _ready_made(series: Series) -> Iterator[Message]:

@@ -9,6 +9,7 @@ from babel.dates import format_date
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.briefing.gathering import study_brief
 from deltaglm_core.draft.naming import labels_of
+from deltaglm_core.edits.model_words import method_name
 from deltaglm_core.exports import readable
 from deltaglm_core.exports.report import methods
 from deltaglm_core.exports.report.annexes import annexes
@@ -50,7 +51,7 @@ def _series_table(analysis: Analysis, t: Translator) -> Table:
     rows = []
     for name, series in analysis.study.series.items():
         index = analysis.series(name).index
-        method = t(f"columns.method_{'ready_made' if series.index else series.method}")
+        method = t(method_name(series))
         period = period_text((int(index.years[0]), int(index.years[-1])))
         records = None if series.index else len(analysis.records(name))
         rows.append((name, t(f"common.{series.kind}"), method, period, int(index.usable.sum()), records))

@@ -17,9 +17,8 @@ def robustness_blocks(analysis: Analysis, name: str, t: Translator) -> Iterator[
     yield Paragraph(t(found.sentence), "alert" if found.verdict == "depends" else "")
     yield Paragraph(f"{t('robustness.method')} {t('robustness.caution')}")
     yield Figure(t("robustness.lines_caption", name=name), lambda: [alternatives_figure(found, t, height=300)])
-    yield Figure(
-        f"{t('robustness.bars_caption', name=name)} {t('robustness.starred')}", lambda: [changes_figure(found, t)]
-    )
+    starred = f" {t('robustness.starred')}" if any(outcome.fits_worse for outcome in found.changes) else ""
+    yield Figure(t("robustness.bars_caption", name=name) + starred, lambda: [changes_figure(found, t)])
     table = found.changes_table(t)[["description", "change_percent", "note"]]
     shown = table.rename(columns={"description": "alternative", "change_percent": "change"})
     yield Table(t("robustness.table_caption", name=name), readable.titled(shown, t))

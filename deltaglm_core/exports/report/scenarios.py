@@ -39,19 +39,24 @@ def scenarios_section(analysis: Analysis, found: Brief | None, t: Translator) ->
     shown = results[name]
     yield Heading(t("report.combining"))
 
-    yield Heading(t("report.before_drift"), level=2)
-    steady = shown.scenario.changed(drift="none", drift_periods=(), drift_steps=())
-    before = Analysis(study.with_scenario(name, steady), analysis.files).scenario(name)
-    caption = t("report.before_drift_figure", name=name, reference=steady.reference)
-    yield _chart(caption, stage_figure(before, "rescaled", t, order=order), before, t)
+    if shown.drifts:
+        yield Heading(t("report.before_drift"), level=2)
+        steady = shown.scenario.changed(drift="none", drift_periods=(), drift_steps=())
+        before = Analysis(study.with_scenario(name, steady), analysis.files).scenario(name)
+        caption = t("report.before_drift_figure", name=name, reference=steady.reference)
+        yield _chart(caption, stage_figure(before, "rescaled", t, order=order), before, t)
 
-    yield Heading(t("report.drift_rates"), level=2)
-    yield _rates(results, t)
+    has_drift = any(result.drifts for result in results.values())
+    if has_drift:
+        yield Heading(t("report.drift_rates"), level=2)
+        yield _rates(results, t)
 
     yield Heading(t("report.scenarios"), level=2)
     yield from _descriptions(results, t)
-    yield _chart(t("report.stage_figure", name=name), stage_figure(shown, "averaged", t, order=order), shown, t)
+    if not has_drift and any(len(result.raw) > 1 for result in results.values()):
+        yield _rates(results, t)
     if len(shown.raw) > 1:
+        yield _chart(t("report.stage_figure", name=name), stage_figure(shown, "averaged", t, order=order), shown, t)
         yield Table(t("report.agreement_table", name=name), columns_of(agreement_table(shown, t)))
 
     yield Heading(t("report.final_indices"), level=2)

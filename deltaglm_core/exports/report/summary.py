@@ -19,7 +19,6 @@ from deltaglm_core.figures.briefing import briefing_figure
 from deltaglm_core.indices.periods import compared_periods, period_text
 from deltaglm_core.indices.trends import change_between, in_period
 from deltaglm_core.locale import Message, Translator
-from deltaglm_core.study.scenario import Briefing
 
 _MAX_FINDINGS_IN_FULL = 2
 
@@ -77,7 +76,7 @@ def changes_tables(analysis: Analysis, found: Brief, t: Translator) -> Iterator[
 
 
 def _figure(found: Brief, order: list[str], t: Translator) -> Figure:
-    window = found.shown.scenario.smooth
+    window = found.shown.window
     caption = t("report.briefing_figure", name=found.name, baseline=period_text(found.periods.baseline))
     if window > 1:
         caption += " " + t("report.briefing_smoothed", count=window)
@@ -90,7 +89,7 @@ def _each_series(analysis: Analysis, t: Translator) -> Iterator[Block]:
     for status in statuses(analysis):
         index = analysis.series(status.name).index
         if len((index := index.only(index.usable)).years) > 1:
-            periods = compared_periods(index, Briefing())
+            periods = compared_periods(index, analysis.study.briefing)
             change = signed(change_between(index, periods.baseline, periods.today).percent)
             said.append(Message("report.own_change", name=status.name, change=change, **period_names(periods)))
         for finding in (finding for finding in status.settled if finding.severity == "serious"):

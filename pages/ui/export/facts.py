@@ -23,17 +23,16 @@ def show_settings(visit: Visit, model: Model) -> None:
 
 def _show_indices(visit: Visit) -> None:
     t = visit.t
-    if visit.study.scenarios:
-        controls.segmented(
-            visit,
-            t("export.indices"),
-            ("separate", "combined"),
-            value=visit.study.export.indices,
-            on_change=partial(_change_export, visit, "indices"),
-            format_func=lambda choice: t.plain(f"export.indices_{choice}"),
-            key="export_indices",
-            help=t("export.indices_help"),
-        )
+    controls.segmented(
+        visit,
+        t("export.indices"),
+        ("separate", "combined"),
+        value=visit.study.export.indices,
+        on_change=partial(_change_export, visit, "indices"),
+        format_func=lambda choice: t.plain(f"export.indices_{choice}"),
+        key="export_indices",
+        help=t("export.indices_help"),
+    )
 
 
 def _show_priors(visit: Visit) -> None:

@@ -8,7 +8,6 @@ from pathlib import Path
 import pandas as pd
 import streamlit as st
 
-from deltaglm_core.analysis import Analysis
 from deltaglm_core.exports import everything
 from deltaglm_core.exports.bundle import SUFFIX, save_bundle
 from deltaglm_core.exports.names import safe_name
@@ -47,7 +46,7 @@ def show_archive(visit: Visit, ready: Readiness) -> None:
         controls.download(
             visit,
             t("export.archive"),
-            data=partial(everything.archive, reported(visit), t.plain),
+            data=partial(everything.archive, ready.analysis, t.plain),
             file_name=file_name(visit, ".zip"),
             key="export_archive",
             disabled=not ready.everything,
@@ -56,23 +55,24 @@ def show_archive(visit: Visit, ready: Readiness) -> None:
 
 
 def show_index_csv(visit: Visit, ready: Readiness) -> None:
-    t, analysis = visit.t, visit.analysis
+    t, analysis = visit.t, ready.analysis
     options = [*(("series", name) for name in ready.series), *(("scenario", name) for name in ready.scenarios)]
     if not options:
         return
+    adds_something = ready.featured and not analysis.scenario(ready.featured).is_one_series
     with card(t("export.csv"), t("export.csv_about")):
         kind, name = controls.selectbox(
             visit,
             t("export.csv_of"),
             options,
-            value=("scenario", ready.featured) if ready.featured else ("series", visit.series_name),
+            value=("scenario", ready.featured) if adds_something else ("series", visit.series_name),
             format_func=lambda option: t.plain(f"export.option_{option[0]}", name=option[1]),
             key="export_csv_of",
             label_visibility="collapsed",
         )
         with st.container(horizontal=True, vertical_alignment="center"):
             button = st.container(width="content")
-            smoothed = kind == "scenario" and visit.study.scenarios[name].smooth > 1
+            smoothed = kind == "scenario" and analysis.scenario(name).window > 1
             smoothed = smoothed and controls.toggle(visit, t("export.smoothed"), key="export_smoothed")
 
         def build() -> pd.DataFrame:
@@ -101,7 +101,7 @@ def _show_check(visit: Visit, ready: Readiness) -> None:
         controls.download(
             visit,
             t("export.check_download"),
-            data=partial(everything.check_archive, visit.analysis, t.plain),
+            data=partial(everything.check_archive, ready.analysis, t.plain),
             file_name=file_name(visit, "_R.zip"),
             key="export_check",
             disabled=not ready.results,
@@ -123,12 +123,6 @@ def _show_saving(visit: Visit) -> None:
                 file_name=safe_name(whole.title or t.plain("frame.study_file")) + SUFFIX,
                 key="export_study",
             )
-
-
-def reported(visit: Visit) -> Analysis:
-    """The current stock with its log, under a title that tells it from the study's other stocks."""
-    logged = visit.logged_analysis
-    return Analysis(titled(logged.study, visit.stock_name), logged.files)
 
 
 def file_name(visit: Visit, ending: str) -> str:

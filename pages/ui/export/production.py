@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from deltaglm_core.analysis import Analysis
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.everything import model_archive
 from deltaglm_core.exports.names import safe_name
@@ -20,7 +21,7 @@ from pages.ui.visit import Visit
 
 
 def show_production(visit: Visit, ready: Readiness) -> None:
-    t, study = visit.t, visit.study
+    t, study = visit.t, ready.analysis.study
     if not (names := ready.scenarios if study.scenarios else ready.series):
         return
     with card(t("export.production"), t("export.production_about")):
@@ -29,23 +30,23 @@ def show_production(visit: Visit, ready: Readiness) -> None:
             usual = ready.featured or visit.series_name
             label = t("common.scenario") if study.scenarios else t("common.series")
             name = controls.selectbox(visit, label, names, value=usual, key="export_subject")
-        _show_download(visit, name, model)
+        _show_download(visit, ready.analysis, name, model)
         if SETTINGS[model]:
             title = Message("production.settings", tool=MODELS[model])
             show_fold(visit, Fold("tool_settings", title, partial(show_settings, visit, model)))
 
 
-def _show_download(visit: Visit, name: str, model: Model) -> None:
-    t, study = visit.t, visit.study
+def _show_download(visit: Visit, analysis: Analysis, name: str, model: Model) -> None:
+    t, study = visit.t, analysis.study
     try:
-        inputs = model_inputs(visit.analysis, name)
+        inputs = model_inputs(analysis, name)
     except DeltaGLMError as error:
         st.warning(t(error.message), icon=":material/warning:")
         return
     controls.download(
         visit,
         t("production.download", tool=MODELS[model]),
-        data=partial(model_archive, visit.analysis, name, model, t.plain),
+        data=partial(model_archive, analysis, name, model, t.plain),
         file_name=f"{safe_name(name)}_{model}.zip",
         key=f"export_{model}",
     )

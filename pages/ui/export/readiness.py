@@ -6,22 +6,28 @@ from functools import partial
 
 import streamlit as st
 
-from deltaglm_core.briefing.numbers import featured
+from deltaglm_core.analysis import Analysis
+from deltaglm_core.briefing.numbers import featured_name
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.production import production_notes
 from deltaglm_core.locale import Message
+from deltaglm_core.scenarios.layouts import standard_scenarios
+from deltaglm_core.study.stocks import titled
 from pages.ui import display
 from pages.ui.jobs import series_result
 from pages.ui.robustness import run_wanted_checks
-from pages.ui.scenarios.board import open_board
 from pages.ui.update import remember_previous
 from pages.ui.visit import Visit
 
 
 @dataclass(frozen=True)
 class Readiness:
-    """The series and scenarios that compute. `results` if they all do; `everything` if the catch table fits too."""
+    """The series and scenarios that compute. `results` if they all do; `everything` if the catch table fits too.
 
+    `analysis` is what the downloads are made from.
+    """
+
+    analysis: Analysis
     series: list[str]
     scenarios: list[str]
     results: bool
@@ -29,29 +35,14 @@ class Readiness:
     featured: str | None = None  # the scenario that every download leads with
 
 
-def adopt_proposed_scenarios(visit: Visit) -> None:
-    """The scenarios that the earlier pages only proposed enter the study, so that what was seen is what is exported.
-
-    It happens once in a visit, so that it can be undone.
-    """
-    has_fleet = any(series.kind == "commercial" for series in visit.study.series.values())
-    if visit.study.scenarios or not (has_fleet or visit.view.get("scenarios_seen")) or visit.view.get("adopted"):
-        return
-    try:
-        sound = all(series_result(visit, name).index.usable.any() for name in visit.study.series)
-    except DeltaGLMError:
-        return
-    if sound and not (board := open_board(visit)).faults:
-        visit.view["adopted"] = True
-        visit.attempt(visit.change, board.study)
-        visit.tell(Message("export.adopted", names=list(board.scenarios), count=len(board.scenarios)))
-        st.rerun()
-
-
 def check_readiness(visit: Visit) -> Readiness:
-    study, analysis = visit.study, visit.analysis
     faults: list[DeltaGLMError] = []
-    series = [name for name in study.series if _works(partial(series_result, visit, name), faults)]
+    series = [name for name in visit.study.series if _works(partial(series_result, visit, name), faults)]
+    is_checked = not faults and run_wanted_checks(visit, series)
+    for name in series if is_checked else ():
+        remember_previous(visit, name)
+    analysis = _exported(visit, may_propose=not faults)
+    study = analysis.study
     scenarios = [
         name
         for name, scenario in study.scenarios.items()
@@ -61,19 +52,29 @@ def check_readiness(visit: Visit) -> Readiness:
         listed = "\n".join(f"- {visit.t(fault.message)}" for fault in faults)
         st.error(f"{visit.t('export.not_ready')}\n{listed}", icon=":material/error:")
         _link(visit, *(("data", "strata", "models", "index") if len(series) < len(study.series) else ("scenarios",)))
-        return Readiness(series, scenarios, results=False, everything=False)
-    if not run_wanted_checks(visit, series):
-        return Readiness(series, scenarios, results=False, everything=False)
+    if faults or not is_checked:
+        return Readiness(analysis, series, scenarios, results=False, everything=False)
     if unused := study.unused_series:
         display.notes(visit, [Message("export.unused", names=unused)])
         _link(visit, "scenarios")
-    for name in series:
-        remember_previous(visit, name)
     if not _works(partial(production_notes, analysis), faults):
         st.error(visit.t(faults[0].message), icon=":material/error:")
-    results = {name: analysis.scenario(name) for name in scenarios}
-    leading = featured(results, study.briefing.scenario) if results else None
-    return Readiness(series, scenarios, results=True, everything=not faults, featured=leading)
+    leading = featured_name(study.scenarios, study.briefing.scenario) if scenarios else None
+    return Readiness(analysis, series, scenarios, results=True, everything=not faults, featured=leading)
+
+
+def _exported(visit: Visit, *, may_propose: bool) -> Analysis:
+    """The current stock with its log, under a title that tells it from the study's other stocks.
+
+    It holds the scenarios that the earlier pages only propose, so that what was seen is what is exported.
+    """
+    logged = visit.logged_analysis
+    study = titled(logged.study, visit.stock_name)
+    if may_propose and not study.scenarios:
+        proposed = Analysis(study.changed(scenarios=standard_scenarios(study.series, visit.t)), logged.files)
+        if all(_works(partial(proposed.scenario, name), []) for name in proposed.study.scenarios):
+            return proposed
+    return Analysis(study, logged.files)
 
 
 def _link(visit: Visit, *pages: str) -> None:

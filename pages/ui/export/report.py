@@ -9,14 +9,14 @@ from deltaglm_core.locale import Message
 from deltaglm_core.study.comments import Comment
 from pages.ui import controls
 from pages.ui.comments import SECTIONS, outdated_count, show_cards, show_text
-from pages.ui.export.files import card, file_name, reported, slow_downloads
+from pages.ui.export.files import card, file_name, slow_downloads
 from pages.ui.export.readiness import Readiness
 from pages.ui.sections import Fold, show_fold
 from pages.ui.visit import Visit
 
 
 def show_report(visit: Visit, ready: Readiness) -> None:
-    t, analysis = visit.t, reported(visit)
+    t, analysis = visit.t, ready.analysis
     about = t("export.report_about")
     if ready.featured:
         about += " " + t("export.report_follows", name=ready.featured)

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from deltaglm_core.briefing.headline import signed
 from deltaglm_core.indices.periods import compared_periods, period_text
 from deltaglm_core.indices.result import SeriesResult
 from deltaglm_core.indices.trends import change_between
@@ -18,9 +19,9 @@ def show_headline(visit: Visit, result: SeriesResult | None) -> None:
     periods = compared_periods(index, visit.study.briefing)
     change = change_between(index, periods.baseline, periods.today)
     label = t("index_page.change", baseline=period_text(periods.baseline), today=period_text(periods.today))
-    st.metric(label, t.plain("robustness.percent", change=change.percent))
+    st.metric(label, t.plain(signed(change.percent)))
     if change.has_interval:
-        st.caption(t("index_page.change_interval", lower=change.lower, upper=change.upper))
+        st.caption(t("index_page.change_interval", lower=signed(change.lower), upper=signed(change.upper)))
     is_shown_below = visit.view.get("index_section") == "choices"
     if visit.series.robustness and (found := robustness_when_ready(visit, visit.series_name, quiet=is_shown_below)):
         show_verdict(visit, found, brief=True)

@@ -45,7 +45,7 @@ def _sections(visit: Visit, result: SeriesResult | None) -> list[Section]:
     views: dict[str, View] = {}
     if visit.series.uses_position:
         views |= {"density": show_density, "distribution": show_distribution, "zones": show_zone_indices}
-    if not visit.series.single:
+    if result.model and result.model.presence:
         views["trends"] = show_trends
     views |= {"by_factor": show_by_factor, "seasons": show_seasons}
     parts = section("parts", views.pop(next(iter(views))), views)

@@ -141,7 +141,6 @@ def open_board(visit: Visit) -> Board:
     if not scenarios:
         visit.stop(Message("scenario_page.nothing_works", fault=next(iter(broken.values())).message), "data", "index")
 
-    visit.view["scenarios_seen"] = True
     results, faults = {}, {}
     for name, scenario in scenarios.items():
         working = scenario.without(*broken) if broken else scenario

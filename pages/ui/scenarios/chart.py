@@ -38,16 +38,6 @@ def show_chart(board: Board) -> None:
         )
         logarithmic = controls.toggle(visit, t("sections.log_scale"), key="log_scale")
         st.space("stretch")
-        if not visit.study.scenarios:
-            keep = t("scenario_page.keep")
-            controls.button(
-                visit,
-                keep,
-                on_click=lambda: visit.change(board.study, Message("scenario_edits.kept", names=list(board.scenarios))),
-                key="keep",
-                help=t("scenario_page.keep_help"),
-                type="primary",
-            )
         results = board.results
         display.csv_download(visit, lambda: _table(results), name="scenarios", key="download_scenarios")
     if view == _OVERLAY:

@@ -38,6 +38,9 @@ def _show_actions(board: Board) -> None:
         controls.button(
             visit, t("scenario_page.delete"), on_click=delete, key="delete_scenario", icon=":material/delete:"
         )
+    if not visit.study.scenarios:
+        keep = partial(visit.change, board.study, Message("scenario_edits.kept", names=list(board.scenarios)))
+        controls.button(visit, t("scenario_page.keep"), on_click=keep, key="keep", help=t("scenario_page.keep_help"))
     st.caption(t("scenario_page.add_layout"))
     with st.container(horizontal=True, gap="xsmall"):
         for key, layout in layouts.items():
