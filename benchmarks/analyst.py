@@ -17,6 +17,7 @@ from deltaglm_core.study import Study
 CUTS = ("before a change", "with a change on its way", "during a change", "after a change")
 _OUTAGE_SECONDS = (0.2, 2.0)
 _DRAFT_PATIENCE_SECONDS = 900
+_POLL_SECONDS = 0.5
 
 t = Translator("en").markdown
 
@@ -97,11 +98,19 @@ class Analyst:
         while self.visitor.polled and "draft_style" not in self.visitor.widgets:
             if time.monotonic() > start + _DRAFT_PATIENCE_SECONDS:
                 break
-            time.sleep(0.5)
+            time.sleep(_POLL_SECONDS)
             self.visitor.poll()
         self.log.drafts.append(time.monotonic() - start)
         if not self.saved_study().series[series].draft:
             self.log.errors.append("/draft: no draft came")
+
+    def pause(self, seconds: float) -> None:
+        """Read the page. Meanwhile it asks for news of its jobs, as in a browser."""
+        start = time.monotonic()
+        while (left := start + seconds - time.monotonic()) > 0:
+            time.sleep(min(left, _POLL_SECONDS) if self.visitor.polled else left)
+            if self.visitor.polled and left > _POLL_SECONDS:
+                self.visitor.poll()
 
     def turn_to(self, page: str) -> None:
         self.log.others.append(self.visitor.go(page))

@@ -118,11 +118,11 @@ class Room:
                 next_change = time.monotonic() + PAUSE * chance.uniform(0.7, 1.3)
                 if page != analyst.visitor.page:
                     analyst.turn_to(page)
-                time.sleep(PAUSE * chance.uniform(0.2, 0.5))
+                analyst.pause(PAUSE * chance.uniform(0.2, 0.5))
                 analyst.change(cut=chance.choice(CUTS) if self.cuts and number % CHANGES_PER_CUT == 0 else None)
                 if next_change > end:
                     break
-                time.sleep(max(next_change - time.monotonic(), 0))
+                analyst.pause(next_change - time.monotonic())
 
     def ask_for_draft(self, seed: int, log: Log, *, own: bool) -> None:
         time.sleep(random.Random(seed).uniform(0, ARRIVAL))
@@ -133,7 +133,7 @@ class Room:
                 analyst.change()
             analyst.wait_for_draft(survey)
             for page in PAGES:
-                time.sleep(PAUSE * analyst.chance.uniform(0.7, 1.3))
+                analyst.pause(PAUSE * analyst.chance.uniform(0.7, 1.3))
                 analyst.turn_to(page)
 
     def keep_selecting(self, series: str, log: Log, end: float) -> None:

@@ -7,7 +7,7 @@ it could have computed itself. Results share their arrays: each counts once, for
 import gc
 import sys
 import threading
-from collections import Counter, OrderedDict
+from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterable
 from contextvars import ContextVar
 from types import FunctionType, ModuleType
@@ -28,8 +28,25 @@ _ENTRY_BYTES = 200_000  # for a key and for what a result adds to itself later; 
 before_computing: ContextVar[Callable[[], None]] = ContextVar("before_computing", default=lambda: None)
 """Where a background job may rest, or stop by raising, in work that reports no progress."""
 
+
+class _Holders:
+    """How many stored results hold each block, and the bytes of all the blocks that are held."""
+
+    def __init__(self) -> None:
+        self.bytes = 0
+        self._counts: dict[Block, int] = {}
+
+    def add(self, blocks: Iterable[Block], holders: int) -> None:
+        for block in blocks:
+            before = self._counts.pop(block, 0)
+            if after := before + holders:
+                self._counts[block] = after
+            self.bytes += block[1] * (bool(after) - bool(before))
+
+
 _store: OrderedDict[Hashable, tuple[Any, list[Block]]] = OrderedDict()  # the least recently used first
-_holders: Counter[Block] = Counter()
+_weighed: dict[int, tuple[int, list[Block]]] = {}  # by a stored result's address: its attributes' count and its blocks
+_holders = _Holders()
 _guard = threading.RLock()
 _computing: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
 
@@ -40,11 +57,20 @@ def _blocks(value: Any) -> list[Block]:
     waiting = [value]
     while waiting:
         item = waiting.pop()
-        if id(item) not in sizes and not isinstance(item, type | ModuleType):
+        if id(item) in sizes or isinstance(item, type | ModuleType):
+            continue
+        if (known := _weighed.get(id(item))) and item is not value and known[0] == _attributes(item):
+            sizes.update(known[1])
+        else:
             sizes[id(item)], parts = _bytes_and_parts(item)
             waiting.extend(parts)
     small = sum(size for size in sizes.values() if size < _LARGE_BYTES)
     return [(id(value), small + _ENTRY_BYTES), *(block for block in sizes.items() if block[1] >= _LARGE_BYTES)]
+
+
+def _attributes(item: Any) -> int:
+    """Their count, which grows when a result works out one of its properties. It must then be weighed again."""
+    return len(getattr(item, "__dict__", ()))
 
 
 def _bytes_and_parts(item: Any) -> tuple[int, Iterable[Any]]:
@@ -79,18 +105,13 @@ def cached(key: Hashable, compute: Callable[[], T]) -> T:
         with _guard:
             discard(key)  # a job's computation may have stored it under the same key
             _store[key] = value, blocks
-            _holders.update(blocks)
-            if _bytes(_holders) > LIMIT_BYTES:
+            _weighed[id(value)] = _attributes(value), blocks
+            _holders.add(blocks, 1)
+            if _holders.bytes > LIMIT_BYTES:
                 limit = max(LIMIT_BYTES, *(2 * _bytes(held) for _, held in _store.values()))
-                while _bytes(_holders) > limit:
+                while _holders.bytes > limit:
                     discard(next(iter(_store)))
         return value
-
-
-def peek(key: Hashable) -> Any:
-    """The stored result, or None."""
-    with _guard:
-        return _store.get(key, (None,))[0]
 
 
 def is_cached(key: Hashable) -> bool:
@@ -100,16 +121,16 @@ def is_cached(key: Hashable) -> bool:
 
 def discard(key: Hashable) -> None:
     with _guard:
-        for block in _store.pop(key, (None, []))[1]:
-            _holders[block] -= 1
-            if not _holders[block]:
-                del _holders[block]
+        if key in _store:
+            value, blocks = _store.pop(key)
+            _weighed.pop(id(value), None)
+            _holders.add(blocks, -1)
 
 
 def clear_cache() -> None:
     with _guard:
-        _store.clear()
-        _holders.clear()
+        for key in list(_store):
+            discard(key)
 
 
 def size_of(value: Any) -> int:

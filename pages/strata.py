@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from deltaglm_core.checks import series_status
 from pages.ui.checks import show_findings, show_side_effects
 from pages.ui.frame import open_page
 from pages.ui.maps.drawing import show_zone_map
+from pages.ui.statuses import status_of
 from pages.ui.strata.draft import current_draft
 from pages.ui.strata.editor import show_editor
 from pages.ui.strata.factors import show_factors
@@ -23,7 +23,7 @@ with left:
         if series.index is None:
             show_factors(visit)
         show_side_effects(visit)
-        status = series_status(visit.analysis, visit.series_name, fit="never")
+        status = status_of(visit, fit="never")
         show_findings(visit, status.open_of("stale_weights", "stale_areas"), prefix="effect", brief=True)
         show_steps(visit)
 with right:

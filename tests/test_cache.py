@@ -3,6 +3,7 @@
 import gc
 import tracemalloc
 import weakref
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -69,6 +70,13 @@ def test_what_results_share_counts_once(small_cache):
     for number in range(30):
         cached(number, lambda: [records])
     assert is_cached(0)
+
+
+def test_a_result_that_has_grown_is_weighed_again_by_the_next_that_holds_it(small_cache):
+    model = cached("model", lambda: SimpleNamespace(records=megabytes(2)))
+    assert 2 * MEGABYTE < size_of([model]) < 3 * MEGABYTE
+    model.means = megabytes(4)
+    assert 6 * MEGABYTE < size_of([model]) < 7 * MEGABYTE
 
 
 def test_a_table_larger_than_the_cache_is_read_once(small_cache):

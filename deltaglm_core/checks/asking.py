@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from deltaglm_core.arrays import Floats
+from deltaglm_core.arrays import Floats, Integers
 from deltaglm_core.diagnostics.yardstick import severity_of_move
 from deltaglm_core.findings import Finding, Picture, Question, Remedy
 from deltaglm_core.locale import Message
@@ -60,11 +60,23 @@ def by_year(records: Records, values: Floats, title: Message | str, shape: Any =
     return Picture(pd.DataFrame({title: values}, index=years_in(records)), YEAR, title, shape)
 
 
+def counts_by_year(records: Records, codes: Integers, levels: int) -> Integers:
+    """The records of each level, in rows, and of each year, in columns. Empty cells are left out."""
+    year, known = records.factors[records.year].array, codes >= 0
+    cells = codes[known].astype(np.intp) * len(year.categories) + year.codes[known]
+    return np.bincount(cells, minlength=levels * len(year.categories)).reshape(levels, len(year.categories))
+
+
 def shares_by_year(records: Records, levels: pd.Series, column: str) -> Picture:
     """The mix of a column's commonest levels, year by year."""
-    names = levels.astype(object)
-    shown = names.where(names.isin(names.value_counts().index[:_MAX_SHOWN_LEVELS]), "…").map(str)
-    table = 100 * pd.crosstab(records.factors[records.year].astype(int), shown, normalize="index")
+    codes, names = pd.factorize(levels)
+    counts = counts_by_year(records, codes, len(names))
+    commonest = np.argsort(-counts.sum(axis=1), kind="stable")[:_MAX_SHOWN_LEVELS]
+    shown = dict(sorted((str(names[code]), counts[code]) for code in commonest))
+    yearly = np.bincount(records.factors[records.year].array.codes)
+    if (others := yearly - counts[commonest].sum(axis=0)).any():
+        shown["…"] = others
+    table = pd.DataFrame({name: 100 * count / yearly for name, count in shown.items()}, index=years_in(records))
     return Picture(table, YEAR, Message("questions.share_of_records", column=column), "stacked")
 
 

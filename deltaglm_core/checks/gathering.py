@@ -32,7 +32,7 @@ def gathered_status(analysis: Analysis, name: str, *, fit: Fitting = "quick") ->
     digests: tuple[str, ...] = ()
     complete, fault = False, None
     try:
-        key = _key(analysis, name)
+        key = status_key(analysis, name)
         digests = tuple(analysis.files.find(source.file).digest for source in analysis.study.series[name].all_sources)
         found += _ask(sources.OF_STUDY, analysis, name)
         if analysis.shared_index(name) is not None:  # its findings came with it
@@ -52,7 +52,7 @@ def gathered_status(analysis: Analysis, name: str, *, fit: Fitting = "quick") ->
 def is_checked(analysis: Analysis, name: str) -> bool:
     """Whether the status takes no time: the data have been checked, and the index too if it is computed."""
     try:
-        key = _key(analysis, name)
+        key = status_key(analysis, name)
     except DeltaGLMError:
         return True
     if analysis.study.series[name].index is not None:
@@ -72,7 +72,7 @@ def _ranked(found: list[Finding]) -> tuple[Finding, ...]:
     return tuple(sorted(distinct.values(), key=lambda finding: SEVERITIES.index(finding.severity)))
 
 
-def _key(analysis: Analysis, name: str) -> Hashable:
+def status_key(analysis: Analysis, name: str) -> Hashable:
     """A source may read any key of the series, even one that the index does not depend on."""
     return analysis.series_key(name), analysis.study.series[name].fingerprint(*_READ_BY_SOURCES)
 

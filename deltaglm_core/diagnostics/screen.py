@@ -73,6 +73,16 @@ class _Part:
     scale: float
     on_log_scale: bool
 
+    @cached_property
+    def of_year(self) -> sparse.csr_array:
+        """It sums the records by year, each with its information."""
+        cells = self.information, (self.year, np.arange(len(self.year)))
+        return sparse.csr_array(cells, (len(self.slope), len(self.year)))
+
+    @cached_property
+    def mean_slope(self) -> float:
+        return float(np.average(self.slope[self.year], weights=self.information))
+
 
 class Screen:
     """A fitted model's residuals, against which terms are tried. Of very many records, it takes an even sample."""
@@ -86,14 +96,13 @@ class Screen:
     def levels(self, codes: Integers) -> Basis:
         """An effect for each level. Empty cells make one more, the first."""
         own = np.asarray(codes, dtype=np.intp)[self.records] + 1
-        return sparse.csr_array((np.ones(len(own)), (np.arange(len(own)), own)), (len(own), int(np.max(codes)) + 2))
+        return _basis(np.ones((len(own), 1)), own[:, None], int(np.max(codes)) + 2)
 
     def pieces(self, values: Floats) -> Basis:
         """A broken line over the ranks of a number that has no empty cell."""
         at = PIECES * (pd.Series(values[self.records]).rank().to_numpy() - 0.5) / len(self.records)
-        low, rows = at.astype(np.intp), np.arange(len(at))
-        cells = np.concatenate([1 - (at - low), at - low]), (np.tile(rows, 2), np.concatenate([low, low + 1]))
-        return sparse.csr_array(cells, (len(at), PIECES + 1))
+        low = at.astype(np.intp)
+        return _basis(np.column_stack([1 - (at - low), at - low]), np.column_stack([low, low + 1]), PIECES + 1)
 
     def line(self, values: Floats) -> Basis:
         """A slope."""
@@ -115,9 +124,10 @@ class Screen:
             with_it = self._step(part, [basis, *beside])
             without = self._step(part, beside) if beside else (0.0, np.zeros(1), 0.0, 0.0)
             yearly, variance = yearly + with_it[0] - without[0], variance + max(with_it[2] - without[2], 0)
-            effects += with_it[1][:width] * np.average(part.slope[part.year], weights=part.information)
+            effects += with_it[1][:width] * part.mean_slope
             fall += with_it[3] - without[3]
-            known = basis[part.among].power(2).T @ part.information
+            information = sum_by(part.among, part.information, len(self.records))
+            known = sum_by(basis.indices, basis.data**2 * np.repeat(information, np.diff(basis.indptr)), width)
             df += float((known / (known + part.information.mean())).sum()) - (width > 1)
         return Shift(yearly, self.yardstick.moved(yearly), float(np.sqrt(variance)), effects, fall, df)
 
@@ -159,17 +169,16 @@ class Screen:
         Each coefficient is drawn to 0 with the weight of one record, so one that the year cannot be told from stays 0.
         """
         count, width = len(self.yardstick.years), sum(basis.shape[1] for basis in bases)
-        of_year = sparse.csr_array((part.information, (part.year, np.arange(len(part.year)))), (count, len(part.year)))
         weight, ridge = _at_least(sum_by(part.year, part.information, count)), part.information.mean()
         solve: Callable[[Floats], Floats]
         if len(self.records) * width**2 <= _MAX_DENSE_WORK:
             design = np.hstack([basis.toarray() for basis in bases])[part.among]
-            totals = of_year @ design
+            totals = part.of_year @ design
             cross = design.T @ (design * part.information[:, None]) - totals.T @ (totals / weight[:, None])
             solve = partial(np.linalg.solve, cross + ridge * np.eye(width))
         else:
             design = sparse.hstack(bases, format="csr")[part.among]
-            sums = of_year @ design
+            sums = part.of_year @ design
             cross = design.T @ design.multiply(part.information[:, None]) + ridge * sparse.eye_array(width)
             solver = splu(sparse.block_array([[cross, sums.T], [sums, sparse.diags_array(weight)]], format="csc"))
             totals, solve = sums.toarray(), partial(_first_of_solution, solver, count)
@@ -179,6 +188,12 @@ class Screen:
         coefficients = solve(score)
         variance, fall = part.scale * contrast @ solve(contrast), score @ coefficients / part.scale
         return pushes @ coefficients, coefficients, float(variance), float(fall)
+
+
+def _basis(values: Floats, columns: Integers, width: int) -> Basis:
+    """From each record's few values, and the columns in which they stand."""
+    starts = np.arange(0, values.size + 1, values.shape[1])
+    return sparse.csr_array((values.ravel(), columns.ravel(), starts), (len(values), width))
 
 
 def _first_of_solution(solver: SuperLU, years: int, right: Floats) -> Floats:

@@ -46,8 +46,9 @@ def suspects(analysis: Analysis, name: str, *, least: float = NOTABLE) -> tuple[
     """The columns that would move the log change by `least`, the effort first, then those that explain most."""
 
     def compute() -> tuple[Suspect, ...]:
-        screen, records = screen_of(analysis, name), analysis.records(name)
-        tried = [best_form(screen, records, candidate) for candidate in untested(analysis, name)]
+        screen, records, candidates = screen_of(analysis, name), analysis.records(name), tuple(untested(analysis, name))
+        forms = analysis.cached("records", name, lambda: [_forms(screen, records, c) for c in candidates], candidates)
+        tried = [_best(screen, each) for each in forms]
         left = [each for each in tried if each[2].explains and abs(each[2].moved) >= _WORTH_A_CLOSER_LOOK]
         beside, found = list(screen.own_terms), list[Suspect]()
         if effort := _effort(analysis, name, least):
@@ -96,16 +97,24 @@ def _moves(shift: Shift, least: float) -> bool:
 
 def best_form(screen: Screen, records: Records, candidate: Candidate) -> tuple[Candidate, Basis, Shift]:
     """Whole numbers of no known kind may be a measure or codes: the form that explains more is taken."""
+    return _best(screen, _forms(screen, records, candidate))
+
+
+def _forms(screen: Screen, records: Records, candidate: Candidate) -> list[tuple[Candidate, Basis]]:
+    """They depend on the records alone, not on the fit."""
     forms = [candidate]
     if candidate.kind == "measure" and 2 < candidate.levels <= len(records) / _RECORDS_PER_CODE:
         forms += [replace(candidate, is_measure=False)] * bool(
             (records.values_of(candidate.name).dropna() % 1 == 0).all()
         )
-    bases = [
-        screen.pieces(numbers_of(records, form)) if form.is_measure else screen.levels(codes_of(records, form))
+    return [
+        (form, screen.pieces(numbers_of(records, form)) if form.is_measure else screen.levels(codes_of(records, form)))
         for form in forms
     ]
-    tried = [(form, basis, screen.shift(basis)) for form, basis in zip(forms, bases, strict=True)]
+
+
+def _best(screen: Screen, forms: list[tuple[Candidate, Basis]]) -> tuple[Candidate, Basis, Shift]:
+    tried = [(form, basis, screen.shift(basis)) for form, basis in forms]
     return max(tried, key=lambda each: each[2].fall - 3 * each[2].df)
 
 

@@ -22,6 +22,7 @@ import uvicorn
 from starlette.types import ASGIApp
 from uvicorn.importer import import_from_string
 
+from deltaglm_core.cache import before_computing
 from deltaglm_core.cost import is_long
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Language, Message, Translator
@@ -31,11 +32,13 @@ from deltaglm_core.server.console import say
 from deltaglm_core.server.handover import Inbox
 from deltaglm_core.server.process import load_libraries, prepare_for_visitors
 from deltaglm_core.server.settings import data_folder, settings, store_for
+from deltaglm_core.server.turns import turns
 from deltaglm_core.server.workers import ORDERS, OwnVisitors, Workers, usual_count
 from deltaglm_core.workspaces import Limits, Store, Workspace
 
 USUAL_PORTS = range(8501, 8601)
 _TIDY_SECONDS = 600
+_REST_SECONDS = 2
 
 
 def web_folder() -> Path:
@@ -183,8 +186,13 @@ def _compute_ahead(template: Workspace) -> None:
     from deltaglm_core.analysis import Analysis
     from deltaglm_core.checks import series_status
 
+    analysis = Analysis(template.study, template.files)
     for name, series in template.study.series.items():
-        series_status(Analysis(template.study, template.files), name, fit="never" if is_long(series) else "always")
+        with suppress(DeltaGLMError):
+            analysis.records(name) if is_long(series) else analysis.series(name)
+    before_computing.set(partial(turns.stand_aside, _REST_SECONDS))  # a crowded page does not wait for the checks
+    for name in template.study.series:
+        series_status(analysis, name, fit="never")
 
 
 def _application(port: int, *, share: bool) -> ASGIApp:

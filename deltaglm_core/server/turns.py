@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 TURN_SECONDS = 0.5
+_CROWD, _CROWDED_SECONDS = 3, 10  # pages in line, and how long that is remembered
 
 
 class Turns:
@@ -16,7 +17,13 @@ class Turns:
         self._seconds = seconds
         self._line: deque[int] = deque()  # threads; the first has the turn
         self._since = 0.0
+        self._crowded_until = 0.0
         self._moved = threading.Condition()
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether pages have lately waited for each other. They then leave all that they can to the queue."""
+        return time.monotonic() < self._crowded_until
 
     @contextmanager
     def taking(self) -> Iterator[None]:
@@ -26,6 +33,8 @@ class Turns:
             if not self._line:
                 self._since = time.monotonic()
             self._line.append(me)
+            if len(self._line) >= _CROWD:
+                self._crowded_until = time.monotonic() + _CROWDED_SECONDS
             while me in self._line and self._line[0] != me:
                 if (left := self._since + self._seconds - time.monotonic()) > 0:
                     self._moved.wait(left)

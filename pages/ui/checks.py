@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from deltaglm_core.checks import Status, series_status
+from deltaglm_core.checks import Status
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.findings import Finding
 from deltaglm_core.locale import Translator
@@ -15,6 +15,7 @@ from deltaglm_core.locale.translator import escape_html
 from deltaglm_core.records import Records, Rows
 from pages.ui import display
 from pages.ui.finding_cards import apply_remedy, show_findings, show_rows
+from pages.ui.statuses import status_of
 from pages.ui.visit import Visit
 
 __all__ = ["apply_remedy", "findings", "show_checks", "show_findings", "show_ledger", "show_rows", "show_side_effects"]
@@ -75,7 +76,7 @@ def show_ledger(visit: Visit) -> None:
 
 
 def _status(visit: Visit) -> Status:
-    return series_status(visit.analysis, visit.series_name, fit="never")
+    return status_of(visit, fit="never")
 
 
 def _of_data(found: Iterable[Finding]) -> tuple[Finding, ...]:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from deltaglm_core.checks import Status, reopened, series_status, settled
+from deltaglm_core.checks import Status, reopened, settled
 from deltaglm_core.checks.effects import effect_of
 from deltaglm_core.edits.named import remedied
 from deltaglm_core.findings import Finding, Remedy
@@ -16,6 +16,7 @@ from deltaglm_core.records.samples import SAMPLE_ROWS
 from pages.ui import controls, display
 from pages.ui.question_cards import show_question
 from pages.ui.sitemap import page_title
+from pages.ui.statuses import status_of
 from pages.ui.visit import Visit
 
 ICONS = {
@@ -40,7 +41,7 @@ def show_findings(
 
     With `first`, they are numbered from it.
     """
-    status = series_status(visit.analysis, name or visit.series_name, fit="never")
+    status = status_of(visit, name, fit="never")
     for number, finding in enumerate(findings, first or 0):
         key, lead = visit.unique(f"{prefix}_{finding.kind}"), f"**{number}.** " if first else ""
         _show_card(visit, status, finding, key=key, brief=brief, lead=lead)

@@ -1,6 +1,6 @@
 """Long computations on a page: they queue, show their progress and can be stopped."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from itertools import count
 from typing import TypeVar
 
@@ -39,10 +39,7 @@ def job(
     `on_stop` is called; without one, the page offers to start again. Without a `label` nothing is drawn, for a page
     that shows the progress further down, by a second call.
     """
-    jobs: dict[Hashable, Job | None] = visit.view.setdefault("jobs", {})  # None for one that was stopped
-    if visit.unique("jobs_wanted") == "jobs_wanted":  # the first job of this run
-        visit.view["jobs_wanted"] = set()
-    visit.view.setdefault("jobs_wanted", set()).add(key)
+    jobs = _wanting(visit, key)
     if is_cached(key):
         jobs.pop(key, None)
         return cached(key, lambda: compute(silent))
@@ -52,15 +49,12 @@ def job(
             restart = visit.unique("restart_job")
             controls.button(visit, visit.t("frame.job_restart"), on_click=lambda: jobs.pop(key, None), key=restart)
         return None
-    running = jobs.get(key)
-    grace = 0.0  # given once, so that a page does not wait again at each click
-    if running is None or running.stopped:
-        grace = _GRACE_SECONDS
-        running = jobs[key] = queue.submit(key, compute, watcher=id(visit))
-        for old in list(jobs)[:-_REMEMBERED_JOBS]:
-            del jobs[old]
-    turns.give_up()
-    if running.finished.wait(grace) and not running.stopped:
+    earlier = jobs.get(key)
+    running = _queued(visit, key, compute)
+    if running is not earlier and not turns.is_crowded:  # once, so that a page does not wait again at each click
+        turns.give_up()
+        running.finished.wait(_GRACE_SECONDS)
+    if running.finished.is_set() and not running.stopped:
         if running.error:
             raise running.error
         return running.result
@@ -82,15 +76,46 @@ def job(
     return None
 
 
+def unseen_jobs(visit: Visit, wanted: Mapping[Hashable, Callable[[Progress], object]]) -> None:
+    """Queue computations that the page can do without, and draw the page again once the last has ended."""
+    for key, compute in wanted.items():
+        _wanting(visit, key)
+        last = _queued(visit, key, compute)
+    _show_progress(visit, last, "", count())
+
+
+def has_ended(visit: Visit, key: Hashable) -> bool:
+    """Whether a job of this visitor's has run to its end, or to an error."""
+    known: Job | None = visit.view.get("jobs", {}).get(key)
+    return known is not None and known.finished.is_set() and not known.stopped
+
+
+def _wanting(visit: Visit, key: Hashable) -> dict[Hashable, Job | None]:
+    """Note that this run of the page wants a job. Returns the visitor's jobs, with None for one that was stopped."""
+    if visit.unique("jobs_wanted") == "jobs_wanted":  # the first job of this run
+        visit.view["jobs_wanted"] = set()
+    visit.view.setdefault("jobs_wanted", set()).add(key)
+    return visit.view.setdefault("jobs", {})
+
+
+def _queued(visit: Visit, key: Hashable, compute: Callable[[Progress], object]) -> Job:
+    jobs = visit.view["jobs"]
+    if (running := jobs.get(key)) is None or running.stopped:
+        running = jobs[key] = queue.submit(key, compute, watcher=id(visit))
+        for old in list(jobs)[:-_REMEMBERED_JOBS]:
+            del jobs[old]
+    return running
+
+
 @st.fragment(run_every=_POLL_SECONDS)
 def _show_progress(visit: Visit, running: Job, label: str, polls: Iterator[int]) -> None:
     if running.finished.is_set():
         st.rerun()
     if next(polls):  # by now the whole page is drawn
         _withdraw_from_unwanted(visit)
-    if ahead := queue.ahead_of(running, watcher=id(visit)):
-        label = f"{label} {visit.t('frame.job_waiting', count=ahead)}"
-    st.progress(running.share, label)
+    ahead = queue.ahead_of(running, watcher=id(visit))
+    if label:
+        st.progress(running.share, f"{label} {visit.t('frame.job_waiting', count=ahead)}" if ahead else label)
 
 
 def _withdraw_from_unwanted(visit: Visit) -> None:

@@ -7,12 +7,13 @@ from pathlib import Path
 import streamlit as st
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.checks import Status, series_status
+from deltaglm_core.checks import Status
 from deltaglm_core.checks.gathering import Fitting, is_checked
 from deltaglm_core.checks.wording import is_unchecked, plain, scope, verdict
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Translator
 from pages.ui.finding_cards import show_findings
+from pages.ui.statuses import queue_postponed_checks, status_of
 from pages.ui.visit import Visit
 
 _STYLE = Path(__file__).with_name("status_bar.css").read_text(encoding="utf-8")
@@ -33,8 +34,12 @@ def show_status_bar(visit: Visit, names: Sequence[str], *, named: bool) -> Calla
     def draw(statuses: list[Status]) -> None:
         line.html(f"<style>{_STYLE}</style>{_line(visit.analysis, statuses, visit.t.html, named=named)}")
 
+    def update() -> None:
+        draw([_status(visit, name) for name in names])
+        queue_postponed_checks(visit)
+
     draw([_first_look(visit, name) for name in names])
-    return lambda: draw([_status(visit, name) for name in names])
+    return update
 
 
 def show_review(visit: Visit, names: Sequence[str], *, named: bool, label: str = "") -> None:
@@ -50,7 +55,7 @@ def show_review(visit: Visit, names: Sequence[str], *, named: bool, label: str =
 
 def _status(visit: Visit, name: str, *, fit: Fitting = "quick") -> Status:
     """On the pages that come before any model, having none yet is no fault: the status is that of the data."""
-    status = series_status(visit.analysis, name, fit=fit)
+    status = status_of(visit, name, fit=fit)
     series = visit.study.series[name]
     if visit.page in ("data", "draft") and status.open_of("not_standardised") and not (series.draft or series.index):
         others = tuple(finding for finding in status.findings if finding.kind not in ("not_standardised", "inflated"))

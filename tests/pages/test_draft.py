@@ -17,6 +17,7 @@ def drafted(app, table=SURVEY):
 def test_one_button_drafts_the_series_and_explains_each_choice(app):
     series = drafted(app)
     assert (app.page, series.draft, series.robustness, series.covariates) == ("draft", "modern", True, ("log_depth",))
+    app.unfold("column_accounts")
     assert "depth, as a curve. Catches depend on depth" in app.text and "price_paid" in app.text
     assert {"Modern", "Classical"} <= {trace.get("name") for trace in app.charts[0]["data"]}
     app.click("to_briefing")

@@ -1,6 +1,11 @@
 """The status at the top of each page, and the briefing that obeys it."""
 
+import threading
+
+from deltaglm_core.server.queue import queue
+from deltaglm_core.server.turns import Turns
 from deltaglm_core.study import Study
+from pages.ui import statuses
 from tests.checks.fishery import study_of, trips, with_blank_zones, with_copied_year
 
 
@@ -22,6 +27,23 @@ def test_every_page_starts_with_the_open_findings(app):
         app.go(page)
         assert all(part in app.text_of("status_bar") for part in ("canoes", "1 year looks copied", "1 warning"))
     app.go("briefing")
+    assert "Provisional figures: a serious finding is still open in canoes" in app.text
+
+
+def test_a_crowded_server_draws_a_page_before_it_checks_but_never_a_briefing(app, monkeypatch):
+    monkeypatch.setattr(Turns, "is_crowded", True)
+    begun, checked = threading.Event(), statuses._check
+    monkeypatch.setattr(statuses, "_check", lambda *arguments: begun.wait(60) and checked(*arguments))
+    app.open(study_of(steps=[{"keep": "trip", "between": [121, 9999]}]), COPIED, "index")
+    assert app.text_of("status_bar").count("Not checked yet") == 1
+    begun.set()
+    for job in list(queue._jobs):
+        job.finished.wait(60)
+    app.rerun()
+    assert "1 year looks copied" in app.text_of("status_bar")
+
+    begun.clear()
+    app.open(study_of(steps=[{"keep": "trip", "between": [122, 9999]}]), COPIED, "briefing")
     assert "Provisional figures: a serious finding is still open in canoes" in app.text
 
 

@@ -47,3 +47,17 @@ def test_background_work_does_not_wait_for_a_page_that_may_be_waiting_for_it():
         resting.start()
         resting.join(30)
         assert not resting.is_alive()
+
+
+def test_a_server_is_crowded_only_once_several_pages_have_waited():
+    turns, done = Turns(seconds=600), []
+    with turns.taking():
+        waiting = [take(turns, done, "second")]
+        waiting[0].join(0.1)
+        assert not turns.is_crowded  # a quick second click does as much
+        waiting.append(take(turns, done, "third"))
+        for _ in range(3000):
+            waiting[1].join(0 if turns.is_crowded else 0.01)
+    for thread in waiting:
+        thread.join(30)
+    assert turns.is_crowded

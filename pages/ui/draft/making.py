@@ -69,9 +69,18 @@ def is_bare(series: Series) -> bool:
 
 
 def draft_when_ready(
-    visit: Visit, name: str, style: Style, *, as_decided: bool = False, on_stop: Callable[[], object] | None = None
+    visit: Visit,
+    name: str,
+    style: Style,
+    *,
+    as_decided: bool = False,
+    checked: bool = True,
+    on_stop: Callable[[], object] | None = None,
 ) -> Draft | None:
-    """None while its progress shows. It is the draft as proposed or, `as_decided`, with the user's own choices."""
+    """None while its progress shows. It is the draft as proposed or, `as_decided`, with the user's own choices.
+
+    That one is also `checked`, unless it is only to be looked at.
+    """
     analysis, language = visit.analysis, visit.language
     bare = undrafted(analysis, name)
 
@@ -82,11 +91,12 @@ def draft_when_ready(
 
     def compute(report: Progress) -> bool:
         found = drafted(portion(report, 0, _SHARE_BEFORE_CHECKS))
-        if as_decided:
+        if as_decided and checked:
             series_status(analysis.with_series(name, found.series.changed(robustness=False)), name, fit="always")
         return True
 
-    key = ("drafted", draft_key(bare, name, style, language), as_decided and analysis.study.series[name].fingerprint())
+    own = as_decided and (checked, analysis.study.series[name].fingerprint())
+    key = ("drafted", draft_key(bare, name, style, language), own)
     label = visit.t(f"draft_page.drafting_{style}", name=name)
     return drafted() if jobs.job(visit, key, compute, label=label, on_stop=on_stop) else None
 

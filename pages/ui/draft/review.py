@@ -8,12 +8,11 @@ import numpy as np
 import streamlit as st
 
 from deltaglm_core.briefing.numbers import featured_name
-from deltaglm_core.cache import peek
-from deltaglm_core.checks import series_status
+from deltaglm_core.cache import is_cached
 from deltaglm_core.checks.accounts import accounts
 from deltaglm_core.checks.robustness.result import Outcome, Robustness
 from deltaglm_core.draft.departures import Departure, departure
-from deltaglm_core.draft.drafting import Draft, draft_key
+from deltaglm_core.draft.drafting import Draft, draft_key, draft_series
 from deltaglm_core.draft.reasons import Choice, choices_of
 from deltaglm_core.draft.redraft import undrafted
 from deltaglm_core.draft.styles import other_style, where_they_part
@@ -32,6 +31,7 @@ from pages.ui.finding_cards import show_findings
 from pages.ui.index.chart import series_colour
 from pages.ui.question_cards import answers_when_ready
 from pages.ui.robustness import adopt, robustness_when_ready, show_verdict
+from pages.ui.statuses import status_of
 from pages.ui.visit import Visit
 
 _QUESTIONS_AT_FIRST = 3
@@ -98,9 +98,10 @@ def show_draft(visit: Visit, style: Style) -> None:
 def _own_draft(visit: Visit, style: Style) -> Draft | None:
     """The draft that the series started from. It is mostly at hand, and then waits in no queue."""
     name = visit.series_name
-    made: Draft | None = peek(draft_key(undrafted(visit.analysis, name), name, style, visit.language))
-    if made is not None and visit.analysis.with_series(name, made.series).is_computed(name):
-        return made
+    if is_cached(draft_key(bare := undrafted(visit.analysis, name), name, style, visit.language)):
+        made = draft_series(bare, name, style, language=visit.language)
+        if visit.analysis.with_series(name, made.series).is_computed(name):
+            return made
     return draft_when_ready(visit, name, style)
 
 
@@ -120,7 +121,7 @@ def _show_what_follows(visit: Visit) -> None:
 def _other_style(visit: Visit, style: Style, result: SeriesResult, *, changed: bool) -> YearlyIndex | None:
     """The index that changing style would give, with a word on where the two part."""
     name = visit.series_name
-    if (found := draft_when_ready(visit, name, other_style(style), as_decided=True)) is None:
+    if (found := draft_when_ready(visit, name, other_style(style), as_decided=True, checked=False)) is None:
         return None
     other = visit.analysis.with_series(name, found.series).series(name).index
     if parting := where_they_part(result.index, other, style, visit.study.briefing, changed=changed):
@@ -156,7 +157,7 @@ def _show_chart(
 
 def _show_questions(visit: Visit) -> tuple[Finding, ...]:
     """What is seriously wrong, then what only the user can know. Returns the questions that are not folded."""
-    t, status = visit.t, series_status(visit.analysis, visit.series_name)
+    t, status = visit.t, status_of(visit)
     faults = [finding for finding in status.serious if not finding.question and finding.kind != "robustness"]
     first, more = status.questions[:_QUESTIONS_AT_FIRST], status.questions[_QUESTIONS_AT_FIRST:]
     if faults or first:
@@ -197,9 +198,9 @@ def _show_choices(visit: Visit, found: Robustness | None, draft: Draft | None, s
     if others := [number for number in choices if number not in moving]:
         with st.expander(t("draft_page.other_choices" if moving else "draft_page.all_choices", count=len(others))):
             show(others)
-    with st.expander(t("draft_page.columns")):
+    if (fold := st.expander(t("draft_page.columns"), key="column_accounts", on_change="rerun")).open:
         for account in accounts(visit.analysis, name):
-            st.caption(t(account))
+            fold.caption(t(account))
     visit.link("models", t("draft_page.change_more"))
 
 

@@ -7,7 +7,6 @@ import streamlit as st
 
 from deltaglm_core.arrays import Integers
 from deltaglm_core.cache import is_cached
-from deltaglm_core.checks import series_status
 from deltaglm_core.cost import is_long_to_fit
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures.index import index_figure, unit_of
@@ -21,6 +20,7 @@ from pages.ui import controls, display, jobs
 from pages.ui.index.preview import series_colour
 from pages.ui.index.weights import show_orphan_remedy
 from pages.ui.models.remedies import show_gap_remedies, show_missing_year
+from pages.ui.statuses import status_of
 from pages.ui.visit import Visit
 
 _MAX_PERIODS = 8
@@ -40,7 +40,7 @@ def show_index(visit: Visit) -> SeriesResult | None:
             show_missing_year(visit, result.model)
         if result.index.usable.any():
             _show_chart(visit, result, doubtful={year for finding in of_years for year in finding.years})
-        gaps = series_status(visit.analysis, visit.series_name).open_of("gaps")
+        gaps = status_of(visit).open_of("gaps")
         in_cards = visit.series.index is not None or visit.view.get("index_section") == "errors"
         display.notes(visit, [finding.message for finding in (*gaps, *(() if in_cards else of_years))])
         _show_empty_years(visit, result)
@@ -50,7 +50,7 @@ def show_index(visit: Visit) -> SeriesResult | None:
 
 def index_findings(visit: Visit) -> list[Finding]:
     """The open findings about the current series' index itself."""
-    return [finding for finding in series_status(visit.analysis, visit.series_name).open if finding.page == "index"]
+    return [finding for finding in status_of(visit).open if finding.page == "index"]
 
 
 def _show_empty_years(visit: Visit, result: SeriesResult) -> None:

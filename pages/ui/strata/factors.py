@@ -5,7 +5,6 @@ from functools import partial
 
 import streamlit as st
 
-from deltaglm_core.checks import series_status
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.records import Rows
 from deltaglm_core.records.recipes import spelling_variants, variants_message, with_spellings_merged
@@ -17,6 +16,7 @@ from deltaglm_core.study.steps import MAX_LEVELS
 from deltaglm_core.study.treatments import with_treatment, without_column
 from deltaglm_core.tables.levels import levels_of
 from pages.ui import controls
+from pages.ui.statuses import status_of
 from pages.ui.strata.draft import FIELD, open_draft, sound_rows
 from pages.ui.strata.editor import VIEWED
 from pages.ui.visit import Visit
@@ -63,7 +63,7 @@ def show_factors(visit: Visit) -> None:
     for position, name in enumerate(own_factors(series)):
         if rows is not None and rows.main.has(name):
             _suggest(visit, rows, name, position)
-    for note in series_status(visit.analysis, visit.series_name, fit="never").notes:
+    for note in status_of(visit, fit="never").notes:
         if note.kind == "set_aside":  # by classes or groups, and so on purpose
             st.caption(t(note.message))
 
