@@ -12,6 +12,7 @@ from deltaglm_core.draft.styles import where_they_part
 from deltaglm_core.example import write_example
 from deltaglm_core.exports.tables import series_tables
 from deltaglm_core.findings import Finding
+from deltaglm_core.indices.trends import change_between
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.study.scenario import Briefing
@@ -141,7 +142,10 @@ def test_a_direction_holds_only_beyond_sampling_error_and_the_scatter_between_ye
     falling = np.geomspace(1, 0.6, 12)
     assert judged(falling, 1.02).verdict == "holds"
     assert judged(falling, 1.02, se=0.4).verdict == "flat"
-    assert judged(falling * np.resize([1.4, 0.7], 12), 1.02).verdict == "flat"
+    jumpy = judged(falling * np.resize([1.4, 0.7], 12), 1.02)
+    assert jumpy.verdict == "flat" and "ups and downs" in str(jumpy.sentence)
+    change = change_between(jumpy.chosen, jumpy.periods.baseline, jumpy.periods.today)
+    assert f"{-change.lower:.0f}" in str(jumpy.sentence).partition("from sampling alone")[2].partition(" to ")[0]
 
 
 def test_the_verdict_speaks_of_size_as_well_as_direction():
