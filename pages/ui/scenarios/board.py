@@ -7,7 +7,6 @@ from typing import Any
 
 from deltaglm_core.briefing.comparing import covers, longest
 from deltaglm_core.briefing.numbers import featured_name
-from deltaglm_core.checks import series_status
 from deltaglm_core.edits.scenarios import briefing_changed, scenario_changed
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.findings import Finding
@@ -21,6 +20,7 @@ from deltaglm_core.scenarios.layouts import standard_scenarios
 from deltaglm_core.study import Scenario, Study
 from deltaglm_core.study.scenario import Briefing
 from pages.ui.jobs import series_result
+from pages.ui.statuses import status_of
 from pages.ui.visit import Visit, explanation
 
 
@@ -68,7 +68,7 @@ class Board:
     def serious(self) -> dict[str, tuple[Finding, ...]]:
         """The open serious findings of each series that counts in the scenario and has some."""
         members = self.result.raw if self.result else ()
-        found = {name: series_status(self.visit.analysis, name).serious for name in members}
+        found = {name: status_of(self.visit, name).serious for name in members}
         return {name: findings for name, findings in found.items() if findings}
 
     @cached_property
