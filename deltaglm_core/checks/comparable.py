@@ -52,7 +52,7 @@ def changes_of_gear(analysis: Analysis, name: str) -> Iterator[Finding]:
         told.append(years)
         later = [year for year in every if (year in years) != (every[0] in years)]
         is_stand_in = not {*every[:_END_YEARS], *every[-_END_YEARS:]}.intersection(years)  # it cannot make a trend
-        is_one_run = len(later) >= 0.8 * sum(later[0] <= year <= later[-1] for year in every)
+        is_one_run = len(later) == sum(later[0] <= year <= later[-1] for year in every)
         span = period_text((later[0], later[-1])) if is_one_run else later
         periods = periods_of(records, column)
         if len(periods) <= _MAX_PERIODS:

@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from functools import partial
 
-import pandas as pd
-
 from deltaglm_core.checks.field import extrapolation, field_resolution, vanished_field
 from deltaglm_core.diagnostics.knots import few_knots
 from deltaglm_core.findings import Finding, Remedy, Severity
@@ -17,7 +15,6 @@ from deltaglm_core.models.penalised import TermSummary
 from deltaglm_core.study.treatments import with_treatment, without_random
 
 FEW_RANDOM_LEVELS = 5
-_LONGEST_STAY = 20  # years of the file that a vessel may have fished outside the series
 YEAR_SHARE = 0.7  # of a covariate's variance
 
 Findings = Iterator[Finding]
@@ -53,20 +50,11 @@ def few_random_levels(model: IndexModel) -> Findings:
 def covariates_tied_to_year(model: IndexModel) -> Findings:
     for term, found in _by_term(model, "slope", "smooth").items():
         share = max(summary.year_share or 0.0 for summary in found)
-        if share >= YEAR_SHARE and not _is_middle_year(model, term.name):
+        if share >= YEAR_SHARE and term.name not in model.records.middle_years:
             removing = partial(with_treatment, column=term.name, treatment=None)
             remedy = Remedy(Message("mixed_checks.remedy_remove", term=term.name), removing)
             message = Message("mixed_checks.tied_to_year", column=term.name, percent=100 * share)
             yield of_models("covariates", message, remedies=(remedy,), about=term.name)
-
-
-def _is_middle_year(model: IndexModel, column: str) -> bool:
-    """Whether it gives each level of a factor a year. That follows the year by design."""
-    values = pd.Series(model.records.covariates[column])
-    is_a_year = values.between(model.years[0] - _LONGEST_STAY, model.years[-1] + _LONGEST_STAY).all()
-    return is_a_year and any(
-        values.groupby(codes).nunique().max() == 1 for codes in list(model.tally.codes.values())[1:]
-    )
 
 
 def unlinked(key: str, years: list[str], factor: str, *remedies: Remedy) -> Finding:

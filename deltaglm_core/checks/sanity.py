@@ -9,7 +9,6 @@ import numpy as np
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.arrays import Floats, Mask
-from deltaglm_core.checks.comparable import changes_of_gear
 from deltaglm_core.checks.mixed import Findings, checks_for, unlinked, years_linked_by_assumption
 from deltaglm_core.checks.trends import weighed_by_change
 from deltaglm_core.diagnostics.editing import with_terms, without_terms_of
@@ -58,14 +57,13 @@ def all_clear(check: str) -> Message:
 def model_checks(analysis: Analysis, name: str) -> Findings:
     """The simpler methods do not use the fits. The result itself tells of the years that have no index."""
     result = analysis.series(name)
-    asked = {("links", question.years) for question in changes_of_gear(analysis, name)}
     for check, found in sanity(analysis.records(name), result.model).items() if result.model else ():
         if check == "thin_years":
             yield from (
                 weighed_by_change(each, result.index) if each.about == "few_records" else each for each in found
             )
         elif analysis.study.series[name].method == "delta" and check != "gaps":
-            yield from (each for each in found if each.remedies or (each.kind, each.years) not in asked)
+            yield from found
     yield from result.findings
 
 

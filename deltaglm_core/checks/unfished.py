@@ -57,7 +57,7 @@ def unfished_area(analysis: Analysis, name: str) -> Iterator[Finding]:
         what = (
             Message("questions.squares", percent=100 * max(shares))
             if places.making
-            else Message("questions.places", column=places.column, levels=names, percent=100 * max(shares))
+            else Message("questions.places", column=places.column, levels=names)
         )
         key = "questions.unfished_since" if gone is late else "questions.unfished_until"
         is_offered = 2 * counts[late | early].sum() <= counts.sum()

@@ -5,11 +5,14 @@ from typing import NamedTuple
 
 from deltaglm_core.diagnostics.terms import Curve
 from deltaglm_core.errors import DeltaGLMError
-from deltaglm_core.locale.labels import Labels
+from deltaglm_core.locale import Message
 from deltaglm_core.study import Series, Study
 from deltaglm_core.study.expression import quoted
 from deltaglm_core.study.steps import AnyStep, Average, Bin, Derive, Fill, Group, column_made, columns_read
 from deltaglm_core.study.study import free_name
+
+# The columns that drafts and answers make, whatever the language, and the messages that word their names.
+_IN_ENGLISH = {"targeting": "tactics.column", "month": "draft.column_month", "square": "draft.column_square"}
 
 
 class Logged(NamedTuple):
@@ -67,10 +70,12 @@ def in_known_unit(series: Series, curve: Curve) -> Curve:
     return curve.unlogged(*logged) if logged else curve
 
 
-def labels_of(study: Study) -> Labels:
+def labels_of(study: Study) -> tuple[tuple[str, Message | str], ...]:
     """The user's labels, and those that follow for the columns that a draft makes. A file keeps its name too."""
+    written = {column_made(step) for series in study.series.values() for step in series.steps}
+    usual = tuple((name, Message(key)) for name, key in _IN_ENGLISH.items() if name in written)
     if not study.labels:
-        return ()
+        return usual
     files, years = study.file_names, dict.fromkeys(series.year for series in study.series.values() if series.year)
     made: dict[str, str] = {}
     for name, label in study.labels.items():
@@ -81,7 +86,7 @@ def labels_of(study: Study) -> Labels:
         }
         made |= {f"{name}_{year}": f"{label} ({study.labels.get(year, year)})" for year in years}
     own = {name: f"{label} ({name})" if name in files else label for name, label in study.labels.items()}
-    return tuple((made | own).items())
+    return (*usual, *(made | own).items())
 
 
 def with_label(study: Study, name: str, label: str) -> Study:

@@ -11,10 +11,11 @@ from deltaglm_core.draft.screening import Candidate, lineage, screened
 from deltaglm_core.indices.specification import Specification
 from deltaglm_core.locale import Message
 from deltaglm_core.models.formula import AnyTerm
+from deltaglm_core.records.records import middle_years
 from deltaglm_core.records.wording import describe_step
 from deltaglm_core.study import Series
 from deltaglm_core.study.series import Weights
-from deltaglm_core.study.steps import Average, Keep, Rare
+from deltaglm_core.study.steps import Keep, Rare
 from deltaglm_core.study.treatments import family_of
 
 _REASONS = (
@@ -75,22 +76,18 @@ def choices_of(analysis: Analysis, name: str) -> list[Choice]:
     others = tuple(
         f"family {other}" for other in ("lognormal", "gamma", "tweedie", "negative_binomial") if other != family
     )
-    choices.append(Choice(Message(f"draft.what_{family}"), Message(f"draft.why_{family}"), others))
+    is_alone = not series.single and analysis.records(name).present.all()
+    what = Message(f"draft.what_{family}_alone") if is_alone else Message(f"draft.what_{family}")
+    choices.append(Choice(what, Message(f"draft.why_{family}"), others))
     return [*choices, *_places(series, specification)]
 
 
 def _what(term: AnyTerm, series: Series, specification: Specification) -> Message:
     if term.kind == "field":
         return Message("draft.what_field" if specification.catch_formula.field == "spatial" else "draft.what_fields")
-    if renewal := _renewal(series, term.columns[0]):
-        return Message("draft.what_renewal", name=renewal.per[0])
+    if vessel := middle_years(series).get(term.columns[0]):
+        return Message("draft.what_renewal", name=vessel)
     return Message(f"draft.what_{term.kind}", term=" × ".join(as_known(series, column) for column in term.columns))
-
-
-def _renewal(series: Series, column: str) -> Average | None:
-    """The step that makes this column as each vessel's average year."""
-    averages = (step for step in series.steps if isinstance(step, Average) and step.per)
-    return next((step for step in averages if step.into == column and step.average == series.year), None)
 
 
 def _why(term: AnyTerm, series: Series, specification: Specification, candidates: dict[str, Candidate]) -> Message:
@@ -101,7 +98,7 @@ def _why(term: AnyTerm, series: Series, specification: Specification, candidates
     kind = next((candidates[source].kind for source in reversed(sources) if source in candidates), "label")
     if series.position and set(series.position.columns) & set(sources):
         kind = "zone"
-    if _renewal(series, column):
+    if column in middle_years(series):
         return Message("draft.why_renewal")
     if specification.year in term.columns:
         is_catchability = term.columns in specification.catchability

@@ -19,13 +19,12 @@ from deltaglm_core.arrays import Floats
 from deltaglm_core.errors import DeltaGLMError, located
 from deltaglm_core.study.shapes import MAX_CORNERS, mended, near_meridian, polygon_text
 from deltaglm_core.tables.encodings import from_eight_bits, to_utf8
+from deltaglm_core.tables.vocabulary import mentions
 
 SUFFIXES = ("geojson", "json", "zip")
 MAX_MEGABYTES = 30
 MAX_FEATURES = 5_000
 MAX_FILE_CORNERS = 500_000
-
-_NAMING = re.compile(r"name|nom|zone|strat|label|region|sect", re.IGNORECASE)
 
 Feature = tuple[dict[str, Any], dict[str, Any] | None]
 """Attributes and geometry, as in GeoJSON. A shapefile's geometry is of the type `Rings`: outlines and holes alike."""
@@ -168,7 +167,9 @@ def _boundaries(features: Iterator[Feature], crs: Any) -> Boundaries:
         raise DeltaGLMError("boundaries.no_polygon")
     columns = {str(key): tuple(_label(row.get(key)) for row in rows) for key in list(rows[0])[:100]}
     filled = [key for key, cells in columns.items() if all(cells)]
-    filled.sort(key=lambda key: (len(set(columns[key])) == 1, not _NAMING.search(key), -len(set(columns[key]))))
+    zones = [key for key in filled if mentions(key, "zone") and not mentions(key, "surface")]
+    naming = {*zones, *(key for key in filled if mentions(key, "name"))}
+    filled.sort(key=lambda key: (len(set(columns[key])) == 1, key not in naming, -len(set(columns[key]))))
     return Boundaries(tuple(polygons), {key: columns[key] for key in filled})
 
 

@@ -121,9 +121,10 @@ class Translator:
     def html(self) -> "Translator":
         return self._escaping(escape_html)
 
-    def labelled(self, labels: Labels) -> "Translator":
+    def labelled(self, labels: Iterable[tuple[str, Message | str]]) -> "Translator":
         """For plain text in which columns and files go by their labels. `markdown` and `html` keep them."""
-        return replace(self, labels=labels).plain
+        worded = ((name, self(label) if isinstance(label, Message) else label) for name, label in labels)
+        return replace(self, labels=tuple((name, label) for name, label in worded if label != name)).plain
 
     def _escaping(self, escape: Callable[[str], str]) -> "Translator":
         return replace(self, escape=Labelling(self.labels, escape) if self.labels else escape)

@@ -15,7 +15,7 @@ from deltaglm_core.records.forming import Gathering, gather
 from deltaglm_core.records.keys import codes_of
 from deltaglm_core.records.ledger import Line
 from deltaglm_core.records.pooling import pooled
-from deltaglm_core.records.records import Origin, Records, haul_column, without_unused
+from deltaglm_core.records.records import Origin, Records, haul_column, middle_years, without_unused
 from deltaglm_core.records.remedies import leaving_out, removing_factor
 from deltaglm_core.records.rows import Rows
 from deltaglm_core.records.samples import by_share, sample
@@ -94,6 +94,7 @@ def build_records(rows: Rows, series: Series) -> Records:
         km=None if km is None else km[kept],
         projection=projection,
         weights=None if weights is None else weights[kept],
+        middle_years=tuple(middle_years(series)),
         origin=Origin(rows, np.where(rows.main.kept, number_of_record[gathering.of_row], -1)),
     )
     if pool:

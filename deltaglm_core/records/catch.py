@@ -16,7 +16,7 @@ from deltaglm_core.records.sheet import Sheet
 from deltaglm_core.records.wording import at_step
 from deltaglm_core.study import Series
 from deltaglm_core.study.steps import MAX_LEVELS, Group, Once, column_made
-from deltaglm_core.tables.levels import level_text, match_level
+from deltaglm_core.tables.levels import level_text, match_level, spelling_key
 
 IMPOSSIBLY_LARGE = 1e15
 """No catch or effort comes near this in any unit. Fill values, such as netCDF's 9.97e36, lie beyond."""
@@ -152,7 +152,7 @@ def _species_findings(catch: CatchRows, series: Series, rows: Rows) -> list[Find
     others = [levels.categories[code] for code in np.flatnonzero(np.bincount(levels.codes[kept] + 1)[1:])]
     others = [name for name in others if name != target]
     found = []
-    if alike := [name for name in others if "".join(name.casefold().split()) == "".join(target.casefold().split())]:
+    if alike := [name for name in others if spelling_key(name) == spelling_key(target)]:
         merging = adding(
             Message("checks.merge_spellings"), Group(group=series.species.column, levels={target: tuple(alike)})
         )

@@ -1,6 +1,5 @@
 """Steps that the data suggest. Each is offered, and none is applied unasked."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,10 +17,10 @@ from deltaglm_core.study.base import Level
 from deltaglm_core.study.expression import quoted
 from deltaglm_core.study.factors import with_factor_replaced
 from deltaglm_core.study.steps import Derive, Group, Rare
-from deltaglm_core.tables.levels import as_typed
+from deltaglm_core.tables.levels import as_typed, spelling_key
 from deltaglm_core.tables.names import fitting_columns
 from deltaglm_core.tables.vocabulary import mentions
-from deltaglm_core.tables.words import folded, month_number
+from deltaglm_core.tables.words import month_number
 
 WET_MONTHS = range(5, 11)
 """May to October, the rains of tropical West Africa. The step lists the months, so other seasons are one edit away."""
@@ -100,14 +99,11 @@ def equal_count_edges(numbers: Floats, classes: int) -> list[float]:
 
 
 def spelling_variants(levels: pd.Categorical) -> dict[str, list[str]]:
-    """Levels that differ only by case, accents, spaces or hyphens, each set under its commonest spelling."""
+    """Levels that differ only by case, accents, spaces or punctuation, each set under its commonest spelling."""
     counts = np.bincount(levels.codes.astype(np.intp) + 1, minlength=len(levels.categories) + 1)[1:]
     alike: dict[str, list[str]] = defaultdict(list)
     for position in np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]:
-        level = levels.categories[position]
-        if any(map(str.isalpha, level)):
-            # Between digits, or before one at the start, a hyphen is part of the meaning: 1-10m is not 11-0m.
-            alike[re.sub(r"(?<=[^\W\d])[\s_-]+|[\s_-]+(?=[^\W\d])", "", folded(level))].append(level)
+        alike[spelling_key(levels.categories[position])].append(levels.categories[position])
     return {names[0]: names[1:] for names in alike.values() if len(names) > 1}
 
 

@@ -13,6 +13,8 @@ from deltaglm_core.locale import Message
 from deltaglm_core.records.keys import agreed, codes_of
 from deltaglm_core.records.ledger import Ledger
 from deltaglm_core.records.rows import Rows
+from deltaglm_core.study import Series
+from deltaglm_core.study.steps import Average
 from deltaglm_core.tables.columns import as_dates
 from deltaglm_core.tables.levels import levels_of
 
@@ -34,7 +36,8 @@ class Records:
     whole numbers, as text, in increasing order. `cpue` is NaN where catch or effort is unknown, and otherwise 0 for an
     absence. `effort` is 1 where the catch is already a CPUE. `covariates` holds the columns that a model takes as
     numbers. If a model uses the position, `km` has a row (x, y) for each record, under `projection`. `weights`
-    are the series' `record_weight`, if it has one. Records made by hand need only the first five fields.
+    are the series' `record_weight`, if it has one. The covariates named in `middle_years` follow the year by design.
+    Records made by hand need only the first five fields.
     """
 
     factors: pd.DataFrame
@@ -51,6 +54,7 @@ class Records:
     km: Floats | None = None
     projection: Projection | None = None
     weights: Floats | None = None
+    middle_years: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.cpue)
@@ -138,3 +142,9 @@ def haul_column(rows: Rows, name: str) -> pd.Series:
     if rows.catches is not None and not rows.main.has(name) and rows.catches.has(name):
         raise DeltaGLMError("records.column_in_catches", name=name, file=rows.catches.name)
     return rows.main.column(name)
+
+
+def middle_years(series: Series) -> dict[str, str]:
+    """The columns that steps make as each vessel's average year, with the vessel's column."""
+    averages = (step for step in series.steps if isinstance(step, Average))
+    return {step.into: step.per[0] for step in averages if step.per and step.average == series.year}

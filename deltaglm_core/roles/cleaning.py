@@ -44,18 +44,33 @@ def cleaning_steps(hauls: Columns, *, key: Sequence[str], skipped: Sequence[str 
             steps, numbers = reading
             yield from steps
             yield from blanking(name, missing_codes(numbers, signed=hauls[name].kind in SIGNED))
-        elif frame[name].nunique() * _ROWS_PER_LEVEL <= len(frame):
-            step = merged_spellings(frame[name])
-            if step and not (name in key and _joins_records(frame, key, step)):
-                yield step
+        elif step := _safe_merging(frame, name, key):
+            yield step
 
 
-def merged_spellings(cells: pd.Series) -> Group | None:
-    """The step that gives `SUD` and `sud` the spelling of the commoner `Sud`."""
+def later_spellings(table: Columns, old: pd.DataFrame, *, key: Sequence[str], joined: Sequence[str]) -> Iterator[Group]:
+    """The steps that give the names in new data the spelling that they had in the `old`. `joined` columns stay."""
+    for name in table.of(*_NAMES, "species"):
+        if name in old and name not in joined and (step := _safe_merging(table.frame, name, key, old[name])):
+            yield step
+
+
+def _safe_merging(frame: pd.DataFrame, name: str, key: Sequence[str], old: pd.Series | None = None) -> Group | None:
+    step = merged_spellings(frame[name], old) if frame[name].nunique() * _ROWS_PER_LEVEL <= len(frame) else None
+    return None if step and name in key and _joins_records(frame, key, step) else step
+
+
+def merged_spellings(cells: pd.Series, old: pd.Series | None = None) -> Group | None:
+    """The step that gives `SUD` and `sud.` the spelling of the commoner `Sud`. Those of an `old` column all stay."""
     if cells.dtype.kind != "O" or cells.nunique() > MAX_LEVELS:
         return None
-    variants = spelling_variants(levels_of(cells))
-    words = {usual: others for usual, others in variants.items() if len(usual) >= _SHORTEST_WORD}
+    known = set() if old is None else set(levels_of(old).categories)
+    every = cells if old is None else pd.concat([old.astype(object), cells.astype(object)])
+    words = {}
+    for commonest, rarer in spelling_variants(levels_of(every)).items():
+        usual, *others = sorted([commonest, *rarer], key=lambda level: level not in known)
+        if len(usual) >= _SHORTEST_WORD and (new := [level for level in others if level not in known]):
+            words[usual] = new
     return Group.checked(group=cells.name, levels=words) if words else None
 
 

@@ -2,17 +2,23 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import TypeVar
+
+import pandas as pd
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
+from deltaglm_core.records.wording import describe_step
+from deltaglm_core.roles.cleaning import later_spellings
+from deltaglm_core.roles.columns import column_kinds
 from deltaglm_core.study import Series, Study
 from deltaglm_core.study.base import Level
 from deltaglm_core.study.source import Source, Stack
 from deltaglm_core.study.steps import AnyStep, Group, Keep, Scale, columns_read
 from deltaglm_core.tables.levels import match_level
-from deltaglm_core.tables.names import name_key
+from deltaglm_core.tables.names import fitting_columns, name_key
 
 S = TypeVar("S", bound=Stack)
 
@@ -42,12 +48,41 @@ def with_users_keys(new: Source, old: Source) -> Source:
     return new.changed(read=new.read.changed(**old.read.model_dump(include=_USERS_KEYS)))
 
 
+def with_known_spellings(before: Analysis, study: Study) -> Study:
+    """The study with first steps that read `SUD` in its new files as the `Sud` of its old ones."""
+    after = Analysis(study, before.files)
+    for name, series in study.series.items():
+        if series.index is None and series.all_sources != before.study.series[name].all_sources:
+            with suppress(DeltaGLMError):
+                study = study.with_series(name, _with_first_steps(series, tuple(_respellings(before, after, name))))
+    return study
+
+
+def _respellings(before: Analysis, after: Analysis, name: str) -> Iterator[Group]:
+    series, made = after.study.series[name], after.rows(name).main.made
+    joined = series.catches.on if series.catches else ()
+    for old, new in ((before.table(name), after.table(name)), (before.catches(name), after.catches(name))):
+        if old and new:
+            columns = column_kinds(new)
+            if series.record and not series.catches:  # the key may hold a column that a step makes
+                columns = replace(columns, frame=pd.DataFrame({**made, **new.frame}))
+            key = [found for column in series.record for found in fitting_columns(columns.frame, column)[:1]]
+            yield from later_spellings(columns, old.frame, key=key, joined=joined)
+
+
+def _with_first_steps(series: Series, steps: tuple[Group, ...]) -> Series:
+    variants = {name: _with_first_steps(variant, steps) for name, variant in series.variants.items()}
+    return series.changed(steps=(*steps, *series.steps), variants=variants)
+
+
 def novelties(before: Analysis, after: Analysis, name: str) -> tuple[list[Message], list[Message]]:
     """What a series' new data call for (a group, a weight), and what is merely new in them."""
     needs: list[Message] = []
     news: list[Message] = []
+    added = len(after.study.series[name].steps) - len(before.study.series[name].steps)
+    news += [describe_step(step) for step in after.study.series[name].steps[:added]]
     with suppress(DeltaGLMError):  # a fault in either study is shown where it arises
-        needs.extend(_unlisted(before, after, name))
+        needs.extend(_unlisted(before, after, name, added))
     with suppress(DeltaGLMError):
         series = after.study.series[name]
         if series.index is None:
@@ -73,12 +108,14 @@ def _listed(step: AnyStep) -> tuple[str, list[Level]] | None:
     return ("data.new_unscaled", list(step.factors)) if isinstance(step, Scale) else None
 
 
-def _unlisted(before: Analysis, after: Analysis, name: str) -> Iterator[Message]:
+def _unlisted(before: Analysis, after: Analysis, name: str, skipped: int) -> Iterator[Message]:
+    """The first steps are `skipped`, since they came with the new data."""
     series = after.study.series[name]
-    for position, step in enumerate(series.steps):
+    for position, step in list(enumerate(series.steps))[skipped:]:
         if listed := _listed(step):
             (key, named), column = listed, columns_read(step)[0]
-            old, new = (_levels_before(analysis, name, position, column) for analysis in (before, after))
+            old = _levels_before(before, name, position - skipped, column)
+            new = _levels_before(after, name, position, column)
             taken = {match_level(new, level) for level in named}
             added = [level for at, level in enumerate(new) if at not in taken and level not in old]
             renames_years = key == "data.new_keep" and name_key(column) == name_key(series.year or "")

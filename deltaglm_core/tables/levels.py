@@ -19,6 +19,8 @@ from deltaglm_core.tables.words import BOOLEANS, folded, month_number
 _WHOLE_WITH_ZEROS = re.compile(r"(-?(?:0|[1-9]\d*))\.0+", re.ASCII)
 _NUMBER = re.compile(r"[+-]?\d+(?:\.\d+)?(?:e[+-]\d{1,3})?", re.ASCII)
 _DIGITS = re.compile(r"((?:(?<![\w.])-)?\d+(?:[.,]\d+)?)", re.ASCII)
+# Between digits, or before one at the start, a mark is part of the meaning: 1-10m is not 11-0m, nor 1.5m 15m.
+_STRAY_MARKS = re.compile(r"(?<=[^\W\d])[\s_.,;'’-]+|[\s_.,;'’-]+(?=[^\W\d])|[\s.,;]+$")
 _BELOW, _ABOVE = ("<", "≤"), (">", "≥")
 
 
@@ -35,6 +37,11 @@ def level_text(value: object) -> str:
         return pd.Timestamp(value).isoformat(sep=" ").removesuffix(" 00:00:00")
     text = unicodedata.normalize("NFC", str(value)).strip()
     return whole[1] if (whole := _WHOLE_WITH_ZEROS.fullmatch(text)) else text
+
+
+def spelling_key(level: str) -> str:
+    """What the spellings of a name share: it has no case, accents, spaces or punctuation. A number stays as it is."""
+    return _STRAY_MARKS.sub("", folded(level)) if any(map(str.isalpha, level)) else level
 
 
 def levels_of(column: pd.Series) -> pd.Categorical:

@@ -56,7 +56,7 @@ class Visit:
     @property
     def t(self) -> Translator:
         """Words messages for Markdown. Use `t.plain` for tables and options, and `t.html` for figures."""
-        if not self.study.labels:
+        if not (self.study.labels or any(series.steps for series in self.study.series.values())):
             return Translator(self.language).markdown
         load_libraries()
         from deltaglm_core.draft.naming import labels_of  # not before it is needed, so that Home opens sooner

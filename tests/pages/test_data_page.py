@@ -62,7 +62,7 @@ def test_what_is_ambiguous_is_asked_and_what_was_detected_can_be_overruled(app, 
     app.click("Thousands: 1.200 is 1200")
     app.click("Read “lost” as no value")
     app.choose("empty_catch", "the catch is unknown: set aside")
-    app.choose("data_view", "How it was read")
+    app.choose("data_view", "Columns, labels and reading")
     app.choose("read_separator", "comma")
     app.click("detect_again")
     app.choose("read_thousands", "point")
@@ -99,7 +99,7 @@ def test_two_sheets_a_pasted_index_and_managing_series(app, tmp_path):
     assert list(app.study.series) == ["Hauls", "<b>*old*</b>", "<b>*old*</b> 2"]
     app.click("remove_series")
     assert list(app.study.series) == ["Hauls", "<b>*old*</b>"]
-    assert "<b>*old*</b>" in app.text
+    assert "<b>*old*</b>" in app.widget("current_series").options
     assert not app.errors
 
 
@@ -110,7 +110,7 @@ def test_files_as_people_keep_them_give_the_right_index(app, file):
     app.upload("data_files", FIELD / file)
     if "target" in case:
         if file == "no-proposal.zip":
-            app.choose("data_series", "weights")
+            app.choose("current_series", "weights")
         app.choose("role_target" if app.widgets("role_target") else "role_catch", case["target"])
     analysis = Analysis(app.study, app.workspace(app.token).files)
     assert any(is_right(analysis, name, case["index"]) for name in app.study.series)
@@ -150,7 +150,7 @@ def test_a_column_that_an_appended_file_names_otherwise_is_matched_by_hand(app):
     app.choose("data_view", "Update")
     app.upload("append_files", ("b.csv", second))
     assert "b.csv" in app.errors[0]
-    app.choose("data_view", "How it was read")
+    app.choose("data_view", "Columns, labels and reading")
     app.choose("data_file", "b.csv")
     app.choose("match_1", "temps")
     assert dict(app.study.series["a"].append[0].read.rename) == {"temps": "hours"}
@@ -162,7 +162,7 @@ def test_one_answer_may_serve_every_index_of_a_file_and_its_catch_is_offered(new
     app.visit("data")
     rows = "".join(f"{2000 + at},{90 + at % 4},{9.5 - at},{4.5 - at / 3},{at % 3 + 0.5}\n" for at in range(6))
     app.upload("data_files", written(tmp_path, "stock.csv", "year,catch,cpue1,cpue2,other\n" + rows))
-    app.choose("data_series", "other")
+    app.choose("current_series", "other")
     app.click("No, remove this series")
     app.set("same_answer_kind", True)
     app.click("No, a commercial fishery")

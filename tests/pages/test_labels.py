@@ -27,7 +27,7 @@ def test_labels_replace_the_names_on_every_page_and_in_the_report(app, tmp_path)
     pd.DataFrame({**hauls, "hours": 1, "kg": catch.round(1)}).to_csv(tmp_path / "gn_survey.csv", index=False)
     app.visit("data")
     app.upload("data_files", tmp_path / "gn_survey.csv")
-    app.choose("data_view", "Columns and labels")
+    app.choose("data_view", "Columns, labels and reading")
     app.edit("labels", {1: {"Label": LABELS["profond_deb"]}, 2: {"Label": LABELS["zone_pch"]}})
     app.fill("file_label", "Guinean survey")
     assert app.study.labels == {**LABELS, "gn_survey.csv": "Guinean survey"}

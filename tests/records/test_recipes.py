@@ -74,6 +74,9 @@ def test_ties_give_fewer_classes_and_none_empty():
 def test_spellings_are_gathered_under_the_commonest():
     levels = ["fmdf", "FMDf", "FMDf", "FMDF", "Côte", "Côte", "cote", "GN 01", "GN01", "GN01", "FMDk", "1-10m", "11-0m"]
     assert spelling_variants(pd.Categorical(levels)) == {"FMDf": ["FMDF", "fmdf"], "Côte": ["cote"], "GN01": ["GN 01"]}
+    marked = ["St Louis", "St Louis", "St. Louis", "N'Diago", "N'Diago", "Ndiago.", "1.5m", "15m", "4a", "4a", "4a;"]
+    merged = {"St Louis": ["St. Louis"], "N'Diago": ["Ndiago."], "4a": ["4a;"]}
+    assert spelling_variants(pd.Categorical(marked)) == merged
 
 
 def test_positions_are_told_from_lengths():

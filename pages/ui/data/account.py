@@ -23,7 +23,7 @@ from pages.ui.data.sources import Slot, reread, slots
 from pages.ui.finding_cards import ICONS
 from pages.ui.visit import Visit
 
-_VIEWS = ("preview", "columns", "reading", "files")
+_VIEWS = ("preview", "columns", "files")
 _MOST_ASKED_AT_ONCE = 3
 
 Tables = dict[Slot, DataTable | None]
@@ -123,7 +123,7 @@ def _show_table(visit: Visit, tables: Tables, asked: list[Question]) -> None:
         view = controls.segmented(
             visit,
             t("data.view"),
-            _VIEWS if all(tables.values()) else _VIEWS[2:],
+            _VIEWS if all(tables.values()) else _VIEWS[1:],
             format_func=lambda view: t.plain(f"data.view_{view}"),
             key="data_view",
             label_visibility="collapsed",
@@ -147,15 +147,18 @@ def _show_table(visit: Visit, tables: Tables, asked: list[Question]) -> None:
         st.caption(t("reading.setting", label=slot.label, value=size))
     if view == "files":
         show_files(visit, slot)
-    elif view == "reading" or table is None:
+    elif view == "preview" and table:
+        show_preview(visit, table)
+    else:
+        if table and all(tables.values()):
+            show_columns(visit, table)
+        st.markdown(f"##### {t('data.view_reading')}")
         show_settings(visit, slot, table)
         if table:
             display.csv_download(visit, table.frame, name="data", key="csv_data", type="tertiary")
         for question in table.questions if table else ():
             if question not in asked:
                 _ask(visit, question, tables)
-    else:
-        {"preview": show_preview, "columns": show_columns}[view](visit, table)
     if table and view != "files":
         display.notes(visit, [*table.notes, *_notes_on_appending(visit)], warning=False)
 

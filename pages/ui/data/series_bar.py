@@ -1,4 +1,4 @@
-"""The row above the page: which series, and adding, renaming, copying and removing one."""
+"""The row above the page: adding, renaming, copying and removing a series."""
 
 from functools import partial
 
@@ -15,25 +15,15 @@ from pages.ui.stocks.species import show_species_list, species_button
 from pages.ui.visit import Visit
 
 _MANAGE = "manage_series"
-_LONGEST_ROW = 60  # characters of series' names that fit side by side
 
 
 def show_series_bar(visit: Visit) -> None:
     t, names = visit.t, list(visit.study.series)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        if len(names) > 1:
-            in_a_row = sum(len(name) + 4 for name in names) <= _LONGEST_ROW
-            (controls.segmented if in_a_row else controls.selectbox)(
-                visit,
-                t("common.series"),
-                names,
-                value=visit.series_name,
-                on_change=visit.select_series,
-                key="data_series",
-                label_visibility="collapsed",
-                width="content" if in_a_row else 300,
-            )
+        adding = visit.view.get("adding", False)
         with st.popover(t("data.manage"), icon=":material/edit:", key=controls.one_use_key(visit, _MANAGE)):
+            add = partial(_show_adding, visit, shown=True)
+            controls.button(visit, t("data.add"), on_click=add, key="add_series", icon=":material/add:")
             controls.text(
                 visit, t("data.name"), value=visit.series_name, on_change=partial(_rename, visit), key="series_name"
             )
@@ -43,14 +33,9 @@ def show_series_bar(visit: Visit) -> None:
                 apart = partial(_set_apart, visit)
                 controls.button(visit, t("stocks.apart"), on_click=apart, key="set_apart", icon=":material/call_split:")
             controls.button(visit, t("data.remove"), on_click=remove, key="remove_series", icon=":material/delete:")
-        adding = visit.view.get("adding", False)
-        controls.button(
-            visit,
-            t("data.cancel_add" if adding else "data.add"),
-            on_click=partial(visit.view.__setitem__, "adding", not adding),
-            key="add_series",
-            icon=":material/close:" if adding else ":material/add:",
-        )
+        if adding:
+            cancel = partial(_show_adding, visit, shown=False)
+            controls.button(visit, t("data.cancel_add"), on_click=cancel, key="cancel_add", icon=":material/close:")
         st.space("stretch")
         species_button(visit)
         draft_button(visit)
@@ -59,6 +44,11 @@ def show_series_bar(visit: Visit) -> None:
     if adding:
         with st.container(border=True, gap="xsmall"):
             show_ways_to_add(visit)
+
+
+def _show_adding(visit: Visit, *, shown: bool) -> None:
+    visit.view["adding"] = shown
+    controls.use_up(visit, _MANAGE)
 
 
 def _rename(visit: Visit, name: str) -> None:
