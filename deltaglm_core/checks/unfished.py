@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.arrays import Floats, Mask
-from deltaglm_core.checks.asking import asked, by_year, years_in
+from deltaglm_core.arrays import Floats, Integers, Mask, sum_by
+from deltaglm_core.checks.asking import asked, by_year, counts_by_year, years_in
 from deltaglm_core.diagnostics.yardstick import SERIOUS
 from deltaglm_core.draft import rules
 from deltaglm_core.draft.screening import screened
@@ -42,10 +42,8 @@ def unfished_area(analysis: Analysis, name: str) -> Iterator[Finding]:
     if len(years := years_in(records)) < 2 * _SEVERAL_YEARS:
         return
     for places in _places(analysis, name):
-        counts = pd.crosstab(places.levels, records.factors[records.year], dropna=False).iloc[
-            : len(places.levels.categories)
-        ]
-        counts, density = counts.to_numpy(), _density(records, places.levels)
+        counts = counts_by_year(records, places.levels.codes, len(places.levels.categories))
+        density = _density(records, places.levels)
         late, early = _abandoned(counts) & (density > 0), _abandoned(counts[:, ::-1]) & (density > 0)
         shares = [each.sum() / max((density > 0).sum(), 1) for each in (late, early)]
         gone = late if shares[0] >= shares[1] else early
@@ -126,7 +124,7 @@ def _least(east: Floats, north: Floats) -> float:
     return max(float(np.diff(np.nanquantile(axis, [0.05, 0.95]))[0]) for axis in (east, north)) / _SQUARES[1]
 
 
-def _abandoned(counts: Floats) -> Mask:
+def _abandoned(counts: Integers) -> Mask:
     """The places with no record in the last years, where their usual share would have given several."""
     seen = counts > 0
     active = np.maximum.accumulate(seen, axis=1) & np.maximum.accumulate(seen[:, ::-1], axis=1)[:, ::-1]
@@ -137,11 +135,12 @@ def _abandoned(counts: Floats) -> Mask:
 
 def _density(records: Records, levels: pd.Categorical) -> Floats:
     """Each place's mean CPUE against that of its years; 0 where too few records tell."""
-    cpue = pd.Series(records.cpue)
-    relative = (cpue / cpue.groupby(records.factors[records.year].array.codes).transform("mean")).groupby(
-        levels, observed=False
-    )
-    return relative.mean().where(relative.count() >= _FEWEST_DUE).fillna(0).to_numpy()
+    year, size, known = records.factors[records.year].array.codes, len(levels.categories), np.isfinite(records.cpue)
+    with np.errstate(invalid="ignore"):
+        relative = records.cpue / (sum_by(year, np.nan_to_num(records.cpue)) / sum_by(year, known))[year]
+    told = np.isfinite(relative) & (levels.codes >= 0)
+    counts = sum_by(levels.codes[told], None, size)
+    return sum_by(levels.codes[told], relative[told], size) / np.maximum(counts, 1) * (counts >= _FEWEST_DUE)
 
 
 def _fished_throughout(places: _Places, gone: Mask) -> Remedy:

@@ -107,15 +107,19 @@ class Robustness:
         return min(every), max(every)
 
     @cached_property
-    def margin(self) -> float:
-        """Half the change's 95 % interval, on the log scale; infinite if nothing tells it.
+    def sampled(self) -> Change:
+        """The change with its sampling interval, as every page gives it."""
+        return change_between(self.chosen.only(self.chosen.usable), self.periods.baseline, self.periods.today)
 
-        It is the sampling error's, or if that is more, that of the scatter between successive years, which also holds
-        what a whole year's records share, such as the weather.
+    @cached_property
+    def margin(self) -> float:
+        """The largest change that chance could give, on the log scale; infinite if nothing tells it.
+
+        It is the sampling error's 95 % margin, or if that is more, that of the scatter between successive years, which
+        also holds what a whole year's records share, such as the weather.
         """
-        index = self.chosen.only(self.chosen.usable)
+        index, change = self.chosen.only(self.chosen.usable), self.sampled
         periods = self.periods.baseline, self.periods.today
-        change = change_between(index, *periods)
         margins = [np.log((100 + change.upper) / (100 + change.percent))] if change.has_interval else []
         if (count := len(index.years)) >= _FEWEST_YEARS_FOR_SCATTER:
             steps = np.diff(np.log(index.values))
@@ -175,9 +179,11 @@ class Robustness:
         opposed = [outcome for outcome, change in self.changes.items() if change * self.change <= 0]
         named = self._named(self.reversing if verdict == "depends" else opposed)
         said = [Message(f"robustness.{verdict}", way=way, choices=named, **figures)]
-        if np.isfinite(self.margin) and verdict not in ("depends", "doubtful"):  # there it would only reassure
-            interval = Change.from_log(np.log1p(self.change / 100), self.margin)
-            said.append(Message("robustness.chance", lower=interval.lower, upper=interval.upper))
+        if self.sampled.has_interval and verdict not in ("depends", "doubtful"):  # there it would only reassure
+            said.append(Message("robustness.chance", lower=self.sampled.lower, upper=self.sampled.upper))
+        is_within_margin = abs(np.log1p(self.change / 100)) <= self.margin
+        if verdict == "flat" and self.sampled.direction != "uncertain" and is_within_margin:
+            said.append(Message("robustness.within_scatter"))
         if verdict != "depends" and not self.size_holds:
             far = self._named([outcome for outcome in self.far if not outcome.fits_worse])
             said.append(Message("robustness.size_depends", choices=far))
