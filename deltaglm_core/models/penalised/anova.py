@@ -10,7 +10,7 @@ from scipy.special import chdtrc, fdtrc
 from deltaglm_core.models.design import Design
 from deltaglm_core.models.matrix import Indicators, Span
 from deltaglm_core.models.penalised.cholesky import triangular_root
-from deltaglm_core.models.penalised.equations import entries_of
+from deltaglm_core.models.penalised.design import entries_of
 from deltaglm_core.models.penalised.fit import Block, PenalisedFit
 from deltaglm_core.models.penalised.fitting import fit_penalised, fixed_design
 from deltaglm_core.models.penalised.pools import Pools, pooled
@@ -96,7 +96,7 @@ def _fixed_misfit(fit: PenalisedFit, pools: Pools, terms: Sequence[Term]) -> tup
 def _curve_test(fit: PenalisedFit, term: ExtraTerm, pools: Pools) -> float:
     """Wald's test of the curve at the records, in as many directions as it has edf, rounded up (after Wood 2013)."""
     basis = fit.bases[term]
-    columns, design = np.arange(len(fit.coefficients))[fit.spans[basis]], entries_of(basis, pools).values
+    columns, design = np.arange(len(fit.coefficients))[fit.spans[basis]], entries_of(basis, pools.points).values
     root = triangular_root(np.sqrt(pools.records)[:, None] * design)
     variances, directions = np.linalg.eigh(root @ fit.covariance(columns) @ root.T)
     rank = int(np.clip(np.ceil(fit.summaries[term].edf - 0.05), 1, len(variances)))

@@ -1,17 +1,18 @@
 """The Cholesky factor of equations stored in a `Layout`, and those entries of their inverse that it stores."""
 
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
-from deltaglm_core.arrays import Floats, Integers, Mask
+from deltaglm_core.arrays import Floats, Integers
 from deltaglm_core.models.penalised.layout import Layout
 
 _SMALL_BLOCK = 12  # up to this size, one call for all the blocks beats a call for each
 _LARGE_BLOCK = 100  # from this size, a block is multiplied only by the border's columns that it meets
 _LAPACK_SIZE = 128
+_PANEL = 48  # the rows of a triangle that are multiplied at once, so that its zeros mostly are not
 _CHUNK = 2_000_000
 
 
@@ -46,48 +47,51 @@ def _columns_met(side: Floats) -> Integers | slice:
     return met if len(met) < 0.75 * side.shape[1] else slice(None)
 
 
-def _square(columns: Integers | slice) -> Any:
-    return (columns, columns) if isinstance(columns, slice) else np.ix_(columns, columns)
+def _panels(size: int) -> Iterator[tuple[int, int]]:
+    step = max(_PANEL, size // 48 * 8)
+    starts = range(0, max(size - step // 2, 1), step)
+    return zip(starts, [*starts[1:], size], strict=True)
+
+
+def _lower_times(lower: Floats, other: Floats, *, transposed: bool = False) -> Floats:
+    """A lower triangular matrix, or its transpose, times another."""
+    product = np.empty(other.shape)
+    for start, stop in _panels(len(lower)):
+        rows, used = (lower.T, slice(start, None)) if transposed else (lower, slice(stop))
+        np.matmul(rows[start:stop, used], other[used], out=product[start:stop])
+    return product
 
 
 class Cholesky:
-    """H = L·Lᵀ, with the blocks eliminated first and the border's Schur complement last.
+    """H = L·Lᵀ, with the blocks eliminated first and the border's Schur complement last. It overwrites `stored`."""
 
-    With `only`, the other columns' rows of H are replaced by those of the identity.
-    """
-
-    def __init__(self, layout: Layout, stored: Floats, only: Mask | None = None) -> None:
+    def __init__(self, layout: Layout, stored: Floats) -> None:
         self.layout, coupled = layout, layout.coupled
-        kept = np.zeros(layout.inside + layout.border, dtype=bool)
-        kept[layout.place] = True if only is None else only
-        stored = stored.copy() if coupled or only is not None else stored
+        stored[layout.padding] = 1
         blocks, sides, corner, couplings = layout.parts(stored)
-        if only is not None:
-            inside, border = kept[: layout.inside].reshape(layout.count, layout.size), kept[layout.inside :]
-            blocks *= inside[:, :, None] & inside[:, None, :]
-            sides *= inside[:, :, None] & border
-            corner *= border[:, None] & border
-            couplings *= inside[:-1, :coupled, None]
-        stored[layout.diagonal[~kept]] = 1
+        # Each block gives way to the inverse of its root, each side to that times it.
+        self._stored, self._roots, self._sides = stored, blocks, sides
         self._joints = np.empty((len(couplings), layout.size, coupled))
         self._met: list[Integers | slice] = [slice(None)] * layout.count
-        is_large, corner = layout.size >= _LARGE_BLOCK, corner.copy()
         if layout.size <= _SMALL_BLOCK and not coupled:
-            self._roots = np.linalg.inv(np.linalg.cholesky(_transposed(blocks)))
-            self._sides = self._roots @ sides
+            blocks[:] = np.linalg.inv(np.linalg.cholesky(_transposed(blocks)))
+            sides[:] = blocks @ sides
         else:
-            self._roots, self._sides = np.empty(blocks.shape), np.zeros(sides.shape)
             for number in range(layout.count):
-                root = self._roots[number] = inverse_root(blocks[number])
-                met = self._met[number] = _columns_met(sides[number]) if is_large else slice(None)
-                side = self._sides[number][:, met] = root @ sides[number][:, met]
-                if is_large:
-                    corner[_square(met)] -= side.T @ side
+                root = blocks[number] = inverse_root(blocks[number])
+                met = self._met[number] = _columns_met(sides[number]) if layout.size >= _LARGE_BLOCK else slice(None)
+                side = sides[number][:, met] = _lower_times(root, sides[number][:, met])
+                if not isinstance(met, slice):
+                    corner.ravel()[met[:, None] * layout.border + met] -= side.T @ side
                 if coupled and number < len(couplings):
                     joint = np.matmul(root[:, :coupled], couplings[number], out=self._joints[number])
                     blocks[number + 1, :coupled, :coupled] -= joint.T @ joint
                     sides[number + 1][:coupled, met] -= joint.T @ side
-        self._corner = inverse_root(corner if is_large else corner - self._stacked_sides.T @ self._stacked_sides)
+        whole = np.array([isinstance(met, slice) for met in self._met], dtype=bool)
+        for side in [self._stacked_sides] if whole.all() else (sides[number] for number in np.flatnonzero(whole)):
+            corner -= side.T @ side
+        corner[:] = inverse_root(corner)
+        self._corner = corner
         diagonals = self._roots.diagonal(axis1=1, axis2=2), self._corner.diagonal()
         self.log_determinant = -2 * float(sum(np.log(diagonal).sum() for diagonal in diagonals))
         if not np.isfinite(self.log_determinant):
@@ -95,7 +99,7 @@ class Cholesky:
 
     @property
     def nbytes(self) -> int:
-        return sum(part.nbytes for part in (self._roots, self._sides, self._joints, self._corner))
+        return self._stored.nbytes + self._joints.nbytes
 
     @property
     def _stacked_sides(self) -> Floats:
@@ -138,23 +142,27 @@ class Cholesky:
         stored = np.empty(layout.stored)
         blocks, sides, corner, couplings = layout.parts(stored)
         corner[:] = self._corner.T @ self._corner
+        negated = -corner
         if layout.size < _LARGE_BLOCK and not coupled:
             on_border = _transposed(self._roots) @ self._sides  # each block's regression on the border
-            sides[:] = (on_border.reshape(layout.inside, layout.border) @ -corner).reshape(sides.shape)
+            sides[:] = (on_border.reshape(layout.inside, layout.border) @ negated).reshape(sides.shape)
             blocks[:] = _transposed(self._roots) @ self._roots - sides @ _transposed(on_border)
             return stored
         for number in reversed(range(layout.count)):
             root, met = self._roots[number], self._met[number]
-            on_border = root.T @ self._sides[number][:, met]
-            side, block = -on_border @ corner[met], root.T @ root
+            on_border = _lower_times(root, self._sides[number][:, met], transposed=True)
+            side, block = np.matmul(on_border, negated[met], out=sides[number]), blocks[number]
             if coupled and number < len(couplings):
                 on_next, next_side = root.T @ self._joints[number], sides[number + 1, :coupled]
                 across = -on_border @ next_side[:, met].T - on_next @ blocks[number + 1, :coupled, :coupled]
                 side -= on_next @ next_side
-                block -= across @ on_next.T
                 couplings[number] = across[:coupled]
-            sides[number] = side
-            np.subtract(block, side[:, met] @ on_border.T, out=blocks[number])
+                block[:] = root.T @ root - across @ on_next.T - side[:, met] @ on_border.T
+                continue
+            side = side[:, met]
+            for start, stop in _panels(layout.size):  # the lower triangle, and from it the upper
+                lower = root[start:, start:stop].T @ root[start:, :stop] - side[start:stop] @ on_border[:stop].T
+                block[start:stop, :stop], block[:start, start:stop] = lower, lower[:, :start].T
         return stored
 
     def variances(self, rows: sparse.csr_array, inverse: Floats) -> Floats:

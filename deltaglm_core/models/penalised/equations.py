@@ -1,131 +1,76 @@
-"""The pools' design, and the penalised normal equations XᵀWX + S that it gives."""
+"""The penalised normal equations XᵀWX + S."""
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
-from scipy import sparse
 
 from deltaglm_core.arrays import Floats, Integers
-from deltaglm_core.errors import DeltaGLMError
+from deltaglm_core.models.penalised.design import Design, Spans, pieces_of
 from deltaglm_core.models.penalised.layout import Layout, cheapest_blocks, nested_blocks
 from deltaglm_core.models.penalised.pools import Pools
-from deltaglm_core.models.penalised.terms.base import Basis, Entries, Kronecker, Penalty
-
-MAX_PRODUCTS = 150_000_000
-_CHUNK = 4_000
-
-Spans = Mapping[Basis, slice]
-"""Where each basis' coefficients lie among them all."""
+from deltaglm_core.models.penalised.terms.base import Basis, Kronecker, Penalty
 
 
 class Equations:
-    """Slopes and smooths are a dense matrix. The other columns have a few entries in each row, and the products of
-    each pair of those are listed once: XᵀWX and the leverages are then one sparse product each."""
-
     def __init__(self, bases: Sequence[Basis], pools: Pools) -> None:
         ends = np.cumsum([0, *(basis.width for basis in bases)]).tolist()
         self.spans: Spans = {basis: slice(*pair) for basis, pair in zip(bases, pairwise(ends), strict=True)}
-        self.width, count = ends[-1], len(pools)
-        entries = {basis: entries_of(basis, pools) for basis in bases}
-        self.layout = self._arranged(entries, pools)
-        dense, thin = ([basis for basis in bases if basis.dense == wanted] for wanted in (True, False))
-        self._dense = np.hstack([np.zeros((count, 0)), *(entries[basis].values for basis in dense)])
-        self._dense_columns = np.flatnonzero(np.repeat([b.dense for b in bases], [b.width for b in bases]))
-        self._dense_positions = self.layout.position(np.arange(self.width)[:, None], self._dense_columns)
-        columns = np.hstack([entries[basis].columns + self.spans[basis].start for basis in thin])
-        joined = Entries(columns, np.hstack([entries[basis].values for basis in thin]))
-        self._sparse, self._products = joined.matrix(self.width), self._pairs(joined)
-        self._sparse_transposed = self._sparse.T
-        # The products with the dense columns go a few thousand pools at a time, which stay in the CPU's cache.
-        chunks = [slice(start, start + 2 * _CHUNK) for start in range(0, count if dense else 0, 2 * _CHUNK)]
-        self._chunks = [(chunk, self._sparse[chunk], self._dense[chunk]) for chunk in chunks]
-        self._penalty_positions: dict[Basis, tuple[Integers, Integers, Floats]] = {}
-
-    def times(self, coefficients: Floats) -> Floats:
-        return self._sparse @ coefficients + self._dense @ coefficients[self._dense_columns]
-
-    def transposed_times(self, by_pool: Floats) -> Floats:
-        product = self._sparse_transposed @ by_pool
-        product[self._dense_columns] = self._dense.T @ by_pool
-        return product
+        self.width, kinds = ends[-1], pieces_of(bases, pools)
+        first_columns = {
+            basis: entries.columns[:, 0][kind.shares.columns[:, 0]]
+            for kind in kinds
+            for basis, entries in kind.entries.items()
+            if basis.random
+        }
+        self.layout = self._arranged({basis: first_columns[basis] for basis in bases if basis.random}, pools)
+        self.design = Design(kinds, self.spans, self.layout)
 
     def stored(self, information: Floats, penalties: Mapping[Basis, Penalty]) -> Floats:
         """XᵀWX + S, as the layout stores it."""
-        stored = self._products @ information
-        across = np.zeros(self._dense_positions.shape)
-        for chunk, thin, dense in self._chunks:
-            weighted = information[chunk, None] * dense
-            across += thin.T @ weighted
-            across[self._dense_columns] += dense.T @ weighted
-        stored[self._dense_positions] = across
-        for basis, penalty in penalties.items():
-            diagonal, inner, beside = penalty.precision
-            positions, upper, _ = self._positions(basis, len(inner))
-            stored[positions] += diagonal[:, None] * inner.take(upper)
+        stored = self.design.stored(information)
+        for basis, (precision, *_) in penalties.items():
+            diagonal, inner, beside = precision
+            if not basis.needs.position:
+                stored[self.layout.diagonal[self.spans[basis]]] += diagonal * inner[0]
+                continue
+            for block, scale in zip(self._field_blocks(stored, basis), diagonal, strict=True):
+                block += scale * inner
             if beside is not None:
-                self.layout.parts(stored).couplings[:] = beside[:, None, None] * inner
+                np.multiply(beside[:, None, None], inner, out=self.layout.parts(stored).couplings)
         return stored
-
-    def link_variances(self, inverse: Floats) -> Floats:
-        """x·H⁻¹·xᵀ for each pool, given H's selected inverse."""
-        diagonal = inverse[self.layout.diagonal]
-        inverse[self.layout.diagonal] = diagonal / 2  # for a moment: every other entry stands for two
-        variances = 2 * (self._products.T @ inverse)
-        inverse[self.layout.diagonal] = diagonal
-        across = 2 * inverse[self._dense_positions]
-        among = across[self._dense_columns] / 2
-        for chunk, thin, dense in self._chunks:
-            variances[chunk] += np.einsum("ij,ij->i", thin @ across + dense @ among, dense)
-        return variances
 
     def traces(self, inverse: Floats, basis: Basis, matrices: Sequence[Kronecker]) -> list[float]:
         """The trace of H⁻¹ times each of some matrices on one basis' columns."""
-        positions, upper, twice = self._positions(basis, len(matrices[0].inner))
-        within, couplings, found = inverse[positions], self.layout.parts(inverse).couplings, []
+        if not basis.needs.position:
+            variances = inverse[self.layout.diagonal[self.spans[basis]]]
+            return [float(variances @ (diagonal * inner[0])) for diagonal, inner, _ in matrices]
+        blocks, couplings, found = self._field_blocks(inverse, basis), self.layout.parts(inverse).couplings, []
+        sums: dict[bytes, Floats] = {}  # the derivatives in the range and in the stretch weigh the years alike
         for diagonal, inner, beside in matrices:
-            found.append(float(diagonal @ within @ (twice * inner.take(upper))))
+            if (key := diagonal.tobytes()) not in sums:
+                upper = np.triu(np.einsum("t,tij->ij", diagonal, blocks))
+                sums[key] = 2 * upper - np.diag(upper.diagonal())
+            found.append(float(np.vdot(sums[key], inner)))
             if beside is not None:
                 found[-1] += 2 * float(beside @ np.tensordot(couplings, inner))
         return found
 
-    def _positions(self, basis: Basis, size: int) -> tuple[Integers, Integers, Floats]:
-        """For a penalty's diagonal blocks: where their upper triangles are stored, those entries' places in a block,
-        and how often each occurs."""
-        if basis not in self._penalty_positions:
-            first, second = np.triu_indices(size)
-            starts = np.arange(self.width)[self.spans[basis]][::size, None]
-            positions = self.layout.position(starts + first, starts + second)
-            self._penalty_positions[basis] = positions, first * size + second, 2.0 - (first == second)
-        return self._penalty_positions[basis]
+    def _field_blocks(self, stored: Floats, basis: Basis) -> Floats:
+        """A view of a field's own entries, shape (years, knots, knots). A lasting field lies in the border."""
+        parts = self.layout.parts(stored)
+        if basis.yearly_width:
+            return parts.blocks[:, : basis.yearly_width, : basis.yearly_width]
+        first = self.layout.place[self.spans[basis].start] - self.layout.inside
+        return parts.corner[None, first : first + basis.width, first : first + basis.width]
 
-    def _arranged(self, entries: Mapping[Basis, Entries], pools: Pools) -> Layout:
-        groupings = {basis: found for basis in entries if (found := basis.groupings(pools.points))}
-        levels = [(self.spans[basis], entries[basis].columns[:, 0]) for basis in groupings]
-        yearly = next((basis for basis in entries if basis.yearly_width), None)
+    def _arranged(self, columns: Mapping[Basis, Integers], pools: Pools) -> Layout:
+        """`columns` has, for each random term and field, one of its columns in each pool."""
+        levels = [(self.spans[basis], own) for basis, own in columns.items() if not basis.needs.position]
+        yearly = next((basis for basis in columns if basis.yearly_width), None)
         if yearly is None:
-            return Layout(cheapest_blocks(self.width, levels, [each for found in groupings.values() for each in found]))
-        block = nested_blocks(self.width, levels, entries[yearly].columns[:, 0] // yearly.yearly_width)
+            groupings = [each for basis in columns for each in basis.groupings(pools.points)]
+            return Layout(cheapest_blocks(self.width, levels, groupings))
+        block = nested_blocks(self.width, levels, columns[yearly] // yearly.yearly_width)
         block[self.spans[yearly]] = np.arange(yearly.width) // yearly.yearly_width
         return Layout(block, self.spans[yearly], coupled=yearly.years_coupled)
-
-    def _pairs(self, entries: Entries) -> sparse.csc_array:
-        """Maps the pools' weights to the stored XᵀWX."""
-        count, (first, second) = len(entries.columns), np.triu_indices(entries.columns.shape[1])
-        if count * len(first) > MAX_PRODUCTS:
-            raise DeltaGLMError("penalised.too_many_records", records=count, most=MAX_PRODUCTS // len(first))
-        positions, products = np.empty((count, len(first)), dtype=np.int32), np.empty((count, len(first)))
-        for start in range(0, count, _CHUNK):
-            chunk = slice(start, start + _CHUNK)
-            columns, values = entries.columns[chunk].T, entries.values[chunk].T
-            positions[chunk] = self.layout.position(columns[first], columns[second]).T
-            products[chunk] = (values[first] * values[second]).T
-        starts = len(first) * np.arange(count + 1, dtype=np.int32)
-        return sparse.csc_array((products.ravel(), positions.ravel(), starts), shape=(self.layout.stored, count))
-
-
-def entries_of(basis: Basis, pools: Pools) -> Entries:
-    """A basis' row for each pool, even if it reads nothing from them, as an intercept."""
-    entries = basis.entries(pools.points.only(basis.needs), {})
-    shape = len(pools), entries.columns.shape[1]
-    return Entries(np.broadcast_to(entries.columns, shape), np.broadcast_to(entries.values, shape))

@@ -11,8 +11,8 @@ from deltaglm_core.arrays import Floats, Integers, sum_by
 from deltaglm_core.models.cells import Cells, group_by
 from deltaglm_core.models.families import Family
 from deltaglm_core.models.fit import Fit
-from deltaglm_core.models.penalised.cholesky import Cholesky, triangular_root
-from deltaglm_core.models.penalised.equations import Spans
+from deltaglm_core.models.penalised.cholesky import Cholesky, inverse_root, triangular_root
+from deltaglm_core.models.penalised.design import Spans
 from deltaglm_core.models.penalised.terms.base import Basis, Estimates, ExtraTerm, TermSummary
 from deltaglm_core.models.points import Points, Sample, all_of
 from deltaglm_core.models.separation import Separation
@@ -31,7 +31,7 @@ class PenalisedFit:
     """A `PartFit`. `terms` are the fixed factors' and `extra` the others. `final_gradient` is the criterion's, in
     standard errors, for each parameter that was searched for and is not held by a bound.
 
-    The coefficients' covariance V is `rescaling` × the inverse of the penalised expected information, `stored`.
+    The coefficients' covariance V is `rescaling` × the inverse of the penalised expected information.
     `criterion` is minus the restricted log-likelihood, which compares only models with the same fixed terms and
     smooths. `aic` is conditional on the random terms, counts `edf`, and is on the log scale for the lognormal.
     """
@@ -46,7 +46,6 @@ class PenalisedFit:
     spans: Spans
     estimates: Estimates
     coefficients: Floats
-    stored: Floats
     factor: Cholesky
     inverse: Floats
     rescaling: float
@@ -84,9 +83,10 @@ class PenalisedFit:
 
     @property
     def nbytes(self) -> int:
-        """Its large arrays, with the one further factor and inverse that `spread` keeps."""
-        small = 64 * len(self.coefficients) + 200 * len(self.cells) + 16 * self.fixed_fit.design.width**2
-        return self.stored.nbytes + 2 * (self.factor.nbytes + self.inverse.nbytes) + small
+        """Its large arrays, with the one that `spread` keeps."""
+        fixed = sum(basis.width for basis in self.spans if not basis.random)
+        small = (64 + 8 * fixed) * len(self.coefficients) + 200 * len(self.cells) + 16 * self.fixed_fit.design.width**2
+        return self.factor.nbytes + self.inverse.nbytes + small
 
     def predict(self, points: Points, without: Terms = ()) -> Floats:
         """The linear predictor, less some terms: ±∞ in the limit of separation, NaN where it is not estimable."""
@@ -106,11 +106,11 @@ class PenalisedFit:
         bases = [basis for basis in self._bases(without) if basis.random]
         if not bases:
             return np.array(whole, dtype=float)
-        return whole + self._variances(bases, points, *self._random_block)
+        return whole + self._variances(bases, points, self._from_fixed)
 
     def sampling_variance(self, points: Points, without: Terms = ()) -> Floats:
         """The variance of `predict` under V. It means nothing where `predict` is not finite."""
-        return self._variances(self._bases(without), points, self.factor, self.inverse)
+        return self._variances(self._bases(without), points)
 
     def gradient(
         self, points: Points, slope: Floats, group: Integers, groups: int, without: Terms = ()
@@ -178,7 +178,7 @@ class PenalisedFit:
     def effect(self, term: ExtraTerm, points: Points) -> tuple[Floats, Floats]:
         """What a term adds to the link, with its standard error. The points need only hold what it reads."""
         basis = self.bases[term]
-        variances = self._variances([basis], points, self.factor, self.inverse)
+        variances = self._variances([basis], points)
         return self._part(basis, points), np.sqrt(np.maximum(variances, 0))
 
     def covariance(self, columns: Integers) -> Floats:
@@ -206,7 +206,8 @@ class PenalisedFit:
             found[chunk] = np.einsum("ij,ij->i", padded.take(columns, mode="clip"), values)
         return found.reshape(own.shape)
 
-    def _variances(self, bases: Sequence[Basis], points: Points, factor: Cholesky, inverse: Floats) -> Floats:
+    def _variances(self, bases: Sequence[Basis], points: Points, less: Floats | None = None) -> Floats:
+        """Of the sum of some terms, under V less the part that has these loadings."""
         own = points.only(all_of(basis.needs for basis in bases))
         found = np.empty(own.size)
         for chunk, part in _chunks(own):
@@ -214,7 +215,9 @@ class PenalisedFit:
             rows.eliminate_zeros()
             rows.sum_duplicates()
             seen, unseen = self._split(rows, bases)
-            found[chunk] = factor.variances(seen, inverse) + unseen.power(2).sum(axis=1)
+            found[chunk] = self.factor.variances(seen, self.inverse) + unseen.power(2).sum(axis=1)
+            if less is not None:
+                found[chunk] = np.maximum(found[chunk] - ((seen @ less) ** 2).sum(axis=1), 0)
         return self.rescaling * found.reshape(own.shape)
 
     def _split(self, rows: sparse.csr_array, bases: Sequence[Basis]) -> tuple[sparse.csr_array, sparse.csr_array]:
@@ -231,11 +234,11 @@ class PenalisedFit:
         )
 
     @cached_property
-    def _random_block(self) -> tuple[Cholesky, Floats]:
-        """The factor and the selected inverse of the random terms' and fields' own block of the information."""
-        only = np.repeat([basis.random for basis in self.spans], [basis.width for basis in self.spans])
-        factor = Cholesky(self.factor.layout, self.stored, only)
-        return factor, factor.selected_inverse()
+    def _from_fixed(self) -> Floats:
+        """The loadings of the part of H⁻¹ that would go if the coefficients that are not random were known."""
+        fixed = np.flatnonzero(np.repeat([not b.random for b in self.spans], [b.width for b in self.spans]))
+        across = self.inverse[self.factor.layout.position(np.arange(len(self.coefficients))[:, None], fixed)]
+        return across @ inverse_root(across[fixed]).T
 
 
 def _chunks(points: Points) -> Iterator[tuple[slice, Points]]:

@@ -18,7 +18,8 @@ from deltaglm_core.models.families import Family
 from deltaglm_core.models.fit import Fit
 from deltaglm_core.models.matrix import cholesky
 from deltaglm_core.models.penalised.cholesky import Cholesky, triangular_root
-from deltaglm_core.models.penalised.equations import Equations, entries_of
+from deltaglm_core.models.penalised.design import entries_of
+from deltaglm_core.models.penalised.equations import Equations
 from deltaglm_core.models.penalised.fit import Block, PenalisedFit
 from deltaglm_core.models.penalised.pools import Pools, factor_cells, fixed_structure, pooled
 from deltaglm_core.models.penalised.reml import NoModeError, Reml, RunawayError, dispersion_and_shape
@@ -105,7 +106,7 @@ def _check_covariates(bases: Bases, pools: Pools, records: Floats) -> None:
 def fixed_design(bases: Bases, pools: Pools) -> sparse.csr_array:
     """The pools' rows in the fixed factors' columns, which come first among the coefficients."""
     factors = [basis for basis in bases.values() if isinstance(basis, FactorBasis)]
-    return sparse.hstack([entries_of(basis, pools).matrix(basis.width) for basis in factors], format="csr")
+    return sparse.hstack([entries_of(basis, pools.points).matrix(basis.width) for basis in factors], format="csr")
 
 
 def _estimated(
@@ -202,9 +203,9 @@ def _finished(reml: Reml, found: Minimum, bases: Bases, cells: Cells, fixed_fit:
     family, pools, equations, best, mode = reml.family, reml.pools, reml.equations, found.best, found.best.mode
     likeliest, shape = dispersion_and_shape(mode.estimates)
     information = reml.records / likeliest * family.expected_information(mode.link, shape)
-    stored, factor, inverse = equations.stored(information, mode.penalties), mode.factor, mode.inverse
+    factor, inverse = mode.factor, mode.inverse
     if not np.allclose(information, mode.information, rtol=1e-10, atol=0):
-        factor = Cholesky(equations.layout, stored)
+        factor = Cholesky(equations.layout, equations.stored(information, mode.penalties))
         inverse = factor.selected_inverse()
     edf = {basis: float(basis.width) for basis in bases.values()}
     for basis, penalty in mode.penalties.items():
@@ -224,8 +225,7 @@ def _finished(reml: Reml, found: Minimum, bases: Bases, cells: Cells, fixed_fit:
     aic -= 2 * reml.log_likelihood(mode.link, for_aic, shape)
 
     rescaling, summaries = dispersion / likeliest, {}
-    every = np.arange(equations.width)
-    errors = np.sqrt(rescaling * inverse[equations.layout.position(every, every)])
+    errors = np.sqrt(rescaling * inverse[equations.layout.diagonal])
     for term, basis in bases.items():
         if isinstance(term, ExtraTerm):
             span = equations.spans[basis]
@@ -251,7 +251,6 @@ def _finished(reml: Reml, found: Minimum, bases: Bases, cells: Cells, fixed_fit:
         spans=equations.spans,
         estimates=mode.estimates,
         coefficients=mode.coefficients,
-        stored=stored,
         factor=factor,
         inverse=inverse,
         rescaling=rescaling,

@@ -54,19 +54,16 @@ class Layout:
         inside, border = np.arange(self.inside), np.arange(self.border)
         self._row = np.append(inside * (self.size + self.border), self._ends[0] + border * self.border - self.size)
         self._column = np.append(inside % max(self.size, 1), self.size + border)
+        self.diagonal: Integers = self.position(np.arange(self.width), np.arange(self.width))
+        self.padding: Integers = np.delete(self._row + self._column, self.place)  # the rest of the stored diagonal
 
     def position(self, first: Integers, second: Integers) -> Integers:
         """Where the entry of two columns is stored. They must not lie in two different blocks."""
         first, second = self.place[first], self.place[second]
         return self._row[np.minimum(first, second)] + self._column[np.maximum(first, second)]
 
-    @property
-    def diagonal(self) -> Integers:
-        """Where the diagonal is stored, padding included."""
-        return self._row + self._column
-
     def parts(self, stored: Floats) -> Parts:
-        rows, corner, couplings = np.split(stored, self._ends)
+        rows, corner, couplings = stored[: self._ends[0]], stored[slice(*self._ends)], stored[self._ends[1] :]
         rows = rows.reshape(self.count, self.size, self.size + self.border)
         couplings = couplings.reshape(max(self.count - 1, 0), self.coupled, self.coupled)
         return Parts(rows[:, :, : self.size], rows[:, :, self.size :], corner.reshape(self.border, -1), couplings)

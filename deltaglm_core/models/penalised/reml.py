@@ -90,7 +90,7 @@ class Reml:
         return {basis: found for basis in self.equations.spans if (found := basis.penalty(estimates)) is not None}
 
     def link(self, coefficients: Floats) -> Floats:
-        return np.where(self.records > 0, self.equations.times(coefficients) + self.pools.offset, 0.0)
+        return np.where(self.records > 0, self.equations.design.times(coefficients) + self.pools.offset, 0.0)
 
     def log_likelihood(self, link: Floats, dispersion: float, shape: float) -> float:
         kernel = self.records @ self.family.kernel(self.pools.mean, link, shape)
@@ -103,7 +103,7 @@ class Reml:
         score = weight * self.family.link_derivatives(self.pools.mean, link, shape)[0]
         information = weight * self.family.expected_information(link, shape)
         factor = Cholesky(equations.layout, equations.stored(information, self.penalties(estimates)))
-        return factor.solve(equations.transposed_times(information * (link - self.pools.offset) + score))
+        return factor.solve(equations.design.transposed_times(information * (link - self.pools.offset) + score))
 
     def mode(self, estimates: Estimates, starts: Sequence[Floats], near: Cholesky | None = None) -> Mode:
         """Newton's method from the best of `starts`. A factor is used again for as long as it converges quickly.
@@ -129,7 +129,7 @@ class Reml:
             score, information, information_slope = (
                 weight * part for part in self.family.link_derivatives(y, link, shape)
             )
-            gradient = equations.transposed_times(score) - penalty_gradient
+            gradient = equations.design.transposed_times(score) - penalty_gradient
             if factored is not None:
                 step = factored[1].solve(gradient)
                 decrement = float(step @ gradient)
@@ -142,7 +142,7 @@ class Reml:
                 decrement = float(step @ gradient)
             if not np.isfinite(objective + decrement):
                 break
-            link_step, previous = equations.times(step) * (weight > 0), decrement
+            link_step, previous = equations.design.times(step) * (weight > 0), decrement
             if decrement <= _DECREMENT:
                 if np.abs(link_step).max() > _RUNAWAY_STEP:
                     raise RunawayError
@@ -160,7 +160,7 @@ class Reml:
     def evaluate(self, mode: Mode, free: Sequence[Hashable]) -> Evaluation:
         """The criterion, and its derivatives in the `free` parameters."""
         equations, inverse = self.equations, mode.inverse
-        variances, number = equations.link_variances(inverse), {key: place for place, key in enumerate(free)}
+        variances, number = equations.design.link_variances(inverse), {key: place for place, key in enumerate(free)}
         gradient, curvature = np.zeros(len(free)), np.zeros((len(free), len(free)))
         shifts = np.zeros((equations.width, len(free)))  # how each parameter moves the objective's gradient in β
         for basis, penalty in mode.penalties.items():
@@ -178,13 +178,13 @@ class Reml:
         for key in own:
             by_score, by_information = self._by_own(key, mode)
             gradient[number[key]] = own_gradient[key] + variances @ by_information / 2
-            shifts[:, number[key]] = -equations.transposed_times(by_score)
+            shifts[:, number[key]] = -equations.design.transposed_times(by_score)
             _, nudged = self._own_derivatives(mode.link, {**mode.estimates, key: mode.estimates[key] + _DIFFERENCE})
             for other in own:
                 curvature[number[key], number[other]] = (nudged[other] - own_gradient[other]) / _DIFFERENCE
         sensitivity = -mode.factor.solve(shifts) if len(free) else shifts
         by_link = variances * mode.information_slope / 2  # how ½·log|H| moves with each pool's link
-        gradient += equations.transposed_times(by_link) @ sensitivity
+        gradient += equations.design.transposed_times(by_link) @ sensitivity
         curvature += shifts.T @ sensitivity / 2
         determinants = mode.factor.log_determinant - sum(each.log_determinant for each in mode.penalties.values())
         criterion = mode.objective - normaliser + determinants / 2 + float(by_link @ mode.last_step)

@@ -6,7 +6,6 @@ from scipy import sparse
 
 from deltaglm_core.models.families import FAMILIES, LOGNORMAL
 from deltaglm_core.models.penalised import Random, Smooth, cholesky, fields, fit_penalised, fitting
-from deltaglm_core.models.penalised.cholesky import Cholesky
 from deltaglm_core.models.penalised.terms.matern import STRETCH
 from tests.models.penalised.making import YEAR, fleet, sample_of
 
@@ -40,12 +39,12 @@ def first_mode(monkeypatch, family, model):
 @pytest.mark.parametrize("model", MODELS)
 def test_blocks_give_what_dense_algebra_does(monkeypatch, model, large):
     if large:  # every shortcut for large blocks
-        for name, size in {"_SMALL_BLOCK": 0, "_LARGE_BLOCK": 1, "_LAPACK_SIZE": 16}.items():
+        for name, size in {"_SMALL_BLOCK": 0, "_LARGE_BLOCK": 1, "_LAPACK_SIZE": 16, "_PANEL": 8}.items():
             monkeypatch.setattr(cholesky, name, size)
     reml, mode, _ = first_mode(monkeypatch, LOGNORMAL, model)
     equations, factor = reml.equations, mode.factor
     identity = np.eye(equations.width)
-    design = equations.times(identity)
+    design = equations.design.times(identity)
     hessian = design.T @ (mode.information[:, None] * design)
     for basis, penalty in mode.penalties.items():
         span = equations.spans[basis]
@@ -58,15 +57,13 @@ def test_blocks_give_what_dense_algebra_does(monkeypatch, model, large):
     assert factor.log_determinant == pytest.approx(np.linalg.slogdet(hessian)[1])
     np.testing.assert_allclose(factor.solve(identity), inverse, atol=1e-9)
     variances = np.einsum("ij,ij->i", design @ inverse, design)
-    np.testing.assert_allclose(equations.link_variances(factor.selected_inverse()), variances)
+    np.testing.assert_allclose(equations.design.link_variances(factor.selected_inverse()), variances)
 
-    # Rows of any pattern, some across blocks, and in a part of the equations.
-    generator = np.random.default_rng(1)
-    only = np.repeat([basis.random for basis in equations.spans], [basis.width for basis in equations.spans])
-    rows = generator.normal(size=(300, equations.width)) * (generator.random((300, equations.width)) < 3 / only.sum())
-    part = Cholesky(equations.layout, equations.stored(mode.information, mode.penalties), only)
-    expected = np.einsum("ij,ij->i", rows[:, only] @ np.linalg.inv(hessian[np.ix_(only, only)]), rows[:, only])
-    np.testing.assert_allclose(part.variances(sparse.csr_array(rows * only), part.selected_inverse()), expected)
+    # Rows of any pattern, some across blocks.
+    generator, shape = np.random.default_rng(1), (300, equations.width)
+    rows = generator.normal(size=shape) * (generator.random(shape) < 3 / equations.width)
+    expected = np.einsum("ij,ij->i", rows @ inverse, rows)
+    np.testing.assert_allclose(factor.variances(sparse.csr_array(rows), factor.selected_inverse()), expected)
 
 
 @pytest.mark.parametrize(
