@@ -128,7 +128,7 @@ class Design:
     def stored(self, information: Floats) -> Floats:
         """XᵀWX, as the layout stores it."""
         by_pair = self._to_pairs @ information
-        stored = self._from_pairs @ by_pair
+        stored = np.atleast_1d(self._from_pairs @ by_pair)
         if len(self._dense_columns):
             pair, _, columns = self._dense_pairs
             among = sparse.csr_array((by_pair[pair], columns, self._row_starts), shape=(len(self._dense),) * 2)
@@ -140,7 +140,7 @@ class Design:
         positions = self._layout.diagonal
         diagonal = inverse[positions]
         inverse[positions] = diagonal / 2  # for a moment: every other entry stands for two
-        by_pair = 2 * (self._from_pairs.T @ inverse)
+        by_pair = 2 * np.atleast_1d(self._from_pairs.T @ inverse)
         inverse[positions] = diagonal
         across, (pair, rows, columns) = inverse[self._dense_positions], self._dense_pairs
         by_piece = 2 * (self._thin @ across) + self._dense @ across[self._dense_columns]

@@ -35,7 +35,7 @@ class Equations:
                 stored[self.layout.diagonal[self.spans[basis]]] += diagonal * inner[0]
                 continue
             for block, scale in zip(self._field_blocks(stored, basis), diagonal, strict=True):
-                block += scale * inner
+                block[:] += scale * inner
             if beside is not None:
                 np.multiply(beside[:, None, None], inner, out=self.layout.parts(stored).couplings)
         return stored
@@ -49,20 +49,18 @@ class Equations:
         sums: dict[bytes, Floats] = {}  # the derivatives in the range and in the stretch weigh the years alike
         for diagonal, inner, beside in matrices:
             if (key := diagonal.tobytes()) not in sums:
-                upper = np.triu(np.einsum("t,tij->ij", diagonal, blocks))
-                sums[key] = 2 * upper - np.diag(upper.diagonal())
+                sums[key] = np.zeros(inner.shape)
+                for scale, block in zip(diagonal, blocks, strict=True):
+                    sums[key] += scale * block
             found.append(float(np.vdot(sums[key], inner)))
             if beside is not None:
                 found[-1] += 2 * float(beside @ np.tensordot(couplings, inner))
         return found
 
-    def _field_blocks(self, stored: Floats, basis: Basis) -> Floats:
-        """A view of a field's own entries, shape (years, knots, knots). A lasting field lies in the border."""
-        parts = self.layout.parts(stored)
-        if basis.yearly_width:
-            return parts.blocks[:, : basis.yearly_width, : basis.yearly_width]
-        first = self.layout.place[self.spans[basis].start] - self.layout.inside
-        return parts.corner[None, first : first + basis.width, first : first + basis.width]
+    def _field_blocks(self, stored: Floats, basis: Basis) -> list[Floats]:
+        """Views of a field's own entries, year by year."""
+        span, size = self.spans[basis], basis.yearly_width or basis.width
+        return [self.layout.square(stored, start, start, size) for start in range(span.start, span.stop, size)]
 
     def _arranged(self, columns: Mapping[Basis, Integers], pools: Pools) -> Layout:
         """`columns` has, for each random term and field, one of its columns in each pool."""

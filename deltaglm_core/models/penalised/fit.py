@@ -2,9 +2,12 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from itertools import product
+from operator import add
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from deltaglm_core.arrays import Floats, Integers, sum_by
@@ -13,7 +16,8 @@ from deltaglm_core.models.families import Family
 from deltaglm_core.models.fit import Fit
 from deltaglm_core.models.penalised.cholesky import Cholesky, inverse_root, triangular_root
 from deltaglm_core.models.penalised.design import Spans
-from deltaglm_core.models.penalised.terms.base import Basis, Estimates, ExtraTerm, TermSummary
+from deltaglm_core.models.penalised.terms.base import Basis, Entries, Estimates, ExtraTerm, TermSummary
+from deltaglm_core.models.penalised.terms.field import FieldBasis
 from deltaglm_core.models.points import Points, Sample, all_of
 from deltaglm_core.models.separation import Separation
 from deltaglm_core.models.terms import AnyTerm, Term
@@ -126,8 +130,8 @@ class PenalisedFit:
             labels = np.broadcast_arrays(group, np.arange(own.size).reshape(own.shape), np.zeros((1,) * slope.ndim))
             sums = slope.sum(axis=tuple(axis for axis, length in enumerate(labels[0].shape) if length == 1))
             weights = sparse.csr_array((np.ravel(sums), (labels[0].ravel(), labels[1].ravel())), (groups, own.size))
-            chunks = (weights[:, chunk] @ self._rows(basis, part) for chunk, part in _chunks(own))
-            blocks.append(sum(chunks, sparse.csr_array((groups, basis.width + basis.unseen))))
+            sums = (basis.sums(weights[:, chunk], part, self.estimates) for chunk, part in _chunks(own))
+            blocks.append(reduce(add, sums))
         return sparse.hstack(blocks, format="csr")
 
     def error_loadings(self, gradient: sparse.csr_array) -> Floats:
@@ -179,7 +183,7 @@ class PenalisedFit:
         """What a term adds to the link, with its standard error. The points need only hold what it reads."""
         basis = self.bases[term]
         variances = self._variances([basis], points)
-        return self._part(basis, points), np.sqrt(np.maximum(variances, 0))
+        return self._part(basis, points), np.sqrt(variances)
 
     def covariance(self, columns: Integers) -> Floats:
         """V for a few coefficients."""
@@ -193,32 +197,48 @@ class PenalisedFit:
 
     def _rows(self, basis: Basis, points: Points) -> sparse.csr_array:
         """One basis' design for a list of points, its unseen deviates included."""
-        entries = basis.entries(points.only(basis.needs), self.estimates)
-        rows = entries.matrix(basis.width + basis.unseen)
-        return rows if rows.shape[0] == points.size else rows[np.zeros(points.size, dtype=np.intp)]
+        own = points.only(basis.needs)
+        picks = Entries(np.arange(points.size)[:, None] % own.size, np.ones((points.size, 1))).matrix(own.size)
+        return basis.sums(picks, own, self.estimates)
 
     def _part(self, basis: Basis, points: Points) -> Floats:
-        own = points.only(basis.needs)
-        padded = np.append(self.coefficients[self.spans[basis]], 0.0)
-        found = np.empty(own.size)
-        for chunk, part in _chunks(own):
-            columns, values = basis.entries(part, self.estimates)
-            found[chunk] = np.einsum("ij,ij->i", padded.take(columns, mode="clip"), values)
-        return found.reshape(own.shape)
+        return basis.values(points.only(basis.needs), self.coefficients[self.spans[basis]], self.estimates)
 
     def _variances(self, bases: Sequence[Basis], points: Points, less: Floats | None = None) -> Floats:
         """Of the sum of some terms, under V less the part that has these loadings."""
         own = points.only(all_of(basis.needs for basis in bases))
+        less = np.zeros((len(self.coefficients), 0)) if less is None else less
+        if len(fields := [basis for basis in bases if isinstance(basis, FieldBasis)]) == len(bases):
+            return self.rescaling * np.maximum(self._field_variances(fields, own, less), 0)
         found = np.empty(own.size)
         for chunk, part in _chunks(own):
             rows = sparse.hstack([self._rows(basis, part) for basis in bases], format="csr")
-            rows.eliminate_zeros()
             rows.sum_duplicates()
             seen, unseen = self._split(rows, bases)
             found[chunk] = self.factor.variances(seen, self.inverse) + unseen.power(2).sum(axis=1)
-            if less is not None:
-                found[chunk] = np.maximum(found[chunk] - ((seen @ less) ** 2).sum(axis=1), 0)
-        return self.rescaling * found.reshape(own.shape)
+            found[chunk] -= ((seen @ less) ** 2).sum(axis=1)
+        return self.rescaling * np.maximum(found, 0).reshape(own.shape)
+
+    def _field_variances(self, fields: Sequence[FieldBasis], points: Points, less: Floats) -> Floats:
+        """The same for fields alone, from the covariances of the triangles' corners, which many points share."""
+        widest, layout = max(fields, key=lambda basis: basis.width), self.factor.layout
+        which, weights, _, (nearest, shares), left = widest.corners(points, self.estimates)
+        knots, runs, (first, second) = widest.yearly_width or widest.width, widest.runs(points), np.triu_indices(3)
+        pair, pairs = pd.factorize((which[..., first] * len(left) + which[..., second]).ravel())
+        one, other = np.divmod(pairs, len(left))
+        cells = (knots * nearest[one, :, None] + nearest[other, None, :]).reshape(len(pairs), -1)
+        to_pairs = Entries(cells, shares[one, :, None] * shares[other, None, :]).matrix(knots**2)
+        unseen = (one == other) * left[one] * sum(basis.whole_variance(self.estimates) for basis in fields)
+        by_pair = np.empty((len(pairs), widest.width // knots))
+        for run in np.flatnonzero(np.bincount(runs.ravel())).tolist():
+            starts = [self.spans[basis].start + run * basis.yearly_width for basis in fields]
+            loadings = reduce(add, (less[start : start + knots] for start in starts))
+            covariance = -(loadings @ loadings.T)
+            for rows, columns in product(starts, starts):
+                covariance += layout.square(self.inverse, rows, columns, knots)
+            by_pair[:, run] = to_pairs @ covariance.ravel() + unseen
+        products = (2 - (first == second)) * weights[..., first] * weights[..., second]
+        return np.einsum("...i,...i", by_pair[pair.reshape(products.shape), runs[..., None]], products)
 
     def _split(self, rows: sparse.csr_array, bases: Sequence[Basis]) -> tuple[sparse.csr_array, sparse.csr_array]:
         """From some bases' columns side by side, those of all the coefficients, and those of the unseen deviates."""

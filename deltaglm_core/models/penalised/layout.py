@@ -62,6 +62,14 @@ class Layout:
         first, second = self.place[first], self.place[second]
         return self._row[np.minimum(first, second)] + self._column[np.maximum(first, second)]
 
+    def square(self, stored: Floats, first: int, second: int, size: int) -> Floats:
+        """A view of the entries of two runs of columns that lie side by side in a block or in the border."""
+        low, high = sorted((self.place[first], self.place[second]))
+        stride = self.border + self.size * (low < self.inside)
+        view = stored[self._row[low] + self._column[high] :]
+        view = np.lib.stride_tricks.as_strided(view, (size, size), (stride * stored.itemsize, stored.itemsize))
+        return view if low == self.place[first] else view.T
+
     def parts(self, stored: Floats) -> Parts:
         rows, corner, couplings = stored[: self._ends[0]], stored[slice(*self._ends)], stored[self._ends[1] :]
         rows = rows.reshape(self.count, self.size, self.size + self.border)

@@ -258,7 +258,7 @@ def test_thousands_of_levels_need_no_dense_covariance():
     sample = sample_of(fleet("lognormal", size=20_000, vessels=3_000))
     fit = fit_penalised(sample, LOGNORMAL, YEAR, EXTRA)
     assert len(fit.coefficients) > 12_000
-    assert fit.stored.nbytes < fit.nbytes < 20e6
+    assert fit.inverse.nbytes < fit.nbytes < 20e6
     assert fit.summaries[VESSEL].sd == pytest.approx(0.6, rel=0.06)
     assert fit.summaries[VESSEL_YEAR].sd == pytest.approx(0.6, rel=0.06)
     table = pd.DataFrame({"year": [2001], "vessel": [7], "depth": [20]})

@@ -174,6 +174,17 @@ class Basis(ABC):
     def entries(self, points: Points, estimates: Estimates) -> Entries:
         """The design rows of a list of points. The fit's own records need no `estimates`."""
 
+    def values(self, points: Points, coefficients: Floats, estimates: Estimates) -> Floats:
+        """What the term adds to the link, for points of any shape."""
+        columns, values = self.entries(points.flat(), estimates)
+        return np.einsum("ij,ij->i", np.append(coefficients, 0).take(columns, mode="clip"), values).reshape(
+            points.shape
+        )
+
+    def sums(self, weights: sparse.csr_array, points: Points, estimates: Estimates) -> sparse.csr_array:
+        """Weighted sums of the design rows of a list of points, their unseen deviates included."""
+        return weights @ self.entries(points, estimates).matrix(self.width + self.unseen)
+
     def penalty(self, estimates: Estimates) -> Penalty | None:
         return None
 

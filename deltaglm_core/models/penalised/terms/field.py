@@ -3,8 +3,10 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from deltaglm_core.arrays import Floats, Integers
 from deltaglm_core.errors import DeltaGLMError
@@ -69,6 +71,20 @@ def fields(kind: FieldKind, knots: int = FIELD_KNOTS, *, anisotropy: bool = Fals
     return tuple(Field(each, knots, anisotropy=anisotropy) for each in dict.fromkeys(("spatial", kind)))
 
 
+class Corners(NamedTuple):
+    """Some positions' triangles: `which` corners, and their `weights`, both with a last axis of 3.
+
+    A corner's value is its row of `kriging` times the knots' values, plus a deviate with the share `left` of the
+    field's variance. `numbers` are the lattice's.
+    """
+
+    which: Integers
+    weights: Floats
+    numbers: Integers
+    kriging: Entries
+    left: Floats
+
+
 class _Knots:
     """What a model's lasting and yearly fields share: a lattice, and the latest correlation among its knots."""
 
@@ -112,18 +128,28 @@ class FieldBasis(Basis):
         )
 
     def entries(self, points: Points, estimates: Estimates) -> Entries:
+        """For the fit's own records, whose corners are all knots."""
         corners, weights = self.lattice.triangles(*points.position)
-        run = self._run[points.codes[self.needs.factors[0]]][:, None] if self.yearly_width else 0
-        knots = self.lattice.knot_at(corners)
-        if (knots >= 0).all():
-            return Entries(run * self._knots + knots, weights)
-        used = np.bincount(corners.ravel()) > 0
-        which = (np.cumsum(used) - 1)[corners]
-        kriged = self._kriged(np.flatnonzero(used), estimates)
-        neighbours, shares, residual = (part.take(which, axis=0) for part in kriged)
-        near = run * self._knots + neighbours.reshape(len(corners), -1)
-        values = (weights[:, :, None] * shares).reshape(len(corners), -1), weights * residual
-        return Entries(np.hstack([near, self.width + run * _UNSEEN + corners % _UNSEEN]), np.hstack(values))
+        return Entries(self.runs(points)[..., None] * self._knots + self.lattice.knot_at(corners), weights)
+
+    def runs(self, points: Points) -> Integers:
+        """Which run of the columns each point reads."""
+        return self._run[points.codes[self.needs.factors[0]]] if self.yearly_width else np.array(0)
+
+    def values(self, points: Points, coefficients: Floats, estimates: Estimates) -> Floats:
+        corners = self.corners(points, estimates)
+        at_corners = corners.kriging.matrix(self._knots) @ coefficients.reshape(-1, self._knots).T
+        return np.einsum("...i,...i", at_corners[corners.which, self.runs(points)[..., None]], corners.weights)
+
+    def sums(self, weights: sparse.csr_array, points: Points, estimates: Estimates) -> sparse.csr_array:
+        corners, runs = self.corners(points, estimates), len(self._years)
+        count = len(corners.numbers)
+        shares = Entries(self.runs(points)[..., None] * count + corners.which, corners.weights).matrix(runs * count)
+        by_corner, deviates = weights @ shares, np.sqrt(corners.left * self.whole_variance(estimates))
+        run, corner = np.divmod(by_corner.indices.astype(np.intp), count)
+        beyond = by_corner.data * deviates[corner], run * _UNSEEN + corners.numbers[corner] % _UNSEEN, by_corner.indptr
+        seen = by_corner @ sparse.kron(sparse.eye_array(runs), corners.kriging.matrix(self._knots), format="csr")
+        return sparse.hstack([seen, sparse.csr_array(beyond, shape=(seen.shape[0], self.unseen))], format="csr")
 
     def penalty(self, estimates: Estimates) -> Penalty:
         variance, count = self.whole_variance(estimates), len(self._years)
@@ -184,20 +210,23 @@ class FieldBasis(Basis):
             rho=float(np.tanh(estimates["rho"])) if self.years_coupled else None,
         )
 
-    def _kriged(self, corners: Integers, estimates: Estimates) -> tuple[Integers, Floats, Floats]:
-        """For each corner: its nearest knots, their shares in its value, and the sd of what they leave unknown."""
-        lattice = self.lattice
-        squares = lattice.squared_steps(corners[:, None], lattice.knots)
-        nearest = np.argsort(squares, axis=1, kind="stable")[:, :_NEIGHBOURS]
-        squares = np.take_along_axis(squares, nearest, axis=1)
-        offsets, which = lattice.offsets(corners[:, None], lattice.knots[nearest])
-        to_corner = Correlation(offsets, which, estimates).values
-        among = self._shared.correlation(estimates).values[nearest[:, :, None], nearest[:, None, :]]
-        shares = np.linalg.solve(among + NUGGET * np.eye(nearest.shape[1]), to_corner[:, :, None])[:, :, 0]
-        is_knot = squares[:, 0] == 0
-        shares[is_knot] = squares[is_knot] == 0
-        left = np.where(is_knot, 0.0, np.maximum(1 - (shares * to_corner).sum(axis=1), 0))
-        return nearest, shares, np.sqrt(left * self.whole_variance(estimates))
+    def corners(self, points: Points, estimates: Estimates) -> Corners:
+        """A corner that is not a knot is kriged from the nearest ones."""
+        lattice, (triangles, weights) = self.lattice, self.lattice.triangles(*points.position)
+        used = np.bincount(triangles.ravel()) > 0
+        numbers = np.flatnonzero(used)
+        knots, count = lattice.knot_at(numbers), min(_NEIGHBOURS, self._knots)
+        nearest, shares = np.repeat(knots[:, None], count, axis=1), np.tile(np.eye(count)[0], (len(numbers), 1))
+        left = np.zeros(len(numbers))
+        if (beyond := knots < 0).any():
+            others = numbers[beyond, None]
+            near = np.argsort(lattice.squared_steps(others, lattice.knots), axis=1, kind="stable")[:, :count]
+            to_corner = Correlation(*lattice.offsets(others, lattice.knots[near]), estimates).values
+            among = self._shared.correlation(estimates).values[near[:, :, None], near[:, None, :]]
+            nearest[beyond] = near
+            shares[beyond] = np.linalg.solve(among + NUGGET * np.eye(count), to_corner[:, :, None])[:, :, 0]
+            left[beyond] = np.maximum(1 - (shares[beyond] * to_corner).sum(axis=1), 0)
+        return Corners((np.cumsum(used) - 1)[triangles], weights, numbers, Entries(nearest, shares), left)
 
 
 def _calendar(sample: Sample) -> Integers:

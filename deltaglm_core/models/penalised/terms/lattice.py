@@ -36,20 +36,21 @@ class Lattice:
         self.knots = self._touched(x, y)
 
     def triangles(self, x: Floats, y: Floats) -> tuple[Integers, Floats]:
-        """The corners about each position and its barycentric weights, both of shape (positions, 3)."""
+        """The corners about each position and its barycentric weights, both with a last axis of 3."""
         up = (y - self.centre[1]) / (self.spacing * _HEIGHT)
         along = (x - self.centre[0]) / self.spacing - up / 2
-        (column, a), (row, b) = (
-            np.divmod(np.clip(steps, -self.reach, self.reach) + self.reach, 1) for steps in (along, up)
-        )
+        along, up = (np.clip(steps, -self.reach, self.reach) + self.reach for steps in np.broadcast_arrays(along, up))
+        column, row = np.floor(along), np.floor(up)
+        a, b = along - column, up - row
         first, upper = (column * self._side + row).astype(np.intp), a + b > 1
-        corners = np.stack([first + upper * (self._side + 1), first + self._side, first + 1], axis=1)
-        return corners, np.stack([np.abs(1 - a - b), np.where(upper, 1 - b, a), np.where(upper, 1 - a, b)], axis=1)
+        corners = np.stack([first + upper * (self._side + 1), first + self._side, first + 1], axis=-1)
+        return corners, np.stack([np.abs(1 - a - b), np.where(upper, 1 - b, a), np.where(upper, 1 - a, b)], axis=-1)
 
     def knot_at(self, corners: Integers) -> Integers:
         """Each corner's number among the knots, or −1."""
-        number = np.minimum(np.searchsorted(self.knots, corners), len(self.knots) - 1)
-        return np.where(self.knots[number] == corners, number, -1)
+        number = np.full(self._side**2, -1, dtype=np.int32)
+        number[self.knots] = np.arange(len(self.knots))
+        return number[corners]
 
     def squared_steps(self, first: Integers, second: Integers) -> Integers:
         """The squared distance between corners, in spacings: a whole number."""

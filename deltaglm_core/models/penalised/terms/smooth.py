@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy.special import chdtrc
 
-from deltaglm_core.arrays import Floats
+from deltaglm_core.arrays import Floats, sum_by
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.models.penalised.pools import Pools
 from deltaglm_core.models.penalised.terms.base import (
@@ -66,11 +67,11 @@ class SmoothBasis(Basis):
         fewest, values = 4 if term.period else 3, self._values(pools.points)
         if not fewest <= term.knots <= MAX_KNOTS:
             raise DeltaGLMError("penalised.knots", column=term.column, knots=term.knots, least=fewest, most=MAX_KNOTS)
-        distinct = np.unique(values)
+        which, distinct = pd.factorize(values)
         if len(distinct) < term.knots - bool(term.period):
             raise DeltaGLMError("penalised.few_values", column=term.column, values=len(distinct), knots=term.knots)
-        splines, share = self._splines(distinct, term.knots), pools.records / pools.records.sum()
-        cardinal = splines.at(values)
+        splines, share = self._splines(distinct, term.knots), sum_by(which, pools.records) / pools.records.sum()
+        cardinal = splines.at(distinct)
         mean, moments = share @ cardinal, cardinal.T @ (share[:, None] * cardinal)
         line = np.zeros((len(mean), 0)) if term.period else splines.knots[:, None]
         curves = splines.equally_rough()
@@ -92,6 +93,9 @@ class SmoothBasis(Basis):
 
     def entries(self, points: Points, estimates: Estimates) -> Entries:
         return dense_entries(self._cardinal.at(self._values(points)) @ self._at_knots)
+
+    def values(self, points: Points, coefficients: Floats, estimates: Estimates) -> Floats:
+        return self._cardinal.curve(self._at_knots @ coefficients, self._values(points))
 
     def penalty(self, estimates: Estimates) -> Penalty:
         return independent(self._key, estimates, (np.arange(self.width) >= self.unpenalised).astype(float))
@@ -121,13 +125,12 @@ class SmoothBasis(Basis):
 
     def _pattern_remains(self, evidence: Evidence) -> bool:
         """A score test of the residuals against a spline with twice the knots."""
-        values = self._values(evidence.pools.points)
-        distinct = np.unique(values)
+        which, distinct = pd.factorize(self._values(evidence.pools.points))
         knots = min(2 * self._term.knots, len(distinct) + bool(self._term.period))
         if knots <= self._term.knots:
             return False
-        finer = self._splines(distinct, knots).at(values)
-        score = finer.T @ evidence.score
-        gain = score @ np.linalg.lstsq(finer.T @ (evidence.information[:, None] * finer), score, rcond=1e-10)[0]
+        finer = self._splines(distinct, knots).at(distinct)
+        score, information = finer.T @ sum_by(which, evidence.score), sum_by(which, evidence.information)
+        gain = score @ np.linalg.lstsq(finer.T @ (information[:, None] * finer), score, rcond=1e-10)[0]
         clear = chdtrc(knots - evidence.edf - 1, gain) < _CLEAR_P
         return bool(clear and gain > _CLEAR_SHARE_OF_DEVIANCE * evidence.scaled_deviance)

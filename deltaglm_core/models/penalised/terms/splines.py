@@ -20,6 +20,12 @@ class Splines:
         """For each knot, the spline that is 1 there and 0 at the others: shape (values, knots)."""
         return self._cardinal(values)
 
+    def curve(self, at_knots: Floats, values: Floats) -> Floats:
+        """One spline, at values of any shape."""
+        return self._cardinal.construct_fast(self._cardinal.c @ at_knots, self.knots, self._cardinal.extrapolate)(
+            values
+        )
+
     def equally_rough(self) -> Floats:
         """Splines, as columns of values at the knots, in which ∫f″² is the sum of the squared coefficients."""
         # f″ is linear between knots, so two Gauss points in each interval integrate its square exactly.
