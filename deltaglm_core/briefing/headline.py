@@ -22,7 +22,8 @@ class KeyFigure:
 def key_figures(brief: Brief) -> tuple[KeyFigure, KeyFigure, KeyFigure]:
     """The long-term change, the recent change or in a short series the trend, and the range over the scenarios."""
     recent = _change_figure(brief, brief.recent, "briefing.recent_label") if brief.recent else trend_figure(brief)
-    return _change_figure(brief, brief.long_term, "briefing.long_term_label"), recent, _range_figure(brief)
+    label = "briefing.long_term_label" if brief.recent else "briefing.change_label"
+    return _change_figure(brief, brief.long_term, label), recent, _range_figure(brief)
 
 
 def signed(percent: float, *, yearly: bool = False) -> Message:
@@ -111,7 +112,7 @@ def _range_figure(brief: Brief) -> KeyFigure:
         way = "down_by_drift"
     elif way != "reverses" and brief.long_term.barely_differs:
         way = "alike"
-    label = Message("briefing.range_label", count=len(brief.changes))
+    label = Message("briefing.range_label", count=len(brief.changes), since=period_text(brief.periods.baseline))
     return KeyFigure(label, span(lowest, highest), Message(f"briefing.range_{way}"))
 
 
@@ -123,4 +124,5 @@ def _choices_figure(brief: Brief) -> KeyFigure | None:
         return None
     if period_names(found.periods) != period_names(brief.periods):
         return None
-    return KeyFigure(Message("briefing.choices_label"), span(*found.extent), Message("briefing.choices_detail"))
+    label = Message("briefing.choices_label", since=period_text(brief.periods.baseline))
+    return KeyFigure(label, span(*found.extent), Message("briefing.choices_detail"))

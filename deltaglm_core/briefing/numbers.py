@@ -192,13 +192,17 @@ class Brief:
     def is_provisional(self) -> bool:
         return bool(self.unstandardised or self.doubts or self.missing)
 
+    @property
+    def has_no_sure_trend(self) -> bool:
+        """Whether that is the robustness check's verdict on every series."""
+        return {status.robustness and status.robustness.verdict for status in self.statuses} == {"flat"}
+
     @cached_property
     def is_in_doubt(self) -> bool:
         """Whether more than sampling is known to bear on the figures."""
         conflict = any(pair.conflicts for result in {self.shown, self.told} for pair in agreements(result.corrected))
-        verdicts = [status.robustness and status.robustness.verdict for status in self.statuses]
-        is_flat = set(verdicts) == {"flat"}
-        return bool(self.is_provisional or self.assumptions or conflict or self.other_reference or is_flat)
+        doubts = self.is_provisional, self.assumptions, conflict, self.other_reference, self.has_no_sure_trend
+        return any(doubts)
 
     @cached_property
     def stakes(self) -> list[Stake]:

@@ -1,5 +1,6 @@
 """The briefing in sentences: a few for the first sheet, and the rest for the second."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -190,14 +191,19 @@ def _drift(brief: Brief) -> Message:
     change = brief.undrifted_change
     if change is None or says_nothing(brief.change) or signed(change) == signed(brief.change.percent):
         return assumption(brief)
-    return Message("briefing.without_drift", assumption=assumption(brief), change=signed(change))
+    return Message(
+        "briefing.without_drift",
+        assumption=assumption(brief),
+        since=period_text(brief.periods.baseline),
+        change=signed(change),
+    )
 
 
 def _assumed(brief: Brief, stake: Stake) -> Message:
     finding, name = stake.assumption.finding, stake.assumption.series
     claim = finding.question.assumes if finding.question else Message("briefing.harmless", finding=finding.headline)
     said = Message("briefing.accepted", name=name, claim=claim)
-    which = Message("briefing.the_long_term" if stake.comparison is brief.long_term else "briefing.the_recent")
+    which = Message("briefing.the_change", since=period_text(stake.comparison.periods.baseline))
     for position, (label, change) in enumerate(stake.outcomes):  # several are each labelled “If…”
         case = label if stake.outcomes[1:] else Message("briefing.if_not")
         key = "briefing.or_else" if position else "briefing.or_else_first"
@@ -212,14 +218,9 @@ def ceiling(brief: Brief) -> Message:
         return Message("briefing.ceiling_unknown", question=OVERFISHED)
     lowest, highest = (max(round(percent), 1) for percent in (found.lowest, found.highest))
     share = highest if lowest == highest else Message("briefing.from_to", lowest=lowest, highest=highest)
-    said = Message(
-        "briefing.ceiling",
-        question=OVERFISHED,
-        share=share,
-        today=period_text(brief.periods.today),
-        fox=FOX,
-        schaefer=SCHAEFER,
-    )
+    answer = Message("briefing.perhaps" if brief.is_provisional or brief.has_no_sure_trend else "briefing.yes")
+    figures = {"share": share, "most": max(math.ceil(found.upper), 1), "fox": FOX, "schaefer": SCHAEFER}
+    said = Message("briefing.ceiling", question=OVERFISHED, answer=answer, **figures, **period_names(brief.periods))
     return Message("briefing.with_reserve", sentence=said) if brief.is_provisional or brief.assumptions else said
 
 

@@ -24,6 +24,7 @@ MAX_LEVELS_IN_ORDER = 30
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "cross", "x", "star", "pentagon")
 _MAX_JOINED_LEVELS = 24
 _MAX_COLUMNS_OF_COUNTS = 12
+_FURTHEST_BOUND = 5
 
 
 def pair_counts_figure(pair: Interaction, t: Translator, *, page: int = 0) -> go.Figure:
@@ -165,7 +166,11 @@ def ratios_figure(ratios: pd.DataFrame, factor: str, t: Translator, *, y_title: 
     name = t("diagnostics.reference_named", level=reference["level"])
     figure.add_scatter(x=reference["x"], y=reference["value"], mode="markers", marker=marker, name=name)
     figure.add_hline(y=1, line={"color": INK, "width": 1, "dash": "dot"})
-    figure.layout.yaxis.update(log_axis(table[["lower", "value", "upper"]].to_numpy(), t))
+    values, bounds = table["value"].where(table["value"] > 0), table[["lower", "value", "upper"]]
+    reach = bounds.clip(values.min() / _FURTHEST_BOUND, values.max() * _FURTHEST_BOUND)
+    figure.layout.yaxis.update(log_axis(reach.to_numpy(), t))
+    if not reach.equals(bounds):  # one wide interval is not to flatten all the rest
+        figure.layout.yaxis.range = np.log10([reach.min().min() / 1.1, reach.max().max() * 1.1])
     return figure
 
 

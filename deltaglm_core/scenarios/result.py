@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from deltaglm_core.arrays import Floats
@@ -12,6 +11,7 @@ from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
 from deltaglm_core.scenarios.drift import Drift
 from deltaglm_core.scenarios.rescaling import Rescaling
+from deltaglm_core.scenarios.smoothing import smoothing_matrix
 from deltaglm_core.study.scenario import Scenario
 
 
@@ -49,7 +49,13 @@ class ScenarioResult:
     @property
     def window(self) -> int:
         """The years over which it is smoothed: 1 if no year has a neighbour so near, as in a biennial survey."""
-        return self.scenario.smooth if (np.diff(self.combined.years) <= self.scenario.smooth // 2).any() else 1
+        return self.scenario.smooth if len(self.lone_years) < len(self.combined.years) else 1
+
+    @property
+    def lone_years(self) -> list[int]:
+        """Those that smoothing leaves as they are."""
+        years = self.combined.years
+        return years[smoothing_matrix(years, self.scenario.smooth).diagonal() == 1].tolist()
 
     def table(self) -> pd.DataFrame:
         """A row for each year with a value. `se_log`, `lower` and `upper` are those of `smoothed`."""

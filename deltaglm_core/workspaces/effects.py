@@ -57,7 +57,7 @@ def before_new_data(workspace: Workspace, name: str) -> tuple[Analysis, str] | N
 
 def _effect(before: Analysis, after: Analysis, name: str, *, may_fit: bool) -> Message | None:
     then, now = (measured(each.study.series[name]) for each in (before, after))
-    if any(then[key] != now[key] for key in then.keys() & now.keys() - {"effort"}):
+    if any(then.get(key) != now.get(key) for key in ("species", "catch")):
         return Message("edits.other_measure")
     if before.series_key(name) == after.series_key(name):
         return Message("changes.effect_none")

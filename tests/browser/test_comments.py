@@ -16,7 +16,7 @@ def test_a_chart_and_words_typed_at_the_last_moment_reach_the_word_report(app):
     dialog.get_by_role("button", name="Add to the report").click()
     app.page.get_by_text("Added to the report (1)").wait_for()
     app.go("export")
-    app.page.get_by_text("Authors, introduction").click()
+    app.page.get_by_text("Title, authors, introduction").click()
     app.page.get_by_label("Discussion", exact=True).fill("Fish less.")
     texts = [paragraph.text for paragraph in docx.Document(io.BytesIO(app.download("export_docx"))).paragraphs]
     assert texts[texts.index("It **halves** each year.") - 1].endswith("Our chart")

@@ -224,6 +224,17 @@ class App:
         return list(self.test._tree)[1:]
 
     @property
+    def controls(self):
+        """The keys or labels of the page's controls that no fold hides. A fold is one, and so is a row of options."""
+        folds = [node for node in self.test.main if node.type in ("popover", "expander")]
+        folds += self.widgets("steps_read")  # whose buttons the style sheet hides
+        hidden = {id(node) for fold in folds for node in list(fold)[1:]}
+        others = ("popover", "expander", "tab", "download_button")
+        shown = [node for node in self.test.main if isinstance(node, Widget) or node.type in others]
+        names = [node.key or _label(node) for node in shown if id(node) not in hidden]
+        return [name for name in names if name not in ("reconnected", "interrupted")]  # both are unseen
+
+    @property
     def page(self):
         """The name of the page that is showing."""
         return self.test.session_state["visit"].page

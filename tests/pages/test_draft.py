@@ -20,6 +20,7 @@ def test_one_button_drafts_the_series_and_explains_each_choice(app):
     app.unfold("column_accounts")
     assert "depth, as a curve. Catches depend on depth" in app.text and "price_paid" in app.text
     assert {"Modern", "Classical"} <= {trace.get("name") for trace in app.charts[0]["data"]}
+    assert len(app.controls) <= 15
     app.click("to_briefing")
     assert "keeps its direction under other reasonable analyses" in app.text
     assert "Provisional" not in app.text and not app.errors

@@ -24,10 +24,11 @@ def open_folds(app):
 
 @pytest.mark.parametrize("page", ICONS)
 @pytest.mark.parametrize("language", LANGUAGES)
-def test_every_section_is_well_worded_and_looking_changes_nothing(new_app, page, language):
+def test_a_page_opens_on_few_controls_is_well_worded_and_looking_changes_nothing(new_app, page, language):
     app = new_app(language=language)
     app.open_example(page)
     study = app.study
+    assert 1 <= len(app.controls) <= 15, app.controls
     open_folds(app)
     assert_well_worded(app, page)
     for group in app.test.main.button_group:

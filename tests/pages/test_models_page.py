@@ -61,16 +61,6 @@ def test_choosing_an_interaction_shows_its_plot_its_share_and_the_year_that_it_w
     assert f"zone:gear would explain {share:.2f} %" in said
 
 
-@pytest.mark.parametrize("page", ["models", "index"])
-def test_the_page_opens_on_few_controls_however_many_terms_and_weights_it_has(app, page):
-    app.open_example(page)
-    folded = {id(node) for block in app.elements if block.type in ("popover", "expander") for node in list(block)[1:]}
-    kinds = {"button", "button_group", "checkbox", "toggle", "selectbox", "multiselect", "text_input", "number_input"}
-    kinds |= {"download_button", "popover", "expander"}
-    shown = [node.key for node in app.test.main if node.type in kinds and id(node) not in folded]
-    assert 8 <= len([key for key in shown if key not in ("reconnected", "interrupted")]) <= 15  # both are unseen
-
-
 def test_faults_in_the_series_leave_the_page_working_and_offer_their_remedy(app):
     frame = RECORDS[RECORDS["cpue"] > 0].assign(ship="one")
     frame["gear"] = frame["gear"].mask(frame["year"] == 2005, "new")

@@ -1,3 +1,6 @@
+import re
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -258,7 +261,7 @@ def test_the_chart_says_when_it_is_smoothed_and_its_yearly_values_give_the_headl
 def test_the_briefing_says_what_the_change_would_be_without_drift():
     found = brief(THREE, Briefing())
     assert found.change.percent < 0 and found.undrifted_change == approx(100 * (1.025**16 - 1), abs=0.1)
-    assert "Without that gain, the long-term change would be +48 %." in words(found)
+    assert re.search(r"Without that gain, the change since \S+ would be \+48 %", words(found))
     assert "Without that gain" not in words(brief({"none": run(RISING, drift=0)}, Briefing()))
 
 
@@ -333,7 +336,7 @@ def test_an_accepted_serious_finding_stays_with_the_change_if_it_were_false():
     found = brief(results, Briefing(), assumptions=[Assumption("survey", finding, "same gear", lambda: ways[:1])])
     both = brief(results, Briefing(), assumptions=[Assumption("survey", finding, "same gear", lambda: ways)])
     [said] = (text for text in map(str, sentences(both)) if text.startswith("This assumes that, in “survey”"))
-    assert "the long-term change would be −60 %" in said and "−90 %" in said
+    assert "would be −60 %" in said and "−90 %" in said
     assert "same gear" in words(found) and "apparent" in str(story(found))
     assert str(key_figures(found)[0].detail).startswith("Margin of error: at least")
     assert str(key_figures(brief(results, Briefing()))[0].detail).startswith("Very likely")
@@ -346,7 +349,12 @@ def test_the_ceiling_needs_the_upper_bound_of_every_scenario_to_be_under_37_perc
 
     sure = found(0.1, 0, 2)
     assert sure.ceiling.upper == approx(30 * np.exp(1.96 * 0.1 * np.sqrt(1 / 5 + 1 / 3)))
-    assert "at most about 22 to 30 % of its unfished size" in str(ceiling(sure))
+    assert (
+        "Yes, if" in (said := str(ceiling(sure)))
+        and "22 to 30 % of its level" in said
+        and "at most 35 % of the" in said
+    )
+    assert "Perhaps, if" in str(ceiling(replace(sure, missing=("a failed series",))))
     for unsure in (found(0.2, 0, 2), found(0.1, -1, 2)):
         assert "cannot tell" in str(ceiling(unsure))
 

@@ -5,6 +5,7 @@ from pytest import approx
 from deltaglm_core.analysis import Analysis, open_study
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.example import write_example
+from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.scenarios.drift import medium_rate, pessimistic_rate
 from tests.scenarios.making import by_year, growing, index, note, run
 
@@ -187,3 +188,12 @@ def test_changing_a_scenario_never_refits_a_model(tmp_path, monkeypatch):
     monkeypatch.setattr("deltaglm_core.analysis.compute_series", lambda *_, **__: pytest.fail("fitted again"))
     study = analysis.study.with_scenario(name, scenario.changed(drift=9, exclude_years=[2005]))
     assert Analysis(study, analysis.files).scenario(name).smoothed.values[-1] < before[-1]
+
+
+@pytest.mark.parametrize(
+    ("years", "window", "lone"), [([2001, 2003, 2005], 1, [2001, 2003, 2005]), ([2001, 2003, 2004], 3, [2001])]
+)
+def test_years_without_a_neighbour_are_not_called_smoothed(years, window, lone):
+    result = run({"survey": YearlyIndex(np.array(years), np.array([1.0, 2, 4]))}, smooth=3)
+    assert (result.window, result.lone_years) == (window, lone)
+    assert result.combined.years[result.smoothed.values == result.combined.values].tolist() == lone

@@ -80,6 +80,8 @@ def _figure(found: Brief, order: list[str], t: Translator) -> Figure:
     caption = t("report.briefing_figure", name=found.name, baseline=period_text(found.periods.baseline))
     if window > 1:
         caption += " " + t("report.briefing_smoothed", count=window)
+    if window > 1 and (years := found.shown.lone_years):
+        caption += " " + t("briefing.unsmoothed_years", years=years)
     return Figure(caption, lambda: [briefing_figure(found, t, order=order, text_size=11)], height=250)
 
 

@@ -95,6 +95,8 @@ def _footnote(board: Board, found: Brief) -> str:
     notes = [t("briefing.source", name=found.name, series=members, count=len(members))]
     if found.what_if is not None:
         notes.append(f"<b>{t('briefing.trial', rate=found.what_if)}</b>")
+    if found.shown.window > 1 and (years := found.shown.lone_years):
+        notes.append(t("briefing.unsmoothed_years", years=years))
     for key, names in (
         ("briefing.unused", board.study.unused_series),
         ("briefing.left_out", found.left_out),

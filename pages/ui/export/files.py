@@ -83,6 +83,8 @@ def show_index_csv(visit: Visit, ready: Readiness) -> None:
         with button:
             stem = f"{safe_name(name)}_{'smoothed' if smoothed else 'index'}"
             display.csv_download(visit, build, name=stem, key="export_csv", type="primary")
+        if kind == "scenario" and analysis.scenario(name).drifts:
+            st.caption(t("export.csv_drift"))
         if kind == "series" and analysis.series(name).area:
             st.caption(t("report.total_is"))
 

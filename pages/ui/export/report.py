@@ -11,6 +11,7 @@ from pages.ui import controls
 from pages.ui.comments import SECTIONS, outdated_count, show_cards, show_text
 from pages.ui.export.files import card, file_name, slow_downloads
 from pages.ui.export.readiness import Readiness
+from pages.ui.home.studies import show_title_field
 from pages.ui.sections import Fold, show_fold
 from pages.ui.visit import Visit
 
@@ -43,6 +44,7 @@ def show_report(visit: Visit, ready: Readiness) -> None:
 def _show_own_words(visit: Visit) -> None:
     t, others = visit.t, list(visit.study.comments)
     with st.container(horizontal=True, gap="xsmall"):
+        show_title_field(visit)
         for key in ("authors", "institute"):
             label, change = t(f"export.{key}"), partial(_change_study, visit, key)
             controls.text(visit, label, value=getattr(visit.study, key), on_change=change, key=f"export_{key}")

@@ -75,7 +75,8 @@ def _worded(table: pd.DataFrame, formula: Formula, t: Translator) -> pd.DataFram
     if formula.field:  # its lasting part has one row, and its yearly part another
         yearly = t.plain("model_page.field_yearly")
         labels |= {"spatial": t.plain("model_page.term_field"), "spatiotemporal": yearly, "ar1": yearly}
-    table = table.round(dict.fromkeys(("df", "percent_of_total", "percent_of_explained"), 2) | {"deviance": 3})
+    small = table[["df", "percent_of_total", "percent_of_explained", "deviance"]]
+    table = table.assign(**small.where(small >= 1, small.round(2)))  # rounding twice could change a larger one
     return table.assign(
         term=[*(labels.get(name, name) for name in table["term"][:-1]), t.plain("model_page.residual_row")],
         df=table["df"].astype(float),
