@@ -12,7 +12,7 @@ from deltaglm_core.edits.words import with_also
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
 from deltaglm_core.roles.keys import common_columns
-from deltaglm_core.roles.next_file import with_source_replaced, with_users_keys
+from deltaglm_core.roles.next_file import with_known_spellings, with_source_replaced, with_users_keys
 from deltaglm_core.roles.uploads import Upload
 from deltaglm_core.study import Series, Study
 from deltaglm_core.study.source import Source
@@ -32,7 +32,7 @@ def with_new_tables(
     A table that repeats older ones takes their place, and one of later years goes after them. Any other is appended,
     unless the user asked for `replacing` one.
     """
-    said = []
+    said, before = [], analysis
     for upload in uploads:
         series = analysis.study.series[name]
         sources = _fitting_sources(analysis, name, upload)
@@ -55,7 +55,7 @@ def with_new_tables(
         analysis = Analysis(study, analysis.files)
     for read in (analysis.table, analysis.catches):
         read(name)  # a file that does not fit is refused before the study changes
-    return Edit(analysis.study, with_also(said[0], said[1:]))
+    return Edit(with_known_spellings(before, analysis.study), with_also(said[0], said[1:]))
 
 
 def with_newer_files(analysis: Analysis, name: str, uploads: Sequence[Upload], old: Source) -> Edit:
