@@ -96,7 +96,7 @@ def test_leaving_out_a_zone_or_the_last_year_refits_the_mixed_model(result):
 
 
 def test_the_cache_knows_the_size_of_a_fit(result):
-    assert size_of(result) > result.model.positive.stored.nbytes + result.model.positive.sample.observed.nbytes
+    assert size_of(result) > result.model.positive.inverse.nbytes + result.model.positive.sample.observed.nbytes
 
 
 def warnings_of(analysis):
