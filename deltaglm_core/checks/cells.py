@@ -12,8 +12,10 @@ from deltaglm_core.locale import Message
 from deltaglm_core.records.catch import read_catch
 from deltaglm_core.records.recipes import spelling_variants, variants_message, with_spellings_merged
 from deltaglm_core.records.records import Records
+from deltaglm_core.records.remedies import year_from_date
 from deltaglm_core.records.rows import Rows
 from deltaglm_core.records.samples import by_share, sample
+from deltaglm_core.roles.roles import date_that_fills
 from deltaglm_core.study import Series
 from deltaglm_core.study.expression import quoted
 from deltaglm_core.study.steps import Blank, Derive, Drop, Group, MaxCpue
@@ -83,6 +85,17 @@ def impossible_years(rows: Rows, series: Series) -> Iterator[Finding]:
             remedies.append(adding(Message("checks.drop_rows"), drop))
         message = Message("checks.impossible_years", count=count, column=series.year, values=shown)
         yield Finding("impossible_years", message, count, sample(sheet, wrong, series.year), tuple(remedies))
+
+
+def empty_years(rows: Rows, series: Series) -> Iterator[Finding]:
+    sheet = rows.main
+    if series.year is None or not (empty := sheet.kept & np.isnan(sheet.years(series.year))).any():
+        return
+    year, count = sheet.find(series.year), int(empty.sum())
+    date = date_that_fills(sheet.remaining, year, series.roles.date)
+    remedies = (adding(Message("checks.year_from_date", date=date), year_from_date(year, date)),) if date else ()
+    message, severity = Message("checks.empty_years", count=count, column=year), by_share(sheet, count)
+    yield Finding("empty_years", message, count, sample(sheet, empty, year, date), remedies, severity=severity)
 
 
 def extreme_cpue(rows: Rows, records: Records, series: Series) -> Iterator[Finding]:

@@ -18,6 +18,7 @@ _OF_ROWS: tuple[Callable[[Rows, Series], Iterable[Finding]], ...] = (
     cells.bad_effort,
     cells.negative_catch,
     cells.impossible_years,
+    cells.empty_years,
 )
 _OF_RECORDS: tuple[Callable[[Rows, Records, Series], Iterable[Finding]], ...] = (
     set_aside.empty_factors,
@@ -26,6 +27,7 @@ _OF_RECORDS: tuple[Callable[[Rows, Records, Series], Iterable[Finding]], ...] = 
     cells.extreme_cpue,
     cells.spellings,
     repeats.repeated_years,
+    structure.unmeasured_years,
     structure.lost_years,
 )
 

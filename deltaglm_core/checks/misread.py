@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.arrays import Mask
-from deltaglm_core.checks.doubts import with_catch, with_effort
+from deltaglm_core.arrays import Integers, Mask
+from deltaglm_core.checks.doubts import with_catch, with_effort, with_species_column
 from deltaglm_core.findings import Finding, Remedy, adding, severity_of_share
 from deltaglm_core.locale import Message
+from deltaglm_core.records.keys import codes_of, combined
 from deltaglm_core.records.samples import sample
 from deltaglm_core.records.sheet import Sheet
 from deltaglm_core.roles import roles
@@ -20,12 +22,15 @@ from deltaglm_core.roles.making import NewSteps
 from deltaglm_core.roles.prepared import prepared_columns
 from deltaglm_core.roles.species import species_by_rows, species_columns
 from deltaglm_core.roles.totals import repeated_total
+from deltaglm_core.roles.values import Values
 from deltaglm_core.study import Series
 from deltaglm_core.study.series import Species
 from deltaglm_core.tables.levels import level_text, levels_of, match_level
+from deltaglm_core.tables.vocabulary import mentions
 
 _NO_CATCH = (*IDENTIFIERS, "latitude", "longitude", "east", "north", "depth", "rigging", "vessel", "vessel_trait")
 _MOST_OFFERED = 3
+_FEWEST_HAULS, _MOST_OF_THEM = 10, 0.8
 
 
 def misread_roles(analysis: Analysis, name: str) -> Iterator[Finding]:
@@ -41,6 +46,11 @@ def misread_roles(analysis: Analysis, name: str) -> Iterator[Finding]:
     if series.record or series.catches:
         key = [sheet.find(column) for column in (series.catches.on if series.catches else series.record)]
         yield from _repeated_totals(sheet, catches, catch, [*key, *filter(None, [species])])
+        hauls_of_rows = combined([codes_of(catches.frame[column]) for column in key])
+        if species:
+            yield from _shared_total(catches, catch, hauls_of_rows, species)
+        else:
+            yield from _summed_species(catches, catch, hauls_of_rows)
     else:
         yield from _split_hauls(catches, catch, [species] if species else [])
     if series.number is None:
@@ -102,6 +112,60 @@ def _repeated_totals(sheet: Sheet, catches: Columns, catch: str, per: list[str])
             (adding(Message("misread.count_once"), total.step),),
             severity="serious",
             title=Message("misread.title_repeated_total"),
+        )
+
+
+def _summed_species(catches: Columns, catch: str, hauls: Integers) -> Iterator[Finding]:
+    """A haul's catches are added up, though a column of codes that is no size or sex tells them apart."""
+    caught = roles.numbers_in(catches.frame, catch) > 0
+    hauls, frame = hauls[caught], catches.frame[caught]
+    sizes = np.bincount(hauls)
+    if (count := int((sizes > 1).sum())) < _FEWEST_HAULS:
+        return
+
+    def tells_apart(column: str) -> bool:
+        codes = codes_of(frame[column])
+        further = len(np.unique(combined([hauls, codes]))) - np.count_nonzero(sizes)
+        return bool(further >= _MOST_OF_THEM * (len(hauls) - np.count_nonzero(sizes)))
+
+    if any(map(tells_apart, catches.of("size", "category"))):
+        return
+    coded = [name for name in catches.of("species", "label", "identifier", "measure") if Values(frame[name]).codes]
+    if names := [name for name in coded if 2 * frame[name].nunique() <= len(frame) and tells_apart(name)]:
+        choosing = partial(with_species_column, catches=catches)
+        yield Finding(
+            "summed_species",
+            Message("misread.summed_species", count=count, name=names[0]),
+            remedies=tuple(
+                Remedy(Message("misread.is_species", name=name), partial(choosing, name=name))
+                for name in names[:_MOST_OFFERED]
+            ),
+            severity="serious",
+            title=Message("misread.title_summed_species"),
+            facts=(names[0],),
+        )
+
+
+def _shared_total(catches: Columns, catch: str, hauls: Integers, species: str) -> Iterator[Finding]:
+    """A haul's species all have the same catch, far oftener than chance would have it."""
+    rows = pd.DataFrame(
+        {"haul": hauls, "species": codes_of(catches.frame[species]), "catch": roles.numbers_in(catches.frame, catch)}
+    )
+    rows = rows[rows["catch"] > 0].drop_duplicates(["haul", "species"])
+    mixed = rows[rows.duplicated("haul", keep=False)].groupby("haul")["catch"].agg(["min", "max"])
+    count = int((mixed["min"] == mixed["max"]).sum())
+    chance = (rows["catch"].value_counts(normalize=True) ** 2).sum()
+    if count >= max(_FEWEST_HAULS, len(mixed) * max(_MOST_OF_THEM, 2 * chance)):
+        sampled = [name for name in catches.of("of_catch") if mentions(name, "catch", "weight")]
+        names = [name for name in (*roles.catch_candidates(catches), *sampled) if name != catch][:_MOST_OFFERED]
+        choosing = partial(with_catch, catches=catches)
+        yield Finding(
+            "shared_total",
+            Message("misread.shared_total", name=catch, count=count, among=len(mixed)),
+            remedies=tuple(Remedy(Message("misread.use", name=name), partial(choosing, name=name)) for name in names),
+            severity="serious",
+            title=Message("misread.title_shared_total"),
+            facts=(catch,),
         )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.arrays import Floats, Mask
-from deltaglm_core.checks.mixed import Findings, checks_for, unlinked, years_linked_by_assumption
+from deltaglm_core.checks.mixed import YEAR_SHARE, Findings, checks_for, unlinked, years_linked_by_assumption
 from deltaglm_core.checks.trends import weighed_by_change
 from deltaglm_core.diagnostics.editing import with_terms, without_terms_of
 from deltaglm_core.diagnostics.remedies import describe_gaps, leaving_out
@@ -51,7 +51,7 @@ def sanity(records: Records, model: IndexModel) -> dict[str, tuple[Finding, ...]
 
 def all_clear(check: str) -> Message:
     """What a check says when it finds nothing."""
-    return Message(f"diagnostics.clear_{check}", records=FEW_RECORDS, positives=THIN)
+    return Message(f"diagnostics.clear_{check}", records=FEW_RECORDS, positives=THIN, percent=round(100 * YEAR_SHARE))
 
 
 def model_checks(analysis: Analysis, name: str) -> Findings:

@@ -27,7 +27,7 @@ def stale_findings(analysis: Analysis, name: str) -> Iterator[Finding]:
 def _draft(analysis: Analysis, name: str) -> Iterator[Finding]:
     series, title = analysis.study.series[name], Message("edits.title_draft")
     if is_due(series):
-        yield Finding("draft_due", Message("edits.is_due"), severity="serious", title=title, page="draft")
+        yield Finding("draft_due", Message("edits.is_due"), severity="serious", page="draft")
     elif series.made.draft and (changed := outdated(analysis, name)):
         then, now = series.made.draft.inputs, inputs_of(analysis, name)
         none = Message("changes.nothing")

@@ -81,6 +81,15 @@ def disagreements(rows: Rows, series: Series) -> Iterator[Finding]:
         yield Finding("disagreements", message, count, shown, (remedy,), severity=by_share(rows.main, len(members)))
 
 
+def unmeasured_years(rows: Rows, records: Records, series: Series) -> Iterator[Finding]:
+    if years := records.unmeasured_years:
+        columns, count = [name for name in (series.catch, series.effort) if name], len(years)
+        message = Message("checks.unmeasured_years", years=years, count=count, columns=columns)
+        enough_left = records.factors[records.year].nunique() - count > 1
+        remedies = (leaving_out(series, years),) if enough_left else ()
+        yield Finding("unmeasured_years", message, count, None, remedies, years=tuple(map(int, years)))
+
+
 def lost_years(rows: Rows, records: Records, series: Series) -> Iterator[Finding]:
     """Years of the file that have no record, though no step names the year. One finding for each main cause."""
     sheet = rows.main

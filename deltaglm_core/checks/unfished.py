@@ -39,10 +39,11 @@ class _Places(NamedTuple):
 
 def unfished_area(analysis: Analysis, name: str) -> Iterator[Finding]:
     records = analysis.records(name)
-    if len(years := years_in(records)) < 2 * _SEVERAL_YEARS:
+    indexed = ~np.isnan(analysis.series(name).index.values)
+    if len(years := years_in(records)[indexed]) < 2 * _SEVERAL_YEARS:
         return
     for places in _places(analysis, name):
-        counts = counts_by_year(records, places.levels.codes, len(places.levels.categories))
+        counts = counts_by_year(records, places.levels.codes, len(places.levels.categories))[:, indexed]
         density = _density(records, places.levels)
         late, early = _abandoned(counts) & (density > 0), _abandoned(counts[:, ::-1]) & (density > 0)
         shares = [each.sum() / max((density > 0).sum(), 1) for each in (late, early)]
@@ -59,7 +60,8 @@ def unfished_area(analysis: Analysis, name: str) -> Iterator[Finding]:
         )
         key = "questions.unfished_since" if gone is late else "questions.unfished_until"
         is_offered = 2 * counts[late | early].sum() <= counts.sum()
-        covered = 100 * (counts[density > 0] > 0).mean(axis=0)
+        covered = np.full(len(indexed), np.nan)
+        covered[indexed] = 100 * (counts[density > 0] > 0).mean(axis=0)
         yield asked(
             "unfished_area",
             Message(key, places=what, year=year),

@@ -15,7 +15,7 @@ from deltaglm_core.records.records import middle_years
 from deltaglm_core.records.wording import describe_step
 from deltaglm_core.study import Series
 from deltaglm_core.study.series import Weights
-from deltaglm_core.study.steps import Keep, Rare
+from deltaglm_core.study.steps import Drop, Keep, Rare
 from deltaglm_core.study.treatments import family_of
 
 _REASONS = (
@@ -44,7 +44,7 @@ class Choice:
     what: Message
     why: Message
     alternatives: tuple[str, ...] = ()
-    subject: Keep | Rare | AnyTerm | Weights | None = None
+    subject: Keep | Drop | Rare | AnyTerm | Weights | None = None
 
 
 def choices_of(analysis: Analysis, name: str) -> list[Choice]:
@@ -58,6 +58,9 @@ def choices_of(analysis: Analysis, name: str) -> list[Choice]:
         if isinstance(step, Rare) or (isinstance(step, Keep) and step.between and step.keep in reasons):
             why = Message(reasons[step.keep] if isinstance(step, Keep) else "draft.why_rare")
             why = why if step in drafted or isinstance(step, Rare) else Message("draft.why_unknown")
+            choices.append(Choice(describe_step(step), why, (key_of_step(number),), step))
+        elif isinstance(step, Drop) and record and step in record.steps:
+            why = Message("draft.why_unmeasured" if step in drafted else "draft.why_unknown")
             choices.append(Choice(describe_step(step), why, (key_of_step(number),), step))
     every = (term for formula in specification.parts.values() for term in formula.all_terms)
     for term in {frozenset(term.columns): term for term in every}.values():
@@ -96,6 +99,7 @@ def _why(term: AnyTerm, series: Series, specification: Specification, candidates
     column = next(column for column in term.columns if column != specification.year)
     sources = lineage(series, column)
     kind = next((candidates[source].kind for source in reversed(sources) if source in candidates), "label")
+    kind = "month" if kind == "date" else kind
     if series.position and set(series.position.columns) & set(sources):
         kind = "zone"
     if column in middle_years(series):

@@ -15,6 +15,7 @@ from deltaglm_core.geography.soundness import position_faults
 from deltaglm_core.indices.areas import stratum_areas
 from deltaglm_core.models.formula import AnyTerm
 from deltaglm_core.records import Records
+from deltaglm_core.records.remedies import leaving_out
 from deltaglm_core.roles.columns import Kind
 from deltaglm_core.roles.prepared import prepared_columns
 from deltaglm_core.roles.usual_treatment import MAX_CLASSES, usual_period, usual_smooth
@@ -121,6 +122,12 @@ def is_random(values: pd.Series) -> bool:
     return len(counts) > MAX_CLASSES or (len(counts) >= FEWEST_RANDOM_LEVELS and bool(counts.min() < WELL_SAMPLED))
 
 
+def has_unmeasured_level(records: Records, column: str) -> bool:
+    """Whether a level has presences and no CPUE. As a fixed one, it would leave every year without an index."""
+    codes = records.levels_of(column).codes
+    return bool(np.setdiff1d(codes[records.present & (codes >= 0)], codes[records.in_positive]).size)
+
+
 def sound_positions(analysis: Analysis, name: str) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
     """East, north and soundness for each record; None if too many records, or some year's, would be lost."""
     series = analysis.study.series[name]
@@ -148,7 +155,7 @@ def field_for(analysis: Analysis, name: str) -> FieldKind | None:
 
 
 def filters(analysis: Analysis, name: str) -> Iterator[Addition]:
-    """Both styles leave out the hauls that failed, and the depths beyond the species' range."""
+    """Both styles leave out the hauls that failed, the depths beyond the species' range, and years with no CPUE."""
     series, records = analysis.study.series[name], analysis.records(name)
     wanted: list[Keep | None] = (
         [effort_filter(series.effort)] if series.effort and _has_failed_hauls(records, series) else []
@@ -158,6 +165,8 @@ def filters(analysis: Analysis, name: str) -> Iterator[Addition]:
     for step in wanted:
         if step and step.keep not in filtered and _is_on_every_row(records, step.keep):
             yield Addition(step.keep, partial(with_step, step=step))
+    if (years := records.unmeasured_years) and np.isnan(records.catch).any():
+        yield Addition(records.year, leaving_out(series, years).apply)
 
 
 def depths(analysis: Analysis, name: str) -> list[Candidate]:

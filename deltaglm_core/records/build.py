@@ -26,6 +26,7 @@ from deltaglm_core.tables.levels import level_text, levels_of
 from deltaglm_core.tables.vocabulary import mentions
 
 _LAST_YEAR = 9_999
+_CHANCE = 0.01
 _MAX_VESSELS = 50_000  # a national fleet of canoes, which a random term can take
 
 
@@ -188,7 +189,7 @@ def _catch(catch_rows: CatchRows, series: Series, gathering: Gathering, sieve: _
         empty = gathering.total(catch_rows, np.isnan(catch_rows.amount) & ~catch_rows.unweighed) > 0
         if count := sieve.set_aside(empty, "ledger.empty_catch", column=column):
             sieve.findings.append(_empty_set_aside(catch_rows, column, count))
-    if count := int((unweighed & sieve.left).sum()):
+    if count := int((np.isnan(catch) & sieve.left).sum()):
         severity = severity_of_share(count / (sieve.left & (catch != 0)).sum(), serious=np.inf, warning=0.1)
         message = Message("records.unweighed", count=count, column=column)
         sieve.findings.append(Finding("unweighed", message, count, severity=severity, about=column))
@@ -213,9 +214,10 @@ def _set_aside_empty_factors(
 ) -> None:
     """A factor that describes the catch, such as a size class, is empty in every absence: that earns a warning."""
     for name, levels in factors.items():
-        absences = int((sieve.left & absent).sum())
+        absences, caught = int((sieve.left & absent).sum()), levels.codes[sieve.left & ~absent]
+        by_chance = (np.sum(caught < 0) / max(len(caught), 1)) ** absences > _CHANCE
         sieve.set_aside(levels.codes < 0, "ledger.empty_factor", column=name, is_empty=True)
-        if absences and not (sieve.left & absent).any():
+        if not (by_chance or name == next(iter(factors)) or (sieve.left & absent).any()):
             message = Message("records.factor_takes_absences", column=name, count=absences)
             remedies = tuple(removing_factor(own) for own in series.chosen_factors[1:] if rows.main.find(own) == name)
             sieve.findings.append(

@@ -1,6 +1,7 @@
 """The records that the models see."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -75,10 +76,23 @@ class Records:
     def catch(self) -> Floats:
         return self.cpue if self.catches is None else self.catches
 
-    @property
+    @cached_property
     def in_means(self) -> Mask:
-        """The records of a plain mean. Those of the positive model alone come without their absences."""
-        return self.in_presence & np.isfinite(self.cpue)
+        """The records of a plain mean. Those of the positive model alone come without their absences.
+
+        A year is left out if most of its presences have no weight, since little but its zeros would remain.
+        """
+        known, year = self.in_presence & np.isfinite(self.cpue), self.factors[self.year].array.codes
+        if not (unweighed := self.present & np.isnan(self.catch)).any():
+            return known
+        return known & (2 * np.bincount(year, unweighed) <= np.bincount(year, self.present))[year]
+
+    @property
+    def unmeasured_years(self) -> list[str]:
+        """Those in which the species was caught, but never with a known CPUE. They can have no index."""
+        years = self.factors[self.year].array
+        seen, measured = (np.bincount(years.codes, mask) > 0 for mask in (self.present, self.cpue > 0))
+        return list(years.categories[seen & ~measured])
 
     @property
     def is_counted(self) -> bool:

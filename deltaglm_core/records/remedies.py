@@ -5,8 +5,9 @@ from functools import partial
 from deltaglm_core.findings import Remedy, adding
 from deltaglm_core.locale import Message
 from deltaglm_core.study import Series
+from deltaglm_core.study.expression import quoted
 from deltaglm_core.study.factors import without_factor
-from deltaglm_core.study.steps import Drop
+from deltaglm_core.study.steps import Derive, Drop
 
 
 def joining_also_on(series: Series, name: str) -> Remedy:
@@ -18,6 +19,11 @@ def joining_also_on(series: Series, name: str) -> Remedy:
 def leaving_out(series: Series, years: list[str]) -> Remedy:
     step = Drop(drop=series.year or "", values=tuple(map(int, years)))
     return adding(Message("checks.leave_out", years=years), step)
+
+
+def year_from_date(year: str, date: str) -> Derive:
+    """The step that fills a year's empty cells."""
+    return Derive(derive=year, expression=f"if(missing({quoted(year)}), year({quoted(date)}), {quoted(year)})")
 
 
 def removing_factor(name: str) -> Remedy:

@@ -18,6 +18,8 @@ from deltaglm_core.tables.columns import as_dates, as_numbers, as_quarters, as_y
 from deltaglm_core.tables.levels import levels_of
 from deltaglm_core.tables.names import fitting_columns
 
+_MOST_NAMED = 3  # appended files
+
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
@@ -45,7 +47,17 @@ class Sheet:
         labels = [f"{source.file} ({source.sheet})" if source.sheet else source.file for source in sources]
         parts = tuple(zip(labels or [table.name], (0, *table.starts), strict=False))
         read = MappingProxyType(dict(table.frame.items()))
-        return cls(table.name, read, {}, untouched, barred, dict(table.unknown), dict(table.traces), parts)
+        name = " + ".join(labels if len(labels) <= _MOST_NAMED else (labels[0], "…", labels[-1]))
+        return cls(
+            name if labels[1:] else table.name,
+            read,
+            {},
+            untouched,
+            barred,
+            dict(table.unknown),
+            dict(table.traces),
+            parts,
+        )
 
     def __len__(self) -> int:
         return len(self.taken)

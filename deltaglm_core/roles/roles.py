@@ -13,9 +13,10 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.records.suffixes import without_unit
 from deltaglm_core.roles.columns import CATCHES, Columns
 from deltaglm_core.study import Series
-from deltaglm_core.tables.columns import as_numbers, as_years, find_column
+from deltaglm_core.tables.columns import as_dates, as_numbers, as_years, find_column
 from deltaglm_core.tables.vocabulary import ideas_of, mentions, other_words
 
+_AGREEING = 0.98
 _USUAL_SURVEY_VESSELS = 2
 _MOST_SURVEY_VESSELS = 10
 
@@ -42,6 +43,19 @@ def years_in(columns: Columns) -> Floats:
         for name in year_candidates(columns)[:1]:
             return as_years(columns.frame, name)
     return np.full(len(columns.frame), np.nan)
+
+
+def date_that_fills(frame: pd.DataFrame, year: str, date: str | None) -> str | None:
+    """The date, if it gives a year where the column of years is empty, and agrees with that column elsewhere."""
+    if date is None or date not in frame or frame[year].dtype.kind != "f" or frame[year].notna().all():
+        return None
+    try:
+        years, of_dates = frame[year].to_numpy(), as_dates(frame, date).dt.year.to_numpy(float, na_value=np.nan)
+    except DeltaGLMError:
+        return None
+    both = np.isfinite(years + of_dates)
+    agrees = (years == of_dates).sum() >= _AGREEING * both.sum()
+    return date if agrees and (np.isnan(years) & np.isfinite(of_dates)).any() else None
 
 
 def catch_candidates(columns: Columns) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import PurePosixPath
 
 from deltaglm_core.locale import Translator
+from deltaglm_core.records.remedies import year_from_date
 from deltaglm_core.roles import roles
 from deltaglm_core.roles.columns import CATCHES, Columns
 from deltaglm_core.roles.formats import FORMATS, Format
@@ -155,6 +156,8 @@ def _with_year(pile: Pile, new: NewSteps) -> Series:
     unsure = ["year"] if year and not table[year].sure else []
     if year and (table[year].kind == "date" or "date" in ideas_of(year)):
         year = new.derive("year", f"year({quoted(year)})")
+    elif year and (date := roles.date_that_fills(table.frame, year, table.plainest("date"))):
+        new.add(year_from_date(year, date))
     series = Series.checked(
         **dict(pile.sources[0]), append=pile.sources[1:], kind="survey", year=year, steps=new.steps, unsure=unsure
     )

@@ -10,6 +10,7 @@ from deltaglm_core.roles.next_file import novelties, with_source_replaced
 from deltaglm_core.roles.uploads import Upload
 from deltaglm_core.study import Series, Study
 from deltaglm_core.study.source import Reading, Source
+from tests.roles.making import proposal_in, text_of
 
 OLD = "year,port,zone,gear,kg\n2004,A,north,net,1\n2004,B,south,net,2\n2005,A,north,net,0\n2005,C,south,trap,2\n"
 SERIES = Series.checked(
@@ -73,7 +74,7 @@ def test_appended_tables_go_to_the_hauls_or_the_catches(tmp_path):
     assert after.study.file_names == ("hauls", "h2", "catches", "c2")
     records = after.records("a")
     assert records.cpue == pytest.approx([2, 0, 3, float("nan")], nan_ok=True)
-    assert records.ledger.catches.total == 4
+    assert (records.ledger.catches.file, records.ledger.catches.total) == ("catches + c2", 4)
     (tmp_path / "c3").write_text("id,species,kg\n3,cod,30\n")
     study = with_source_replaced(after.study, Source(file="c2"), Source(file="c3"))
     assert Analysis(study, after.files).records("a").cpue.tolist() == [2, 0, 10, 0]
@@ -90,3 +91,24 @@ def test_appended_catches_without_the_key_are_refused(tmp_path):
     after = two_tables(tmp_path, c2="haul,species,kg\n3,cod,9\n", h2="id,year,hours\n3,2005,3\n")
     with pytest.raises(DeltaGLMError, match=r"id.*c2"):
         after.records("a")
+
+
+@pytest.mark.parametrize("replacing", [False, True])
+def test_names_that_a_new_file_spells_otherwise_keep_their_old_spelling(tmp_path, replacing):
+    def hauls(years, zones, species):
+        rows = [
+            (year, haul, zones[haul % 2], name, haul + 1) for year in years for haul in range(6) for name in species
+        ]
+        return text_of("year,haul,zone,species,kg", rows)
+
+    old = proposal_in(tmp_path, "Thiof", old=hauls((2004, 2005), ("Côte", "Large"), ("Thiof", "Pageot"))).analysis
+    years = (2004, 2005, 2006, 2007, 2008) if replacing else (2006, 2007, 2008)
+    (tmp_path / "new.csv").write_text(hauls(years, ("COTE", "Large."), ("THIOF", "Pageot")))
+    uploads, slot = [Upload.of(old.source(Source(file="new.csv")))], old.study.series["old"].sources[0]
+    edit = with_new_tables(old, "old", uploads, replacing=slot if replacing else None)
+    new = Analysis(edit.study, old.files)
+    records = new.records("old")
+    assert len(records) == 30 and records.present.all()
+    assert list(records.levels_of("zone").categories) == ["Côte", "Large"]
+    needs, news = novelties(old, new, "old")
+    assert not needs and "COTE → Côte" in str(news[0]) and "THIOF → Thiof" in str(news[1])

@@ -9,8 +9,11 @@ from hypothesis import strategies as st
 from deltaglm_core.checks import series_status
 from deltaglm_core.checks.doubts import open_doubts
 from deltaglm_core.checks.units import mixed_units
+from deltaglm_core.draft.reasons import choices_of
+from deltaglm_core.draft.redraft import redrafted
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Translator
+from deltaglm_core.records.summaries import by_level
 from deltaglm_core.roles.codes import missing_codes
 from deltaglm_core.roles.prepared import prepared_columns
 from deltaglm_core.study.treatments import with_treatment
@@ -51,7 +54,7 @@ def answered(analysis, remedy):
 
 
 def test_spellings_are_merged_before_any_is_rare(of, hauls):
-    typed = hauls.zone.mask((hauls.index % 60 == 0), hauls.zone.str.upper())
+    typed = hauls.zone.mask((hauls.index % 60 == 0), hauls.zone.str.upper()).mask(hauls.index == 7, hauls.zone + ".")
     assert of(hauls.assign(zone=typed)).records("a").values_of("zone").tolist() == hauls.zone.tolist()
 
 
@@ -231,3 +234,66 @@ def test_a_fleet_of_over_5000_vessels_can_be_a_random_term(of, hauls):
 @pytest.mark.parametrize("name", ["DateofCalculation", "date_saisie"])
 def test_the_day_on_which_a_row_was_typed_is_not_the_day_of_fishing(of, hauls, name):
     assert of(hauls.assign(**{name: 10_000 * (hauls.year + 1) + 315})).study.series["a"].roles.date is None
+
+
+def test_an_empty_year_is_taken_from_a_date_that_agrees_and_is_otherwise_told(of, hauls):
+    table = hauls.assign(date=hauls.year.astype(str) + "-06-01", year=hauls.year.mask(hauls.index % 10 == 0))
+    analysis = of(table)
+    assert analysis.records("a").values_of("year").tolist() == hauls.year.tolist()
+    unfilled = analysis.with_series("a", analysis.study.series["a"].changed(steps=()))
+    [finding] = series_status(unfilled, "a", fit="never").open_of("empty_years")
+    assert finding.count == 48 and len(answered(unfilled, finding.remedies[0]).records("a")) == SIZE
+    seasons = of(table.assign(year=table.year - 1))
+    assert [each.remedies for each in series_status(seasons, "a", fit="never").open_of("empty_years")] == [()]
+
+
+def test_one_absence_with_an_empty_factor_is_no_pattern(of, hauls):
+    first = hauls.index == 0
+    analysis = of(hauls.assign(catch_kg=(hauls.catch_kg + 1) * ~first, zone=hauls.zone.mask(hauls.index % 10 == 0)))
+    zoned = analysis.with_series("a", with_treatment(analysis.study.series["a"], "zone", "classes"))
+    assert not series_status(zoned, "a", fit="never").open_of("factor_takes_absences")
+
+
+@pytest.mark.parametrize(("column", "is_asked"), [("xq", True), ("sex", False)])
+def test_catches_that_an_unnamed_column_tells_apart_may_be_several_species(tmp_path, hauls, rng, column, is_asked):
+    catches = pd.DataFrame({"haul": np.arange(SIZE).repeat(3), column: np.tile([507, 112, 940], SIZE)})
+    catches["catch_kg"] = rng.lognormal(3, 1, len(catches)).round(1)
+    files = {"a": hauls.drop(columns="catch_kg").assign(haul=hauls.index), "b": catches}
+    analysis = proposal_in(tmp_path, **{name: table.to_csv(index=False) for name, table in files.items()}).analysis
+    found = series_status(analysis, "a", fit="never").open_of("summed_species")
+    assert len(found) == is_asked
+    for finding in found:
+        assert answered(analysis, finding.remedies[0]).records("a").catch.tolist() == catches.catch_kg[1::3].tolist()
+
+
+def test_a_catch_that_all_the_species_of_a_trip_share_is_their_total(of, hauls, rng):
+    table = hauls.assign(trip=hauls.index, total_catch=hauls.catch_kg + 1).drop(columns="catch_kg")
+    table = table.merge(pd.Series(["Sole", "Thiof"], name="species"), how="cross")
+    analysis = of(table.assign(sampled_catch=(table.total_catch * rng.uniform(0.1, 0.5, len(table))).round(2)), "Sole")
+    [finding] = series_status(analysis, "a", fit="never").open_of("shared_total")
+    mended = answered(analysis, finding.remedies[0])
+    assert mended.study.series["a"].catch == "sampled_catch"
+    assert not series_status(mended, "a", fit="never").open_of("shared_total")
+
+
+def test_years_in_which_nothing_was_weighed_have_no_mean_and_cost_the_draft_no_term(of, hauls):
+    gear = np.where((hauls.index % 16 == 0) & (hauls.catch_kg == 0), "trap", np.resize(["net", "line"], SIZE))
+    table = hauls.assign(
+        haul=hauls.index,
+        gear=np.where((hauls.year < 2012) & (hauls.index % 4 == 0), "trap", gear),
+        species=np.where(hauls.catch_kg > 0, "Sole", "Thiof"),
+        catch_kg=hauls.catch_kg.replace(0, 3).mask(hauls.year < 2012),
+    )
+    analysis = of(table, "Sole")
+    records, later = analysis.records("a"), hauls[hauls.year >= 2012]
+    means = (later.catch_kg / later.hours).groupby(later.year).mean()
+    np.testing.assert_allclose(analysis.series("a").nominal, [np.nan, np.nan, *means])
+    by_zone = (later.catch_kg / later.hours).groupby(later.zone).mean()
+    np.testing.assert_allclose(by_level(records, records.levels_of("zone"))["mean"], by_zone)
+    [finding] = series_status(analysis, "a").open_of("unmeasured_years")
+    assert finding.years == (2010, 2011)
+    drafted = analysis.with_series("a", redrafted(analysis, "a", "modern").series)
+    assert (
+        "gear" in drafted.study.series["a"].chosen_factors and drafted.series("a").index.usable.tolist() == [True] * 4
+    )
+    assert "draft.why_unmeasured" in [choice.why.key for choice in choices_of(drafted, "a")]
