@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.checks.gathering import gathered_status
-from deltaglm_core.draft.screening import screened
+from deltaglm_core.draft.screening import screened, used_columns
 from deltaglm_core.draft.unused import suspects, untested
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
@@ -41,6 +41,7 @@ def column_fates(analysis: Analysis, name: str) -> dict[str, str]:
 def accounts(analysis: Analysis, name: str) -> Iterator[Message]:
     """A sentence for each fate that some column has."""
     fates = column_fates(analysis, name)
+    used = {*used_columns(analysis, name), analysis.study.series[name].effort}  # these may be asked about too
     for fate in _FATES:
-        if columns := [column for column, own in fates.items() if own == fate]:
+        if columns := [column for column, own in fates.items() if own == fate or (fate == "used" and column in used)]:
             yield Message(f"draft.columns_{fate}", columns=columns, count=len(columns))

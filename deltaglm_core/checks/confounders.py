@@ -32,7 +32,7 @@ def confounders(analysis: Analysis, name: str) -> Iterator[Finding]:
         values = {"column": candidate.name, **yardstick.words(moved)}
         if candidate.is_measure:
             numbers, year = numbers_of(records, candidate), records.factors[records.year].array.codes
-            was, became = (np.median(numbers[period[year]]) for period in (yardstick.before, yardstick.after))
+            was, became = (numbers[period[year]].mean() for period in (yardstick.before, yardstick.after))
             key = "questions.date_shifts" if candidate.kind == "date" else "questions.measure_shifts"
             evidence = Message(key, was=was, became=became, **values)
         else:

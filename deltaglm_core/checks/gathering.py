@@ -64,8 +64,9 @@ def _ranked(found: list[Finding]) -> tuple[Finding, ...]:
     """The weightiest first. A thing said twice is kept once, and no two share the name under which one is settled."""
     distinct: dict[Message, Finding] = {}
     seen: Counter[tuple[str, str]] = Counter()
+    asked = {("links", finding.years) for finding in found if finding.kind == "comparable"}
     for finding in found:
-        if finding.message not in distinct:
+        if finding.message not in distinct and (finding.remedies or (finding.kind, finding.years) not in asked):
             seen[finding.kind, finding.about] += 1
             number = seen[finding.kind, finding.about]
             distinct[finding.message] = replace(finding, about=f"{finding.about}#{number}") if number > 1 else finding

@@ -74,6 +74,7 @@ def additions_for(analysis: Analysis, name: str, candidate: Candidate) -> Iterat
 def _plain(records: Records, candidate: Candidate) -> Addition:
     # Vessels and ports are a sample of the fleet. As classes, each would count in the index with its own yearly luck.
     at_random = candidate.kind in ("vessel", "port") and candidate.levels >= rules.FEWEST_RANDOM_LEVELS
+    at_random = at_random or (not candidate.is_measure and rules.has_unmeasured_level(records, candidate.name))
     change = rules.bringing_in(candidate, candidate.values(records), at_random=at_random)
     return Addition(candidate.name, change, (candidate.name, rules.as_number(candidate)[0]))
 

@@ -58,7 +58,12 @@ def _status(visit: Visit, name: str, *, fit: Fitting = "quick") -> Status:
     status = status_of(visit, name, fit=fit)
     series = visit.study.series[name]
     if visit.page in ("data", "draft") and status.open_of("not_standardised") and not (series.draft or series.index):
-        others = tuple(finding for finding in status.findings if finding.kind not in ("not_standardised", "inflated"))
+        others = tuple(
+            finding
+            for finding in status.findings
+            if finding.kind not in ("not_standardised", "inflated")
+            and not (finding.question and finding.page == "draft")
+        )
         return replace(status, findings=others, complete=False, index_checked=False)
     return status
 
