@@ -217,11 +217,11 @@ def ceiling(brief: Brief) -> Message:
     if not found.is_below:
         return Message("briefing.ceiling_unknown", question=OVERFISHED)
     lowest, highest = (max(round(percent), 1) for percent in (found.lowest, found.highest))
-    share = highest if lowest == highest else Message("briefing.from_to", lowest=lowest, highest=highest)
+    share = Message("briefing.share" if lowest == highest else "briefing.shares", lowest=lowest, highest=highest)
     answer = Message("briefing.perhaps" if brief.is_provisional or brief.has_no_sure_trend else "briefing.yes")
     figures = {"share": share, "most": max(math.ceil(found.upper), 1), "fox": FOX, "schaefer": SCHAEFER}
     said = Message("briefing.ceiling", question=OVERFISHED, answer=answer, **figures, **period_names(brief.periods))
-    return Message("briefing.with_reserve", sentence=said) if brief.is_provisional or brief.assumptions else said
+    return Message("briefing.with_reserve", sentence=said) if brief.assumptions and not brief.is_provisional else said
 
 
 def effort(brief: Brief) -> Message | None:

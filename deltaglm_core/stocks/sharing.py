@@ -80,7 +80,8 @@ def listed(values: Floats) -> list[float | None]:
 def _model_in_words(analysis: Analysis, name: str) -> Message:
     """Its families and its terms. The steps are left out, since they name vessels and places."""
     series, parts = analysis.study.series[name], []
-    for row in analysis.series(name).models_table().itertuples():
+    has_models = series.method in ("delta", "per_stratum")
+    for row in analysis.series(name).models_table().itertuples() if has_models else ():
         choice = series.parts[row.model]
         fixed = choice.listed or [term for term in row.terms.split(" + ") if term]
         terms: list[Message | str] = [*fixed, *(Message("shared.slope", column=column) for column in choice.slopes)]

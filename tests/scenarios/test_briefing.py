@@ -349,11 +349,7 @@ def test_the_ceiling_needs_the_upper_bound_of_every_scenario_to_be_under_37_perc
 
     sure = found(0.1, 0, 2)
     assert sure.ceiling.upper == approx(30 * np.exp(1.96 * 0.1 * np.sqrt(1 / 5 + 1 / 3)))
-    assert (
-        "Yes, if" in (said := str(ceiling(sure)))
-        and "22 to 30 % of its level" in said
-        and "at most 35 % of the" in said
-    )
+    assert "Yes, if" in (said := str(ceiling(sure))) and "22 to 30 %" in said and "at most 35 % of the" in said
     assert "Perhaps, if" in str(ceiling(replace(sure, missing=("a failed series",))))
     for unsure in (found(0.2, 0, 2), found(0.1, -1, 2)):
         assert "cannot tell" in str(ceiling(unsure))
