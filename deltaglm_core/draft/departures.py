@@ -14,7 +14,7 @@ from deltaglm_core.draft.screening import lineage
 from deltaglm_core.models.formula import AnyTerm
 from deltaglm_core.study import Series
 from deltaglm_core.study.series import Weights
-from deltaglm_core.study.steps import Keep, Rare, column_made
+from deltaglm_core.study.steps import Drop, Keep, Rare, column_made
 from deltaglm_core.study.terms import FIELD_KEYS, with_interactions_following
 from deltaglm_core.study.treatments import (
     treatment_of,
@@ -55,7 +55,7 @@ def departure(analysis: Analysis, name: str, draft: Series) -> Departure:
 
 def _key(draft: Series, choice: Choice) -> str:
     match subject := choice.subject:
-        case Keep() | Rare():
+        case Keep() | Drop() | Rare():
             return filter_key(subject)
         case AnyTerm() if subject.kind != "field":
             return term_key(draft, (as_in_study(draft, column) for column in subject.columns))
@@ -76,7 +76,7 @@ def restored(series: Series, draft: Series, choice: Choice) -> Series:
 
 def _with_choice(series: Series, draft: Series, choice: Choice) -> Series:
     match subject := choice.subject:
-        case Keep() | Rare():
+        case Keep() | Drop() | Rare():
             at = draft.steps.index(subject)
             return series.changed(steps=(*series.steps[:at], subject, *series.steps[at:]))
         case Weights():

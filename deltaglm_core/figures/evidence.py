@@ -10,6 +10,7 @@ from deltaglm_core.locale import Message, Translator
 
 _LONGEST_LABEL = 16
 _TITLE_WIDTH = 20  # characters in a line of the upright title
+_LEGEND_LINE = 22  # pixels: in a narrow picture, each entry takes a line
 
 
 def picture_figure(picture: Picture, t: Translator, *, height: int = 180) -> go.Figure:
@@ -23,7 +24,7 @@ def picture_figure(picture: Picture, t: Translator, *, height: int = 180) -> go.
 
     table, has_legend = picture.table, len(picture.table.columns) > 1
     titles = {"x_title": worded(picture.x_title, 40), "y_title": worded(picture.y_title, _TITLE_WIDTH)}
-    figure = theme.new_figure(t, **titles, height=height + 35 * has_legend)
+    figure = theme.new_figure(t, **titles, height=height + _LEGEND_LINE * len(table.columns) * has_legend)
     is_numeric, is_yearly = table.index.dtype.kind in "if", table.index.dtype.kind == "i"
     x = table.index.to_numpy() if is_numeric else [worded(level) for level in table.index]
     for position, (name, values) in enumerate(table.items()):
