@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.arrays import Integers, sum_by
+from deltaglm_core.arrays import Floats, Integers, sum_by
 from deltaglm_core.indices.gaps import unlinked_in
 from deltaglm_core.models.cells import Tally
 from deltaglm_core.records import Records
@@ -123,13 +123,14 @@ def lineage(series: Series, column: str) -> list[str]:
 
 
 def _judged(records: Records, column: str, kind: Kind) -> Candidate:
-    if kind not in RESULTS_OF_THE_CATCH and (kind == "date" or records.values_of(column).dtype.kind == "M"):
+    values = records.values_of(column)
+    if kind not in RESULTS_OF_THE_CATCH and (kind == "date" or values.dtype.kind == "M"):
         kind = "measure" if records.dates_of(column) is None else "date"
-    values = _values(records, column, kind)
+        values = _values(records, column, kind)
     codes, distinct = pd.factorize(values)
     known, is_measure = codes >= 0, kind not in _NAMES and values.dtype.kind == "f"
     year = records.factors[records.year].array.codes.astype(np.intp)
-    pairs = np.unique(year[known] * len(distinct) + codes[known])
+    pairs = pd.unique(year[known] * len(distinct) + codes[known])
     per_year = float(np.median(np.bincount(pairs // len(distinct)))) if len(pairs) else 0.0
     found = Candidate(column, kind, is_measure, float(known.mean()), len(distinct), per_year)
     barred = partial(replace, found, is_testable=False)
@@ -148,15 +149,27 @@ def _judged(records: Records, column: str, kind: Kind) -> Candidate:
             return barred(objection="names_records" if is_serial else "stands_for_year")
     if _follows_the_catch(records, values, codes, kind, is_measure=is_measure):
         return barred(objection="of_catch")
-    if is_measure and variance_share(values[known].rank().to_numpy(), year[known]) >= _YEAR_SHARE_TO_TEST:
+    between_years = variance_share(_ranks(codes[known], distinct), year[known]) if is_measure else 0.0
+    if between_years >= _YEAR_SHARE_TO_TEST:
         return barred(objection="stands_for_year")
     is_minor = is_measure and kind not in ("depth", "hour")
     found = replace(found, is_patchy=not is_well_filled(records, known, is_minor=is_minor))
     if found.is_patchy and (is_minor or not _can_be_filled(records, known)):
         return replace(found, objection="too_empty")
-    if kind == "cruise" or _stands_for_year(records, values, codes, kind, is_measure=is_measure):
-        return replace(found, objection="stands_for_year")
-    return found
+    if is_measure:
+        is_year = between_years >= (_YEAR_SHARE_OF_FISHING if kind in ("depth", "vessel_trait") else _YEAR_SHARE)
+    else:
+        is_year = entropy_share(codes[known], year[known]) >= _YEAR_SHARE
+        is_year = is_year and (kind not in WHO_AND_WHERE or bool(unlinked_years(records, str(values.name))))
+    return replace(found, objection="stands_for_year") if is_year or kind == "cruise" else found
+
+
+def _ranks(codes: Integers, distinct: pd.Index) -> Floats:
+    """Those of the values `distinct[codes]`, ties sharing their mean. Only the distinct values are sorted."""
+    order = distinct.argsort()
+    counts, ranks = np.bincount(codes, minlength=len(distinct))[order], np.empty(len(distinct))
+    ranks[order] = np.cumsum(counts) - (counts - 1) / 2
+    return ranks[codes]
 
 
 def _can_be_filled(records: Records, known: np.ndarray) -> bool:
@@ -197,7 +210,7 @@ def _follows_the_catch(records: Records, values: pd.Series, codes: Integers, kin
 def _filled_gap(records: Records, known: np.ndarray) -> float:
     """How much oftener a column is filled in with a catch than without, in the years that have it."""
     years = records.factors[records.year].array.codes
-    among = np.isin(years, years[known])
+    among = sum_by(years, known)[years] > 0
     present, absent = known[among & records.present], known[among & ~records.present]
     return float(present.mean() - absent.mean()) if len(present) and len(absent) else 0.0
 
@@ -208,17 +221,6 @@ def _sorts(ranks: np.ndarray, codes: Integers) -> bool:
         return False
     in_order = codes[np.argsort(pd.Series(ranks).groupby(codes).transform("mean").to_numpy(), kind="stable")]
     return variance_share(ranks, codes) > _SORTS_THE_CATCH * variance_share(np.sort(ranks), in_order) > 0
-
-
-def _stands_for_year(records: Records, values: pd.Series, codes: Integers, kind: Kind, *, is_measure: bool) -> bool:
-    known = codes >= 0
-    year = records.factors[records.year].array.codes[known].astype(np.intp)
-    if is_measure:
-        limit = _YEAR_SHARE_OF_FISHING if kind in ("depth", "vessel_trait") else _YEAR_SHARE
-        return variance_share(values[known].rank().to_numpy(), year) >= limit
-    if entropy_share(codes[known], year) < _YEAR_SHARE:
-        return False
-    return kind not in WHO_AND_WHERE or bool(unlinked_years(records, str(values.name)))
 
 
 def unlinked_years(records: Records, column: str) -> list[str]:
@@ -243,7 +245,7 @@ def entropy_share(codes: Integers, given: Integers) -> float:
     """Theil's U: the share of the uncertainty about `codes` that knowing `given` removes."""
 
     def entropy(labels: Integers) -> float:
-        shares = np.unique(labels, return_counts=True)[1] / len(labels)
+        shares = np.bincount(pd.factorize(labels)[0]) / len(labels)
         return float(-shares @ np.log(shares))
 
     own = entropy(codes)

@@ -88,7 +88,7 @@ def _effort(analysis: Analysis, name: str, least: float) -> Suspect | None:
 
 
 def log_efforts(records: Records) -> Floats:
-    return filled_by_year(np.log(records.effort), records.factors[records.year].to_numpy(float))
+    return _filled(records, np.log(records.effort))
 
 
 def _moves(shift: Shift, least: float) -> bool:
@@ -120,7 +120,12 @@ def _best(screen: Screen, forms: list[tuple[Candidate, Basis]]) -> tuple[Candida
 
 def numbers_of(records: Records, candidate: Candidate) -> Floats:
     """A measure as a term would see it, its empty cells filled. For a date, that is the day of the year."""
-    return filled_by_year(candidate.values(records).to_numpy(float), records.factors[records.year].to_numpy(float))
+    return _filled(records, candidate.values(records).to_numpy(float))
+
+
+def _filled(records: Records, values: Floats) -> Floats:
+    year = records.factors[records.year].array
+    return filled_by_year(values, year.categories.to_numpy(float)[year.codes])
 
 
 def codes_of(records: Records, candidate: Candidate) -> np.ndarray:
