@@ -30,13 +30,13 @@ def confounders(analysis: Analysis, name: str) -> Iterator[Finding]:
             yield effort_not_proportional(analysis, name, suspect)
             continue
         values = {"column": candidate.name, **yardstick.words(moved)}
+        evidence = Message("questions.label_shifts", **values)
         if candidate.is_measure:
             numbers, year = numbers_of(records, candidate), records.factors[records.year].array.codes
             was, became = (numbers[period[year]].mean() for period in (yardstick.before, yardstick.after))
             key = "questions.date_shifts" if candidate.kind == "date" else "questions.measure_shifts"
-            evidence = Message(key, was=was, became=became, **values)
-        else:
-            evidence = Message("questions.label_shifts", **values)
+            if f"{was:.3g}" != f"{became:.3g}":  # the shift may be in the spread alone
+                evidence = Message(key, was=was, became=became, **values)
         correcting = in_turn(*(each.apply for each in additions_for(analysis, name, candidate)))
         yield asked(
             "confounder",

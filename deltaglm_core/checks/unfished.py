@@ -35,6 +35,7 @@ class _Places(NamedTuple):
     column: str
     levels: pd.Categorical
     making: Derive | None = None
+    words: str = "questions.places"
 
 
 def unfished_area(analysis: Analysis, name: str) -> Iterator[Finding]:
@@ -56,7 +57,7 @@ def unfished_area(analysis: Analysis, name: str) -> Iterator[Finding]:
         what = (
             Message("questions.squares", percent=100 * max(shares))
             if places.making
-            else Message("questions.places", column=places.column, levels=names)
+            else Message(places.words, column=places.column, levels=names)
         )
         key = "questions.unfished_since" if gone is late else "questions.unfished_until"
         is_offered = 2 * counts[late | early].sum() <= counts.sum()
@@ -93,8 +94,10 @@ def _places(analysis: Analysis, name: str) -> Iterator[_Places]:
     ]
     used = [each for each in zones if each.name in terms] or sorted(zones, key=lambda each: each.levels)[:1]
     unnamed = [each for each in candidates.values() if each.kind == "label" and each.name in terms]
-    for each in (*used, *(each for each in unnamed if 2 < each.levels <= _MAX_UNNAMED_LEVELS)):
-        yield _Places(each.name, records.levels_of(each.name))
+    yield from (_Places(each.name, records.levels_of(each.name)) for each in used)
+    for each in unnamed:
+        if 2 < each.levels <= _MAX_UNNAMED_LEVELS:
+            yield _Places(each.name, records.levels_of(each.name), words="questions.maybe_places")
 
 
 def _squares(analysis: Analysis, name: str) -> _Places | None:
