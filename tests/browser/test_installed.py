@@ -7,6 +7,7 @@ import sys
 import psutil
 
 from tests.browser.server import ROOT, Server
+from tests.browser.small import FILES, STUDY, write_small
 
 SOURCES = ("app.py", "pages", "assets", ".streamlit", "deltaglm_core", "pyproject.toml", "README.md", "LICENSE")
 
@@ -32,7 +33,7 @@ def test_streamlit_run_has_the_same_safe_defaults_and_opens_on_any_page(new_app,
     command = (sys.executable, "-m", "streamlit", "run", ROOT / "app.py", "--server.headless=true", "--server.port")
     with Server(tmp_path, command=command, cwd=tmp_path) as server:
         app = new_app(server)
-        app.open_example("index")
+        app.open(STUDY, FILES, "index")
         assert app.page.locator(".js-plotly-plot").count()
         assert app.page.locator(".st-key-menu").is_visible()
         assert not app.page.get_by_role("dialog").count()
@@ -53,12 +54,13 @@ def test_a_wheel_and_a_git_url_install_the_same_working_app_and_commands(new_app
     call(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=clone)
     from_wheel = install(next(tmp_path.glob("*.whl")), tmp_path / "wheel")
     assert install(f"git+{clone.as_uri()}", site) == from_wheel
+    sources = {path.relative_to(clone) for path in clone.glob("deltaglm_core/**/*") if path.is_file()}
+    assert sources <= from_wheel.keys()
     assert {path.name for path in site.iterdir() if path.suffix != ".dist-info"} == {"deltaglm_core", "bin"}
 
     monkeypatch.setenv("PYTHONPATH", str(site))
     deltaglm = shutil.which("deltaglm", path=site / "bin")
-    call(deltaglm, "example", "example", cwd=tmp_path)
-    call(deltaglm, "export", "example/study.toml", "--out", "out", cwd=tmp_path)
+    call(deltaglm, "export", write_small(tmp_path), "--out", "out", cwd=tmp_path)
     assert (tmp_path / "out" / "report.html").is_file()
     with (site / "deltaglm_core" / "_web" / "pages" / "home.py").open("a") as home:
         home.write("\nst.text('The installed copy')\n")
@@ -68,6 +70,6 @@ def test_a_wheel_and_a_git_url_install_the_same_working_app_and_commands(new_app
         assert "The installed copy" in app.text
         button = app.widget("open_example").locator("button")
         assert button.evaluate("(button) => getComputedStyle(button).backgroundColor") == "rgb(11, 99, 152)"
-        app.click("open_example")
-        assert (len(app.study.series), app.errors) == (3, [])
+        app.open(STUDY, FILES, "index")
+        assert (bool(app.chart_data), app.errors) == (True, [])
         assert listens_on(server) == {"127.0.0.1"}

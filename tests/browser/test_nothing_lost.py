@@ -3,8 +3,8 @@ import sys
 import pytest
 from playwright.sync_api import expect
 
-from deltaglm_core.example import example_study
 from tests.browser.server import Server, wait_until
+from tests.browser.small import FILES, STUDY
 
 # The real server, on a disk that hangs in the middle of a write while a file of that name exists.
 UNRELIABLE_DISK = """
@@ -34,7 +34,7 @@ def unreliable(browser, tmp_path_factory):
 
 def test_a_server_killed_during_a_save_comes_back_with_the_work_whole(new_app, unreliable):
     app = new_app(unreliable)
-    app.open_example("index")
+    app.open(STUDY, FILES, "index")
     chart = app.chart_data
     app.go("home")
     app.fill("study_title", "Saved")
@@ -44,7 +44,7 @@ def test_a_server_killed_during_a_save_comes_back_with_the_work_whole(new_app, u
     title.blur()
     wait_until((unreliable.home / "hanging").exists)
     unreliable.kill()
-    assert app.study == example_study().changed(title="Saved")
+    assert app.study == STUDY.changed(title="Saved")
     notice = "getComputedStyle(document.querySelector('.stApp'), '::after').content"
     app.page.wait_for_function(f"{notice}.includes('connection to DeltaGLM is lost')")
 
@@ -52,7 +52,7 @@ def test_a_server_killed_during_a_save_comes_back_with_the_work_whole(new_app, u
         unreliable.start()
     expect(title).to_have_value("Saved")
     app.click("undo")
-    assert app.study == example_study()
+    assert app.study == STUDY
     assert not list(unreliable.home.rglob("*.unfinished"))
     app.go("index")
     assert app.chart_data == chart
@@ -60,7 +60,7 @@ def test_a_server_killed_during_a_save_comes_back_with_the_work_whole(new_app, u
 
 def test_the_first_action_after_an_idle_servers_restart_is_saved(new_app, unreliable):
     app = new_app(unreliable)
-    app.open_example()
+    app.open(STUDY, FILES)
     unreliable.kill()
     unreliable.start()
     expect(app.page.get_by_text("The connection is back")).to_be_visible(timeout=90_000)

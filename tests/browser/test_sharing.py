@@ -2,15 +2,15 @@
 
 import pytest
 
-from deltaglm_core.example import example_study, write_example
 from deltaglm_core.locale import Translator
 from deltaglm_core.server.access import COOKIE
 from tests.browser.server import Server
+from tests.browser.small import STUDY, write_small
 
 
 @pytest.fixture(scope="module")
 def room(browser, tmp_path_factory):
-    study = write_example(tmp_path_factory.mktemp("trainer"))
+    study = write_small(tmp_path_factory.mktemp("trainer"))
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("DELTAGLM_WORKERS", "2")
         server = Server(tmp_path_factory.mktemp("room"), "--share", "--study", study).start()
@@ -40,7 +40,7 @@ def test_the_code_keeps_others_out_and_each_participant_has_their_own_copy_of_th
     one.go("home")
     one.fill("study_title", "Confidential")
     other.enter(room.code)
-    assert other.study == example_study()
+    assert other.study == STUDY
     assert "Confidential" not in other.page.content()
     assert "Recent studies" not in other.text
     assert "14 days after your last visit" in other.text
