@@ -35,6 +35,7 @@ Bases = Mapping[Block, Basis]
 _ALIASED = 1e-9  # the share of a covariate's variance that the terms before it must leave
 _MIN_DISPERSION = 1e-8  # as a share of that about the mean
 _CLEAR_P = 0.01  # of the likelihood-ratio test that keeps optional parameters
+_FIRST_DECREMENT = 0.5  # of a hurried search's first mode
 _FAILURES = (NoModeError, NoMinimumError, np.linalg.LinAlgError)
 
 
@@ -127,18 +128,23 @@ def _estimated(
     first = {each.key: each.first for each in free} | held
 
     def search(estimates: Estimates, link: Floats) -> Minimum:
-        mode = reml.mode(estimates, [reml.step_from(link, estimates)])
-        if not (untried := [each for each in free if each.optional and estimates[each.key] == each.first]):
-            return minimise(reml, mode, free, progress, sketch=sketch)
+        untried = [each for each in free if each.optional and estimates[each.key] == each.first]
+        hurried = not sketch and any(each.optional for each in free)
+        mode, searching = (
+            reml.mode_from(link, estimates, hurried * _FIRST_DECREMENT),
+            partial(minimise, hurried=hurried),
+        )
+        if not untried:
+            return searching(reml, mode, free, progress, sketch=sketch)
         usual = [each for each in free if each not in untried]
-        simple = minimise(reml, mode, usual, portion(progress, 0, 0.6), sketch=True)
+        simple = searching(reml, mode, usual, portion(progress, 0, 0.6), sketch=True)
         mode, clear, last = simple.best.mode, chdtri(len(untried), _CLEAR_P) / 2, portion(progress, 0.6, 1)
         if promised_gain(reml, mode, free) > clear / 2:
             with suppress(*_FAILURES):
-                fuller = minimise(reml, mode, free, last, sketch=sketch)
+                fuller = searching(reml, mode, free, last, sketch=sketch)
                 if fuller.best.criterion < simple.best.criterion - clear:
                     return fuller
-        return simple if sketch else minimise(reml, mode, usual, last)
+        return simple if sketch else searching(reml, simple, usual, last)
 
     found = None
     if start is not None:

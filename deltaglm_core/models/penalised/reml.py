@@ -8,6 +8,7 @@ curvature is the average information (Gilmour, Thompson and Cullis 1995), which 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,7 @@ _MAX_ITERATIONS = 200
 _DECREMENT = 1e-10  # the inner fit ends when a Newton step would gain less than this
 _MAX_LINK_STEP = 30.0
 _RUNAWAY_STEP = 0.1  # a step this long that gains nothing is on its way to infinity
-_SLOW, _SLOW_IF_COSTLY = 0.05, 0.4  # the equations are factored again unless each step cuts the decrement to this share
+_SLOW, _SLOW_IF_COSTLY = 0.05, 0.9  # the equations are factored again unless each step cuts the decrement to this share
 _DIFFERENCE = 1e-5
 
 Penalties = Mapping[Basis, Penalty]
@@ -41,7 +42,8 @@ class RunawayError(NoModeError):
 class Mode:
     """The best coefficients for given variances. `score`, `information` and its slope in the link are the pools'.
 
-    `last_step` is the Newton step that was too small to take.
+    `last_step` is the Newton step from where `factor` was computed. It was too small to take, unless the mode
+    `is_rough`: good enough to guide a search, but not to end it.
     """
 
     estimates: Estimates
@@ -54,6 +56,7 @@ class Mode:
     information_slope: Floats
     factor: Cholesky
     last_step: Floats
+    is_rough: bool = False
 
     @cached_property
     def inverse(self) -> Floats:
@@ -71,6 +74,31 @@ class Evaluation:
     sensitivity: Floats
 
 
+class _Steps:
+    """Newton steps with one factor, which was computed for this `information` if that is known.
+
+    Each step learns from the earlier ones how the Hessian differs from the factor's, by BFGS updates.
+    """
+
+    def __init__(self, factor: Cholesky, information: Floats | None = None) -> None:
+        self.factor, self.information = factor, np.zeros(0) if information is None else information
+        self._visited: list[tuple[Floats, Floats]] = []
+
+    def next(self, coefficients: Floats, gradient: Floats) -> tuple[Floats, float]:
+        """The step up this gradient, and the decrement: twice what it should gain."""
+        self._visited.append((coefficients, gradient))
+        moves = ((after[0] - before[0], before[1] - after[1]) for before, after in pairwise(self._visited))
+        updates = [(move, change, curve) for move, change in moves if (curve := move @ change) > 0]
+        left, shares = gradient, []
+        for move, change, curve in reversed(updates):
+            shares.append(move @ left / curve)
+            left = left - shares[-1] * change
+        step = self.factor.solve(left)
+        for move, change, curve in updates:
+            step += (shares.pop() - change @ step / curve) * move
+        return step, float(step @ gradient)
+
+
 def dispersion_and_shape(estimates: Estimates) -> tuple[float, float]:
     return float(np.exp(estimates.get("dispersion", 0.0))), float(np.exp(estimates.get("shape", np.nan)))
 
@@ -85,6 +113,7 @@ class Reml:
         which, self._distinct = pd.factorize(pools.y)
         self._counts = sum_by(which, pools.weights * (records > 0)[pools.pool])
         self.report_progress = report_progress
+        self.is_approximate = any(basis.approximate for basis in equations.spans)
 
     def penalties(self, estimates: Estimates) -> Penalties:
         return {basis: found for basis in self.equations.spans if (found := basis.penalty(estimates)) is not None}
@@ -96,19 +125,28 @@ class Reml:
         kernel = self.records @ self.family.kernel(self.pools.mean, link, shape)
         return float(kernel / dispersion + self._counts @ self.family.normaliser(self._distinct, dispersion, shape)[0])
 
-    def step_from(self, link: Floats, estimates: Estimates) -> Floats:
-        """The coefficients that one step of Fisher scoring gives from any link, within the design's span or not."""
+    def mode_from(self, link: Floats, estimates: Estimates, enough: float = 0.0) -> Mode:
+        """The mode, after one step of Fisher scoring from any link, within the design's span or not."""
         dispersion, shape = dispersion_and_shape(estimates)
         weight, equations = self.records / dispersion, self.equations
         score = weight * self.family.link_derivatives(self.pools.mean, link, shape)[0]
         information = weight * self.family.expected_information(link, shape)
         factor = Cholesky(equations.layout, equations.stored(information, self.penalties(estimates)))
-        return factor.solve(equations.design.transposed_times(information * (link - self.pools.offset) + score))
+        start = factor.solve(equations.design.transposed_times(information * (link - self.pools.offset) + score))
+        return self.mode(estimates, [start], _Steps(factor, information), enough)
 
-    def mode(self, estimates: Estimates, starts: Sequence[Floats], near: Cholesky | None = None) -> Mode:
-        """Newton's method from the best of `starts`. A factor is used again for as long as it converges quickly.
+    def mode_near(self, near: Mode, estimates: Estimates, start: Floats, enough: float = 0.0) -> Mode:
+        """The mode for other variances. A field's factor costs as much as dozens of steps, so the old one serves at
+        first, unless a single step with the new one will do."""
+        steps = _Steps(near.factor) if self.is_approximate and near.information_slope.any() else None
+        return self.mode(estimates, [start, near.coefficients], steps, enough)
 
-        A field's factor costs as much as dozens of steps, so it is kept longer, and one from `near` serves at first.
+    def mode(
+        self, estimates: Estimates, starts: Sequence[Floats], steps: _Steps | None = None, enough: float = 0.0
+    ) -> Mode:
+        """Newton's method from the best of `starts`, to the mode, or to a rough one if a decrement is `enough`.
+
+        A factor is used again for as long as it converges quickly.
         """
         penalties, equations = self.penalties(estimates), self.equations
         dispersion, shape = dispersion_and_shape(estimates)
@@ -120,34 +158,29 @@ class Reml:
             return objective if np.isfinite(objective) else np.inf, coefficients, link, penalty_gradient
 
         state = min((tried(start, self.link(start)) for start in starts), key=lambda state: state[0])
-        is_costly = any(basis.approximate for basis in equations.spans)
-        slow, previous = _SLOW_IF_COSTLY if is_costly else _SLOW, np.inf
-        factored = (np.zeros(0), near) if near and is_costly else None
+        slow, previous = _SLOW_IF_COSTLY if self.is_approximate else _SLOW, np.inf
         for _ in range(_MAX_ITERATIONS):
             self.report_progress()
             objective, coefficients, link, penalty_gradient = state
-            score, information, information_slope = (
-                weight * part for part in self.family.link_derivatives(y, link, shape)
-            )
+            score, information, information_slope = self.family.link_derivatives(y, link, shape)
+            score, information = weight * score, weight * information
             gradient = equations.design.transposed_times(score) - penalty_gradient
-            if factored is not None:
-                step = factored[1].solve(gradient)
-                decrement = float(step @ gradient)
-            if factored is None or (
-                not _DECREMENT < decrement < slow * previous and not np.array_equal(information, factored[0])
-            ):
-                factored = None  # frees its memory first
-                factored = information, Cholesky(equations.layout, equations.stored(information, penalties))
-                step = factored[1].solve(gradient)
-                decrement = float(step @ gradient)
+            if is_exact := steps is not None and np.array_equal(information, steps.information):
+                steps = steps and _Steps(steps.factor, information)
+            if steps is not None:
+                step, decrement = steps.next(coefficients, gradient)
+            if steps is None or not (is_exact or max(enough, _DECREMENT) / 4 < decrement < slow * previous):
+                steps = None  # frees its memory first
+                steps = _Steps(Cholesky(equations.layout, equations.stored(information, penalties)), information)
+                (step, decrement), is_exact = steps.next(coefficients, gradient), True
             if not np.isfinite(objective + decrement):
                 break
             link_step, previous = equations.design.times(step) * (weight > 0), decrement
-            if decrement <= _DECREMENT:
+            found = score, information, weight * information_slope, steps.factor, link_step
+            if is_exact and decrement <= _DECREMENT:
                 if np.abs(link_step).max() > _RUNAWAY_STEP:
                     raise RunawayError
-                found = objective, score, information, information_slope, factored[1], link_step
-                return Mode(estimates, penalties, coefficients, link, *found)
+                return Mode(estimates, penalties, coefficients, link, objective, *found)
             excess = float((np.abs(link_step) / (_MAX_LINK_STEP + np.abs(link))).max())
             for length in 0.5 ** np.arange(40) / max(excess, 1):
                 state = tried(coefficients + length * step, link + length * link_step)
@@ -155,6 +188,8 @@ class Reml:
                     break
             else:
                 break
+            if is_exact and decrement <= enough and length == 1:
+                return Mode(estimates, penalties, state[1], state[2], state[0], *found, is_rough=True)
         raise NoModeError
 
     def evaluate(self, mode: Mode, free: Sequence[Hashable]) -> Evaluation:

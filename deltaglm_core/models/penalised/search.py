@@ -20,6 +20,7 @@ _SKETCH_GAIN = 0.1
 _MAX_SMALL_GAINS = 4
 _ROUNDING_GAIN = 1e-3  # a gain this small that no step can realise is lost in rounding
 _FLAT = 1e-9
+_ROUGH_MODE, _ROUGH_ABOVE = 0.1, 0.02  # in a hurry, the inner fits' decrement as a share of a gain above the second
 _NEAR = 0.7  # only steps shorter than this say something of the curvature where they end
 
 
@@ -28,21 +29,33 @@ class NoMinimumError(ArithmeticError):
 
 
 class Minimum(NamedTuple):
-    """`gradient` is in standard errors, for each parameter that no bound holds."""
+    """`gradient` is in standard errors, for each parameter that no bound holds. `history` has the latest steps, each
+    with the change in the gradient."""
 
     best: Evaluation
     iterations: int
     gradient: Estimates
+    history: Sequence[tuple[Floats, Floats]]
 
 
-def minimise(reml: Reml, mode: Mode, free: Sequence[Parameter], progress: Progress, *, sketch: bool = False) -> Minimum:
-    """The minimum over the `free` parameters from a first mode."""
+def minimise(
+    reml: Reml,
+    start: Mode | Minimum,
+    free: Sequence[Parameter],
+    progress: Progress,
+    *,
+    sketch: bool = False,
+    hurried: bool = False,
+) -> Minimum:
+    """The minimum over the `free` parameters, from a first mode or from a sketch of the same search.
+
+    A `hurried` search makes do with rough modes while it is far from the end. It ends as near the minimum, but not
+    at the same point, so a study that an earlier release could save must not be hurried.
+    """
     keys = [parameter.key for parameter in free]
     low, high = np.array([(parameter.low, parameter.high) for parameter in free]).reshape(-1, 2).T
-    current = reml.evaluate(mode, keys)
-    history: list[tuple[Floats, Floats]] = []  # the latest steps, each with the change in the gradient
-    enough, small_gains = _ROUGH_GAIN if any(basis.approximate for basis in reml.equations.spans) else _GAIN, 0
-    enough = _SKETCH_GAIN if sketch else enough
+    current, history = (start.best, start.history) if isinstance(start, Minimum) else (reml.evaluate(start, keys), [])
+    enough, small_gains = _SKETCH_GAIN if sketch else _ROUGH_GAIN if reml.is_approximate else _GAIN, 0
     for iteration in range(_MAX_ITERATIONS):
         reml.report_progress = partial(progress, 1 - 0.8 ** (iteration + 1))
         at = np.array([current.mode.estimates[key] for key in keys])
@@ -51,16 +64,20 @@ def minimise(reml: Reml, mode: Mode, free: Sequence[Parameter], progress: Progre
         gain = -float(current.gradient @ step) / 2
         is_free = np.where(current.gradient > 0, at - low, high - at) > 0.01
         scaled = current.gradient / np.sqrt(np.maximum(curvature.diagonal(), 1))
-        found = Minimum(current, iteration, {keys[place]: float(scaled[place]) for place in np.flatnonzero(is_free)})
+        slopes = {keys[place]: float(scaled[place]) for place in np.flatnonzero(is_free)}
         small_gains = small_gains + 1 if gain < 100 * min(enough, _ROUGH_GAIN) else 0
-        if gain < enough or small_gains > _MAX_SMALL_GAINS:
-            return found
-        moved = _line_search(reml, current, keys, at, step)
-        if moved is None and history:
-            history.clear()
+        is_over, mode = gain < enough or small_gains > _MAX_SMALL_GAINS, current.mode
+        if is_over and (sketch or not mode.is_rough):
+            return Minimum(current, iteration, slopes, history)
+        rough = _ROUGH_MODE * min(gain, 100) if hurried and gain > _ROUGH_ABOVE else 0.0
+        moved = None if is_over else _line_search(reml, current, keys, at, step, rough)
+        if moved is None and (mode.is_rough or rough):
+            current, hurried = reml.evaluate(reml.mode_near(mode, mode.estimates, mode.coefficients), keys), False
+        elif moved is None and history:
+            history = []
         elif moved is None:
             if gain < _ROUNDING_GAIN:
-                return found
+                return Minimum(current, iteration, slopes, history)
             break
         else:
             step = np.array([moved.mode.estimates[key] for key in keys]) - at
@@ -76,14 +93,16 @@ def promised_gain(reml: Reml, mode: Mode, free: Sequence[Parameter]) -> float:
     return -float(found.gradient @ _bounded_step(found.gradient, _corrected(found.curvature, []), down, up)) / 2
 
 
-def _line_search(reml: Reml, current: Evaluation, keys: list[Hashable], at: Floats, step: Floats) -> Evaluation | None:
+def _line_search(
+    reml: Reml, current: Evaluation, keys: list[Hashable], at: Floats, step: Floats, rough: float
+) -> Evaluation | None:
     """The first point along the step where the criterion has fallen enough."""
     coefficients, slope, length = current.mode.coefficients, float(current.gradient @ step), 1.0
     for _ in range(8):
         estimates = {**current.mode.estimates, **dict(zip(keys, (at + length * step).tolist(), strict=True))}
         try:
-            starts = [coefficients + length * current.sensitivity @ step, coefficients]
-            moved = reml.evaluate(reml.mode(estimates, starts, current.mode.factor), keys)
+            start = coefficients + length * current.sensitivity @ step
+            moved = reml.evaluate(reml.mode_near(current.mode, estimates, start, rough), keys)
         except (NoModeError, np.linalg.LinAlgError):
             length /= 4
             continue
