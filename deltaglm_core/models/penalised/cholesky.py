@@ -10,7 +10,7 @@ from deltaglm_core.arrays import Floats, Integers
 from deltaglm_core.models.penalised.layout import Layout
 
 _SMALL_BLOCK = 12  # up to this size, one call for all the blocks beats a call for each
-_LARGE_BLOCK = 100  # from this size, a block is multiplied only by the border's columns that it meets
+_LARGE_BLOCK = 40  # from this size, a block is multiplied only by the border's columns that it meets
 _LAPACK_SIZE = 128
 _PANEL = 48  # the rows of a triangle that are multiplied at once, so that its zeros mostly are not
 _CHUNK = 2_000_000
@@ -71,25 +71,28 @@ class Cholesky:
         blocks, sides, corner, couplings = layout.parts(stored)
         # Each block gives way to the inverse of its root, each side to that times it.
         self._stored, self._roots, self._sides = stored, blocks, sides
-        self._joints = np.empty((len(couplings), layout.size, coupled))
+        self._joints = np.zeros((len(couplings), layout.size, coupled))
         self._met: list[Integers | slice] = [slice(None)] * layout.count
+        is_large = layout.size >= _LARGE_BLOCK
         if layout.size <= _SMALL_BLOCK and not coupled:
             blocks[:] = np.linalg.inv(np.linalg.cholesky(_transposed(blocks)))
             sides[:] = blocks @ sides
         else:
-            for number in range(layout.count):
-                root = blocks[number] = inverse_root(blocks[number])
-                met = self._met[number] = _columns_met(sides[number]) if layout.size >= _LARGE_BLOCK else slice(None)
-                side = sides[number][:, met] = _lower_times(root, sides[number][:, met])
+            for number, size in enumerate(layout.sizes):
+                block, side = blocks[number, :size, :size], sides[number, :size]
+                root = block[:] = inverse_root(block)
+                met = self._met[number] = _columns_met(side) if is_large else slice(None)
+                side = sides[number, :size][:, met] = _lower_times(root, side[:, met])
                 if not isinstance(met, slice):
                     corner.ravel()[met[:, None] * layout.border + met] -= side.T @ side
+                elif is_large:
+                    corner -= side.T @ side
                 if coupled and number < len(couplings):
-                    joint = np.matmul(root[:, :coupled], couplings[number], out=self._joints[number])
+                    joint = np.matmul(root[:, :coupled], couplings[number], out=self._joints[number, :size])
                     blocks[number + 1, :coupled, :coupled] -= joint.T @ joint
                     sides[number + 1][:coupled, met] -= joint.T @ side
-        whole = np.array([isinstance(met, slice) for met in self._met], dtype=bool)
-        for side in [self._stacked_sides] if whole.all() else (sides[number] for number in np.flatnonzero(whole)):
-            corner -= side.T @ side
+        if not is_large:
+            corner -= self._stacked_sides.T @ self._stacked_sides
         corner[:] = inverse_root(corner)
         self._corner = corner
         diagonals = self._roots.diagonal(axis1=1, axis2=2), self._corner.diagonal()
@@ -148,19 +151,19 @@ class Cholesky:
             sides[:] = (on_border.reshape(layout.inside, layout.border) @ negated).reshape(sides.shape)
             blocks[:] = _transposed(self._roots) @ self._roots - sides @ _transposed(on_border)
             return stored
-        for number in reversed(range(layout.count)):
-            root, met = self._roots[number], self._met[number]
-            on_border = _lower_times(root, self._sides[number][:, met], transposed=True)
-            side, block = np.matmul(on_border, negated[met], out=sides[number]), blocks[number]
+        for number, size in reversed(list(enumerate(layout.sizes))):
+            root, met = self._roots[number, :size, :size], self._met[number]
+            on_border = _lower_times(root, self._sides[number, :size][:, met], transposed=True)
+            side, block = np.matmul(on_border, negated[met], out=sides[number, :size]), blocks[number, :size, :size]
             if coupled and number < len(couplings):
-                on_next, next_side = root.T @ self._joints[number], sides[number + 1, :coupled]
+                on_next, next_side = root.T @ self._joints[number, :size], sides[number + 1, :coupled]
                 across = -on_border @ next_side[:, met].T - on_next @ blocks[number + 1, :coupled, :coupled]
                 side -= on_next @ next_side
                 couplings[number] = across[:coupled]
                 block[:] = root.T @ root - across @ on_next.T - side[:, met] @ on_border.T
                 continue
             side = side[:, met]
-            for start, stop in _panels(layout.size):  # the lower triangle, and from it the upper
+            for start, stop in _panels(size):  # the lower triangle, and from it the upper
                 lower = root[start:, start:stop].T @ root[start:, :stop] - side[start:stop] @ on_border[:stop].T
                 block[start:stop, :stop], block[:start, start:stop] = lower, lower[:, :start].T
         return stored

@@ -6,7 +6,6 @@ pool's row is a weighted sum of a few pieces. Sums over the pools then cost noth
 
 from collections.abc import Mapping, Sequence
 from functools import reduce
-from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +17,7 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.models.penalised.layout import Layout
 from deltaglm_core.models.penalised.pools import Pools
 from deltaglm_core.models.penalised.terms.base import Basis, Entries
+from deltaglm_core.models.penalised.terms.field import FieldBasis
 from deltaglm_core.models.points import Points
 
 MAX_PRODUCTS = 150_000_000
@@ -39,7 +39,7 @@ class Pieces(NamedTuple):
 def pieces_of(bases: Sequence[Basis], pools: Pools) -> list[Pieces]:
     """The fields' pieces are knots. The other terms' are the combinations of levels and values that occur."""
     kinds: list[tuple[list[Basis], Integers]] = []
-    numbered = ((basis, _numbers(pools, basis)) for basis in bases if not basis.needs.position)
+    numbered = ((basis, _numbers(pools, basis)) for basis in bases if not isinstance(basis, FieldBasis))
     for basis, own in sorted(numbered, key=lambda each: -each[1].max()):
         for place, (members, theirs) in enumerate(kinds):
             if (both := _joint(theirs, own)).max() <= max(_FEW_PIECES, _GROWTH * theirs.max()):
@@ -54,12 +54,12 @@ def pieces_of(bases: Sequence[Basis], pools: Pools) -> list[Pieces]:
         points = pools.points.take(example)
         entries = {basis: entries_of(basis, points) for basis in members}
         found.append(Pieces(len(example), entries, Entries(piece[:, None], np.ones((len(pools), 1)))))
-    if fields := [basis for basis in bases if basis.needs.position]:
-        # They share a lattice, so a yearly field's columns repeat the lasting field's, year after year.
-        widest = max(fields, key=lambda basis: basis.width)
-        knots = np.arange(widest.width)[:, None]
-        entries = {basis: Entries(knots % basis.width, np.ones(knots.shape)) for basis in fields}
-        found.append(Pieces(widest.width, entries, entries_of(widest, pools.points)))
+    if fields := [basis for basis in bases if isinstance(basis, FieldBasis)]:
+        # They share a lattice, so each column of a yearly field goes with one of the lasting field.
+        finest = max(fields, key=lambda basis: basis.yearly_width)
+        columns = {basis: np.arange(finest.width) if basis is finest else finest.knot for basis in fields}
+        entries = {basis: Entries(own[:, None], np.ones((len(own), 1))) for basis, own in columns.items()}
+        found.append(Pieces(finest.width, entries, entries_of(finest, pools.points)))
     return found
 
 
@@ -110,7 +110,7 @@ class Design:
                 rows, first = slice(start, start + kind.count), np.searchsorted(self._dense_columns, spans[basis].start)
                 self._dense[rows, first : first + basis.width], has_dense[rows] = kind.entries[basis].values, True
 
-        left, right, self._to_pairs = _pairs(shares, starts[-1])
+        left, right, self._to_pairs = _pairs(shares, int(starts[-1]))
         self._from_pairs = _products(left, right, thin, starts, layout)
         # Each pair that has dense columns on its right, then those that have them on their left, turned round.
         straight, turned = np.flatnonzero(has_dense[right]), np.flatnonzero(has_dense[left] & (left != right))
@@ -165,15 +165,21 @@ def _side_by_side(rows: int, parts: Sequence[tuple[Entries, int]]) -> Entries:
 def _pairs(shares: Entries, pieces: int) -> tuple[Integers, Integers, sparse.csc_array]:
     """The lower and the higher piece of each pair, and the matrix that sums the pools' weights by pair."""
     pools, slots = shares.columns.shape
-    columns, values = shares.columns.T.copy(), shares.values.T.copy()
-    keys, products = (np.empty((slots * (slots + 1) // 2, pools), dtype=kind) for kind in (np.int64, float))
-    for number, (first, second) in enumerate(combinations_with_replacement(range(slots), 2)):
-        low, high = np.minimum(columns[first], columns[second]), np.maximum(columns[first], columns[second])
-        keys[number], products[number] = low * pieces + high, values[first] * values[second]
-    pair, distinct = pd.factorize(keys.ravel(), size_hint=min(pools, 4 * pieces))
-    pair, starts = pair.astype(np.int32).reshape(keys.shape), len(keys) * np.arange(pools + 1, dtype=np.int32)
-    left, right = np.divmod(distinct, pieces)
-    return left, right, sparse.csc_array((products.T.ravel(), pair.T.ravel(), starts), shape=(len(distinct), pools))
+    first, second = np.triu_indices(slots)
+    keys, products = (np.empty((pools, len(first)), dtype=kind) for kind in (np.min_scalar_type(-(pieces**2)), float))
+    for start in range(0, pools, _CHUNK):
+        columns, values = (part[start : start + _CHUNK].T.copy() for part in shares)
+        one, other = columns[first], columns[second]
+        keys[start : start + _CHUNK] = (np.minimum(one, other) * pieces + np.maximum(one, other)).T
+        products[start : start + _CHUNK] = (values[first] * values[second]).T
+    pair, distinct = pd.factorize(keys.ravel(), size_hint=pools // 2)
+    starts = len(first) * np.arange(pools + 1, dtype=np.int32)
+    left, right = np.divmod(distinct.astype(np.intp), pieces)
+    return (
+        left,
+        right,
+        sparse.csc_array((products.ravel(), pair.astype(np.int32), starts), shape=(len(distinct), pools)),
+    )
 
 
 def _products(

@@ -1,6 +1,6 @@
 """The penalised normal equations XᵀWX + S."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +10,7 @@ from deltaglm_core.models.penalised.design import Design, Spans, pieces_of
 from deltaglm_core.models.penalised.layout import Layout, cheapest_blocks, nested_blocks
 from deltaglm_core.models.penalised.pools import Pools
 from deltaglm_core.models.penalised.terms.base import Basis, Kronecker, Penalty
+from deltaglm_core.models.penalised.terms.field import FieldBasis
 
 
 class Equations:
@@ -30,45 +31,39 @@ class Equations:
         """XᵀWX + S, as the layout stores it."""
         stored = self.design.stored(information)
         for basis, (precision, *_) in penalties.items():
-            diagonal, inner, beside = precision
-            if not basis.needs.position:
-                stored[self.layout.diagonal[self.spans[basis]]] += diagonal * inner[0]
+            if not isinstance(basis, FieldBasis):
+                stored[self.layout.diagonal[self.spans[basis]]] += precision.times(np.ones(basis.width))
                 continue
-            for block, scale in zip(self._field_blocks(stored, basis), diagonal, strict=True):
+            for block, scale, inner in self._field_blocks(stored, basis, precision):
                 block[:] += scale * inner
-            if beside is not None:
-                np.multiply(beside[:, None, None], inner, out=self.layout.parts(stored).couplings)
+            if precision.beside is not None:
+                np.multiply(precision.beside[:, None, None], precision.inner, out=self.layout.parts(stored).couplings)
         return stored
 
-    def traces(self, inverse: Floats, basis: Basis, matrices: Sequence[Kronecker]) -> list[float]:
-        """The trace of H⁻¹ times each of some matrices on one basis' columns."""
-        if not basis.needs.position:
-            variances = inverse[self.layout.diagonal[self.spans[basis]]]
-            return [float(variances @ (diagonal * inner[0])) for diagonal, inner, _ in matrices]
-        blocks, couplings, found = self._field_blocks(inverse, basis), self.layout.parts(inverse).couplings, []
-        sums: dict[bytes, Floats] = {}  # the derivatives in the range and in the stretch weigh the years alike
-        for diagonal, inner, beside in matrices:
-            if (key := diagonal.tobytes()) not in sums:
-                sums[key] = np.zeros(inner.shape)
-                for scale, block in zip(diagonal, blocks, strict=True):
-                    sums[key] += scale * block
-            found.append(float(np.vdot(sums[key], inner)))
-            if beside is not None:
-                found[-1] += 2 * float(beside @ np.tensordot(couplings, inner))
-        return found
+    def trace(self, inverse: Floats, basis: Basis, matrix: Kronecker) -> float:
+        """The trace of H⁻¹ times a matrix on one basis' columns. That is diagonal, but for a field."""
+        if not isinstance(basis, FieldBasis):
+            return float(matrix.times(inverse[self.layout.diagonal[self.spans[basis]]]).sum())
+        blocks = self._field_blocks(inverse, basis, matrix)
+        trace = sum(scale * np.einsum("ij,ij", block, inner) for block, scale, inner in blocks)
+        if matrix.beside is not None:
+            trace += 2 * matrix.beside @ np.tensordot(self.layout.parts(inverse).couplings, matrix.inner)
+        return float(trace)
 
-    def _field_blocks(self, stored: Floats, basis: Basis) -> list[Floats]:
-        """Views of a field's own entries, year by year."""
-        span, size = self.spans[basis], basis.yearly_width or basis.width
-        return [self.layout.square(stored, start, start, size) for start in range(span.start, span.stop, size)]
+    def _field_blocks(self, stored: Floats, basis: Basis, matrix: Kronecker) -> Iterator[tuple[Floats, float, Floats]]:
+        """Year by year, a view of a field's own entries, with the matrix's block."""
+        start = self.spans[basis].start
+        for scale, inner in matrix.blocks:
+            yield self.layout.square(stored, start, start, len(inner)), scale, inner
+            start += len(inner)
 
     def _arranged(self, columns: Mapping[Basis, Integers], pools: Pools) -> Layout:
         """`columns` has, for each random term and field, one of its columns in each pool."""
-        levels = [(self.spans[basis], own) for basis, own in columns.items() if not basis.needs.position]
-        yearly = next((basis for basis in columns if basis.yearly_width), None)
+        levels = [(self.spans[basis], own) for basis, own in columns.items() if not isinstance(basis, FieldBasis)]
+        yearly = next((basis for basis in columns if isinstance(basis, FieldBasis) and basis.yearly_width), None)
         if yearly is None:
             groupings = [each for basis in columns for each in basis.groupings(pools.points)]
             return Layout(cheapest_blocks(self.width, levels, groupings))
-        block = nested_blocks(self.width, levels, columns[yearly] // yearly.yearly_width)
-        block[self.spans[yearly]] = np.arange(yearly.width) // yearly.yearly_width
+        block = nested_blocks(self.width, levels, yearly.run[columns[yearly]])
+        block[self.spans[yearly]] = yearly.run
         return Layout(block, self.spans[yearly], coupled=yearly.years_coupled)

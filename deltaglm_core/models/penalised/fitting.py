@@ -26,6 +26,7 @@ from deltaglm_core.models.penalised.reml import NoModeError, Reml, RunawayError,
 from deltaglm_core.models.penalised.search import Minimum, NoMinimumError, minimise, promised_gain
 from deltaglm_core.models.penalised.terms.base import Basis, Estimates, Evidence, ExtraTerm, Parameter
 from deltaglm_core.models.penalised.terms.factors import FactorBasis
+from deltaglm_core.models.penalised.terms.field import Field, FieldBasis, SampledField
 from deltaglm_core.models.points import Needs, Sample, all_of
 from deltaglm_core.models.terms import Term, factors_of, in_order
 from deltaglm_core.progress import Progress, portion, silent
@@ -70,10 +71,19 @@ def fit_penalised(
     if family.has_dispersion and records.sum() <= sum(basis.unpenalised for basis in bases.values()):
         raise DeltaGLMError("penalised.saturated", records=round(records.sum()))
     _check_covariates(bases, pools, records)
-    reml = Reml(family, pools, records, Equations(list(bases.values()), pools), partial(progress, 0.1))
+
+    def problem(among: Bases) -> Reml:
+        return Reml(family, pools, records, Equations(list(among.values()), pools), partial(progress, 0.1))
+
+    reml = problem(bases)
+    fields = {term: basis for term, basis in bases.items() if isinstance(basis, FieldBasis)}
+    fewer = bases | {term: basis.sampled(pools) for term, basis in fields.items()}
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
         try:
-            fit = _finished(reml, _estimated(reml, bases, start, hold, sketch, progress), bases, cells, fixed_fit)
+            found = _estimated(reml if fewer == bases else problem(fewer), fewer, start, hold, sketch, progress)
+            if fewer != bases:
+                found = _on_all_knots(found, reml, fewer)
+            fit = _finished(reml, found, bases, cells, fixed_fit)
         except RunawayError:
             columns = [term.name for term in extra if bases[term].unpenalised]
             raise (DeltaGLMError("penalised.runaway", columns=columns) if columns else _not_converged()) from None
@@ -81,6 +91,15 @@ def fit_penalised(
             raise _not_converged() from None
     progress(1.0)
     return fit
+
+
+def _on_all_knots(found: Minimum, reml: Reml, fewer: Bases) -> Minimum:
+    """The same minimum, with each year's field on all the knots. The mode's factor is still the old one."""
+    mode, ends = found.best.mode, np.cumsum([basis.width for basis in fewer.values()])
+    parts = zip(fewer.values(), np.split(mode.coefficients, ends[:-1]), strict=True)
+    whole = [basis.completed(own, mode.estimates) if isinstance(basis, SampledField) else own for basis, own in parts]
+    mode = replace(mode, coefficients=np.concatenate(whole), penalties=reml.penalties(mode.estimates))
+    return found._replace(best=replace(found.best, mode=mode))
 
 
 def _not_converged() -> DeltaGLMError:
@@ -94,7 +113,9 @@ def _check_covariates(bases: Bases, pools: Pools, records: Floats) -> None:
         return
     kept = (records > 0).astype(float)
     fixed = sparse.diags_array(kept) @ fixed_design(bases, pools)
-    values = np.stack([kept * basis.entries(pools.points, {}).values[:, 0] for basis in lines.values()], axis=1)
+    values = np.stack(
+        [kept * basis.values(pools.points, np.eye(basis.width)[0], {}) for basis in lines.values()], axis=1
+    )
     root = np.tril(cholesky((fixed.T @ fixed).toarray()))
     left = values - fixed @ cho_solve((root, True), fixed.T @ values)
     own = np.zeros(len(lines))
@@ -129,7 +150,7 @@ def _estimated(
 
     def search(estimates: Estimates, link: Floats) -> Minimum:
         untried = [each for each in free if each.optional and estimates[each.key] == each.first]
-        hurried = not sketch and any(each.optional for each in free)
+        hurried = not sketch and any(isinstance(term, Field) and term.may_hurry for term in bases)
         mode, searching = (
             reml.mode_from(link, estimates, hurried * _FIRST_DECREMENT),
             partial(minimise, hurried=hurried),
@@ -209,13 +230,14 @@ def _finished(reml: Reml, found: Minimum, bases: Bases, cells: Cells, fixed_fit:
     family, pools, equations, best, mode = reml.family, reml.pools, reml.equations, found.best, found.best.mode
     likeliest, shape = dispersion_and_shape(mode.estimates)
     information = reml.records / likeliest * family.expected_information(mode.link, shape)
-    factor, inverse = mode.factor, mode.inverse
-    if not np.allclose(information, mode.information, rtol=1e-10, atol=0):
+    if mode.factor.layout is equations.layout and np.allclose(information, mode.information, rtol=1e-10, atol=0):
+        factor, inverse = mode.factor, mode.inverse
+    else:
         factor = Cholesky(equations.layout, equations.stored(information, mode.penalties))
         inverse = factor.selected_inverse()
     edf = {basis: float(basis.width) for basis in bases.values()}
     for basis, penalty in mode.penalties.items():
-        edf[basis] = max(basis.width - equations.traces(inverse, basis, [penalty.precision])[0], 0.0)
+        edf[basis] = max(basis.width - equations.trace(inverse, basis, penalty.precision), 0.0)
     # As in R, a separated level counts among the degrees of freedom.
     total_edf, count = sum(edf.values()) + fixed_fit.rank - fixed_fit.finite_span.rank, float(pools.records.sum())
 

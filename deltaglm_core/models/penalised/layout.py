@@ -39,6 +39,7 @@ class Layout:
     def __init__(self, block: Integers, leading: slice = slice(0), *, coupled: bool = False) -> None:
         self.block, self.width = block, len(block)
         self.count, self.size, self.border = _dimensions(block)
+        self.sizes: list[int] = np.bincount(block + 1)[1:].tolist()
         self.coupled = (leading.stop - leading.start) // self.count if coupled else 0
         later = np.ones(self.width, dtype=bool)
         later[leading] = False

@@ -204,7 +204,7 @@ class Reml:
             span, places = equations.spans[basis], [number[key] for key in keys]
             matrices, by_determinant = zip(*(penalty.derivatives[key]() for key in keys), strict=True)
             moved = np.stack([matrix.times(mode.coefficients[span]) for matrix in matrices])
-            traces = np.subtract(equations.traces(inverse, basis, matrices), by_determinant)
+            traces = np.subtract([equations.trace(inverse, basis, matrix) for matrix in matrices], by_determinant)
             gradient[places] += (moved @ mode.coefficients[span] + traces) / 2
             curvature[np.ix_(places, places)] += moved @ np.transpose([*map(penalty.covariance_times, moved)]) / 2
             shifts[span, places] = moved.T

@@ -50,7 +50,7 @@ def minimise(
     """The minimum over the `free` parameters, from a first mode or from a sketch of the same search.
 
     A `hurried` search makes do with rough modes while it is far from the end. It ends as near the minimum, but not
-    at the same point, so a study that an earlier release could save must not be hurried.
+    at the same point.
     """
     keys = [parameter.key for parameter in free]
     low, high = np.array([(parameter.low, parameter.high) for parameter in free]).reshape(-1, 2).T

@@ -1,8 +1,9 @@
 """What the engine asks of a term. A new kind of term is a subclass of `ExtraTerm` and one of `Basis`."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import accumulate, repeat
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -57,13 +58,24 @@ def dense_entries(values: Floats) -> Entries:
 
 
 class Kronecker(NamedTuple):
-    """T ⊗ `inner`, where T has this `diagonal`, and `beside` it if it is tridiagonal."""
+    """T ⊗ `inner`, where T has this `diagonal`, and `beside` it if it is tridiagonal.
+
+    If T is diagonal, `inner` may be a list, with a matrix of any size for each entry of T.
+    """
 
     diagonal: Floats
-    inner: Floats
+    inner: Floats | list[Floats]
     beside: Floats | None = None
 
+    @property
+    def blocks(self) -> Iterator[tuple[float, Floats]]:
+        """The diagonal blocks, each as a factor and a matrix."""
+        return zip(self.diagonal, self.inner if isinstance(self.inner, list) else repeat(self.inner), strict=False)
+
     def times(self, vector: Floats) -> Floats:
+        if isinstance(self.inner, list):
+            ends = zip(self.blocks, accumulate(map(len, self.inner)), strict=True)
+            return np.concatenate([scale * (inner @ vector[end - len(inner) : end]) for (scale, inner), end in ends])
         blocks = vector.reshape(len(self.diagonal), -1) @ self.inner
         product = self.diagonal[:, None] * blocks
         if self.beside is not None:
@@ -165,10 +177,6 @@ class Basis(ABC):
     width: int
     unseen: int = 0
     parameters: tuple[Parameter, ...] = ()
-    yearly_width: int = 0
-    """If not 0, the columns come in one run of this length for each year, and a row has entries in one run only."""
-    years_coupled: bool = False
-    """Whether its penalty joins each year's run to the next."""
 
     @abstractmethod
     def entries(self, points: Points, estimates: Estimates) -> Entries:

@@ -1,6 +1,6 @@
 """Matérn fields of smoothness 1. Their law is exact at the knots, and they are linear within each triangle."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from deltaglm_core.arrays import Floats, Integers
+from deltaglm_core.arrays import Floats, Integers, Mask
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.models.penalised.pools import Pools
 from deltaglm_core.models.penalised.terms.base import (
@@ -34,6 +34,7 @@ _NEIGHBOURS = 6  # the knots from which a corner that is not one is kriged
 _MAX_STRETCH = 5.0  # ten times as far one way as the other
 _UNSEEN = 258**2  # on a lattice with more corners, a few of those beyond the knots share a deviate
 _MAX_RHO = 0.995
+_SAMPLED_WORK, _SAMPLED_KNOTS = 0.3, 80  # the mean cube of the share of knots that a year uses; the fewest worth it
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,11 @@ class Field(ExtraTerm):
     @property
     def name(self) -> str:
         return self.over_years
+
+    @property
+    def may_hurry(self) -> bool:
+        """Whether its search may take any path. Without either key, it must end where earlier releases' did."""
+        return self.anisotropy or self.finest == FINEST
 
     def on(self, knots: int) -> "Field":
         """The same on other knots, which may be as close as any."""
@@ -100,7 +106,10 @@ class _Knots:
 
 
 class FieldBasis(Basis):
-    """The field's values at the knots; for a yearly field, in each year in calendar order."""
+    """The field's values at the knots; for a yearly field, in each year in calendar order.
+
+    The columns come in one run for each year, and `knot` and `run` say what each stands for.
+    """
 
     random = True
     approximate = True
@@ -118,6 +127,7 @@ class FieldBasis(Basis):
         self._run, self._years = np.argsort(np.argsort(years)), np.sort(years)
         self.width, self.unseen = len(years) * self._knots, len(years) * _UNSEEN
         self.yearly_width = self._knots if yearly else 0
+        self.run, self.knot = np.divmod(np.arange(self.width), self._knots)
         self._key, self.years_coupled = ("field", yearly), ar1
         shortest, longest = np.log(lattice.spacing / 2), np.log(3 * lattice.extent)
         self.parameters = (
@@ -187,6 +197,14 @@ class FieldBasis(Basis):
             lambda vector: (between_years @ vector.reshape(count, -1) @ correlation.matrix).ravel(),
         )
 
+    def sampled(self, pools: Pools) -> "FieldBasis":
+        """The same term on fewer columns, if that makes a search clearly quicker."""
+        if not self.yearly_width or self.years_coupled:
+            return self
+        used = np.bincount(self.entries(pools.points, {}).columns.ravel(), minlength=self.width) > 0
+        work = np.mean(used.reshape(-1, self._knots).mean(axis=1) ** 3)
+        return SampledField(self, used) if work < _SAMPLED_WORK and self._knots >= _SAMPLED_KNOTS else self
+
     def whole_variance(self, estimates: Estimates) -> float:
         return float(np.exp(2 * estimates[self._key]))
 
@@ -227,6 +245,48 @@ class FieldBasis(Basis):
             shares[beyond] = np.linalg.solve(among + NUGGET * np.eye(count), to_corner[:, :, None])[:, :, 0]
             left[beyond] = np.maximum(1 - (shares[beyond] * to_corner).sum(axis=1), 0)
         return Corners((np.cumsum(used) - 1)[triangles], weights, numbers, Entries(nearest, shares), left)
+
+
+class SampledField(FieldBasis):
+    """Independent yearly fields, each on the knots beside that year's records.
+
+    The other knots integrate out exactly, so the REML criterion is the whole basis'. It cannot predict.
+    """
+
+    def __init__(self, whole: FieldBasis, used: Mask) -> None:
+        vars(self).update(vars(whole))
+        self._whole, self._used = whole, used
+        self.run, self.knot, self.width = whole.run[used], whole.knot[used], int(used.sum())
+        self._of_years = np.split(self.knot, np.flatnonzero(np.diff(self.run)) + 1)
+
+    def entries(self, points: Points, estimates: Estimates) -> Entries:
+        columns, weights = super().entries(points, estimates)
+        return Entries((np.cumsum(self._used) - 1)[columns], weights)
+
+    def penalty(self, estimates: Estimates) -> Penalty:
+        variance = self.whole_variance(estimates)
+        years = list(map(self._shared.correlation(estimates).among, self._of_years))
+
+        def joined(parts: Iterable[tuple[Floats, float]]) -> tuple[Kronecker, float]:
+            inners, of_determinants = zip(*parts, strict=True)
+            return Kronecker(np.full(len(years), 1 / variance), list(inners)), sum(of_determinants)
+
+        def by_correlation(key: Hashable) -> tuple[Kronecker, float]:
+            return joined(year.inverse_slope(key) for year in years)
+
+        precision, of_inverse = joined(year.inverse for year in years)
+        derivatives: dict[Hashable, Callable[[], tuple[Kronecker, float]]] = {
+            self._key: lambda: (precision.scaled(-2), -2.0 * self.width),
+            **{key: partial(by_correlation, key) for key in ("range", *STRETCH)},
+        }
+        covariance = Kronecker(np.full(len(years), variance), [year.matrix for year in years])
+        return Penalty(precision, float(of_inverse - self.width * np.log(variance)), derivatives, covariance.times)
+
+    def completed(self, coefficients: Floats, estimates: Estimates) -> Floats:
+        """The whole basis' likeliest coefficients, given these."""
+        pulls = np.zeros(self._whole.width)
+        pulls[self._used] = self.penalty(estimates).precision.times(coefficients)
+        return self._whole.penalty(estimates).covariance_times(pulls)
 
 
 def _calendar(sample: Sample) -> Integers:

@@ -44,13 +44,24 @@ class Correlation:
         squares = c * plain - stretch.real * turned.real - stretch.imag * turned.imag
         values, by_range = matern(np.sqrt(squares) / np.exp(estimates["range"]))
         by_square = -by_range / (2 * np.maximum(squares, 1e-100))
-        self.values: Floats = values[which]
+        self._by_offset = values
         self._slopes: dict[Hashable, Floats] = {
             "range": by_range,
             STRETCH[0]: by_square * (stretch.real / c * plain - turned.real),
             STRETCH[1]: by_square * (stretch.imag / c * plain - turned.imag),
         }
         self._of_inverse: dict[Hashable, tuple[Floats, float]] = {}
+
+    @cached_property
+    def values(self) -> Floats:
+        return self._by_offset[self._which]
+
+    def among(self, points: Integers) -> "Correlation":
+        """For all the pairs of some points: the same for a few of them."""
+        part = object.__new__(Correlation)
+        part._by_offset, part._slopes, part._of_inverse = self._by_offset, self._slopes, {}
+        part._which = self._which[points][:, points]
+        return part
 
     @cached_property
     def matrix(self) -> Floats:
