@@ -1,6 +1,8 @@
 """The sequential table of a penalised model. Its tests are approximate."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import filterfalse
 
 import numpy as np
 import pandas as pd
@@ -15,9 +17,12 @@ from deltaglm_core.models.penalised.fit import Block, PenalisedFit
 from deltaglm_core.models.penalised.fitting import fit_penalised, fixed_design
 from deltaglm_core.models.penalised.pools import Pools, pooled
 from deltaglm_core.models.penalised.terms.base import Entries, ExtraTerm
+from deltaglm_core.models.penalised.terms.field import Field
 from deltaglm_core.models.points import all_of
 from deltaglm_core.models.terms import Term, term_name
 from deltaglm_core.progress import Progress, portion, silent
+
+_PLACES = 2_000
 
 
 def penalised_anova(fit: PenalisedFit, progress: Progress = silent) -> pd.DataFrame:
@@ -42,6 +47,8 @@ def penalised_anova(fit: PenalisedFit, progress: Progress = silent) -> pd.DataFr
             name, df = term_name(term), after.rank - before.rank
             (wider, fewer), (narrower, more) = misfits[number : number + 2]
             p = _wald_test(fit, wider - narrower, more - fewer)
+            if term == (fit.sample.year,) and df and any(_is_yearly(each) for each in extra):
+                p = _year_test(fit, pools)
         rows.append((name, df, max(before.deviance - after.deviance, 0.0) if df else 0.0, p))
     rows.append(("residual", fit.df_residual, fit.deviance, np.nan))
     table, null = pd.DataFrame(rows, columns=["term", "df", "deviance", "p"]), steps[0].deviance
@@ -91,6 +98,32 @@ def _fixed_misfit(fit: PenalisedFit, pools: Pools, terms: Sequence[Term]) -> tup
     whitened = solve_triangular(root, np.column_stack([within, fit.coefficients[: full.shape[1]]]), lower=True)
     fitted = whitened[:, :-1] @ np.linalg.lstsq(whitened[:, :-1], whitened[:, -1])[0]
     return float(((whitened[:, -1] - fitted) ** 2).sum()), len(kept)
+
+
+def _is_yearly(term: ExtraTerm) -> bool:
+    return isinstance(term, Field) and term.over_years != "spatial"
+
+
+def _year_test(fit: PenalisedFit, pools: Pools) -> float:
+    """Wald's test that the years are alike on average over the records' places, their fields included.
+
+    A yearly field of long range can stand for a year's whole level, so the year's own coefficients say little.
+    """
+    year, finite = fit.sample.year, np.flatnonzero(np.isfinite(fit.fixed_fit.link(pools.points.codes)))
+    places, years = (
+        pools.points.take(finite[:: len(finite) // _PLACES + 1]),
+        np.unique(pools.points.codes[year][finite]),
+    )
+    points, others = (
+        replace(places, codes={**places.codes, year: years[:, None]}),
+        [*filterfalse(_is_yearly, fit.extra)],
+    )
+    links = fit.predict(points, others)
+    if not (known := np.isfinite(links).all(axis=0)).any():
+        return np.nan
+    gradient = fit.gradient(points, known / known.sum(), np.arange(len(years))[:, None], len(years), others)
+    steps, loadings = np.diff(links[:, known].mean(axis=1)), np.diff(fit.error_loadings(gradient), axis=0)
+    return _wald_test(fit, float(steps @ np.linalg.lstsq(loadings @ loadings.T, steps)[0]), len(steps))
 
 
 def _curve_test(fit: PenalisedFit, term: ExtraTerm, pools: Pools) -> float:

@@ -142,7 +142,7 @@ class Cholesky:
     def selected_inverse(self) -> Floats:
         """The entries of H⁻¹ that the layout stores, by Takahashi's recursion."""
         layout, coupled = self.layout, self.layout.coupled
-        stored = np.empty(layout.stored)
+        stored: Floats = np.empty(layout.stored)
         blocks, sides, corner, couplings = layout.parts(stored)
         corner[:] = self._corner.T @ self._corner
         negated = -corner
@@ -162,9 +162,9 @@ class Cholesky:
                 couplings[number] = across[:coupled]
                 block[:] = root.T @ root - across @ on_next.T - side[:, met] @ on_border.T
                 continue
-            side = side[:, met]
+            side_met = side[:, met]
             for start, stop in _panels(size):  # the lower triangle, and from it the upper
-                lower = root[start:, start:stop].T @ root[start:, :stop] - side[start:stop] @ on_border[:stop].T
+                lower = root[start:, start:stop].T @ root[start:, :stop] - side_met[start:stop] @ on_border[:stop].T
                 block[start:stop, :stop], block[:start, start:stop] = lower, lower[:, :start].T
         return stored
 

@@ -29,9 +29,9 @@ Spans = Mapping[Basis, slice]
 
 
 class Pieces(NamedTuple):
-    """Some terms' entries in each of `count` pieces, and the `shares` of those pieces in each pool."""
+    """Some terms' entries in each of `size` pieces, and the `shares` of those pieces in each pool."""
 
-    count: int
+    size: int
     entries: Mapping[Basis, Entries]
     shares: Entries
 
@@ -92,10 +92,10 @@ class Design:
         each = sum(kind.shares.columns.shape[1] for kind in kinds for basis in kind.entries if not basis.dense)
         if pools * (pairs := each * (each + 1) // 2) > MAX_PRODUCTS:
             raise DeltaGLMError("penalised.too_many_records", records=pools, most=MAX_PRODUCTS // pairs)
-        starts = np.cumsum([0, *(kind.count for kind in kinds)])
+        starts = np.cumsum([0, *(kind.size for kind in kinds)])
         shares = _side_by_side(pools, [(kind.shares, start) for kind, start in zip(kinds, starts, strict=False)])
         thin = [
-            _side_by_side(kind.count, [(own, spans[b].start) for b, own in kind.entries.items() if not b.dense])
+            _side_by_side(kind.size, [(own, spans[b].start) for b, own in kind.entries.items() if not b.dense])
             for kind in kinds
         ]
         self._shares = shares.matrix(starts[-1])
@@ -107,8 +107,8 @@ class Design:
         self._dense, has_dense = np.zeros((starts[-1], len(self._dense_columns))), np.zeros(starts[-1], dtype=bool)
         for kind, start in zip(kinds, starts, strict=False):
             for basis in (basis for basis in kind.entries if basis.dense):
-                rows, first = slice(start, start + kind.count), np.searchsorted(self._dense_columns, spans[basis].start)
-                self._dense[rows, first : first + basis.width], has_dense[rows] = kind.entries[basis].values, True
+                own, first = slice(start, start + kind.size), np.searchsorted(self._dense_columns, spans[basis].start)
+                self._dense[own, first : first + basis.width], has_dense[own] = kind.entries[basis].values, True
 
         left, right, self._to_pairs = _pairs(shares, int(starts[-1]))
         self._from_pairs = _products(left, right, thin, starts, layout)

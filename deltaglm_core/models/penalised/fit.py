@@ -131,7 +131,7 @@ class PenalisedFit:
             sums = slope.sum(axis=tuple(axis for axis, length in enumerate(labels[0].shape) if length == 1))
             weights = sparse.csr_array((np.ravel(sums), (labels[0].ravel(), labels[1].ravel())), (groups, own.size))
             sums = (basis.sums(weights[:, chunk], part, self.estimates) for chunk, part in _chunks(own))
-            blocks.append(reduce(add, sums))
+            blocks.append(reduce(add, sums) if own.size else sparse.csr_array((groups, basis.width + basis.unseen)))
         return sparse.hstack(blocks, format="csr")
 
     def error_loadings(self, gradient: sparse.csr_array) -> Floats:
@@ -208,10 +208,10 @@ class PenalisedFit:
         """Of the sum of some terms, under V less the part that has these loadings."""
         own = points.only(all_of(basis.needs for basis in bases))
         less = np.zeros((len(self.coefficients), 0)) if less is None else less
-        if len(fields := [basis for basis in bases if isinstance(basis, FieldBasis)]) == len(bases):
+        if len(fields := [basis for basis in bases if isinstance(basis, FieldBasis)]) == len(bases) and own.size:
             return self.rescaling * np.maximum(self._field_variances(fields, own, less), 0)
         found = np.empty(own.size)
-        for chunk, part in _chunks(own):
+        for chunk, part in _chunks(own, _CHUNK * 100 // max(less.shape[1], 100)):
             rows = sparse.hstack([self._rows(basis, part) for basis in bases], format="csr")
             rows.sum_duplicates()
             seen, unseen = self._split(rows, bases)
@@ -261,8 +261,8 @@ class PenalisedFit:
         return across @ inverse_root(across[fixed]).T
 
 
-def _chunks(points: Points) -> Iterator[tuple[slice, Points]]:
+def _chunks(points: Points, size: int = _CHUNK) -> Iterator[tuple[slice, Points]]:
     flat = points.flat()
-    for start in range(0, points.size, _CHUNK):
-        chunk = slice(start, start + _CHUNK)
+    for start in range(0, points.size, size):
+        chunk = slice(start, start + size)
         yield chunk, flat.take(chunk)

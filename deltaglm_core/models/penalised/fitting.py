@@ -54,8 +54,8 @@ def fit_penalised(
     """Fit fixed factor `terms` and `extra` ones by REML. Separated fixed levels are taken at their limit first.
 
     `start` may be a fit with other terms, records, levels or weights. With `hold`, the variances, dispersion and shape
-    that it has are kept as they are, or only those named. A `sketch`
-    stops within half a standard error of the best variances.
+    that it has are kept as they are, or only those named. A `sketch` stops within half a standard error of the
+    best variances.
     """
     progress(0.0)
     terms, extra = in_order(terms), tuple(dict.fromkeys(extra))

@@ -1,11 +1,15 @@
 """Fields, against simulated ones that know nothing of the lattice."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from deltaglm_core.models.families import FAMILIES, LOGNORMAL
-from deltaglm_core.models.penalised import Points, fields, fit_penalised
+from deltaglm_core.models.penalised import Points, Random, fields, fit_penalised
+from deltaglm_core.models.penalised.anova import penalised_anova
+from deltaglm_core.models.penalised.terms import field
 from deltaglm_core.models.penalised.terms.lattice import Lattice
 from deltaglm_core.models.penalised.terms.matern import matern
 from tests.models.draws import draw
@@ -57,6 +61,73 @@ def test_away_from_the_records_a_field_returns_to_its_prior():
     assert spread[0] < whole / 5
     assert ((whole / 3 <= spread[3:]) & (spread[3:] <= whole * 1.3)).all()
     np.testing.assert_allclose(fit.predict(east)[3:], fit.predict(east, without=fit.extra), atol=1e-3)
+
+
+def patchy(name):
+    """Each year samples a strip of its own, and one has no record."""
+    table, _ = survey(name, years=[0, 1, 2, 3], stations=400, rho=0)
+    sample = sample_of(table.assign(vessel=np.arange(len(table)) % 3))
+    strip = np.abs(table["x"] - 40 * (table["year"] - 2000) - 15) < 30
+    return replace(sample, weights=(strip & (table["year"] != 2001)).to_numpy(float))
+
+
+@pytest.mark.parametrize("name", ["binomial", "lognormal", "tweedie"])
+def test_leaving_out_the_knots_that_a_year_missed_changes_nothing(monkeypatch, name):
+    sample, extra = patchy(name), [Random(("vessel", "year")), *fields("spatiotemporal", 90, anisotropy=True)]
+    used, completed = [], field.SampledField.completed
+    monkeypatch.setattr(field.SampledField, "completed", lambda *given: used.append(1) or completed(*given))
+    monkeypatch.setattr(field.Field, "may_hurry", False)
+    quick = fit_penalised(sample, FAMILIES[name], YEAR, extra)
+    monkeypatch.setattr(field, "_SAMPLED_WORK", 0)
+    whole = fit_penalised(sample, FAMILIES[name], YEAR, extra)
+    assert len(used) == 1
+    assert (quick.criterion, quick.edf) == pytest.approx((whole.criterion, whole.edf), abs=1e-3)
+    np.testing.assert_allclose(quick.coefficients, whole.coefficients, atol=1e-4)
+    np.testing.assert_allclose(quick.spread(sample.points), whole.spread(sample.points), rtol=1e-3)
+
+
+@pytest.mark.parametrize("name", ["binomial", "gamma", "negative_binomial"])
+def test_a_hurried_search_ends_at_the_same_minimum(monkeypatch, name):
+    sample, extra = patchy(name), fields("spatiotemporal", 40, anisotropy=True)
+    hurried = fit_penalised(sample, FAMILIES[name], YEAR, extra)
+    monkeypatch.setattr(field.Field, "may_hurry", False)
+    steady = fit_penalised(sample, FAMILIES[name], YEAR, extra)
+    assert hurried.criterion == pytest.approx(steady.criterion, abs=1e-3)
+    np.testing.assert_allclose(hurried.coefficients, steady.coefficients, atol=0.02)
+
+
+@pytest.mark.parametrize("kind", ["spatial", "spatiotemporal", "ar1"])
+@pytest.mark.parametrize("others", [(), (Random(("vessel", "year")),)])
+def test_variances_at_any_place_are_those_of_dense_algebra(kind, others):
+    fit = fit_penalised(patchy("lognormal"), LOGNORMAL, YEAR, [*others, *fields(kind, 30)])
+    x, y = np.random.default_rng(0).uniform(-60, 210, (2, 25))
+    points = Points({"year": np.array([[0], [2], [3]]), "vessel": np.array(1)}, {}, x, y)
+    rows = fit.gradient(points, np.ones((3, 25)), np.arange(75).reshape(3, 25), 75)
+    seen, unseen = fit._split(rows, list(fit.spans))
+    seen, beyond, covariance = seen.toarray(), unseen.power(2).sum(axis=1), fit.covariance(np.arange(seen.shape[1]))
+    random = slice(fit.spans[fit.bases[fit.extra[0]]].start, None)
+    given_fixed = np.linalg.inv(np.linalg.inv(covariance)[random, random])
+    assert beyond.any()
+    np.testing.assert_allclose(fit.predict(points).ravel(), seen @ fit.coefficients)
+    for found, design, matrix in (fit.sampling_variance, seen, covariance), (fit.spread, seen[:, random], given_fixed):
+        expected = np.einsum("ij,ij->i", design @ matrix, design) + fit.rescaling * beyond
+        np.testing.assert_allclose(np.broadcast_to(found(points), (3, 25)).ravel(), expected, rtol=1e-6)
+    nowhere = points.flat().take(slice(0))
+    assert fit.predict(nowhere).size == fit.spread(nowhere).size == 0
+    assert fit.gradient(nowhere, np.zeros(0), np.zeros(0, dtype=int), 2).nnz == 0
+
+
+def test_the_years_are_tested_with_their_fields():
+    """Each year's field is a steep plane, whose long range lets it stand for the year's level."""
+    generator, found = np.random.default_rng(0), []
+    year, (x, y) = np.repeat(np.arange(6), 150), generator.uniform(-50, 50, (2, 900))
+    link = 0.04 * (generator.normal(size=6)[year] * x + generator.normal(size=6)[year] * y)
+    for decline in (0, 0.15):
+        observed = np.exp(link - decline * year + generator.normal(0, 0.5, 900))
+        sample = sample_of(pd.DataFrame({"year": 2000 + year, "x": x, "y": y, "observed": observed}))
+        found.append(penalised_anova(fit_penalised(sample, LOGNORMAL, YEAR, fields("spatiotemporal", 30)))["p"][0])
+    assert found[0] > 0.05
+    assert found[1] < 1e-6
 
 
 def test_a_field_that_is_not_there_vanishes():
