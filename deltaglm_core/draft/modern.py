@@ -131,7 +131,7 @@ def _depth(analysis: Analysis, name: str, depth: Candidate) -> Addition:
         return _plain(records, depth)
     making, smooth = (
         in_turn(partial(with_step, step=Derive(derive=column, expression=logged))),
-        rules.smooth_for(values),
+        rules.smooth_for(values, times=4),
     )
     if depth.is_patchy:
         making = in_turn(making, partial(with_step, step=Fill(fill=column)))

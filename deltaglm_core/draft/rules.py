@@ -109,10 +109,10 @@ def as_number(candidate: Candidate) -> tuple[str, Change]:
     return column, in_turn(*(partial(with_step, step=step) for step in steps))
 
 
-def smooth_for(values: pd.Series) -> Smooth:
-    """Very many records can bear a curve with twice the usual knots, and would soon use those up."""
+def smooth_for(values: pd.Series, *, times: int = 2) -> Smooth:
+    """Very many records can bear a curve with several `times` the usual knots, and would soon use those up."""
     smooth = usual_smooth(values)
-    return smooth.changed(knots=min(2 * smooth.knots, values.nunique())) if len(values) >= _MANY_RECORDS else smooth
+    return smooth.changed(knots=min(times * smooth.knots, values.nunique())) if len(values) >= _MANY_RECORDS else smooth
 
 
 def is_random(values: pd.Series) -> bool:

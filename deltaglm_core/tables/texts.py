@@ -1,7 +1,7 @@
 """Pattern matching on many texts at once."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,7 +15,7 @@ Texts: TypeAlias = pa.Array
 """An Arrow array of strings, without nulls."""
 
 _CACHED_BYTES = 2**16  # what the processor's cache holds
-_FEW_TEXTS = 64
+_FEW_TEXTS, _FEW_BYTES = 64, 1024
 _SAMPLED_TEXTS = 1000
 _MAX_SIGN_LENGTH = 9  # of the signs for "no value" that begin with a letter
 
@@ -27,7 +27,19 @@ def matching(texts: Texts, pattern: str, *, among: Mask | None = None) -> Mask:
         if among.any():
             found[among] = matching(texts.filter(among), pattern)
         return found
+    if len(texts) <= _FEW_TEXTS and texts.nbytes <= _FEW_BYTES:
+        return _matching_few(tuple(texts.to_pylist()), pattern).copy()
+    return _matching(texts, pattern)
+
+
+def _matching(texts: Texts, pattern: str) -> Mask:
     return pc.match_substring_regex(texts, f"^(?i:{pattern})$").to_numpy(zero_copy_only=False)
+
+
+@lru_cache(maxsize=2048)
+def _matching_few(texts: tuple[str, ...], pattern: str) -> Mask:
+    """Arrow compiles a pattern anew at each call, and most columns have the same few shapes."""
+    return _matching(pa.array(texts, pa.string()), pattern)
 
 
 def extracted(texts: Texts, pattern: str, *, among: Mask | None = None) -> tuple[Mask, dict[str, Texts]]:

@@ -16,6 +16,7 @@ from deltaglm_core.figures.evidence import picture_figure
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Translator
 from tests import troubled_fisheries as troubled
+from tests.checks.fishery import study_of
 from tests.simulated_fisheries import proposed
 
 
@@ -155,8 +156,8 @@ def test_of_two_zonings_the_draft_takes_the_one_that_explains_the_catch(tmp_path
     assert Drafted(tmp_path, troubled.clean_survey, edit=edit).series.chosen_factors == ("year", "zone")
 
 
-def test_an_answer_never_deletes_most_years_nor_all_the_recent_ones(tmp_path):
-    series = Drafted(tmp_path, troubled.clean_survey).series
+def test_an_answer_never_deletes_most_years_nor_all_the_recent_ones():
+    series = study_of().series["canoes"]
     rng, years = np.random.default_rng(0), list(range(2005, 2017))
     offered = 0
     for _ in range(200):

@@ -109,6 +109,7 @@ def test_any_name_can_be_spelt(name):
 @given(st.text("a1.e+-*/^()` ,", max_size=12))
 def test_any_text_gives_a_column_or_a_message(expression):
     try:
+        Derive.checked(derive="result", expression=expression)  # most texts stop here, before any table is made
         result = derived(expression).frame["result"]
     except DeltaGLMError as error:
         assert error.text("fr") != error.text("en")
