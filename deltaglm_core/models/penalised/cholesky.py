@@ -147,7 +147,7 @@ class Cholesky:
         corner[:] = self._corner.T @ self._corner
         negated = -corner
         if layout.size < _LARGE_BLOCK and not coupled:
-            on_border = _transposed(self._roots) @ self._sides  # each block's regression on the border
+            on_border: Floats = _transposed(self._roots) @ self._sides  # each block's regression on the border
             sides[:] = (on_border.reshape(layout.inside, layout.border) @ negated).reshape(sides.shape)
             blocks[:] = _transposed(self._roots) @ self._roots - sides @ _transposed(on_border)
             return stored

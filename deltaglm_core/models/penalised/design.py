@@ -42,6 +42,8 @@ def pieces_of(bases: Sequence[Basis], pools: Pools) -> list[Pieces]:
     numbered = ((basis, _numbers(pools, basis)) for basis in bases if not isinstance(basis, FieldBasis))
     for basis, own in sorted(numbered, key=lambda each: -each[1].max()):
         for place, (members, theirs) in enumerate(kinds):
+            if members[0].dense and not basis.dense and _GROWTH * theirs.max() > len(pools) > _CHUNK:
+                continue  # a number that hardly repeats would have the levels' products listed for every pool
             if (both := _joint(theirs, own)).max() <= max(_FEW_PIECES, _GROWTH * theirs.max()):
                 kinds[place] = [*members, basis], both
                 break
@@ -112,12 +114,14 @@ class Design:
 
         left, right, self._to_pairs = _pairs(shares, int(starts[-1]))
         self._from_pairs = _products(left, right, thin, starts, layout)
+        self._to_pairs_transposed, self._from_pairs_transposed = self._to_pairs.T, self._from_pairs.T
         # Each pair that has dense columns on its right, then those that have them on their left, turned round.
         straight, turned = np.flatnonzero(has_dense[right]), np.flatnonzero(has_dense[left] & (left != right))
         rows, columns = np.append(left[straight], right[turned]), np.append(right[straight], left[turned])
         order = np.argsort(rows, kind="stable")
         self._dense_pairs = np.append(straight, turned)[order], rows[order], columns[order]
-        self._row_starts = np.searchsorted(rows[order], np.arange(starts[-1] + 1))
+        row_starts = np.searchsorted(rows[order], np.arange(starts[-1] + 1))
+        self._among = sparse.csr_array((np.zeros(len(rows)), columns[order], row_starts), shape=(starts[-1],) * 2)
 
     def times(self, coefficients: Floats) -> Floats:
         return self._shares @ (self._thin @ coefficients + self._dense @ coefficients[self._dense_columns])
@@ -130,9 +134,8 @@ class Design:
         by_pair = self._to_pairs @ information
         stored = np.atleast_1d(self._from_pairs @ by_pair)
         if len(self._dense_columns):
-            pair, _, columns = self._dense_pairs
-            among = sparse.csr_array((by_pair[pair], columns, self._row_starts), shape=(len(self._dense),) * 2)
-            stored[self._dense_positions] = self._from_pieces(among @ self._dense)
+            self._among.data[:] = by_pair[self._dense_pairs[0]]
+            stored[self._dense_positions] = self._from_pieces(self._among @ self._dense)
         return stored
 
     def link_variances(self, inverse: Floats) -> Floats:
@@ -140,7 +143,7 @@ class Design:
         positions = self._layout.diagonal
         diagonal = inverse[positions]
         inverse[positions] = diagonal / 2  # for a moment: every other entry stands for two
-        by_pair = 2 * np.atleast_1d(self._from_pairs.T @ inverse)
+        by_pair = 2 * np.atleast_1d(self._from_pairs_transposed @ inverse)
         inverse[positions] = diagonal
         across, (pair, rows, columns) = inverse[self._dense_positions], self._dense_pairs
         by_piece = 2 * (self._thin @ across) + self._dense @ across[self._dense_columns]
@@ -148,7 +151,7 @@ class Design:
         for start in range(0, len(pair), _CHUNK):  # a few at a time, which stay in the CPU's cache
             chunk = slice(start, start + _CHUNK)
             dots[chunk] = np.einsum("ij,ij->i", by_piece.take(rows[chunk], 0), self._dense.take(columns[chunk], 0))
-        return self._to_pairs.T @ (by_pair + sum_by(pair, dots, len(by_pair)))
+        return self._to_pairs_transposed @ (by_pair + sum_by(pair, dots, len(by_pair)))
 
     def _from_pieces(self, by_piece: Floats) -> Floats:
         product = self._thin_transposed @ by_piece
