@@ -22,7 +22,7 @@ def test_a_provisional_briefing_fits_the_screen_and_prints_on_two_sheets(app):
     assert app.page.locator(".briefing-paper .js-line").count()
     assert re.search(rb"/MediaBox \[0 0 59[45][.\d]* 84[12]", paper)
 
-    app.visit("data", app.token)
+    app.go("data")
     line = app.page.locator(".status-line.serious").bounding_box()
     assert line["y"] + line["height"] < 110
 

@@ -24,6 +24,8 @@ def test_a_journey_through_every_page_asks_no_other_host_and_logs_no_error(new_a
             preview, table = (app.widget(key).bounding_box() for key in ("index_preview", "table_anova_presence"))
             assert all(box["y"] + box["height"] < 768 for box in (preview, table, plot))
             assert table["x"] + table["width"] <= plot["x"] and abs(table["y"] - plot["y"]) < 100
+        if page == "scenarios":
+            assert_a_chart_saves_as_png_and_svg(app)
         sidebar = app.page.get_by_test_id("stSidebar")
         expect(sidebar).to_have_attribute("data-collapsed", "true" if page == "briefing" else "false")
         if page in WALK_THROUGH[:-1]:
@@ -36,11 +38,10 @@ def test_a_journey_through_every_page_asks_no_other_host_and_logs_no_error(new_a
     assert len(app.requests) > len(ICONS)
 
 
-def test_a_chart_saves_as_png_and_svg(app):
-    app.open_example("scenarios")
+def assert_a_chart_saves_as_png_and_svg(app):
     picture = Image.open(io.BytesIO(app.save_chart("png", 1)))
     assert (picture.format, app.downloaded) == ("PNG", "scenarios.png")
     assert picture.width > 2000
     assert len(picture.getcolors(1 << 24)) > 100
-    assert b">Pessimistic<" in app.save_chart("svg", 1)
+    assert b">Pessimiste<" in app.save_chart("svg", 1)
     assert app.downloaded == "scenarios.svg"

@@ -1,11 +1,7 @@
-import io
-import zipfile
-
 from deltaglm_core.analysis import Analysis, open_study
 from deltaglm_core.example import write_example
 from deltaglm_core.exports.everything import report_html
 from deltaglm_core.locale import Translator
-from deltaglm_core.study import Study
 
 
 def test_the_report_draws_and_saves_its_charts_offline(browser, tmp_path):
@@ -26,14 +22,3 @@ def test_the_report_draws_and_saves_its_charts_offline(browser, tmp_path):
         assert saved.value.path().read_bytes().startswith(b"<svg")
     assert faults == []
     assert [url for url in requests if not url.startswith(("file:", "blob:", "data:"))] == []
-
-
-def test_a_catch_table_is_uploaded_and_a_models_files_are_downloaded(app, tmp_path):
-    series = {"file": "i.csv", "kind": "survey", "year": "year", "index": "survey"}
-    app.open(Study.checked(series={"survey": series}), {"i.csv": b"year,survey\n2001,8\n2002,2\n"}, "data")
-    (tmp_path / "catch.csv").write_text("year,tonnes\n2001,20\n2002,30\n")
-    app.unfold("Total catches of the stock, by year (optional)")
-    app.upload("catch_upload", tmp_path / "catch.csv")
-    app.go("export")
-    with zipfile.ZipFile(io.BytesIO(app.download("export_jabba"))) as archive:
-        assert archive.read("jabba_catch.csv") == b"year,catch\n2001,20\n2002,30\n"

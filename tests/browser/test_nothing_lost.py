@@ -25,7 +25,7 @@ main()
 """
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture()
 def unreliable(browser, tmp_path_factory):
     command = (sys.executable, "-c", UNRELIABLE_DISK, "app", "--no-browser", "--port")
     with Server(tmp_path_factory.mktemp("unreliable"), command=command) as server:
@@ -57,10 +57,7 @@ def test_a_server_killed_during_a_save_comes_back_with_the_work_whole(new_app, u
     app.go("index")
     assert app.chart_data == chart
 
-
-def test_the_first_action_after_an_idle_servers_restart_is_saved(new_app, unreliable):
-    app = new_app(unreliable)
-    app.open(STUDY, FILES)
+    app.go("home")  # the first action after an idle server's restart is saved too
     unreliable.kill()
     unreliable.start()
     expect(app.page.get_by_text("The connection is back")).to_be_visible(timeout=90_000)

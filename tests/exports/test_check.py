@@ -18,6 +18,12 @@ from deltaglm_core.locale import Translator
 from tests.exports.mixed_study import mixed_study
 
 
+@pytest.fixture(autouse=True)
+def no_findings(monkeypatch):
+    """The script does not read them, and their remedies' fits would take most of the time."""
+    monkeypatch.setattr("deltaglm_core.exports.tables.findings_table", lambda *_: pd.DataFrame({"finding": []}))
+
+
 def exported(analysis, folder, *, production=False):
     files = check_files(analysis, Translator()) | result_files(analysis, Translator())
     write_folder(folder, files | (production_files(analysis, Translator()) if production else {}))
