@@ -5,6 +5,8 @@ from contextlib import suppress
 
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.checks.gathering import gathered_status
+from deltaglm_core.draft.choices import term_key
+from deltaglm_core.draft.redraft import draft_record
 from deltaglm_core.draft.screening import screened, used_columns
 from deltaglm_core.draft.unused import suspects, untested
 from deltaglm_core.errors import DeltaGLMError
@@ -13,6 +15,7 @@ from deltaglm_core.locale import Message
 _FATES = (
     "used",
     "asked",
+    "refused",
     "harmless",
     "of_catch",
     "stands_for_year",
@@ -26,13 +29,15 @@ _FATES = (
 def column_fates(analysis: Analysis, name: str) -> dict[str, str]:
     """One fate for every column of a series' table of hauls. It fits the series."""
     candidates, status = screened(analysis, name), gathered_status(analysis, name, fit="always")
+    series, draft = analysis.study.series[name], draft_record(analysis, name)
+    proposed = draft.proposed if draft else {}
     fates = dict.fromkeys(analysis.table(name).frame, "used")
     unused = {each.name for each in untested(analysis, name)}
     fates |= {column: each.objection for column, each in candidates.items() if each.objection and not each.is_testable}
     fates |= dict.fromkeys(unused, "untested")
     with suppress(DeltaGLMError):
         found = suspects(analysis, name)
-        fates |= dict.fromkeys(unused, "harmless")
+        fates |= {column: "refused" if term_key(series, [column]) in proposed else "harmless" for column in unused}
         fates |= {column: "asked" for each in found for column in (each.candidate.name, *each.alike)}
     fates |= {each.about: "asked" for each in status.findings if each.kind == "comparable"}
     return {column: fates[column] for column in analysis.table(name).frame}

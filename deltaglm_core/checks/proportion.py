@@ -32,7 +32,7 @@ def effort_not_proportional(analysis: Analysis, name: str, suspect: Suspect) -> 
     steps += [Fill(fill=column)] if np.isnan(records.effort).any() else []
     making = [partial(rules.with_step, step=step) for step in steps]
     correcting = rules.in_turn(*making, partial(with_treatment, column=column, treatment="slope"))
-    values = {"column": effort, "ratio": np.exp(-shift.moved / shift.effects[0]), "times": 2 ** (1 + shift.effects[0])}
+    values = {"column": effort, "times": 2 ** (1 + shift.effects[0])}
     evidence = Message("questions.effort_not_proportional", **values, **screen.yardstick.words(shift.moved))
     return asked(
         "effort_not_proportional",

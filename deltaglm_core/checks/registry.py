@@ -29,6 +29,7 @@ from deltaglm_core.checks import (
 from deltaglm_core.checks.comparable import changes_of_gear
 from deltaglm_core.checks.doubts import open_doubts
 from deltaglm_core.checks.positions import position_findings
+from deltaglm_core.checks.silences import silent_years
 from deltaglm_core.checks.stale import stale_findings
 from deltaglm_core.checks.targeting import change_of_target
 from deltaglm_core.findings import Finding
@@ -74,6 +75,7 @@ OF_DATA: tuple[Source, ...] = (
 # What a model of records assumes. Each tests the fit that is at hand. Only targeting makes another, to confirm.
 OF_ASSUMPTIONS: tuple[Source, ...] = (
     recording.zeros_not_recorded,
+    silent_years,
     recording.capped_catch,
     unfished.unfished_area,
     change_of_target,

@@ -115,7 +115,9 @@ def odd_years(analysis: Analysis, name: str) -> Iterator[Finding]:
             away = value - np.median(near)
             if abs(away) >= limit and abs(value - np.clip(value, near.min(), near.max())) >= limit / 2:
                 odd[year] = Message(
-                    "status.times_above" if away > 0 else "status.times_below", year=year, times=np.exp(abs(away))
+                    "status.times_above" if away > 0 else "status.times_below",
+                    year=year,
+                    times=float(f"{np.exp(abs(away)):.2g}"),
                 )
     if odd:
         finding = Finding(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from deltaglm_core.analysis import Analysis
-from deltaglm_core.draft.naming import as_known
+from deltaglm_core.draft.naming import as_known, logarithm_of
 from deltaglm_core.draft.redraft import draft_record, outdated
 from deltaglm_core.draft.rules import key_of_step, key_without
 from deltaglm_core.draft.screening import Candidate, lineage, screened
@@ -90,6 +90,8 @@ def _what(term: AnyTerm, series: Series, specification: Specification) -> Messag
         return Message("draft.what_field" if specification.catch_formula.field == "spatial" else "draft.what_fields")
     if vessel := middle_years(series).get(term.columns[0]):
         return Message("draft.what_renewal", name=vessel)
+    if term.kind == "slope" and (logged := logarithm_of(series, term.columns[0])):
+        return Message("draft.what_log_slope", term=logged.source)
     return Message(f"draft.what_{term.kind}", term=" × ".join(as_known(series, column) for column in term.columns))
 
 
@@ -104,6 +106,8 @@ def _why(term: AnyTerm, series: Series, specification: Specification, candidates
         kind = "zone"
     if column in middle_years(series):
         return Message("draft.why_renewal")
+    if series.effort in sources and len(term.columns) == 1:
+        return Message("draft.why_effort_term")
     if specification.year in term.columns:
         is_catchability = term.columns in specification.catchability
         return Message("draft.why_yearly_luck" if is_catchability else "draft.why_own_trends", factor=column)

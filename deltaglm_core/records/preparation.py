@@ -142,7 +142,10 @@ class Preparation:
 
     def _derived(self, sheet: Sheet, step: steps.Derive) -> Sheet:
         values, undefined = computed(sheet, step.expression)
-        if count := int((undefined & sheet.kept).sum()):
+        told = undefined & sheet.kept
+        if told.any() and steps.columns_read(step) == (self.series.effort,) != (step.derive,):
+            told &= ~(sheet.numbers(self.series.effort) <= 0)  # those rows are set aside, and have their own finding
+        if count := int(told.sum()):
             message = Message("steps.not_finite", count=count, column=step.derive)
             self._note(Finding("not_finite", message, count, about=step.derive))
         read, empty = steps.columns_read(step), np.isnan(values)

@@ -11,10 +11,13 @@ from deltaglm_core.checks.effects import change_after, index_after, usual_change
 from deltaglm_core.checks.gathering import gathered_status
 from deltaglm_core.checks.robustness.running import robustness
 from deltaglm_core.draft.drafting import draft_series
+from deltaglm_core.draft.reasons import choices_of
+from deltaglm_core.draft.redraft import redrafted
 from deltaglm_core.exports.findings import findings_table
 from deltaglm_core.figures.evidence import picture_figure
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Translator
+from deltaglm_core.study.treatments import with_treatment
 from tests import troubled_fisheries as troubled
 from tests.checks.fishery import study_of
 from tests.simulated_fisheries import proposed
@@ -212,3 +215,24 @@ def test_a_very_short_file_with_odd_columns_is_drafted_and_accounted_for(tmp_pat
 def test_both_styles_correct_for_the_hour_so_the_verdict_does_not_hang_on_the_style(tmp_path):
     case = Drafted(tmp_path, troubled.night_hauls)
     assert robustness(case.analysis, case.name).verdict == "corrected"
+
+
+def test_a_fleet_that_began_to_record_the_species_is_a_question_whose_answer_gives_the_truth(tmp_path):
+    def edit(table):
+        flag = np.resize(["A", "B", "B"], len(table))
+        return table.assign(flag=flag, catch_kg=table["catch_kg"].mask((flag == "B") & (table["year"] < 2011), 0))
+
+    case = Drafted(tmp_path, troubled.clean_fleet, edit=edit)
+    [finding] = case.status.open_of("silent_years")
+    assert (finding.severity, finding.message.values["years"]) == ("serious", list(range(2005, 2011)))
+    assert not case.is_right(case.change) and case.is_right(case.after(finding))
+
+
+def test_a_refused_column_is_not_called_harmless_and_a_slope_on_the_effort_says_what_it_is(tmp_path):
+    case = Drafted(tmp_path, troubled.saturation)
+    drafted = redrafted(case.analysis, case.name, "modern").series
+    series = with_treatment(case.status.serious[0].remedies[0].apply(drafted), "month", None)
+    analysis = case.analysis.with_series(case.name, series)
+    assert column_fates(analysis, case.name)["month"] == "refused"
+    said = {(choice.what.key, choice.why.key) for choice in choices_of(analysis, case.name)}
+    assert ("draft.what_log_slope", "draft.why_effort_term") in said
