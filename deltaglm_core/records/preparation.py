@@ -144,7 +144,9 @@ class Preparation:
         values, undefined = computed(sheet, step.expression)
         told = undefined & sheet.kept
         if told.any() and steps.columns_read(step) == (self.series.effort,) != (step.derive,):
-            told &= ~(sheet.numbers(self.series.effort) <= 0)  # those rows are set aside, and have their own finding
+            told &= ~(
+                sheet.numbers(steps.columns_read(step)[0]) <= 0
+            )  # those rows are set aside, and have their own finding
         if count := int(told.sum()):
             message = Message("steps.not_finite", count=count, column=step.derive)
             self._note(Finding("not_finite", message, count, about=step.derive))

@@ -32,7 +32,7 @@ def sample_values(frame: pd.DataFrame, name: str) -> list[Message | str]:
 
 def _shown(value: object) -> Message | str:
     if isinstance(value, float) and not value.is_integer():
-        return Message("steps.number", value=float(f"{value:.4g}"))
+        return Message("steps.number", value=float(f"{value:.4g}" if abs(value) < 1000 else f"{value:.0f}"))
     return level_text(value)[:_LONGEST_VALUE]
 
 
