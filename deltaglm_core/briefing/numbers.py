@@ -1,5 +1,6 @@
 """What a manager should take from the scenarios: the numbers behind the briefing."""
 
+import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -30,6 +31,7 @@ from deltaglm_core.study import Study
 from deltaglm_core.study.scenario import Briefing, Scenario
 from deltaglm_core.study.stock_targets import Target, target_of
 from deltaglm_core.tables.vocabulary import other_words
+from deltaglm_core.tables.words import folded
 
 _PLAUSIBLE_RATE = 10
 
@@ -327,8 +329,9 @@ def species_names(study: Study, members: Iterable[str] | None = None) -> list[st
 
 def _species_in(target: Target) -> str:
     """A column of catches names its species in the words that say no weight, count or unit, if it has any."""
-    own = [word for word in other_words(target.name) if len(word) > 3 and word.isalpha()]
-    return target.name if target.column else " ".join(own).capitalize()
+    written = {folded(word): word for word in re.findall(r"[^\W\d_]+", target.name)}
+    own = " ".join(written.get(word, word) for word in other_words(target.name) if len(word) > 3 and word.isalpha())
+    return target.name if target.column else own[:1].upper() + own[1:]
 
 
 def in_percent(result: ScenarioResult, baseline: Period) -> YearlyIndex:

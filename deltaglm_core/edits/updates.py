@@ -41,6 +41,7 @@ class Update:
     level: float
     choices_changed: bool
     briefing: Briefing
+    is_fleet: bool
 
     @property
     def moved(self) -> list[int]:
@@ -53,12 +54,10 @@ class Update:
             said.append(Message("update.new_years", years=new, count=len(new)))
         if lost := np.setdiff1d(self.before.years, self.years).tolist():
             said.append(Message("update.lost_years", years=lost))
-        if moved := self.moved:
+        if len(self.years):
             most = int(np.abs(self.moves).argmax())
-            largest = {"year": int(self.years[most]), "percent": self.moves[most]}
-            said.append(Message("update.moved", count=len(moved), least=NOTABLE_PERCENT, **largest))
-        elif len(self.years):
-            said.append(Message("update.steady", least=NOTABLE_PERCENT))
+            largest = {"year": int(self.years[most]), "percent": self.moves[most], "least": NOTABLE_PERCENT}
+            said.append(Message("update.moved" if self.moved else "update.steady", count=len(self.moved), **largest))
         if abs(100 * (self.level - 1)) >= NOTABLE_PERCENT:
             said.append(Message("update.level", ratio=self.level))
         return [*said, *([Message("update.choices_changed")] if self.choices_changed else []), *self._on_periods()]
@@ -74,6 +73,8 @@ class Update:
                 yield Message("update.same_periods", change=same)
         if self.now.years[-1] > max(now.today[1], self.before.years[-1]):
             yield Message("update.period_kept", today=period_text(now.today))
+        if self.is_fleet and np.ptp(self.before.years) != np.ptp(self.now.years):
+            yield Message("update.drift_follows")
 
     def table(self, t: Translator) -> pd.DataFrame:
         """A row for each year that moved notably."""
@@ -138,7 +139,8 @@ def update_of(analysis: Analysis, name: str) -> Update | None:
     )
     moves = 100 * (np.exp(logs) / level - 1)
     before, briefing = before.divided_by(1 / level), analysis.study.briefing
-    return Update(before, now.only(now.usable), years, moves, reasons, level, changed, briefing)
+    is_fleet = analysis.study.series[name].kind == "commercial"
+    return Update(before, now.only(now.usable), years, moves, reasons, level, changed, briefing, is_fleet)
 
 
 def _reason(previous: Previous, then: int, result: SeriesResult, today: int, *, choices_changed: bool) -> Message:

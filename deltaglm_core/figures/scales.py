@@ -1,9 +1,12 @@
 """Axes of ratios and of probabilities, with their ticks written in the reader's language."""
 
+from decimal import Decimal
+from functools import partial
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
+from babel.numbers import format_decimal
 
 from deltaglm_core.arrays import Floats, Integers
 from deltaglm_core.locale import Translator
@@ -21,7 +24,9 @@ def log_axis(values: Floats, t: Translator) -> dict[str, Any]:
     if high - low < 0.35:
         multiples = np.concatenate([np.arange(10, 20) / 10, np.arange(4, 10) / 2, np.arange(5, 10)])
     ticks = [float(multiple * 10.0**power) for power in powers for multiple in multiples]
-    return {"type": "log", "tickvals": ticks, "ticktext": [t.number(tick) for tick in ticks]}
+    in_full = partial(format_decimal, locale=t.locale, decimal_quantization=False)
+    worded = [in_full(Decimal(f"{tick:.3g}")) if 1e-12 < tick < 1e12 else t.number(tick) for tick in ticks]
+    return {"type": "log", "tickvals": ticks, "ticktext": worded}
 
 
 def few_year_ticks(years: Integers) -> dict[str, int]:

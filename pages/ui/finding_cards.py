@@ -68,7 +68,12 @@ def _show_card(visit: Visit, status: Status, finding: Finding, *, key: str, brie
         if decision and finding in status.settled:
             st.markdown(f"{_SETTLED_ICON} {t(finding.in_full)}")
             with st.container(horizontal=True, vertical_alignment="center"):
-                st.caption(t("status.accepted_because", reason=decision.reason))
+                st.caption(
+                    t(
+                        "draft_page.your_answer" if finding.question else "status.accepted_because",
+                        reason=decision.reason,
+                    )
+                )
                 reopen = partial(_reopen, visit, status, finding)
                 controls.button(visit, t("status.reopen"), on_click=reopen, key=f"{key}_reopen", type="tertiary")
             return

@@ -36,6 +36,7 @@ def test_periods_that_move_with_the_years_and_those_that_stay_are_both_said(tmp_
     analysis = updated(tmp_path, table[table["year"] < 2011], table)
     said = " ".join(map(T, update_of(analysis, "canoes").sentences))
     assert re.search(r"was .* to 2008–2010, and is now .* to 2009–2011\. Over the former periods", said), said
+    assert "drifts depend on the series" in said
     pinned = analysis.study.changed(briefing={"baseline": (2000, 2002), "today": (2008, 2010)})
     said = " ".join(map(T, update_of(Analysis(pinned, analysis.files), "canoes").sentences))
     assert "is still 2008–2010" in said and "have moved" not in said

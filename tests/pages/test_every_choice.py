@@ -20,6 +20,7 @@ def open_folds(app):
     for key in [fold.key for fold in app.test.main.expander if fold.proto.id and not fold.proto.expanded]:
         if app.widgets(key):
             app.unfold(key)
+            assert not key.startswith("fold_") or len(list(app.widget(key))) > 2, key
 
 
 @pytest.mark.parametrize("page", ICONS)
@@ -33,6 +34,7 @@ def test_a_page_opens_on_few_controls_is_well_worded_and_looking_changes_nothing
     assert_well_worded(app, page)
     for group in app.test.main.button_group:
         if (key := group.key.rpartition("__")[0]).endswith(("section", "view", "lesson")):
+            assert not key.endswith("section") or len(app.options(key)) <= 4
             for option in app.options(key)[1:]:
                 app.choose(key, option)
                 open_folds(app)

@@ -1,12 +1,11 @@
 import numpy as np
 import pandas as pd
-import pytest
 
 from deltaglm_core import analyse
 from deltaglm_core.example import example_files, example_study, write_example
 from tests.browser.weights import downloaded_index, saved_table
 from tests.diagnostics.making import from_r
-from tests.pages.places import open_section, open_series, section_row, trace
+from tests.pages.places import open_section, open_series, trace
 
 
 def computed(study, folder):
@@ -55,20 +54,6 @@ def test_the_method_the_errors_and_a_variant_reach_the_study(app, tmp_path):
     app.click("restore_variant_0")
     assert app.study.series["Survey"].changed(variants={}) == example_study().series["Survey"]
     assert app.errors == []
-
-
-@pytest.mark.parametrize("page", ["models", "index", "scenarios"])
-def test_a_page_has_at_most_four_sections_and_every_view_opens(new_app, page):
-    app = new_app(language="fr")
-    app.open_example(page)
-    row, _ = section_row(app)
-    assert len(app.options(row)) == 4
-    for position in range(4):
-        app.choose(row, app.options(row)[position])
-        for key in [node.key for node in app.elements if (node.key or "").startswith("fold_")]:
-            app.unfold(key)
-            assert len(list(app.widget(key))) > 2
-        assert app.errors == []
 
 
 def test_the_axis_has_a_unit_and_can_be_logarithmic(app):

@@ -82,7 +82,7 @@ def test_the_figures_are_made_from_the_numbers():
     assert "It has since fallen further: in 2017–2019 it was at 68 % of that starting level" in words(found)
     assert "elle est à 68 % de ce niveau" in words(found, "fr")
     assert str(key_figures(found)[2].detail) == "The direction depends on the scenario"
-    assert "not the same below and above 2.5 % a year" in words(found)
+    assert "turns at a gain in efficiency of 2.5 % a year" in words(found)
 
 
 def test_it_features_the_medium_scenario_and_follows_a_rate_being_tried():
@@ -365,7 +365,14 @@ def test_without_errors_the_ceiling_takes_its_margin_from_the_scatter():
 
 
 @pytest.mark.parametrize(
-    ("catch", "names"), [("Merluccius_merluccius", ["Merluccius merluccius"]), ("hake_kg", ["Hake"]), ("catch_kg", [])]
+    ("catch", "names"),
+    [
+        ("Merluccius_merluccius", ["Merluccius merluccius"]),
+        ("hake_kg", ["Hake"]),
+        ("catch_kg", []),
+        ("BSHn", ["BSHn"]),
+        ("mérou_kg", ["Mérou"]),
+    ],
 )
 def test_a_column_of_catches_names_its_species(catch, names):
     series = {"file": "f.csv", "kind": "survey", "year": "year", "catch": catch}

@@ -131,7 +131,7 @@ def _gain(bench: Bench, model: IndexModel, part: PartName, plotted: Plotted) -> 
     is_long = series.uses_position or len(bench.records) > _MAX_RECORDS_TRIED_UNASKED
     if is_long and not series.is_factors_only and set(visit.view.get(PAIR, ())) != set(pair):
         choose = partial(visit.view.__setitem__, PAIR, pair)
-        controls.button(visit, t("model_page.try_pair"), on_click=choose, key=f"try_pair_{part}", type="tertiary")
+        controls.button(visit, t("model_page.try_pair"), on_click=choose, key=f"try_pair_{part}")
         return None
 
     def compute(report: Progress) -> Candidate:

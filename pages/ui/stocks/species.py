@@ -73,6 +73,7 @@ def _ticked(visit: Visit, species: list[Caught]) -> list[str]:
         frame,
         key=f"species_list__{hash(tuple(species)):x}",  # other species start afresh
         hide_index=True,
+        column_config={t("stocks.remark"): st.column_config.Column(width="large")},
         on_select="rerun",
         selection_mode="multi-row",
         selection_default={"selection": {"rows": usual}},
