@@ -17,7 +17,7 @@ from deltaglm_core.study import Series, Study
 from deltaglm_core.study.base import Level
 from deltaglm_core.study.source import Source, Stack
 from deltaglm_core.study.steps import AnyStep, Group, Keep, Scale, columns_read
-from deltaglm_core.tables.levels import match_level
+from deltaglm_core.tables.levels import level_text, match_level, spelling_key
 from deltaglm_core.tables.names import fitting_columns, name_key
 
 S = TypeVar("S", bound=Stack)
@@ -102,6 +102,9 @@ def novelties(before: Analysis, after: Analysis, name: str) -> tuple[list[Messag
 def _listed(step: AnyStep) -> tuple[str, list[Level]] | None:
     """For a step that names levels one by one: what becomes of the others, and those that it names."""
     if isinstance(step, Group):
+        pairs = ((name, level_text(level)) for name, levels in step.levels.items() for level in levels)
+        if step.others == "keep" and all(spelling_key(name) == spelling_key(level) for name, level in pairs):
+            return None  # it only merges spellings, so a new level needs no group
         return f"data.new_{step.others}", [level for levels in step.levels.values() for level in levels]
     if isinstance(step, Keep) and step.values:
         return "data.new_dropped", list(step.values)
