@@ -55,6 +55,7 @@ def main(arguments: "list[str]") -> int:
         return start(["-P", "-m", "deltaglm_core.server.desktop", *arguments[1:]])
     if arguments[:1] == ["test"]:
         os.chdir(ROOT)
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # the tests start dozens of processes, and each would compile
         return start(["-m", "pytest", *SHARING_OUT, *arguments[1:]])
     return start(["-P", "-m", "deltaglm_core", *arguments])
 

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 from unittest.mock import patch
@@ -7,9 +8,9 @@ from hypothesis import HealthCheck, settings
 
 from deltaglm_core.locale import Message
 from deltaglm_core.locale.catalogue import template
-from deltaglm_core.server.process import pin_blas
+from deltaglm_core.server.process import prepare_for_visitors
 
-pin_blas()  # here, and in every process that a test starts
+prepare_for_visitors()  # one thread for the algebra, in every process that a test starts too, and few collections
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 NO_SHARED = "the real data in ../shared is absent"
@@ -18,6 +19,11 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.collect()
+    gc.freeze()  # the collector need not go through the libraries again and again
 
 
 @pytest.fixture(scope="session")
