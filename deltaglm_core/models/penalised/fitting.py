@@ -150,7 +150,7 @@ def _estimated(
 
     def search(estimates: Estimates, link: Floats) -> Minimum:
         untried = [each for each in free if each.optional and estimates[each.key] == each.first]
-        hurried = not sketch and any(isinstance(term, Field) and term.may_hurry for term in bases)
+        hurried = bool(free) and not sketch and any(isinstance(term, Field) and term.may_hurry for term in bases)
         mode, searching = (
             reml.mode_from(link, estimates, hurried * _FIRST_DECREMENT),
             partial(minimise, hurried=hurried),
