@@ -1,6 +1,6 @@
 """The fitted model behind an index. Its expected CPUE is the product of its parts' means, averaged over the grid."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, MutableMapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -16,6 +16,7 @@ from deltaglm_core.indices.variances import YearlyVariance, yearly_variance
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.models.cells import Cells, Levels, Tally
 from deltaglm_core.models.fit import fit_model
+from deltaglm_core.models.formula import Formula
 from deltaglm_core.models.mixed_fit import fit_mixed
 from deltaglm_core.models.part_fit import PartFit, on_cells
 from deltaglm_core.models.penalised import ExtraTerm, TermSummary
@@ -192,16 +193,22 @@ def fit_index_model(
     weights: Floats | None = None,
     cells: Cells | None = None,
     solver: Solver = "auto",
+    known: MutableMapping[Formula, PartFit] | None = None,
     progress: Progress = silent,
 ) -> IndexModel:
-    """Fit each part afresh. Those of factors alone are fitted to `cells`: by default, those of all the records."""
+    """Fit each part afresh. Those of factors alone are fitted to `cells`: by default, those of all the records.
+
+    Any other is taken from those `known` for the same records and weights, or else added to them.
+    """
+    known = {} if known is None else known
     summed = tally.cells(weights) if cells is None else cells
 
     def fit_part(part: PartName, stage: Progress) -> PartFit:
         formula = specification.parts[part]
         if formula.is_factors_only:
             return fit_model(summed, formula.terms, formula.family, solver=solver)
-        return fit_mixed(tally, formula, weights=weights, progress=stage)
+        fit = known[formula] = known.get(formula) or fit_mixed(tally, formula, weights=weights, progress=stage)
+        return fit
 
     return _assembled(specification, tally, summed, fit_part, progress)
 
@@ -215,7 +222,7 @@ def _assembled(
 ) -> IndexModel:
     parts = [part for part in specification.parts if part != "presence" or cells.absences.any()]
     jobs = [partial(fit_part, part) for part in parts]
-    if len(parts) > 1 and not any(specification.parts[part].is_factors_only for part in parts):
+    if not all(specification.parts[part].is_factors_only for part in parts):
         fits = together(jobs, progress)
     else:
         fits = [job(portion(progress, n / len(jobs), (n + 1) / len(jobs))) for n, job in enumerate(jobs)]

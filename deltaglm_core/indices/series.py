@@ -1,6 +1,7 @@
 """From a series' records and choices to its result."""
 
 from collections.abc import Callable
+from weakref import WeakKeyDictionary, WeakValueDictionary
 
 import numpy as np
 
@@ -18,21 +19,25 @@ from deltaglm_core.indices.search import with_selected_terms
 from deltaglm_core.indices.specification import PlaceFiles, model_factors, specify
 from deltaglm_core.locale import Message
 from deltaglm_core.models.cells import Tally
+from deltaglm_core.models.formula import Formula
+from deltaglm_core.models.part_fit import PartFit
 from deltaglm_core.progress import Progress, portion, silent
 from deltaglm_core.records import Records
 from deltaglm_core.study import Series
 
 _SEARCH_SHARES = {"presence": (0.0, 0.75), "positive": (0.75, 1.0)}
 
+_fits: WeakKeyDictionary[Records, WeakValueDictionary[Formula, PartFit]] = WeakKeyDictionary()
+"""The parts that some model still holds. A change to the other part, or to the places, leaves them as they are."""
+
 
 def fit_series(
     records: Records, series: Series, files: PlaceFiles | None = None, *, progress: Progress = silent
 ) -> IndexModel:
     """Fit each part, searching for the terms of those that ask for it: presence first."""
-    tally = Tally(records)
-    model = fit_index_model(
-        tally, specify(tally, series, files), progress=silent if series.is_factors_only else progress
-    )
+    tally, known = Tally(records), _fits.setdefault(records, WeakValueDictionary())
+    fitting = silent if series.is_factors_only else progress
+    model = fit_index_model(tally, specify(tally, series, files), known=known, progress=fitting)
     for part, choice in series.parts.items():
         if choice.terms == "auto":
             stage = (

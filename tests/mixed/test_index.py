@@ -27,6 +27,15 @@ def test_a_grid_is_the_area_weighted_mean_of_the_index_at_each_place(tmp_path):
     np.testing.assert_allclose(result.table()["total"], 4 * result.index.values)
 
 
+def test_a_part_is_fitted_again_only_if_it_or_its_records_change(tmp_path):
+    first = analysis_of(tmp_path, FLEET, **CURVE).model("s")
+    gamma = analysis_of(tmp_path, FLEET, **{**CURVE, "positive": {**CURVE["positive"], "family": "gamma"}}).model("s")
+    fewer = analysis_of(tmp_path, FLEET.iloc[1:], **CURVE).model("s")
+    assert gamma.presence is first.presence
+    assert gamma.positive.family.name == "gamma"
+    assert fewer.presence.records == first.presence.records - 1
+
+
 def test_a_grid_of_strata_gives_the_index_of_the_same_weights(tmp_path):
     keys, rows = both(terms=["year", "zone"], random=["year:zone"]), [["south", 1], ["centre", 2], ["north", 5]]
     places = {"zone": ["south", "centre", "north", "north"], "a": [1, 2, 2, 3]}

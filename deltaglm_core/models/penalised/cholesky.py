@@ -1,18 +1,25 @@
 """The Cholesky factor of equations stored in a `Layout`, and those entries of their inverse that it stores."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
 from deltaglm_core.arrays import Floats, Integers
-from deltaglm_core.models.penalised.layout import Layout
+from deltaglm_core.models.penalised.layout import Layout, Parts
+
+T = TypeVar("T")
 
 _SMALL_BLOCK = 12  # up to this size, one call for all the blocks beats a call for each
 _LARGE_BLOCK = 40  # from this size, a block is multiplied only by the border's columns that it meets
 _LAPACK_SIZE = 128
 _PANEL = 48  # the rows of a triangle that are multiplied at once, so that its zeros mostly are not
+_WORTH_TWO_CORES = 4e8  # multiplications
 _CHUNK = 2_000_000
 
 
@@ -62,6 +69,19 @@ def _lower_times(lower: Floats, other: Floats, *, transposed: bool = False) -> F
     return product
 
 
+def _by_halves(layout: Layout, job: Callable[[Sequence[int]], T]) -> list[T]:
+    """A job's results for all the blocks in order, or for every other one on each of two cores.
+
+    That depends on the layout alone, so the rounding does not depend on how busy the machine is.
+    """
+    numbers, work = range(layout.count), sum(size * (size + layout.border) ** 2 for size in layout.sizes)
+    if layout.coupled or layout.size < _LARGE_BLOCK or work < _WORTH_TWO_CORES:
+        return [job(numbers)]
+    with ThreadPoolExecutor(1) as pool:
+        odd = pool.submit(copy_context().run, job, numbers[1::2])  # the context has numpy's settings
+        return [job(numbers[::2]), odd.result()]
+
+
 class Cholesky:
     """H = L·Lᵀ, with the blocks eliminated first and the border's Schur complement last. It overwrites `stored`."""
 
@@ -73,25 +93,13 @@ class Cholesky:
         self._stored, self._roots, self._sides = stored, blocks, sides
         self._joints = np.zeros((len(couplings), layout.size, coupled))
         self._met: list[Integers | slice] = [slice(None)] * layout.count
-        is_large = layout.size >= _LARGE_BLOCK
         if layout.size <= _SMALL_BLOCK and not coupled:
             blocks[:] = np.linalg.inv(np.linalg.cholesky(_transposed(blocks)))
             sides[:] = blocks @ sides
         else:
-            for number, size in enumerate(layout.sizes):
-                block, side = blocks[number, :size, :size], sides[number, :size]
-                root = block[:] = inverse_root(block)
-                met = self._met[number] = _columns_met(side) if is_large else slice(None)
-                side = sides[number, :size][:, met] = _lower_times(root, side[:, met])
-                if not isinstance(met, slice):
-                    corner.ravel()[met[:, None] * layout.border + met] -= side.T @ side
-                elif is_large:
-                    corner -= side.T @ side
-                if coupled and number < len(couplings):
-                    joint = np.matmul(root[:, :coupled], couplings[number], out=self._joints[number, :size])
-                    blocks[number + 1, :coupled, :coupled] -= joint.T @ joint
-                    sides[number + 1][:coupled, met] -= joint.T @ side
-        if not is_large:
+            for taken in _by_halves(layout, partial(self._eliminate, couplings)):
+                corner -= taken
+        if layout.size < _LARGE_BLOCK:
             corner -= self._stacked_sides.T @ self._stacked_sides
         corner[:] = inverse_root(corner)
         self._corner = corner
@@ -99,6 +107,26 @@ class Cholesky:
         self.log_determinant = -2 * float(sum(np.log(diagonal).sum() for diagonal in diagonals))
         if not np.isfinite(self.log_determinant):
             raise np.linalg.LinAlgError("the equations are not finite")
+
+    def _eliminate(self, couplings: Floats, numbers: Sequence[int]) -> Floats:
+        """Factor some blocks, and give what they take from the border's corner if they are large."""
+        layout, coupled, blocks, sides = self.layout, self.layout.coupled, self._roots, self._sides
+        is_large, taken = layout.size >= _LARGE_BLOCK, np.zeros((layout.border, layout.border))
+        for number in numbers:
+            size = layout.sizes[number]
+            block, whole = blocks[number, :size, :size], sides[number, :size]
+            root = block[:] = inverse_root(block)
+            met = self._met[number] = _columns_met(whole) if is_large else slice(None)
+            side = whole[:, met] = _lower_times(root, whole[:, met])
+            if not isinstance(met, slice):
+                taken.ravel()[met[:, None] * layout.border + met] += side.T @ side
+            elif is_large:
+                taken += side.T @ side
+            if coupled and number < len(couplings):
+                joint = np.matmul(root[:, :coupled], couplings[number], out=self._joints[number, :size])
+                blocks[number + 1, :coupled, :coupled] -= joint.T @ joint
+                sides[number + 1][:coupled, met] -= joint.T @ side
+        return taken
 
     @property
     def nbytes(self) -> int:
@@ -141,17 +169,23 @@ class Cholesky:
 
     def selected_inverse(self) -> Floats:
         """The entries of H⁻¹ that the layout stores, by Takahashi's recursion."""
-        layout, coupled = self.layout, self.layout.coupled
-        stored: Floats = np.empty(layout.stored)
-        blocks, sides, corner, couplings = layout.parts(stored)
+        layout, stored = self.layout, np.empty(self.layout.stored)
+        blocks, sides, corner, _ = parts = layout.parts(stored)
         corner[:] = self._corner.T @ self._corner
-        negated = -corner
-        if layout.size < _LARGE_BLOCK and not coupled:
-            on_border: Floats = _transposed(self._roots) @ self._sides  # each block's regression on the border
-            sides[:] = (on_border.reshape(layout.inside, layout.border) @ negated).reshape(sides.shape)
+        if layout.size < _LARGE_BLOCK and not layout.coupled:
+            on_border = _transposed(self._roots) @ self._sides  # each block's regression on the border
+            sides[:] = (on_border.reshape(layout.inside, layout.border) @ -corner).reshape(sides.shape)
             blocks[:] = _transposed(self._roots) @ self._roots - sides @ _transposed(on_border)
-            return stored
-        for number, size in reversed(list(enumerate(layout.sizes))):
+        else:
+            _by_halves(layout, partial(self._invert, parts))
+        return stored
+
+    def _invert(self, inverse: Parts, numbers: Sequence[int]) -> None:
+        """Fill in some blocks' rows of the inverse, from its corner."""
+        (blocks, sides, corner, couplings), coupled = inverse, self.layout.coupled
+        negated = -corner
+        for number in reversed(numbers):
+            size = self.layout.sizes[number]
             root, met = self._roots[number, :size, :size], self._met[number]
             on_border = _lower_times(root, self._sides[number, :size][:, met], transposed=True)
             side, block = np.matmul(on_border, negated[met], out=sides[number, :size]), blocks[number, :size, :size]
@@ -166,7 +200,6 @@ class Cholesky:
             for start, stop in _panels(size):  # the lower triangle, and from it the upper
                 lower = root[start:, start:stop].T @ root[start:, :stop] - side_met[start:stop] @ on_border[:stop].T
                 block[start:stop, :stop], block[:start, start:stop] = lower, lower[:, :start].T
-        return stored
 
     def variances(self, rows: sparse.csr_array, inverse: Floats) -> Floats:
         """x·H⁻¹·xᵀ for each row x, given the `selected_inverse`."""

@@ -41,6 +41,7 @@ def test_blocks_give_what_dense_algebra_does(monkeypatch, model, large):
     if large:  # every shortcut for large blocks
         for name, size in {"_SMALL_BLOCK": 0, "_LARGE_BLOCK": 1, "_LAPACK_SIZE": 16, "_PANEL": 8}.items():
             monkeypatch.setattr(cholesky, name, size)
+        monkeypatch.setattr(cholesky, "_WORTH_TWO_CORES", 0)
     reml, mode, _ = first_mode(monkeypatch, LOGNORMAL, model)
     equations, factor = reml.equations, mode.factor
     identity = np.eye(equations.width)
