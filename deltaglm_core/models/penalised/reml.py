@@ -25,6 +25,7 @@ _DECREMENT = 1e-10  # the inner fit ends when a Newton step would gain less than
 _MAX_LINK_STEP = 30.0
 _RUNAWAY_STEP = 0.1  # a step this long that gains nothing is on its way to infinity
 _SLOW, _SLOW_IF_COSTLY = 0.05, 0.9  # the equations are factored again unless each step cuts the decrement to this share
+_MAX_STALE = 25  # steps with one factor
 _DIFFERENCE = 1e-5
 
 Penalties = Mapping[Basis, Penalty]
@@ -82,12 +83,12 @@ class _Steps:
 
     def __init__(self, factor: Cholesky, information: Floats | None = None) -> None:
         self.factor, self.information = factor, np.zeros(0) if information is None else information
-        self._visited: list[tuple[Floats, Floats]] = []
+        self.visited: list[tuple[Floats, Floats]] = []
 
     def next(self, coefficients: Floats, gradient: Floats) -> tuple[Floats, float]:
         """The step up this gradient, and the decrement: twice what it should gain."""
-        self._visited.append((coefficients, gradient))
-        moves = ((after[0] - before[0], before[1] - after[1]) for before, after in pairwise(self._visited))
+        self.visited.append((coefficients, gradient))
+        moves = ((after[0] - before[0], before[1] - after[1]) for before, after in pairwise(self.visited))
         updates = [(move, change, curve) for move, change in moves if (curve := move @ change) > 0]
         left, shares = gradient, []
         for move, change, curve in reversed(updates):
@@ -165,11 +166,12 @@ class Reml:
             score, information, information_slope = self.family.link_derivatives(y, link, shape)
             score, information = weight * score, weight * information
             gradient = equations.design.transposed_times(score) - penalty_gradient
-            if is_exact := steps is not None and np.array_equal(information, steps.information):
-                steps = steps and _Steps(steps.factor, information)
             if steps is not None:
+                is_exact = np.array_equal(information, steps.information)
+                steps = _Steps(steps.factor, information) if is_exact else steps
                 step, decrement = steps.next(coefficients, gradient)
-            if steps is None or not (is_exact or max(enough, _DECREMENT) / 4 < decrement < slow * previous):
+                is_quick = max(enough, _DECREMENT) / 4 < decrement < slow * previous and len(steps.visited) < _MAX_STALE
+            if steps is None or not (is_exact or is_quick):
                 steps = None  # frees its memory first
                 steps = _Steps(Cholesky(equations.layout, equations.stored(information, penalties)), information)
                 (step, decrement), is_exact = steps.next(coefficients, gradient), True
