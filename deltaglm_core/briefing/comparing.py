@@ -68,6 +68,8 @@ def recent_periods(index: YearlyIndex, periods: Periods, choices: Briefing) -> P
         now, then = np.mean(periods.today), np.mean(periods.baseline)
         middle = between[np.abs(between - max(now - _YEARS_BACK, (now + then) / 2)).argmin()]
         chosen = between[np.abs(between - middle) <= 1]
+        if len(chosen) == 1:  # as in a survey run every other year
+            chosen = between[np.abs(between - middle) <= 2]
     return Periods((int(chosen[0]), int(chosen[-1])), periods.today)
 
 

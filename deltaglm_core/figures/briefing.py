@@ -32,7 +32,7 @@ Part = dict[str, Any]
 
 WIDE_RANGE = 20  # between the highest and the lowest year, beyond which an index is drawn on a log scale
 _HEADROOM = 1.15  # for the periods' labels
-_SERIES_ROOM = 2  # how far above the index a single series may stretch the axis, or how far below
+_SERIES_ROOM = 2  # how far above the index a single series or a band may stretch the axis, or how far below
 _LABEL_WIDTH = 0.2  # of the axis
 
 
@@ -42,7 +42,7 @@ def briefing_figure(
     """The shown scenario with its band and each of its series, in % of the reference period.
 
     The periods' bars are means of the unsmoothed index, from which the headlines are computed. The axis follows the
-    lines, so a wide band is cut off and flattens nothing. `order` is the study's series, which fixes the colours.
+    lines, so a very wide band is cut off and flattens nothing. `order` is the study's series, which fixes the colours.
     """
     t, curve, shown = t.html, brief.curve, brief.shown
     told = in_percent(brief.told, brief.periods.baseline) if brief.told is not shown else curve
@@ -78,7 +78,8 @@ def briefing_figure(
 def _abundance_axis(brief: Brief, told: YearlyIndex, series: list[YearlyIndex], t: Translator, title: Part) -> Part:
     """After a deep fall, only a log scale shows the series and the recent change. A trial rate does not switch it."""
     lines = np.concatenate([[100], brief.yearly.values, told.values])
-    every = np.concatenate([lines, *(index.values for index in series)])
+    upper = brief.curve.upper
+    every = np.concatenate([lines, *(index.values for index in series), upper[upper < lines.max() * _SERIES_ROOM]])
     low, high = max(every.min(), lines.min() / _SERIES_ROOM), min(every.max(), lines.max() * _SERIES_ROOM)
     baseline, usual = period_text(brief.periods.baseline), brief.results[brief.anchor].smoothed.values
     if usual.max() <= WIDE_RANGE * usual.min():

@@ -14,6 +14,7 @@ from deltaglm_core.locale import Translator
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288", "#882255", "#999933")
 MAIN, ACCENT = PALETTE[:2]
 INK, MUTED, FAINT, GRID = "#1B2733", "#66727F", "#B9C2CB", "#E6EAEE"
+_LONGEST_STEP = 3  # years that a line may span
 
 
 def colour(position: int) -> str:
@@ -68,13 +69,18 @@ def _layout(t: Translator, x_title: str, y_title: str, height: int) -> dict[str,
 
 
 def on_calendar(years: Integers, values: Floats) -> tuple[Integers, Floats]:
-    """Every calendar year from the first to the last, NaN where there is no value."""
+    """The years, with NaN for those that are missing. A survey run every two or three years misses none in between."""
     if not len(years):
         return years, values
     calendar = np.arange(years.min(), years.max() + 1)
     filled = np.full(len(calendar), np.nan)
     filled[years - calendar[0]] = values
-    return calendar, filled
+    known = np.unique(years)
+    steps = np.diff(known)
+    usual = np.quantile(steps, 0.5, method="lower") if len(steps) > 1 else 1
+    is_due = np.append(steps, 0)[np.searchsorted(known, calendar, side="right") - 1] > min(1.5 * usual, _LONGEST_STEP)
+    shown = is_due | np.isin(calendar, years)
+    return calendar[shown], filled[shown]
 
 
 def yearly_line(years: Integers, values: Floats, **look: Any) -> go.Scatter:

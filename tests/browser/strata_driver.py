@@ -2,6 +2,7 @@
 
 import math
 import re
+from unittest.mock import patch
 
 from deltaglm_core.locale import Translator
 from deltaglm_core.study import steps as kinds
@@ -134,10 +135,17 @@ def fill_step(app, step):
 
 
 def add_steps(app, steps):
+    """Without a browser, time is saved: only a full form has its pictures, and only the last step its checks."""
     for step in steps:
-        fill_step(app, step)
-        app.click("confirm_step")
+        with patch("pages.ui.frame._show_status"):
+            with patch("pages.ui.strata.pictures.show_pictures"):
+                fill_step(app, step)
+            if not _in_browser(app):
+                app.rerun()
+            app.click("confirm_step")
         app.widget("add_step")
+    if not _in_browser(app):
+        app.rerun()
 
 
 def choose_factors(app, series):

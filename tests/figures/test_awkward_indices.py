@@ -7,6 +7,7 @@ import pytest
 from deltaglm_core.checks.robustness.result import Alternative, Outcome, Robustness
 from deltaglm_core.figures import index as figures
 from deltaglm_core.figures.robustness import alternatives_figure, changes_figure
+from deltaglm_core.figures.theme import on_calendar
 from deltaglm_core.indices.stability import Run
 from deltaglm_core.indices.views import Scaled
 from deltaglm_core.indices.yearly import YearlyIndex
@@ -69,3 +70,16 @@ def test_the_selected_alternative_stands_out_in_both_charts_and_is_not_cut_off()
     [line] = [trace for trace in lines.data if trace.name == T("robustness.legend_selected")]
     assert np.nanmax(line.y) < lines.layout.yaxis.range[1]
     assert list(bars.data[0].marker.color).count(line.line.color) == 1
+
+
+@pytest.mark.parametrize(
+    ("years", "breaks"),
+    [
+        ([2000, 2001, 2002, 2004, 2005], [2003]),
+        ([2000, 2003, 2005, 2007, 2011, 2013], [2008, 2009, 2010]),
+        ([2000, 2002], [2001]),
+    ],
+)
+def test_a_line_breaks_at_a_missing_year_but_not_between_the_years_of_a_biennial_survey(years, breaks):
+    x, y = on_calendar(np.array(years), np.array(years, float))
+    assert (x[np.isnan(y)].tolist(), y[np.isfinite(y)].tolist()) == (breaks, years)

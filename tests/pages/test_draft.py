@@ -18,7 +18,7 @@ def test_one_button_drafts_the_series_and_explains_each_choice(app):
     series = drafted(app)
     assert (app.page, series.draft, series.robustness, series.covariates) == ("draft", "modern", True, ("log_depth",))
     app.unfold("column_accounts")
-    assert "depth, as a curve. Catches depend on depth" in app.text and "price_paid" in app.text
+    assert "depth, as a curve. Catches may depend on depth" in app.text and "price_paid" in app.text
     assert {"Modern", "Classical"} <= {trace.get("name") for trace in app.charts[0]["data"]}
     assert len(app.controls) <= 15
     app.click("to_briefing")

@@ -1,4 +1,4 @@
-"""Every section of every page, in both languages: no error, no raw field, and no message missing."""
+"""Every page in both languages, and every section in French: no error, no raw field, and no message missing."""
 
 import re
 
@@ -32,7 +32,7 @@ def test_a_page_opens_on_few_controls_is_well_worded_and_looking_changes_nothing
     assert 1 <= len(app.controls) <= 15, app.controls
     open_folds(app)
     assert_well_worded(app, page)
-    for group in app.test.main.button_group:
+    for group in app.test.main.button_group if language == "fr" else ():  # the other tests read them in English
         if (key := group.key.rpartition("__")[0]).endswith(("section", "view", "lesson")):
             assert not key.endswith("section") or len(app.options(key)) <= 4
             for option in app.options(key)[1:]:

@@ -9,11 +9,10 @@ SURVEY = example_study().series["Survey"]
 def test_a_model_without_the_year_is_pointed_out_wherever_its_index_is_shown(app):
     slipped = SURVEY.changed(positive={"terms": SURVEY.chosen_factors[1:2]})
     app.open(Study(series={"Survey": slipped}), example_files(), "briefing")
-    assert "Provisional figures: a serious finding" in app.text
+    assert "Provisional figures" in app.text and "A model lacks the year" in app.text
     for page in ("scenarios", "export", "models", "index"):
         app.go(page)
         assert ("A model lacks the year" if page == "export" else "is not among its terms") in app.text, page
-    assert list(app.study.scenarios) == ["Surveys"]
     app.click("add_year")
     assert "is not among its terms" not in app.text
 

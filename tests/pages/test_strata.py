@@ -1,6 +1,7 @@
 """The Strata page, on the simulated example."""
 
 import math
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -45,9 +46,10 @@ def test_the_rarer_steps_are_built_in_french_and_reopen_unchanged(new_app):
     add_steps(app, added)
     assert saved(app).steps == (*survey.steps, *added)
     assert "Alizé × 1,25" in app.text
-    for number in range(1, 11):
-        app.click(f"edit_step_{number}")
-        app.click("confirm_step")
+    with patch("pages.ui.strata.pictures.show_pictures"):  # they have all been drawn
+        for number in range(1, 11):
+            app.click(f"edit_step_{number}")
+            app.click("confirm_step")
     assert saved(app) == survey.changed(steps=(*survey.steps, *added))
     assert app.errors == []
 
@@ -118,7 +120,7 @@ def test_a_shortcut_becomes_a_factor_and_a_check_is_remedied(app):
     app.unfold("Data check")
     app.click("check_zero_effort_remedy_2")
     assert saved(app).steps[-1].blank == "swept_area_km2"
-    assert "Nothing looks wrong" in app.text
+    assert "The checks find no repeated row" in app.text
 
 
 def test_moving_an_edge_drops_the_names_that_spelt_it_and_calls_their_weights_into_question(app):
