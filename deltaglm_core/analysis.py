@@ -31,7 +31,7 @@ from deltaglm_core.study.source import Source
 from deltaglm_core.tables import DataTable, append_tables, read_table
 
 T = TypeVar("T")
-Stage = Literal["records", "model", "series"]
+Stage = Literal["rows", "records", "model", "series"]
 
 # A stage's key holds every key of the series but those listed here as first used by a later stage, or by none. A key
 # that is in no list therefore recomputes everything, and can never leave a stale index.
@@ -124,8 +124,8 @@ class Analysis:
         The function is known by its code, not by the variables that it closes over: whatever it reads besides the
         stage goes in `choices`.
         """
-        key = {"records": self.records_key, "model": self.model_key, "series": self.series_key}[stage](name)
-        return cached((compute.__module__, compute.__code__, key, *choices), compute)
+        keys = {"rows": self._rows_key, "records": self.records_key, "model": self.model_key, "series": self.series_key}
+        return cached((compute.__module__, compute.__code__, keys[stage](name), *choices), compute)
 
     def is_computed(self, name: str) -> bool:
         """Whether `series(name)` would return at once."""

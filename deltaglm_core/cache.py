@@ -59,8 +59,9 @@ def _blocks(value: Any) -> list[Block]:
         item = waiting.pop()
         if id(item) in sizes or isinstance(item, type | ModuleType):
             continue
-        if (known := _weighed.get(id(item))) and item is not value and known[0] == _attributes(item):
+        if (known := _weighed.get(id(item))) and item is not value:
             sizes.update(known[1])
+            waiting.extend(_attributes(item)[known[0] :])  # the properties that it has worked out since
         else:
             sizes[id(item)], parts = _bytes_and_parts(item)
             waiting.extend(parts)
@@ -68,9 +69,8 @@ def _blocks(value: Any) -> list[Block]:
     return [(id(value), small + _ENTRY_BYTES), *(block for block in sizes.items() if block[1] >= _LARGE_BYTES)]
 
 
-def _attributes(item: Any) -> int:
-    """Their count, which grows when a result works out one of its properties. It must then be weighed again."""
-    return len(getattr(item, "__dict__", ()))
+def _attributes(item: Any) -> list[Any]:
+    return list(getattr(item, "__dict__", {}).values())
 
 
 def _bytes_and_parts(item: Any) -> tuple[int, Iterable[Any]]:
@@ -105,7 +105,7 @@ def cached(key: Hashable, compute: Callable[[], T]) -> T:
         with _guard:
             discard(key)  # a job's computation may have stored it under the same key
             _store[key] = value, blocks
-            _weighed[id(value)] = _attributes(value), blocks
+            _weighed[id(value)] = len(_attributes(value)), blocks
             _holders.add(blocks, 1)
             if _holders.bytes > LIMIT_BYTES:
                 limit = max(LIMIT_BYTES, *(2 * _bytes(held) for _, held in _store.values()))

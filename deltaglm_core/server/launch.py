@@ -22,7 +22,6 @@ import uvicorn
 from starlette.types import ASGIApp
 from uvicorn.importer import import_from_string
 
-from deltaglm_core.cache import before_computing
 from deltaglm_core.cost import is_long
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Language, Message, Translator
@@ -38,7 +37,6 @@ from deltaglm_core.workspaces import Limits, Store, Workspace
 
 USUAL_PORTS = range(8501, 8601)
 _TIDY_SECONDS = 600
-_REST_SECONDS = 2
 
 
 def web_folder() -> Path:
@@ -187,12 +185,13 @@ def _compute_ahead(template: Workspace) -> None:
     from deltaglm_core.checks import series_status
 
     analysis = Analysis(template.study, template.files)
-    for name, series in template.study.series.items():
+    quick = [name for name, series in template.study.series.items() if not is_long(series)]
+    stages = [partial(analysis.series, name) for name in quick]
+    for stage in [*stages, *(partial(series_status, analysis, name, fit="never") for name in template.study.series)]:
         with suppress(DeltaGLMError):
-            analysis.records(name) if is_long(series) else analysis.series(name)
-    before_computing.set(partial(turns.stand_aside, _REST_SECONDS))  # a crowded page does not wait for the checks
-    for name in template.study.series:
-        series_status(analysis, name, fit="never")
+            stage()
+        while turns.is_crowded:  # whoever needs the rest meanwhile will compute it
+            time.sleep(1)
 
 
 def _application(port: int, *, share: bool) -> ASGIApp:

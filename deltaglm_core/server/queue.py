@@ -14,8 +14,10 @@ from deltaglm_core.server.turns import turns
 _UNWATCHED_SECONDS = 15
 _REST_PER_SECOND_WORKED = 9  # while pages are waiting, a job takes a tenth of the time
 _MAX_REST_SECONDS = 2.0
+_LONGEST_DEFERRAL_SECONDS = 15  # and none begins, unless it has waited this long
 _HEAD_START_SECONDS = 2.0  # how long a job has the queue to itself
 _MAX_RUNNING = 3  # each may hold much memory
+_LOOK_SECONDS = 0.2
 _TRIAL_SECONDS = 0.3  # of work, for a job that finds every place taken
 
 
@@ -101,7 +103,11 @@ class JobQueue:
         return self._jobs.index(job) < _MAX_RUNNING
 
     def _wait_for_turn(self, job: Job) -> None:
+        patience = time.monotonic() + _LONGEST_DEFERRAL_SECONDS
+
         def may_start() -> bool:
+            if turns.is_backed_up and time.monotonic() < patience:
+                return False
             if job.tried:
                 return self._has_place(job)
             return all(other.tried and not other.has_head_start for other in self._jobs[: self._jobs.index(job)])
@@ -110,7 +116,7 @@ class JobQueue:
             job.started = None
             self._moved.notify_all()
             while not (job.stopped or may_start()):
-                self._moved.wait(_HEAD_START_SECONDS / 10)
+                self._moved.wait(_LOOK_SECONDS)
             job.started, job.tried = time.monotonic(), True
 
     def _run(self, job: Job) -> Any:

@@ -25,6 +25,11 @@ class Turns:
         """Whether pages have lately waited for each other. They then leave all that they can to the queue."""
         return time.monotonic() < self._crowded_until
 
+    @property
+    def is_backed_up(self) -> bool:
+        """Whether a page is waiting for another now."""
+        return len(self._line) > 1
+
     @contextmanager
     def taking(self) -> Iterator[None]:
         """Wait for a turn, and keep it for the block."""

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from typing import Literal
 
@@ -63,6 +64,7 @@ def parse_expression(text: str) -> tuple[Operation, ...]:
     return with_commas.parse()
 
 
+@lru_cache(maxsize=256)
 def expression_columns(text: str) -> tuple[str, ...]:
     """The columns that an expression reads."""
     return tuple(dict.fromkeys(operation.column for operation in parse_expression(text) if operation.column))

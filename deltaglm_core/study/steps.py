@@ -235,7 +235,7 @@ STEP_KINDS: dict[str, type[AnyStep]] = {next(iter(kind.model_fields)): kind for 
 
 def step_kind(step: AnyStep | dict[str, Any]) -> str:
     """The step's own key."""
-    return next(key for key in dict(step) if key in STEP_KINDS)
+    return next(key for key in (step if isinstance(step, dict) else vars(step)) if key in STEP_KINDS)
 
 
 def columns_read(step: AnyStep) -> tuple[str, ...]:

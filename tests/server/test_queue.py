@@ -7,6 +7,7 @@ import pytest
 from deltaglm_core.cache import cached, is_cached
 from deltaglm_core.server import queue as queue_module
 from deltaglm_core.server.queue import JobQueue
+from deltaglm_core.server.turns import Turns
 from tests.browser.server import wait_until
 
 
@@ -44,6 +45,14 @@ def test_quick_jobs_run_one_at_a_time_in_order(queue):
     second.released.set()
     assert second_job.finished.wait(30)
     assert (first_job.result, is_cached(first.key)) == ("done", True)
+
+
+def test_no_job_begins_while_pages_wait_for_each_other(queue, monkeypatch):
+    monkeypatch.setattr(Turns, "is_backed_up", True)
+    job = queue.submit(uuid.uuid4(), lambda _: 2, watcher="me")
+    assert not job.finished.wait(0.3)
+    monkeypatch.setattr(Turns, "is_backed_up", False)
+    assert job.finished.wait(30) and job.result == 2
 
 
 def test_a_quick_job_passes_any_number_of_long_ones_of_which_only_a_few_run(queue, monkeypatch):
