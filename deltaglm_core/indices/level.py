@@ -7,12 +7,17 @@ from deltaglm_core.indices.result import SeriesResult
 _MOST_TIMES_NOMINAL = 5
 
 
+def times_nominal(result: SeriesResult) -> float | None:
+    """How many times the nominal CPUE the index is in a usual year."""
+    if result.nominal is None or not (both := result.index.usable & (result.nominal > 0)).any():
+        return None
+    return float(np.median(result.index.values[both] / result.nominal[both]))
+
+
 def inflation(result: SeriesResult) -> float | None:
-    """How many times the nominal CPUE the index is in a usual year, if that is too many to believe.
+    """The same, if that is too many to believe.
 
     A lognormal's correction or a field's variance can make it so. A low index is no such sign, since fleets seek fish.
     """
-    if result.nominal is None or not (both := result.index.usable & (result.nominal > 0)).any():
-        return None
-    times = float(np.median(result.index.values[both] / result.nominal[both]))
-    return times if times >= _MOST_TIMES_NOMINAL else None
+    times = times_nominal(result)
+    return times if times and times >= _MOST_TIMES_NOMINAL else None
