@@ -63,7 +63,7 @@ def changes_of_gear(analysis: Analysis, name: str) -> Iterator[Finding]:
             key, values = "questions.comparable", {"column": column, "periods": named, "years": span, "apart": years}
             levels = records.levels_of(column)
         else:
-            key, values = "questions.comparable_many", {"column": column, "years": span}
+            key, values = "questions.comparable_many", {"column": column, "years": span, "apart": years}
             first = {level: f"{own[0]}…" for level, own in periods.items()}
             levels = pd.Series(records.levels_of(column)).map(first)
         # Where the file names its vessel, a column of no known kind more likely says how things were measured.

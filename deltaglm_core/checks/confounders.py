@@ -13,6 +13,7 @@ from deltaglm_core.draft.modern import additions_for
 from deltaglm_core.draft.rules import in_turn
 from deltaglm_core.draft.unused import TIMING, Suspect, codes_of, numbers_of, screen_of, suspects
 from deltaglm_core.findings import Finding, Picture, Remedy
+from deltaglm_core.indices.doubts import models_without_year
 from deltaglm_core.locale import Message
 from deltaglm_core.records import Records
 
@@ -21,7 +22,7 @@ _RATE = Message("questions.relative_rate")
 
 
 def confounders(analysis: Analysis, name: str) -> Iterator[Finding]:
-    if analysis.study.series[name].method == "nominal":
+    if analysis.study.series[name].method == "nominal" or any(models_without_year(analysis.model(name))):
         return
     records, yardstick = analysis.records(name), screen_of(analysis, name).yardstick
     for suspect in suspects(analysis, name):

@@ -13,7 +13,7 @@ from deltaglm_core.diagnostics.influence import influences
 from deltaglm_core.diagnostics.yardstick import Yardstick
 from deltaglm_core.draft.naming import as_known
 from deltaglm_core.findings import Finding, Remedy, Severity
-from deltaglm_core.indices.level import inflation
+from deltaglm_core.indices.level import inflation, times_nominal
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.periods import change_over, compared_periods, period_text
 from deltaglm_core.indices.yearly import YearlyIndex
@@ -27,6 +27,7 @@ CLEAR_CHANGE = np.log(1.25)
 _NEIGHBOURS, _FARTHEST_NEIGHBOUR = 4, 5
 _FAR_RATIO = 3
 _FAR_STEPS = 4
+_FAR_LEVEL = 2
 _DECISIVE = np.log(1.5)
 
 
@@ -87,16 +88,21 @@ def _explaining_term(model: IndexModel, gap: float) -> tuple[str, ...] | None:
 
 
 def inflated_level(analysis: Analysis, name: str) -> Iterator[Finding]:
-    series, times = analysis.study.series[name], inflation(analysis.series(name))
-    if times is None:
+    """Far from the nominal CPUE, the trend is in doubt too. Twice or, for a survey, half of it is no true density."""
+    series, result = analysis.study.series[name], analysis.series(name)
+    if (times := times_nominal(result)) is None:
         return
     remedies = []
     if any(choice.field for choice in series.parts.values()):
         remedies.append(Remedy(Message("status.without_field"), partial(with_field, kind=None)))
     if series.method == "delta" and not series.single and series.positive.family == "lognormal":
         remedies.append(Remedy(Message("status.with_gamma"), partial(with_family, family="gamma")))
-    message = Message("status.inflated", times=times)
-    yield Finding("inflated", message, remedies=tuple(remedies), severity="serious", page="models")
+    if inflation(result):
+        message = Message("status.inflated", times=times)
+        yield Finding("inflated", message, remedies=tuple(remedies), severity="serious", page="models")
+    elif remedies and (times >= _FAR_LEVEL or (series.kind == "survey" and times <= 1 / _FAR_LEVEL)):
+        message = Message("status.odd_level", times=float(f"{times:.2g}"))
+        yield Finding("odd_level", message, remedies=tuple(remedies[::-1]), page="index", facts=(int(times > 1),))
 
 
 def odd_years(analysis: Analysis, name: str) -> Iterator[Finding]:

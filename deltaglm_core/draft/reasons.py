@@ -75,6 +75,8 @@ def choices_of(analysis: Analysis, name: str) -> list[Choice]:
                 ("unweighted",),
             )
         )
+    if specification.yearly_variance:
+        choices.append(Choice(Message("draft.what_yearly_spread"), Message("draft.why_yearly_spread"), ("one spread",)))
     family = family_of(series)
     others = tuple(
         f"family {other}" for other in ("lognormal", "gamma", "tweedie", "negative_binomial") if other != family
@@ -119,7 +121,7 @@ def _places(series: Series, specification: Specification) -> Iterator[Choice]:
     if places and places.source == "footprint":
         habitat = [as_known(series, column) for column in (*places.covariates, *places.codes)]
         why = Message("draft.why_habitat", columns=habitat) if habitat else Message("draft.why_footprint")
-        yield Choice(Message("draft.what_footprint", area=round(float(places.area.sum()))), why)
+        yield Choice(Message("draft.what_footprint"), why)
     elif series.weights and series.weights.estimated:
         yield Choice(
             Message("draft.what_areas", by=series.weights.by),

@@ -103,6 +103,9 @@ def as_number(candidate: Candidate) -> tuple[str, Change]:
     if candidate.kind == "date":
         column = f"{column}_day_of_year"
         steps.append(Derive(derive=column, expression=f"day_of_year({quoted(candidate.name)})"))
+    if candidate.crosses_180:
+        column, east = f"{column}_360", quoted(column)
+        steps.append(Derive(derive=column, expression=f"if({east} < 0, {east} + 360, {east})"))
     if candidate.is_patchy:
         steps.append(Fill(fill=column, into=f"{column}_filled"))
         column = f"{column}_filled"

@@ -63,15 +63,24 @@ class Candidate:
     objection: Objection | None = None
     is_testable: bool = True
     is_patchy: bool = False
+    crosses_180: bool = False
 
     def values(self, records: Records) -> pd.Series:
         return _values(records, self.name, self.kind)
 
 
 def _values(records: Records, column: str, kind: Kind) -> pd.Series:
-    """Record by record. A date counts as its day of the year."""
+    """Record by record. A date counts as its day of the year, and longitudes across 180° run from 0 to 360."""
+    if _crosses_180(records, column, kind):
+        return records.values_of(column) % 360
     dates = records.dates_of(column) if kind == "date" else None
     return records.values_of(column) if dates is None else dates.dt.day_of_year.astype(float)
+
+
+def _crosses_180(records: Records, column: str, kind: Kind) -> bool:
+    if kind != "longitude" or (east := records.values_of(column)).dtype.kind != "f":
+        return False
+    return bool((east % 360).std() < east.std() / 2)
 
 
 def unmodelled(series: Series) -> Series:
@@ -133,6 +142,7 @@ def _judged(records: Records, column: str, kind: Kind) -> Candidate:
     pairs = pd.unique(year[known] * len(distinct) + codes[known])
     per_year = float(np.median(np.bincount(pairs // len(distinct)))) if len(pairs) else 0.0
     found = Candidate(column, kind, is_measure, float(known.mean()), len(distinct), per_year)
+    found = replace(found, crosses_180=_crosses_180(records, column, kind))
     barred = partial(replace, found, is_testable=False)
     if kind in RESULTS_OF_THE_CATCH:
         return barred(objection="of_catch")

@@ -9,6 +9,7 @@ from deltaglm_core.checks.accounts import column_fates
 from deltaglm_core.checks.asking import keeping_comparable
 from deltaglm_core.checks.effects import change_after, index_after, usual_change
 from deltaglm_core.checks.gathering import gathered_status
+from deltaglm_core.checks.robustness.alternatives import alternatives_to
 from deltaglm_core.checks.robustness.running import robustness
 from deltaglm_core.draft.drafting import draft_series
 from deltaglm_core.draft.reasons import choices_of
@@ -89,6 +90,10 @@ def test_the_rest_is_one_answer_away(tmp_path, fishery, renamed, kind, about):
     assert np.log((100 + finding.message.values["then"]) / (100 + row.change_percent)) == pytest.approx(0, abs=0.15)
     answered = case.analysis.with_series(case.name, finding.remedies[0].apply(case.series))
     assert not gathered_status(answered, case.name, fit="always").open_of(kind)
+    [choice] = [each for each in choices_of(answered, case.name) if each not in choices_of(case.analysis, case.name)]
+    [back] = [each for each in alternatives_to(answered, case.name, case.status) if each.key in choice.alternatives]
+    undone = answered.with_series(case.name, back.apply(answered.study.series[case.name]))
+    assert usual_change(undone.series(case.name).index) == pytest.approx(case.change, abs=1)
 
 
 def test_columns_that_say_one_thing_make_one_question_and_a_result_of_the_catch_makes_none(tmp_path):
@@ -236,3 +241,14 @@ def test_a_refused_column_is_not_called_harmless_and_a_slope_on_the_effort_says_
     assert column_fates(analysis, case.name)["month"] == "refused"
     said = {(choice.what.key, choice.why.key) for choice in choices_of(analysis, case.name)}
     assert ("draft.what_log_slope", "draft.why_effort_term") in said
+
+
+def test_longitudes_across_180_degrees_have_their_mean_between_them(tmp_path):
+    def edit(table):
+        east = 178 + 4 * table["temperature"].rank(pct=True)
+        return table.assign(longitude=(east + 180) % 360 - 180).drop(columns="temperature")
+
+    case = Drafted(tmp_path, troubled.temperature_drives_catchability, edit=edit)
+    [finding] = case.status.questions
+    assert 178 < finding.message.values["was"] < finding.message.values["became"] < 182
+    assert case.is_right(case.after(finding))

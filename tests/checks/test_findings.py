@@ -211,3 +211,15 @@ def test_one_effort_far_beyond_the_others_is_shown(tmp_path):
     table.loc[table.index[5], "hours"] = 30
     [note] = [note for note in status_of(tmp_path, table, effort="hours").notes if note.kind == "extreme_effort"]
     assert (note.count, list(note.sample.index)) == (1, [6])
+
+
+@pytest.mark.parametrize(("power", "found"), [(4.5, 0), (6.5, 1)])
+def test_a_level_far_from_the_catch_rates_is_a_warning_that_the_gamma_mends(tmp_path, power, found):
+    table = trips()
+    table["catch"] = table["catch"].clip(upper=table["catch"].quantile(0.6)) ** power  # a long tail of tiny catches
+    analysis = analysis_of(tmp_path, table)
+    findings = series_status(analysis, "canoes", fit="always").open_of("odd_level")
+    assert len(findings) == found
+    for finding in findings:
+        mended = analysis.with_series("canoes", finding.remedies[0].apply(analysis.study.series["canoes"]))
+        assert not series_status(mended, "canoes", fit="always").open_of("odd_level")

@@ -58,6 +58,8 @@ def alternatives_to(analysis: Analysis, name: str, status: Status) -> Iterator[A
     yield from _weights(analysis, name, specification)
     if series.record_weight:
         yield Alternative("unweighted", Message("questions.unweighted"), partial(Series.changed, record_weight=None))
+    if specification.yearly_variance and series.method in ("delta", "per_stratum"):
+        yield Alternative("one spread", Message("questions.one_spread"), _with_one_spread)
     yield from _filters_undone(series)
     yield from _of_findings(status)
     if series.method in ("delta", "per_stratum"):
@@ -97,6 +99,10 @@ def _terms_left_out(series: Series, specification: Specification) -> Iterator[Al
             label = Message("robustness.without", term=" × ".join(as_known(series, column) for column in term.columns))
             columns = tuple(as_in_study(series, column) for column in term.columns)
             yield Alternative(key_without(term), label, partial(_without_term, columns=columns), simplifies=True)
+
+
+def _with_one_spread(series: Series) -> Series:
+    return series.changed(positive=series.positive.changed(yearly_variance=False))
 
 
 def _without_field(series: Series) -> Series:
