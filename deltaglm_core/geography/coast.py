@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import threading
 from collections import Counter
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -24,6 +25,7 @@ INLAND_KM = 20.0
 """Beyond this, neither an estuary nor a landing site explains a position on land."""
 
 _NO_BRACKETS = str.maketrans("", "", "[]")
+_reading = threading.Lock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +39,8 @@ class Outlines:
 def outlines_in(window: Window) -> Outlines:
     """What lies in a window, widened to whole degrees."""
     west, south, east, north = window
-    return _outlines(floor(west), floor(south), floor(east) + 1, floor(north) + 1)
+    with _reading:  # or each visitor of a new room would read the world again
+        return _outlines(floor(west), floor(south), floor(east) + 1, floor(north) + 1)
 
 
 def on_land(longitudes: Floats, latitudes: Floats, *, margin_km: float = 0.0) -> Mask:

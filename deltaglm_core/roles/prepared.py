@@ -12,7 +12,7 @@ def prepared_columns(analysis: Analysis, name: str) -> tuple[Columns, Columns]:
         hauls = prepared_kinds(analysis.table(name), rows.main)
         return hauls, hauls if second is None or rows.catches is None else prepared_kinds(second, rows.catches)
 
-    return analysis.cached("records", name, compute)
+    return analysis.cached("rows", name, compute)
 
 
 def role_column(analysis: Analysis, name: str, role: Kind) -> str | None:
