@@ -79,10 +79,10 @@ def novelties(before: Analysis, after: Analysis, name: str) -> tuple[list[Messag
     """What a series' new data call for (a group, a weight), and what is merely new in them."""
     needs: list[Message] = []
     news: list[Message] = []
-    added = len(after.study.series[name].steps) - len(before.study.series[name].steps)
-    news += [describe_step(step) for step in after.study.series[name].steps[:added]]
+    merged = len(after.study.series[name].steps) - len(before.study.series[name].steps)
+    news += [describe_step(step) for step in after.study.series[name].steps[:merged]]
     with suppress(DeltaGLMError):  # a fault in either study is shown where it arises
-        needs.extend(_unlisted(before, after, name, added))
+        needs.extend(_unlisted(before, after, name, merged))
     with suppress(DeltaGLMError):
         series = after.study.series[name]
         if series.index is None:
