@@ -15,7 +15,7 @@ from deltaglm_core.models.cells import Cells, group_by
 from deltaglm_core.models.families import Family
 from deltaglm_core.models.fit import Fit
 from deltaglm_core.models.penalised.cholesky import Cholesky, inverse_root, triangular_root
-from deltaglm_core.models.penalised.design import Spans
+from deltaglm_core.models.penalised.design import Spans, entries_of
 from deltaglm_core.models.penalised.terms.base import Basis, Entries, Estimates, ExtraTerm, TermSummary
 from deltaglm_core.models.penalised.terms.field import FieldBasis
 from deltaglm_core.models.points import Points, Sample, all_of
@@ -205,18 +205,26 @@ class PenalisedFit:
         return basis.values(points.only(basis.needs), self.coefficients[self.spans[basis]], self.estimates)
 
     def _variances(self, bases: Sequence[Basis], points: Points, less: Floats | None = None) -> Floats:
-        """Of the sum of some terms, under V less the part that has these loadings."""
+        """Of the sum of some terms, under V. If all are random, it may be `less` the part with these loadings."""
         own = points.only(all_of(basis.needs for basis in bases))
         less = np.zeros((len(self.coefficients), 0)) if less is None else less
         if len(fields := [basis for basis in bases if isinstance(basis, FieldBasis)]) == len(bases) and own.size:
             return self.rescaling * np.maximum(self._field_variances(fields, own, less), 0)
-        found = np.empty(own.size)
-        for chunk, part in _chunks(own, _CHUNK * 100 // max(less.shape[1], 100)):
-            rows = sparse.hstack([self._rows(basis, part) for basis in bases], format="csr")
-            rows.sum_duplicates()
-            seen, unseen = self._split(rows, bases)
-            found[chunk] = self.factor.variances(seen, self.inverse) + unseen.power(2).sum(axis=1)
-            found[chunk] -= ((seen @ less) ** 2).sum(axis=1)
+        found, every = np.zeros(own.size), np.arange(len(self.coefficients))
+        thin, dense = ([basis for basis in bases if basis.dense == wanted] for wanted in (False, True))
+        columns = np.concatenate([every[:0], *(every[self.spans[basis]] for basis in dense)])
+        across = self.inverse[self.factor.layout.position(every[:, None], columns)]
+        for chunk, part in _chunks(own, _CHUNK * 50 // max(less.shape[1], len(columns), 50)):
+            values = np.hstack([np.zeros((part.size, 0)), *(entries_of(basis, part).values for basis in dense)])
+            with_dense = values @ across[columns]
+            if thin:
+                rows = sparse.hstack([self._rows(basis, part) for basis in thin], format="csr")
+                rows.sum_duplicates()
+                seen, unseen = self._split(rows, thin)
+                found[chunk] = self.factor.variances(seen, self.inverse) + unseen.power(2).sum(axis=1)
+                found[chunk] -= ((seen @ less) ** 2).sum(axis=1)
+                with_dense += 2 * (seen @ across)
+            found[chunk] += np.einsum("ij,ij->i", with_dense, values)
         return self.rescaling * np.maximum(found, 0).reshape(own.shape)
 
     def _field_variances(self, fields: Sequence[FieldBasis], points: Points, less: Floats) -> Floats:

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from deltaglm_core.models.families import FAMILIES, LOGNORMAL
-from deltaglm_core.models.penalised import Points, Random, fields, fit_penalised
+from deltaglm_core.models.penalised import Points, Random, Smooth, fields, fit_penalised
 from deltaglm_core.models.penalised.anova import penalised_anova
 from deltaglm_core.models.penalised.terms import field
 from deltaglm_core.models.penalised.terms.lattice import Lattice
@@ -97,15 +97,15 @@ def test_a_hurried_search_ends_at_the_same_minimum(monkeypatch, name):
 
 
 @pytest.mark.parametrize("kind", ["spatial", "spatiotemporal", "ar1"])
-@pytest.mark.parametrize("others", [(), (Random(("vessel", "year")),)])
+@pytest.mark.parametrize("others", [(), (Smooth("x", 5), Random(("vessel", "year")))])
 def test_variances_at_any_place_are_those_of_dense_algebra(kind, others):
     fit = fit_penalised(patchy("lognormal"), LOGNORMAL, YEAR, [*others, *fields(kind, 30)])
     x, y = np.random.default_rng(0).uniform(-60, 210, (2, 25))
-    points = Points({"year": np.array([[0], [2], [3]]), "vessel": np.array(1)}, {}, x, y)
+    points = Points({"year": np.array([[0], [2], [3]]), "vessel": np.array(1)}, {"x": x}, x, y)
     rows = fit.gradient(points, np.ones((3, 25)), np.arange(75).reshape(3, 25), 75)
     seen, unseen = fit._split(rows, list(fit.spans))
     seen, beyond, covariance = seen.toarray(), unseen.power(2).sum(axis=1), fit.covariance(np.arange(seen.shape[1]))
-    random = slice(fit.spans[fit.bases[fit.extra[0]]].start, None)
+    random = slice(fit.spans[fit.bases[fit.extra[bool(others)]]].start, None)
     given_fixed = np.linalg.inv(np.linalg.inv(covariance)[random, random])
     assert beyond.any()
     np.testing.assert_allclose(fit.predict(points).ravel(), seen @ fit.coefficients)
