@@ -37,6 +37,7 @@ _ALIASED = 1e-9  # the share of a covariate's variance that the terms before it 
 _MIN_DISPERSION = 1e-8  # as a share of that about the mean
 _CLEAR_P = 0.01  # of the likelihood-ratio test that keeps optional parameters
 _FIRST_DECREMENT = 0.5  # of a hurried search's first mode
+_MANY_KNOTS = 600  # from so many, a start on a quarter of them saves more than it costs
 _FAILURES = (NoModeError, NoMinimumError, np.linalg.LinAlgError)
 
 
@@ -59,6 +60,8 @@ def fit_penalised(
     """
     progress(0.0)
     terms, extra = in_order(terms), tuple(dict.fromkeys(extra))
+    if start is None and any(isinstance(term, Field) and term.knots >= _MANY_KNOTS for term in extra):
+        start, hold = _coarser(sample, family, terms, extra, portion(progress, 0, 0.1)), False
     needs = all_of([Needs((sample.year, *factors_of(terms))), *(term.needs(sample.year) for term in extra)])
     pools = pooled(sample, family, needs)
     cells = factor_cells(pools, family, factors_of(terms))
@@ -91,6 +94,18 @@ def fit_penalised(
             raise _not_converged() from None
     progress(1.0)
     return fit
+
+
+def _coarser(
+    sample: Sample, family: Family, terms: Sequence[Term], extra: Sequence[ExtraTerm], progress: Progress
+) -> PenalisedFit | None:
+    """A sketch with a quarter of the fields' knots, if those are enough to see the fields."""
+    extra = [replace(e, knots=e.knots // 4, anisotropy=False) if isinstance(e, Field) else e for e in extra]
+    with suppress(DeltaGLMError):
+        fit = fit_penalised(sample, family, terms, extra, sketch=True, progress=progress)
+        if all(not e.at_zero and e.shortest_range > e.spacing for e in fit.summaries.values() if e.spacing):
+            return fit
+    return None
 
 
 def _on_all_knots(found: Minimum, reml: Reml, fewer: Bases) -> Minimum:

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from deltaglm_core.models.families import FAMILIES, LOGNORMAL
-from deltaglm_core.models.penalised import Points, Random, Smooth, fields, fit_penalised
+from deltaglm_core.models.penalised import Points, Random, Smooth, fields, fit_penalised, fitting
 from deltaglm_core.models.penalised.anova import penalised_anova
 from deltaglm_core.models.penalised.terms import field
 from deltaglm_core.models.penalised.terms.lattice import Lattice
@@ -115,6 +115,15 @@ def test_variances_at_any_place_are_those_of_dense_algebra(kind, others):
     nowhere = points.flat().take(slice(0))
     assert fit.predict(nowhere).size == fit.spread(nowhere).size == 0
     assert fit.gradient(nowhere, np.zeros(0), np.zeros(0, dtype=int), 2).nnz == 0
+
+
+def test_a_start_on_fewer_knots_saves_steps_and_ends_at_the_same_minimum(monkeypatch):
+    sample, extra = sample_of(survey("gamma", years=[0, 1], stations=400, rho=0)[0]), fields("spatiotemporal", 200)
+    cold = fit_penalised(sample, FAMILIES["gamma"], YEAR, extra)
+    monkeypatch.setattr(fitting, "_MANY_KNOTS", 200)
+    warm = fit_penalised(sample, FAMILIES["gamma"], YEAR, extra)
+    assert warm.iterations < cold.iterations
+    assert warm.criterion == pytest.approx(cold.criterion, abs=1e-3)
 
 
 def test_the_years_are_tested_with_their_fields():
