@@ -98,7 +98,7 @@ def test_a_year_with_no_catch_is_zero_with_no_interval_and_stays_out_of_the_mean
     assert year["index"] == 0
     assert year[["se_log", "lower", "upper", "relative", "se_log_relative"]].isna().all()
     np.testing.assert_allclose(result.index.relative().values[[0, 2]], 1)
-    assert "flatters" in said(result.notes)
+    assert "leave that year out, which may distort the change" in said(result.notes)
 
 
 def test_a_level_with_no_catch_outweighs_a_level_with_no_absence():
