@@ -29,6 +29,9 @@ def windows(prefix: Path) -> Iterator[Path]:
         install_from_debian(*_PACKAGES)
     prefix.mkdir(parents=True, exist_ok=True)
     with patch.dict(os.environ, _SETTINGS, WINEPREFIX=str(prefix)):
+        # A user's computer chooses its own kernel. OpenBLAS 0.3.34 crashes on AMD Zen 4 and 5 if Haswell's is forced
+        # (OpenMathLib/OpenBLAS#6021), as some build machines do.
+        os.environ.pop("OPENBLAS_CORETYPE", None)
         try:
             # Wine's services inherit the streams of whatever starts them, and would hold a later command's pipe open.
             for command in ("wineserver -p", "wine wineboot -i", "wine winecfg -v win10", "wine cmd /c exit"):
