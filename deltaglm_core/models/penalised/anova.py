@@ -23,6 +23,7 @@ from deltaglm_core.models.terms import Term, term_name
 from deltaglm_core.progress import Progress, portion, silent
 
 _PLACES = 2_000
+_NOTABLE = 0.001
 
 
 def penalised_anova(fit: PenalisedFit, progress: Progress = silent) -> pd.DataFrame:
@@ -31,9 +32,16 @@ def penalised_anova(fit: PenalisedFit, progress: Progress = silent) -> pd.DataFr
     A term's `deviance` is the fall when it joins those before it, with the shape held at the full model's. An extra
     term's `df` is its edf in the full model. Fixed terms, slopes and smooths have Wald tests in the full model, so that
     they allow for the random terms. A random term or a field has a restricted likelihood-ratio test as it joins.
+
+    A random term that takes over from an earlier one can raise the deviance, as sites do after the fishers who land
+    there. The coarsest terms then come first, and what rise is left comes off the earlier terms' shares.
     """
     extra = sorted(fit.extra, key=lambda term: fit.bases[term].random)
     steps = list(_steps(fit, extra, progress))
+    coarsest_first = sorted(extra, key=lambda term: fit.bases[term].random and _width(fit, term))
+    if coarsest_first != extra and np.diff([step.deviance for step in steps]).max() > _NOTABLE * steps[0].deviance:
+        extra, steps = coarsest_first, list(_steps(fit, coarsest_first, progress))
+    deviances = np.maximum.accumulate([step.deviance for step in reversed(steps)])[::-1]
     pools = pooled(fit.sample, fit.family, all_of(basis.needs for basis in fit.bases.values()))
     misfits = [_fixed_misfit(fit, pools, fit.terms[:count]) for count in range(len(fit.terms) + 1)]
     rows = []
@@ -49,13 +57,17 @@ def penalised_anova(fit: PenalisedFit, progress: Progress = silent) -> pd.DataFr
             p = _wald_test(fit, wider - narrower, more - fewer)
             if term == (fit.sample.year,) and df and any(_is_yearly(each) for each in extra):
                 p = _year_test(fit, pools)
-        rows.append((name, df, max(before.deviance - after.deviance, 0.0) if df else 0.0, p))
+        rows.append((name, df, deviances[number] - deviances[number + 1] if df else 0.0, p))
     rows.append(("residual", fit.df_residual, fit.deviance, np.nan))
     table, null = pd.DataFrame(rows, columns=["term", "df", "deviance", "p"]), steps[0].deviance
     explained = table["deviance"].where(table.index < len(table) - 1)
     table.insert(3, "percent_of_total", 100 * table["deviance"] / null if null > 1e-12 else np.nan)
     table.insert(4, "percent_of_explained", 100 * explained / explained.sum() if explained.sum() > 1e-12 else np.nan)
     return table
+
+
+def _width(fit: PenalisedFit, term: ExtraTerm) -> int:
+    return len(fit.coefficients[fit.spans[fit.bases[term]]])
 
 
 class _Step:

@@ -199,6 +199,16 @@ def test_the_table_shares_out_the_deviance_and_finds_what_matters():
     assert (found.loc[["noise", "zone:port"], "p"] > 0.05).all()
 
 
+def test_the_table_adds_up_and_credits_the_ports_though_their_vessels_come_first():
+    chance, vessel = np.random.default_rng(0), np.arange(600) % 200
+    log = 2 * chance.normal(size=5)[vessel % 5] + 0.3 * chance.normal(size=200)[vessel] + chance.normal(size=600)
+    table = fleet("lognormal").assign(vessel=vessel, port=vessel % 5, observed=np.exp(log))
+    found = penalised_anova(fit_penalised(sample_of(table), LOGNORMAL, YEAR, [VESSEL, Random(("port",))]))
+    shares = found.set_index("term")["percent_of_total"]
+    assert shares.sum() == pytest.approx(100)
+    assert shares["port"] > 5 * shares["vessel"] > 0
+
+
 def test_progress_rises_and_can_stop_the_fit():
     sample, shares = sample_of(fleet("binomial")), []
     fit_penalised(sample, BINOMIAL, YEAR, EXTRA, progress=shares.append)
