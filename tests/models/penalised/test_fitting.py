@@ -206,7 +206,8 @@ def test_the_table_adds_up_and_credits_the_ports_though_their_vessels_come_first
     found = penalised_anova(fit_penalised(sample_of(table), LOGNORMAL, YEAR, [VESSEL, Random(("port",))]))
     shares = found.set_index("term")["percent_of_total"]
     assert shares.sum() == pytest.approx(100)
-    assert shares["port"] > 5 * shares["vessel"] > 0
+    between_ports = pd.Series(log).groupby(vessel % 5).transform("mean").var(ddof=0) / log.var()
+    assert shares["port"] == pytest.approx(100 * between_ports, abs=1)
 
 
 def test_progress_rises_and_can_stop_the_fit():
