@@ -42,6 +42,7 @@ class Update:
     choices_changed: bool
     briefing: Briefing
     is_fleet: bool
+    coverage: tuple[Message, ...]
 
     @property
     def moved(self) -> list[int]:
@@ -52,6 +53,7 @@ class Update:
         said = []
         if new := np.setdiff1d(self.now.years, self.years).tolist():
             said.append(Message("update.new_years", years=new, count=len(new)))
+            said += self.coverage
         if lost := np.setdiff1d(self.before.years, self.years).tolist():
             said.append(Message("update.lost_years", years=lost))
         if len(self.years):
@@ -140,7 +142,20 @@ def update_of(analysis: Analysis, name: str) -> Update | None:
     moves = 100 * (np.exp(logs) / level - 1)
     before, briefing = before.divided_by(1 / level), analysis.study.briefing
     is_fleet = analysis.study.series[name].kind == "commercial"
-    return Update(before, now.only(now.usable), years, moves, reasons, level, changed, briefing, is_fleet)
+    coverage = tuple(_thin_coverage(analysis, name, np.setdiff1d(now.years[now.usable], years)))
+    return Update(before, now.only(now.usable), years, moves, reasons, level, changed, briefing, is_fleet, coverage)
+
+
+def _thin_coverage(analysis: Analysis, name: str, years: Integers) -> Iterator[Message]:
+    """The factors that the index averages over, of whose levels these years have under half."""
+    if not len(years) or (model := analysis.series(name).model) is None:
+        return
+    factors = analysis.records(name).factors
+    is_new = factors[model.year].astype(int).isin(years)
+    for factor in dict.fromkeys(factor for part in model.fits for factor in model.specification.axes_of(part)):
+        seen, total = factors[factor][is_new].nunique(), factors[factor].nunique()
+        if factor != model.year and 2 * seen < total:
+            yield Message("update.thin_coverage", factor=factor, seen=seen, total=total)
 
 
 def _reason(previous: Previous, then: int, result: SeriesResult, today: int, *, choices_changed: bool) -> Message:

@@ -42,6 +42,13 @@ def test_periods_that_move_with_the_years_and_those_that_stay_are_both_said(tmp_
     assert "is still 2008–2010" in said and "have moved" not in said
 
 
+def test_new_years_that_cover_few_strata_are_pointed_out(tmp_path):
+    table = trips().assign(zone=lambda rows: "z" + (rows["trip"] % 5).astype(str))
+    table = table[(table["year"] < 2011) | (table["zone"] == "z0")]
+    update = update_of(updated(tmp_path, table[table["year"] < 2011], table), "canoes")
+    assert "only 1 of the 5 levels of “zone”" in " ".join(map(T, update.sentences))
+
+
 def test_each_year_that_moved_is_given_its_reason_in_the_report(tmp_path):
     new = trips()
     old = new[(new["year"] != 2003) | (new["catch"] > 0)]

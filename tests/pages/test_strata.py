@@ -11,7 +11,9 @@ from deltaglm_core.figures.strata import coverage_figure
 from deltaglm_core.locale import Translator
 from deltaglm_core.records.summaries import Coverage
 from deltaglm_core.study import Study
+from pages.ui.strata.editor import VIEWED
 from tests.browser.strata_driver import add_steps, fill_step
+from tests.checks.fishery import study_of, trips
 from tests.records.making import series as series_with
 
 FILES = example_files()
@@ -143,3 +145,13 @@ def test_a_factor_that_is_often_empty_says_so_and_unused_classes_are_pointed_out
     app.go("strata")
     assert "“inshore”" in app.text[: app.text.index("1. Keep the rows")]
     assert "% of the rows" in app.text[: app.text.index("1. Keep the rows")]
+
+
+def test_the_page_opens_on_a_factor_of_few_levels_and_a_random_ones_holes_cost_no_year(app):
+    table = trips().assign(boat=lambda rows: "b" + (rows["trip"] % 200).astype(str))
+    model = {"terms": ["year", "zone"], "random": ["boat"]}
+    study = study_of(factors=["boat", "zone"], presence=model, positive=model)
+    app.open(study, {"trips.csv": table.to_csv(index=False).encode()}, "strata")
+    assert app.widget(VIEWED).value == "zone"
+    app.set(VIEWED, "boat")
+    assert "empty: 960" in app.text and "without an index" not in app.text

@@ -25,6 +25,7 @@ from deltaglm_core.indices.views import on_common_scale, scaled
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Message
 from deltaglm_core.study.models import Style
+from deltaglm_core.study.series import Weights
 from pages.ui import controls, display, jobs
 from pages.ui.draft.making import ask_for_draft, draft_when_ready
 from pages.ui.finding_cards import show_findings
@@ -140,6 +141,7 @@ def _show_chart(
 ) -> None:
     t = visit.t.html
     figure = index_figure(scaled(result, "mean"), t, colour=series_colour(visit), height=300)
+    figure.layout.yaxis.title.text = t("index_page.axis_preview")  # the full title is taller than this chart
     own_name = t("draft_page.changed" if changed else f"draft_page.style_{style}")
     figure.update_traces(name=own_name, selector={"name": t("common.index")})
     others = [(other, t(f"draft_page.style_{other_style(style)}"), theme.INK, "dash")]
@@ -234,7 +236,8 @@ def _show_ways_out(visit: Visit, choice: Choice, found: Robustness, *, key: str)
     """A button for each way to refuse or change a choice, which gives the change that the index would then show."""
     with st.container(horizontal=True, gap="small"):
         for number, (outcome, change) in enumerate(_outcomes(choice, found).items()):
-            what = outcome.alternative.label if len(choice.alternatives) > 1 else Message("draft_page.without_it")
+            is_replaced = len(choice.alternatives) > 1 or isinstance(choice.subject, Weights)
+            what = outcome.alternative.label if is_replaced else Message("draft_page.without_it")
             label = visit.t("robustness.option", choice=what, change=change)
             click = partial(adopt, visit, outcome.alternative)
             look = {"type": "tertiary", "icon": ":material/swap_horiz:", "help": visit.t("draft_page.adopt_help")}

@@ -12,6 +12,7 @@ from deltaglm_core.figures import strata as figures
 from deltaglm_core.locale import as_ranges
 from deltaglm_core.records.summaries import THIN, Coverage, by_level, by_year, coverage
 from deltaglm_core.study.steps import MAX_LEVELS
+from deltaglm_core.study.treatments import treatment_of
 from pages.ui import display
 from pages.ui.maps.records import show_records_map
 from pages.ui.strata.draft import current_draft, open_draft
@@ -54,7 +55,7 @@ def show_charts(visit: Visit, analysis: Analysis, name: str, *, positives: bool)
             figure = kept(lambda: figures.coverage_figure(cells, name, t))
             display.chart(visit, figure, name="coverage")
             series = analysis.study.series[visit.series_name]
-            _describe_coverage(visit, cells, name, at_random=name in {*series.chosen_factors} - {*series.fixed_factors})
+            _describe_coverage(visit, cells, name, at_random=treatment_of(series, name) == "random")
     below = st.container()
     if (draft := current_draft(visit)) is None or draft.kind != "zones":
         show_records_map(visit, analysis, draw_zones=None if draft else partial(open_draft, visit, "zones"))

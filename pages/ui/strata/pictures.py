@@ -23,6 +23,7 @@ from pages.ui.visit import Visit
 
 _ROWS_SHOWN = 200
 _INDEX_HEIGHT = 200
+_MOST_LEVELS_AT_FIRST = 30
 
 
 def show_pictures(visit: Visit, preview: Preview | None) -> None:
@@ -125,13 +126,14 @@ def _viewed_column(visit: Visit, rows: Rows, records: Records, preview: Preview 
         return rows.main.find(preview.column)
     others = candidates(preview.series if preview else visit.series, rows)
     chosen = [*list(records.factors)[1:], records.year]
+    first = next((name for name in chosen[:-1] if records.factors[name].nunique() <= _MOST_LEVELS_AT_FIRST), chosen[0])
     wanted = visit.view.get(VIEWED)
     viewed = rows.main.find(wanted) if wanted and rows.main.has(wanted) else None
     name = controls.selectbox(
         visit,
         t("strata.show"),
         [*chosen, *others],
-        value=viewed if viewed in (*chosen, *others) else chosen[0],
+        value=viewed if viewed in (*chosen, *others) else first,
         on_change=partial(visit.view.__setitem__, VIEWED),
         format_func=lambda name: t.plain("strata.by" if name in chosen else "strata.by_other", name=name),
         key=VIEWED,
