@@ -67,7 +67,7 @@ def counts_by_year(records: Records, codes: Integers, levels: int) -> Integers:
     return np.bincount(cells, minlength=levels * len(year.categories)).reshape(levels, len(year.categories))
 
 
-def shares_by_year(records: Records, levels: pd.Series, column: str) -> Picture:
+def shares_by_year(records: Records, levels: pd.Series, column: Message | str) -> Picture:
     """The mix of a column's commonest levels, year by year."""
     codes, names = pd.factorize(levels)
     counts = counts_by_year(records, codes, len(names))

@@ -61,11 +61,12 @@ def changes_of_gear(analysis: Analysis, name: str) -> Iterator[Finding]:
                 for level, own in periods.items()
             ]
             key, values = "questions.comparable", {"column": column, "periods": named, "years": span, "apart": years}
-            levels = records.levels_of(column)
+            levels, title = records.levels_of(column), None
         else:
             key, values = "questions.comparable_many", {"column": column, "years": span, "apart": years}
-            first = {level: f"{own[0]}…" for level, own in periods.items()}
+            first = {level: str(own[0]) for level, own in periods.items()}
             levels = pd.Series(records.levels_of(column)).map(first)
+            title = Message("questions.by_arrival", column=column)
         # Where the file names its vessel, a column of no known kind more likely says how things were measured.
         is_minor = kinds[column] in _UNNAMED and "vessel" in kinds.values() and len(periods) <= _MAX_PERIODS
         what = Message(_CHANGES.get(kinds[column], "questions.change_of_column"), column=column)
@@ -74,7 +75,7 @@ def changes_of_gear(analysis: Analysis, name: str) -> Iterator[Finding]:
             Message(key, what=what, **values),
             np.log(2),
             keeping_comparable(series, every, years),
-            shares_by_year(records, pd.Series(levels), column),
+            shares_by_year(records, pd.Series(levels), title or column),
             what_ifs=[
                 rescaling(Message("questions.if_twice", years=span), dict.fromkeys(later, 0.5)),
                 rescaling(Message("questions.if_half", years=span), dict.fromkeys(later, 2.0)),

@@ -68,6 +68,8 @@ def blank_efforts(analysis: Analysis, name: str) -> Iterator[Finding]:
     kept, without = Absences.of(records), Absences.of(records, ~blank)
     if not blank.any() or len(kept.records) != len(yardstick.years):
         return
+    if not number and rules.caught_something(records, series, blank):
+        return
     with np.errstate(all="ignore"):
         logs = np.nan_to_num(np.log((1 - kept.share) / (1 - without.share)), posinf=0, neginf=0)
     if abs(moved := yardstick.moved(logs if number else -logs)) >= NOTABLE:

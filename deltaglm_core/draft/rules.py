@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.arrays import Mask
 from deltaglm_core.diagnostics.absences import blank_efforts_failed
 from deltaglm_core.draft.screening import Candidate, is_well_filled, lineage, screened, unmodelled
 from deltaglm_core.errors import DeltaGLMError
@@ -15,6 +16,7 @@ from deltaglm_core.geography.soundness import position_faults
 from deltaglm_core.indices.areas import stratum_areas
 from deltaglm_core.models.formula import AnyTerm
 from deltaglm_core.records import Records
+from deltaglm_core.records.forming import gather
 from deltaglm_core.records.remedies import leaving_out
 from deltaglm_core.roles.columns import Kind
 from deltaglm_core.roles.prepared import prepared_columns
@@ -38,6 +40,7 @@ _FEWEST_POSITIONS = 50
 _FEWEST_IN_A_YEAR = 15
 _FEW_EMPTY = 0.02
 _MANY_RECORDS = 10_000
+_NEARLY_ALL = 0.9
 _DEPTH_QUANTILE = 0.99
 _NOTABLE_SHARE = 0.05
 _RARER_BEYOND = 0.25
@@ -191,10 +194,21 @@ def effort_filter(column: str) -> Keep:
 def _has_failed_hauls(records: Records, series: Series) -> bool:
     """A survey's hauls without an effort have often failed. A fisher may leave it blank for having caught nothing."""
     blank = np.isnan(records.effort)
-    if blank.mean() < _FEW_EMPTY:
+    if blank.mean() < _FEW_EMPTY or caught_something(records, series, blank):
         return False
     verdict = blank_efforts_failed(records)
     return series.kind == "survey" if verdict is None else verdict
+
+
+def caught_something(records: Records, series: Series, among: Mask) -> bool:
+    """Whether nearly all of some records have a catch of one species or another, which proves that they fished."""
+    if series.species is None or series.catch is None or records.origin is None:
+        return False
+    rows, record_of_row = records.origin.rows, records.origin.record_of_row
+    gathering, sheet = gather(rows, series), rows.main if rows.catches is None else rows.catches
+    weights = pd.to_numeric(sheet.column(series.catch), errors="coerce").to_numpy(float)
+    fished = np.isin(gathering.of_row, gathering.of_catch[weights > 0]) & (record_of_row >= 0)
+    return bool(np.isin(np.flatnonzero(among), record_of_row[fished]).mean() >= _NEARLY_ALL)
 
 
 def _depth_filter(records: Records, column: str) -> Keep | None:
@@ -212,7 +226,7 @@ def _depth_filter(records: Records, column: str) -> Keep | None:
 def area_weights(analysis: Analysis, name: str, among: Iterable[str] | None = None) -> Weights | None:
     """The areas of the strata that the series' factors of place and depth make, measured on its footprint."""
     series, records = analysis.study.series[name], analysis.records(name)
-    if series.position is None:
+    if sound_positions(analysis, name) is None:
         return None
 
     def areas_of(by: tuple[str, ...]) -> dict[tuple[str, ...], float] | None:

@@ -32,6 +32,7 @@ Basis = Literal["footprint", "polygons"]
 
 _SQUARES = 8_000
 _LEAST_AGREEMENT = 0.4
+_FEW_UNPLACED = 0.02  # the share of the records that may lie in levels with no position, which get no area
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +112,9 @@ def _levels_at(places: Floats, ground: _Ground, series: Series, factor: str) -> 
     step, levels = _maker(series, factor), ground.records.levels_of(factor)[ground.which]
     if isinstance(step, Zones) and step.position.in_degrees == ground.position.in_degrees:
         return zone_of(step, *ground.projection.from_km(places))
+    shares = pd.Series(ground.records.levels_of(factor)).value_counts(normalize=True)
+    if (unplaced := shares.drop(levels.dropna().unique())).sum() > _FEW_UNPLACED:
+        raise DeltaGLMError("areas.unplaced", factor=factor, levels=list(unplaced.index))
     if _agreement(levels.codes, ground.km) < _LEAST_AGREEMENT:
         raise DeltaGLMError("areas.not_in_space", factor=factor)
     if isinstance(step, Bin) and step.bin != step.into and ground.records.origin:

@@ -1,5 +1,7 @@
 """The tests that need no column's name, on simulated fisheries whose true index is known."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,13 +11,17 @@ from deltaglm_core.checks.accounts import column_fates
 from deltaglm_core.checks.asking import keeping_comparable
 from deltaglm_core.checks.effects import change_after, index_after, usual_change
 from deltaglm_core.checks.gathering import gathered_status
+from deltaglm_core.checks.proportion import blank_efforts
 from deltaglm_core.checks.robustness.alternatives import alternatives_to
 from deltaglm_core.checks.robustness.running import robustness
 from deltaglm_core.draft.drafting import draft_series
 from deltaglm_core.draft.reasons import choices_of
 from deltaglm_core.draft.redraft import redrafted
+from deltaglm_core.draft.rules import area_weights
+from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.findings import findings_table
 from deltaglm_core.figures.evidence import picture_figure
+from deltaglm_core.indices.areas import measured_weights
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Translator
 from deltaglm_core.study.treatments import with_treatment
@@ -252,3 +258,27 @@ def test_longitudes_across_180_degrees_have_their_mean_between_them(tmp_path):
     [finding] = case.status.questions
     assert 178 < finding.message.values["was"] < finding.message.values["became"] < 182
     assert case.is_right(case.after(finding))
+
+
+@pytest.mark.parametrize(("unplaced", "is_offered"), [((), True), (("Z1",), False), (("Z1", "Z2", "Z3"), False)])
+def test_areas_are_no_alternative_where_some_strata_have_no_position(tmp_path, unplaced, is_offered):
+    rng = np.random.default_rng(1)
+    table = troubled.clean_survey(rng).table
+    north = table["zone"].str[1:].astype(int) + rng.random(len(table))
+    table = table.assign(latitude=north.mask(table["zone"].isin(unplaced)), longitude=rng.random(len(table)) - 25)
+    analysis, name = proposed(tmp_path, table)
+    zoned = analysis.with_series(name, with_treatment(analysis.study.series[name], "zone", "classes"))
+    assert bool(area_weights(zoned, name)) == is_offered
+    with nullcontext() if is_offered else pytest.raises(DeltaGLMError, match="Z1"):
+        measured_weights(zoned.records(name), zoned.study.series[name], ("zone",), "footprint")
+
+
+@pytest.mark.parametrize("others", [0, 5])
+def test_records_with_no_effort_did_fish_if_they_caught_other_species(tmp_path, others):
+    table = troubled.clean_survey(np.random.default_rng(1)).table.reset_index(names="haul_id")
+    blank = (table["catch_kg"] == 0) & (table["year"] > 2010)
+    table = table.assign(hours=np.where(blank, np.nan, 1), species="Sole")
+    table = pd.concat([table, table.assign(species="Thiof", catch_kg=np.where(blank, others, 5))])
+    analysis, name = proposed(tmp_path, table, "Sole")
+    analysis = analysis.with_series(name, analysis.study.series[name].changed(effort="hours"))
+    assert len(list(blank_efforts(analysis, name))) == (not others)

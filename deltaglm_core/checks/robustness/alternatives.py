@@ -173,7 +173,8 @@ def _columns_brought_in(analysis: Analysis, name: str) -> Iterator[Alternative]:
 def _weights(analysis: Analysis, name: str, specification: Specification) -> Iterator[Alternative]:
     series = analysis.study.series[name]
     if series.weights and len({row[-1] for row in series.weights.rows if row[-1]}) > 1:
-        rows = [(*row[:-1], float(bool(row[-1]))) for row in series.weights.rows]
+        all_exist = series.weights.estimated and len(series.weights.by) == 1  # each level then has records
+        rows = [(*row[:-1], float(bool(row[-1] or all_exist))) for row in series.weights.rows]
         equal = series.weights.changed(rows=rows, areas=False, estimated=None)
         yield Alternative("equal weights", Message("robustness.equal_weights"), partial(_with_weights, weights=equal))
     elif not (series.grid or series.uses_position) and (areas := rules.area_weights(analysis, name)):
