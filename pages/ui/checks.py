@@ -43,6 +43,8 @@ def show_checks(visit: Visit) -> None:
     if lesser:
         with st.expander(t("checks.lesser", count=len(lesser))):
             show_findings(visit, lesser)
+    elif not status.data_checked:
+        st.caption(t("status.checking"))
     elif rows is not None and not _of_data(status.open):
         st.success(t("checks.rows_clear" if records is None else "checks.all_clear"), icon=":material/check:")
 

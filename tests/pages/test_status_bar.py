@@ -36,6 +36,9 @@ def test_a_crowded_server_draws_a_page_before_it_checks_but_never_a_briefing(app
     monkeypatch.setattr(statuses, "_check", lambda *arguments: begun.wait(60) and checked(*arguments))
     app.open(study_of(steps=[{"keep": "trip", "between": [121, 9999]}]), COPIED, "index")
     assert app.text_of("status_bar").count("Not checked yet") == 1
+    app.go("strata")
+    app.unfold("strata_checks")
+    assert app.text.count("Not checked yet") == 2  # and not that all is well
     begun.set()
     for job in list(queue._jobs):
         job.finished.wait(60)
