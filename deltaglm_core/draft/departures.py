@@ -48,7 +48,7 @@ def departure(analysis: Analysis, name: str, draft: Series) -> Departure:
     series = analysis.study.series[name]
     refused = [choice for choice in gone if choice.subject is not None]
     if series.made.draft:  # what went with a refusal comes back with it, and other data would bring other choices
-        decided = decided_in(series, series.made.draft)
+        decided = decided_in(series, series.made.draft).keys() & series.made.draft.proposed.keys()
         refused = [choice for choice in refused if _key(draft, choice) in decided]
     return Departure(changed, tuple(refused))
 

@@ -37,6 +37,7 @@ def term_blocks(model: IndexModel, series: Series, name: str, t: Translator) -> 
             yield Figure(caption, partial(_random_panels, model, parts, term, t))
     if fits:
         caption = t("report_terms.variation", name=name, models=_named(list(fits)))
+        caption += " " + t("model_page.variation_help")
         yield Figure(caption, partial(_variation_panels, model, series, list(fits), t))
 
 

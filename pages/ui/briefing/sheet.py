@@ -95,8 +95,9 @@ def _footnote(board: Board, found: Brief) -> str:
     notes = [t("briefing.source", name=found.name, series=members, count=len(members))]
     if found.what_if is not None:
         notes.append(f"<b>{t('briefing.trial', rate=found.what_if)}</b>")
-    if found.shown.window > 1 and (years := found.shown.lone_years):
-        notes.append(t("briefing.unsmoothed_years", years=years))
+    if found.shown.window > 1:
+        notes.append(t("briefing.bars_unsmoothed"))
+        notes += [t("briefing.unsmoothed_years", years=years)] if (years := found.shown.lone_years) else []
     for key, names in (
         ("briefing.unused", board.study.unused_series),
         ("briefing.left_out", found.left_out),

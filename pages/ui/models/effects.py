@@ -48,7 +48,8 @@ def show_effects(bench: Bench, model: IndexModel) -> None:
             else:
                 _show_curve(bench, model, part, term.name)
     if mixed := [part for part in model.fits if not specification.parts[part].is_factors_only]:
-        st.markdown(f"##### {t('model_page.variation')}", help=t("model_page.variation_help"))
+        st.markdown(f"##### {t('model_page.variation')}")
+        st.caption(t("model_page.variation_help"))
         for part in _side_by_side(bench, mixed):
             _show_variation(bench, model, part)
 
