@@ -15,7 +15,7 @@ from deltaglm_core.records import Records
 from deltaglm_core.roles.columns import IDENTIFIERS, RESULTS_OF_THE_CATCH, Kind
 from deltaglm_core.roles.prepared import prepared_columns
 from deltaglm_core.study import Series
-from deltaglm_core.study.steps import Scale, column_made, columns_read
+from deltaglm_core.study.steps import Scale, Tactics, column_made, columns_read
 
 Objection = Literal["of_catch", "stands_for_year", "too_empty", "constant", "names_records"]
 
@@ -97,6 +97,7 @@ def screened(analysis: Analysis, name: str) -> dict[str, Candidate]:
         roles = series.year, series.catch, series.effort, series.number, series.species and series.species.column
         sheet = bare.rows(name).main
         own = {sheet.find(role) for role in roles if role and sheet.has(role)}
+        own |= {step.tactics for step in series.steps if isinstance(step, Tactics)}  # only its question brings it in
         read = {sheet.find(column) for role in roles if role for column in lineage(series, role) if sheet.has(column)}
         declared: dict[str, Any] = {
             sheet.find(column): kind for kind, column in series.roles if column and sheet.has(column)
