@@ -27,7 +27,7 @@ CLEAR_CHANGE = np.log(1.25)
 _NEIGHBOURS, _FARTHEST_NEIGHBOUR = 4, 5
 _FAR_RATIO = 3
 _FAR_STEPS = 4
-_FAR_LEVEL = 2
+_FAR_LEVEL, _LOW_LEVEL = 2, {"survey": 1 / 2, "commercial": 1 / 5}  # fleets seek fish
 _DECISIVE = np.log(1.5)
 
 
@@ -88,7 +88,7 @@ def _explaining_term(model: IndexModel, gap: float) -> tuple[str, ...] | None:
 
 
 def inflated_level(analysis: Analysis, name: str) -> Iterator[Finding]:
-    """Far from the nominal CPUE, the trend is in doubt too. Twice or, for a survey, half of it is no true density."""
+    """Far from the nominal CPUE, the trend is in doubt too. Nearer, the level is still no true density."""
     series, result = analysis.study.series[name], analysis.series(name)
     if (times := times_nominal(result)) is None:
         return
@@ -100,7 +100,7 @@ def inflated_level(analysis: Analysis, name: str) -> Iterator[Finding]:
     if inflation(result):
         message = Message("status.inflated", times=times)
         yield Finding("inflated", message, remedies=tuple(remedies), severity="serious", page="models")
-    elif remedies and (times >= _FAR_LEVEL or (series.kind == "survey" and times <= 1 / _FAR_LEVEL)):
+    elif remedies and (times >= _FAR_LEVEL or times <= _LOW_LEVEL[series.kind]):
         message = Message("status.odd_level", times=float(f"{times:.2g}"))
         yield Finding("odd_level", message, remedies=tuple(remedies[::-1]), page="index", facts=(int(times > 1),))
 

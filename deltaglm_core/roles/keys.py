@@ -69,7 +69,13 @@ def record_key(columns: Columns, species: Sequence[str], catch: str | None) -> R
     key = [name for name in codes if name in before or columns[name].kind in _OF_A_RECORD]
     ids = combined([np.zeros(len(frame), dtype=np.int64), *(codes[name] for name in key)])
     is_named = any(columns[name].kind == "haul" for name in key)
-    for name in [name for name in codes if name not in key and not is_named]:
+    efforts = effort_candidates(columns, catch)[:1]
+    # A trip that has its number and one effort is whole, whatever else tells its rows apart, such as sold or eaten.
+    is_whole = any(columns[name].kind in IDENTIFIERS for name in key) and any(
+        frame[name].nunique() > 2 and not agreed(codes_of(frame[name]), ids, int(ids.max()) + 1)[1].any()
+        for name in efforts
+    )
+    for name in [name for name in codes if name not in key and not (is_named or is_whole)]:
         finer = combined([ids, codes[name]])
         is_measure = columns[name].kind == "measure" and (frame[name].dtype.kind != "f" or (frame[name] % 1 > 0).any())
         if not is_measure and _count([finer, parts]) > _count([ids, parts]) and _shared(finer, parts):
@@ -80,7 +86,6 @@ def record_key(columns: Columns, species: Sequence[str], catch: str | None) -> R
     if not has_species and 5 * shared < records:
         return None
     # With species repeated inside its records, or efforts that differ, the key is too coarse: they are not hauls.
-    efforts = effort_candidates(columns, catch)[:1]
     disagreeing = sum(int(agreed(codes_of(frame[name]), ids, records)[1].sum()) for name in efforts)
     is_coarse = 2 * _count([ids, parts]) <= len(frame) and not is_named
     effort_confirms = not disagreeing and any(frame[name].nunique() > 2 for name in efforts)

@@ -13,6 +13,7 @@ from deltaglm_core.analysis import Analysis
 from deltaglm_core.checks import reopened, series_status, settled
 from deltaglm_core.checks.wording import plain
 from deltaglm_core.cli import commands
+from deltaglm_core.edits.updates import as_previous
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports import everything
 from deltaglm_core.exports.production import subject_files
@@ -21,6 +22,7 @@ from deltaglm_core.exports.report.document import Bullets, Contents, Paragraph, 
 from deltaglm_core.exports.report.outline import report
 from deltaglm_core.locale import Message, Translator
 from deltaglm_core.study import parse_study, study_text
+from deltaglm_core.study.settled import Settled
 from tests.checks.fishery import analysis_of, trips, with_blank_zones, with_copied_year
 
 T = Translator()
@@ -145,3 +147,12 @@ def test_exporting_the_fragile_study_names_the_copied_years_and_the_share(shared
     for text in (re.sub(r"\s+", " ", said) for said in (capsys.readouterr().err, word, *readmes)):
         assert "30 % of the rows are set aside" in text
         assert "2010 follows 2009, 2011 follows 2010, 2012 follows 2001 and 2013 follows 2012" in text
+
+
+@pytest.mark.parametrize("is_updated", [False, True])
+def test_an_answer_on_targeting_is_not_dropped_in_silence_by_an_update(tmp_path, is_updated):
+    analysis = analysis_of(tmp_path, trips())
+    said = Settled(series="canoes", finding="targeting", reason="No", evidence="x")
+    previous = {"canoes": as_previous(analysis, "canoes")} if is_updated else {}
+    answered = Analysis(analysis.study.changed(settled=[said], previous=previous), analysis.files)
+    assert len(series_status(answered, "canoes", fit="always").open_of("targeting_lapsed")) == is_updated

@@ -297,3 +297,13 @@ def test_years_in_which_nothing_was_weighed_have_no_mean_and_cost_the_draft_no_t
         "gear" in drafted.study.series["a"].chosen_factors and drafted.series("a").index.usable.tolist() == [True] * 4
     )
     assert "draft.why_unmeasured" in [choice.why.key for choice in choices_of(drafted, "a")]
+
+
+def test_a_landing_with_one_effort_is_not_split_by_what_became_of_its_fish(of, hauls, rng):
+    table = hauls.drop(columns="catch_kg").reset_index(names="landing_id").loc[hauls.index.repeat(3)]
+    table = table.assign(
+        species=np.tile(["Sole", "Thiof", "Thiof"], SIZE), purpose=np.tile(["sale", "sale", "food"], SIZE)
+    )
+    table["catch_kg"] = rng.lognormal(2, 1, len(table)).round(1)
+    records = of(table, "Sole").records("a")
+    assert len(records) == SIZE and records.present.all()

@@ -20,6 +20,7 @@ from deltaglm_core.progress import Progress, portion, silent
 from deltaglm_core.study import Series
 
 _CLEAR_AIC = 10.0
+_AIC_OF_AN_ODD_RECORD = 4.0
 _CLEAR_AIC_PER_RECORD = 0.01  # about 1 % of the deviance
 
 
@@ -95,8 +96,13 @@ def _year_alone(model: IndexModel) -> IndexModel:
 
 
 def _fits_worse(smaller: IndexModel, chosen: IndexModel) -> bool:
-    """By AIC, on the same records. A term that stands for the year is hardly missed, so leaving it out is not worse."""
-    if [fit.records for fit in smaller.fits.values()] != [fit.records for fit in chosen.fits.values()]:
+    """By AIC per record. A term that stands for the year is hardly missed, so leaving it out is not worse.
+
+    Leaving out a term may bring back the records that lacked it, and each of those makes the comparison less sure.
+    """
+    if smaller.fits.keys() != chosen.fits.keys():
         return False
-    gap = sum(fit.aic for fit in smaller.fits.values()) - sum(fit.aic for fit in chosen.fits.values())
-    return gap > max(_CLEAR_AIC, _CLEAR_AIC_PER_RECORD * len(chosen.records))
+    pairs = [(smaller.fits[part], fit) for part, fit in chosen.fits.items()]
+    gap = sum(other.aic * fit.records / other.records - fit.aic for other, fit in pairs)
+    doubt = _AIC_OF_AN_ODD_RECORD * sum(abs(other.records - fit.records) for other, fit in pairs)
+    return gap > doubt + max(_CLEAR_AIC, _CLEAR_AIC_PER_RECORD * len(chosen.records))
