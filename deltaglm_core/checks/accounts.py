@@ -7,10 +7,11 @@ from deltaglm_core.analysis import Analysis
 from deltaglm_core.checks.gathering import gathered_status
 from deltaglm_core.draft.choices import term_key
 from deltaglm_core.draft.redraft import draft_record
-from deltaglm_core.draft.screening import screened, used_columns
+from deltaglm_core.draft.screening import lineage, screened, used_columns
 from deltaglm_core.draft.unused import suspects, untested
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
+from deltaglm_core.tables.names import fitting_columns
 
 _FATES = (
     "used",
@@ -32,8 +33,10 @@ def column_fates(analysis: Analysis, name: str) -> dict[str, str]:
     series, draft = analysis.study.series[name], draft_record(analysis, name)
     proposed = draft.proposed if draft else {}
     fates = dict.fromkeys(analysis.table(name).frame, "used")
+    keys = (*series.record, *(series.catches.on if series.catches else ()))
     unused = {each.name for each in untested(analysis, name)}
     fates |= {column: each.objection for column, each in candidates.items() if each.objection and not each.is_testable}
+    fates |= {column: "used" for key in keys for column in fitting_columns(fates, key)}
     fates |= dict.fromkeys(unused, "untested")
     with suppress(DeltaGLMError):
         found = suspects(analysis, name)
@@ -46,7 +49,9 @@ def column_fates(analysis: Analysis, name: str) -> dict[str, str]:
 def accounts(analysis: Analysis, name: str) -> Iterator[Message]:
     """A sentence for each fate that some column has."""
     fates = column_fates(analysis, name)
-    used = {*used_columns(analysis, name), analysis.study.series[name].effort}  # these may be asked about too
+    series = analysis.study.series[name]
+    # These may be tested or asked about too.
+    used = {*used_columns(analysis, name), *series.record, *lineage(series, series.year or ""), series.effort}
     for fate in _FATES:
         if columns := [column for column, own in fates.items() if own == fate or (fate == "used" and column in used)]:
             yield Message(f"draft.columns_{fate}", columns=columns, count=len(columns))

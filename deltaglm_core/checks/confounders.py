@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from deltaglm_core.analysis import Analysis
+from deltaglm_core.arrays import Floats
 from deltaglm_core.checks.asking import asked, by_year, shares_by_year, with_alike
 from deltaglm_core.checks.proportion import effort_not_proportional
 from deltaglm_core.diagnostics.screen import PIECES
@@ -18,6 +19,7 @@ from deltaglm_core.locale import Message
 from deltaglm_core.records import Records
 
 _MAX_PICTURED_LEVELS = 12
+_CYCLES = {"date": 365.25, "day_of_year": 365.25, "hour": 24}
 _RATE = Message("questions.relative_rate")
 
 
@@ -32,9 +34,11 @@ def confounders(analysis: Analysis, name: str) -> Iterator[Finding]:
             continue
         values = {"column": candidate.name, **yardstick.words(moved)}
         evidence = Message("questions.label_shifts", **values)
-        if candidate.is_measure:
+        if candidate.is_measure and (candidate.kind == "date" or candidate.kind not in _CYCLES):
             numbers, year = numbers_of(records, candidate), records.factors[records.year].array.codes
-            was, became = (numbers[period[year]].mean() for period in (yardstick.before, yardstick.after))
+            was, became = (
+                _mean(numbers[period[year]], candidate.kind) for period in (yardstick.before, yardstick.after)
+            )
             key = "questions.date_shifts" if candidate.kind == "date" else "questions.measure_shifts"
             if f"{was:.3g}" != f"{became:.3g}":  # the shift may be in the spread alone
                 evidence = Message(key, was=was, became=became, **values)
@@ -50,13 +54,23 @@ def confounders(analysis: Analysis, name: str) -> Iterator[Finding]:
         )
 
 
+def _mean(numbers: Floats, kind: str) -> float:
+    """Days and hours go round: the mean of December and February is January."""
+    if kind not in _CYCLES:
+        return float(numbers.mean())
+    turn = 2 * np.pi / _CYCLES[kind]
+    return float(np.angle(np.exp(1j * turn * np.asarray(numbers)).mean()) / turn % _CYCLES[kind])
+
+
 def _pictures(records: Records, suspect: Suspect) -> list[Picture]:
     """How the column moves over the years, and how the catch differs with it within a year."""
     candidate, effects = suspect.candidate, suspect.shift.effects
     if candidate.is_measure:
         numbers = numbers_of(records, candidate)
         title = Message("questions.day_of_year") if candidate.kind == "date" else candidate.name
-        means = pd.Series(numbers).groupby(records.factors[records.year].array.codes).mean().to_numpy()
+        means = (
+            pd.Series(numbers).groupby(records.factors[records.year].array.codes).agg(_mean, candidate.kind).to_numpy()
+        )
         at = np.quantile(numbers, np.linspace(0, 1, PIECES + 1).clip(0.02, 0.98))
         rates = pd.DataFrame({_RATE: np.exp(effects - effects.mean())}).groupby(at).mean()
         return [by_year(records, means, title), Picture(rates, title, _RATE)]

@@ -18,6 +18,7 @@ from deltaglm_core.records.keys import Link, codes_of, combined, copies_of, link
 from deltaglm_core.records.ledger import Line
 from deltaglm_core.records.naming import LevelFinder
 from deltaglm_core.records.remedies import removing_step
+from deltaglm_core.records.samples import by_share
 from deltaglm_core.records.sheet import Sheet
 from deltaglm_core.records.tactics import composition_of, targeting_column
 from deltaglm_core.records.wording import at_step, describe_step
@@ -149,7 +150,11 @@ class Preparation:
             )  # those rows are set aside, and have their own finding
         if count := int(told.sum()):
             message = Message("steps.not_finite", count=count, column=step.derive)
-            self._note(Finding("not_finite", message, count, about=step.derive))
+            self._note(
+                Finding(
+                    "not_finite", message, count, severity=by_share(sheet, count, serious=np.inf), about=step.derive
+                )
+            )
         read, empty = steps.columns_read(step), np.isnan(values)
         unknown, traces = undefined | (empty & sheet.unknown_in(*read)), empty & sheet.traces_in(*read)
         return sheet.with_column(step.derive, values, unknown=unknown, traces=traces)

@@ -282,3 +282,14 @@ def test_records_with_no_effort_did_fish_if_they_caught_other_species(tmp_path, 
     analysis, name = proposed(tmp_path, table, "Sole")
     analysis = analysis.with_series(name, analysis.study.series[name].changed(effort="hours"))
     assert len(list(blank_efforts(analysis, name))) == (not others)
+
+
+def test_a_season_that_starts_before_the_new_year_has_come_earlier(tmp_path):
+    def edit(table):
+        day = (60 - 90 * table["temperature"].rank(pct=True)).round() % 365
+        dates = pd.to_datetime(table["year"].astype(str)) + pd.to_timedelta(day, "D")
+        return table.assign(date=dates.dt.date).drop(columns=["temperature", "month"], errors="ignore")
+
+    [finding] = Drafted(tmp_path, troubled.temperature_drives_catchability, edit=edit).status.questions
+    was, became = (finding.message.values[key] for key in ("was", "became"))
+    assert 20 < was < 60 and 15 < (was - became) % 365 < 90
