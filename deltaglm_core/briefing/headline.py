@@ -33,7 +33,14 @@ def signed(percent: float, *, yearly: bool = False) -> Message:
 
 def size(percent: float, *, yearly: bool = False) -> float:
     """Whole percents, or tenths where those would hide a small change or rate, or pass off a collapse as −100 %."""
-    return round(abs(percent), 1) if abs(percent) < (10 if yearly else 0.5) or percent < -99 else round(abs(percent))
+    if percent < -95:
+        return round(-percent, 1 if percent > -99.9 else 2)
+    return round(abs(percent), 1) if abs(percent) < (10 if yearly else 0.5) else round(abs(percent))
+
+
+def level(percent: float) -> float:
+    """What is left, in percent, to the digits of `size`."""
+    return round(percent) if percent >= 5 else round(percent, 1 if percent > 0.1 else 2)
 
 
 def span(lowest: float, highest: float) -> Message:

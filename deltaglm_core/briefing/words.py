@@ -9,6 +9,7 @@ from deltaglm_core.briefing.ceiling import FOX, SCHAEFER
 from deltaglm_core.briefing.comparing import covers
 from deltaglm_core.briefing.headline import (
     is_erratic,
+    level,
     period_names,
     says_nothing,
     signed,
@@ -107,9 +108,9 @@ def _two_stages(brief: Brief) -> Message | None:
         **period_names(brief.periods),
         earlier=period_text(earlier),
         subject=Message("briefing.abundance" if is_sure else "briefing.apparent_abundance"),
-        first=Message(f"briefing.first_{verb}", level=size(100 + first.percent)),
+        first=Message(f"briefing.first_{verb}", level=level(100 + first.percent)),
         then=Message(f"briefing.then_{then}"),
-        level=size(100 + brief.change.percent),
+        level=level(100 + brief.change.percent),
     )
 
 
@@ -216,12 +217,19 @@ def ceiling(brief: Brief) -> Message:
     found = brief.ceiling
     if not found.is_below:
         return Message("briefing.ceiling_unknown", question=OVERFISHED)
-    lowest, highest = (max(round(percent), 1) for percent in (found.lowest, found.highest))
+    lowest, highest = (level(percent) for percent in (found.lowest, found.highest))
     share = Message("briefing.share" if lowest == highest else "briefing.shares", lowest=lowest, highest=highest)
     answer = Message("briefing.perhaps" if brief.is_provisional or brief.has_no_sure_trend else "briefing.yes")
-    figures = {"share": share, "most": max(math.ceil(found.upper), 1), "fox": FOX, "schaefer": SCHAEFER}
+    figures = {"share": share, "most": math.ceil(found.upper), "fox": FOX, "schaefer": SCHAEFER}
     said = Message("briefing.ceiling", question=OVERFISHED, answer=answer, **figures, **period_names(brief.periods))
     return Message("briefing.with_reserve", sentence=said) if brief.assumptions and not brief.is_provisional else said
+
+
+def excluded_years(brief: Brief) -> list[Message]:
+    scenario = brief.shown.scenario
+    said = [Message("methods.excluded", years=scenario.exclude_years)] if scenario.exclude_years else []
+    by_series = scenario.exclude_by_series.items()
+    return said + [Message("methods.excluded_from", name=name, years=years) for name, years in by_series if years]
 
 
 def effort(brief: Brief) -> Message | None:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from deltaglm_core.briefing import headline
 from deltaglm_core.briefing.numbers import Brief, in_percent
 from deltaglm_core.edits.scenarios import event_words
 from deltaglm_core.figures.scales import few_year_ticks, log_axis
@@ -190,7 +191,7 @@ def _period_labels(levels: dict[Period, float], ends: tuple[float, float], t: Tr
             x, side, middle = ends[1], "right", ends[1] - width / 2
         row = min({0, 1, 2} - {row for row, other in taken if abs(other - middle) < width})
         taken.append((row, middle))
-        text = t("briefing.period_level", period=period_text((first, last)), level=level)
+        text = t("briefing.period_level", period=period_text((first, last)), level=headline.level(level))
         yield _label(text, x, side, 1 - 0.08 * row, size)
 
 

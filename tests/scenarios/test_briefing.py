@@ -11,7 +11,7 @@ from pytest import approx
 from deltaglm_core.briefing.assumptions import Assumption
 from deltaglm_core.briefing.headline import key_figures
 from deltaglm_core.briefing.numbers import brief, species_names
-from deltaglm_core.briefing.words import agreement, ceiling, further_remarks, lead, sentences, story
+from deltaglm_core.briefing.words import agreement, ceiling, excluded_years, further_remarks, lead, sentences, story
 from deltaglm_core.checks import Finding, Status
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.figures.briefing import briefing_figure, effort_figure, power_figure
@@ -377,3 +377,10 @@ def test_without_errors_the_ceiling_takes_its_margin_from_the_scatter():
 def test_a_column_of_catches_names_its_species(catch, names):
     series = {"file": "f.csv", "kind": "survey", "year": "year", "catch": catch}
     assert species_names(Study.checked(series={"s": series})) == names
+
+
+def test_a_collapse_has_one_level_and_a_year_left_out_is_named():
+    survey = index([1000] * 10 + [2.8] * 10, se=0.1)
+    found = brief({"a": run({"survey": survey}, exclude_years=[2010])}, Briefing())
+    assert (str(key_figures(found)[0].value), "0.3 %" in str(ceiling(found))) == ("−99.7 %", True)
+    assert "2010" in str(*excluded_years(found))

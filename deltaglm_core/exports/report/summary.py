@@ -30,7 +30,13 @@ def summary(analysis: Analysis, found: Brief | None, t: Translator) -> Iterator[
     if found:
         if doubt := words.lead(found):
             yield Paragraph(plain(doubt, t), "alert")
-        told = (words.story(found), words.agreement(found), words.effort(found), words.ceiling(found))
+        told = (
+            *words.excluded_years(found),
+            words.story(found),
+            words.agreement(found),
+            words.effort(found),
+            words.ceiling(found),
+        )
         said = [plain(sentence, t) for sentence in told if sentence]
         yield Paragraph(" ".join([*opening, t("report.featured", name=found.name), *said]))
         yield _figure(found, list(analysis.study.series), t)

@@ -9,7 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from deltaglm_core.briefing.headline import key_figures
 from deltaglm_core.briefing.numbers import Brief, featured_name, species_names
-from deltaglm_core.briefing.words import DISCLAIMER, OVERFISHED, lead, sentences
+from deltaglm_core.briefing.words import DISCLAIMER, OVERFISHED, excluded_years, lead, sentences
 from deltaglm_core.checks import Status, series_status
 from deltaglm_core.checks.wording import plain, verdict
 from deltaglm_core.figures.briefing import briefing_figure
@@ -93,6 +93,7 @@ def show_sheet(board: Board, found: Brief, chosen_map: go.Figure | None) -> None
 def _footnote(board: Board, found: Brief) -> str:
     t, members = board.visit.t.html, found.shown.scenario.members
     notes = [t("briefing.source", name=found.name, series=members, count=len(members))]
+    notes += [f"<b>{t(message)}</b>" for message in excluded_years(found)]
     if found.what_if is not None:
         notes.append(f"<b>{t('briefing.trial', rate=found.what_if)}</b>")
     if found.shown.window > 1:

@@ -27,6 +27,8 @@ def show_panel(board: Board) -> None:
             show_management(board)
         with st.container(gap="xsmall"):
             _show_drift(board)
+        if years := board.scenario.exclude_years:
+            st.caption(t("methods.excluded", years=years))
 
 
 def show_power(board: Board) -> None:
