@@ -12,8 +12,8 @@ from deltaglm_core.checks.effects import contrast
 from deltaglm_core.diagnostics.influence import influences
 from deltaglm_core.diagnostics.yardstick import Yardstick
 from deltaglm_core.draft.naming import as_known
-from deltaglm_core.findings import Finding, Remedy, Severity
-from deltaglm_core.indices.level import inflation, times_nominal
+from deltaglm_core.findings import Finding, Remedy, Severity, adding
+from deltaglm_core.indices.level import FAR_BELOW, inflation, times_nominal, where_caught
 from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.periods import change_over, compared_periods, period_text
 from deltaglm_core.indices.yearly import YearlyIndex
@@ -27,7 +27,7 @@ CLEAR_CHANGE = np.log(1.25)
 _NEIGHBOURS, _FARTHEST_NEIGHBOUR = 4, 5
 _FAR_RATIO = 3
 _FAR_STEPS = 4
-_FAR_LEVEL, _LOW_LEVEL = 2, {"survey": 1 / 2, "commercial": 1 / 5}  # fleets seek fish
+_FAR_LEVEL, _LOW_LEVEL = 2, {"survey": 1 / 2, "commercial": FAR_BELOW}  # fleets seek fish
 _DECISIVE = np.log(1.5)
 
 
@@ -100,9 +100,13 @@ def inflated_level(analysis: Analysis, name: str) -> Iterator[Finding]:
     if inflation(result):
         message = Message("status.inflated", times=times)
         yield Finding("inflated", message, remedies=tuple(remedies), severity="serious", page="models")
-    elif remedies and (times >= _FAR_LEVEL or times <= _LOW_LEVEL[series.kind]):
-        message = Message("status.odd_level", times=float(f"{times:.2g}"))
-        yield Finding("odd_level", message, remedies=tuple(remedies[::-1]), page="index", facts=(int(times > 1),))
+    elif series.method == "delta" and result.model and not _LOW_LEVEL[series.kind] < times < _FAR_LEVEL:
+        message, remedies = Message("status.odd_level", times=float(f"{times:.2g}")), remedies[::-1]
+        if times < 1 and (at := where_caught(result.model)):
+            held = [as_known(series, column) for column in at]
+            message = Message("status.odd_level_held", level=message, columns=held)
+            remedies.insert(0, adding(Message("status.hold_where_caught"), at={**series.at, **at}))
+        yield Finding("odd_level", message, remedies=tuple(remedies), page="index", facts=(int(times > 1),))
 
 
 def odd_years(analysis: Analysis, name: str) -> Iterator[Finding]:

@@ -15,12 +15,13 @@ from deltaglm_core.draft import rules
 from deltaglm_core.draft.classical import classes_for, classical_additions
 from deltaglm_core.draft.field import with_enough_resolution
 from deltaglm_core.draft.modern import additions_for, modern_additions
+from deltaglm_core.draft.naming import as_known
 from deltaglm_core.draft.rules import Addition
 from deltaglm_core.draft.screening import Candidate, lineage, unmodelled
 from deltaglm_core.draft.unused import suspects
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.indices.gaps import gaps
-from deltaglm_core.indices.level import inflation
+from deltaglm_core.indices.level import FAR_BELOW, inflation, times_nominal, where_caught
 from deltaglm_core.locale import Language, Message, Translator
 from deltaglm_core.progress import Progress, portion, silent
 from deltaglm_core.roles.columns import Kind
@@ -31,6 +32,7 @@ from deltaglm_core.study.models import Style
 from deltaglm_core.study.treatments import with_family
 
 _CATCHABILITY: tuple[Kind, ...] = ("vessel", "vessel_trait", "gear", "rigging", "fleet", "aimed", "hour")
+_MENDED = 3  # times as high
 _WORTH_CORRECTING = np.log(1.1)
 
 
@@ -120,6 +122,9 @@ def _draft(bare: Analysis, name: str, style: Style, language: Language, progress
     with suppress(DeltaGLMError):
         trial = _with_enough_knots(trial, name, wanted, portion(progress, 0.9, 0.95))
     trial = with_enough_resolution(trial, name, portion(progress, 0.95, 1))
+    with suppress(DeltaGLMError):
+        trial, of_held = _held_where_caught(trial, name)
+        notes += of_held
     if (lost := len(bare.records(name)) - len(trial.records(name))) > 0 and series.uses_position:
         notes.append(Message("draft.records_lost", count=lost))
     if not any(each.columns for each in additions):
@@ -159,6 +164,18 @@ def _with_credible_level(trial: Analysis, name: str, wanted: set[int]) -> tuple[
                 return gamma, [Message("draft.gamma_instead", times=times)]
     if fields := [choice.field for choice in series.parts.values() if choice.field]:
         raise DeltaGLMError("draft.inflated", times=times, columns=fields)
+    return trial, []
+
+
+def _held_where_caught(trial: Analysis, name: str) -> tuple[Analysis, list[Message]]:
+    """The median month or depth may be where the species is all but absent, which distorts the index."""
+    times = times_nominal(trial.series(name))
+    if times and times <= FAR_BELOW and (at := where_caught(trial.model(name))):
+        moved = trial.with_series(name, trial.study.series[name].changed(at=at))
+        if (times_nominal(moved.series(name)) or 0) >= _MENDED * times:
+            return moved, [
+                Message("draft.held_where_caught", columns=[as_known(moved.study.series[name], c) for c in at])
+            ]
     return trial, []
 
 

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from deltaglm_core.indices.model import IndexModel
 from deltaglm_core.indices.result import SeriesResult
 
 _MOST_TIMES_NOMINAL = 5
+FAR_BELOW = 1 / 5  # of the nominal CPUE
 
 
 def times_nominal(result: SeriesResult) -> float | None:
@@ -21,3 +23,14 @@ def inflation(result: SeriesResult) -> float | None:
     """
     times = times_nominal(result)
     return times if times and times >= _MOST_TIMES_NOMINAL else None
+
+
+def where_caught(model: IndexModel) -> dict[str, float]:
+    """For each covariate that the index holds, its median among the records with a catch, if that differs."""
+    records, held = model.records, model.specification.held
+    usual = {
+        column: float(f"{np.quantile(records.covariates[column][records.present], 0.5, method='nearest'):.4g}")
+        for column in held
+        if column not in records.middle_years
+    }
+    return {column: value for column, value in usual.items() if not np.isclose(value, held[column], rtol=1e-3)}

@@ -155,6 +155,8 @@ class Translator:
         if isinstance(value, Real) and not isinstance(value, bool):
             if spec == "n":
                 return self.count(int(float(value)))
+            if spec == "+.0f" and -100 < float(value) < -95:  # whole percents would make all collapses alike, or total
+                spec = "+.1f" if float(value) > -99.9 else "+.2f"
             if spec not in ("", "all", "runs"):
                 return self._typeset(format(value, spec))
             return str(value) if isinstance(value, Integral) else self.number(float(value))

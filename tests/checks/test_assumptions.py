@@ -22,6 +22,7 @@ from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.exports.findings import findings_table
 from deltaglm_core.figures.evidence import picture_figure
 from deltaglm_core.indices.areas import measured_weights
+from deltaglm_core.indices.level import times_nominal
 from deltaglm_core.indices.yearly import YearlyIndex
 from deltaglm_core.locale import Translator
 from deltaglm_core.study.treatments import with_treatment
@@ -293,3 +294,19 @@ def test_a_season_that_starts_before_the_new_year_has_come_earlier(tmp_path):
     [finding] = Drafted(tmp_path, troubled.temperature_drives_catchability, edit=edit).status.questions
     was, became = (finding.message.values[key] for key in ("was", "became"))
     assert 20 < was < 60 and 15 < (was - became) % 365 < 90
+
+
+def test_a_winter_fish_is_not_indexed_in_july_nor_a_site_crossed_with_its_region(tmp_path):
+    rng = np.random.default_rng(1)
+    table = pd.DataFrame({"year": rng.integers(2010, 2016, 2400), "month": rng.integers(1, 13, 2400), "hours": 1})
+    site, present = rng.integers(0, 6, 2400), rng.random(2400) < np.where(table["month"] < 5, 0.8, 0.004)
+    table = table.assign(site=[f"S{n}" for n in site], xq=np.where(site < 2, "up", "down"))
+    analysis, name = proposed(tmp_path, table.assign(catch_kg=(present * rng.lognormal(site / 3, 0.5)).round(2)))
+    series = redrafted(analysis, name, "modern").series
+    drafted, in_july = (analysis.with_series(name, each) for each in (series, series.changed(at={})))
+    status = gathered_status(drafted, name, fit="always")
+    assert series.at["month"] in (2, 3) and times_nominal(drafted.series(name)) > 1
+    [finding] = gathered_status(in_july, name, fit="always").open_of("odd_level")
+    assert finding.remedies[0].apply(in_july.study.series[name]).at == series.at
+    others = {each.key: each.apply(series) for each in alternatives_to(drafted, name, status)}
+    assert not [key for key in others if "xq" in key] and not others["without month"].at

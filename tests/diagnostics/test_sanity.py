@@ -92,7 +92,7 @@ def test_a_thin_year_may_be_left_out_but_a_poor_one_may_not():
     case = fitted(SOUND[(SOUND["year"] != 2001) | (rank < 12)])
     assert case.after(*warnings_of(case)["thin_years"].remedies).indexed == [2000, 2002, 2003, 2004]
     found = warnings_of(fitted(with_no_catch(SOUND, (SOUND["year"] == 2001) & (rank > 3))))["thin_years"]
-    assert "flatters" in str(found.message)
+    assert "may flatter" in str(found.message)
     assert found.remedies == ()
 
 

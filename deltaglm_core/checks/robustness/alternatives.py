@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 
+import numpy as np
+
 from deltaglm_core.analysis import Analysis
 from deltaglm_core.checks.robustness.result import ANSWER, Alternative
 from deltaglm_core.checks.status import Status
@@ -11,7 +13,7 @@ from deltaglm_core.diagnostics.editing import as_in_study
 from deltaglm_core.draft import rules
 from deltaglm_core.draft.naming import as_known
 from deltaglm_core.draft.rules import key_of_step, key_without
-from deltaglm_core.draft.screening import WHO_AND_WHERE, lineage, screened
+from deltaglm_core.draft.screening import WHO_AND_WHERE, Candidate, entropy_share, lineage, screened
 from deltaglm_core.draft.styles import other_style
 from deltaglm_core.draft.unused import suspects
 from deltaglm_core.findings import Finding
@@ -37,6 +39,7 @@ from deltaglm_core.study.treatments import (
 
 MAX_NEW_COLUMNS = 10
 _WELL_FILLED = 0.9
+_GIVEN = 0.95
 _MAX_RECORDS_IF_SMALL = 10_000
 _MAX_STRATA = 100
 _FINDINGS = {
@@ -157,10 +160,17 @@ def _columns_brought_in(analysis: Analysis, name: str) -> Iterator[Alternative]:
     columns = (*series.chosen_factors, *series.covariates)
     used = {sheet.find(source) for column in columns for source in lineage(series, column) if sheet.has(source)}
     used |= {column for each in suspects(analysis, name) for column in (each.candidate.name, *each.alike)}
+    factors = [levels.array.codes.astype(np.intp) for _, levels in list(records.factors.items())[1:]]
+
+    def is_given(candidate: Candidate) -> bool:
+        """By a factor, as a site gives its region. The index would cross the two, in cells that cannot exist."""
+        codes = records.levels_of(candidate.name).codes.astype(np.intp) + 1
+        return not candidate.is_measure and any(entropy_share(codes, factor) > _GIVEN for factor in factors)
+
     unused = [
         candidate
         for candidate in screened(analysis, name).values()
-        if not candidate.objection and candidate.filled >= _WELL_FILLED
+        if not candidate.objection and candidate.filled >= _WELL_FILLED and not is_given(candidate)
         if used.isdisjoint(lineage(series, candidate.name))
     ]
     for candidate in sorted(unused, key=lambda each: each.kind not in (*WHO_AND_WHERE, "depth", "month")):

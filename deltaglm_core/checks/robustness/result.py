@@ -25,6 +25,7 @@ ANSWER = "answer to"
 _SLIGHT_RATIO, _LARGE_RATIO = 1.1, 1.5
 _FEWEST_YEARS_FOR_SCATTER = 5
 _MAX_NAMED = 3
+_FEW_POINTS = 3  # between falls of 98 and 99 %, the ratio is large and the message the same
 _DECIDING_KEYS = Series.model_fields.keys() - {"variants", "robustness", "unit"}
 
 
@@ -131,7 +132,10 @@ class Robustness:
     @property
     def far(self) -> list[Outcome]:
         """The alternatives under which the change is clearly another."""
-        return [outcome for outcome, change in self.changes.items() if self._shift(change) >= np.log(CLEAR_RATIO)]
+        moved = {
+            outcome: change for outcome, change in self.changes.items() if abs(change - self.change) >= _FEW_POINTS
+        }
+        return [outcome for outcome, change in moved.items() if self._shift(change) >= np.log(CLEAR_RATIO)]
 
     @property
     def reversing(self) -> list[Outcome]:
