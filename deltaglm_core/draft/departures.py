@@ -108,4 +108,4 @@ def _with_column(series: Series, draft: Series, column: str) -> Series:
         curves = draft.parts.get(part, [*draft.parts.values()][-1]).curves
         smooth = next((smooth for smooth in curves if smooth.column == column), None)
         series = with_treatment(series, column, treatment_of(draft, column), parts=[part], smooth=smooth)
-    return series
+    return series.changed(at={**series.at, column: draft.at[column]}) if column in draft.at else series

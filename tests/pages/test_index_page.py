@@ -30,7 +30,7 @@ def test_weights_typed_or_pasted_reach_the_downloaded_index(app, tmp_path):
     assert app.page == "index"
     app.click("form_stay")
     app.click("weights_use")
-    assert "“West”, but no record has that level" in app.errors[0]
+    assert "“West”, but none of the records in use has that level" in app.errors[0]
     app.click("orphans")
     assert app.errors == []
     assert app.study.series["Survey"].weights.rows == (("South", 2), ("Centre", 3), ("North", 4))
