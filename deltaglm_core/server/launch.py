@@ -186,8 +186,9 @@ def _compute_ahead(template: Workspace) -> None:
 
     analysis = Analysis(template.study, template.files)
     quick = [name for name, series in template.study.series.items() if not is_long(series)]
-    stages = [partial(analysis.series, name) for name in quick]
-    for stage in [*stages, *(partial(series_status, analysis, name, fit="never") for name in template.study.series)]:
+    stages: list[Callable[[], object]] = [partial(analysis.series, name) for name in quick]
+    stages += [partial(series_status, analysis, name, fit="never") for name in template.study.series]
+    for stage in stages:
         with suppress(DeltaGLMError):
             stage()
         while turns.is_crowded:  # whoever needs the rest meanwhile will compute it
