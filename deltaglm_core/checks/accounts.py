@@ -11,6 +11,7 @@ from deltaglm_core.draft.screening import lineage, screened, used_columns
 from deltaglm_core.draft.unused import suspects, untested
 from deltaglm_core.errors import DeltaGLMError
 from deltaglm_core.locale import Message
+from deltaglm_core.study.steps import Filter, columns_read
 from deltaglm_core.tables.names import fitting_columns
 
 _FATES = (
@@ -34,6 +35,7 @@ def column_fates(analysis: Analysis, name: str) -> dict[str, str]:
     proposed = draft.proposed if draft else {}
     fates = dict.fromkeys(analysis.table(name).frame, "used")
     keys = (*series.record, *(series.catches.on if series.catches else ()))
+    keys += tuple(column for step in series.steps if isinstance(step, Filter) for column in columns_read(step))
     unused = {each.name for each in untested(analysis, name)}
     fates |= {column: each.objection for column, each in candidates.items() if each.objection and not each.is_testable}
     fates |= {column: "used" for key in keys for column in fitting_columns(fates, key)}

@@ -19,6 +19,7 @@ from deltaglm_core.locale import Message
 from deltaglm_core.records import Records
 
 _MAX_PICTURED_LEVELS = 12
+_OFTEN_EMPTY = 0.2
 _CYCLES = {"date": 365.25, "day_of_year": 365.25, "hour": 24}
 _RATE = Message("questions.relative_rate")
 
@@ -34,8 +35,11 @@ def confounders(analysis: Analysis, name: str) -> Iterator[Finding]:
             continue
         values = {"column": candidate.name, **yardstick.words(moved)}
         evidence = Message("questions.label_shifts", **values)
-        if candidate.is_measure and (candidate.kind == "date" or candidate.kind not in _CYCLES):
-            numbers, year = numbers_of(records, candidate), records.factors[records.year].array.codes
+        cells, year = candidate.values(records), records.factors[records.year].array.codes
+        if any(cells[period[year]].isna().mean() > _OFTEN_EMPTY for period in (yardstick.before, yardstick.after)):
+            evidence = Message("questions.often_empty", **values)
+        elif candidate.is_measure and (candidate.kind == "date" or candidate.kind not in _CYCLES):
+            numbers = cells.to_numpy(float)
             was, became = (
                 _mean(numbers[period[year]], candidate.kind) for period in (yardstick.before, yardstick.after)
             )
@@ -56,10 +60,12 @@ def confounders(analysis: Analysis, name: str) -> Iterator[Finding]:
 
 def _mean(numbers: Floats, kind: str) -> float:
     """Days and hours go round: the mean of December and February is January."""
+    if not len(numbers := np.asarray(numbers)[np.isfinite(numbers)]):
+        return np.nan
     if kind not in _CYCLES:
         return float(numbers.mean())
     turn = 2 * np.pi / _CYCLES[kind]
-    return float(np.angle(np.exp(1j * turn * np.asarray(numbers)).mean()) / turn % _CYCLES[kind])
+    return float(np.angle(np.exp(1j * turn * numbers).mean()) / turn % _CYCLES[kind])
 
 
 def _pictures(records: Records, suspect: Suspect) -> list[Picture]:
@@ -69,7 +75,10 @@ def _pictures(records: Records, suspect: Suspect) -> list[Picture]:
         numbers = numbers_of(records, candidate)
         title = Message("questions.day_of_year") if candidate.kind == "date" else candidate.name
         means = (
-            pd.Series(numbers).groupby(records.factors[records.year].array.codes).agg(_mean, candidate.kind).to_numpy()
+            candidate.values(records)
+            .groupby(records.factors[records.year].array.codes)
+            .agg(_mean, candidate.kind)
+            .to_numpy()
         )
         at = np.quantile(numbers, np.linspace(0, 1, PIECES + 1).clip(0.02, 0.98))
         rates = pd.DataFrame({_RATE: np.exp(effects - effects.mean())}).groupby(at).mean()

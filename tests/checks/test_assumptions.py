@@ -310,3 +310,14 @@ def test_a_winter_fish_is_not_indexed_in_july_nor_a_site_crossed_with_its_region
     assert finding.remedies[0].apply(in_july.study.series[name]).at == series.at
     others = {each.key: each.apply(series) for each in alternatives_to(drafted, name, status)}
     assert not [key for key in others if "xq" in key] and not others["without month"].at
+
+
+def test_no_mean_is_quoted_for_a_column_that_is_often_empty_and_a_filter_uses_its_column(tmp_path):
+    def edit(table):
+        valid = np.where(np.arange(len(table)) % 100, "Y", "N")
+        return table.assign(temperature=table["temperature"].mask(table["year"] == 2005), valid=valid)
+
+    case = Drafted(tmp_path, troubled.temperature_drives_catchability, edit=edit)
+    [finding] = case.status.questions
+    assert finding.message.key == "questions.often_empty" and np.isnan(finding.question.pictures[0].table.iloc[0, 0])
+    assert column_fates(case.analysis, case.name)["valid"] == "used"
