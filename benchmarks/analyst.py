@@ -17,7 +17,6 @@ from deltaglm_core.study import Study
 CUTS = ("before a change", "with a change on its way", "during a change", "after a change")
 _OUTAGE_SECONDS = (0.2, 2.0)
 _DRAFT_PATIENCE_SECONDS = 900
-_POLL_SECONDS = 0.5
 
 t = Translator("en").markdown
 
@@ -98,7 +97,7 @@ class Analyst:
         while self.visitor.polled and "draft_style" not in self.visitor.widgets:
             if time.monotonic() > start + _DRAFT_PATIENCE_SECONDS:
                 break
-            time.sleep(_POLL_SECONDS)
+            time.sleep(self.visitor.poll_seconds)
             self.visitor.poll()
         self.log.drafts.append(time.monotonic() - start)
         if not self.saved_study().series[series].draft:
@@ -108,8 +107,8 @@ class Analyst:
         """Read the page. Meanwhile it asks for news of its jobs, as in a browser."""
         start = time.monotonic()
         while (left := start + seconds - time.monotonic()) > 0:
-            time.sleep(min(left, _POLL_SECONDS) if self.visitor.polled else left)
-            if self.visitor.polled and left > _POLL_SECONDS:
+            time.sleep(min(left, self.visitor.poll_seconds) if self.visitor.polled else left)
+            if self.visitor.polled and left > self.visitor.poll_seconds:
                 self.visitor.poll()
 
     def turn_to(self, page: str) -> None:

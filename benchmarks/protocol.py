@@ -31,6 +31,7 @@ class Visitor:
     widgets: dict[str, Any] = field(default_factory=dict)  # by key, less its random ending
     errors: list[str] = field(default_factory=list)
     polled: str = ""  # the fragment of a progress bar, if the page has one
+    poll_seconds: float = 0.5  # how often the page asks for it
     _connection: ClientConnection = field(init=False)
     _session: str = ""
     _given: dict[str, WidgetState] = field(default_factory=dict)
@@ -85,7 +86,7 @@ class Visitor:
         return {"string_array_value": {"data": [label]}} if is_group else {"string_value": label}
 
     def poll(self) -> float:
-        """Ask for news of a long job, as a browser does twice a second."""
+        """Ask for news of a long job, as a browser does at intervals."""
         return self.ask(fragment=self.polled)
 
     def state(self, key: str, **value: Any) -> WidgetState:
@@ -136,7 +137,7 @@ class Visitor:
             case "page_info_changed":
                 self.query = message.page_info_changed.query_string
             case "auto_rerun":
-                self.polled = message.auto_rerun.fragment_id
+                self.polled, self.poll_seconds = message.auto_rerun.fragment_id, message.auto_rerun.interval
             case "delta" if message.delta.HasField("new_element"):
                 self._note(message.delta.new_element)
             case "delta" if message.delta.add_block.expandable.id:

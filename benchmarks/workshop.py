@@ -149,7 +149,7 @@ class Room:
                 if self.cuts:
                     analyst.lose_connection("during a selection", forgotten=False)
                 while visitor.polled:
-                    time.sleep(0.5)
+                    time.sleep(visitor.poll_seconds)
                     visitor.poll()
                 log.changes["selection"].append(time.monotonic() - start)
                 visitor.click("discard")

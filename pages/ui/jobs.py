@@ -21,6 +21,7 @@ T = TypeVar("T")
 
 _GRACE_SECONDS = 0.3  # a job that ends this soon shows no progress bar
 _POLL_SECONDS = 0.5
+_CROWDED_POLL_SECONDS = 2.0  # or a room's requests for news would take a core
 _REMEMBERED_JOBS = 8
 _SHARE_BEFORE_CHECKS = 0.9
 
@@ -71,7 +72,7 @@ def job(
     name = visit.unique("job")
     with st.container(key=name, horizontal=True, vertical_alignment="bottom", border=True):
         with st.container():
-            _show_progress(visit, running, label, count())
+            _watch(visit, running, label)
         controls.button(visit, visit.t("frame.job_stop"), on_click=stop, key=f"stop_{name}", icon=":material/stop:")
     return None
 
@@ -81,7 +82,7 @@ def unseen_jobs(visit: Visit, wanted: Mapping[Hashable, Callable[[Progress], obj
     for key, compute in wanted.items():
         _wanting(visit, key)
         last = _queued(visit, key, compute)
-    _show_progress(visit, last, "", count())
+    _watch(visit, last, "")
 
 
 def has_ended(visit: Visit, key: Hashable) -> bool:
@@ -107,7 +108,11 @@ def _queued(visit: Visit, key: Hashable, compute: Callable[[Progress], object]) 
     return running
 
 
-@st.fragment(run_every=_POLL_SECONDS)
+def _watch(visit: Visit, running: Job, label: str) -> None:
+    every = _CROWDED_POLL_SECONDS if turns.is_crowded else _POLL_SECONDS
+    st.fragment(_show_progress, run_every=every)(visit, running, label, count())
+
+
 def _show_progress(visit: Visit, running: Job, label: str, polls: Iterator[int]) -> None:
     if running.finished.is_set():
         st.rerun()
