@@ -32,8 +32,9 @@ ENVIRONMENT = environment_for(ROOT, windows=os.name == "nt")
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 REQUIREMENTS, LOCK = ROOT / "requirements.txt", ROOT / "packaging" / "requirements.lock"
 OLDEST_PYTHON = (3, 11)
+WORKERS = min((os.cpu_count() or 1) + 1, 4)  # one more than the cores, since tests often wait for a browser
 # Files go to the workers in the order of their names, so the slow browser tests come first and quick ones fill the end.
-SHARING_OUT = ["-n", "auto", "--maxprocesses", "4", "--dist", "loadfile", "--no-loadscope-reorder"]
+SHARING_OUT = ["-n", str(WORKERS), "--dist", "loadfile", "--no-loadscope-reorder"]
 
 
 def main(arguments: "list[str]") -> int:

@@ -140,7 +140,7 @@ def test_a_weight_of_zero_takes_a_stratum_that_does_not_exist_out_of_the_grid():
     ("choices", "cause"),
     [
         ({"weights": weights(a=1)}, r"No weight is given for \(zone = b\)"),
-        ({"weights": weights(a=1, b=1, c=1)}, "“c”, but no record has that level"),
+        ({"weights": weights(a=1, b=1, c=1)}, "“c”, but none of the records in use has that level"),
         ({"weights": weights(a=0, b=0)}, "Every weight is 0"),
         ({"weights": {"by": ["zone"], "rows": [["a", 1], ["b", 1], ["a", 2]]}}, "two weights for zone = a"),
         ({"presence": {"terms": ["zone"]}, "positive": {"terms": ["zone"]}}, "Add it to the terms"),

@@ -7,7 +7,7 @@ def test_a_mixed_model_goes_to_a_grid_written_the_french_way(new_app):
     app.open_example("models")
     app.choose("terms_positive", "année:zone (effet aléatoire)")
     open_section(app, "effects", "coefficients")
-    assert "C’est de l’abondance" in app.text
+    assert "traité comme de l’abondance" in app.text
     assert app.widgets("table_coefficients_positive")
 
     app.go("index")

@@ -48,7 +48,7 @@ def test_added_columns_get_a_sensible_choice_and_their_pictures_show_the_truth(a
     app.choose("effect_of", "vessel (random)")
     names = chart_named(app, "random_positive")["layout"]["yaxis"]["ticktext"]
     assert np.corrcoef(range(15), [int(name.removeprefix("&lt;b&gt;")) for name in names])[0, 1] > 0.97
-    assert "This is catchability" in app.text
+    assert "This is taken as catchability" in app.text
 
     open_section(app, "checks", "families", "residuals")
     scores = saved_table(app, "csv_families")

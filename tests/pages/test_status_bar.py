@@ -66,7 +66,7 @@ def test_a_finding_is_mended_or_accepted_from_the_panel(new_app):
     app.fill("status_set_aside_reason", "Ports *fermés*")
     app.click("status_set_aside_confirm")
     assert [entry.reason for entry in app.study.settled] == ["Ports *fermés*"]
-    assert "1 constat a été accepté" in app.text_of("status_bar")
+    assert "1 constat a reçu une réponse ou a été accepté" in app.text_of("status_bar")
     assert "Ports *fermés*" in app.text_of("status_set_aside")
     app.click("status_set_aside_reopen")
     assert "1 constat grave" in app.text_of("status_bar")
